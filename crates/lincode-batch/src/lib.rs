@@ -1,0 +1,1 @@
+//! Coordinator, workers and audit of classification runs.

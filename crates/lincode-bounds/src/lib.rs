@@ -1,0 +1,1 @@
+//! Exact bounds on the weight distributions of linear codes.

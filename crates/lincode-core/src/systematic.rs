@@ -1,0 +1,115 @@
+//! Codes as the search builds and stores them.
+
+use crate::error::invalid;
+use crate::{Code, Field, Result};
+
+/// A code with generator matrix (I | R) and no zero column. Only R is kept.
+///
+/// Lengthening by `r` with the coset `v` pads each row of R with `r - 1` zeros and adds the row
+/// (v, 1, ..., 1). So a child shares its parent's rows, and `v` is all that needs storing.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Systematic {
+    field: Field,
+    k: usize,
+    redundancy: usize,
+    entries: Vec<u8>,
+}
+
+impl Systematic {
+    /// The `[0,0]` code, from which every other descends.
+    pub fn empty(field: Field) -> Self {
+        Systematic { field, k: 0, redundancy: 0, entries: Vec::new() }
+    }
+
+    /// From the `k` rows of R, one after another.
+    pub fn new(field: Field, n: usize, k: usize, entries: Vec<u8>) -> Result<Self> {
+        let redundancy =
+            n.checked_sub(k).filter(|redundancy| redundancy.checked_mul(k) == Some(entries.len()));
+        let redundancy =
+            redundancy.ok_or_else(|| invalid!("{} entries make no [{n},{k}] code", entries.len()))?;
+        if entries.iter().any(|&a| usize::from(a) >= field.q()) {
+            return Err(invalid!("an entry is not an element of {field:?}"));
+        }
+        if (0..redundancy).any(|j| (0..k).all(|i| entries[i * redundancy + j] == 0)) {
+            return Err(invalid!("a column is zero"));
+        }
+        Ok(Systematic { field, k, redundancy, entries })
+    }
+
+    /// A code that equals `code` up to a permutation, once zero columns are dropped.
+    pub fn from_code(code: &Code) -> Self {
+        let (echelon, pivots) = code.echelon_with_pivots();
+        let used = |j: &usize| pivots.binary_search(j).is_err() && echelon.rows().any(|row| row[*j] != 0);
+        let columns: Vec<usize> = (0..code.n()).filter(used).collect();
+        let entries = echelon.rows().flat_map(|row| columns.iter().map(|&j| row[j])).collect();
+        Systematic { field: code.field(), k: code.k(), redundancy: columns.len(), entries }
+    }
+
+    pub fn to_code(&self) -> Code {
+        let (n, k) = (self.n(), self.k);
+        let mut entries = vec![0; n * k];
+        for i in 0..k {
+            entries[i * n + i] = 1;
+            entries[i * n + k..(i + 1) * n].copy_from_slice(self.row(i));
+        }
+        Code::from_basis(self.field, n, k, entries)
+    }
+
+    #[inline]
+    pub fn field(&self) -> Field {
+        self.field
+    }
+
+    #[inline]
+    pub fn n(&self) -> usize {
+        self.k + self.redundancy
+    }
+
+    #[inline]
+    pub fn k(&self) -> usize {
+        self.k
+    }
+
+    /// n - k, the number of columns of R.
+    #[inline]
+    pub fn redundancy(&self) -> usize {
+        self.redundancy
+    }
+
+    /// Row `i` of R.
+    #[inline]
+    pub fn row(&self, i: usize) -> &[u8] {
+        &self.entries[i * self.redundancy..][..self.redundancy]
+    }
+
+    /// The rows of R, one after another.
+    #[inline]
+    pub fn entries(&self) -> &[u8] {
+        &self.entries
+    }
+
+    /// The child with a new point of multiplicity `r` and the given coset of n - k entries.
+    pub fn lengthened(&self, r: usize, coset: &[u8]) -> Self {
+        let mut child = Systematic::empty(self.field);
+        self.lengthen_into(r, coset.iter().copied(), &mut child);
+        child
+    }
+
+    /// As [`Systematic::lengthened`], reusing the memory of `child`.
+    #[inline]
+    pub fn lengthen_into(&self, r: usize, coset: impl Iterator<Item = u8>, child: &mut Self) {
+        (child.field, child.k, child.redundancy) = (self.field, self.k + 1, self.redundancy + r - 1);
+        child.entries.clear();
+        if r == 1 {
+            child.entries.extend_from_slice(&self.entries);
+        } else {
+            for i in 0..self.k {
+                child.entries.extend_from_slice(self.row(i));
+                child.entries.resize((i + 1) * child.redundancy, 0);
+            }
+        }
+        child.entries.extend(coset);
+        debug_assert_eq!(child.entries.len(), self.k * child.redundancy + self.redundancy);
+        child.entries.resize(child.k * child.redundancy, 1);
+    }
+}

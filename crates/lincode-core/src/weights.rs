@@ -1,0 +1,70 @@
+//! Listing codewords, counting them by weight, and the MacWilliams transform.
+
+use num_bigint::{BigInt, BigUint};
+
+use crate::{Code, Error, Field, MAX_WORDS, Result};
+
+/// Refuses an `[n,k]` code if it and its dual both have more than [`MAX_WORDS`] words.
+pub fn check_size(field: Field, n: usize, k: usize) -> Result<()> {
+    match field.size(k.min(n.saturating_sub(k))) {
+        Some(..=MAX_WORDS) => Ok(()),
+        _ => Err(Error::TooLarge(format!(
+            "[{n},{k}] codes over {field:?} are past the limit: a code or its dual must have at most 2^{} words",
+            MAX_WORDS.ilog2()
+        ))),
+    }
+}
+
+/// Visits one word from each one-dimensional subcode, in Gray order.
+pub fn for_each_word(code: &Code, mut visit: impl FnMut(&[u8])) {
+    let (field, p) = (code.field(), code.field().p() as u64);
+    // The rows times powers of x span the code over the prime field.
+    let mut basis: Vec<Vec<u8>> = Vec::new();
+    for row in code.rows() {
+        let mut word = row.to_vec();
+        visit(&word);
+        for step in 1..p.pow(basis.len() as u32) {
+            let (mut digit, mut rest) = (0, step);
+            while rest.is_multiple_of(p) {
+                (digit, rest) = (digit + 1, rest / p);
+            }
+            field.add_multiple(&mut word, 1, &basis[digit]);
+            visit(&word);
+        }
+        for power in 0..field.degree() as u32 {
+            basis.push(row.iter().map(|&a| field.mul(a, p.pow(power) as u8)).collect());
+        }
+    }
+}
+
+/// The weight enumerator, by listing every word.
+pub fn count(code: &Code) -> Vec<u64> {
+    let mut counts = vec![0; code.n() + 1];
+    counts[0] = 1;
+    let multiples = code.field().q() as u64 - 1;
+    for_each_word(code, |word| counts[word.iter().filter(|&&a| a != 0).count()] += multiples);
+    counts
+}
+
+/// The Krawtchouk values K_0(w), ..., K_n(w) for length `n`.
+pub fn krawtchouk(field: Field, n: usize, w: usize) -> impl Iterator<Item = BigInt> {
+    let (q, n, w) = (field.q() as i64, n as i64, w as i64);
+    let (mut before, mut value) = (BigInt::ZERO, BigInt::from(1));
+    (0..=n).map(move |j| {
+        let next = (&value * ((n - j) * (q - 1) + j - q * w) - &before * ((q - 1) * (n - j + 1))) / (j + 1);
+        before = std::mem::replace(&mut value, next);
+        before.clone()
+    })
+}
+
+/// The weight enumerator of the dual of a code with the given enumerator.
+pub fn macwilliams(field: Field, enumerator: &[u64]) -> Vec<BigUint> {
+    let mut sums = vec![BigInt::ZERO; enumerator.len()];
+    for (w, &count) in enumerator.iter().enumerate().filter(|(_, count)| **count != 0) {
+        for (sum, value) in sums.iter_mut().zip(krawtchouk(field, enumerator.len() - 1, w)) {
+            *sum += value * count;
+        }
+    }
+    let size: u64 = enumerator.iter().sum();
+    sums.into_iter().map(|sum| sum.magnitude() / size).collect()
+}

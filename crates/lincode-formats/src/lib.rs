@@ -1,0 +1,1 @@
+//! Generator matrices in the text formats of other tools.

@@ -1,0 +1,1 @@
+//! Lengthening a linear code by lattice-point enumeration.

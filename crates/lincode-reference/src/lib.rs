@@ -1,0 +1,1 @@
+//! Independent second opinions on classifications of linear codes.
