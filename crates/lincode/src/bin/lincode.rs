@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    lincode::cli::lincode_main()
+}

@@ -1,0 +1,108 @@
+//! The PROBLEM options.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use lincode_core::{Equivalence, Form, Limit, Problem, ProblemSpec, Range};
+
+/// A whole problem: a field, lengths and conditions, or a job file.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Problem")]
+pub struct ProblemArgs {
+    /// The order of the field: a prime power up to 32
+    #[arg(short, required_unless_present = "job")]
+    pub q: Option<usize>,
+    /// Effective lengths: 21 (exactly), ..21 (up to) or 35..55
+    #[arg(short, value_name = "RANGE", required_unless_present = "job")]
+    pub n: Option<Range>,
+    #[command(flatten)]
+    pub conditions: Conditions,
+    /// Which codes count as the same; monomial leaves out field automorphisms
+    #[arg(long, value_parser = equivalence_parser(), default_value = "semilinear")]
+    pub equivalence: Equivalence,
+    /// Read the problem from a TOML file whose keys are these options
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["q", "n", "Conditions", "equivalence"])]
+    pub job: Option<PathBuf>,
+}
+
+/// The conditions on a code besides its field and length.
+#[derive(Args, Clone)]
+pub struct Conditions {
+    /// Dimensions, written as for -n [default: all]
+    #[arg(short, value_name = "RANGE")]
+    k: Option<Range>,
+    /// A lower bound on the minimum distance
+    #[arg(short)]
+    d: Option<usize>,
+    /// Every weight is a multiple of DELTA
+    #[arg(long, value_name = "DELTA")]
+    divisible: Option<usize>,
+    /// The non-zero weights that may occur
+    #[arg(long, value_name = "W1,W2,..", value_delimiter = ',')]
+    weights: Option<Vec<usize>>,
+    /// No two columns are multiples of each other
+    #[arg(long)]
+    projective: bool,
+    /// At most M columns are multiples of each other
+    #[arg(long, value_name = "M")]
+    max_multiplicity: Option<usize>,
+    /// The code lies in its dual: Euclidean over GF(2) and GF(3), Hermitian over GF(4)
+    #[arg(long, value_name = "FORM", require_equals = true)]
+    self_orthogonal: Option<Option<FormName>>,
+    /// A lower bound on the minimum distance of the dual
+    #[arg(long, value_name = "D")]
+    dual_distance: Option<usize>,
+    /// An upper limit on the numbers of words by weight, such as '2*A9+A18<=4'; may be repeated
+    #[arg(long)]
+    limit: Vec<Limit>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormName {
+    Euclidean,
+    Hermitian,
+}
+
+pub fn equivalence_parser() -> impl TypedValueParser<Value = Equivalence> {
+    let equivalence =
+        |name: String| if name == "monomial" { Equivalence::Monomial } else { Equivalence::Semilinear };
+    PossibleValuesParser::new(["semilinear", "monomial"]).map(equivalence)
+}
+
+impl Conditions {
+    pub fn spec(&self, q: usize, n: Range) -> ProblemSpec {
+        let mut spec = ProblemSpec::new(q, n);
+        spec.k = self.k;
+        spec.d = self.d;
+        spec.divisible = self.divisible;
+        spec.weights = self.weights.clone();
+        spec.projective = self.projective;
+        spec.max_multiplicity = self.max_multiplicity;
+        spec.self_orthogonal = self.self_orthogonal.map(|form| match form {
+            Some(FormName::Euclidean) => Form::Euclidean,
+            Some(FormName::Hermitian) => Form::Hermitian,
+            None => Form::invariant(q).unwrap_or(Form::Euclidean),
+        });
+        spec.dual_distance = self.dual_distance;
+        spec.limit = self.limit.clone();
+        spec
+    }
+}
+
+impl ProblemArgs {
+    pub fn problem(&self) -> Result<Problem> {
+        if let Some(path) = &self.job {
+            return read_job(path).with_context(|| format!("job file {}", path.display()));
+        }
+        let (q, n) = self.q.zip(self.n).context("give -q and -n, or --job")?;
+        let mut spec = self.conditions.spec(q, n);
+        spec.equivalence = self.equivalence;
+        Ok(spec.build()?)
+    }
+}
+
+pub fn read_job(path: &std::path::Path) -> Result<Problem> {
+    Ok(ProblemSpec::from_toml(&std::fs::read_to_string(path)?)?.build()?)
+}

@@ -1,0 +1,4 @@
+//! Classifies linear codes over finite fields.
+
+#[doc(hidden)]
+pub mod cli;

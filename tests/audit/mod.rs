@@ -1,0 +1,1 @@
+//! The verifier, faults and Slurm.
