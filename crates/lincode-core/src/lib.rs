@@ -7,7 +7,9 @@ mod error;
 mod field;
 mod limit;
 mod problem;
+pub mod properties;
 mod range;
+pub mod statistic;
 mod systematic;
 pub mod weights;
 
