@@ -1,1 +1,41 @@
 //! Generator matrices in the text formats of other tools.
+//!
+//! An internal crate: the `lincode` crate wraps the part that is stable.
+//!
+//! There is one [`Reader`] for all formats. It decides line by line what it is looking at, gathers the
+//! text of a matrix, and evaluates the entries once the field is known. What can be read in two ways is
+//! refused, or read with a warning.
+
+/// A regular expression that is compiled on first use.
+macro_rules! regex {
+    ($pattern:expr) => {{
+        static REGEX: std::sync::LazyLock<regex::Regex> =
+            std::sync::LazyLock::new(|| regex::Regex::new($pattern).expect("the pattern is valid"));
+        &*REGEX
+    }};
+}
+
+mod collector;
+mod construction;
+mod entry;
+mod error;
+mod heading;
+mod json;
+mod latex;
+mod matrix;
+mod reader;
+mod row;
+mod statement;
+mod text;
+mod writer;
+
+pub use error::ReadError;
+pub use reader::{Reader, Record, read_all};
+pub use text::read_text;
+pub use writer::{Format, Writer};
+
+/// The most entries in one matrix.
+const MAX_ENTRIES: usize = 1 << 22;
+
+/// The most bytes in one line, statement or matrix.
+const MAX_TEXT: usize = 1 << 25;

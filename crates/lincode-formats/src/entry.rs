@@ -1,0 +1,209 @@
+//! One entry of a matrix: `2`, `-1`, `.`, `w^2`, `2*a + 1`, `Z(2^2)^2`, `\omega`, `F.from_integer(3)`.
+
+use lincode_core::Field;
+
+use crate::error::quote;
+
+/// The ways to name the generator of an extension field.
+const SYMBOL: &str = r"(?:[A-Za-z$]\w*\.1|\\?(?:omega|alpha|beta|gamma|zeta|xi)|[a-zωαβγζξ]|z\d)";
+
+/// `base` to the power `exponent`.
+pub(crate) fn power(field: Field, base: u8, exponent: u64) -> u8 {
+    let exponent = if base == 0 { exponent.min(1) } else { exponent % (field.q() as u64 - 1) };
+    (0..exponent).fold(1, |product, _| field.mul(product, base))
+}
+
+/// GAP's `Z(order)` in `field`. Conway polynomials are chosen so that it is this power.
+pub(crate) fn subfield_generator(field: Field, order: usize) -> Option<u8> {
+    let fits =
+        |subfield: &Field| subfield.p() == field.p() && field.degree().is_multiple_of(subfield.degree());
+    Field::new(order).ok().filter(fits)?;
+    Some(power(field, field.primitive(), ((field.q() - 1) / (order - 1)) as u64))
+}
+
+/// The number written `9`, `3^2`, `3**2` or `3,2`.
+pub(crate) fn order(text: &str) -> Option<usize> {
+    let mut parts = text.split(['^', '*', ',']).map(str::trim).filter(|part| !part.is_empty());
+    let base: usize = parts.next()?.parse().ok()?;
+    base.checked_pow(parts.next().map_or(Some(1), |exponent| exponent.parse().ok())?)
+}
+
+/// A factor of a term, without its exponent.
+enum Base<'a> {
+    Integer(u64),
+    /// An element in our numbering.
+    Numbered(u64),
+    /// GAP's `Z(q)`.
+    Gap(usize),
+    Symbol(&'a str),
+    /// The symbol under a bar.
+    Conjugate(&'a str),
+}
+
+/// Splits the first factor off `text`: its base, its exponent and the rest.
+fn factor(text: &str) -> Option<(Base<'_>, u64, &str)> {
+    let pattern = regex!(&format!(
+        r"^(?:Z\(([\d^,]+)\)|\w+\.(?:from_integer|fetch_int)\((\d+)\)|\\(?:bar|overline)\{{?({SYMBOL})\}}?|({SYMBOL})|(\d+))(?:(?:\^|\*\*)(?:(\d+)|\{{(\d+)\}})|(²))?"
+    ));
+    let found = pattern.captures(text)?;
+    let group = |i| found.get(i).map(|group| group.as_str());
+    let base = match (group(1), group(2), group(3), group(4)) {
+        (Some(q), ..) => Base::Gap(order(q)?),
+        (_, Some(number), ..) => Base::Numbered(number.parse().ok()?),
+        (_, _, Some(name), _) => Base::Conjugate(name),
+        (_, _, _, Some(name)) => Base::Symbol(name),
+        _ => Base::Integer(group(5)?.parse().ok()?),
+    };
+    let exponent = match group(6).or(group(7)) {
+        Some(digits) => digits.parse().ok()?,
+        None => 1 + u64::from(group(8).is_some()),
+    };
+    Some((base, exponent, &text[found[0].len()..]))
+}
+
+/// A product of powers, with its sign.
+struct Term<'a> {
+    negative: bool,
+    factors: Vec<(Base<'a>, u64)>,
+}
+
+fn terms(mut text: &str) -> Option<Vec<Term<'_>>> {
+    let mut terms = Vec::new();
+    while terms.is_empty() || !text.is_empty() {
+        let mut term = Term { negative: text.starts_with('-'), factors: Vec::new() };
+        text = text.strip_prefix(['+', '-']).unwrap_or(text);
+        loop {
+            let (base, exponent, rest) = factor(text)?;
+            // A star may be left out only as in `2a`.
+            let coefficient = matches!(base, Base::Integer(_)) && text.len() - rest.len() == 1;
+            let symbol_follows = || matches!(factor(rest), Some((Base::Symbol(_), ..)));
+            term.factors.push((base, exponent));
+            text = rest.strip_prefix('*').unwrap_or(rest);
+            if rest.is_empty() || rest.starts_with(['+', '-']) {
+                break;
+            }
+            if !(rest.starts_with('*') || coefficient && symbol_follows()) {
+                return None;
+            }
+        }
+        terms.push(term);
+    }
+    Some(terms)
+}
+
+/// The value of digits, of GAP's `.`, or of a whole number written as a decimal fraction.
+fn natural(text: &str) -> Option<u64> {
+    match text.as_bytes() {
+        [b'.'] => Some(0),
+        [b'0'..=b'9', ..] if !text.contains('.') => text.parse().ok(),
+        [b'0'..=b'9', ..] => text.parse::<f64>().ok().filter(|x| x.fract() == 0.0).map(|x| x as u64),
+        _ => None,
+    }
+}
+
+/// Whether `text` is an entry over some field.
+pub(crate) fn is_entry(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit()) || natural(text).is_some() || terms(text).is_some()
+}
+
+/// Evaluates the entries of one matrix.
+pub(crate) struct Evaluator {
+    pub field: Field,
+    /// What the symbol stands for.
+    generator: u8,
+    /// The symbol, once one was met.
+    symbol: Option<String>,
+    /// Whether integers mean multiples of 1, as in an algebra system, and not our numbering.
+    algebraic: bool,
+    /// An integer that has different values under those two readings.
+    doubtful: Option<u64>,
+    known: Vec<(String, u8)>,
+}
+
+impl Evaluator {
+    pub fn new(field: Field, generator: u8, algebraic: bool) -> Self {
+        Evaluator { field, generator, symbol: None, algebraic, doubtful: None, known: Vec::new() }
+    }
+
+    /// The integers below this need no further check.
+    pub fn plain_bound(&self) -> usize {
+        if self.algebraic { self.field.p() } else { self.field.q() }
+    }
+
+    pub fn number(&mut self, number: u64) -> Result<u8, String> {
+        let field = self.field;
+        if number >= field.q() as u64 {
+            return Err(format!(
+                "{number} is not an element of {field:?}, whose elements are 0 to {}; check the field",
+                field.q() - 1
+            ));
+        }
+        if number >= field.p() as u64 {
+            self.doubtful = Some(number);
+        }
+        self.check_reading()?;
+        Ok(number as u8)
+    }
+
+    pub fn evaluate(&mut self, text: &str) -> Result<u8, String> {
+        if let Some(number) = natural(text) {
+            return self.number(number);
+        }
+        if let Some(&(_, value)) = self.known.iter().find(|(known, _)| known == text) {
+            return Ok(value);
+        }
+        let (field, mut sum) = (self.field, 0);
+        for term in terms(text).ok_or_else(|| format!("{} is not an element of {field:?}", quote(text)))? {
+            let mut product = 1;
+            for (base, exponent) in term.factors {
+                product = field.mul(product, power(field, self.base(base)?, exponent));
+            }
+            sum = if term.negative { field.sub(sum, product) } else { field.add(sum, product) };
+        }
+        self.check_reading()?;
+        if self.known.len() < 2 * field.q() {
+            self.known.push((text.into(), sum));
+        }
+        Ok(sum)
+    }
+
+    fn base(&mut self, base: Base) -> Result<u8, String> {
+        let field = self.field;
+        match base {
+            Base::Integer(number) => self.number(number),
+            Base::Numbered(number) if number < field.q() as u64 => Ok(number as u8),
+            Base::Numbered(number) => self.number(number),
+            Base::Gap(q) => {
+                self.algebraic = true;
+                subfield_generator(field, q).ok_or_else(|| format!("Z({q}) is not an element of {field:?}"))
+            }
+            Base::Symbol(name) => self.symbol(name),
+            Base::Conjugate(name) if field.q() == 4 => Ok(field.frobenius(self.symbol(name)?, 1)),
+            Base::Conjugate(_) => Err("a bar is read only over GF(4); write a power".into()),
+        }
+    }
+
+    fn symbol(&mut self, name: &str) -> Result<u8, String> {
+        if self.field.degree() == 1 {
+            return Err(format!("{} is not an element of {:?}; check the field", quote(name), self.field));
+        }
+        let first = self.symbol.get_or_insert_with(|| name.into());
+        if first != name {
+            return Err(format!("both {} and {} occur; write powers of one", quote(first), quote(name)));
+        }
+        self.algebraic = true;
+        Ok(self.generator)
+    }
+
+    fn check_reading(&self) -> Result<(), String> {
+        match self.doubtful {
+            Some(number) if self.algebraic => Err(format!(
+                "{number} is ambiguous in {:?}: an algebra system reduces it modulo {}, while a plain matrix \
+                 numbers the elements; write it as a power of the generator, or give the bare rows",
+                self.field,
+                self.field.p()
+            )),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! What lines other than rows say about a matrix: its field and its size.
+
+use lincode_core::Field;
+
+use crate::entry::order;
+use crate::error::{Result, fault};
+
+/// The length and dimension that a file states for a code.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Size {
+    pub n: usize,
+    pub k: usize,
+    pub line: usize,
+}
+
+/// A line that announces a code.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Heading {
+    pub size: Size,
+    pub field: Option<Field>,
+    /// It is Q-Extension's, and exactly k rows follow.
+    pub qext: bool,
+}
+
+pub(crate) fn field(q: usize, line: usize) -> Result<Field> {
+    Field::new(q).map_err(|error| fault!(line, "{error}"))
+}
+
+/// Reads `k n q name`, the rest of a line that starts with `?`.
+pub(crate) fn qext(text: &str, line: usize) -> Result<Heading> {
+    let mut numbers = text.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).map(str::parse);
+    let (Some(Ok(k)), Some(Ok(n)), Some(Ok(q))) = (numbers.next(), numbers.next(), numbers.next()) else {
+        return Err(fault!(line, "a line that starts with '?' must go on with k, n and q, as in '? 4 7 2'"));
+    };
+    Ok(Heading { size: Size { n, k, line }, field: Some(field(q, line)?), qext: true })
+}
+
+/// Reads a line as Magma, GUAVA and Sage print it: `[7, 4, 3] Linear Code over GF(2)`.
+pub(crate) fn printed(text: &str, line: usize) -> Result<Option<Heading>> {
+    let Some(found) = regex!(r"\[ *(\d+) *, *(\d+) *(?:,[\d. ]+)?\]").captures(text) else { return Ok(None) };
+    let (Ok(n), Ok(k)) = (found[1].parse(), found[2].parse()) else { return Ok(None) };
+    let field = text.split_once("over ").map_or(Ok(None), |(_, rest)| named_field(rest, line))?;
+    let announces = k <= n && (field.is_some() || text.starts_with(&found[0]));
+    Ok(announces.then_some(Heading { size: Size { n, k, line }, field, qext: false }))
+}
+
+/// The field that `text` names as an algebra system does: `GF(4)`, `FiniteField(2, 2)`.
+pub(crate) fn named_field(text: &str, line: usize) -> Result<Option<Field>> {
+    if regex!(r"modulus *=|\bext *<|\bGF\(\w+, *[A-Za-z]\w*\^").is_match(text) {
+        return Err(fault!(line, "the field has a modulus of its own; only Conway polynomials are read"));
+    }
+    let pattern = regex!(
+        r"(?:\b(?:GF|FiniteField|GaloisField) *\(|Field (?:in \w+ )?of size) *(\d+(?: *(?:\^|\*\*|,) *\d+)?)"
+    );
+    let mut named = None;
+    for found in pattern.captures_iter(text) {
+        let field = field(order(&found[1]).unwrap_or(usize::MAX), line)?;
+        if let Some(other) = named.replace(field).filter(|&other| other != field) {
+            return Err(fault!(line, "both {other:?} and {field:?} are named; keep the code's field only"));
+        }
+    }
+    Ok(named)
+}
+
+/// The field of a line or comment that is just `q = 4` or `GF(4)`.
+pub(crate) fn declared_field(text: &str, line: usize) -> Result<Option<Field>> {
+    let found = regex!(r"^(?:q *:?= *(\d+) *;*|GF\(([\d^]+)\))$").captures(text);
+    let q = found.and_then(|found| order(found.get(1).or(found.get(2))?.as_str()));
+    q.map(|q| field(q, line)).transpose()
+}
+
+/// Whether `text`, which is not a row, is so like one that it must not pass for a title.
+pub(crate) fn is_damaged_row(text: &str) -> bool {
+    let digits = text.bytes().filter(u8::is_ascii_digit).count();
+    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
+    let date = regex!(r"\b\d{4}-\d\d-\d\d\b|\b\d\d?[./]\d\d?[./]\d{4}\b").is_match(text);
+    let dots = regex!(r"^[ .]{3,}$|…|⋮|\\[vcld]?dots").is_match(text)
+        && letters < 3 + 6 * text.matches('\\').count();
+    dots || !date && (digits >= 2 && digits > 2 * letters || regex!(r"^\d(?:[ ,;\t&]+\d){2}").is_match(text))
+}
+
+/// The longest run of digits in `text`, across separators.
+pub(crate) fn longest_run(text: &str) -> Vec<u8> {
+    let runs = text.split(|c: char| !c.is_ascii_digit() && !" ,;\t&".contains(c));
+    let digits = |run: &str| run.bytes().filter(u8::is_ascii_digit).map(|digit| digit - b'0').collect();
+    runs.map(digits).max_by_key(Vec::len).unwrap_or_default()
+}

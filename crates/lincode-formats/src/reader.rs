@@ -1,0 +1,353 @@
+//! Decides what each line is.
+
+use std::io::Read;
+use std::path::Path;
+
+use lincode_core::{Code, Field};
+
+use crate::collector::Collector;
+use crate::error::{Result, fault, quote};
+use crate::heading::{self, is_damaged_row, longest_run};
+use crate::matrix::{Generator, SYSTEM, gap_orders};
+use crate::row::{is_blank, is_row, split_rows};
+use crate::statement::{self, Statements};
+use crate::text::{Lines, check_size, split_comment, strip_prompt};
+use crate::{ReadError, construction, latex};
+
+/// A code, and the line on which its matrix starts.
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub code: Code,
+    pub line: usize,
+}
+
+/// The codes of a file in any known format, one at a time. It ends after the first error.
+pub struct Reader {
+    lines: Lines,
+    line: String,
+    codes: Collector,
+    statements: Statements,
+    before: Before,
+    /// A comment stands directly above the open matrix.
+    captioned: bool,
+    /// The length of the Q-Extension code whose footer is being read.
+    footer: Option<usize>,
+    /// The first line that was passed over as a title.
+    title: Option<usize>,
+    ended: bool,
+}
+
+/// What the line before was.
+enum Before {
+    Comment,
+    /// With its longest run of digits.
+    Text(Vec<u8>),
+    Other,
+}
+
+/// All codes in the file at `path`. See [`Reader::open`].
+pub fn read_all(path: &Path, field: Option<Field>) -> std::result::Result<Vec<Code>, ReadError> {
+    Reader::open(path, field)?.map(|record| Ok(record?.code)).collect()
+}
+
+impl Reader {
+    /// Reads the file at `path`, or stdin for `-`. `field` is for a file that does not name its own; one
+    /// that names another is refused.
+    pub fn open(path: &Path, field: Option<Field>) -> std::result::Result<Self, ReadError> {
+        Lines::open(path).map(|(file, lines)| Reader::from_lines(file, lines, field))
+    }
+
+    /// Reads `input`, which messages call `name`.
+    pub fn new(
+        name: &str,
+        input: impl Read + Send + 'static,
+        field: Option<Field>,
+    ) -> std::result::Result<Self, ReadError> {
+        let lines = Lines::new(input).map_err(|error| fault!(1, "{error}").in_file(name))?;
+        Ok(Reader::from_lines(name.into(), lines, field))
+    }
+
+    fn from_lines(file: String, lines: Lines, field: Option<Field>) -> Self {
+        Reader {
+            lines,
+            line: String::new(),
+            codes: Collector::new(file, field),
+            statements: Statements::default(),
+            before: Before::Other,
+            captioned: false,
+            footer: None,
+            title: None,
+            ended: false,
+        }
+    }
+
+    /// What messages call the file.
+    pub fn name(&self) -> &str {
+        &self.codes.file
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        let mut line = std::mem::take(&mut self.line);
+        if self.lines.read(&mut line)? {
+            self.take_line(&line)?;
+        } else {
+            self.ended = true;
+            self.codes.finish()?;
+            if let Some(line) = self.title.filter(|_| self.codes.count == 0) {
+                return Err(fault!(line, "the file holds text, but no generator matrix in a known format"));
+            }
+        }
+        self.line = line;
+        Ok(())
+    }
+
+    fn take_line(&mut self, line: &str) -> Result<()> {
+        // Nearly all lines of a large file are digits or empty.
+        if line.bytes().fold(true, |plain, byte| plain & (byte.is_ascii_digit() | (byte == b' '))) {
+            return if line.trim_ascii().is_empty() { self.take_blank() } else { self.take_row(line) };
+        }
+        let number = self.lines.number;
+        if let Some(rest) = line.trim_start().strip_prefix('?') {
+            (self.footer, self.before) = (None, Before::Other);
+            self.codes.announce(heading::qext(rest, number)?)?;
+            self.close_full_qext();
+            return Ok(());
+        }
+        let (text, comment) = split_comment(line);
+        let text = strip_prompt(text);
+        if let Some(field) =
+            heading::declared_field(comment.filter(|_| text.is_empty()).unwrap_or(text), number)?
+        {
+            self.codes.close();
+            return self.codes.declare(field);
+        }
+        if is_blank(text) {
+            return if comment.is_none() { self.take_blank() } else { self.take_comment() };
+        }
+        if let Some(rest) = text.strip_prefix("/*") {
+            return self.skip_block_comment(rest);
+        }
+        if let Some(body) = latex::after_begin(text) {
+            return latex::read(body, &mut self.lines, &mut self.codes);
+        }
+        if let Some(found) = regex!(r"^(.*?)where +\w+ *:= *Root\(([^(),]*)").captures(text) {
+            let (_, [before, polynomial]) = found.extract();
+            self.take_line(before)?;
+            self.codes.matrix.notes.generator = Generator::Root(polynomial.replace(' ', ""));
+            self.codes.close();
+            return Ok(());
+        }
+        if statement::starts(text) {
+            (self.footer, self.before) = (None, Before::Other);
+            self.codes.close();
+            return self.statements.read(text, &mut self.lines, &mut self.codes);
+        }
+        if text.starts_with('[') { self.take_bracket(text) } else { self.take_unbracketed(text) }
+    }
+
+    fn take_blank(&mut self) -> Result<()> {
+        if !self.codes.lacks_rows() {
+            self.codes.close();
+        }
+        self.before = Before::Other;
+        Ok(())
+    }
+
+    fn take_comment(&mut self) -> Result<()> {
+        self.before = Before::Comment;
+        Ok(())
+    }
+
+    fn skip_block_comment(&mut self, start: &str) -> Result<()> {
+        let (first_line, mut line) = (self.lines.number, start.to_owned());
+        while !line.contains("*/") {
+            if !self.lines.read(&mut line)? {
+                return Err(fault!(first_line, "this comment is never closed"));
+            }
+        }
+        let rest = line.split_once("*/").map(|(_, rest)| rest).filter(|rest| !is_blank(rest));
+        rest.inspect(|rest| self.lines.unread(rest));
+        self.take_comment()
+    }
+
+    fn take_row(&mut self, row: &str) -> Result<()> {
+        let (number, before) = (self.lines.number, std::mem::replace(&mut self.before, Before::Other));
+        if let Some(n) = self.footer {
+            // A number after the rows is the order of the group.
+            let digits = longest_run(row);
+            let q = self.codes.matrix.notes.field.map_or(0, Field::q);
+            if digits.len() == n && digits.iter().all(|&a| usize::from(a) < q) {
+                return Err(fault!(number, "this row is one more than its '?' line announces"));
+            }
+            if row.trim().contains([' ', ',']) && !row.contains('*') {
+                return Err(fault!(number, "this row has no '?' line above it"));
+            }
+            return Ok(());
+        }
+        if !self.codes.is_open() {
+            self.captioned = matches!(before, Before::Comment);
+            let matrix = self.codes.begin()?;
+            if let Before::Text(run) = before {
+                matrix.notes.neighbours.push((number - 1, run));
+            }
+        } else if self.captioned && matches!(before, Before::Comment) && !self.codes.lacks_rows() {
+            return Err(fault!(
+                number - 1,
+                "does this comment start a new code? If so, put a blank line before it; if not, move it to the \
+                 end of a row"
+            ));
+        }
+        self.codes.matrix.push(row, number)?;
+        self.close_full_qext();
+        Ok(())
+    }
+
+    fn close_full_qext(&mut self) {
+        if self.codes.matrix.notes.qext && !self.codes.lacks_rows() {
+            self.footer = self.codes.matrix.notes.size.map(|size| size.n);
+            self.codes.close();
+        }
+    }
+
+    /// A line that starts with one `[`: a row, a heading or the label of a step.
+    fn take_bracket(&mut self, start: &str) -> Result<()> {
+        let first_line = self.lines.number;
+        self.footer = None;
+        if let Some(label) = regex!(r"^\[(\d+)\]:").captures(start) {
+            self.codes.label(label[1].parse().unwrap_or(usize::MAX), first_line)?;
+            return self.take_text(start[label[0].len()..].trim());
+        }
+        let (mut text, mut line) = (start.to_owned(), String::new());
+        if !text.contains(']') && is_row(text[1..].trim_end_matches('\\')) {
+            // Magma wraps long rows.
+            while !line.contains(']') {
+                if !self.lines.read(&mut line)? {
+                    return Err(fault!(first_line, "this row is never closed; is the file cut short?"));
+                }
+                text = text.strip_suffix('\\').map_or(format!("{text} "), str::to_owned)
+                    + split_comment(&line).0;
+                check_size(&text, first_line)?;
+            }
+            let announced = self.codes.upcoming.size.is_some() || self.codes.is_open();
+            if !announced && !text.contains([',', ';']) && (text.len() - 1).is_multiple_of(start.len()) {
+                return Err(fault!(
+                    first_line,
+                    "is this one wrapped row, or a matrix? Put each row on one line, in its own brackets"
+                ));
+            }
+            return self.take_line(&text);
+        }
+        if self.is_bare_heading(start)? {
+            return self.take_text(start);
+        }
+        if regex!(r"^\[[-+]+\]$").is_match(start) {
+            return Ok(()); // Sage's line between blocks.
+        }
+        if !regex!(r"^(?:\[[^\[\]]*\]\s*,\s*)*\[[^\[\]]*\][\s,;.]*$").is_match(start) {
+            return self.take_text(start);
+        }
+        let lists = regex!(r"\[([^\]]*)\]").captures_iter(start).map(|list| list.extract::<1>().1[0]);
+        lists
+            .flat_map(|list| list.split(';'))
+            .filter(|row| !is_blank(row))
+            .try_for_each(|row| self.take_row(row))
+    }
+
+    /// Whether `text` is `[n, k, d]` and nothing else, and not a row of three entries.
+    fn is_bare_heading(&mut self, text: &str) -> Result<bool> {
+        let short_list = regex!(r"^\[ *\d+ *, *\d+ *(?:, *\d+ *)?\]$");
+        let heading = heading::printed(text, self.lines.number)?.filter(|_| short_list.is_match(text));
+        let Some(heading) =
+            heading.filter(|_| !self.codes.lacks_rows() && self.codes.upcoming.size.is_none())
+        else {
+            return Ok(false);
+        };
+        let mut next = String::new();
+        if self.lines.read(&mut next)? {
+            self.lines.unread(&next);
+        }
+        let rows_follow = next.trim_start().starts_with('[') && !next.contains(',') || next.contains("atrix");
+        Ok(rows_follow || self.codes.expected_field().is_some_and(|field| heading.size.n >= field.q().max(4)))
+    }
+
+    fn take_unbracketed(&mut self, text: &str) -> Result<()> {
+        let label = regex!(r"^G\w{0,3} *[=:] *").find(text).map_or(0, |label| label.end());
+        let inner =
+            text[label..].strip_prefix('(').and_then(|rest| rest.trim_end_matches(',').strip_suffix(')'));
+        let rows = split_rows(inner.unwrap_or(&text[label..]));
+        if text == r"\hline" || text == r"\\" {
+            return Ok(());
+        }
+        if rows.is_empty() || !rows.iter().all(|row| is_row(row)) {
+            return self.take_text(text);
+        }
+        if label > 0 && self.codes.is_open() {
+            return Err(fault!(
+                self.lines.number,
+                "does this name start a new code? Put a blank line before it, or remove it"
+            ));
+        }
+        rows.into_iter().try_for_each(|row| self.take_row(row))
+    }
+
+    /// A line that is no row: a heading, a step, a footer or a title.
+    fn take_text(&mut self, text: &str) -> Result<()> {
+        let number = self.lines.number;
+        self.before = Before::Other;
+        if construction::is_step(text) {
+            return self.codes.step(text, number);
+        }
+        if let Some(heading) = heading::printed(text, number)?.filter(|_| !regex!(r"\]\s*\[").is_match(text))
+        {
+            self.footer = None;
+            return self.codes.announce(heading);
+        }
+        if self.footer.is_some() {
+            return Ok(());
+        }
+        if regex!(r"^BOUNDS +\d+$").is_match(text) {
+            return Err(fault!(number, "{SYSTEM}"));
+        }
+        if regex!(r"^z = Z\([\d^]+\)$").is_match(text) {
+            self.codes.close();
+            self.codes.upcoming.generator = Generator::Gap(gap_orders(text).next().unwrap_or(0));
+            return Ok(());
+        }
+        if is_damaged_row(text) {
+            return Err(fault!(
+                number,
+                "cannot read {} as a row; if it is a comment, put '#' before it",
+                quote(text)
+            ));
+        }
+        if text.contains("check matrix") {
+            self.codes
+                .warn(number, "a check matrix is mentioned, but every matrix is read as a generator matrix");
+        }
+        let run = longest_run(text);
+        if self.codes.is_open() {
+            self.codes.matrix.notes.neighbours.push((number, run.clone()));
+        }
+        self.codes.close();
+        self.before = Before::Text(run);
+        if text.contains(char::is_alphabetic) {
+            self.title.get_or_insert(number);
+        }
+        Ok(())
+    }
+}
+
+impl Iterator for Reader {
+    type Item = std::result::Result<Record, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.codes.ready.is_empty() && !self.ended {
+            if let Err(fault) = self.advance() {
+                self.ended = true;
+                self.codes.ready.clear();
+                return Some(Err(fault.in_file(&self.codes.file)));
+            }
+        }
+        self.codes.ready.pop_front().map(Ok)
+    }
+}

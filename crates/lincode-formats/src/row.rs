@@ -1,0 +1,132 @@
+//! One row of a matrix: packed, or split by spaces, tabs, commas, semicolons or `&`.
+
+use std::borrow::Cow;
+
+use crate::entry::{Evaluator, is_entry};
+use crate::error::quote;
+
+const DELIMITERS: [char; 4] = [',', ';', '&', '\t'];
+
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '|' | '"' | '\'')
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Closes the gaps inside entries, as in Sage's `2*a + 1`. A minus that touches its number is a sign.
+fn tighten(row: &str) -> Cow<'_, str> {
+    if !row.contains(['+', '-', '*', '^', '\\']) {
+        return row.into();
+    }
+    regex!(r" *([+*^]) *| +(-) +|(\\bar|\\overline) +").replace_all(row, "$1$2$3")
+}
+
+fn words(row: &str) -> impl Iterator<Item = &str> {
+    row.split(|c| is_space(c) || DELIMITERS.contains(&c)).filter(|word| !word.is_empty())
+}
+
+/// Whether `text` has no entry, like the empty row of a spreadsheet.
+pub(crate) fn is_blank(text: &str) -> bool {
+    words(text).next().is_none()
+}
+
+/// Whether `text` is a row over some field.
+pub(crate) fn is_row(text: &str) -> bool {
+    !is_blank(text) && words(&tighten(text)).all(is_entry)
+}
+
+/// The rows in `text`. A semicolon parts rows, unless it stands between single entries.
+pub(crate) fn split_rows(text: &str) -> Vec<&str> {
+    let single = |piece: &str| {
+        let piece = tighten(piece);
+        words(&piece).nth(1).is_none() && words(&piece).all(|word| word.len() <= 2 || !is_digits(word))
+    };
+    let packed_pair = |piece: &str| piece.trim().len() == 2 && piece.trim().starts_with('0');
+    let rows = text.split(r"\\").flat_map(|text| match text.split(';') {
+        pieces if pieces.clone().all(|piece| single(piece) && !packed_pair(piece)) => vec![text],
+        pieces => pieces.collect(),
+    });
+    rows.filter(|row| !is_blank(row)).collect()
+}
+
+/// Appends the entries of `row` if it is digits below `bound`, packed or split by single spaces.
+#[inline]
+fn read_digits(row: &[u8], bound: u8, packed: bool, entries: &mut Vec<u8>) -> bool {
+    let start = entries.len();
+    if row.get(1) == Some(&b' ') {
+        let (pairs, last) = row.as_chunks::<2>();
+        if !pairs.iter().fold(true, |spaced, pair| spaced & (pair[1] == b' ')) {
+            return false;
+        }
+        entries.extend(pairs.iter().map(|pair| pair[0].wrapping_sub(b'0')));
+        entries.extend(last.iter().map(|digit| digit.wrapping_sub(b'0')));
+    } else if packed {
+        entries.extend(row.iter().map(|digit| digit.wrapping_sub(b'0')));
+    }
+    let good = entries[start..].iter().copied().max().is_some_and(|most| most < bound);
+    if !good {
+        entries.truncate(start);
+    }
+    good
+}
+
+/// Reads the rows of one matrix.
+pub(crate) struct RowReader {
+    evaluator: Evaluator,
+    /// The length that a heading states.
+    length: Option<usize>,
+    /// The sizes of the groups in a row such as `1000 111`.
+    groups: Option<Vec<usize>>,
+}
+
+impl RowReader {
+    pub fn new(evaluator: Evaluator, length: Option<usize>) -> Self {
+        RowReader { evaluator, length, groups: None }
+    }
+
+    /// Appends the entries of `row`.
+    pub fn read(&mut self, row: &str, entries: &mut Vec<u8>) -> Result<(), String> {
+        let field = self.evaluator.field;
+        let packed = field.q() <= 10 || self.length == Some(row.len());
+        if read_digits(row.as_bytes(), self.evaluator.plain_bound().min(10) as u8, packed, entries) {
+            return Ok(());
+        }
+        let row = tighten(row);
+        let inner = row.trim_matches(|c| is_space(c) || DELIMITERS.contains(&c));
+        let delimiter = DELIMITERS.into_iter().find(|&delimiter| inner.contains(delimiter));
+        if delimiter.is_some_and(|delimiter| delimiter != '\t' && inner.split(delimiter).any(is_blank)) {
+            return Err("the row has an empty cell; write 0 there".into());
+        }
+        let words: Vec<&str> = words(inner).collect();
+        let is_group = |word: &str| word.len() > 1 && is_digits(word);
+        if field.q() > 10 {
+            if let Some(word) = words.iter().find(|w| is_group(w) && (w.len() > 2 || w.starts_with('0'))) {
+                return Err(format!("{} is ambiguous in {field:?}; put spaces between entries", quote(word)));
+            }
+        } else if words.iter().any(|word| is_group(word)) && (words.len() == 1 || delimiter != Some(',')) {
+            return self.read_groups(&words, entries);
+        }
+        for word in words {
+            entries.push(self.evaluator.evaluate(word)?);
+        }
+        Ok(())
+    }
+
+    /// Reads packed digits. Groups that do not line up are numbers past the field, such as 10.
+    fn read_groups(&mut self, words: &[&str], entries: &mut Vec<u8>) -> Result<(), String> {
+        let sizes: Vec<usize> = words.iter().map(|word| word.len()).collect();
+        if !words.iter().all(|word| is_digits(word))
+            || words.len() > 1 && *self.groups.get_or_insert_with(|| sizes.clone()) != sizes
+        {
+            return Err("the row mixes packed digits with single entries; check the field, or put spaces \
+                        between all entries"
+                .into());
+        }
+        for digit in words.iter().flat_map(|word| word.bytes()) {
+            entries.push(self.evaluator.number((digit - b'0').into())?);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,167 @@
+//! From bytes to lines: the one place that knows about encodings and line ends.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::{Result, fault};
+use crate::{MAX_TEXT, ReadError};
+
+/// The lines of a text in UTF-8, UTF-16 or an 8-bit code page, ended by LF, CRLF or CR.
+pub(crate) struct Lines {
+    input: BufReader<Box<dyn Read + Send>>,
+    bytes: Vec<u8>,
+    /// The line before ended in CR, so an LF may follow.
+    after_return: bool,
+    /// What [`Lines::unread`] gave back.
+    unread: Option<String>,
+    /// The number of the line last read, from 1.
+    pub number: usize,
+}
+
+impl Lines {
+    pub fn open(path: &Path) -> std::result::Result<(String, Self), ReadError> {
+        let (file, lines) = match path.to_str() {
+            Some("-") => ("stdin".into(), Lines::new(io::stdin())),
+            _ => (path.display().to_string(), File::open(path).and_then(Lines::new)),
+        };
+        match lines {
+            Ok(lines) => Ok((file, lines)),
+            Err(error) => Err(ReadError { file, line: None, cause: error.to_string() }),
+        }
+    }
+
+    pub fn new(mut input: impl Read + Send + 'static) -> io::Result<Self> {
+        let mut start = Vec::new();
+        input.by_ref().take(4).read_to_end(&mut start)?;
+        let unmarked = match start[..] {
+            [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => {
+                return Err(io::Error::other("the file is in UTF-32; save it as UTF-8"));
+            }
+            [0x1f, 0x8b, ..] | [0x28, 0xb5, 0x2f, 0xfd] | [b'P', b'K', 3, 4] | [0xfd, b'7', b'z', b'X'] => {
+                return Err(io::Error::other("the file is compressed; unpack it, or save it as text"));
+            }
+            [1..=127, 0, ..] => Some(UTF_16LE),
+            [0, 1..=127, ..] => Some(UTF_16BE),
+            _ => None,
+        };
+        let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(unmarked)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(Cursor::new(start).chain(input));
+        let input = BufReader::with_capacity(1 << 16, Box::new(decoded) as Box<dyn Read + Send>);
+        Ok(Lines { input, bytes: Vec::new(), after_return: false, unread: None, number: 0 })
+    }
+
+    /// Writes the next line over `line`; `false` at the end of the text.
+    pub fn read(&mut self, line: &mut String) -> Result<bool> {
+        line.clear();
+        self.number += 1;
+        if let Some(unread) = self.unread.take() {
+            *line = unread;
+            return Ok(true);
+        }
+        if !self.read_bytes()? {
+            self.number -= 1;
+            return Ok(false);
+        }
+        match str::from_utf8(&self.bytes) {
+            Ok(text) if text.is_ascii() => line.push_str(text),
+            Ok(text) => line.extend(text.chars().filter_map(plain)),
+            // Only titles and comments can tell code pages apart, so any of them will do.
+            Err(_) => line.extend(WINDOWS_1252.decode(&self.bytes).0.chars().filter_map(plain)),
+        }
+        Ok(true)
+    }
+
+    /// Makes `rest`, the end of the line last read, the next line.
+    pub fn unread(&mut self, rest: &str) {
+        self.unread = Some(rest.into());
+        self.number -= 1;
+    }
+
+    fn read_bytes(&mut self) -> Result<bool> {
+        self.bytes.clear();
+        loop {
+            let buffer = self.input.fill_buf().map_err(|error| fault!(self.number, "{error}"))?;
+            if buffer.is_empty() {
+                return Ok(!self.bytes.is_empty());
+            }
+            if std::mem::take(&mut self.after_return) {
+                // CRLF that was converted once more becomes CR CR LF.
+                let rest = [&b"\n"[..], b"\r\n"].into_iter().find(|rest| buffer.starts_with(rest));
+                self.input.consume(rest.map_or(0, <[u8]>::len));
+                continue;
+            }
+            let end = memchr::memchr3(b'\n', b'\r', 0, buffer);
+            let length = end.unwrap_or(buffer.len());
+            self.bytes.extend_from_slice(&buffer[..length]);
+            let terminator = end.map(|end| buffer[end]);
+            self.input.consume(length + usize::from(end.is_some()));
+            if terminator == Some(0) {
+                return Err(fault!(self.number, "this is not a text file: it holds a NUL byte"));
+            }
+            if self.bytes.len() > MAX_TEXT {
+                return Err(fault!(self.number, "the line is past the limit of {} MiB", MAX_TEXT >> 20));
+            }
+            if terminator.is_some() {
+                self.after_return = terminator == Some(b'\r');
+                return Ok(true);
+            }
+        }
+    }
+}
+
+/// Undoes what word processors do to ASCII. Invisible characters are dropped.
+fn plain(c: char) -> Option<char> {
+    match c {
+        '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => None,
+        '\u{2212}' | '\u{2013}' => Some('-'),
+        '\u{201c}' | '\u{201d}' => Some('"'),
+        '\u{2018}' | '\u{2019}' => Some('\''),
+        '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0),
+        _ if c.is_whitespace() => Some(' '),
+        _ => Some(c),
+    }
+}
+
+/// A whole text file, such as a job file, in any encoding that a [`Reader`](crate::Reader) takes.
+pub fn read_text(path: &Path) -> std::result::Result<String, ReadError> {
+    let (file, mut lines) = Lines::open(path)?;
+    let (mut text, mut line) = (String::new(), String::new());
+    while lines.read(&mut line).map_err(|fault| fault.in_file(&file))? {
+        text.extend([&line, "\n"]);
+        check_size(&text, lines.number).map_err(|fault| fault.in_file(&file))?;
+    }
+    Ok(text)
+}
+
+/// Refuses `text`, which must be held whole, if it has grown too long.
+pub(crate) fn check_size(text: &str, line: usize) -> Result<()> {
+    if text.len() > MAX_TEXT {
+        return Err(fault!(line, "the text that starts here is past the limit of {} MiB", MAX_TEXT >> 20));
+    }
+    Ok(())
+}
+
+/// `line` without its comment and outer white space, and the comment if there is one.
+pub(crate) fn split_comment(line: &str) -> (&str, Option<&str>) {
+    let (bytes, mut quoted) = (line.as_bytes(), false);
+    for (i, &byte) in bytes.iter().enumerate() {
+        quoted ^= byte == b'"' && (i == 0 || bytes[i - 1] != b'\\');
+        if !quoted && (matches!(byte, b'#' | b'%') || bytes[i..].starts_with(b"//")) {
+            return (line[..i].trim(), Some(line[i..].trim_start_matches(['#', '%', '/']).trim()));
+        }
+    }
+    (line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}'), None)
+}
+
+/// `line` without the prompt of Sage, GAP, Magma or Python.
+pub(crate) fn strip_prompt(line: &str) -> &str {
+    let prompts = ["sage:", "....:", "gap>", ">>> ", "> "];
+    prompts.iter().find_map(|prompt| line.strip_prefix(prompt)).map_or(line, str::trim_start)
+}
