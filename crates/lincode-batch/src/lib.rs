@@ -1,1 +1,26 @@
 //! Coordinator, workers and audit of classification runs.
+//!
+//! An internal crate: the `lincode` crate re-exports the part that is stable.
+
+mod coordinator;
+mod launcher;
+mod memory;
+mod monitor;
+#[cfg(feature = "mpi")]
+pub mod mpi;
+mod observer;
+mod schedule;
+mod seeds;
+mod sharing;
+mod summary;
+mod unlanded;
+mod worker;
+
+pub use coordinator::{Forecast, advance, check_request, plan, suggested_tasks};
+pub use launcher::Launcher;
+pub use memory::{Hooks, classify};
+pub use monitor::Monitor;
+pub use schedule::{Share, pending, work, work_on, work_share};
+pub use seeds::Seeds;
+pub use summary::{Summary, collect};
+pub use worker::{Worker, host};

@@ -1,1 +1,33 @@
-//! The files of a classification run.
+//! The files of a classification run: plans, shards and outputs. `docs/run-format.md` gives their bytes.
+//!
+//! An internal crate: the `lincode` crate re-exports the part that is stable.
+
+mod atomic;
+mod blocks;
+mod codec;
+mod counts;
+mod digest;
+mod error;
+mod output;
+mod packing;
+mod plan;
+mod run;
+mod sealed;
+mod shard;
+mod survey;
+
+pub use atomic::is_temporary;
+pub use counts::{Counts, Tally};
+pub use digest::Digest;
+pub use error::{Defect, Error, Result};
+pub use output::{Destination, Findings, Header, OutputWriter, Provenance};
+pub use plan::{Draft, Estimate, Method, Origin, Settings, ShardEntry, Stage};
+pub use run::Run;
+pub use shard::{PackedCode, Reach, ShardId, Task};
+pub use survey::{Check, Failure, Survey};
+
+/// The version of the files' layout.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// The most shards that a stage may have.
+pub const MAX_SHARDS: usize = 500_000;

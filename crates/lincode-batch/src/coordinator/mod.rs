@@ -1,0 +1,136 @@
+//! Planning: cutting the top of the search tree into shards of about equal cost.
+//!
+//! A plan depends on the problem and the settings alone. Its probes are seeded, and its costs are the
+//! search's counted units of work, never times.
+
+mod cut;
+mod pack;
+mod probe;
+
+use std::path::Path;
+
+use lincode_core::{Problem, Systematic};
+use lincode_search::{Options, Part, Search};
+use lincode_store::{
+    Check, Defect, Draft, Error, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings, Task,
+};
+pub use probe::Forecast;
+
+use crate::worker::check_rule;
+use crate::{Monitor, Seeds};
+
+/// Refuses at once what cannot be done.
+pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
+    settings.statistics.iter().try_for_each(|property| property.check(problem.field()))?;
+    if settings.shards.is_some_and(|shards| !(1..=MAX_SHARDS).contains(&(shards as usize))) {
+        return Err(Error::Refused(format!("the number of shards must be from 1 to {MAX_SHARDS}")));
+    }
+    if settings.method == Method::Fast {
+        return Ok(());
+    }
+    if settings.certify
+        || settings.origin != Origin::Nothing
+        || settings.shards.is_some_and(|shards| shards > 1)
+    {
+        let cause = "the reference method is one shard from nothing, with no certificate; leave out --certify, \
+                     --from and --shards";
+        return Err(Error::Refused(cause.into()));
+    }
+    Ok(crate::unlanded::check(problem)?)
+}
+
+/// Plans a run in `directory`, or opens the one that is there if it answers the same request.
+pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monitor) -> Result<Run> {
+    let Seeds { problem, origin, parents, .. } = seeds;
+    let settings = Settings { origin, ..settings.clone() };
+    check_request(&problem, &settings)?;
+    let run = if Run::exists(directory) {
+        Run::open(directory)?
+    } else {
+        if settings.method == Method::Fast {
+            // A problem past a limit must leave no directory behind.
+            Search::new(&problem, Options::default())?;
+        }
+        Run::prepare(directory)?;
+        Run::create(directory, &problem, &settings, &draft(&problem, &settings, parents, monitor)?)?
+    };
+    match mismatch(&run, &problem, &settings) {
+        Some(cause) => {
+            Err(Error::Refused(format!("{} holds {cause}; choose another directory", directory.display())))
+        }
+        None => Ok(run),
+    }
+}
+
+/// Why `run` does not give all that is asked for. It may give more.
+fn mismatch(run: &Run, problem: &Problem, asked: &Settings) -> Option<String> {
+    let had = run.settings();
+    let is_list = |origin: Origin| matches!(origin, Origin::List { .. });
+    Some(if run.problem() != problem {
+        format!("a run of another problem ({})", run.problem())
+    } else if had.origin != asked.origin && (is_list(had.origin) || is_list(asked.origin)) {
+        "a run from other parents".into()
+    } else if had.method != asked.method {
+        "a run by the other method".into()
+    } else if had.count_only && !asked.count_only {
+        "a run with --count-only, which stores no codes".into()
+    } else if asked.certify && !had.certify {
+        "a run without --certify".into()
+    } else if let Some(property) = asked.statistics.iter().find(|property| !had.statistics.contains(property))
+    {
+        format!("a run without --statistic {property}")
+    } else if asked
+        .shards
+        .is_some_and(|shards| had.shards != Some(shards) && shards as usize != run.stages()[0].shards.len())
+    {
+        format!("a plan of {} shards", run.stages()[0].shards.len())
+    } else {
+        return None;
+    })
+}
+
+/// Plans the next stage, if every shard so far is done and the last stage has left parents. Says whether
+/// it did.
+pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
+    let last = run.last_stage();
+    let defers = run.shards_of(last).any(|id| run.entry(id).defers);
+    if !defers || run.shards().any(|id| run.read_header(id).is_err()) {
+        return Ok(false);
+    }
+    let survey = run.survey(Check::Headers)?;
+    if let Some(stage) = survey.stale_stage {
+        return Err(Defect::Stale.at(&run.plan_paths(stage)[0]));
+    }
+    let Some(basis) = survey.basis_after(run, last).filter(|_| survey.needs_stage) else { return Ok(false) };
+    check_rule(run)?;
+    let parents = survey.frontier(last).map(|code| code.unpack(run.problem().field()));
+    let parents =
+        parents.collect::<std::result::Result<_, _>>().map_err(|defect| defect.at(&run.stage_path(last)))?;
+    let draft = draft(run.problem(), run.settings(), parents, monitor)?;
+    run.add_stage(basis, &draft)?;
+    // If this stage's plan had been lost, those of later stages count again.
+    *run = Run::open(run.directory())?;
+    Ok(true)
+}
+
+fn draft(
+    problem: &Problem,
+    settings: &Settings,
+    parents: Vec<Systematic>,
+    monitor: &Monitor,
+) -> Result<Draft> {
+    if settings.method == Method::Reference {
+        let whole = |parent| Task { parent, part: Part::WHOLE, reach: Reach::Subtree };
+        return Ok(Draft { shards: vec![(parents.into_iter().map(whole).collect(), 1)], ..Draft::default() });
+    }
+    let cut = cut::cut(problem, settings, parents, monitor)?;
+    Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards) })
+}
+
+/// A size for a job array on the last stage: tasks of ten minutes or more, with several shards each, and
+/// no more than Slurm allows by default.
+pub fn suggested_tasks(run: &Run) -> u32 {
+    const TASK_WORK: u64 = 600_000_000_000;
+    let stage = &run.stages()[run.last_stage() as usize];
+    stage.estimate.work.div_ceil(TASK_WORK).min(stage.shards.len() as u64 / 4).clamp(1, 1000) as u32
+}

@@ -1,0 +1,168 @@
+//! Classification with no files and no plan.
+
+use std::ops::ControlFlow;
+use std::thread;
+
+use lincode_core::{Problem, Systematic};
+use lincode_search::{Certificate, Family, Options, Search, Visitor};
+use lincode_store::{Error, Method, Result, Settings, Tally};
+use rustix::time::ClockId;
+
+use crate::monitor::Reporter;
+use crate::observer::Observer;
+use crate::sharing::Queue;
+use crate::worker::{by_reference, cpu_time};
+use crate::{Monitor, Summary, check_request};
+
+/// The most codes that a thread hands over at a time, which bounds the queue.
+const HANDOVER: u32 = 2048;
+
+/// A caller's say in [`classify`]. The calls come from all threads at once, in no fixed order.
+pub trait Hooks: Sync {
+    /// Takes a family of wanted codes. `Break` ends the classification.
+    fn family(&self, _family: &Family) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// Whether to lengthen `code`, which need not be a wanted one. The reference method does not ask.
+    fn descend(&self, _code: &Systematic) -> bool {
+        true
+    }
+}
+
+impl Hooks for () {}
+
+/// Classifies on `threads` threads, of which the caller's is one. Of the settings it heeds the method,
+/// `certify` and the statistics. `None` means that the hooks or the monitor ended it early.
+pub fn classify(
+    problem: &Problem,
+    settings: &Settings,
+    threads: usize,
+    monitor: &Monitor,
+    hooks: &dyn Hooks,
+) -> Result<Option<Summary>> {
+    check_request(problem, settings)?;
+    let cpu_start = cpu_time(ClockId::ProcessCPUTime);
+    let queue = Queue::new(Systematic::empty(problem.field()), threads.max(1));
+    let counter = || Counter {
+        tally: Tally::default(),
+        observer: Observer::new(problem, &settings.statistics),
+        certificate: Certificate::default(),
+        reporter: Reporter::new(monitor),
+        queue: &queue,
+        hooks,
+        handover: 0,
+        result: Ok(ControlFlow::Continue(())),
+    };
+    let counters = match settings.method {
+        Method::Reference => {
+            let mut counter = counter();
+            let flow = by_reference(problem, &mut counter)?;
+            vec![counter.ended(Ok(flow))]
+        }
+        Method::Fast => {
+            let search = Search::new(problem, Options { certify: settings.certify, ..Options::default() })?;
+            thread::scope(|scope| {
+                let spawn =
+                    |search| thread::Builder::new().spawn_scoped(scope, || counter().search(search)).ok();
+                let others: Vec<_> = (1..threads).map(|_| search.clone()).map_while(spawn).collect();
+                let own = counter().search(search);
+                let joined = others.into_iter().map(|other| other.join());
+                joined
+                    .map(|other| other.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                    .chain([own])
+                    .collect()
+            })
+        }
+    };
+    let cpu = cpu_time(ClockId::ProcessCPUTime).saturating_sub(cpu_start);
+    let (mut summary, mut whole) = (Summary { cpu, ..Summary::default() }, true);
+    for counter in counters {
+        whole &= counter.result?.is_continue();
+        for (cell, count) in counter.tally.counts() {
+            *summary.counts.entry(cell).or_default() += count;
+        }
+        summary.add(&counter.certificate, &counter.observer.statistics, Default::default());
+    }
+    Ok(whole.then_some(summary))
+}
+
+/// One thread's share of the result.
+struct Counter<'a> {
+    tally: Tally,
+    observer: Observer,
+    certificate: Certificate,
+    reporter: Reporter<'a>,
+    queue: &'a Queue,
+    hooks: &'a dyn Hooks,
+    /// How many more codes to hand over.
+    handover: u32,
+    result: std::result::Result<ControlFlow<()>, Error>,
+}
+
+/// However a thread leaves the search, by a hook's panic too, the others must not wait for it.
+struct CloseOnExit<'a>(&'a Queue);
+
+impl Drop for CloseOnExit<'_> {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
+impl Counter<'_> {
+    fn search(mut self, mut search: Search) -> Self {
+        let _guard = CloseOnExit(self.queue);
+        let mut next = self.queue.take(false);
+        while let Some((parent, part)) = next {
+            self.handover = 0;
+            let result = search.lengthen(&parent, part, &mut self);
+            if result != Ok(ControlFlow::Continue(())) {
+                return self.ended(result.map_err(Error::from));
+            }
+            next = self.queue.take(true);
+        }
+        self.reporter.report();
+        self.certificate = search.take_certificate();
+        self
+    }
+
+    /// Keeps the first error.
+    fn ended(mut self, result: Result<ControlFlow<()>>) -> Self {
+        self.result = self.result.and(result);
+        self
+    }
+}
+
+impl Visitor for Counter<'_> {
+    fn family(&mut self, family: &Family) -> ControlFlow<()> {
+        if family.wanted {
+            self.tally.add(family.n(), family.k(), family.count() as u64);
+            if let Err(error) = self.observer.observe(family) {
+                self.result = Err(error.into());
+                return ControlFlow::Break(());
+            }
+            self.hooks.family(family)?;
+        }
+        let stop = self.reporter.count(family) || self.queue.is_closed();
+        if stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn descend(&mut self, code: &Systematic) -> bool {
+        if !self.hooks.descend(code) {
+            return false;
+        }
+        if self.handover == 0 {
+            if !self.queue.is_low() {
+                return true;
+            }
+            self.handover = HANDOVER;
+        }
+        self.handover -= 1;
+        self.queue.push(code.clone());
+        false
+    }
+
+    fn interrupted(&mut self) -> bool {
+        self.reporter.report() || self.queue.is_closed()
+    }
+}

@@ -1,0 +1,54 @@
+//! The result of a whole classification.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use lincode_core::statistic::{Property, Statistics};
+use lincode_search::Certificate;
+use lincode_store::{Check, Counts, Digest, Result, Run, Survey};
+
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    pub counts: Counts,
+    /// Empty unless the classification certifies.
+    pub certificate: Certificate,
+    pub statistics: BTreeMap<Property, Statistics>,
+    /// The workers' CPU time.
+    pub cpu: Duration,
+    /// The digest of the run; a classification in memory has none.
+    pub digest: Option<Digest>,
+}
+
+impl Summary {
+    /// The sums over the sound outputs. They are final only if the survey is complete.
+    pub fn of(survey: &Survey) -> Self {
+        let mut summary =
+            Summary { counts: survey.counts(), digest: Some(survey.digest()), ..Summary::default() };
+        for header in &survey.done {
+            summary.add(&header.findings.certificate, &header.findings.statistics, header.provenance.cpu);
+        }
+        summary
+    }
+
+    pub(crate) fn add(
+        &mut self,
+        certificate: &Certificate,
+        statistics: &BTreeMap<Property, Statistics>,
+        cpu: Duration,
+    ) {
+        self.certificate.add(certificate);
+        for (&property, statistics) in statistics {
+            self.statistics.entry(property).or_default().merge(statistics);
+        }
+        self.cpu = self.cpu.saturating_add(cpu);
+    }
+
+    pub fn codes(&self) -> u64 {
+        self.counts.values().fold(0, |sum, &count| sum.saturating_add(count))
+    }
+}
+
+/// The result of a complete and undamaged run. The caller must still look at the certificate.
+pub fn collect(run: &Run, check: Check) -> Result<Summary> {
+    Ok(Summary::of(&run.completed(check)?))
+}

@@ -1,0 +1,167 @@
+//! The plan of one stage: what is to be done, and the digest of each shard.
+
+use std::path::Path;
+
+use lincode_core::statistic::Property;
+use lincode_core::{Problem, ProblemSpec};
+use lincode_search::RULE_VERSION;
+use serde::{Deserialize, Serialize};
+
+use crate::blocks::Packer;
+use crate::sealed::{self, Kind, Sealed};
+use crate::shard::ShardFile;
+use crate::{Defect, Digest, MAX_SHARDS, Reach, Result, ShardId, Task};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Method {
+    /// Canonical augmentation.
+    #[default]
+    Fast,
+    /// The paper's algorithm, as a single shard.
+    Reference,
+}
+
+/// Where a run starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Origin {
+    /// The code of length 0.
+    #[default]
+    Nothing,
+    /// The codes of dimension `k` in the run with this digest, which has every parent that is needed.
+    Run { k: usize, digest: Digest },
+    /// A user's parents of dimension `k`. The run finds their descendants, which need not be every class.
+    List { k: usize, parents: u64, digest: Digest },
+}
+
+/// How a problem is to be solved. Every stage of a run has the same settings.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Settings {
+    pub method: Method,
+    pub origin: Origin,
+    /// Outputs hold counts and digests, but no codes.
+    pub count_only: bool,
+    /// Outputs hold the sums of the double-counting identity.
+    pub certify: bool,
+    /// The properties whose statistics the outputs hold.
+    pub statistics: Vec<Property>,
+    /// The number of shards to a stage; chosen by estimated cost if `None`.
+    pub shards: Option<u32>,
+    /// The most work that the coordinator spends on one parent. A slower one is left to the workers.
+    pub step_limit: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            method: Method::Fast,
+            origin: Origin::Nothing,
+            count_only: false,
+            certify: false,
+            statistics: Vec::new(),
+            shards: None,
+            step_limit: 2_000_000_000,
+        }
+    }
+}
+
+/// What random probes expect of a stage and of all that follows it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Estimate {
+    pub codes: u64,
+    /// In the search's units of roughly a nanosecond.
+    pub work: u64,
+    /// Of stored codes.
+    pub bytes: u64,
+    /// A probe met a step that it could not finish, so the figures may be far too low.
+    pub cut_short: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ShardEntry {
+    /// The seal of the shard file.
+    pub digest: Digest,
+    /// The estimated work; at least 1.
+    pub cost: u64,
+    /// Whether its output may leave parents to a further stage.
+    pub defers: bool,
+}
+
+/// A stage as the coordinator hands it over.
+#[derive(Clone, Debug, Default)]
+pub struct Draft {
+    /// Each shard's tasks and estimated work.
+    pub shards: Vec<(Vec<Task>, u64)>,
+    pub estimate: Estimate,
+}
+
+/// A stage as its plan states it.
+#[derive(Clone, Debug)]
+pub struct Stage {
+    /// The seal of the plan.
+    pub digest: Digest,
+    /// The digest of the previous stage's plan and frontier; zero for stage 0.
+    pub basis: Digest,
+    pub estimate: Estimate,
+    pub shards: Vec<ShardEntry>,
+}
+
+/// The header of a plan file. The body holds a copy of each shard file, one to a frame.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct PlanFile {
+    pub rule_version: u32,
+    /// As a job file states it.
+    problem: String,
+    pub settings: Settings,
+    stage: u32,
+    basis: Digest,
+    estimate: Estimate,
+    shards: Vec<ShardEntry>,
+}
+
+impl PlanFile {
+    /// The bytes of the plan file.
+    pub fn seal(
+        problem: &Problem,
+        settings: &Settings,
+        stage: u32,
+        basis: Digest,
+        draft: &Draft,
+    ) -> Result<Vec<u8>> {
+        let (mut packer, mut body, mut shards) = (Packer::new(), Vec::new(), Vec::new());
+        for (index, (tasks, cost)) in (0..).zip(&draft.shards) {
+            let (bytes, digest) = ShardFile::seal(ShardId { stage, index }, tasks)?;
+            packer.append_frame(&bytes, &mut body);
+            let defers = tasks.iter().any(|task| matches!(task.reach, Reach::Deferring(_)));
+            shards.push(ShardEntry { digest, cost: (*cost).max(1), defers });
+        }
+        let header = PlanFile {
+            rule_version: RULE_VERSION,
+            problem: problem.spec().to_toml(),
+            settings: settings.clone(),
+            stage,
+            basis,
+            estimate: draft.estimate,
+            shards,
+        };
+        Ok(sealed::seal(Kind::Plan, &body, &header)?.0)
+    }
+
+    pub fn open(path: &Path, stage: u32) -> Result<Sealed<PlanFile>> {
+        let file = Sealed::<PlanFile>::open(Kind::Plan, path)?;
+        if file.header.stage != stage {
+            return Err(Defect::corrupt(format!("it is the plan of stage {}", file.header.stage)).at(path));
+        }
+        if !(1..=MAX_SHARDS).contains(&file.header.shards.len()) {
+            return Err(Defect::corrupt("it has an impossible number of shards").at(path));
+        }
+        Ok(file)
+    }
+
+    pub fn problem(&self) -> std::result::Result<Problem, Defect> {
+        ProblemSpec::from_toml(&self.problem).and_then(|spec| spec.build()).map_err(Defect::corrupt)
+    }
+
+    pub fn into_stage(self, digest: Digest) -> Stage {
+        Stage { digest, basis: self.basis, estimate: self.estimate, shards: self.shards }
+    }
+}

@@ -1,0 +1,238 @@
+//! A run's directory, its plans and its shard files.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use lincode_core::Problem;
+
+use crate::atomic::Pending;
+use crate::blocks::Unpacker;
+use crate::plan::PlanFile;
+use crate::sealed::{Kind, MAX_RECORD, Sealed};
+use crate::shard::ShardFile;
+use crate::{Defect, Digest, Draft, Error, Result, Settings, ShardEntry, ShardId, Stage, Task, is_temporary};
+
+const SHARDS_PER_DIRECTORY: u32 = 1000;
+
+/// A run's plans, as they were when it was opened. Opening and reading change nothing.
+#[derive(Clone, Debug)]
+pub struct Run {
+    directory: PathBuf,
+    problem: Problem,
+    settings: Settings,
+    rule_version: u32,
+    stages: Vec<Stage>,
+}
+
+impl Run {
+    /// Whether `directory` has a plan, sound or not.
+    pub fn exists(directory: &Path) -> bool {
+        plan_paths(directory, 0).iter().any(|path| path.exists())
+    }
+
+    /// Reads the plan of each stage, or its copy if the plan's header is damaged. The stages end before
+    /// the first that has neither: it can be planned again.
+    pub fn open(directory: &Path) -> Result<Run> {
+        if !Run::exists(directory) && !directory.join("stage-0").exists() {
+            let (state, shown) =
+                (if directory.exists() { "holds no run" } else { "does not exist" }, directory.display());
+            return Err(Error::Refused(format!(
+                "{shown} {state}; make one with `lincode plan PROBLEM --out DIR`"
+            )));
+        }
+        let Sealed { header, seal, body } = open_plan(directory, 0)?;
+        let mut run = Run {
+            directory: directory.into(),
+            problem: header.problem().map_err(|defect| defect.at(&body.path))?,
+            settings: header.settings.clone(),
+            rule_version: header.rule_version,
+            stages: vec![header.into_stage(seal)],
+        };
+        loop {
+            match open_plan(directory, run.stages.len() as u32) {
+                Ok(plan) => run.stages.push(plan.header.into_stage(plan.seal)),
+                Err(Error::Damaged { .. }) => return Ok(run),
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    /// Makes `directory` if need be, and fails unless it can be written to and is empty but for `slurm/`.
+    pub fn prepare(directory: &Path) -> Result<()> {
+        fs::create_dir_all(directory).map_err(Error::writing(directory))?;
+        let mut entries = fs::read_dir(directory).map_err(Error::reading(directory))?.flatten();
+        let occupied = entries.any(|entry| !is_temporary(&entry.path()) && entry.file_name() != "slurm");
+        if occupied && !Run::exists(directory) {
+            let shown = directory.display();
+            return Err(Error::Refused(format!(
+                "{shown} holds files but no run; choose a new or empty directory"
+            )));
+        }
+        Pending::create(&plan_paths(directory, 0)[0]).map(drop)
+    }
+
+    /// Writes stage 0. If another process got there first its run is returned, so compare the problem.
+    pub fn create(directory: &Path, problem: &Problem, settings: &Settings, draft: &Draft) -> Result<Run> {
+        let mut file = Pending::create(&plan_paths(directory, 0)[0])?;
+        file.write(&PlanFile::seal(problem, settings, 0, Digest::default(), draft)?)?;
+        file.commit_if_first()?;
+        let run = Run::open(directory)?;
+        run.restore(0)?;
+        Ok(run)
+    }
+
+    /// Writes the next stage. Its plan is a function of `basis`, so writing it twice is harmless.
+    pub fn add_stage(&mut self, basis: Digest, draft: &Draft) -> Result<()> {
+        let stage = self.stages.len() as u32;
+        let mut file = Pending::create(&self.plan_paths(stage)[0])?;
+        file.write(&PlanFile::seal(&self.problem, &self.settings, stage, basis, draft)?)?;
+        file.commit()?;
+        let plan = open_plan(&self.directory, stage)?;
+        self.stages.push(plan.header.into_stage(plan.seal));
+        self.restore(stage).map(drop)
+    }
+
+    pub fn directory(&self) -> &Path {
+        &self.directory
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The version of the parent rule under which the run was planned.
+    pub fn rule_version(&self) -> u32 {
+        self.rule_version
+    }
+
+    /// The stages that are planned so far; there is at least one.
+    pub fn stages(&self) -> &[Stage] {
+        &self.stages
+    }
+
+    pub fn last_stage(&self) -> u32 {
+        self.stages.len() as u32 - 1
+    }
+
+    pub fn shards_of(&self, stage: u32) -> impl Iterator<Item = ShardId> + use<> {
+        (0..self.stages[stage as usize].shards.len() as u32).map(move |index| ShardId { stage, index })
+    }
+
+    /// Every shard that is planned, in order.
+    pub fn shards(&self) -> impl Iterator<Item = ShardId> {
+        (0..=self.last_stage()).flat_map(|stage| self.shards_of(stage))
+    }
+
+    pub fn entry(&self, id: ShardId) -> ShardEntry {
+        self.stages[id.stage as usize].shards[id.index as usize]
+    }
+
+    /// A stage's plan, and its copy.
+    pub fn plan_paths(&self, stage: u32) -> [PathBuf; 2] {
+        plan_paths(&self.directory, stage)
+    }
+
+    /// The directory that holds a stage's shards and outputs.
+    pub fn stage_path(&self, stage: u32) -> PathBuf {
+        self.directory.join(format!("stage-{stage}"))
+    }
+
+    pub fn shard_path(&self, id: ShardId) -> PathBuf {
+        self.stage_path(id.stage).join(format!(
+            "{:03}/{:06}.shard",
+            id.index / SHARDS_PER_DIRECTORY,
+            id.index
+        ))
+    }
+
+    pub fn output_path(&self, id: ShardId) -> PathBuf {
+        self.shard_path(id).with_extension("out")
+    }
+
+    /// Checks all of `path`, which is one of the [`Run::plan_paths`] of `stage`.
+    pub fn check_plan(&self, stage: u32, path: &Path) -> Result<()> {
+        self.sound_plan(stage, path).map(drop)
+    }
+
+    fn sound_plan(&self, stage: u32, path: &Path) -> Result<Sealed<PlanFile>> {
+        let mut plan = PlanFile::open(path, stage)?;
+        if plan.seal != self.stages[stage as usize].digest {
+            return Err(Defect::Foreign.at(path));
+        }
+        plan.body.check()?;
+        Ok(plan)
+    }
+
+    /// Checks a shard file against the plan, and returns its tasks.
+    pub fn read_shard(&self, id: ShardId) -> Result<Vec<Task>> {
+        let path = self.shard_path(id);
+        let Sealed { header, seal, .. } = Sealed::<ShardFile>::open(Kind::Shard, &path)?;
+        if seal != self.entry(id).digest {
+            return Err(if header.id == id { Defect::Foreign } else { Defect::Swapped(header.id) }.at(&path));
+        }
+        header.tasks(self.problem.field()).map_err(|defect| defect.at(&path))
+    }
+
+    /// Rewrites the plan, copy and shard files of `stage` that are missing or damaged, from a sound plan
+    /// or copy. Returns their paths. Whatever was there is lost: quarantine it first.
+    pub fn restore(&self, stage: u32) -> Result<Vec<PathBuf>> {
+        let paths = self.plan_paths(stage);
+        let sound = self.sound_plan(stage, &paths[0]);
+        let mut plan = sound.or_else(|error| self.sound_plan(stage, &paths[1]).map_err(|_| error))?;
+        let mut restored = Vec::new();
+        for path in paths {
+            if path != plan.body.path && self.check_plan(stage, &path).is_err() {
+                let mut file = Pending::create(&path)?;
+                file.write(&fs::read(&plan.body.path).map_err(Error::reading(&plan.body.path))?)?;
+                file.commit()?;
+                restored.push(path);
+            }
+        }
+        let (mut unpacker, mut bytes) = (Unpacker::default(), Vec::new());
+        for path in self.shards_of(stage).map(|id| self.shard_path(id)) {
+            unpacker.read_frame(&mut plan.body, MAX_RECORD, &mut bytes)?;
+            let same_size = fs::metadata(&path).is_ok_and(|found| found.len() == bytes.len() as u64);
+            if !(same_size && fs::read(&path).is_ok_and(|found| found == bytes)) {
+                let mut file = Pending::create(&path)?;
+                file.write(&bytes)?;
+                file.commit_lazily()?;
+                restored.push(path);
+            }
+        }
+        Ok(restored)
+    }
+
+    /// Moves a file or directory of the run into `quarantine/`, under a name that is not yet taken.
+    pub fn quarantine(&self, path: &Path) -> Result<PathBuf> {
+        let directory = self.directory.join("quarantine");
+        fs::create_dir_all(&directory).map_err(Error::writing(&directory))?;
+        let name = path.strip_prefix(&self.directory).unwrap_or(path).to_string_lossy().replace('/', "_");
+        let mut names = (1..).map(|number| directory.join(format!("{name}.{number}")));
+        let target = names.find(|target| !target.exists()).expect("the numbers do not end");
+        fs::rename(path, &target).map_err(Error::writing(&target))?;
+        Ok(target)
+    }
+
+    /// Removes what killed workers left in a stage. Call it once the stage is complete.
+    pub fn sweep(&self, stage: u32) {
+        let list =
+            |directory: PathBuf| fs::read_dir(directory).into_iter().flatten().flatten().map(|e| e.path());
+        for path in list(self.stage_path(stage)).flat_map(list).filter(|path| is_temporary(path)) {
+            // Another sweep may have been quicker, and a file that stays does no harm.
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+fn plan_paths(directory: &Path, stage: u32) -> [PathBuf; 2] {
+    [format!("plan-{stage}"), format!("plan-{stage}.copy")].map(|name| directory.join(name))
+}
+
+fn open_plan(directory: &Path, stage: u32) -> Result<Sealed<PlanFile>> {
+    let [plan, copy] = plan_paths(directory, stage);
+    PlanFile::open(&plan, stage).or_else(|error| PlanFile::open(&copy, stage).map_err(|_| error))
+}

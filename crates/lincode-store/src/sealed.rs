@@ -1,0 +1,189 @@
+//! The envelope of every file: `magic, version, body, header, header length, seal`.
+//!
+//! The header comes last, so that a body can be streamed out, and it begins with the body's length and
+//! digest. The seal is the digest of everything but the body. So reading the header alone checks it and
+//! notices truncation, and the seal names the whole file.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::atomic::Pending;
+use crate::digest::Hasher;
+use crate::{Defect, Digest, Error, FORMAT_VERSION, Result};
+
+/// The most bytes that a header, or a shard's list of tasks, takes on disk or when decoded.
+pub(crate) const MAX_RECORD: usize = 64 << 20;
+const OPENING: u64 = 12;
+const CLOSING: u64 = 36;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Plan,
+    Shard,
+    Output,
+}
+
+impl Kind {
+    fn opening(self) -> Vec<u8> {
+        let magic = match self {
+            Kind::Plan => b"lincodeP",
+            Kind::Shard => b"lincodeS",
+            Kind::Output => b"lincodeO",
+        };
+        [&magic[..], &FORMAT_VERSION.to_le_bytes()].concat()
+    }
+}
+
+pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
+    bincode::serde::encode_to_vec(value, bincode::config::standard()).expect("records have a bincode form")
+}
+
+pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> std::result::Result<T, Defect> {
+    match bincode::serde::decode_from_slice(bytes, bincode::config::standard().with_limit::<MAX_RECORD>()) {
+        Ok((value, length)) if length == bytes.len() => Ok(value),
+        Ok(_) => Err(Defect::corrupt("bytes follow its header")),
+        Err(error) => Err(Defect::corrupt(format!("its header cannot be decoded ({error})"))),
+    }
+}
+
+/// What follows a body: the header, its length and the seal.
+fn closing(kind: Kind, body: (u64, Digest), header: &impl Serialize) -> Result<Vec<u8>> {
+    let mut bytes = encode(&(body, header));
+    if bytes.len() > MAX_RECORD / 2 {
+        return Err(Error::Refused("a file's header is past the limit of 32 MiB; use more shards".into()));
+    }
+    bytes.extend((bytes.len() as u32).to_le_bytes());
+    bytes.extend(Digest::of([&kind.opening(), &bytes]).0);
+    Ok(bytes)
+}
+
+/// A whole file, and its seal.
+pub(crate) fn seal(kind: Kind, body: &[u8], header: &impl Serialize) -> Result<(Vec<u8>, Digest)> {
+    let closing = closing(kind, (body.len() as u64, Digest::of([body])), header)?;
+    let seal = Digest(*closing.last_chunk().expect("it ends with the seal"));
+    Ok(([&kind.opening(), body, &closing].concat(), seal))
+}
+
+/// Streams a body to disk.
+pub(crate) struct SealedWriter {
+    kind: Kind,
+    file: Pending,
+    length: u64,
+    hasher: Hasher,
+}
+
+impl SealedWriter {
+    pub fn create(kind: Kind, path: &Path) -> Result<Self> {
+        let mut file = Pending::create(path)?;
+        file.write(&kind.opening())?;
+        Ok(SealedWriter { kind, file, length: 0, hasher: Hasher::default() })
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.length += bytes.len() as u64;
+        self.hasher.update(bytes);
+        self.file.write(bytes)
+    }
+
+    pub fn finish(mut self, header: &impl Serialize) -> Result<Pending> {
+        self.file.write(&closing(self.kind, (self.length, self.hasher.digest()), header)?)?;
+        Ok(self.file)
+    }
+}
+
+/// An open file whose header has passed its check.
+pub(crate) struct Sealed<H> {
+    pub header: H,
+    pub seal: Digest,
+    pub body: Body,
+}
+
+impl<H: DeserializeOwned> Sealed<H> {
+    pub fn open(kind: Kind, path: &Path) -> Result<Self> {
+        let failed = Error::reading(path);
+        let metadata = std::fs::metadata(path).map_err(&failed)?;
+        if !metadata.is_file() {
+            return Err(Defect::corrupt("it is not a regular file").at(path));
+        }
+        let mut file = File::open(path).map_err(&failed)?;
+        let size = file.metadata().map_err(&failed)?.len();
+        let room = size.checked_sub(OPENING + CLOSING).ok_or_else(|| Defect::Truncated.at(path))?;
+        let mut read = |start: u64, length: u64| {
+            let mut bytes = vec![0; length as usize];
+            file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut bytes)).map_err(&failed)?;
+            Ok::<_, Error>(bytes)
+        };
+        let (opening, closing) = (read(0, OPENING)?, read(size - CLOSING, CLOSING)?);
+        if opening[..8] != kind.opening()[..8] {
+            return Err(Defect::corrupt("it does not begin as a file of its kind does").at(path));
+        }
+        let number = |bytes: &[u8]| u32::from_le_bytes(*bytes.first_chunk().expect("four bytes were read"));
+        let length = u64::from(number(&closing));
+        if length > room.min(MAX_RECORD as u64) {
+            return Err(Defect::Truncated.at(path));
+        }
+        let header = read(size - CLOSING - length, length)?;
+        let seal = Digest::of([&opening, &header, &closing[..4]]);
+        if seal.0 != closing[4..] {
+            return Err(Defect::corrupt("its header does not match its checksum").at(path));
+        }
+        let version = number(&opening[8..]);
+        if version != FORMAT_VERSION {
+            return Err(Error::Refused(format!(
+                "{} has format version {version}, and this lincode reads version {FORMAT_VERSION}; use a newer one",
+                path.display()
+            )));
+        }
+        let ((left, digest), header) = decode::<((u64, Digest), H)>(&header).map_err(|d| d.at(path))?;
+        if left != room - length {
+            return Err(Defect::corrupt("its length is not the one in its header").at(path));
+        }
+        file.seek(SeekFrom::Start(OPENING)).map_err(&failed)?;
+        let file = BufReader::new(file);
+        let body = Body { file, path: path.into(), length: left, left, digest, hasher: Hasher::default() };
+        Ok(Sealed { header, seal, body })
+    }
+}
+
+/// Reads a body from its start, and checks it at its end.
+pub(crate) struct Body {
+    file: BufReader<File>,
+    pub path: PathBuf,
+    length: u64,
+    left: u64,
+    digest: Digest,
+    hasher: Hasher,
+}
+
+impl Body {
+    pub fn at_end(&self) -> bool {
+        self.left == 0
+    }
+
+    /// Replaces `bytes` by the next `length` bytes. The caller bounds `length`.
+    pub fn read(&mut self, length: usize, bytes: &mut Vec<u8>) -> Result<()> {
+        let overrun = || Defect::corrupt("a length in it runs past its end").at(&self.path);
+        self.left = self.left.checked_sub(length as u64).ok_or_else(overrun)?;
+        bytes.resize(length, 0);
+        self.file.read_exact(bytes).map_err(Error::reading(&self.path))?;
+        self.hasher.update(bytes);
+        Ok(())
+    }
+
+    /// Reads what is left, compares the digest, and returns to the start.
+    pub fn check(&mut self) -> Result<()> {
+        let mut bytes = Vec::new();
+        while !self.at_end() {
+            self.read(self.left.min(1 << 16) as usize, &mut bytes)?;
+        }
+        if std::mem::take(&mut self.hasher).digest() != self.digest {
+            return Err(Defect::corrupt("its contents do not match their checksum").at(&self.path));
+        }
+        self.left = self.length;
+        self.file.seek(SeekFrom::Start(OPENING)).map(drop).map_err(Error::reading(&self.path))
+    }
+}

@@ -1,0 +1,166 @@
+//! How far a run has got. Its files alone say so.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use lincode_search::Family;
+
+use crate::atomic::Pending;
+use crate::{Counts, Defect, Digest, Error, Header, PackedCode, Result, Run, ShardId, sealed};
+
+/// How much of each output to check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    Headers,
+    EveryByte,
+}
+
+/// The state of every planned shard.
+#[derive(Debug, Default)]
+pub struct Survey {
+    /// The sound outputs, in order.
+    pub done: Vec<Header>,
+    pub missing: Vec<ShardId>,
+    /// The outputs that are there but cannot be used, and why.
+    pub damaged: Vec<(ShardId, Error)>,
+    /// The first stage that was planned from a frontier other than the one now on disk.
+    pub stale_stage: Option<u32>,
+    /// The last stage is done, and has left parents for another.
+    pub needs_stage: bool,
+}
+
+/// Why a worker last gave up on a shard.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure {
+    pub host: String,
+    pub cause: String,
+}
+
+impl Survey {
+    pub fn is_complete(&self) -> bool {
+        self.missing.is_empty() && self.damaged.is_empty() && self.stale_stage.is_none() && !self.needs_stage
+    }
+
+    /// The sums over the sound outputs. They are final only if the run is complete.
+    pub fn counts(&self) -> Counts {
+        let mut sums = Counts::new();
+        for (&cell, &count) in self.done.iter().flat_map(|header| &header.findings.counts) {
+            let sum = sums.entry(cell).or_default();
+            *sum = sum.saturating_add(count);
+        }
+        sums
+    }
+
+    /// The digest of all shards and payloads. It does not depend on who did the work, or how.
+    pub fn digest(&self) -> Digest {
+        Digest::of(self.done.iter().flat_map(|header| [header.shard.0, header.findings.payload.0]))
+    }
+
+    /// The parents that `stage` leaves to the next.
+    pub fn frontier(&self, stage: u32) -> impl Iterator<Item = &PackedCode> {
+        self.outputs_of(stage).iter().flat_map(|header| &header.findings.frontier)
+    }
+
+    /// The basis that the stage after `stage` must have, if `stage` is done.
+    pub fn basis_after(&self, run: &Run, stage: u32) -> Option<Digest> {
+        let plan = &run.stages()[stage as usize];
+        let parts = std::iter::once(plan.digest.0.to_vec()).chain(self.frontier(stage).map(sealed::encode));
+        (self.outputs_of(stage).len() == plan.shards.len()).then(|| Digest::of(parts))
+    }
+
+    fn outputs_of(&self, stage: u32) -> &[Header] {
+        let before = |stage: u32| self.done.partition_point(|header| header.id.stage < stage);
+        &self.done[before(stage)..before(stage + 1)]
+    }
+}
+
+impl Run {
+    pub fn survey(&self, check: Check) -> Result<Survey> {
+        let mut survey = Survey::default();
+        for id in self.shards() {
+            match if check == Check::Headers { self.read_header(id) } else { self.check_output(id) } {
+                Ok(header) => survey.done.push(header),
+                Err(error) if error.is_missing() => survey.missing.push(id),
+                Err(error @ Error::Damaged { .. }) => survey.damaged.push((id, error)),
+                Err(error) => return Err(error),
+            }
+        }
+        let last = self.last_stage();
+        survey.stale_stage = (1..=last).find(|&stage| {
+            survey
+                .basis_after(self, stage - 1)
+                .is_some_and(|basis| basis != self.stages()[stage as usize].basis)
+        });
+        survey.needs_stage =
+            survey.basis_after(self, last).is_some() && survey.frontier(last).next().is_some();
+        Ok(survey)
+    }
+
+    /// The survey of a complete run. Otherwise [`Error::Damaged`] or [`Error::Incomplete`].
+    pub fn completed(&self, check: Check) -> Result<Survey> {
+        let mut survey = self.survey(check)?;
+        if !survey.damaged.is_empty() {
+            return Err(survey.damaged.swap_remove(0).1);
+        }
+        if let Some(stage) = survey.stale_stage {
+            return Err(Defect::Stale.at(&self.plan_paths(stage)[0]));
+        }
+        let left = match survey.missing.len() {
+            0 if !survey.needs_stage => return Ok(survey),
+            0 => format!("stage {} is still to be planned", self.stages().len()),
+            missing => format!("{missing} of {} shards are still to be done", missing + survey.done.len()),
+        };
+        let shown = self.directory().display();
+        Err(Error::Incomplete(format!(
+            "the run in {shown} is incomplete: {left}; `lincode work` continues it"
+        )))
+    }
+
+    /// Visits the families of a complete run in the cells (n, k) that `keep` accepts, in the stored order.
+    pub fn for_each_family(
+        &self,
+        keep: &dyn Fn(usize, usize) -> bool,
+        visit: &mut dyn FnMut(&Family) -> ControlFlow<()>,
+    ) -> Result<ControlFlow<()>> {
+        if self.settings().count_only {
+            return Err(Error::Refused(format!(
+                "the run in {} was made with --count-only and holds no codes; classify again without it",
+                self.directory().display()
+            )));
+        }
+        let mut visit_kept = |family: &Family| {
+            if keep(family.n(), family.k()) { visit(family) } else { ControlFlow::Continue(()) }
+        };
+        for header in self.completed(Check::Headers)?.done {
+            let holds_some = header.findings.counts.keys().any(|&(n, k)| keep(n, k));
+            if holds_some && self.read_output(header.id, &mut visit_kept)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// A note for `status`, in plain text. It has no bearing on any result.
+    pub fn failure_path(&self, id: ShardId) -> PathBuf {
+        self.shard_path(id).with_extension("failed")
+    }
+
+    /// Leaves or removes the note, if the disk allows: it may be what failed.
+    pub fn note_failure(&self, id: ShardId, failure: Option<&Failure>) {
+        let path = self.failure_path(id);
+        let Some(Failure { host, cause }) = failure else { return drop(fs::remove_file(path)) };
+        let _ = Pending::create(&path).and_then(|mut file| {
+            file.write(format!("{host}\n{cause}\n").as_bytes())?;
+            file.commit_lazily()
+        });
+    }
+
+    pub fn failure(&self, id: ShardId) -> Option<Failure> {
+        let mut text = String::new();
+        File::open(self.failure_path(id)).ok()?.take(4096).read_to_string(&mut text).ok()?;
+        let (host, cause) = text.trim_end().split_once('\n')?;
+        Some(Failure { host: host.into(), cause: cause.into() })
+    }
+}
