@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Carries a classification to its audited table: plan, job array, audit, reruns, collect.
+#
+#   sbatch [OPTIONS] extend.sh DIR                  a run that `lincode plan` has made
+#   sbatch [OPTIONS] extend.sh PROBLEM --out DIR    from nothing
+#
+# The jobs that follow keep this one's array size, partition, account, time, cores and memory, and
+# append to its output file, which ends with the table or with the cause of giving up. Submitting
+# again does only what is missing. They all run this script, so `module load` lines may go below.
+#
+# LINCODE names the binary. Otherwise it is `lincode` on the PATH, or the release build of the
+# checkout that holds this script.
+#
+#SBATCH --job-name=lincode
+#SBATCH --open-mode=append
+set -euo pipefail
+
+if [[ -z ${LINCODE:-} ]] && ! LINCODE=$(command -v lincode); then
+    # Slurm runs a copy of this script, so only the controller knows where the original lies.
+    original=$0
+    if [[ -n ${SLURM_JOB_ID:-} ]]; then
+        original=$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%o | sed -n 1p)
+    fi
+    LINCODE=$(dirname -- "$original")/../target/release/lincode
+fi
+
+if ! command -v -- "$LINCODE" >/dev/null; then
+    echo "error: cannot run $LINCODE; put lincode on the PATH, or set LINCODE to its path" >&2
+    exit 2
+fi
+
+exec "$LINCODE" slurm-job --script "$0" -- "$@"
