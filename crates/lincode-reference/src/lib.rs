@@ -1,1 +1,25 @@
 //! Independent second opinions on classifications of linear codes.
+//!
+//! [`classify`] is the algorithm of S. Kurz, "LinCode - computer classification of linear codes", as
+//! the paper writes it, and [`SecondOpinion`] judges single steps of the fast method by it. They share
+//! only fields, matrices and the statement of the problem with the fast method, and prefer the plain
+//! way to the quick one. Both need the feature `nauty`, and without it fail with a message that says so.
+//! [`burnside`] counts two families of binary codes without listing any.
+//!
+//! An internal crate: nothing in it is stable.
+
+pub mod burnside;
+mod canonical;
+mod classify;
+mod congruences;
+mod lengthen;
+mod multiset;
+mod nauty;
+mod polytope;
+mod second_opinion;
+mod target;
+mod work;
+
+pub use canonical::canonical_form;
+pub use classify::{check, classify, classify_within};
+pub use second_opinion::{FastStep, Fault, Finding, Opinion, SecondOpinion};
