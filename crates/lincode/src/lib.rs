@@ -1,4 +1,38 @@
-//! Classifies linear codes over finite fields.
+//! Classifies linear codes over finite fields: finds exactly one code of each equivalence class.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//!
+//! use lincode::{Equivalence, Problem};
+//!
+//! let problem = Problem::builder(2, 7..=7).dimensions(4..=4).distance(3).build()?;
+//! let mut codes = Vec::new();
+//! problem.for_each(|code| {
+//!     codes.push(code.clone());
+//!     ControlFlow::Continue(())
+//! })?;
+//! assert_eq!(codes.len(), 1); // The Hamming code is unique.
+//! assert_eq!(codes[0].group(Equivalence::Semilinear)?.order(), &168u32.into());
+//! # Ok::<(), lincode::Error>(())
+//! ```
+//!
+//! A [`Problem`] says which codes are wanted and searches for them. A [`Code`] has its weights,
+//! canonical form and [`Group`]. A [`Run`] holds the codes that the `lincode` program has stored.
+//! [`read_codes`] and [`write_codes`] speak the formats of other tools.
+//!
+//! Elements of GF(q) are the numbers 0 to q - 1. For q = p^e, element i is the polynomial whose
+//! coefficients are the base-p digits of i, modulo the Conway polynomial.
 
+#![warn(missing_docs)]
+
+mod api;
 #[doc(hidden)]
 pub mod cli;
+
+pub use api::code::{Code, Equivalence};
+pub use api::error::{Error, ErrorKind, Result};
+pub use api::files::{Format, read_codes, write_codes};
+pub use api::isometry::{Group, Isometry};
+pub use api::problem::{Counts, Problem, ProblemBuilder};
+pub use api::run::Run;
+pub use num_bigint::BigUint;

@@ -1,10 +1,80 @@
+//! The commands that work on given codes, and those that describe the command line itself.
+
+mod convert;
+mod dedup;
+mod equiv;
+mod filter;
+mod info;
+mod input;
+mod manual;
+mod output;
+mod seen;
+mod witness;
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+
 use super::Outcome;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Write out the codes of a finished run
+    #[command(after_help = convert::EXPORT_EXAMPLES)]
+    Export(convert::Export),
+    /// Print the parameters, weights and group of each code
+    #[command(after_help = info::EXAMPLES)]
+    Info(info::Info),
+    /// Replace each code by the canonical representative of its class
+    #[command(after_help = convert::CANON_EXAMPLES)]
+    Canon(convert::Canon),
+    /// Decide whether two codes are equivalent, or find a code among many, and print the map
+    #[command(after_help = equiv::EXAMPLES)]
+    Equiv(equiv::Equiv),
+    /// Keep the first code of each class
+    #[command(after_help = dedup::EXAMPLES)]
+    Dedup(dedup::Dedup),
+    /// Keep the codes that meet all the given conditions
+    #[command(after_help = filter::EXAMPLES)]
+    Filter(Box<filter::Filter>),
+    /// Write codes in another format
+    #[command(after_help = convert::CONVERT_EXAMPLES)]
+    Convert(convert::Convert),
+    /// Print a script that makes a shell complete commands and options
+    #[command(after_help = manual::COMPLETIONS_EXAMPLES)]
+    Completions(manual::Completions),
+    /// Print a man page, or write them all into a directory
+    #[command(after_help = manual::MAN_EXAMPLES)]
+    Man(manual::Man),
+}
 
 impl Command {
-    pub fn run(self) -> anyhow::Result<Outcome> {
-        match self {}
+    pub fn run(self) -> Result<Outcome> {
+        let done = |()| Outcome::Done;
+        match self {
+            Command::Export(export) => export.run().map(done),
+            Command::Info(info) => info.run().map(done),
+            Command::Canon(canon) => canon.run().map(done),
+            Command::Equiv(equiv) => equiv.run(),
+            Command::Dedup(dedup) => dedup.run().map(done),
+            Command::Filter(filter) => filter.run().map(done),
+            Command::Convert(convert) => convert.run().map(done),
+            Command::Completions(completions) => completions.run().map(done),
+            Command::Man(man) => man.run().map(done),
+        }
+        .or_else(unusable_run)
     }
+}
+
+/// A run that is damaged or incomplete is no bad usage, and has an exit code of its own.
+fn unusable_run(error: anyhow::Error) -> Result<Outcome> {
+    let (outcome, fix) = match error.downcast_ref() {
+        Some(lincode_store::Error::Incomplete(_)) => (Outcome::Incomplete, ""),
+        Some(lincode_store::Error::Damaged { .. }) => {
+            (Outcome::Negative, "; run `lincode-verify DIR --repair`")
+        }
+        _ => return Err(error),
+    };
+    let _ = writeln!(io::stderr(), "error: {error:#}{fix}");
+    Ok(outcome)
 }

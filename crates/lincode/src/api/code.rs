@@ -1,0 +1,131 @@
+use std::cell::RefCell;
+
+use lincode_canon::Labeller;
+use lincode_core::{Field, Form, properties};
+
+use crate::{BigUint, Error, Group, Isometry, Result};
+
+thread_local!(static LABELLER: RefCell<Labeller> = RefCell::default());
+
+/// Which codes count as the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Equivalence {
+    /// Permutations and scalings of columns, and field automorphisms.
+    #[default]
+    Semilinear,
+    /// Permutations and scalings of columns.
+    Monomial,
+}
+
+impl Equivalence {
+    pub(crate) fn inner(self) -> lincode_core::Equivalence {
+        match self {
+            Equivalence::Semilinear => lincode_core::Equivalence::Semilinear,
+            Equivalence::Monomial => lincode_core::Equivalence::Monomial,
+        }
+    }
+}
+
+/// A linear code with a generator matrix of full rank. Zero and repeated columns are allowed.
+///
+/// `==` compares generator matrices. Compare [`Code::echelon`] forms for equal codes, and
+/// [`Code::canonical`] forms for equivalent ones.
+///
+/// Weights, canonical forms and groups fail with [`ErrorKind::TooLarge`](crate::ErrorKind::TooLarge)
+/// if the code and its dual both have more than 2^24 words.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Code(pub(crate) lincode_core::Code);
+
+impl Code {
+    /// The code over GF(`q`) that `rows` span. A row that depends on earlier ones is dropped, so one
+    /// row of zeros gives the zero code.
+    ///
+    /// ```
+    /// let tetracode = lincode::Code::new(3, [[1, 0, 1, 1], [0, 1, 1, 2]])?;
+    /// assert_eq!(tetracode.minimum_distance()?, Some(3));
+    /// # Ok::<(), lincode::Error>(())
+    /// ```
+    pub fn new<R: AsRef<[u8]>>(q: usize, rows: impl IntoIterator<Item = R>) -> Result<Self> {
+        let mut rows = rows.into_iter().peekable();
+        let n = rows.peek().map(|row| row.as_ref().len()).filter(|&n| n > 0);
+        let n = n.ok_or_else(|| Error::invalid("the matrix is empty; the zero code needs a row of zeros"))?;
+        Field::new(q).and_then(|field| lincode_core::Code::new(field, n, rows)).map(Code).map_err(Error::core)
+    }
+
+    /// The order of the field.
+    pub fn q(&self) -> usize {
+        self.0.field().q()
+    }
+
+    /// The length, zero columns included.
+    pub fn n(&self) -> usize {
+        self.0.n()
+    }
+
+    /// The dimension.
+    pub fn k(&self) -> usize {
+        self.0.k()
+    }
+
+    /// The rows of the generator matrix.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[u8]> {
+        self.0.rows()
+    }
+
+    /// The same code with its generator matrix in reduced row echelon form.
+    pub fn echelon(&self) -> Code {
+        Code(self.0.echelon())
+    }
+
+    /// The dual under the Euclidean form.
+    pub fn dual(&self) -> Code {
+        Code(self.0.dual())
+    }
+
+    /// The numbers A_0, ..., A_n of words of each weight.
+    pub fn weight_enumerator(&self) -> Result<Vec<BigUint>> {
+        self.0.weight_enumerator().map_err(Error::core)
+    }
+
+    /// The least non-zero weight. The zero code has none.
+    pub fn minimum_distance(&self) -> Result<Option<usize>> {
+        properties::minimum_distance(&self.0).map_err(Error::core)
+    }
+
+    /// The minimum distance of the dual. The full space has none.
+    pub fn dual_distance(&self) -> Result<Option<usize>> {
+        properties::dual_distance(&self.0).map_err(Error::core)
+    }
+
+    /// The dimension of the code's intersection with its Euclidean dual.
+    pub fn hull_dimension(&self) -> usize {
+        properties::hull_dimension(&self.0, Form::Euclidean).expect("every field has the Euclidean form")
+    }
+
+    /// The representative of the code's class, and an isometry onto it. Two codes are equivalent if
+    /// and only if their representatives are `==`. Another version of this crate may choose others.
+    pub fn canonical(&self, equivalence: Equivalence) -> Result<(Code, Isometry)> {
+        let canonical = LABELLER.with_borrow_mut(|labeller| labeller.canonical(&self.0, equivalence.inner()));
+        canonical
+            .map(|canonical| (Code(canonical.code), Isometry::new(canonical.map, self)))
+            .map_err(Error::core)
+    }
+
+    /// An isometry that maps this code onto `other`. `None` is a proof that they are inequivalent.
+    pub fn isometry_to(&self, other: &Code, equivalence: Equivalence) -> Result<Option<Isometry>> {
+        if (self.q(), self.n(), self.k()) != (other.q(), other.n(), other.k()) {
+            return Ok(None);
+        }
+        let ((ours, there), (theirs, back)) = (self.canonical(equivalence)?, other.canonical(equivalence)?);
+        Ok((ours == theirs).then(|| Isometry::new(there.map.then(&back.map.inverse()), self)))
+    }
+
+    /// The automorphism group.
+    pub fn group(&self, equivalence: Equivalence) -> Result<Group> {
+        let group = LABELLER.with_borrow_mut(|labeller| labeller.group(&self.0, equivalence.inner()));
+        let group = group.map_err(Error::core)?;
+        let generators = group.generators.into_iter().map(|map| Isometry::new(map, self)).collect();
+        Ok(Group { order: group.order, generators })
+    }
+}

@@ -1,0 +1,8 @@
+//! The library's public types. They wrap those of the internal crates, which are free to change.
+
+pub mod code;
+pub mod error;
+pub mod files;
+pub mod isometry;
+pub mod problem;
+pub mod run;

@@ -1,0 +1,94 @@
+//! `export`, `convert` and `canon`: one code out for each code in.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::Args;
+use lincode_core::Range;
+
+use super::input::{Input, Reading};
+use super::output::Output;
+
+pub const EXPORT_EXAMPLES: &str = "\
+Examples:
+  lincode export run | head                              plain matrices, a blank line between codes
+  lincode export run -n 24 -k 12 --format gap > codes.g  then Read(\"codes.g\"); in GAP";
+
+pub const CONVERT_EXAMPLES: &str = "\
+Examples:
+  lincode convert 36_7_16.2 --format magma    the input's format is recognised
+  lincode convert -q 4 rows.txt --format sage";
+
+pub const CANON_EXAMPLES: &str = "\
+Examples:
+  lincode canon -q 2 codes.txt                        equivalent codes give equal matrices
+  lincode canon -q 4 --equivalence monomial codes.txt";
+
+#[derive(Args)]
+pub struct Export {
+    /// The directory of a finished run
+    #[arg(value_name = "DIR")]
+    directory: PathBuf,
+    /// Only these lengths: 21 (exactly), ..21 (up to) or 35..55
+    #[arg(short, value_name = "RANGE")]
+    n: Option<Range>,
+    /// Only these dimensions
+    #[arg(short, value_name = "RANGE")]
+    k: Option<Range>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Export {
+    pub fn run(self) -> Result<()> {
+        for range in [self.n, self.k].into_iter().flatten() {
+            ensure!(range.min <= range.max, "the range {range} is empty; write the smaller end first");
+        }
+        let shown = self.directory.display();
+        ensure!(!self.directory.is_file(), "{shown} is a file, not a run; `lincode convert` reads files");
+        ensure!(
+            self.directory.is_dir(),
+            "{shown} does not exist; `lincode classify PROBLEM --out DIR` makes a run"
+        );
+        let (mut codes, mut sink) = (Reading::default().open(&[&self.directory])?, self.output.start());
+        codes.cells = [self.n, self.k];
+        codes.for_each(|item| sink.write(&item.code))?;
+        sink.finish()
+    }
+}
+
+#[derive(Args)]
+pub struct Convert {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Convert {
+    pub fn run(self) -> Result<()> {
+        let (codes, mut sink) = (self.input.open()?, self.output.start());
+        codes.map(|_, _| Ok(()), |item, ()| sink.write(&item.code))?;
+        sink.finish()
+    }
+}
+
+#[derive(Args)]
+pub struct Canon {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Canon {
+    pub fn run(self) -> Result<()> {
+        let (codes, mut sink) = (self.input.open()?, self.output.start());
+        let equivalence = codes.equivalence;
+        codes.map(
+            |code, labeller| Ok(labeller.canonical(code, equivalence)?.code),
+            |_, code| sink.write(&code),
+        )?;
+        sink.finish()
+    }
+}

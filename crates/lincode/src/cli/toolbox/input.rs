@@ -1,0 +1,227 @@
+//! Codes from files, stdin and runs, worked on by all cores and delivered in their order.
+
+use std::cell::RefCell;
+use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::{fmt, thread};
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::Args;
+use lincode_canon::Labeller;
+use lincode_core::{Code, Equivalence, Field, Range};
+use lincode_formats::Reader;
+use lincode_store::Run;
+use rayon::prelude::*;
+
+use crate::cli::problem::equivalence_parser;
+
+/// A batch is sent on when it has this many codes, or entries. At most three exist at a time.
+const BATCH_CODES: usize = 2048;
+const BATCH_ENTRIES: usize = 1 << 22;
+
+#[derive(Args)]
+pub struct Input {
+    /// Files of generator matrices in any known format, or run directories [default: stdin]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args, Default)]
+#[group(id = "toolbox-reading")]
+pub struct Reading {
+    /// The order of the field, for files that do not name it
+    #[arg(short)]
+    pub q: Option<usize>,
+    /// Which codes count as the same; monomial leaves out field automorphisms [default: a run's own, or
+    /// semilinear]
+    #[arg(long, value_parser = equivalence_parser())]
+    pub equivalence: Option<Equivalence>,
+    /// The number of threads [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+enum Source {
+    File(PathBuf),
+    Run(Box<Run>),
+}
+
+/// A code, and where it comes from.
+pub struct Item {
+    pub code: Code,
+    pub place: Place,
+}
+
+#[derive(Clone)]
+pub enum Place {
+    Line(Arc<str>, usize),
+    /// Among the codes that are read from a run, counting from 1.
+    InRun(Arc<str>, u64),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Place::Line(file, line) => write!(f, "{file}:{line}"),
+            Place::InRun(run, number) => write!(f, "{run}, code {number}"),
+        }
+    }
+}
+
+/// Codes that have yet to be read.
+pub struct Stream {
+    sources: Vec<Source>,
+    field: Option<Field>,
+    threads: usize,
+    pub equivalence: Equivalence,
+    /// The lengths and dimensions to read from runs; files are read whole.
+    pub cells: [Option<Range>; 2],
+}
+
+impl Input {
+    pub fn open(&self) -> Result<Stream> {
+        if !self.files.is_empty() {
+            return self.reading.open(&self.files);
+        }
+        ensure!(!io::stdin().is_terminal(), "name a file or a run, or '-' to type a matrix");
+        self.reading.open(&["-"])
+    }
+}
+
+impl Reading {
+    pub fn open(&self, paths: &[impl AsRef<Path>]) -> Result<Stream> {
+        let field = self.q.map(Field::new).transpose()?;
+        let (mut sources, mut of_runs) = (Vec::new(), None);
+        for path in paths.iter().map(AsRef::as_ref) {
+            if !path.is_dir() {
+                ensure!(path == "-" || path.exists(), "{} does not exist", path.display());
+                sources.push(Source::File(path.into()));
+                continue;
+            }
+            let run = Run::open(path)?;
+            let (own, equivalence) = (run.problem().field(), run.problem().equivalence());
+            if let Some(given) = field.filter(|&given| given != own) {
+                bail!("the run in {} is over {own:?}, but -q says {given:?}", path.display());
+            }
+            let agreed = *of_runs.get_or_insert(equivalence) == equivalence;
+            ensure!(
+                agreed || self.equivalence.is_some(),
+                "the runs differ in their equivalence; give --equivalence"
+            );
+            sources.push(Source::Run(Box::new(run)));
+        }
+        let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let threads = self.threads.map_or_else(cores, NonZeroUsize::get);
+        ensure!(threads <= 4096, "{threads} threads are past the limit of 4096");
+        let equivalence = self.equivalence.or(of_runs).unwrap_or_default();
+        Ok(Stream { sources, field, threads, equivalence, cells: [None; 2] })
+    }
+}
+
+impl Stream {
+    pub fn has_run(&self) -> bool {
+        self.sources.iter().any(|source| matches!(source, Source::Run(_)))
+    }
+
+    /// Visits each code on this thread, until `visit` breaks.
+    pub fn for_each(&self, mut visit: impl FnMut(Item) -> Result<ControlFlow<()>>) -> Result<()> {
+        for source in &self.sources {
+            let flow = match source {
+                Source::File(path) => self.read_file(path, &mut visit)?,
+                Source::Run(run) => self.read_run(run, &mut visit)?,
+            };
+            if flow.is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_file(
+        &self,
+        path: &Path,
+        visit: &mut impl FnMut(Item) -> Result<ControlFlow<()>>,
+    ) -> Result<ControlFlow<()>> {
+        let reader = Reader::open(path, self.field)?;
+        let name: Arc<str> = reader.name().into();
+        for record in reader {
+            let record = record?;
+            if visit(Item { code: record.code, place: Place::Line(name.clone(), record.line) })?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn read_run(
+        &self,
+        run: &Run,
+        visit: &mut impl FnMut(Item) -> Result<ControlFlow<()>>,
+    ) -> Result<ControlFlow<()>> {
+        let name: Arc<str> = run.directory().to_string_lossy().into();
+        let keep = |n, k| {
+            self.cells.iter().zip([n, k]).all(|(range, x)| range.is_none_or(|range| range.contains(x)))
+        };
+        let (mut number, mut failure) = (0, Ok(()));
+        let flow = run.for_each_family(&keep, &mut |family| {
+            family.children().try_for_each(|child| {
+                number += 1;
+                visit(Item { code: child.to_code(), place: Place::InRun(name.clone(), number) })
+                    .unwrap_or_else(|error| {
+                        failure = Err(error);
+                        ControlFlow::Break(())
+                    })
+            })
+        })?;
+        failure.map(|()| flow)
+    }
+
+    /// Applies `work` to the codes on all threads, while another reads ahead, and gives the results to
+    /// `take` in the order of the input.
+    pub fn map<T: Send>(
+        self,
+        work: impl Fn(&Code, &mut Labeller) -> Result<T> + Sync,
+        mut take: impl FnMut(&Item, T) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        thread_local!(static LABELLER: RefCell<Labeller> = RefCell::default());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build()?;
+        let (sender, batches) = sync_channel(1);
+        // The reader is joined only at the end of the input, as it may wait on stdin for ever.
+        let reader = thread::spawn(move || self.send_batches(&sender));
+        for batch in batches {
+            let work = |item: &Item| LABELLER.with_borrow_mut(|labeller| work(&item.code, labeller));
+            let results: Vec<Result<T>> = pool.install(|| batch.par_iter().map(work).collect());
+            for (item, result) in batch.iter().zip(results) {
+                if take(item, result.with_context(|| item.place.to_string())?)?.is_break() {
+                    return Ok(());
+                }
+            }
+        }
+        reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+
+    fn send_batches(&self, sender: &SyncSender<Vec<Item>>) -> Result<()> {
+        // The first batches are small, so that the first results come soon.
+        let (mut batch, mut entries, mut size) = (Vec::new(), 0, self.threads);
+        let read = self.for_each(|item| {
+            entries += item.code.n() * item.code.k().max(1);
+            batch.push(item);
+            if batch.len() >= size || entries >= BATCH_ENTRIES {
+                (entries, size) = (0, BATCH_CODES.min(2 * size));
+                if sender.send(std::mem::replace(&mut batch, Vec::with_capacity(size))).is_err() {
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+            Ok(ControlFlow::Continue(()))
+        });
+        // If nobody listens any more, the rest is not wanted.
+        let _ = sender.send(batch);
+        read
+    }
+}
