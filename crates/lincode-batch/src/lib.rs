@@ -13,7 +13,6 @@ mod schedule;
 mod seeds;
 mod sharing;
 mod summary;
-mod unlanded;
 mod worker;
 
 pub use coordinator::{Forecast, advance, check_request, plan, suggested_tasks};

@@ -156,7 +156,7 @@ fn gap(earlier: &Problem, problem: &Problem, k: usize) -> Option<String> {
     let merged = field.size(steps).unwrap_or(u64::MAX).saturating_mul(problem.max_multiplicity() as u64);
     let d = problem.weights().next()?;
     let griesmer: usize = std::iter::successors(Some(d), |d| Some(d.div_ceil(field.q()))).take(k).sum();
-    // The multiplicities of the new points never grow along a path, and the first is at most n / k.
+    // The multiplicities of the new points never grow along a path, so the first k have their share of n.
     let shortest = griesmer.max((problem.lengths().min * k).div_ceil(wanted.max));
     let (had, asked) = (earlier.spec(), problem.spec());
     let missing_weight = problem.weights().find(|&w| w <= longest && !earlier.allows_weight(w));

@@ -53,7 +53,7 @@ impl<'a> Worker<'a> {
         let options = Options { certify: run.settings().certify, ..Options::default() };
         let search = match run.settings().method {
             Method::Fast => Some(Search::new(run.problem(), options)?),
-            Method::Reference => crate::unlanded::check(run.problem()).map(|()| None)?,
+            Method::Reference => lincode_reference::check(run.problem()).map(|()| None)?,
         };
         Ok(Worker { run, monitor, search })
     }
@@ -151,7 +151,7 @@ impl Visitor for Recorder<'_> {
 
 /// Reports each code of the reference method as a family of one.
 pub(crate) fn by_reference(problem: &Problem, visitor: &mut dyn Visitor) -> Result<ControlFlow<()>> {
-    Ok(crate::unlanded::classify(problem, &mut |code| {
+    Ok(lincode_reference::classify(problem, &mut |code| {
         let (parent, r, digits) = as_child(code);
         visitor.family(&Family {
             parent: &parent,

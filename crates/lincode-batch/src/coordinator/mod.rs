@@ -36,7 +36,7 @@ pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
                      --from and --shards";
         return Err(Error::Refused(cause.into()));
     }
-    Ok(crate::unlanded::check(problem)?)
+    Ok(lincode_reference::check(problem)?)
 }
 
 /// Plans a run in `directory`, or opens the one that is there if it answers the same request.

@@ -1,0 +1,79 @@
+//! `lincode collect`, and the report that ends a classification.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use lincode_batch::Summary;
+use lincode_core::Problem;
+use lincode_store::{Check, Run, Settings};
+
+use super::table::caveat;
+use super::{Format, print_table, say, units};
+use crate::cli::Outcome;
+
+const EXAMPLES: &str = "\
+Examples:
+  lincode collect run
+  lincode collect run --format latex > table.tex
+
+Exit codes: 0 done; 1 damaged, or the certificate does not balance; 3 incomplete. Only 0 prints a table.";
+
+/// Check the outputs of a complete run, and print its table
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Collect {
+    /// The directory of the run
+    #[arg(value_name = "DIR")]
+    directory: PathBuf,
+    /// The form of the table
+    #[arg(long, default_value = "table")]
+    format: Format,
+    /// Check the headers, which hold the counts, but do not read the stored codes
+    #[arg(long)]
+    headers_only: bool,
+}
+
+impl Collect {
+    pub fn run(self) -> Result<Outcome> {
+        let run = Run::open(&self.directory)?;
+        let check = if self.headers_only { Check::Headers } else { Check::EveryByte };
+        report(run.problem(), run.settings(), &lincode_batch::collect(&run, check)?, self.format)
+    }
+}
+
+/// Prints the table on stdout and what vouches for it on stderr, unless the certificate refutes it.
+pub fn report(problem: &Problem, settings: &Settings, summary: &Summary, format: Format) -> Result<Outcome> {
+    let unbalanced: Vec<String> =
+        summary.certificate.unbalanced().map(|(n, k)| format!("[{n},{k}]")).collect();
+    let caveat = caveat(settings);
+    if !unbalanced.is_empty() && caveat.is_none() {
+        say(format_args!(
+            "error: the certificate does not balance at {}, so the counts are wrong and are not shown; for a \
+             stored run, `lincode-verify DIR --deep --sample 1 --repair` finds and redoes the faulty shards",
+            unbalanced.join(", ")
+        ));
+        return Ok(Outcome::Negative);
+    }
+    let mut out = BufWriter::new(io::stdout().lock());
+    print_table(problem, settings, summary, format, &mut out)?;
+    out.flush()?;
+    let found =
+        if summary.codes() == 0 { "no codes".into() } else { units::counted(summary.codes(), "code") };
+    say(format_args!("{found} for {problem}, in {} of CPU time", units::time(summary.cpu.as_secs_f64())));
+    if let Some(digest) = summary.digest {
+        say(format_args!("digest {digest}"));
+    }
+    if settings.certify && unbalanced.is_empty() {
+        say("the certificate balances");
+    } else if settings.certify {
+        say(
+            "the certificate does not balance, as it need not unless the list has every parent of its weight enumerators",
+        );
+    }
+    if let Some(caveat) = caveat {
+        say(format_args!("warning: {caveat}"));
+    }
+    Ok(Outcome::Done)
+}

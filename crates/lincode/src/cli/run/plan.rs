@@ -1,0 +1,151 @@
+//! `lincode plan`, and the options that it shares with `classify`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use lincode_batch::{Launcher, Monitor, Seeds};
+use lincode_core::Problem;
+use lincode_core::statistic::Property;
+use lincode_store::{Method, Run, Settings};
+
+use super::{say, units};
+use crate::cli::Outcome;
+use crate::cli::problem::ProblemArgs;
+
+const EXAMPLES: &str = "\
+Examples:
+  lincode plan -q 2 -d 6 --divisible 2 -n ..20 --certify --out run
+  lincode plan -q 2 -d 3 -n ..12 -k 6..8 --from earlier-run --out run";
+
+/// Cut a problem into shards for workers, and estimate its cost
+#[derive(Args, Clone)]
+#[command(after_help = EXAMPLES)]
+pub struct Plan {
+    /// The directory of the run; it must be new or empty, or hold this plan already
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+    #[command(flatten)]
+    pub request: Request,
+}
+
+/// A problem, and how it is to be solved.
+#[derive(Args, Clone)]
+pub struct Request {
+    /// Store no codes: with --out, only counts and digests, which is enough to resume and to audit
+    #[arg(long)]
+    count_only: bool,
+    /// Check the counts by a double-counting identity, in exact arithmetic
+    #[arg(long)]
+    certify: bool,
+    /// Also find the least and greatest value and the histogram of a property; may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = property_parser())]
+    statistic: Vec<Property>,
+    /// The algorithm
+    #[arg(long, default_value = "fast")]
+    method: MethodName,
+    /// Start from the codes of a complete run, or search only below the parents in a file
+    #[arg(long, value_name = "RUN_DIR|FILE", requires = "out")]
+    from: Option<PathBuf>,
+    /// The number of shards [default: by estimated cost]
+    #[arg(long, value_name = "N", requires = "out")]
+    shards: Option<u32>,
+    /// The most units of work that planning spends on one parent; a slower one starts a further stage
+    #[arg(long, hide = true, requires = "out", value_parser = clap::value_parser!(u64).range(1..))]
+    step_limit: Option<u64>,
+    #[command(flatten)]
+    pub problem: ProblemArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    /// Canonical augmentation
+    Fast,
+    /// The paper's algorithm, sifted by nauty: slow, but independent
+    Reference,
+}
+
+fn property_parser() -> impl TypedValueParser<Value = Property> {
+    PossibleValuesParser::new(Property::ALL.map(Property::name)).try_map(|name| name.parse::<Property>())
+}
+
+impl Request {
+    pub fn settings(&self) -> Settings {
+        let mut statistics = self.statistic.clone();
+        statistics.sort_unstable();
+        statistics.dedup();
+        Settings {
+            method: match self.method {
+                MethodName::Fast => Method::Fast,
+                MethodName::Reference => Method::Reference,
+            },
+            count_only: self.count_only,
+            certify: self.certify,
+            statistics,
+            shards: self.shards,
+            step_limit: self.step_limit.unwrap_or(Settings::default().step_limit),
+            ..Settings::default()
+        }
+    }
+
+    /// Plans the run in `directory`, or opens it if it is there.
+    pub fn plan(&self, directory: &Path, monitor: &Monitor) -> Result<Run> {
+        let (problem, settings) = (self.problem.problem()?, self.settings());
+        lincode_batch::check_request(&problem, &settings)?;
+        let seeds = self.seeds(&problem)?;
+        seeds.notes.iter().for_each(|note| say(format_args!("note: {note}")));
+        Ok(lincode_batch::plan(directory, seeds, &settings, monitor)?)
+    }
+
+    fn seeds(&self, problem: &Problem) -> Result<Seeds> {
+        Ok(match &self.from {
+            None => Seeds::nothing(problem),
+            Some(path) if path.is_dir() => Seeds::from_run(problem, &Run::open(path)?)?,
+            Some(path) => {
+                let codes = lincode_formats::read_all(path, Some(problem.field()))?;
+                ensure!(!codes.is_empty(), "{} holds no codes to start from", path.display());
+                Seeds::from_list(problem, &codes)?
+            }
+        })
+    }
+}
+
+impl Plan {
+    pub fn run(self) -> Result<Outcome> {
+        if Launcher::detect().is_some_and(|launcher| launcher.share.index > 0) {
+            say("note: planning takes one process, so this rank leaves it to rank 0");
+            return Ok(Outcome::Done);
+        }
+        let run = self.request.plan(&self.out, &Monitor::default())?;
+        run.restore(run.last_stage())?;
+        describe(&run)?;
+        Ok(Outcome::Done)
+    }
+}
+
+/// Prints the last stage's plan, and what it is expected to cost.
+pub fn describe(run: &Run) -> io::Result<()> {
+    let (mut out, number) = (io::stdout().lock(), run.last_stage());
+    let stage = &run.stages()[number as usize];
+    writeln!(out, "problem    {}", run.problem())?;
+    if let Some(caveat) = super::table::caveat(run.settings()) {
+        writeln!(out, "partial    {caveat}")?;
+    }
+    let more =
+        if stage.shards.iter().any(|shard| shard.defers) { "; a further stage may follow" } else { "" };
+    writeln!(out, "shards     {} in stage {number}{more}", stage.shards.len())?;
+    if run.settings().method == Method::Fast {
+        let estimate = stage.estimate;
+        let about = if estimate.cut_short { "probably more than" } else { "about" };
+        // Each shard has two files, of a disk block or more.
+        let bytes = estimate.bytes as f64 + 8192.0 * stage.shards.len() as f64;
+        writeln!(out, "codes      {about} {}", units::rough(estimate.codes as f64))?;
+        writeln!(out, "CPU time   {about} {}", units::time(estimate.work as f64 / 1e9))?;
+        writeln!(out, "disk       {about} {}", units::bytes(bytes))?;
+    }
+    let tasks = lincode_batch::suggested_tasks(run);
+    writeln!(out, "job array  {} suggested (--array=0-{})", units::counted(tasks.into(), "task"), tasks - 1)?;
+    writeln!(out, "plan       {}", stage.digest)
+}

@@ -1,0 +1,83 @@
+//! A progress bar with the rate and the time left, if stderr is a terminal.
+
+use std::io::{self, IsTerminal};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use lincode_batch::{Forecast, Monitor};
+use lincode_core::Problem;
+
+use super::units;
+
+/// Work that is quicker than this shows no bar, and pays for no forecast.
+const QUIET: Duration = Duration::from_millis(300);
+const TICK: Duration = Duration::from_millis(100);
+/// The forecast rests this many times as long as it works.
+const REST: u32 = 30;
+
+/// Shows a bar during `work`. Shards say how far it has got; without them, probes of `unplanned` do.
+pub fn with_bar<T>(monitor: &Monitor, unplanned: Option<&Problem>, work: impl FnOnce() -> T) -> T {
+    if !io::stderr().is_terminal() || tracing::enabled!(tracing::Level::INFO) {
+        return work();
+    }
+    let (nodes, probes) = (&AtomicU64::new(0), &Monitor::default());
+    thread::scope(|scope| {
+        // Dropping the senders ends both threads.
+        let [(_drawing, drawn), (_probing, probed)] = [mpsc::channel(), mpsc::channel()];
+        scope.spawn(move || draw(monitor, nodes, &drawn));
+        if let Some(problem) = unplanned {
+            scope.spawn(move || forecast(problem, probes, nodes, &probed));
+        }
+        let result = work();
+        probes.stop_flag().store(true, Relaxed);
+        result
+    })
+}
+
+/// Waits, and says whether the work is still going on.
+fn lasts(done: &Receiver<()>, time: Duration) -> bool {
+    done.recv_timeout(time) == Err(RecvTimeoutError::Timeout)
+}
+
+fn forecast(problem: &Problem, probes: &Monitor, nodes: &AtomicU64, done: &Receiver<()>) -> Option<()> {
+    let mut forecast = lasts(done, QUIET).then(|| Forecast::new(problem, probes))?.ok()?;
+    loop {
+        let start = Instant::now();
+        nodes.store(forecast.refine().ok()? as u64, Relaxed);
+        lasts(done, start.elapsed() * REST).then_some(())?;
+    }
+}
+
+fn draw(monitor: &Monitor, nodes: &AtomicU64, done: &Receiver<()>) {
+    let start = Instant::now();
+    if !lasts(done, QUIET) {
+        return;
+    }
+    let style = ProgressStyle::with_template("[{bar:16}] {wide_msg}").expect("the template is valid");
+    let bar = ProgressBar::new(1000).with_style(style.progress_chars("=> "));
+    loop {
+        let forecast = nodes.load(Relaxed);
+        let fraction =
+            monitor.fraction().or((forecast > 0).then(|| monitor.nodes() as f64 / forecast as f64));
+        let (seconds, codes) = (start.elapsed().as_secs_f64(), monitor.codes() as f64);
+        let left = match fraction {
+            Some(done) if done > 0.0 && done < 1.0 => {
+                format!("about {} left", units::time(seconds / done - seconds))
+            }
+            _ => format!("{} so far", units::time(seconds)),
+        };
+        bar.set_position((fraction.unwrap_or(0.0).min(0.99) * 1000.0) as u64);
+        bar.set_message(format!(
+            "{} codes, {}/s, {left}",
+            units::rough(codes),
+            units::rough(codes / seconds)
+        ));
+        if !lasts(done, TICK) {
+            return bar.finish_and_clear();
+        }
+    }
+}
