@@ -1,1 +1,32 @@
 //! Lengthening a linear code by lattice-point enumeration.
+//!
+//! The children of a parent are the integer points of a polytope: each point's multiplicity is split
+//! into q shares, and each hyperplane's multiplicity must give an allowed weight.
+//!
+//! - `kernel` solves the congruences among the hyperplane equations, which leaves a coset of a lattice.
+//! - `flag` cuts the points into layers along a chain of residual codes, and a `stage` is the lattice of
+//!   one or more layers, made short by `reduce` where that pays.
+//! - `search` enumerates each stage inside the ellipsoid of its `visit`, and asks the linear
+//!   `relaxation` before costly subtrees.
+//!
+//! Floating point only prunes, and with a margin; each solution is checked in integers.
+//!
+//! An internal crate of `lincode`.
+
+mod flag;
+mod frame;
+mod kernel;
+mod lattice;
+mod model;
+mod reduce;
+mod relaxation;
+mod search;
+mod stage;
+mod step;
+#[cfg(test)]
+mod tests;
+mod translations;
+mod visit;
+
+pub use lattice::Lattice;
+pub use step::Step;

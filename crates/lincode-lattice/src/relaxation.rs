@@ -1,0 +1,123 @@
+//! The linear relaxation of what is left of a step.
+//!
+//! A floating-point solver proposes multipliers for the hyperplanes' inequalities. They are rounded to
+//! integers, and refute the rest only if the sum of the inequalities fails in integer arithmetic.
+
+use microlp::{ComparisonOp, OptimizationDirection, Problem};
+
+use crate::model::Model;
+
+/// The greatest multiplier.
+const SCALE: f64 = (1 << 24) as f64;
+
+/// What is known of the subtrees that start with the points above one S_j split.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    searched: u64,
+    search_work: u64,
+    tried: u64,
+    refuted: u64,
+}
+
+pub(crate) struct Relaxation {
+    records: Vec<Record>,
+}
+
+impl Relaxation {
+    pub fn new(model: &Model) -> Self {
+        Relaxation { records: vec![Record::default(); model.k + 1] }
+    }
+
+    /// Takes an estimate of the whole search.
+    pub fn expect(&mut self, work: u64) {
+        self.records[0] = Record { searched: 1, search_work: work / 8, tried: 0, refuted: 0 };
+    }
+
+    pub fn record(&mut self, done: usize, work: u64) {
+        let record = &mut self.records[done];
+        record.searched += 1;
+        record.search_work = record.search_work.saturating_add(work);
+    }
+
+    /// Whether no solution agrees with `x` above S_`done`. It is tried only while the searches that it
+    /// is likely to save take more work than it does.
+    pub fn refutes(&mut self, model: &Model, done: usize, x: &[u16], work: &mut u64) -> bool {
+        let shares = (x.len() + 1) as u64;
+        let cost = 50_000 + 4 * shares * shares * model.forms(model.k) as u64 / model.q() as u64;
+        let record = &mut self.records[done];
+        let saved = record.search_work / record.searched.max(1) / (record.tried + 2);
+        if saved.saturating_mul(record.refuted + 1) < cost {
+            return false;
+        }
+        *work += cost;
+        let refuted = is_infeasible(model, done, x);
+        record.tried += 1;
+        record.refuted += u64::from(refuted);
+        refuted
+    }
+}
+
+/// Whether a certificate shows that not even fractional shares complete `x` from S_`done`.
+pub(crate) fn is_infeasible(model: &Model, done: usize, x: &[u16]) -> bool {
+    let q = model.q();
+    let (mut sums, mut open) = (vec![0; model.forms(model.k)], Vec::new());
+    for (i, splits) in model.splits.iter().enumerate() {
+        if splits.fixed.is_some() || model.flag.layers[i] <= done {
+            (0..q).for_each(|a| model.add_share(&mut sums, i, a, x[i * q + a].into()));
+        } else {
+            open.push(i);
+        }
+    }
+    propose(model, &sums, &open).is_some_and(|multipliers| certifies(model, &sums, &open, &multipliers))
+}
+
+/// Solves the dual program: the multipliers, of absolute sum at most 1, under which the open points
+/// overfill the hyperplanes most.
+fn propose(model: &Model, sums: &[i16], open: &[usize]) -> Option<Vec<i64>> {
+    let (q, window) = (model.q(), model.windows[model.k]);
+    let mut program = Problem::new(OptimizationDirection::Maximize);
+    let mut multipliers = Vec::new();
+    for (u, &sum) in sums.iter().enumerate() {
+        let (room, need) = (window.most - i32::from(sum), window.least - i32::from(sum));
+        multipliers.push((u, 1.0, program.add_var(f64::from(-room), (0.0, 1.0))));
+        if need > 0 {
+            multipliers.push((u, -1.0, program.add_var(f64::from(need), (0.0, 1.0))));
+        }
+    }
+    program.add_constraint(multipliers.iter().map(|&(_, _, y)| (y, 1.0)), ComparisonOp::Le, 1.0);
+    for &i in open {
+        let splits = &model.splits[i];
+        let price = program.add_var(splits.mass.into(), (-1.0, 1.0));
+        for a in 0..q as u8 {
+            let through = multipliers.iter().filter(|&&(u, ..)| model.values[i][u] == a);
+            let mut terms: Vec<_> = through.map(|&(_, sign, y)| (y, -sign)).chain([(price, 1.0)]).collect();
+            if splits.most < splits.mass {
+                terms.push((program.add_var((-splits.most).into(), (0.0, 2.0)), -1.0));
+            }
+            program.add_constraint(terms, ComparisonOp::Le, 0.0);
+        }
+    }
+    let solution = program.solve().ok()?.into_solution().ok()?;
+    let mut rounded = vec![0; sums.len()];
+    for (u, sign, y) in multipliers {
+        rounded[u] += (sign * solution[y].clamp(0.0, 1.0) * SCALE) as i64;
+    }
+    Some(rounded)
+}
+
+/// Farkas's test: even the cheapest split of each open point makes the weighted sum of the hyperplanes'
+/// multiplicities greater than the window allows.
+fn certifies(model: &Model, sums: &[i16], open: &[usize], multipliers: &[i64]) -> bool {
+    let window = model.windows[model.k];
+    let allowance = |(&y, &sum): (&i64, &i16)| {
+        y * i64::from(if y > 0 { window.most } else { window.least } - i32::from(sum))
+    };
+    let cheapest = |&i: &usize| -> i64 {
+        let mut prices = vec![0; model.q()];
+        model.values[i].iter().zip(multipliers).for_each(|(&a, y)| prices[usize::from(a)] += y);
+        prices.sort_unstable();
+        let (mass, most) = (model.splits[i].mass, model.splits[i].most);
+        (0..).zip(prices).map(|(rank, price)| price * i64::from((mass - rank * most).clamp(0, most))).sum()
+    };
+    open.iter().map(cheapest).sum::<i64>() > multipliers.iter().zip(sums).map(allowance).sum()
+}

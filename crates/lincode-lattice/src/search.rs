@@ -1,0 +1,149 @@
+//! The depth-first search through the stages, and random probes of it.
+
+use std::ops::ControlFlow;
+
+use crate::kernel::Kernel;
+use crate::model::Model;
+use crate::relaxation::Relaxation;
+use crate::stage::Stage;
+use crate::visit::{Budget, Visit};
+
+/// The work between two polls.
+const POLL_INTERVAL: u64 = 1 << 20;
+
+/// A random path through the search tree, which stands for `paths` like it (Knuth's estimator).
+pub(crate) struct Probe {
+    pub rng: fastrand::Rng,
+    pub paths: f64,
+    /// The work of the whole tree, as estimated from the work up to `counted`.
+    pub estimate: f64,
+    pub counted: u64,
+}
+
+impl Probe {
+    pub fn count(&mut self, work: u64) {
+        self.estimate += self.paths * (work - self.counted) as f64;
+        self.counted = work;
+    }
+}
+
+/// Takes a solution, with the counter of work.
+pub(crate) type Found<'a> = &'a mut dyn FnMut(&[u16], &mut u64) -> ControlFlow<()>;
+
+pub(crate) struct Search<'a> {
+    model: &'a Model,
+    kernel: &'a Kernel,
+    /// The shares of the fixed points and of the complete stages.
+    x: Vec<u16>,
+    relaxation: Relaxation,
+    found: Found<'a>,
+    poll: &'a mut dyn FnMut(u64) -> ControlFlow<()>,
+    next_poll: u64,
+    pub work: u64,
+    /// If set, one random branch is followed at each level.
+    pub probe: Option<Probe>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        model: &'a Model,
+        kernel: &'a Kernel,
+        work: u64,
+        found: Found<'a>,
+        poll: &'a mut dyn FnMut(u64) -> ControlFlow<()>,
+    ) -> Self {
+        let share = |i: usize, a: usize| model.splits[i].fixed.as_ref().map_or(0, |split| split[a] as u16);
+        let x = (0..model.splits.len()).flat_map(|i| (0..model.q()).map(move |a| share(i, a))).collect();
+        let (relaxation, next_poll) = (Relaxation::new(model), work + POLL_INTERVAL);
+        Search { model, kernel, x, relaxation, found, poll, next_poll, work, probe: None }
+    }
+
+    /// Searches from the root. The whole is expected to take the work `expected`.
+    pub fn run(&mut self, stages: &[Stage], visits: &mut [Visit], expected: u64) -> ControlFlow<()> {
+        self.relaxation.expect(expected);
+        visits[0].carry.clone_from(&self.kernel.rows[0]);
+        self.enter(stages, visits, 0, &[0], Budget::default())
+    }
+
+    /// Searches the `stages`, the points above S_`done` being split.
+    fn enter(
+        &mut self,
+        stages: &[Stage],
+        visits: &mut [Visit],
+        done: usize,
+        sums: &[i16],
+        used: Budget,
+    ) -> ControlFlow<()> {
+        if !visits[0].start(self.model, &stages[0], sums, used, &mut self.work)
+            || self.probe.is_none() && self.relaxation.refutes(self.model, done, &self.x, &mut self.work)
+        {
+            return ControlFlow::Continue(());
+        }
+        let before = self.work;
+        self.descend(stages, visits, stages[0].rank())?;
+        self.relaxation.record(done, self.work - before);
+        ControlFlow::Continue(())
+    }
+
+    /// Chooses the first stage's `open` lowest coefficients.
+    fn descend(&mut self, stages: &[Stage], visits: &mut [Visit], open: usize) -> ControlFlow<()> {
+        let (model, stage) = (self.model, &stages[0]);
+        let Some(level) = open.checked_sub(1) else { return self.leave(stages, visits) };
+        if self.work >= self.next_poll {
+            self.next_poll = self.work + POLL_INTERVAL;
+            (self.poll)(self.work)?;
+        }
+        let mut candidates = visits[0].candidates(model, stage, level, &mut self.work);
+        if let Some(probe) = &mut self.probe {
+            let (mut viable, mut picked) = (0, 0);
+            for coefficient in candidates {
+                if visits[0].choose(model, stage, level, coefficient, &mut self.work) {
+                    viable += 1;
+                    if probe.rng.u32(..viable) == 0 {
+                        picked = coefficient;
+                    }
+                }
+            }
+            probe.count(self.work);
+            probe.paths *= f64::from(viable);
+            candidates = picked..=picked - i32::from(viable == 0);
+        }
+        for coefficient in candidates {
+            if visits[0].choose(model, stage, level, coefficient, &mut self.work) {
+                if let Some(probe) = &mut self.probe {
+                    probe.counted = self.work;
+                }
+                self.descend(stages, visits, level)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Passes from the first stage, which is complete, to the next.
+    fn leave(&mut self, stages: &[Stage], visits: &mut [Visit]) -> ControlFlow<()> {
+        let (model, stage, q) = (self.model, &stages[0], self.model.q());
+        let (visit, later) = visits.split_first_mut().expect("each stage has a visit");
+        let Some(used) = visit.finish(model, stage, &mut self.work) else { return ControlFlow::Continue(()) };
+        let count = stage.points.len();
+        for (s, &i) in stage.points.iter().enumerate() {
+            (0..q).for_each(|a| self.x[i * q + a] = visit.shares[a * count + s] as u16);
+        }
+        self.work += visit.shares.len() as u64;
+        let Some(next) = later.first_mut() else {
+            self.work += visit.sums.len() as u64 / 2;
+            if visit.sums.iter().all(|&sum| model.allowed[sum as usize]) {
+                (self.found)(&self.x, &mut self.work)?;
+            }
+            return ControlFlow::Continue(());
+        };
+        next.carry.clone_from(&visit.carry);
+        if self.kernel.modulus > 1 {
+            let unknowns = stage.points.iter().flat_map(|&i| (1..q).map(move |a| (i, a)));
+            for (j, (i, a)) in (stage.first_unknown..).zip(unknowns) {
+                self.kernel.settle(&mut next.carry, j, i32::from(self.x[i * q + a]) / model.splits[i].unit);
+                self.work += 10 + (next.carry.len() - j) as u64 / 3;
+            }
+        }
+        self.enter(&stages[1..], later, stage.dimension, &visit.sums, used)
+    }
+}

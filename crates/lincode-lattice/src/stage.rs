@@ -1,0 +1,223 @@
+//! A stage of the search: the lattice of the shares above one or more layers of the flag.
+//!
+//! Its vectors have an *entry* a * points + s for share a of its s-th free point. Coefficients are chosen
+//! from the last basis vector down to the first, one *level* each.
+
+use std::ops::RangeInclusive;
+
+use crate::frame::{Frame, add_multiple};
+use crate::kernel::Kernel;
+use crate::model::Model;
+use crate::reduce::reduce;
+
+/// A share that no lower level changes.
+pub(crate) struct Share {
+    pub entry: usize,
+    pub point: usize,
+    pub a: usize,
+    pub least: i32,
+    pub most: i32,
+    /// What one unit of this level's coefficient adds to it.
+    pub slope: i32,
+    /// The same for the higher levels that change it.
+    pub terms: Vec<(usize, i32)>,
+    /// The entries of the point's shares that higher levels settle, if they can bound this one.
+    pub siblings: Vec<usize>,
+    /// Whether it is the point's last.
+    pub last: bool,
+}
+
+pub(crate) struct Stage {
+    /// The stage completes the points above S_dimension.
+    pub dimension: usize,
+    /// Whether it is a single layer after an earlier stage.
+    pub is_layer: bool,
+    /// Its points that are not fixed.
+    pub points: Vec<usize>,
+    /// The index of its first unknown in the kernel.
+    pub first_unknown: usize,
+    /// The mass of all its points.
+    pub mass: i32,
+    /// What its fixed points add to each hyperplane.
+    pub fixed_sums: Vec<i16>,
+    pub basis: Vec<Vec<f64>>,
+    /// The shares that each level settles.
+    pub settled: Vec<Vec<Share>>,
+    /// The ball around the even split that holds every solution: the weight of each entry, and the
+    /// squared radius.
+    pub weights: Vec<f64>,
+    pub squared_radius: f64,
+    pub gram: Frame,
+    pub frame: Frame,
+    pub dual_lengths: Vec<f64>,
+    /// If the basis is reduced: the b*_j, each entry times its weight and its point's spread.
+    pub supports: Vec<Vec<f64>>,
+    /// If the stage is worth an ellipsoid of its own at each visit: for each hyperplane in turn, what
+    /// each basis vector adds to it.
+    pub slopes: Vec<f64>,
+    /// The variance of a hyperplane's share of the free points, were they split at random.
+    pub variance: f64,
+}
+
+/// Smaller stages are searched sooner than an ellipsoid is fitted to them.
+const LEAST_FITTED: usize = 8;
+
+impl Stage {
+    pub fn new(
+        model: &Model,
+        kernel: &Kernel,
+        layers: RangeInclusive<usize>,
+        reduced: bool,
+        work: &mut u64,
+    ) -> Self {
+        let (q, dimension, is_layer) = (model.q(), *layers.end(), *layers.start() > 1);
+        let within = |i: &usize| layers.contains(&model.flag.layers[*i]);
+        let points: Vec<usize> = kernel.points.iter().copied().filter(within).collect();
+        let earlier = kernel.points.partition_point(|&i| model.flag.layers[i] < *layers.start());
+        let (first_unknown, d) = (1 + (q - 1) * earlier, (q - 1) * points.len());
+        let (mut fixed_sums, mut mass) = (vec![0; model.forms(dimension)], 0);
+        for i in (0..model.splits.len()).filter(within) {
+            mass += model.splits[i].mass;
+            for (a, &share) in model.splits[i].fixed.iter().flatten().enumerate() {
+                model.add_share(&mut fixed_sums, i, a, share);
+            }
+        }
+        let (weights, squared_radius) = ball(model, &points, (!is_layer).then(|| model.excess[dimension]));
+        let rows = kernel.block(first_unknown..first_unknown + d);
+        let triangular: Vec<Vec<f64>> = rows.iter().rev().map(|row| shares(model, &points, row)).collect();
+        let short = if reduced && kernel.modulus > 1 { reduce(&triangular, &weights, work) } else { None };
+        let is_reduced = short.is_some();
+        let basis = short.unwrap_or(triangular);
+        let gram = Frame::gram(&basis, &weights);
+        let mut frame = gram.clone();
+        assert!(frame.factor(), "a basis with small entries has a definite Gram matrix");
+        *work += (2000 + 150 * d + d * d * (d + weights.len()) / 6) as u64;
+        let mut stage = Stage {
+            dimension,
+            is_layer,
+            first_unknown,
+            mass,
+            fixed_sums,
+            settled: settled(model, &points, &basis),
+            variance: points.iter().map(|&i| model.splits[i].squared_radius(q)).sum::<f64>() / q as f64,
+            points,
+            basis,
+            weights,
+            squared_radius,
+            dual_lengths: frame.dual_lengths(),
+            gram,
+            frame,
+            supports: Vec::new(),
+            slopes: Vec::new(),
+        };
+        if is_reduced {
+            stage.supports = stage.find_supports(model);
+        }
+        if is_layer && d >= LEAST_FITTED {
+            stage.slopes = stage.find_slopes(model, work);
+        }
+        stage
+    }
+
+    /// The dimension of the lattice.
+    pub fn rank(&self) -> usize {
+        self.basis.len()
+    }
+
+    fn find_supports(&self, model: &Model) -> Vec<Vec<f64>> {
+        let mut vectors = self.basis.clone();
+        for j in 0..self.rank() {
+            let (vector, later) = vectors[j..].split_first_mut().expect("j is in range");
+            later.iter_mut().zip(self.frame.tail(j)).for_each(|(other, mu)| add_multiple(other, -mu, vector));
+            for ((x, weight), &i) in vector.iter_mut().zip(&self.weights).zip(self.points.iter().cycle()) {
+                *x *= weight * f64::from(model.splits[i].spread(model.q()));
+            }
+        }
+        vectors
+    }
+
+    fn find_slopes(&self, model: &Model, work: &mut u64) -> Vec<f64> {
+        let (forms, count) = (self.fixed_sums.len(), self.points.len());
+        let mut slopes = vec![0.0; forms * self.rank()];
+        for (level, vector) in self.basis.iter().enumerate() {
+            let mut sums = vec![0.0; forms];
+            for (entry, &x) in vector.iter().enumerate().filter(|(_, x)| **x != 0.0) {
+                let (a, values) = ((entry / count) as u8, &model.values[self.points[entry % count]]);
+                sums.iter_mut()
+                    .zip(values)
+                    .for_each(|(sum, &value)| *sum += if value == a { x } else { 0.0 });
+                *work += forms as u64 / 2;
+            }
+            slopes[level..].iter_mut().step_by(self.rank()).zip(sums).for_each(|(slope, sum)| *slope = sum);
+        }
+        slopes
+    }
+}
+
+/// The change in all shares that goes with a change in the kernel's unknowns.
+fn shares(model: &Model, points: &[usize], unknowns: &[i32]) -> Vec<f64> {
+    let mut vector = vec![0.0; model.q() * points.len()];
+    write_shares(model, points, unknowns, &mut vector);
+    vector
+}
+
+/// As [`shares`], over `vector`.
+pub(crate) fn write_shares(model: &Model, points: &[usize], unknowns: &[i32], vector: &mut [f64]) {
+    for (s, (&i, unknowns)) in points.iter().zip(unknowns.chunks_exact(model.q() - 1)).enumerate() {
+        vector[s] = 0.0;
+        for (a, unknown) in (1..).zip(unknowns) {
+            let share = f64::from(unknown * model.splits[i].unit);
+            vector[a * points.len() + s] = share;
+            vector[s] -= share;
+        }
+    }
+}
+
+/// A small ball around the solutions. Each point's split lies in a ball of its own, and all together
+/// in that of the second moment, if its `excess` is given; so they obey any positive sum of the two.
+fn ball(model: &Model, points: &[usize], excess: Option<i32>) -> (Vec<f64>, f64) {
+    let (q, rank) = (model.q(), ((model.q() - 1) * points.len()) as f64);
+    let radii: Vec<f64> = points.iter().map(|&i| model.splits[i].squared_radius(q)).collect();
+    let range: i32 = points.iter().map(|&i| model.splits[i].most_square - model.splits[i].least_square).sum();
+    let moment = radii.iter().sum::<f64>() - f64::from(range - excess.unwrap_or(range).min(range)) + 0.01;
+    let blend = |part: f64| -> Vec<f64> {
+        radii.iter().map(|radius| (1.0 - part) * (q - 1) as f64 / radius + part * rank / moment).collect()
+    };
+    let mut best = blend(0.0);
+    for weights in [0.25, 0.5, 0.75, 1.0].map(blend) {
+        // The radius is the same for each blend, so larger weights make a smaller ball.
+        if weights.iter().zip(&best).map(|(new, old)| new / old).product::<f64>() > 1.0 {
+            best = weights;
+        }
+    }
+    (best.repeat(q), rank)
+}
+
+fn settled(model: &Model, points: &[usize], basis: &[Vec<f64>]) -> Vec<Vec<Share>> {
+    let (q, count) = (model.q(), points.len());
+    let mut settled: Vec<Vec<Share>> = basis.iter().map(|_| Vec::new()).collect();
+    let level = |entry: usize| basis.iter().position(|b| b[entry] != 0.0).expect("the lattice has full rank");
+    for (s, &point) in points.iter().enumerate() {
+        let (splits, levels) =
+            (&model.splits[point], (0..q).map(|a| level(a * count + s)).collect::<Vec<_>>());
+        let last = (0..q).rev().min_by_key(|&a| levels[a]);
+        for (a, &level) in levels.iter().enumerate() {
+            let entry = a * count + s;
+            let terms = (level + 1..basis.len()).map(|t| (t, basis[t][entry] as i32));
+            let siblings = (0..q).filter(|&b| q > 3 && levels[b] > level);
+            let greatest = splits.anchor && a == 0;
+            settled[level].push(Share {
+                entry,
+                point,
+                a,
+                least: if greatest { (splits.mass + q as i32 - 1) / q as i32 } else { splits.least },
+                most: splits.most,
+                slope: basis[level][entry] as i32,
+                terms: terms.filter(|term| term.1 != 0).collect(),
+                siblings: siblings.map(|b| b * count + s).collect(),
+                last: last == Some(a),
+            });
+        }
+    }
+    settled
+}

@@ -1,0 +1,121 @@
+//! One lengthening step, and the ways in which each point of its parent may split.
+
+use lincode_core::Field;
+
+/// The most unknowns, (q - 1) m, of a step.
+const MAX_UNKNOWNS: u64 = 600;
+
+/// The most entries of a table with a row for each unknown and a column for each hyperplane.
+const MAX_TABLE: u64 = 1 << 24;
+
+/// A parent and the conditions on its children.
+///
+/// A solution x has `x[i * q + a]` as the multiplicity of the child's point (P_i | a), which is 0 or at
+/// least `r`. The new point (0 | 1) has multiplicity `r`. The weights of the parent's own words are not
+/// checked.
+#[derive(Clone, Copy, Debug)]
+pub struct Step<'a> {
+    pub field: Field,
+    /// The parent's dimension.
+    pub k: usize,
+    /// The parent's distinct points P_i, one after another, each of `k` coordinates.
+    pub points: &'a [u8],
+    /// Their multiplicities.
+    pub multiplicities: &'a [u16],
+    /// The indices of `k` independent points. In a solution, the split of each is lexicographically
+    /// greatest among its shifts a -> a + c.
+    pub basis: &'a [usize],
+    pub r: usize,
+    /// Whether each weight is allowed; those past the end are not.
+    pub allowed: &'a [bool],
+    /// The greatest multiplicity of the child.
+    pub max_multiplicity: usize,
+    /// A divisor of every multiplicity of the child.
+    pub step: usize,
+}
+
+impl Step<'_> {
+    /// Roughly the work of [`Lattice::new`](crate::Lattice::new), or `None` if the step is too large.
+    pub fn setup_cost(&self) -> Option<u64> {
+        let unknowns = (self.field.q() as u64 - 1) * self.multiplicities.len() as u64;
+        let table = self.field.size(self.k)?.checked_mul(unknowns)?;
+        (unknowns <= MAX_UNKNOWNS && table <= MAX_TABLE).then(|| 10_000 + 3 * table + unknowns.pow(3) / 2)
+    }
+
+    /// The parent's length.
+    pub(crate) fn n(&self) -> usize {
+        self.multiplicities.iter().map(|&m| usize::from(m)).sum()
+    }
+
+    pub(crate) fn point(&self, i: usize) -> &[u8] {
+        &self.points[i * self.k..][..self.k]
+    }
+}
+
+/// The ways to spread a point's multiplicity over the q points above it.
+#[derive(Clone, Debug)]
+pub(crate) struct Splits {
+    /// The multiplicity to spread.
+    pub mass: i32,
+    /// A divisor of every share.
+    pub unit: i32,
+    /// Bounds on every share.
+    pub least: i32,
+    pub most: i32,
+    /// The least share other than 0.
+    pub least_positive: i32,
+    /// Whether the split must be greatest among its shifts.
+    pub anchor: bool,
+    /// The split, if there is no other.
+    pub fixed: Option<Vec<i32>>,
+    /// Bounds on the sum of the squared shares.
+    pub least_square: i32,
+    pub most_square: i32,
+}
+
+impl Splits {
+    /// `None` if point `i` cannot be split.
+    pub fn new(step: &Step, i: usize, anchor: bool) -> Option<Self> {
+        let (q, mass, r) = (step.field.q() as i32, i32::from(step.multiplicities[i]), step.r as i32);
+        let divisor = step.step as i32;
+        // Two shares need 2 r, and a share that is not all leaves at least r.
+        let unit = if mass < 2 * r { mass } else { divisor };
+        let cap = step.max_multiplicity.min(mass as usize) as i32;
+        let most = if cap == mass { mass } else { cap.min(mass - r) / unit * unit };
+        if mass < r || mass % divisor != 0 || most < r || q * most < mass {
+            return None;
+        }
+        let (even, odd) = (mass / unit / q, mass / unit % q);
+        let fixed = if q * most == mass || anchor && (unit == mass || q * most - mass == unit) {
+            Some((0..q).map(|a| (mass - a * most).clamp(0, most)).collect::<Vec<_>>())
+        } else {
+            None
+        };
+        if fixed.iter().flatten().any(|share| (1..r).contains(share)) {
+            return None;
+        }
+        Some(Splits {
+            mass,
+            unit,
+            least: (mass - (q - 1) * most).max(0),
+            most,
+            least_positive: r,
+            anchor,
+            fixed,
+            least_square: unit * unit * (q * even * even + odd * (2 * even + 1)),
+            most_square: mass / most * most * most + (mass % most).pow(2),
+        })
+    }
+
+    /// The greatest squared distance of a split from the even one.
+    pub fn squared_radius(&self, q: usize) -> f64 {
+        f64::from(self.most_square) - f64::from(self.mass * self.mass) / q as f64
+    }
+
+    /// The edge of a simplex around the splits: each is in the convex hull of the vectors
+    /// (c, .., c) + spread e_a, for one c.
+    pub fn spread(&self, q: usize) -> i32 {
+        let (up, down) = (self.mass - q as i32 * self.least, q as i32 * self.most - self.mass);
+        if up <= down { up } else { -down }
+    }
+}

@@ -1,0 +1,223 @@
+//! The solver against plain backtracking, on parents that random lengthening reaches.
+
+use std::ops::ControlFlow;
+
+use fastrand::Rng;
+use lincode_core::Field;
+
+use crate::flag::values;
+use crate::lattice::Layout;
+use crate::translations::is_greatest_shift;
+use crate::{Lattice, Step};
+
+#[derive(Clone, Debug)]
+struct Parent {
+    field: Field,
+    k: usize,
+    points: Vec<u8>,
+    multiplicities: Vec<u16>,
+    basis: Vec<usize>,
+}
+
+impl Parent {
+    fn empty(q: usize) -> Self {
+        Parent { field: Field::new(q).unwrap(), k: 0, points: vec![], multiplicities: vec![], basis: vec![] }
+    }
+
+    fn step<'a>(&'a self, r: usize, allowed: &'a [bool]) -> Step<'a> {
+        let Parent { field, k, ref points, ref multiplicities, ref basis } = *self;
+        Step { field, k, points, multiplicities, basis, r, allowed, max_multiplicity: usize::MAX, step: 1 }
+    }
+
+    /// The child of a solution, with its points scaled at random and a random basis.
+    fn child(&self, r: usize, x: &[u16], rng: &mut Rng) -> Self {
+        let (field, q, k) = (self.field, self.field.q(), self.k);
+        let mut child = Parent { k: k + 1, ..Parent::empty(q) };
+        let mut above = vec![Vec::new(); self.multiplicities.len()];
+        for (index, &share) in x.iter().enumerate().filter(|(_, share)| **share > 0) {
+            let (point, scale) = (&self.points[index / q * k..][..k], rng.u8(1..q as u8));
+            above[index / q].push(child.multiplicities.len());
+            child.points.extend(point.iter().chain(&[(index % q) as u8]).map(|&a| field.mul(a, scale)));
+            child.multiplicities.push(share);
+        }
+        child.basis = self.basis.iter().map(|&i| *rng.choice(&above[i]).unwrap()).collect();
+        child.basis.push(child.multiplicities.len());
+        child.points.extend((0..=k).map(|t| u8::from(t == k)));
+        child.multiplicities.push(r as u16);
+        child
+    }
+}
+
+/// Every split of point `i` that the step allows.
+fn splits(step: &Step, i: usize) -> Vec<Vec<u16>> {
+    let (mass, mut splits) = (step.multiplicities[i], vec![Vec::new()]);
+    let fits =
+        |x: usize| x == 0 || (step.r..=step.max_multiplicity).contains(&x) && x.is_multiple_of(step.step);
+    for _ in 0..step.field.q() {
+        let longer = |split: &Vec<u16>| -> Vec<Vec<u16>> {
+            let shares = (0..=mass - split.iter().sum::<u16>()).filter(|&x| fits(x.into()));
+            shares.map(|x| [split, &[x][..]].concat()).collect()
+        };
+        splits = splits.iter().flat_map(longer).take(50_000).collect();
+    }
+    splits.retain(|split| {
+        split.iter().sum::<u16>() == mass
+            && (!step.basis.contains(&i) || is_greatest_shift(step.field, 0, |a| split[a]))
+    });
+    splits
+}
+
+/// All solutions, ascending, unless there are too many splits to try.
+fn brute_force(step: &Step) -> Option<Vec<Vec<u16>>> {
+    let (m, q) = (step.multiplicities.len(), step.field.q());
+    let ways = |&mass: &u16| (1..q).fold(1.0, |ways, a| ways * f64::from(mass + a as u16) / a as f64);
+    if step.multiplicities.iter().map(ways).any(|ways| ways > 2000.0) {
+        return None;
+    }
+    let mut partial = vec![(Vec::new(), vec![step.n() + step.r; q.pow(step.k as u32)])];
+    let distance = step.allowed.iter().position(|&allowed| allowed)?;
+    for i in 0..m {
+        let (splits, values) = (splits(step, i), values(step.field, step.point(i)));
+        if partial.len() * splits.len() * (values.len() + 50) > 1_000_000 {
+            return None;
+        }
+        let extended = |(x, weights): &(Vec<u16>, Vec<usize>), split: &Vec<u16>| {
+            let weights = weights.iter().zip(&values).map(|(w, &a)| w - usize::from(split[usize::from(a)]));
+            ([&x[..], split].concat(), weights.collect::<Vec<_>>())
+        };
+        let all = partial.iter().flat_map(|start| splits.iter().map(|split| extended(start, split)));
+        partial = all.filter(|(_, weights)| weights.iter().all(|&w| w >= distance)).collect();
+    }
+    partial.retain(|(_, weights)| weights.iter().all(|&w| step.allowed.get(w) == Some(&true)));
+    Some(partial.into_iter().map(|(x, _)| x).collect())
+}
+
+/// The solutions, ascending, unless they take more than `limit` work.
+fn solutions(lattice: &mut Lattice, limit: u64) -> Option<Vec<Vec<u16>>> {
+    let mut all = Vec::new();
+    let mut found = |x: &[u16]| {
+        all.push(x.to_vec());
+        ControlFlow::Continue(())
+    };
+    let mut poll = |work| if work > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    lattice.solve(&mut found, &mut poll).continue_value()?;
+    all.sort();
+    Some(all)
+}
+
+fn layouts(k: usize) -> impl Iterator<Item = Layout> {
+    (1..=k.max(1)).flat_map(|first| [false, true].map(|reduced| Layout { first, reduced }))
+}
+
+/// Walks from the empty code through random children, with random conditions. `check` returns the
+/// solutions of a step, or `None` to end the walk.
+fn walk(
+    rng: &mut Rng,
+    fields: &[usize],
+    longest: usize,
+    mut check: impl FnMut(&Step) -> Option<Vec<Vec<u16>>>,
+) {
+    let mut parent = Parent::empty(*rng.choice(fields).unwrap());
+    let (p, q) = (parent.field.p(), parent.field.q());
+    let divisor = *rng.choice(&[1, 1, p, p, q, p * p, 2, 3, 6]).unwrap();
+    let distance = rng.usize(1..=longest).next_multiple_of(divisor);
+    let (most, gaps) = (distance + divisor * rng.usize(0..12), rng.u8(..4) == 0);
+    let allowed: Vec<bool> = (0..=most)
+        .map(|w| w == distance || w > distance && w % divisor == 0 && !(gaps && rng.bool()))
+        .collect();
+    parent = parent.child(distance, &[], rng);
+    for _ in 0..14 {
+        let least = usize::from(*parent.multiplicities.iter().min().unwrap());
+        let r = if rng.bool() { rng.usize(1..=least) } else { least.div_ceil(q) };
+        let mut step = parent.step(r, &allowed);
+        match rng.u8(..6) {
+            0 | 1 => step.max_multiplicity = rng.usize(r..=r + 3),
+            2 => step.step = r,
+            _ => {}
+        }
+        let Some(all) = step.setup_cost().and_then(|_| check(&step)) else { return };
+        if let Some(x) = rng.choice(&all) {
+            parent = parent.child(r, x, rng);
+        }
+    }
+}
+
+#[test]
+fn every_layout_finds_what_brute_force_finds() {
+    let (mut rng, mut solved) = (Rng::with_seed(1), 0);
+    for _ in 0..500 {
+        walk(&mut rng, &[2, 2, 2, 3, 3, 4, 5, 7, 8, 9], 9, |step| {
+            let expected = brute_force(step)?;
+            for layout in layouts(step.k) {
+                let found = solutions(&mut Lattice::with_layout(step, layout), u64::MAX);
+                assert_eq!(found.as_ref(), Some(&expected), "{step:?} {layout:?}");
+            }
+            solved += usize::from(!expected.is_empty() && step.k > 1);
+            Some(expected)
+        });
+    }
+    assert!(solved > 300, "{solved}");
+}
+
+#[test]
+fn layouts_agree_on_longer_codes() {
+    let (mut rng, mut solved) = (Rng::with_seed(2), 0);
+    for _ in 0..100 {
+        walk(&mut rng, &[2, 2, 3, 3, 4], 24, |step| {
+            let expected = solutions(&mut Lattice::new(step), 10_000_000)?;
+            for layout in layouts(step.k).skip(2 * step.k.saturating_sub(2)) {
+                if let Some(found) = solutions(&mut Lattice::with_layout(step, layout), 10_000_000) {
+                    assert_eq!(found, expected, "{step:?} {layout:?}");
+                    solved += usize::from(!found.is_empty() && step.k > 2);
+                }
+            }
+            Some(expected)
+        });
+    }
+    assert!(solved > 100, "{solved}");
+}
+
+#[test]
+fn the_relaxation_refutes_some_partial_splits_but_none_that_extends() {
+    let (mut rng, mut other, mut refuted) = (Rng::with_seed(3), Rng::with_seed(4), 0);
+    for _ in 0..100 {
+        walk(&mut rng, &[2, 3, 4], 9, |step| {
+            let all = brute_force(step).filter(|_| step.k < 5)?;
+            let Some(model) = crate::model::Model::new(step) else { return Some(all) };
+            let step = &Step { basis: &model.flag.anchors, ..*step };
+            let (anchored, q, done) = (brute_force(step)?, model.q(), other.usize(..step.k));
+            let choices = (0..model.splits.len()).map(|i| other.choice(splits(step, i)));
+            let Some(guess) = choices.collect::<Option<Vec<_>>>() else { return Some(all) };
+            for x in anchored.iter().take(3).chain([&guess.concat()]) {
+                let agrees =
+                    |y: &Vec<u16>| (0..x.len()).all(|e| model.flag.layers[e / q] > done || x[e] == y[e]);
+                if crate::relaxation::is_infeasible(&model, done, x) {
+                    assert!(!anchored.iter().any(agrees), "{step:?}");
+                    refuted += 1;
+                }
+            }
+            Some(all)
+        });
+    }
+    assert!(refuted > 5, "{refuted}");
+}
+
+#[test]
+fn the_empty_code_has_one_child_for_each_allowed_weight() {
+    let (parent, allowed) = (Parent::empty(3), [false, false, true]);
+    let count = |r| solutions(&mut Lattice::new(&parent.step(r, &allowed)), 0).unwrap().len();
+    assert_eq!([1, 2, 3].map(count), [0, 1, 0]);
+}
+
+/// The paper's example: with weights 4 and 6, the [6,1] code has one child for r = 1, which splits its
+/// point evenly. The [4,1] code has none for r = 3 whose least multiplicity is 3.
+#[test]
+fn the_papers_binary_example() {
+    let allowed = [false, false, false, false, true, false, true];
+    let children = |n, r| {
+        let parent = Parent::empty(2).child(n, &[], &mut Rng::with_seed(0));
+        solutions(&mut Lattice::new(&parent.step(r, &allowed)), u64::MAX).unwrap()
+    };
+    assert_eq!(children(6, 1), [[3, 3]]);
+    assert!(children(4, 3).is_empty());
+}

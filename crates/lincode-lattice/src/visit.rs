@@ -1,0 +1,317 @@
+//! One visit to a stage: the ellipsoid that holds its solutions, given the stages before it, and the
+//! tests on each choice of a coefficient.
+
+use std::ops::RangeInclusive;
+
+use num_integer::Integer;
+
+use crate::frame::{Frame, add_multiple, dot};
+use crate::model::Model;
+use crate::stage::{Stage, write_shares};
+use crate::translations::is_greatest_shift;
+
+/// What the choices down to a level have used up.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Budget {
+    /// The squared length of the part of the vector that is orthogonal to the lower basis vectors.
+    length: f64,
+    /// The row of `Visit::rooms` that is current.
+    row: usize,
+    /// What is left of [`Model::excess`], counted upwards, and of [`Model::shortfall`].
+    pub excess: i32,
+    pub shortfall: i32,
+}
+
+pub(crate) struct Visit {
+    /// A solution of the congruences that agrees with the earlier stages.
+    pub carry: Vec<i32>,
+    /// The shares of `carry`, to which lattice vectors are added.
+    origin: Vec<f64>,
+    /// The ellipsoid's Gram-Schmidt data, if it is not the stage's ball.
+    fitted: Frame,
+    is_fitted: bool,
+    /// The coefficient of each b*_j in the origin, seen from the ellipsoid's centre.
+    offsets: Vec<f64>,
+    /// The ellipsoid's squared radius, which includes `margin`.
+    bound: f64,
+    /// More than rounding can change a squared length.
+    margin: f64,
+    coefficients: Vec<f64>,
+    centres: Vec<f64>,
+    /// By level; the last is for the time before any choice.
+    budgets: Vec<Budget>,
+    /// Each settled share, and each share that is about to be settled less its last term.
+    pub shares: Vec<i32>,
+    partial: Vec<i32>,
+    /// By level, the vector whose support function Hoelder's test takes.
+    directions: Vec<f64>,
+    /// The most points that each hyperplane may hold, and rows of how many more it may take.
+    caps: Vec<i16>,
+    rooms: Vec<i16>,
+    /// The points that each hyperplane holds, once the stage is complete.
+    pub sums: Vec<i16>,
+    scratch: Vec<f64>,
+}
+
+impl Visit {
+    pub fn new(stage: &Stage) -> Self {
+        let (d, entries, forms) = (stage.rank(), stage.weights.len(), stage.fixed_sums.len());
+        Visit {
+            carry: Vec::new(),
+            origin: vec![0.0; entries],
+            fitted: Frame::default(),
+            is_fitted: false,
+            offsets: vec![0.0; d],
+            bound: 0.0,
+            margin: 0.0,
+            coefficients: vec![0.0; d],
+            centres: vec![0.0; d],
+            budgets: vec![Budget::default(); d + 1],
+            shares: vec![0; entries],
+            partial: vec![0; entries],
+            directions: vec![0.0; if stage.supports.is_empty() { 0 } else { (d + 1) * entries }],
+            caps: vec![0; forms],
+            rooms: vec![0; (entries + 1) * forms],
+            sums: vec![0; forms],
+            scratch: vec![0.0; entries],
+        }
+    }
+
+    /// Prepares the search from `carry` and the earlier stage's sums. `false` means that it is empty.
+    pub fn start(
+        &mut self,
+        model: &Model,
+        stage: &Stage,
+        sums: &[i16],
+        used: Budget,
+        work: &mut u64,
+    ) -> bool {
+        let (q, d, forms) = (model.q(), stage.rank(), self.caps.len());
+        *work += (60 + forms / 2 + d * stage.weights.len() / 3) as u64;
+        let most = model.windows[stage.dimension].most as i16;
+        self.caps.fill(most);
+        let mut least_room = 0;
+        for start in (0..forms).step_by(sums.len()) {
+            let rooms = self.caps[start..].iter_mut().zip(&mut self.rooms[start..]);
+            for (((cap, room), fixed), &sum) in rooms.zip(&stage.fixed_sums[start..]).zip(sums) {
+                if stage.is_layer {
+                    *cap = range(model, stage, sum).1 as i16;
+                }
+                *room = *cap - sum - fixed;
+                least_room |= *room;
+            }
+        }
+        if least_room < 0 {
+            return false;
+        }
+        write_shares(model, &stage.points, &self.carry[stage.first_unknown..], &mut self.origin);
+        let (count, mut length) = (stage.points.len(), 0.0);
+        for (s, &i) in stage.points.iter().enumerate() {
+            let mass = f64::from(model.splits[i].mass);
+            self.origin[s] += mass;
+            for entry in (s..q * count).step_by(count) {
+                let deviation = self.origin[entry] - mass / q as f64;
+                self.scratch[entry] = deviation * stage.weights[entry];
+                length += deviation * self.scratch[entry];
+            }
+        }
+        self.offsets.iter_mut().zip(&stage.basis).for_each(|(product, b)| *product = dot(b, &self.scratch));
+        // No solution is further from the origin, which bounds its coefficients.
+        let reach = length.sqrt() + stage.squared_radius.sqrt();
+        self.bound = stage.squared_radius;
+        self.is_fitted = false;
+        let rows = if stage.slopes.is_empty() { 0 } else { self.fit(model, stage, sums, &mut length, work) };
+        // Forming, factoring and evaluating a Gram matrix G errs at c by a small multiple of
+        // 2^-53 (sum |c_j| sqrt G_jj)^2, the multiple growing with the number of terms in each sum.
+        let gram = if self.is_fitted { &self.fitted } else { &stage.gram };
+        let extent: f64 = (0..d).map(|j| stage.dual_lengths[j] * gram.diagonal(j).sqrt()).sum();
+        let size = reach * extent + length.sqrt() + self.bound.sqrt();
+        self.margin = 1e-6 + ((rows + 2 * d + 8) * (d + 8)) as f64 * 8.0 * f64::EPSILON * size * size;
+        self.bound += self.margin;
+        assert!(!self.is_fitted || self.fitted.factor(), "adding squares keeps a Gram matrix definite");
+        let frame = if self.is_fitted { &self.fitted } else { &stage.frame };
+        let length = length - frame.project(&mut self.offsets);
+        self.budgets[d] = Budget { length, row: 0, ..used };
+        length <= self.bound
+    }
+
+    /// Adds to the ball the inequalities (h - least)(most - h) >= 0 of the hyperplanes whose range is
+    /// narrower than chance would make it, and returns their number. Any positive weights are sound;
+    /// these make a normal distribution as narrow as the range.
+    fn fit(&mut self, model: &Model, stage: &Stage, sums: &[i16], length: &mut f64, work: &mut u64) -> usize {
+        let (q, d, count) = (model.q(), stage.rank(), stage.points.len());
+        // Over GF(2) a form's second extension repeats the inequality of its first.
+        let (extensions, part) = if q == 2 { (1, 1.0) } else { (q, (q - 1) as f64 / q as f64) };
+        let mut rows = 0;
+        for (inner, &sum) in sums.iter().enumerate() {
+            let (least, most) = range(model, stage, sum);
+            let half = f64::from(most - least) / 2.0;
+            if 2.0 * half * half >= stage.variance {
+                continue;
+            }
+            if !std::mem::replace(&mut self.is_fitted, true) {
+                self.fitted.d = d;
+                self.fitted.entries.clone_from(&stage.gram.entries);
+            }
+            let weight = part * (1.0 / (half * half + 0.125) - 1.0 / (stage.variance + 0.25));
+            for u in (inner..).step_by(sums.len()).take(extensions) {
+                let share =
+                    |(s, &i): (usize, &usize)| self.origin[usize::from(model.values[i][u]) * count + s];
+                let held = f64::from(sum + stage.fixed_sums[u])
+                    + stage.points.iter().enumerate().map(share).sum::<f64>();
+                let (deviation, slopes) = (held - f64::from(least) - half, &stage.slopes[u * d..][..d]);
+                self.fitted.add_square(weight, slopes);
+                add_multiple(&mut self.offsets, weight * deviation, slopes);
+                *length += weight * deviation * deviation;
+                self.bound += weight * half * half;
+                rows += 1;
+            }
+        }
+        *work += (2 * sums.len() + (rows + d / 2 * usize::from(rows > 0)) * (30 + 3 * d + d * d / 8)) as u64;
+        rows
+    }
+
+    /// The coefficients at `level` that stay in the ellipsoid and keep the settled shares in bounds.
+    #[inline]
+    pub fn candidates(
+        &mut self,
+        model: &Model,
+        stage: &Stage,
+        level: usize,
+        work: &mut u64,
+    ) -> RangeInclusive<i32> {
+        let frame = if self.is_fitted { &self.fitted } else { &stage.frame };
+        let centre = -self.offsets[level] - dot(frame.tail(level), &self.coefficients[level + 1..]);
+        let radius = ((self.bound - self.budgets[level + 1].length) / frame.diagonal(level)).sqrt();
+        self.centres[level] = centre;
+        let (mut least, mut most) = (-floor(radius - centre), floor(centre + radius));
+        *work += (20 + (stage.rank() - level) / 4) as u64;
+        for share in &stage.settled[level] {
+            if least > most {
+                break;
+            }
+            let terms = share.terms.iter().map(|&(t, slope)| self.coefficients[t] as i32 * slope);
+            let partial = self.origin[share.entry] as i32 + terms.sum::<i32>();
+            self.partial[share.entry] = partial;
+            let left =
+                model.splits[share.point].mass - share.siblings.iter().map(|&e| self.shares[e]).sum::<i32>();
+            let (low, high) = (share.least - partial, share.most.min(left) - partial);
+            let (low, high) = if share.slope < 0 { (-high, -low) } else { (low, high) };
+            let (low, high) = match share.slope.abs() {
+                1 => (low, high),
+                slope => (Integer::div_ceil(&low, &slope), Integer::div_floor(&high, &slope)),
+            };
+            (least, most) = (least.max(low), most.min(high));
+            *work += 4 + (share.terms.len() + share.siblings.len()) as u64;
+        }
+        least..=most
+    }
+
+    /// Takes one of the candidates at `level`, and says whether a solution may lie below it.
+    #[inline]
+    pub fn choose(
+        &mut self,
+        model: &Model,
+        stage: &Stage,
+        level: usize,
+        coefficient: i32,
+        work: &mut u64,
+    ) -> bool {
+        let frame = if self.is_fitted { &self.fitted } else { &stage.frame };
+        let mut budget = self.budgets[level + 1];
+        let distance = f64::from(coefficient) - self.centres[level];
+        budget.length += distance * distance * frame.diagonal(level);
+        self.coefficients[level] = coefficient.into();
+        *work += 10;
+        if budget.length > self.bound
+            || !stage.supports.is_empty()
+                && !self.is_fitted
+                && !self.hoelder(stage, level, distance, budget.length, work)
+        {
+            return false;
+        }
+        let (forms, count) = (self.caps.len(), stage.points.len());
+        for share in &stage.settled[level] {
+            let (splits, x) =
+                (&model.splits[share.point], self.partial[share.entry] + coefficient * share.slope);
+            self.shares[share.entry] = x;
+            if x > 0 {
+                let (rooms, next) = self.rooms[budget.row * forms..].split_at_mut(forms);
+                let (mut least_room, a) = (0, share.a as u8);
+                for ((next, room), &value) in
+                    next[..forms].iter_mut().zip(&*rooms).zip(&model.values[share.point])
+                {
+                    *next = room - if value == a { x as i16 } else { 0 };
+                    least_room |= *next;
+                }
+                budget.row += 1;
+                *work += 5 + forms as u64 / 10;
+                if least_room < 0 || x < splits.least_positive {
+                    return false;
+                }
+            }
+            if share.last && (splits.anchor || splits.least_square < splits.most_square) {
+                let split = |a: usize| self.shares[share.entry - share.a * count + a * count];
+                let square: i32 = (0..model.q()).map(|a| split(a) * split(a)).sum();
+                budget.excess += square - splits.least_square;
+                budget.shortfall += splits.most_square - square;
+                if budget.excess > model.excess[stage.dimension]
+                    || budget.shortfall > model.shortfall
+                    || splits.anchor && !is_greatest_shift(model.field, 0, split)
+                {
+                    return false;
+                }
+            }
+        }
+        self.budgets[level] = budget;
+        true
+    }
+
+    /// The part w of a solution z that is already chosen has <w, z> = |w|^2. So |w|^2 is at most the
+    /// greatest <w, z> over the product of the points' simplices, which is taken at a vertex.
+    #[inline]
+    fn hoelder(&mut self, stage: &Stage, level: usize, distance: f64, length: f64, work: &mut u64) -> bool {
+        let (entries, count) = (self.origin.len(), stage.points.len());
+        let (direction, above) = self.directions[level * entries..].split_at_mut(entries);
+        for ((x, above), support) in direction.iter_mut().zip(&*above).zip(&stage.supports[level]) {
+            *x = above + distance * support;
+        }
+        let greatest = &mut self.scratch[..count];
+        greatest.copy_from_slice(&direction[..count]);
+        for shares in direction[count..].chunks_exact(count) {
+            greatest.iter_mut().zip(shares).for_each(|(x, &y)| *x = if y > *x { y } else { *x });
+        }
+        *work += 10 + entries as u64 / 2;
+        length <= crate::frame::sum(greatest) + 2.0 * self.margin
+    }
+
+    /// With every coefficient chosen: fills in `sums` and returns what is used up, if the sums pass.
+    pub fn finish(&mut self, model: &Model, stage: &Stage, work: &mut u64) -> Option<Budget> {
+        let (forms, least) = (self.caps.len(), model.windows[stage.dimension].least as i16);
+        let mut surplus = 0;
+        for ((sum, cap), room) in
+            self.sums.iter_mut().zip(&self.caps).zip(&self.rooms[self.budgets[0].row * forms..])
+        {
+            *sum = cap - room;
+            surplus |= *sum - least;
+        }
+        *work += 10 + forms as u64 / 8;
+        (surplus >= 0).then_some(self.budgets[0])
+    }
+}
+
+/// The range of each of the q extensions to a layer of a form that holds `sum` points so far. Together
+/// they hold q `sum` points and the layer's, and each of the others stays in the window.
+#[inline]
+fn range(model: &Model, stage: &Stage, sum: i16) -> (i32, i32) {
+    let (q, window) = (model.q() as i32, model.windows[stage.dimension]);
+    let total = q * i32::from(sum) + stage.mass;
+    (window.least.max(total - (q - 1) * window.most), window.most.min(total - (q - 1) * window.least))
+}
+
+/// `f64::floor` is a library call on processors that the default build must support.
+#[inline]
+fn floor(x: f64) -> i32 {
+    let truncated = x as i32;
+    truncated - i32::from(f64::from(truncated) > x)
+}
