@@ -2,6 +2,7 @@
 //!
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
+pub mod audit;
 mod coordinator;
 mod launcher;
 mod memory;

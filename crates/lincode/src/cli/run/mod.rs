@@ -7,16 +7,18 @@ mod plan;
 mod progress;
 mod status;
 mod table;
-mod units;
+pub(in crate::cli) mod units;
 mod work;
 
 use std::fmt::Display;
 use std::io::{self, Write};
 
 use anyhow::Result;
+pub(in crate::cli) use collect::report;
 use lincode_store::Error;
-pub(in crate::cli) use plan::Plan;
-pub(in crate::cli) use table::{Format, print_table};
+pub(in crate::cli) use plan::{Plan, describe};
+pub(in crate::cli) use table::{Format, caveat, print_table};
+pub(in crate::cli) use work::{Threads, stoppable};
 
 use super::Outcome;
 
@@ -58,6 +60,6 @@ pub(in crate::cli) fn outcome_of(result: Result<Outcome>) -> Result<Outcome> {
 
 /// Writes a line to stderr in one piece, as other ranks may be writing too. If stderr is gone, the work
 /// goes on.
-fn say(line: impl Display) {
+pub(in crate::cli) fn say(line: impl Display) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }

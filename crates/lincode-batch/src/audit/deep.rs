@@ -1,0 +1,120 @@
+//! The check of each stored code, by the definitions and without the search.
+
+use std::collections::{BTreeMap, HashSet};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::ControlFlow;
+
+use lincode_canon::Labeller;
+use lincode_core::Code;
+use lincode_search::{Certificate, Family};
+use lincode_store::{Header, Method, Result, Run};
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+
+use super::rule::{ParentRule, Standing};
+
+/// The most classes that are remembered to find a code that is stored twice. Past that they are
+/// forgotten, but never within a family.
+const REMEMBERED: usize = 1 << 21;
+
+/// The number of codes checked, or what is wrong with one of them.
+pub type Verdict<T = u64> = std::result::Result<T, String>;
+
+pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
+    if run.settings().count_only {
+        return Ok(Ok(0));
+    }
+    let mut inspector = Inspector {
+        run,
+        rule: ParentRule::default(),
+        labeller: Labeller::default(),
+        classes: HashSet::new(),
+        parent: 0,
+        ties: BTreeMap::new(),
+    };
+    let mut verdict = Ok(());
+    let _ = run.read_output(header.id, &mut |family| {
+        verdict = inspector.family(family);
+        if verdict.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    let verdict = verdict.and_then(|()| inspector.compare(&header.findings.certificate));
+    Ok(verdict.map(|()| header.findings.codes()))
+}
+
+/// 128 bits of hash, so that two classes of a shard do not meet by chance.
+fn fingerprint(value: &impl Hash) -> u128 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    let first = hasher.finish();
+    hasher.write_u8(0);
+    u128::from(first) << 64 | u128::from(hasher.finish())
+}
+
+struct Inspector<'a> {
+    run: &'a Run,
+    rule: ParentRule,
+    labeller: Labeller,
+    classes: HashSet<u128>,
+    /// The fingerprint of the last family's parent.
+    parent: u128,
+    /// The sum of t(M') over the codes with each (n, k) and |S(M')|.
+    ties: BTreeMap<((usize, usize), BigUint), u64>,
+}
+
+impl Inspector<'_> {
+    fn family(&mut self, family: &Family) -> Verdict<()> {
+        let parent = fingerprint(family.parent);
+        if std::mem::replace(&mut self.parent, parent) != parent && self.classes.len() >= REMEMBERED {
+            self.classes.clear();
+        }
+        for code in family.children().map(|child| child.to_code()) {
+            // The search never stores a code past a limit, so an error here is a fault of the output.
+            let fault = self.fault(&code).unwrap_or(Some("is past the limits of the search"));
+            if let Some(fault) = fault {
+                return Err(format!("a stored [{},{}] code {fault}", code.n(), code.k()));
+            }
+        }
+        Ok(())
+    }
+
+    fn fault(&mut self, code: &Code) -> Result<Option<&'static str>> {
+        let (problem, settings) = (self.run.problem(), self.run.settings());
+        if !problem.admits(code)? {
+            return Ok(Some("does not meet the problem"));
+        }
+        if !self.classes.insert(fingerprint(&self.labeller.canonical(code, problem.equivalence())?.code)) {
+            return Ok(Some("is equivalent to another of the shard"));
+        }
+        if settings.method == Method::Reference {
+            return Ok(None);
+        }
+        // The newest row's pivot spans the point that was added to the parent.
+        let points = code.points();
+        let own =
+            points.iter().find(|point| point.columns[0] == code.k() - 1).expect("pivots are independent");
+        let ties = match self.rule.standing(code, &points, own)? {
+            Standing::Best { ties } => ties as u64,
+            Standing::LosesOnMultiplicity => return Ok(Some("breaks the rule of least multiplicity")),
+            Standing::LosesOnEnumerator => return Ok(Some("breaks the rule of least weight enumerator")),
+        };
+        if settings.certify {
+            let swaps: BigUint = points.iter().flat_map(|point| 2..=point.columns.len()).product();
+            let stabiliser = self.labeller.group_order(code, problem.equivalence())? / swaps;
+            *self.ties.entry(((code.n(), code.k()), stabiliser)).or_default() += ties;
+        }
+        Ok(None)
+    }
+
+    /// Compares the children's side of `certificate` with the sum over the stored codes.
+    fn compare(&self, certificate: &Certificate) -> Verdict<()> {
+        let mut left: BTreeMap<_, _> =
+            certificate.cells.iter().map(|(&cell, balance)| (cell, balance.children.clone())).collect();
+        for ((cell, stabiliser), &ties) in &self.ties {
+            *left.entry(*cell).or_default() -= BigRational::new(ties.into(), stabiliser.clone().into());
+        }
+        match left.iter().find(|(_, rest)| *rest.numer() != BigInt::ZERO) {
+            Some(((n, k), _)) => Err(format!("its certificate is not the sum over its [{n},{k}] codes")),
+            None => Ok(()),
+        }
+    }
+}

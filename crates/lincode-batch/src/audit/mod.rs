@@ -1,0 +1,173 @@
+//! Checking a run, and repairing it. `docs/audit.md` says what each check proves.
+//!
+//! Checksums catch what happened to a file after it was written. A faulty processor writes wrong
+//! results under a valid checksum, so all the other checks look at the results themselves.
+
+mod deep;
+mod files;
+mod finding;
+mod opinion;
+mod repair;
+mod rerun;
+mod rule;
+mod whole;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::Path;
+
+pub use finding::{Audit, Coverage, Finding, Identity, Kind};
+use lincode_reference::SecondOpinion;
+use lincode_search::RULE_VERSION;
+use lincode_store::{Digest, Error, Findings, Header, Result, Run, ShardId};
+use rayon::prelude::*;
+pub use repair::{Mending, set_aside_stale_stages};
+
+use crate::Share;
+
+/// About what the deep check spends on a code, and the least that it is taken to spend on a shard, in
+/// the search's units of work. It also reruns each shard for which that costs less.
+const DEEP_WORK_PER_CODE: u64 = 50_000;
+const DEEP_WORK_PER_SHARD: u64 = 50_000_000;
+
+/// What to check besides the files and the certificate.
+#[derive(Clone, Debug, Default)]
+pub struct Checks {
+    /// Check each stored code.
+    pub deep: bool,
+    /// The fraction of the shards to rerun.
+    pub sample: f64,
+    /// Rerun all shards of these hosts.
+    pub suspects: Vec<String>,
+    /// Put up to this many parents of each sampled or suspected shard to the reference method.
+    pub reference_parents: Option<usize>,
+    /// Chooses the samples.
+    pub seed: u64,
+    /// Look only at this share of the shards, and leave out the checks that need them all.
+    pub share: Option<Share>,
+}
+
+/// Audits one run, on the threads of the current rayon pool. Asked again, it repeats no costly check of
+/// an output that is as it was.
+pub struct Auditor<'a> {
+    directory: &'a Path,
+    checks: &'a Checks,
+    suspects: BTreeSet<String>,
+    coverage: Coverage,
+    /// By the digest of the shard: what passed the deep check.
+    inspected: HashMap<Digest, Findings>,
+    /// By the digest of the shard: what two runs agree on.
+    agreed: HashMap<Digest, Findings>,
+    /// By the digest of the shard: what the reference method objected to.
+    opinions: HashMap<Digest, String>,
+}
+
+/// One pass over a run.
+struct Pass<'a> {
+    run: &'a Run,
+    /// The outputs against which nothing has been found so far.
+    standing: BTreeMap<ShardId, Header>,
+    findings: Vec<Finding>,
+}
+
+impl<'a> Auditor<'a> {
+    pub fn new(directory: &'a Path, checks: &'a Checks) -> Self {
+        Auditor {
+            directory,
+            checks,
+            suspects: checks.suspects.iter().cloned().collect(),
+            coverage: Coverage::default(),
+            inspected: HashMap::new(),
+            agreed: HashMap::new(),
+            opinions: HashMap::new(),
+        }
+    }
+
+    /// Makes all checks. It writes nothing.
+    pub fn audit(&mut self) -> Result<Audit> {
+        let run = match files::open(self.directory)? {
+            Ok(run) => run,
+            Err(finding) => return Ok(Audit { findings: vec![finding], ..Audit::default() }),
+        };
+        let second = self.checks.reference_parents.map(|_| SecondOpinion::new(run.problem())).transpose()?;
+        let shards = self.shards(&run);
+        let mut pass = Pass { run: &run, standing: BTreeMap::new(), findings: Vec::new() };
+        if self.checks.share.is_none_or(|share| share.index == 0) {
+            pass.findings.extend(files::check_plans(&run));
+            pass.findings.extend(files::strays(&run)?);
+        }
+        pass.check_files(&shards)?;
+        if self.checks.deep {
+            self.inspect(&mut pass)?;
+        }
+        self.rerun(&mut pass, self.sample(&shards), second.as_ref())?;
+        let mut identity = Identity::NotChecked;
+        if self.checks.share.is_none() {
+            self.check_stages(&mut pass)?;
+            identity = self.check_identity(&mut pass)?;
+        }
+        if self.checks.deep && run.rule_version() == RULE_VERSION {
+            let cheap = pass.select(|header| {
+                let deep_work = header.findings.codes().saturating_mul(DEEP_WORK_PER_CODE);
+                run.entry(header.id).cost <= deep_work.max(DEEP_WORK_PER_SHARD)
+            });
+            self.rerun(&mut pass, cheap, None)?;
+        }
+        let Pass { standing, mut findings, .. } = pass;
+        findings.sort_by(|a, b| (a.shard, &a.path).cmp(&(b.shard, &b.path)));
+        Ok(Audit {
+            findings,
+            identity,
+            coverage: Coverage { shards: shards.len(), ..self.coverage },
+            suspects: self.suspects.iter().cloned().collect(),
+            sound: standing.into_values().collect(),
+            run: Some(run),
+            mended: Vec::new(),
+        })
+    }
+
+    fn shards(&self, run: &Run) -> Vec<ShardId> {
+        match self.checks.share {
+            Some(share) => (0..=run.last_stage()).flat_map(|s| share.select(run, run.shards_of(s))).collect(),
+            None => run.shards().collect(),
+        }
+    }
+
+    /// Rounds up, so that no positive fraction gives an empty sample.
+    fn sample(&self, shards: &[ShardId]) -> Vec<ShardId> {
+        let size = (self.checks.sample * shards.len() as f64).ceil() as usize;
+        fastrand::Rng::with_seed(self.checks.seed)
+            .choose_multiple(shards.iter().copied(), size.min(shards.len()))
+    }
+
+    fn inspect(&mut self, pass: &mut Pass) -> Result<()> {
+        let fresh = pass.select(|header| self.inspected.get(&header.shard) != Some(&header.findings));
+        let check = |&id: &ShardId| Ok::<_, Error>((id, deep::inspect(pass.run, &pass.standing[&id])?));
+        for (id, verdict) in fresh.par_iter().map(check).collect::<Result<Vec<_>>>()? {
+            match verdict {
+                Ok(codes) => {
+                    let header = &pass.standing[&id];
+                    self.coverage.codes_inspected += codes;
+                    self.inspected.insert(header.shard, header.findings.clone());
+                }
+                Err(cause) => pass.condemn(id, Kind::Wrong, format!("is wrong: {cause}")),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Pass<'_> {
+    fn select(&self, keep: impl Fn(&Header) -> bool) -> Vec<ShardId> {
+        self.standing.values().filter(|header| keep(header)).map(|header| header.id).collect()
+    }
+
+    /// Records a finding against an output whose checksums are valid.
+    fn condemn(&mut self, id: ShardId, kind: Kind, cause: String) {
+        let host = self.standing.remove(&id).map(|header| header.provenance.host);
+        self.findings.push(Finding {
+            shard: Some(id),
+            host,
+            ..Finding::new(kind, self.run.output_path(id), cause)
+        });
+    }
+}

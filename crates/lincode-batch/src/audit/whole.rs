@@ -1,0 +1,89 @@
+//! The checks that tie the outputs to each other. They fail without naming a shard, so reruns find it.
+
+use lincode_search::Certificate;
+use lincode_store::{Check, Defect, Header, Origin, Result, Run, ShardId};
+
+use super::{Auditor, Finding, Identity, Kind, Pass};
+
+impl Auditor<'_> {
+    /// Checks that each stage was planned from the parents that the one before it left.
+    pub(super) fn check_stages(&mut self, pass: &mut Pass) -> Result<()> {
+        let run = pass.run;
+        if !run.shards().any(|id| run.entry(id).defers) {
+            return Ok(());
+        }
+        // An output that cannot be read has been reported.
+        let Ok(survey) = run.survey(Check::Headers) else { return Ok(()) };
+        if let Some(stage) = survey.stale_stage {
+            // Either the plan is out of date, or an output before it has a wrong list of parents.
+            let sources: Vec<ShardId> = run.shards_of(stage - 1).filter(|&id| run.entry(id).defers).collect();
+            self.rerun(pass, sources.clone(), None)?;
+            if sources.iter().all(|id| pass.standing.contains_key(id)) {
+                let [plan, _] = run.plan_paths(stage);
+                pass.findings.push(Finding::new(Kind::Stale, plan, Defect::Stale));
+            }
+        } else if survey.needs_stage {
+            for path in run.plan_paths(run.last_stage() + 1) {
+                pass.findings.push(match path.exists() {
+                    true => Finding::new(Kind::Corrupt, path, "is damaged"),
+                    false => Finding::new(Kind::Missing, path, Defect::Missing),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_identity(&mut self, pass: &mut Pass) -> Result<Identity> {
+        let run = pass.run;
+        if !run.settings().certify || matches!(run.settings().origin, Origin::List { .. }) {
+            return Ok(Identity::Absent);
+        }
+        let lacks_stage = pass.findings.iter().any(|finding| is_plan_of_later_stage(run, finding));
+        let Some(mut cells) = self.unbalanced(pass).filter(|_| !lacks_stage) else {
+            return Ok(Identity::NotChecked);
+        };
+        if cells.is_empty() {
+            let is_all_stored = pass.standing.len() == run.shards().count();
+            return Ok(if is_all_stored { Identity::Holds } else { Identity::NotChecked });
+        }
+        tracing::warn!("the certificate does not balance; rerunning shards until the cause is found");
+        // Those that have a share in the failing cells are the likeliest, and the cheap ones go first.
+        let is_involved =
+            |header: &Header| cells.iter().any(|cell| header.findings.certificate.cells.contains_key(cell));
+        let mut order = pass.select(|_| true);
+        order.sort_by_cached_key(|id| (!is_involved(&pass.standing[id]), run.entry(*id).cost));
+        for batch in order.chunks(4 * rayon::current_num_threads()) {
+            let found = pass.findings.len();
+            self.rerun(pass, batch.to_vec(), None)?;
+            if pass.findings.len() > found {
+                cells = self.unbalanced(pass).unwrap_or_default();
+            }
+            if cells.is_empty() {
+                return Ok(Identity::Fails);
+            }
+        }
+        if let Some((n, k)) = cells.first().filter(|_| pass.findings.is_empty()) {
+            let cause = format!(
+                "has a certificate that fails for the [{n},{k}] codes, although every shard reruns alike. \
+                 Do not trust its counts: the plan or lincode itself is at fault"
+            );
+            pass.findings.push(Finding::new(Kind::Contradiction, run.directory().into(), cause));
+        }
+        Ok(Identity::Fails)
+    }
+
+    /// The cells in which the identity fails, with reruns in place of the outputs that they refute;
+    /// `None` if some shard has neither.
+    fn unbalanced(&self, pass: &Pass) -> Option<Vec<(usize, usize)>> {
+        let mut sum = Certificate::default();
+        for id in pass.run.shards() {
+            let stored = pass.standing.get(&id).map(|header| &header.findings);
+            sum.add(&stored.or_else(|| self.agreed.get(&pass.run.entry(id).digest))?.certificate);
+        }
+        Some(sum.unbalanced().collect())
+    }
+}
+
+fn is_plan_of_later_stage(run: &Run, finding: &Finding) -> bool {
+    (1..=run.last_stage() + 1).any(|stage| run.plan_paths(stage)[0] == finding.path)
+}

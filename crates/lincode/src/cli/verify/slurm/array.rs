@@ -1,0 +1,56 @@
+//! The tasks of a job array.
+
+use std::thread::sleep;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use lincode_batch::{Share, work_on, work_share};
+use lincode_store::{Run, ShardId};
+
+use super::scheduler::{ArrayTask, Job, is_awaited, patiently};
+use super::{Chain, Order, list_path, submit_step};
+use crate::cli::Outcome;
+use crate::cli::run::{say, stoppable};
+
+/// Does a share of the shards that a step found missing.
+pub fn work_on_list(job: &Job, order: &Order, step: &str) -> Result<Outcome> {
+    let path = list_path(&order.directory, step);
+    // A shared file system may be slow to show what the step wrote.
+    let list = patiently(|| std::fs::read(&path).with_context(|| format!("cannot read {}", path.display())))?;
+    let (run, mut shards) = (order.open()?, serde_json::from_slice::<Vec<ShardId>>(&list)?);
+    shards.retain(|id| {
+        run.stages().get(id.stage as usize).is_some_and(|s| (id.index as usize) < s.shards.len())
+    });
+    let share = job.task.as_ref().map_or(Share { index: 0, count: 1 }, |task| task.share);
+    work_on(&run, &share.select(&run, shards), job.cores, &stoppable()?)?;
+    Ok(Outcome::Done)
+}
+
+/// Does a share of the run as a task of the user's own array. The leading task plans the run, if it must,
+/// and sees to it that a step follows.
+pub fn work_for_user(job: &Job, task: &ArrayTask, order: &Order) -> Result<Outcome> {
+    let mut pause = Duration::from_millis(250);
+    while !lead(job, task, order)? && order.plan.is_some() && !Run::exists(&order.directory) {
+        sleep(pause);
+        pause = (pause * 2).min(Duration::from_secs(30));
+    }
+    let mut run = order.open()?;
+    work_share(&mut run, &[task.share], job.cores, &stoppable()?)?;
+    // The leader may have been cancelled before it could submit anything.
+    lead(job, task, order)?;
+    Ok(Outcome::Done)
+}
+
+/// Says whether this task leads, and if so makes sure of the next step.
+fn lead(job: &Job, task: &ArrayTask, order: &Order) -> Result<bool> {
+    if !task.leads()? {
+        return Ok(false);
+    }
+    if !is_awaited(task.array, &job.name)? {
+        let submitter = job.submitter()?;
+        let chain = Chain { tasks: Some(task.tasks), throttle: submitter.throttle, ..Chain::default() };
+        let next = patiently(|| submit_step(&submitter, order, chain, &format!("afterany:{}", task.array)))?;
+        say(format_args!("job {next} follows this array, and goes on in this file"));
+    }
+    Ok(true)
+}

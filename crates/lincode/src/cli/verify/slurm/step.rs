@@ -1,0 +1,177 @@
+//! One step of the chain: plan, audit, and then either collect or submit what is missing.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use lincode_batch::audit::{Auditor, Checks, Mending, set_aside_stale_stages};
+use lincode_batch::{Monitor, Summary, advance, pending, suggested_tasks};
+use lincode_store::{Check, Run, ShardId};
+
+use super::scheduler::{Job, Submitter, cancel, max_array_size, patiently};
+use super::{Chain, FOLDER, Order, Role, list_path, submit_step};
+use crate::cli::Outcome;
+use crate::cli::run::units::counted;
+use crate::cli::run::{Format, describe, print_table, report, say};
+use crate::cli::verify::verdict::{Verdict, printable};
+
+/// How often each kind of setback may recur before the chain gives up.
+const TRIES: u32 = 3;
+/// The most causes that are quoted on giving up.
+const CAUSES: usize = 10;
+
+pub fn take(job: &Job, order: &Order, chain: Chain) -> Result<Outcome> {
+    if chain.killed_steps >= TRIES {
+        return give_up(format!(
+            "planning or auditing was killed {TRIES} times in a row; Slurm's reasons are above. It may need a \
+             longer --time, or more memory or cores"
+        ));
+    }
+    let submitter = job.submitter()?;
+    // If this job is killed, an understudy takes its place.
+    let retry = Chain { killed_steps: chain.killed_steps + 1, ..chain };
+    let understudy = patiently(|| submit_step(&submitter, order, retry, &format!("afternotok:{}", job.id)))?;
+    let outcome = Step { job, order, submitter, chain: Chain { killed_steps: 0, ..chain } }.run();
+    cancel(understudy)?;
+    outcome
+}
+
+fn give_up(cause: String) -> Result<Outcome> {
+    say(format_args!("error: giving up: {cause}\nFinished shards are kept, and submitting again resumes."));
+    Ok(Outcome::Incomplete)
+}
+
+struct Step<'a> {
+    job: &'a Job,
+    order: &'a Order,
+    submitter: Submitter,
+    chain: Chain,
+}
+
+impl Step<'_> {
+    fn run(mut self) -> Result<Outcome> {
+        let is_new = !Run::exists(&self.order.directory);
+        let mut run = self.order.open()?;
+        let folder = run.directory().join(FOLDER);
+        fs::create_dir_all(&folder).with_context(|| format!("cannot write {}", folder.display()))?;
+        let table = folder.join("table.tsv");
+        // Only a run that has just passed its audit has a table.
+        let _ = fs::remove_file(&table);
+        let logs = self.chain.last.map(|(array, _)| tidy_logs(&folder, array)).unwrap_or_default();
+        set_aside_stale_stages(&mut run)?;
+        if advance(&mut run, &Monitor::default())? || is_new {
+            describe(&run)?;
+        }
+        let survey = run.survey(Check::Headers)?;
+        let is_idle = self.chain.last.is_some_and(|(_, done)| survey.done.len() <= done);
+        self.chain.idle_arrays = if is_idle { self.chain.idle_arrays + 1 } else { 0 };
+        if survey.missing.is_empty() || !survey.damaged.is_empty() {
+            if let Some(outcome) = self.audit(&table)? {
+                return Ok(outcome);
+            }
+            run = Run::open(run.directory())?;
+            advance(&mut run, &Monitor::default())?;
+        }
+        let shards = pending(&run, run.shards());
+        if self.chain.idle_arrays >= TRIES {
+            let left = counted(shards.len() as u64, "shard");
+            let causes = causes(&run, &shards, &logs);
+            return give_up(format!("{TRIES} arrays in a row finished nothing, with {left} left.\n{causes}"));
+        }
+        if self.chain.repairs > TRIES {
+            return give_up(format!(
+                "the audit still finds damage after {TRIES} repairs; suspect a disk or a host"
+            ));
+        }
+        self.submit(&run, &shards)?;
+        Ok(Outcome::Done)
+    }
+
+    /// Quarantines what is bad. If that leaves no work, the chain ends with the outcome.
+    fn audit(&mut self, table: &Path) -> Result<Option<Outcome>> {
+        let checks = Checks::default();
+        let audit = Auditor::new(&self.order.directory, &checks).repair(Mending::Quarantine)?;
+        let verdict = Verdict::new(&audit, &checks, true);
+        verdict.print(&mut io::stdout())?;
+        self.chain.repairs += u32::from(!audit.mended.is_empty());
+        let Some((run, survey)) = audit.run.as_ref().zip(verdict.survey()) else {
+            return Ok(Some(verdict.outcome).filter(|&outcome| outcome != Outcome::Incomplete));
+        };
+        (0..=run.last_stage()).for_each(|stage| run.sweep(stage));
+        let (summary, mut tsv) = (Summary::of(&survey), Vec::new());
+        print_table(run.problem(), run.settings(), &summary, Format::Tsv, &mut tsv)?;
+        let outcome = report(run.problem(), run.settings(), &summary, Format::Table)?;
+        let unfinished = table.with_extension(format!("{}.tmp", self.job.id));
+        let written = fs::write(&unfinished, tsv).and_then(|()| fs::rename(&unfinished, table));
+        written.with_context(|| format!("cannot write {}", table.display()))?;
+        Ok(Some(outcome))
+    }
+
+    /// Submits an array for `shards`, and the step that follows it.
+    fn submit(&self, run: &Run, shards: &[ShardId]) -> Result<()> {
+        run.restore(run.last_stage())?;
+        let path = list_path(run.directory(), &self.job.id);
+        let list = serde_json::to_vec(shards)?;
+        let written = fs::write(&path, list).and_then(|()| File::open(&path)?.sync_all());
+        written.with_context(|| format!("cannot write {}", path.display()))?;
+        let suggested = || (suggested_tasks(run) as usize).div_ceil(self.job.cores);
+        let mut tasks = self.chain.tasks.unwrap_or_else(suggested).min(shards.len()).min(max_array_size()?);
+        let all = run.shards().count();
+        let attempt = |tasks| self.submit_array(run, tasks, all - shards.len());
+        let (array, next) = loop {
+            match if tasks > 1 { attempt(tasks) } else { Ok(patiently(|| attempt(tasks))?) } {
+                Ok(jobs) => break jobs,
+                // Limits on the jobs of a user or an account show only when they are met.
+                Err(error) => tracing::warn!("{error:#}; trying an array of half the size"),
+            }
+            tasks /= 2;
+        };
+        let (left, tasks) = (shards.len(), counted(tasks.max(1) as u64, "task"));
+        say(format_args!("{left} of {all} shards to do: job {array} has {tasks}, and job {next} follows it"));
+        Ok(())
+    }
+
+    /// With 0 tasks the cluster allows no arrays, and one plain job does the work.
+    fn submit_array(&self, run: &Run, tasks: usize, done: usize) -> Result<(u64, u64)> {
+        let directory = std::path::absolute(run.directory())?;
+        let mut options = vec![OsString::from("--chdir"), directory.clone().into()];
+        let log = if tasks > 0 { "%A_%a" } else { "%j_0" };
+        options.extend(["--output", "--error"].map(|option| format!("{option}={FOLDER}/{log}.log").into()));
+        let throttle = self.chain.throttle.map(|most| format!("%{most}")).unwrap_or_default();
+        options.extend(tasks.checked_sub(1).map(|last| format!("--array=0-{last}{throttle}").into()));
+        let role = Role::Worker { step: self.job.id.clone() };
+        let array = self.submitter.submit(options, role.arguments(&[directory.into()]))?;
+        let chain = Chain { last: Some((array, done)), ..self.chain };
+        let next = submit_step(&self.submitter, self.order, chain, &format!("afterany:{array}"));
+        Ok((array, next.or_else(|error| cancel(array).and(Err(error)))?))
+    }
+}
+
+/// Removes the empty logs of `array`, whose tasks had no trouble, and returns the others.
+fn tidy_logs(folder: &Path, array: u64) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let logs = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(&format!("{array}_")));
+    let (empty, full): (Vec<_>, _) = logs.partition(|log| log.metadata().is_ok_and(|file| file.len() == 0));
+    empty.iter().for_each(|log| drop(fs::remove_file(log.path())));
+    full.iter().map(|log| log.path()).collect()
+}
+
+/// The workers' notes, and the ends of their logs, where Slurm says why it killed them.
+fn causes(run: &Run, shards: &[ShardId], logs: &[PathBuf]) -> String {
+    let note =
+        |&id: &ShardId| run.failure(id).map(|note| format!("{id} failed on {}: {}", note.host, note.cause));
+    let mut causes: BTreeSet<String> = shards.iter().filter_map(note).take(CAUSES).collect();
+    for log in logs.iter().take(CAUSES) {
+        let text = fs::read_to_string(log).unwrap_or_default();
+        causes.extend(text.lines().rev().take(2).map(|line| format!("{}: {line}", log.display())));
+    }
+    let advice = if causes.iter().any(|cause| cause.contains("TIME LIMIT")) {
+        Some("A shard takes longer than a job may: give a longer --time, or plan anew with more --shards.")
+    } else {
+        causes.is_empty().then_some("The tasks left no message: they were cancelled, or could not start.")
+    };
+    causes.iter().map(printable).chain(advice.map(String::from)).collect::<Vec<_>>().join("\n")
+}

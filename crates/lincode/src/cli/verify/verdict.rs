@@ -1,0 +1,155 @@
+//! An audit's result, in words and as JSON.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use lincode_batch::audit::{Audit, Checks, Finding, Identity};
+use lincode_store::{Digest, Survey};
+use serde_json::{Value, json};
+
+use crate::cli::Outcome;
+use crate::cli::run::units::{counted, grouped};
+use crate::cli::run::{caveat, say};
+
+pub struct Verdict<'a> {
+    pub audit: &'a Audit,
+    checks: &'a Checks,
+    pub outcome: Outcome,
+}
+
+/// Text from a file must not steer the terminal.
+pub fn printable(text: impl ToString) -> String {
+    text.to_string().replace(char::is_control, " ")
+}
+
+impl<'a> Verdict<'a> {
+    /// With `work_is_expected`, outputs that are merely missing make the run incomplete and not damaged.
+    pub fn new(audit: &'a Audit, checks: &'a Checks, work_is_expected: bool) -> Self {
+        let is_work = |finding: &Finding| audit.run.as_ref().is_some_and(|run| finding.awaits_worker(run));
+        let outcome = match &audit.findings[..] {
+            [] => Outcome::Done,
+            findings if work_is_expected && findings.iter().all(is_work) => Outcome::Incomplete,
+            _ => Outcome::Negative,
+        };
+        Verdict { audit, checks, outcome }
+    }
+
+    /// The outputs of the whole run, if it is sound.
+    pub fn survey(&self) -> Option<Survey> {
+        let is_final = self.outcome == Outcome::Done && self.checks.share.is_none();
+        is_final.then(|| Survey { done: self.audit.sound.clone(), ..Survey::default() })
+    }
+
+    fn digest(&self) -> Option<Digest> {
+        self.survey().map(|survey| survey.digest())
+    }
+
+    /// A misspelt host would otherwise pass as a sound one.
+    pub fn warn_of_unknown_hosts(&self) {
+        let Audit { sound, findings, mended, .. } = self.audit;
+        let blamed = findings.iter().chain(mended).filter_map(|finding| finding.host.as_deref());
+        let hosts: BTreeSet<&str> =
+            sound.iter().map(|header| &*header.provenance.host).chain(blamed).collect();
+        for host in self.checks.suspects.iter().filter(|&host| !hosts.contains(&**host)) {
+            if self.checks.share.is_none() {
+                say(format_args!("warning: no output comes from {host:?}; `lincode status` lists the hosts"));
+            }
+        }
+    }
+
+    pub fn state(&self) -> &'static str {
+        match self.outcome {
+            Outcome::Done => "sound",
+            Outcome::Incomplete => "incomplete",
+            Outcome::Negative => "damaged",
+        }
+    }
+
+    /// What was checked: a name and a sentence for each check.
+    pub fn checked(&self) -> Vec<(&'static str, String)> {
+        let (Audit { run, coverage, suspects, .. }, checks) = (self.audit, self.checks);
+        let Some(run) = run else { return Vec::new() };
+        let shards = counted(coverage.shards as u64, "shard");
+        let share = checks.share.map(|share| format!(" of task {share}")).unwrap_or_default();
+        let identity = match self.audit.identity {
+            Identity::Holds => "balances",
+            Identity::Fails => "does not balance",
+            Identity::Absent if run.settings().certify => "does not apply to a search from a list of parents",
+            _ if !run.settings().certify => "none: the run was planned without --certify",
+            _ => "not checked: it needs every output at once",
+        };
+        let deep = checks.deep.then(|| match run.settings().count_only {
+            true => "none are stored, so only reruns can check them".into(),
+            false => format!("{} checked one by one", grouped(coverage.codes_inspected)),
+        });
+        let seed = if checks.sample > 0.0 { format!(" (--seed {})", checks.seed) } else { String::new() };
+        let reruns = (coverage.shards_rerun > 0 || checks.sample > 0.0)
+            .then(|| format!("{} of {shards}{seed}", grouped(coverage.shards_rerun)));
+        let reference = checks.reference_parents.map(|_| {
+            let judged = counted(coverage.parents_judged as u64, "parent");
+            let (skipped, open) = (coverage.parents_skipped, coverage.subtrees_open);
+            format!("{judged} judged; too costly: {skipped} more, and {open} pruned branches")
+        });
+        let lines = [
+            (
+                "files",
+                Some(format!("{} of {shards}{share} with a sound output", grouped(self.audit.sound.len()))),
+            ),
+            ("certificate", Some(identity.into())),
+            ("codes", deep),
+            ("reruns", reruns),
+            ("reference", reference),
+            ("suspects", (!suspects.is_empty()).then(|| printable(suspects.join(", ")))),
+            ("partial", caveat(run.settings())),
+        ];
+        lines.into_iter().filter_map(|(name, line)| Some((name, line?))).collect()
+    }
+
+    fn advice(&self) -> &'static str {
+        let findings = &self.audit.findings;
+        match self.outcome {
+            Outcome::Done if self.audit.mended.is_empty() => "",
+            Outcome::Done => ", after repair; the bad files are kept in quarantine/",
+            Outcome::Incomplete => "; `lincode work` or the Slurm script makes the missing outputs",
+            _ if !findings.iter().all(|finding| finding.kind.is_repairable()) => {
+                "; --repair cannot mend this"
+            }
+            _ if self.audit.mended.is_empty() => "; --repair makes the bad and missing files again",
+            _ => " again after each repair; suspect this machine or its disk",
+        }
+    }
+
+    pub fn print(&self, out: &mut dyn Write) -> io::Result<()> {
+        for finding in &self.audit.mended {
+            writeln!(out, "mended       {}", printable(finding))?;
+        }
+        if self.outcome == Outcome::Negative {
+            for finding in &self.audit.findings {
+                writeln!(out, "bad          {}", printable(finding))?;
+            }
+        }
+        for (name, line) in self.checked() {
+            writeln!(out, "{name:13}{line}")?;
+        }
+        if let Some(digest) = self.digest() {
+            writeln!(out, "digest       {digest}")?;
+        }
+        writeln!(out, "state        {}{}", self.state(), self.advice())
+    }
+
+    pub fn json(&self) -> Value {
+        let finding = |Finding { kind, path, shard, host, cause }: &Finding| json!({ "kind": kind, "path": path.to_string_lossy(), "shard": shard, "host": host, "cause": cause });
+        json!({
+            "state": self.state(),
+            "problem": self.audit.run.as_ref().map(|run| run.problem().to_string()),
+            "task": self.checks.share.map(|share| share.to_string()),
+            "findings": self.audit.findings.iter().map(finding).collect::<Vec<_>>(),
+            "mended": self.audit.mended.iter().map(finding).collect::<Vec<_>>(),
+            "certificate": self.audit.identity,
+            "checked": self.audit.coverage,
+            "suspect_hosts": self.audit.suspects,
+            "seed": self.checks.seed,
+            "digest": self.digest().map(|digest| digest.to_string()),
+        })
+    }
+}
