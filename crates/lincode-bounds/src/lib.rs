@@ -1,1 +1,29 @@
 //! Exact bounds on the weight distributions of linear codes.
+//!
+//! - [`Existence`] is a cheap necessary test on a length and a dimension.
+//! - [`study`] solves the MacWilliams system of a cell in integers.
+//! - [`facts`] adds arguments on residual codes, shortened codes and divisibility, for a search to prune by.
+//!
+//! No floating point is used. Work is limited by an [`Effort`], and running out only weakens the answer.
+//!
+//! An internal crate of `lincode`.
+
+mod budget;
+mod cases;
+mod cell;
+mod existence;
+mod facts;
+mod integers;
+mod macwilliams;
+mod program;
+mod prover;
+mod simplex;
+mod study;
+#[cfg(test)]
+mod tests;
+
+pub use budget::Effort;
+pub use existence::Existence;
+pub use facts::{Facts, facts, facts_with};
+pub use macwilliams::Count;
+pub use study::{Interval, Study, study};

@@ -1,0 +1,48 @@
+//! A limit on work that is counted, not timed, so that every machine reaches the same conclusions.
+
+/// How hard to try. Less effort gives weaker conclusions, never wrong ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effort {
+    /// About a millisecond a cell.
+    Low,
+    /// About 30 milliseconds a cell.
+    Medium,
+    /// Up to about a second a cell.
+    High,
+}
+
+/// The work that may still be done, in units of roughly a nanosecond.
+pub(crate) struct Budget(u64);
+
+impl Budget {
+    pub fn new(effort: Effort) -> Self {
+        Budget(match effort {
+            Effort::Low => 1_000_000,
+            Effort::Medium => 30_000_000,
+            Effort::High => 1_000_000_000,
+        })
+    }
+
+    /// Takes `work`, if that much is left.
+    pub fn afford(&mut self, work: usize) -> bool {
+        self.0.checked_sub(work as u64).map(|left| self.0 = left).is_some()
+    }
+
+    /// Takes `work` that is already done.
+    pub fn spend(&mut self, work: usize) {
+        self.0 = self.0.saturating_sub(work as u64);
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.0 == 0
+    }
+
+    /// Runs `task` on one of `parts` equal parts of what is left.
+    pub fn with_part<T>(&mut self, parts: usize, task: impl FnOnce(&mut Budget) -> T) -> T {
+        let mut part = Budget(self.0 / parts as u64);
+        self.0 -= part.0;
+        let result = task(&mut part);
+        self.0 += part.0;
+        result
+    }
+}

@@ -1,0 +1,124 @@
+//! What holds for every code of a cell, in the form in which a search uses it.
+
+use lincode_core::{Problem, ProblemSpec, Range};
+use num_traits::ToPrimitive;
+
+use crate::budget::{Budget, Effort};
+use crate::cell::Cell;
+use crate::macwilliams::{Count, System};
+use crate::prover::Prover;
+
+/// How often the search for an upper limit branches.
+const BRANCHINGS: usize = 30;
+
+/// The deepest chain of smaller codes that is followed.
+const DEPTH: usize = 3;
+
+/// Conditions that every code of one length and dimension of a problem meets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Facts {
+    /// For w = 0, .., n, an upper limit on A_w: 0 if the weight cannot occur, and `u64::MAX` if none is
+    /// known. It holds in every subcode too.
+    pub most_words: Vec<u64>,
+    /// The greatest multiplicity of a point.
+    pub max_multiplicity: usize,
+    /// A lower bound on the dual distance.
+    pub dual_distance: usize,
+}
+
+/// Facts about the problem's codes of effective length `n` and dimension `k`; `None` if there are none.
+pub fn facts(problem: &Problem, n: usize, k: usize, effort: Effort) -> Option<Facts> {
+    facts_with(problem, n, k, effort, &mut |_| false)
+}
+
+/// As [`facts`], with help from a search. `is_empty` is asked about problems of a lower dimension, which
+/// hold residual codes, lightest word first. It answers `true` only if the problem certainly has no code,
+/// and limits its own work.
+pub fn facts_with(
+    problem: &Problem,
+    n: usize,
+    k: usize,
+    effort: Effort,
+    is_empty: &mut dyn FnMut(&Problem) -> bool,
+) -> Option<Facts> {
+    let (mut cell, budget) = (Cell::new(problem, n, k), &mut Budget::new(effort));
+    let mut prover = Prover::new(match effort {
+        Effort::Low => 4,
+        Effort::Medium => 12,
+        Effort::High => 64,
+    });
+    if k == 0 {
+        return (n == 0).then(|| Facts { most_words: vec![1], max_multiplicity: 0, dual_distance: 2 });
+    }
+    cell = prover.refine(cell, 0, budget)?;
+    cell = budget.with_part(4, |budget| prover.refine(cell, 1, budget))?;
+    prover.consult(&mut cell, &mut |residual| relaxed(residual).is_some_and(|problem| is_empty(&problem)));
+    cell = budget.with_part(2, |budget| {
+        (0..=DEPTH).try_fold(cell, |cell, depth| prover.refine(cell, depth, budget))
+    })?;
+    let mut cases = Vec::new();
+    budget.with_part(2, |budget| {
+        prover.each_case(&cell, usize::from(effort == Effort::High), budget, &mut |system| {
+            cases.push(system);
+            true
+        })
+    });
+    let mut facts = Facts {
+        most_words: (0..=n)
+            .map(|w| if cell.weights.binary_search(&w).is_ok() { u64::MAX } else { 0 })
+            .collect(),
+        max_multiplicity: cell.max_multiplicity,
+        dual_distance: cell.dual_distance,
+    };
+    facts.most_words[0] = 1;
+    if let Some(systems) = cases.into_iter().collect() {
+        facts.add_limits(&cell, systems, budget)?;
+    }
+    Some(facts)
+}
+
+/// A problem that has a code if `cell` has. Binary codes are given a parity check, as even codes are
+/// far fewer.
+fn relaxed(cell: &Cell) -> Option<Problem> {
+    let mut spec = ProblemSpec::new(cell.field.q(), cell.n);
+    spec.k = Some(cell.k.into());
+    if cell.field.q() == 2 && cell.divisor() % 2 == 1 {
+        (spec.n, spec.weights) = (Range { min: cell.n, max: cell.n + 1 }, Some(cell.extended().weights));
+    } else {
+        spec.weights = Some(cell.weights.clone());
+        (spec.max_multiplicity, spec.dual_distance) = (Some(cell.max_multiplicity), Some(cell.dual_distance));
+    }
+    spec.build().ok()
+}
+
+impl Facts {
+    /// Lowers the limits to the greatest values in any of the `systems`, one of which holds each code.
+    fn add_limits(&mut self, cell: &Cell, mut systems: Vec<System>, budget: &mut Budget) -> Option<()> {
+        let pairs = (cell.max_multiplicity > 1).then_some(Count::DualWords(2));
+        let counts: Vec<Count> =
+            pairs.into_iter().chain(cell.weights.iter().map(|&w| Count::Words(w))).collect();
+        for (i, &count) in counts.iter().enumerate() {
+            if budget.is_spent() {
+                break;
+            }
+            // Light words limit the subcodes most, so each count may take more than an equal part.
+            let (mut most, parts) = (0, ((counts.len() - i) * systems.len()).div_ceil(3).max(1));
+            systems.retain_mut(|system| {
+                let minimum = budget.with_part(parts, |budget| system.minimum(-1, count, BRANCHINGS, budget));
+                minimum
+                    .map(|minimum| {
+                        most = (-minimum.value).max(0.into()).to_u64().unwrap_or(u64::MAX).max(most)
+                    })
+                    .is_some()
+            });
+            match count {
+                Count::Words(w) => self.most_words[w] = most,
+                Count::DualWords(_) => {
+                    let fits = |&m: &usize| ((cell.field.q() - 1) * m * (m - 1) / 2) as u64 <= most;
+                    self.max_multiplicity = (1..=self.max_multiplicity).rev().find(fits)?;
+                }
+            }
+        }
+        (!systems.is_empty()).then_some(())
+    }
+}

@@ -1,0 +1,158 @@
+//! Deductions about a cell from the smaller codes that its codes would give rise to.
+
+use std::collections::HashMap;
+
+use crate::budget::Budget;
+use crate::cases::cases;
+use crate::cell::Cell;
+use crate::macwilliams::{NoSystem, System};
+use crate::simplex::Constraint;
+
+/// How often the search for an integer solution branches, when only its existence is asked.
+const BRANCHINGS: usize = 6;
+
+/// Decides what the prover cannot: `true` means that the cell is certainly empty.
+pub(crate) type Referee<'a> = &'a mut dyn FnMut(&Cell) -> bool;
+
+/// Takes the system of a case, or `None` if it is too large, and says whether to go on.
+pub(crate) type EachCase<'a> = &'a mut dyn FnMut(Option<System>) -> bool;
+
+/// Each method takes a depth: at 0 a smaller cell gets only the cheap tests, and otherwise its own
+/// deductions, one level less deep, and its MacWilliams system.
+pub(crate) struct Prover {
+    /// The last identity of each system.
+    pub identities: usize,
+    /// The depth to which each cell has withstood; `None` if it is empty.
+    withstood: HashMap<Cell, Option<usize>>,
+}
+
+impl Prover {
+    pub fn new(identities: usize) -> Self {
+        Prover { identities, withstood: HashMap::new() }
+    }
+
+    /// `false` only if the cell is empty.
+    fn may_exist(&mut self, cell: &Cell, depth: usize, budget: &mut Budget) -> bool {
+        budget.spend(400 + 10 * cell.n);
+        if !cell.may_exist() {
+            return false;
+        }
+        // With distance 2 or less, hardly a cell that passes the cheap tests is empty.
+        let is_loose = || cell.dual_distance == 2 && cell.weights.starts_with(&[1, 2]);
+        if depth == 0 || budget.is_spent() || cell.k < 2 || is_loose() {
+            return true;
+        }
+        match self.withstood.get(cell) {
+            Some(None) => return false,
+            Some(&Some(known)) if known >= depth => return true,
+            _ => {}
+        }
+        let withstands = self
+            .refine(cell.clone(), depth - 1, budget)
+            .is_some_and(|refined| !self.each_case(&refined, depth - 1, budget, &mut |_| false));
+        self.withstood.insert(cell.clone(), withstands.then_some(depth));
+        withstands
+    }
+
+    /// Whether a subcode of dimension `k` may exist with an effective length of at most `n`.
+    fn may_have_subcode(
+        &mut self,
+        cell: &Cell,
+        n: usize,
+        k: usize,
+        depth: usize,
+        budget: &mut Budget,
+    ) -> bool {
+        k == 0 || (k..=n).rev().any(|n| self.may_exist(&cell.subcode(n, k), depth, budget))
+    }
+
+    /// Removes the weights whose residual codes cannot exist.
+    pub fn sift_weights(&mut self, cell: &mut Cell, depth: usize, budget: &mut Budget) -> Option<()> {
+        let mut i = 0;
+        while i < cell.weights.len() && !budget.is_spent() {
+            budget.spend(200 + 20 * cell.k);
+            if cell.residuals(cell.weights[i]).any(|residual| self.may_exist(&residual, depth, budget)) {
+                i += 1;
+            } else {
+                cell.weights.remove(i);
+            }
+        }
+        cell.may_exist().then_some(())
+    }
+
+    /// Removes the weights whose residual codes have full rank and are refuted by `referee`.
+    pub fn consult(&mut self, cell: &mut Cell, referee: Referee) {
+        let mut i = 0;
+        while i < cell.weights.len() {
+            let residuals: Vec<Cell> = cell.residuals(cell.weights[i]).take(2).collect();
+            if matches!(&residuals[..], [only] if only.k > 1 && referee(only)) {
+                cell.weights.remove(i);
+            } else {
+                i += 1;
+            }
+        }
+    }
+
+    /// A cell with the same codes and stronger conditions; `None` if it is empty.
+    pub fn refine(&mut self, mut cell: Cell, depth: usize, budget: &mut Budget) -> Option<Cell> {
+        loop {
+            cell.may_exist().then_some(())?;
+            let before = cell.clone();
+            cell.apply_griesmer_divisibility();
+            self.sift_weights(&mut cell, depth, budget)?;
+            let shortens = |&m: &usize| self.may_exist(&cell.shortened(m), depth, budget);
+            cell.max_multiplicity = (1..=cell.max_multiplicity).rev().find(shortens)?;
+            if cell.max_multiplicity == 1 {
+                cell.dual_distance = cell.dual_distance.max(3);
+            }
+            // Shortening on a dual word of weight j loses j columns, but at most j - 1 dimensions.
+            while let j @ 3.. = cell.dual_distance
+                && j <= cell.k
+                && !self.may_have_subcode(&cell, cell.n - j, cell.k - j + 1, depth, budget)
+            {
+                cell.dual_distance += 1;
+            }
+            if cell == before {
+                return Some(cell);
+            }
+        }
+    }
+
+    /// Splits a refined cell by the divisibility of its weights, and passes on the system of each case
+    /// that may have a solution. Returns `false` if `each` ended this.
+    pub fn each_case(&mut self, cell: &Cell, depth: usize, budget: &mut Budget, each: EachCase) -> bool {
+        let mut system = match System::new(cell, self.identities, budget) {
+            Ok(system) => system,
+            Err(NoSystem::Infeasible) => return true,
+            Err(NoSystem::TooLarge) => return each(None),
+        };
+        if system.strengthen(cell, budget).is_none() {
+            return true;
+        }
+        let divisor = cell.prime_power_divisor() * cell.field.p();
+        let divisible = cell.divisible(divisor);
+        if let Some(refined) = self.refine(divisible.clone(), depth, budget)
+            && !self.each_case(&refined, depth, budget, each)
+        {
+            return false;
+        }
+        if cell.field.q() == 2 && divisor == 2 && !self.may_exist(&cell.extended(), depth + 1, budget) {
+            return true;
+        }
+        for case in cases(cell) {
+            if budget.is_spent() {
+                return each(None);
+            }
+            let (mut system, form) = (system.clone(), system.words(|w| u64::from(w % divisor != 0)));
+            let constraint = Constraint { form: form.plus(-case.words), is_equation: case.is_exact };
+            if self.may_have_subcode(&divisible, cell.n, case.subcode, depth, budget)
+                && system.program.require(constraint, budget).is_some()
+                && system.program.solve(BRANCHINGS, budget).is_some()
+                && !each(Some(system))
+            {
+                return false;
+            }
+        }
+        true
+    }
+}
