@@ -4,7 +4,7 @@ use lincode_core::{Code, Field};
 
 /// A semilinear isometry. It sends the word x to the word y with
 /// `y[permutation[j]] = scalars[j] * x[j]^(p^twist)`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Isometry {
     pub(crate) field: Field,
     pub(crate) permutation: Vec<usize>,

@@ -1,9 +1,10 @@
 //! Canonical forms and groups of whole codes.
 
-use lincode_core::{Code, Equivalence, Result};
+use lincode_core::{Code, Equivalence, Error, Result};
 use num_bigint::BigUint;
 
-use crate::Isometry;
+use crate::twins::Twins;
+use crate::{Columns, Isometry, PointLabeller};
 
 /// The representative of a code's class, and the way there.
 #[derive(Clone, Debug)]
@@ -27,19 +28,109 @@ pub struct Group {
 
 /// Computes canonical forms and groups. Keep one for each thread: it reuses its memory.
 #[derive(Default)]
-pub struct Labeller {}
+pub struct Labeller {
+    columns: Columns,
+    twins: Twins,
+    points: PointLabeller,
+}
 
 impl Labeller {
-    pub fn canonical(&mut self, _code: &Code, _equivalence: Equivalence) -> Result<Canonical> {
-        todo!()
+    fn load(&mut self, code: &Code) -> Result<()> {
+        if code.n() >= 1 << 24 {
+            return Err(Error::TooLarge(format!("the length {} is past the limit of 2^24 - 1", code.n())));
+        }
+        self.columns.reset(code.field(), code.k());
+        for j in 0..code.n() {
+            self.columns.push(code.rows().map(|row| row[j]), 0);
+        }
+        self.twins.merge(&self.columns);
+        Ok(())
     }
 
-    pub fn group(&mut self, _code: &Code, _equivalence: Equivalence) -> Result<Group> {
-        todo!()
+    /// The representative of the code's class. Fails if the code and its dual both have more than
+    /// 2^24 words, once repeated columns are dropped.
+    pub fn canonical(&mut self, code: &Code, equivalence: Equivalence) -> Result<Canonical> {
+        self.load(code)?;
+        let map = self.points.labelling(&self.twins.merged, equivalence.twists(code.field()))?;
+        let map = self.twins.lift_labelling(&map);
+        Ok(Canonical { code: map.apply(code).echelon(), map })
+    }
+
+    /// The code's group. Fails as [`Labeller::canonical`] does.
+    pub fn group(&mut self, code: &Code, equivalence: Equivalence) -> Result<Group> {
+        let (f, n) = (code.field(), code.n());
+        let order = self.group_order(code, equivalence)?;
+        let mut generators = self.points.take_generators();
+        self.twins.lift_group(&mut generators);
+        if f.q() > 2 && n > 0 {
+            generators.push(Isometry { scalars: vec![f.primitive(); n], ..Isometry::identity(f, n) });
+        }
+        Ok(Group { order, generators })
     }
 
     /// The order of the group, without the cost of writing out generators.
-    pub fn group_order(&mut self, _code: &Code, _equivalence: Equivalence) -> Result<BigUint> {
-        todo!()
+    pub fn group_order(&mut self, code: &Code, equivalence: Equivalence) -> Result<BigUint> {
+        self.load(code)?;
+        self.points.find_group(&self.twins.merged, equivalence.twists(code.field()))?;
+        Ok(self.twins.indices().fold(self.points.order(), |order, index| order * index))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use lincode_core::Field;
+
+    use super::*;
+
+    /// Codes with few different entries, so that many have twins, summands and symmetry.
+    fn random_code(rng: &mut fastrand::Rng, longest: usize) -> (Code, Equivalence) {
+        let field = Field::new(rng.choice([2, 2, 3, 3, 4, 4, 5, 7, 8, 9, 16, 27]).unwrap()).unwrap();
+        let (n, sparse) = (rng.usize(0..=longest), rng.u8(1..4));
+        let k = rng.usize(0..=n);
+        let k = if field.size(k.min(n - k)) > Some(5000) { 2 } else { k };
+        let mut entry = || if rng.u8(..sparse) == 0 { rng.u8(..field.q() as u8) } else { 0 };
+        let rows: Vec<Vec<u8>> = (0..k).map(|_| (0..n).map(|_| entry()).collect()).collect();
+        let equivalence = if rng.bool() { Equivalence::Semilinear } else { Equivalence::Monomial };
+        (Code::new(field, n, rows).unwrap(), equivalence)
+    }
+
+    #[test]
+    fn canonical_forms_and_orders_survive_random_equivalences() {
+        let (mut rng, mut labeller) = (fastrand::Rng::with_seed(3), Labeller::default());
+        for _ in 0..4000 {
+            let (code, equivalence) = random_code(&mut rng, 14);
+            let map = Isometry::random(code.field(), code.n(), equivalence.twists(code.field()), |m| {
+                rng.usize(..m)
+            });
+            let image = map.apply(&code).echelon();
+            let [a, b] = [&code, &image].map(|code| labeller.canonical(code, equivalence).unwrap().code);
+            assert_eq!(a, b, "{code:?}");
+            let [a, b] = [&code, &image].map(|code| labeller.group_order(code, equivalence).unwrap());
+            assert_eq!(a, b, "{code:?}");
+        }
+    }
+
+    #[test]
+    fn generators_fix_the_code_and_generate_the_stated_order() {
+        let (mut rng, mut labeller) = (fastrand::Rng::with_seed(4), Labeller::default());
+        for _ in 0..1500 {
+            let (code, equivalence) = random_code(&mut rng, 9);
+            let group = labeller.group(&code, equivalence).unwrap();
+            assert!(
+                group.generators.iter().all(|map| map.apply(&code).echelon() == code.echelon()),
+                "{code:?}"
+            );
+            if group.order < BigUint::from(2000u32) {
+                let mut open = vec![Isometry::identity(code.field(), code.n())];
+                let mut seen = HashSet::<Isometry>::from_iter(open.clone());
+                while let Some(element) = open.pop() {
+                    let products = group.generators.iter().map(|generator| element.then(generator));
+                    open.extend(products.filter(|product| seen.insert(product.clone())));
+                }
+                assert_eq!(BigUint::from(seen.len()), group.order, "{code:?}");
+            }
+        }
     }
 }

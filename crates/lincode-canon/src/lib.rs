@@ -1,9 +1,22 @@
 //! Canonical forms and automorphism groups of linear codes.
 //!
+//! [`tree`] is the search by individualisation and refinement, for any representation. For codes it
+//! runs on coloured points: `twins` merges repeated columns, `points` passes to the dual where that
+//! is smaller, and `geometry` refines with `incidence` (rare words) and `frame` (coordinates).
+//!
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
+mod columns;
+mod frame;
+mod geometry;
+mod incidence;
 mod isometry;
 mod labeller;
+mod points;
+pub mod tree;
+mod twins;
 
+pub use columns::Columns;
 pub use isometry::Isometry;
 pub use labeller::{Canonical, Group, Labeller};
+pub use points::PointLabeller;

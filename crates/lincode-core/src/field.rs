@@ -24,6 +24,7 @@ struct Tables {
     inv: [u8; MAX_ORDER],
     /// Row t holds the p^t-th powers.
     frobenius: [[u8; MAX_ORDER]; 5],
+    low_digits: Vec<[u8; 32]>,
 }
 
 /// The Conway polynomial's coefficients below the leading one, constant term first.
@@ -56,6 +57,9 @@ impl Tables {
             neg: line,
             inv: line,
             frobenius: [line; 5],
+            low_digits: (0..32usize.ilog(q))
+                .map(|j| std::array::from_fn(|u| (u / q.pow(j) % q) as u8))
+                .collect(),
         };
         for (a, b) in (0..q).flat_map(|a| (0..q).map(move |b| (a, b))) {
             let (x, y) = (digits(a), digits(b));
@@ -165,6 +169,26 @@ impl Field {
     #[inline(always)]
     pub fn frobenius(self, a: u8, twist: usize) -> u8 {
         self.0.frobenius[twist][at(a)]
+    }
+
+    /// Entry b is a + b.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn sums(self, a: u8) -> &'static [u8; 32] {
+        &self.0.add[at(a)]
+    }
+
+    /// Entry b is a b.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn products(self, a: u8) -> &'static [u8; 32] {
+        &self.0.mul[at(a)]
+    }
+
+    /// The base-q digits of 0, ..., 31, for each place that runs through all its values there.
+    #[inline(always)]
+    pub(crate) fn low_digits(self) -> &'static [[u8; 32]] {
+        &self.0.low_digits
     }
 
     /// Adds `factor` times `source` to `target`.

@@ -9,9 +9,11 @@ mod limit;
 mod problem;
 pub mod properties;
 mod range;
+pub mod simd;
 pub mod statistic;
 mod systematic;
 pub mod weights;
+pub mod words;
 
 pub use code::{Code, Point};
 pub use error::{Error, Result};
@@ -26,3 +28,12 @@ pub const MAX_LENGTH: usize = 1024;
 
 /// The most words that the smaller of a code and its dual may have, wherever words are listed.
 pub const MAX_WORDS: u64 = 1 << 24;
+
+/// The finaliser of SplitMix64. Invariants are hashed with it, so stored runs depend on its values.
+#[inline(always)]
+pub const fn mix(x: u64) -> u64 {
+    let x = x.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ x >> 31
+}

@@ -1,0 +1,131 @@
+//! Coordinates relative to an ordered list of points.
+
+use lincode_core::{Field, mix};
+
+use crate::Columns;
+
+/// A generator matrix, normalised by row operations as far as some leading columns determine: each
+/// independent one becomes the next unit vector, and each dependent one ties the scales of its rows.
+#[derive(Default)]
+pub struct Frame {
+    /// The matrix by rows, with the columns in the given order.
+    matrix: Vec<u8>,
+    width: usize,
+    lead: Vec<u8>,
+    /// For each row with a pivot, the least row that its scale is tied to.
+    components: Vec<usize>,
+}
+
+impl Frame {
+    /// Normalises by the first `known` columns of `order`.
+    #[inline(always)]
+    pub fn build(&mut self, columns: &Columns, order: &[u32], known: usize) {
+        let (f, k, width) = (columns.field, columns.dimension, order.len().next_multiple_of(16));
+        self.width = width;
+        self.matrix.clear();
+        self.matrix.resize(k * width, 0);
+        for (position, &j) in order.iter().enumerate() {
+            for (row, &a) in self.matrix.chunks_exact_mut(width).zip(columns.column(j as usize)) {
+                row[position] = a;
+            }
+        }
+        self.components.clear();
+        for position in 0..known {
+            let rank = self.components.len();
+            match (rank..k).find(|&i| self.entry(i, position) != 0) {
+                Some(row) => self.pivot(f, row, position),
+                None if f.q() > 2 => self.tie_scales(f, position),
+                None => {}
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn entry(&self, row: usize, position: usize) -> u8 {
+        self.matrix[row * self.width + position]
+    }
+
+    #[inline(always)]
+    fn pivot(&mut self, f: Field, row: usize, position: usize) {
+        let (rank, width) = (self.components.len(), self.width);
+        self.lead.clear();
+        self.lead.extend_from_slice(&self.matrix[row * width..][..width]);
+        self.matrix.copy_within(rank * width..(rank + 1) * width, row * width);
+        let inverse = f.neg(f.inv(self.lead[position]));
+        for other in self.matrix.chunks_exact_mut(width) {
+            let factor = f.mul(other[position], inverse);
+            if f.q() == 2 {
+                for (chunk, lead) in
+                    other.as_chunks_mut::<16>().0.iter_mut().zip(self.lead.as_chunks::<16>().0)
+                {
+                    *chunk = (u128::from_ne_bytes(*chunk)
+                        ^ u128::from_ne_bytes(*lead) & 0u128.wrapping_sub(factor.into()))
+                    .to_ne_bytes();
+                }
+            } else {
+                f.add_multiple(other, factor, &self.lead);
+            }
+        }
+        self.matrix[rank * width..][..width].copy_from_slice(&self.lead);
+        self.components.push(rank);
+    }
+
+    /// Scales whole components so that their first non-zero entries in this column agree.
+    fn tie_scales(&mut self, f: Field, position: usize) {
+        let rank = self.components.len();
+        let Some(first) = (0..rank).find(|&i| self.entry(i, position) != 0) else { return };
+        for row in first + 1..rank {
+            let (kept, joined) = (self.components[first], self.components[row]);
+            if self.entry(row, position) != 0 && kept != joined {
+                let factor = f.mul(self.entry(first, position), f.inv(self.entry(row, position)));
+                for (component, entries) in
+                    self.components.iter_mut().zip(self.matrix.chunks_exact_mut(self.width))
+                {
+                    if *component == joined {
+                        entries.iter_mut().for_each(|a| *a = f.mul(factor, *a));
+                    }
+                    if *component == joined || *component == kept {
+                        *component = kept.min(joined);
+                    }
+                }
+            }
+        }
+    }
+
+    /// An invariant of the column at `position`: its coordinates, as far as the known columns fix them.
+    pub fn invariant(&self, columns: &Columns, position: usize, twists: usize) -> u32 {
+        let (f, rank) = (columns.field, self.components.len());
+        if (rank..columns.dimension).any(|i| self.entry(i, position) != 0) {
+            return 0;
+        }
+        let mut hashes = [1u64; 5];
+        for row in 0..rank {
+            let anchor = (0..=row)
+                .find(|&i| self.components[i] == self.components[row] && self.entry(i, position) != 0);
+            let ratio =
+                anchor.map_or(0, |i| f.mul(self.entry(row, position), f.inv(self.entry(i, position))));
+            for (twist, hash) in hashes[..twists].iter_mut().enumerate() {
+                *hash = hash.wrapping_mul(33).wrapping_add(f.frobenius(ratio, twist).into());
+            }
+        }
+        mix(hashes[..twists].iter().copied().min().unwrap_or(0)) as u32
+    }
+
+    /// With all `count` columns known: scales each to lead with 1, and writes the matrix and the scalars.
+    pub fn finish(&self, f: Field, count: usize, matrix: &mut Vec<u8>, scalars: &mut Vec<u8>) {
+        matrix.clone_from(&self.matrix);
+        scalars.clear();
+        scalars.resize(count, 1);
+        for (position, scalar) in scalars.iter_mut().enumerate().filter(|_| f.q() > 2) {
+            *scalar = f.inv(
+                matrix.iter().skip(position).step_by(self.width).copied().find(|&a| a != 0).unwrap_or(1),
+            );
+            matrix.iter_mut().skip(position).step_by(self.width).for_each(|a| *a = f.mul(*scalar, *a));
+        }
+    }
+
+    /// With all columns known: the direct summand of the column at `position`; none for a zero column.
+    pub fn summand(&self, position: usize) -> Option<usize> {
+        (0..self.components.len()).find(|&i| self.entry(i, position) != 0).map(|i| self.components[i])
+    }
+}

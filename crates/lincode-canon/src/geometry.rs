@@ -1,0 +1,265 @@
+//! Coloured points of a projective space, as the search tree sees them.
+
+use std::cmp::Ordering;
+
+use lincode_core::simd::Isa;
+use lincode_core::{dispatch, mix};
+
+use crate::frame::Frame;
+use crate::incidence::Incidence;
+use crate::tree::Structure;
+use crate::{Columns, Isometry};
+
+/// A point singled out at depth i keeps the colour i + 1. All others have hashes with this bit set, so a
+/// collision of hashes can cost time, but cannot undo progress.
+const HASHED: u32 = 1 << 31;
+
+/// The memory of a [`Geometry`].
+#[derive(Default)]
+pub struct Workspace {
+    isa: Isa,
+    incidence: Incidence,
+    frame: Frame,
+    /// One colouring for each depth, and the number of its cells.
+    colours: Vec<u32>,
+    cells: Vec<usize>,
+    slots: Vec<u32>,
+    /// The newest colouring, as sorted pairs of colour and point.
+    sorted: Vec<u64>,
+    order: Vec<u32>,
+    /// Automorphisms, in step with the tree's permutations.
+    pub generators: Vec<Isometry>,
+    pub work: u64,
+}
+
+/// An order of the points, and the normal form of the matrix in that order.
+#[derive(Default)]
+pub struct Leaf {
+    order: Vec<u32>,
+    /// Whether the fields below are computed.
+    formed: bool,
+    matrix: Vec<u8>,
+    scalars: Vec<u8>,
+    /// Bit t is set if twisting the matrix t times makes it least; `matrix` is that least one.
+    twists: u32,
+}
+
+pub struct Geometry<'a> {
+    columns: &'a Columns,
+    twists: usize,
+    memory: &'a mut Workspace,
+}
+
+#[inline(always)]
+fn recolour(colour: &mut u32, news: u32) {
+    let x = (*colour ^ news).wrapping_mul(0x85eb_ca6b);
+    let hash = (x ^ x >> 15).wrapping_mul(0xc2b2_ae35);
+    *colour = if *colour >= HASHED { (hash ^ hash >> 13) | HASHED } else { *colour };
+}
+
+impl<'a> Geometry<'a> {
+    /// Starts with the given colours, not yet refined.
+    pub fn new(columns: &'a Columns, twists: usize, memory: &'a mut Workspace) -> Self {
+        dispatch!(memory.isa, s => memory.incidence.build(s, columns));
+        let words = lincode_core::words::projective_size(columns.field, columns.dimension);
+        memory.work += (500 + columns.count() * (60 + words / 6) + 3 * words) as u64;
+        memory.generators.clear();
+        memory.colours.clear();
+        memory.colours.extend(columns.colours.iter().map(|&colour| mix(colour) as u32 | HASHED));
+        memory.cells.clear();
+        memory.cells.push(1.min(columns.count()));
+        Geometry { columns, twists, memory }
+    }
+
+    pub fn root_colours(&self) -> &[u32] {
+        &self.memory.colours[..self.columns.count()]
+    }
+
+    /// One round of refinement against the words; whether another may split more.
+    pub fn refine_once(&mut self, depth: usize) -> bool {
+        let (m, memory) = (self.columns.count(), &mut *self.memory);
+        let colours = &mut memory.colours[depth * m..][..m];
+        dispatch!(memory.isa, s => {
+            let sums = memory.incidence.spread(s, colours);
+            colours.iter_mut().zip(sums).for_each(|(colour, &sum)| recolour(colour, sum.into()));
+        });
+        memory.work += memory.incidence.cost() + 4 * m as u64;
+        self.recount(depth)
+    }
+
+    /// Counts the cells; whether they are more than before, and fewer than the points.
+    fn recount(&mut self, depth: usize) -> bool {
+        let (m, memory) = (self.columns.count(), &mut *self.memory);
+        memory.slots.clear();
+        memory.slots.resize((8 * m).next_power_of_two(), 0);
+        let (mask, mut cells) = (memory.slots.len() - 1, 0);
+        for &colour in &memory.colours[depth * m..][..m] {
+            let mut slot = colour as usize & mask;
+            while memory.slots[slot] != 0 && memory.slots[slot] != colour {
+                slot = (slot + 1) & mask;
+            }
+            cells += usize::from(memory.slots[slot] == 0);
+            memory.slots[slot] = colour;
+        }
+        std::mem::replace(&mut memory.cells[depth], cells) < cells && cells < m
+    }
+
+    /// Refines until nothing splits, and returns an invariant of the colouring.
+    pub fn refine(&mut self, depth: usize) -> u64 {
+        let m = self.columns.count();
+        loop {
+            while self.refine_once(depth) {}
+            // Supports cannot tell the points of an arc apart, but their coordinates can.
+            if self.columns.field.q() == 2 || self.memory.cells[depth] == m || !self.refine_by_frame(depth) {
+                return self.memory.colours[depth * m..][..m].iter().map(|&colour| u64::from(colour)).sum();
+            }
+        }
+    }
+
+    fn sort(&mut self, depth: usize) {
+        let (m, memory) = (self.columns.count(), &mut *self.memory);
+        memory.sorted.clear();
+        memory.sorted.extend(
+            (0..).zip(&memory.colours[depth * m..][..m]).map(|(j, &colour)| u64::from(colour) << 32 | j),
+        );
+        memory.sorted.sort_unstable();
+        memory.work += 10 * m as u64;
+    }
+
+    /// Colours points by their coordinates relative to those that are alone in their cells.
+    fn refine_by_frame(&mut self, depth: usize) -> bool {
+        self.sort(depth);
+        let (m, memory) = (self.columns.count(), &mut *self.memory);
+        let cells = || memory.sorted.chunk_by(|a, b| a >> 32 == b >> 32);
+        memory.order.clear();
+        memory.order.extend(cells().filter(|cell| cell.len() == 1).map(|cell| cell[0] as u32));
+        let known = memory.order.len();
+        if known < self.columns.dimension.max(2) {
+            return false;
+        }
+        memory.order.extend(cells().filter(|cell| cell.len() > 1).flatten().map(|&pair| pair as u32));
+        memory.frame.build(self.columns, &memory.order, known);
+        for (position, &j) in memory.order.iter().enumerate().skip(known) {
+            let invariant = memory.frame.invariant(self.columns, position, self.twists);
+            recolour(&mut memory.colours[depth * m + j as usize], invariant);
+        }
+        memory.work += (m * self.columns.dimension.pow(2) * 2) as u64;
+        self.recount(depth)
+    }
+
+    fn form(&mut self, leaf: &mut Leaf) {
+        if std::mem::replace(&mut leaf.formed, true) {
+            return;
+        }
+        let (f, m, memory) = (self.columns.field, self.columns.count(), &mut *self.memory);
+        memory.frame.build(self.columns, &leaf.order, m);
+        memory.frame.finish(f, m, &mut leaf.matrix, &mut leaf.scalars);
+        memory.work += (100 + m * self.columns.dimension * if f.q() == 2 { 2 } else { 8 }) as u64;
+        // Normalising commutes with field automorphisms, so they can be applied afterwards.
+        let twisted = |twist: usize| leaf.matrix.iter().map(move |&a| f.frobenius(a, twist));
+        let least = (0..self.twists).min_by(|&a, &b| twisted(a).cmp(twisted(b))).unwrap_or(0);
+        leaf.twists =
+            (0..self.twists).filter(|&t| t == least || twisted(t).eq(twisted(least))).map(|t| 1 << t).sum();
+        if least != 0 {
+            leaf.matrix.iter_mut().for_each(|a| *a = f.frobenius(*a, least));
+        }
+    }
+
+    fn twisted_map(&self, leaf: &Leaf, twist: u32) -> Isometry {
+        let (f, twist) = (self.columns.field, twist as usize);
+        let mut map = Isometry { twist, ..Isometry::identity(f, leaf.order.len()) };
+        for (position, (&j, &scalar)) in leaf.order.iter().zip(&leaf.scalars).enumerate() {
+            (map.permutation[j as usize], map.scalars[j as usize]) = (position, f.frobenius(scalar, twist));
+        }
+        map
+    }
+
+    /// The isometry onto the leaf's normal form.
+    pub fn map(&mut self, leaf: &mut Leaf) -> Isometry {
+        if self.columns.field.q() == 2 {
+            leaf.scalars.resize(leaf.order.len(), 1);
+            leaf.scalars.fill(1);
+            return self.twisted_map(leaf, 0);
+        }
+        self.form(leaf);
+        self.twisted_map(leaf, leaf.twists.trailing_zeros())
+    }
+
+    /// Adds generators for the automorphisms that fix every point, but for the common scalar, and
+    /// appends factors of their number, with that scalar.
+    pub fn add_kernel(&mut self, leaf: &mut Leaf, indices: &mut Vec<usize>) {
+        let (f, m) = (self.columns.field, self.columns.count());
+        if f.q() == 2 {
+            return;
+        }
+        leaf.formed = false;
+        self.form(leaf);
+        indices.push(leaf.twists.count_ones() as usize);
+        let others = leaf.twists & (leaf.twists - 1);
+        if others != 0 {
+            let twist = self.twisted_map(leaf, others.trailing_zeros()).then(&self.map(leaf).inverse());
+            self.memory.generators.push(twist);
+        }
+        // Each direct summand, and each zero column, has a scalar of its own.
+        let frame = &self.memory.frame;
+        let summand = |position: usize| frame.summand(position).map_or(Err(position), Ok);
+        for position in
+            (0..m).filter(|&position| (0..position).all(|earlier| summand(earlier) != summand(position)))
+        {
+            indices.push(f.q() - 1);
+            if position > 0 {
+                let mut map = Isometry::identity(f, m);
+                for other in (position..m).filter(|&other| summand(other) == summand(position)) {
+                    map.scalars[leaf.order[other] as usize] = f.primitive();
+                }
+                self.memory.generators.push(map);
+            }
+        }
+    }
+}
+
+impl Structure for Geometry<'_> {
+    type Leaf = Leaf;
+
+    fn points(&self) -> usize {
+        self.columns.count()
+    }
+
+    fn individualise(&mut self, depth: usize, point: u32) -> u64 {
+        let (m, memory) = (self.columns.count(), &mut *self.memory);
+        memory.colours.truncate((depth + 1) * m);
+        memory.colours.extend_from_within(depth * m..);
+        memory.colours[(depth + 1) * m + point as usize] = depth as u32 + 1;
+        memory.cells.truncate(depth + 1);
+        memory.cells.push(memory.cells[depth] + 1);
+        self.refine(depth + 1)
+    }
+
+    fn target_cell(&mut self, depth: usize, cell: &mut Vec<u32>) {
+        self.sort(depth);
+        let cells = self.memory.sorted.chunk_by(|a, b| a >> 32 == b >> 32);
+        let smallest = cells.filter(|cell| cell.len() > 1).min_by_key(|cell| cell.len());
+        cell.extend(smallest.into_iter().flatten().map(|&pair| pair as u32));
+    }
+
+    /// The tree asks for a leaf right after finding no target cell, which has sorted the points.
+    fn leaf(&mut self, _depth: usize, leaf: &mut Leaf) {
+        leaf.formed = false;
+        leaf.order.clear();
+        leaf.order.extend(self.memory.sorted.iter().map(|&pair| pair as u32));
+    }
+
+    fn compare(&mut self, a: &mut Leaf, b: &mut Leaf, images: &mut Vec<u32>) -> Ordering {
+        self.form(a);
+        self.form(b);
+        let colour = |&j: &u32| self.columns.colours[j as usize];
+        let rank =
+            a.matrix.cmp(&b.matrix).then_with(|| a.order.iter().map(colour).cmp(b.order.iter().map(colour)));
+        if rank.is_eq() {
+            let automorphism = self.map(a).then(&self.map(b).inverse());
+            images.extend(automorphism.permutation.iter().map(|&image| image as u32));
+            self.memory.generators.push(automorphism);
+        }
+        rank
+    }
+}

@@ -1,0 +1,134 @@
+//! Labelling distinct coloured points, on the smaller of their code and its dual.
+
+use lincode_core::{Code, Result, weights};
+use num_bigint::BigUint;
+
+use crate::geometry::{Geometry, Leaf, Workspace};
+use crate::tree::Tree;
+use crate::twins::Twins;
+use crate::{Columns, Isometry};
+
+/// Labels coloured points under the monomial group and `twists` field automorphisms.
+#[derive(Default)]
+pub struct PointLabeller {
+    dual: Columns,
+    /// The dual's twins, if the last labelling used the dual.
+    twins: Twins,
+    on_dual: bool,
+    workspace: Workspace,
+    tree: Tree<Leaf>,
+    rivals: Vec<u32>,
+    indices: Vec<usize>,
+}
+
+/// The same isometry, acting on the dual.
+fn contragredient(map: &mut Isometry) {
+    map.scalars.iter_mut().for_each(|a| *a = map.field.inv(*a));
+}
+
+impl PointLabeller {
+    fn choose_side(&mut self, columns: &Columns) -> Result<()> {
+        let (f, m, k) = (columns.field, columns.count(), columns.dimension);
+        weights::check_size(f, m, k)?;
+        self.on_dual = 2 * k > m;
+        if self.on_dual {
+            let entries = (0..k).flat_map(|i| columns.entries.iter().skip(i).step_by(k).copied()).collect();
+            let dual = Code::from_basis(f, m, k, entries).dual();
+            self.dual.reset(f, m - k);
+            for (j, &colour) in columns.colours.iter().enumerate() {
+                self.dual.push(dual.rows().map(|row| row[j]), colour);
+            }
+            self.twins.merge(&self.dual);
+            self.workspace.work += (400 + 2 * m * k) as u64;
+        }
+        Ok(())
+    }
+
+    /// Finds the group, for [`PointLabeller::order`] and [`PointLabeller::take_generators`].
+    pub fn find_group(&mut self, columns: &Columns, twists: usize) -> Result<()> {
+        self.choose_side(columns)?;
+        let side = if self.on_dual { &self.twins.merged } else { columns };
+        let mut geometry = Geometry::new(side, twists, &mut self.workspace);
+        geometry.refine(0);
+        self.tree.group(&mut geometry);
+        self.indices.clear();
+        self.indices.extend(self.tree.indices().iter().map(|&index| index as usize));
+        geometry.add_kernel(self.tree.best(), &mut self.indices);
+        if self.on_dual {
+            self.indices.extend(self.twins.indices());
+        }
+        Ok(())
+    }
+
+    /// The order of the group last found.
+    pub fn order(&self) -> BigUint {
+        self.indices.iter().product()
+    }
+
+    /// Isometries that, with the common scalar, generate the group last found.
+    pub fn take_generators(&mut self) -> Vec<Isometry> {
+        let mut generators = std::mem::take(&mut self.workspace.generators);
+        if self.on_dual {
+            self.twins.lift_group(&mut generators);
+            generators.iter_mut().for_each(contragredient);
+        }
+        generators
+    }
+
+    /// An isometry onto the canonical form.
+    pub fn labelling(&mut self, columns: &Columns, twists: usize) -> Result<Isometry> {
+        self.choose_side(columns)?;
+        let side = if self.on_dual { &self.twins.merged } else { columns };
+        let mut geometry = Geometry::new(side, twists, &mut self.workspace);
+        geometry.refine(0);
+        self.tree.canonical(&mut geometry);
+        let mut map = geometry.map(self.tree.best());
+        if self.on_dual {
+            map = self.twins.lift_labelling(&map);
+            contragredient(&mut map);
+        }
+        Ok(map)
+    }
+
+    /// Keys 3 and 4 of the parent rule: whether `own` lies in the canonical orbit among the points
+    /// of its colour.
+    pub fn leads(&mut self, columns: &Columns, twists: usize, own: usize) -> Result<bool> {
+        self.choose_side(columns)?;
+        let (side, own) =
+            if self.on_dual { (&self.twins.merged, self.twins.class_of(own)) } else { (columns, own) };
+        // On the dual, a colour also tells the number of twins, and the greatest number leads.
+        let shift = if self.on_dual { 24 } else { 0 };
+        let colour = side.colours[own];
+        if side.colours.iter().any(|&other| other >> shift == colour >> shift && other > colour) {
+            return Ok(false);
+        }
+        self.rivals.clear();
+        self.rivals
+            .extend((0..side.count()).filter(|&j| j != own && side.colours[j] == colour).map(|j| j as u32));
+        if self.rivals.is_empty() {
+            return Ok(true);
+        }
+        let mut geometry = Geometry::new(side, twists, &mut self.workspace);
+        loop {
+            let unstable = geometry.refine_once(0);
+            let colours = geometry.root_colours();
+            if self.rivals.iter().any(|&j| colours[j as usize] > colours[own]) {
+                return Ok(false);
+            }
+            self.rivals.retain(|&j| colours[j as usize] == colours[own]);
+            if self.rivals.is_empty() {
+                return Ok(true);
+            }
+            if !unstable {
+                return Ok(self
+                    .tree
+                    .leads(&mut geometry, [own as u32].into_iter().chain(self.rivals.iter().copied())));
+            }
+        }
+    }
+
+    /// The work done since the last call, in rough nanoseconds.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.workspace.work)
+    }
+}
