@@ -1,1 +1,4 @@
-//! `bounds` and `system`.
+//! `bounds` and `system`, and the paper's worked examples. The tests of `system` need glpk's `glpsol`.
+
+mod bounds;
+mod system;

@@ -26,4 +26,4 @@ pub use budget::Effort;
 pub use existence::Existence;
 pub use facts::{Facts, facts, facts_with};
 pub use macwilliams::Count;
-pub use study::{Interval, Study, study};
+pub use study::{Interval, Solutions, Study, solutions, study};

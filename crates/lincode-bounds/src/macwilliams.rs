@@ -3,6 +3,8 @@
 //! The unknowns are the A_w / (q - 1), which count hyperplanes. That the B_j are multiples of q - 1 then
 //! follows from their being integers.
 
+use std::fmt;
+
 use lincode_core::weights::krawtchouk;
 use num_bigint::BigInt;
 use num_integer::binomial;
@@ -20,6 +22,15 @@ pub enum Count {
     Words(usize),
     /// B_j, the words of this weight in the dual.
     DualWords(usize),
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Count::Words(w) => write!(f, "A{w}"),
+            Count::DualWords(j) => write!(f, "B{j}"),
+        }
+    }
 }
 
 /// Why there is no system.

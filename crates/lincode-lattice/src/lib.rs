@@ -10,6 +10,7 @@
 //!   `relaxation` before costly subtrees.
 //!
 //! Floating point only prunes, and with a margin; each solution is checked in integers.
+//! [`System`] writes the same polytope for other solvers.
 //!
 //! An internal crate of `lincode`.
 
@@ -23,6 +24,7 @@ mod relaxation;
 mod search;
 mod stage;
 mod step;
+mod system;
 #[cfg(test)]
 mod tests;
 mod translations;
@@ -30,3 +32,4 @@ mod visit;
 
 pub use lattice::Lattice;
 pub use step::Step;
+pub use system::System;
