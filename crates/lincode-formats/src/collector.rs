@@ -32,8 +32,6 @@ pub(crate) struct Collector {
     pub ready: VecDeque<Record>,
     pub count: usize,
     warned: HashSet<&'static str>,
-    /// The length of the code before, if it had one row.
-    single_row: Option<usize>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -97,6 +95,11 @@ impl Collector {
 
     pub fn announce(&mut self, heading: Heading) -> Result<()> {
         self.flush()?;
+        if let Some(size) =
+            self.upcoming.size.filter(|old| (old.n, old.k) != (heading.size.n, heading.size.k))
+        {
+            self.warn(size.line, "a code is announced, but no matrix follows");
+        }
         let notes = &mut self.upcoming;
         (notes.size, notes.qext) = (Some(heading.size), heading.qext);
         notes.field = heading.field.or(notes.field);
@@ -115,7 +118,7 @@ impl Collector {
         } else if number != self.steps.len() + 1 {
             return Err(fault!(line, "step [{}] is missing before this one", number - 1));
         }
-        self.label = Some(line);
+        (self.label, self.upcoming.size) = (Some(line), None);
         Ok(())
     }
 
@@ -160,17 +163,28 @@ impl Collector {
         if dependent > 0 {
             self.warn(line, "rows that depend on earlier ones are dropped");
         }
-        let bare_row =
-            self.matrix.row_count() == 1 && self.matrix.notes.size.is_none() && !self.matrix.notes.algebraic;
-        let before = std::mem::replace(&mut self.single_row, bare_row.then_some(code.n()));
-        if self.count == 1 && before == Some(code.n()) && bare_row {
-            self.warn(line, "each row is read as a code of its own, as blank lines part codes");
+        let bare = self.matrix.notes.size.is_none() && !self.matrix.notes.algebraic;
+        if bare && self.continues_latest(&code) {
+            self.warn(line, "this is read as a new code, though it looks like the rest of the matrix above");
         }
         if self.label.take().is_none() {
             self.release();
         }
         self.count += 1;
         self.push_step(code, line)
+    }
+
+    /// Whether a stray blank line may have cut `code` off the code before: a file starts with two single
+    /// rows, or the staircase of an echelon form goes on.
+    fn continues_latest(&self, code: &Code) -> bool {
+        let Some(latest) = self.steps.last().filter(|latest| latest.n() == code.n()) else { return false };
+        let lead = |row: &[u8]| row.iter().position(|&a| a != 0);
+        let steps_down = || latest.rows().chain(code.rows()).map(lead).is_sorted_by(|a, b| a < b);
+        match (latest.k(), code.k()) {
+            (0, _) | (_, 0) => false,
+            (1, 1) => self.count == 1,
+            _ => steps_down(),
+        }
     }
 
     fn field(&mut self, line: usize) -> Result<Field> {

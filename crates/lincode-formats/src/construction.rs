@@ -7,7 +7,7 @@ use crate::matrix::{check_entries, dual};
 
 /// Whether `text` makes a code from numbered ones, as `Puncturing of [1] at { 18 }` does.
 pub(crate) fn is_step(text: &str) -> bool {
-    regex!(r"^[A-Z].*\b(?:of|using|to|with|from|ExtendCode|PadCode) +\[\d+\](?: +(?:at|by|and|with|\[).*)?$")
+    regex!(r"^(?:[A-Z].*\b(?:of|using|to)|[A-Z]\w+Code) +\[\d+\](?: +(?:at|by|and|with|\[).*)?$")
         .is_match(text)
 }
 

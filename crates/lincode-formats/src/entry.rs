@@ -5,7 +5,7 @@ use lincode_core::Field;
 use crate::error::quote;
 
 /// The ways to name the generator of an extension field.
-const SYMBOL: &str = r"(?:[A-Za-z$]\w*\.1|\\?(?:omega|alpha|beta|gamma|zeta|xi)|[a-zωαβγζξ]|z\d)";
+const SYMBOL: &str = r"(?:[A-Za-z$]\w*\.1|\\?(?:omega|alpha|beta|gamma|zeta|xi)|z\d|[a-zωαβγζξ])";
 
 /// `base` to the power `exponent`.
 pub(crate) fn power(field: Field, base: u8, exponent: u64) -> u8 {
@@ -95,7 +95,7 @@ fn terms(mut text: &str) -> Option<Vec<Term<'_>>> {
 fn natural(text: &str) -> Option<u64> {
     match text.as_bytes() {
         [b'.'] => Some(0),
-        [b'0'..=b'9', ..] if !text.contains('.') => text.parse().ok(),
+        [b'0'..=b'9', ..] if !text.contains(['.', 'E']) && !text.contains("e+0") => text.parse().ok(),
         [b'0'..=b'9', ..] => text.parse::<f64>().ok().filter(|x| x.fract() == 0.0).map(|x| x as u64),
         _ => None,
     }

@@ -76,7 +76,10 @@ pub(crate) fn is_damaged_row(text: &str) -> bool {
     let date = regex!(r"\b\d{4}-\d\d-\d\d\b|\b\d\d?[./]\d\d?[./]\d{4}\b").is_match(text);
     let dots = regex!(r"^[ .]{3,}$|…|⋮|\\[vcld]?dots").is_match(text)
         && letters < 3 + 6 * text.matches('\\').count();
-    dots || !date && (digits >= 2 && digits > 2 * letters || regex!(r"^\d(?:[ ,;\t&]+\d){2}").is_match(text))
+    // One bad cell among good ones, as in `NaN,0,1`.
+    let cells =
+        regex!(r"^\d(?:[ ,;\t&]+\d){2}|^[^ ,;\t&]+(?:[,;\t&]\d+){2,}$|^\S+(?: +\d){3,}$").is_match(text);
+    dots || !date && (cells || digits >= 2 && digits > 2 * letters)
 }
 
 /// The longest run of digits in `text`, across separators.

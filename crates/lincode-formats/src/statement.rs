@@ -19,7 +19,7 @@ const HARMLESS: &str = "Matrix matrix Mat ImmutableMatrix KMatrixSpace RMatrixSp
 
 /// Whether a statement starts in `text`.
 pub(crate) fn starts(text: &str) -> bool {
-    regex!(r#"\[\s*[\[{]|[\[(]$|^\{(?:\s*"|$)|:=|= *\[|= *(?:GF|FiniteField)\(|(?:atrix|Code|_code|punctured|shortened|transpose)[(<]"#)
+    regex!(r#"\[\s*[\[{]|[\[(]$|^\{(?:\s*"|$)|:=|= *\[|= *(?:GF|FiniteField)\(|(?:atrix|Code|_code|punctured|shortened|transpose|LoadPackage)[(<]"#)
         .is_match(text)
 }
 

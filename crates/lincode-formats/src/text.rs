@@ -65,9 +65,20 @@ impl Lines {
             *line = unread;
             return Ok(true);
         }
+        self.bytes.clear();
         if !self.read_bytes()? {
             self.number -= 1;
             return Ok(false);
+        }
+        // GAP breaks its output anywhere, with a backslash at the right edge of the screen.
+        while let [.., before, b'\\'] = self.bytes[..]
+            && before != b'\\'
+            && self.bytes.len() >= 78
+            && self.bytes[0] == b' '
+        {
+            self.bytes.pop();
+            self.number += 1;
+            self.read_bytes()?;
         }
         match str::from_utf8(&self.bytes) {
             Ok(text) if text.is_ascii() => line.push_str(text),
@@ -84,8 +95,8 @@ impl Lines {
         self.number -= 1;
     }
 
+    /// Appends the next line to `bytes`.
     fn read_bytes(&mut self) -> Result<bool> {
-        self.bytes.clear();
         loop {
             let buffer = self.input.fill_buf().map_err(|error| fault!(self.number, "{error}"))?;
             if buffer.is_empty() {
@@ -153,7 +164,9 @@ pub(crate) fn split_comment(line: &str) -> (&str, Option<&str>) {
     let (bytes, mut quoted) = (line.as_bytes(), false);
     for (i, &byte) in bytes.iter().enumerate() {
         quoted ^= byte == b'"' && (i == 0 || bytes[i - 1] != b'\\');
-        if !quoted && (matches!(byte, b'#' | b'%') || bytes[i..].starts_with(b"//")) {
+        let marker = matches!(byte, b'#' | b'%') || bytes[i..].starts_with(b"//");
+        // A spreadsheet writes `#N/A` or `#DIV/0!` into a cell that failed.
+        if marker && !quoted && !regex!(r"^#(?:N/A|[A-Z/0]+[!?])(?:[,;\t]|$)").is_match(&line[i..]) {
             return (line[..i].trim(), Some(line[i..].trim_start_matches(['#', '%', '/']).trim()));
         }
     }

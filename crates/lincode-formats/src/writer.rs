@@ -111,6 +111,8 @@ impl<W: Write> Writer<W> {
                 self.text.extend(b"])));\n");
             }
             Format::Gap if k == 0 => writeln!(self.text, "Add(codes, NullCode({n}, GF({q})));")?,
+            // GUAVA 3.17 gets the weights of the full space wrong if it is given by a matrix.
+            Format::Gap if k == n => writeln!(self.text, "Add(codes, WholeSpaceCode({n}, GF({q})));")?,
             Format::Gap => {
                 self.text.extend(b"Add(codes, GeneratorMatCode([\n");
                 self.rows(code, ["  [", ",", "]", ",\n"]);

@@ -1,0 +1,73 @@
+//! Files that must not be read, and what is said about them.
+
+use crate::read;
+
+/// The text, `-q`, the line, and part of the cause.
+const REFUSED: &[(&str, Option<usize>, usize, &str)] = &[
+    ("101\n011\n", None, 1, "-q 2"),
+    ("? 1 2 3\n11\n", Some(2), 2, "says GF(3)"),
+    ("? 1 2 6\n11\n", None, 1, "prime power"),
+    ("101\n012\n", Some(2), 2, "2 is not an element"),
+    ("101\n0110\n", Some(2), 2, "has 4 entries"),
+    ("1011\n01l1\n0011\n", Some(2), 2, "as a row"),
+    ("1011 first row\n0111\n", Some(2), 1, "share this line"),
+    ("1011\n...\n0111\n", Some(2), 2, "as a row"),
+    ("# one\n101\n# two\n011\n", Some(2), 3, "new code"),
+    ("NaN,0,1\n0,1,1\n", Some(2), 1, "as a row"),
+    ("#DIV/0!,0,1\n0,1,1\n", Some(2), 1, "as a row"),
+    ("1,,1\n", Some(2), 1, "empty cell"),
+    ("1 10 1\n10 1 1\n", Some(7), 2, "packed"),
+    ("1101\n", Some(13), 1, "ambiguous"),
+    ("1 w\n", Some(3), 1, "'w' is not an element"),
+    ("1 a b\n", Some(4), 1, "both 'a' and 'b'"),
+    ("matrix(GF(4), [[1, 2]])", None, 1, "2 is ambiguous"),
+    ("[[1, 3]]*Z(4)^0", None, 1, "3 is ambiguous"),
+    ("[[Z(4)]]", Some(8), 1, "Z(4)"),
+    ("F = GF(9, 'a', modulus=x^2+1)", None, 1, "Conway"),
+    ("C := Dual(LinearCode(Matrix(GF(2), [[1,1,1]])));", None, 1, "'Dual'"),
+    ("C = LinearCode(matrix(GF(2), [[1,1,1]]))\nD = C.dual_code()", None, 2, "'dual_code'"),
+    ("matrix(GF(2), [[1,1,1]]).T", None, 1, "'.T'"),
+    ("Matrix(GF(2), 2, [1,0,0,1])", None, 1, "where its rows end"),
+    ("Matrix(GF(2), 3, 2, [[1,0],[0,1]])", None, 1, "3 by 2"),
+    ("Matrix(GF(2), [[1,0],\n[0,1]", None, 1, "never closed"),
+    ("[1 0 1\n 0 1 1]\n", Some(2), 1, "wrapped"),
+    ("[1 0]  [1 1]\n[0 1], [0 1]\n", Some(2), 1, "as a row"),
+    ("\\begin{pmatrix}1&1\\end{pmatrix}^T", Some(2), 1, "transposed"),
+    ("\\begin{pmatrix}\n1&1\\\\\n1&\\cdots\n\\end{pmatrix}", Some(2), 3, "cdots"),
+    ("? 3 4 2\n1011\n0111\n", None, 1, "3 rows are announced"),
+    ("? 1 4 2\n1011\n0111\n", None, 3, "one more"),
+    ("? 2 4 2\n1011\n011\n", None, 3, "announces 4"),
+    ("? 0 99999999999 2\n", None, 1, "limit"),
+    ("[7, 4, 3] Linear Code over GF(2)\n", None, 1, "no matrix follows"),
+    ("[ 1, 1 ]\nSubcode of [1]\n", Some(2), 2, "cannot carry out"),
+    ("[ 1, 1 ]\nPuncturing of [1] at { 3 }\n", Some(2), 2, "1 to 2"),
+    (
+        "[1]: [2, 1, 2] Code over GF(2)\n[ 1, 1 ]\n[2]: [4, 1, 4] Code over GF(2)\nSomething new\n",
+        None,
+        3,
+        "cannot carry out",
+    ),
+    ("2 3 1\n1 1 0 4\n0 1 1 2\n", None, 1, "solvediophant"),
+    ("% a system\n1 2 1\n1 1 2\nBOUNDS 2\n1 1\n", Some(3), 4, "solvediophant"),
+    ("{\"q\": 2,\n\"matrix\": [[1, \"x\"]]}", None, 2, "JSON"),
+    ("Dear colleague,\nthe codes are attached.\n", Some(2), 1, "no generator matrix"),
+    ("101\n01\u{0}1", Some(2), 2, "not a text file"),
+];
+
+#[test]
+fn doubtful_files_are_refused_with_line_and_cause() {
+    let mut failures = Vec::new();
+    for &(text, q, line, cause) in REFUSED {
+        match read(text, q) {
+            Err(message) if message.starts_with(&format!("file:{line}: ")) && message.contains(cause) => {}
+            other => failures.push(format!("{text}\ngives {other:?}\n")),
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn an_endless_line_is_refused() {
+    let mut reader = lincode_formats::Reader::new("file", std::io::repeat(b'1'), None).unwrap();
+    assert!(reader.next().unwrap().unwrap_err().cause.contains("limit"));
+}

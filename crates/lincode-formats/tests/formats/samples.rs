@@ -1,0 +1,149 @@
+//! Files as users have them.
+
+use crate::{code, read};
+
+/// The text, `-q`, the field, and the codes with `/` between them.
+pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
+    // Plain matrices.
+    ("1011\n0112\n\n111\n", Some(3), 3, "1011 0112/111"),
+    ("1,0,1,1\n0,1,1,2\n,,,\n1,1,1,\n", Some(3), 3, "1011 0112/111"),
+    ("c1;c2;c3;c4\n1;0;1;1\n0;1;1;2", Some(3), 3, "1011 0112"),
+    ("\"1\"\t\"0\"\t1.0\t1\n0\t1\t1\t-1\n", Some(3), 3, "1011 0112"),
+    ("1.000000000000000000e+00 0.000000000000000000e+00 1E+00\n", Some(2), 2, "101"),
+    ("The [4,2,3] tetracode\n\n10 11 # first\n% second\n01 12\n", Some(3), 3, "1011 0112"),
+    ("Code 1\n10|11\n01|12\nCode 2\n111\n-----\n12\n", Some(3), 3, "1011 0112/111/12"),
+    ("# q = 3\n1 0 1 1; 0 1 1 2\n", None, 3, "1011 0112"),
+    ("G = 1011\n    0112\n", Some(3), 3, "1011 0112"),
+    ("(1 0 1 1)\n(0 1 1 2)\n", Some(3), 3, "1011 0112"),
+    ("1 10 12\n0 1 11\n\n10\n", Some(13), 13, "1ac 01b/a"),
+    ("0 1\n0 1\n0 0\n\n000\n", Some(2), 2, "01/000"),
+    ("G = [1 0 1 1; 0 1 1 2];\nG = [1 0 1\n     0 1 1]\n", Some(3), 3, "1011 0112/101 011"),
+    ("[[1 0 1 1]\n [0 1 1 2]]\n", Some(3), 3, "1011 0112"),
+    ("[[[1,0],[0,1]],[[1,3]]]", Some(4), 4, "10 01/13"),
+    ("[1, 1, 1]\n[1, 0, 1]\n\n[3, 2, 1]\n", Some(4), 4, "111 101/321"),
+    // LaTeX.
+    ("$G=\\begin{pmatrix}1&0&\\omega\\\\0&1&\\bar{\\omega}\\end{pmatrix}$", Some(4), 4, "102 013"),
+    (
+        "\\left(\\begin{array}{cc|c}\n1 & 0 &\n1 \\\\[2pt] \\hline\n0 & 1 & 2 \\\\\n\\end{array}\\right)",
+        Some(3),
+        3,
+        "101 012",
+    ),
+    (
+        "\\begin{smallmatrix}\n1011\\\\\n0112\n\\end{smallmatrix},\\begin{bmatrix}1&1\\end{bmatrix}",
+        Some(3),
+        3,
+        "1011 0112/11",
+    ),
+    ("1011\\\\\n0112\\\\\n", Some(3), 3, "1011 0112"),
+    // Q-Extension and Generation.
+    (
+        "? 2 4 3 a\n1011\n0112\nHULL=2\n |AUT|=  48   TRANS 0\n?1 3 3 2\n111\n8*15*18\n\n== Elapsed time: 0.00s\nEND; ALL NONEQU 2\nRES 1 2\n",
+        None,
+        3,
+        "1011 0112/111",
+    ),
+    ("? 2 4 3 1\n\n1011\n\n0112\n48\n", None, 3, "1011 0112"),
+    ("? 1 9 9 1\n123456780\n", None, 9, "126783450"),
+    // Magma.
+    ("M := Matrix(GF(3), 2, 4, [[1, 0, 1, 1], [0, 1, 1, 2]]); C := LinearCode(M);", None, 3, "1011 0112"),
+    (
+        "F<w> := GF(2, 2); /* a\ncomment */\nC := LinearCode<F, 3 | [1, 0, w],\n[0, 1, w^2]>;",
+        None,
+        4,
+        "102 013",
+    ),
+    ("G := Matrix(GF(4), 2, 3, [1, 0, F.1, 0, 1, F.1^2]);", None, 4, "102 013"),
+    ("G := KMatrixSpace(GF(2), 2, 3) ! [1,0,1,\n0,1,1];", None, 2, "101 011"),
+    (
+        "[4, 2, 3] Linear Code over GF(3)\nGenerator matrix:\n[1 0 1 1]\n[0 1 1 2]\n[3, 1, 3] Cyclic Code over GF(3)\n[111]",
+        None,
+        3,
+        "1011 0112/111",
+    ),
+    ("[4, 2, 3]\n[1011]\n[0112]\n", Some(3), 3, "1011 0112"),
+    (
+        "[4, 2] Linear Code over GF(2^3)\nGenerator matrix:\n[  1   0 w^3\n    w]\n[  0   1 w^6\n    1]\n",
+        None,
+        8,
+        "1032 0151",
+    ),
+    ("[5, 0, 5] Cyclic Linear Code over GF(2)\n", None, 2, "00000"),
+    // codetables.de.
+    ("[ 1, 0, w^2, w, 1 ]\n[ 0, 1, 1, w, w ] where w:=Root(x^2 + x + 1)[1,1];\n", None, 4, "10321 01122"),
+    ("[ 1, w ] where w:=Root(x^2 + x + 2)[1,1];\n", Some(9), 9, "15"),
+    (
+        "[ 1, 0, 1, 1, 1 ]\n[ 0, 1, 1, 0, 1 ]\nPuncturing of [1] at { 5 }\nShortening of [2] at { 4 }\n",
+        Some(2),
+        2,
+        "011",
+    ),
+    (CODETABLES, None, 2, "10100 01100"),
+    // GAP.
+    ("GeneratorMatCode([[1,0,1,1],[0,1,1,Z(4)]]*Z(4)^0,GF(4))", None, 4, "1011 0112"),
+    ("[ [ Z(2)^0, 0*Z(2), Z(2^2) ] ]\n", None, 4, "102"),
+    ("[ [ Z(2)^0, 0*Z(2), Z(2^2) ] ]\n", Some(16), 16, "106"),
+    ("gap> M := [[1,1],\n> [0,1]]*Z(2);;\ngap> C := GeneratorMatCode(M, GF(4));;", None, 4, "11 01"),
+    ("L := [ GeneratorMatCode([[1,1]], GF(3)),\n CheckMatCode([[1,1]], \"x\", GF(3)) ];", None, 3, "11/21"),
+    (" 1 . 2\n . 1 1\n", Some(3), 3, "102 011"),
+    ("z = Z(4)\n   1   . z^1\n   .   1 z^2\n", None, 4, "102 013"),
+    // Sage.
+    ("LinearCode(matrix(GF(3),[[1,1]]))", None, 3, "11"),
+    ("[      1       0   a + 1]\n[      0       2 2*a + 1]\n", Some(9), 9, "104 027"),
+    ("[1 0|z3^2 + 1]\n[---+--------]\n[0 1|      z3]\n", Some(8), 8, "105 012"),
+    ("sage: F.<a> = GF(9)\nsage: matrix(F, [[F.from_integer(7), a^2, -a]])", None, 9, "746"),
+    // JSON.
+    (
+        "{\n \"name\": \"a [b\",\n \"q\": 4,\n \"rows\": [\n  [1, 3],\n  [0, 2]\n ]\n}\n{\"q\":4,\"matrix\":[[1]]}",
+        None,
+        4,
+        "13 02/1",
+    ),
+    (
+        "[\n  {\n    \"q\": 2,\n    \"matrix\": [[1, 1]]\n  },\n  {\"q\": 2, \"n\": 2, \"matrix\": []}\n]\n",
+        None,
+        2,
+        "11/00",
+    ),
+];
+
+const CODETABLES: &str = "\
+Bounds on linear codes [5,2] over GF(2)
+lower bound:\t2
+Construction of a linear code [5,2,2] over GF(2):
+[1]:  [4, 2, 2] Linear Code over GF(2)
+     Construction from a stored generator matrix:
+
+[ 1, 0, 1, 1 ]
+[ 0, 1, 1, 1 ]
+
+[2]:  [3, 2, 2] Linear Code over GF(2)
+     Puncturing of [1] at { 4 }
+[3]:  [5, 2, 2] Linear Code over GF(2)
+     ExtendCode [2] by 2
+
+last modified: 2001-12-17
+";
+
+#[test]
+fn every_sample_is_read_in_every_encoding() {
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let mut failures = Vec::new();
+    for &(text, given, q, codes) in SAMPLES {
+        let expected = Ok(codes.split('/').map(|rows| code(q, rows)).collect());
+        let variants: [Vec<u8>; 8] = [
+            text.into(),
+            format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
+            text.replace('\n', "\r").into(),
+            text.replace(' ', "\u{a0}").into(),
+            format!("Codes of my thesis\n\n# a comment\n\n{text}\n\n").into(),
+            [b"Gr\xf6bner's codes\n", text.as_bytes()].concat(),
+            utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+        ];
+        let wrong =
+            variants.iter().map(|bytes| read(bytes, given)).enumerate().find(|(_, got)| *got != expected);
+        failures.extend(wrong.map(|(i, got)| format!("variant {i} of\n{text}\ngives {got:?}\n")));
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
