@@ -63,12 +63,18 @@ pub struct Convert {
     input: Input,
     #[command(flatten)]
     output: Output,
+    /// Bring each matrix to reduced row echelon form, so that equal codes give equal text
+    #[arg(long)]
+    echelon: bool,
 }
 
 impl Convert {
     pub fn run(self) -> Result<()> {
         let (codes, mut sink) = (self.input.open()?, self.output.start());
-        codes.map(|_, _| Ok(()), |item, ()| sink.write(&item.code))?;
+        codes.map(
+            |code, _| Ok(self.echelon.then(|| code.echelon())),
+            |item, echelon| sink.write(echelon.as_ref().unwrap_or(&item.code)),
+        )?;
         sink.finish()
     }
 }

@@ -14,7 +14,7 @@ use clap::Args;
 use lincode_canon::Labeller;
 use lincode_core::{Code, Equivalence, Field, Range};
 use lincode_formats::Reader;
-use lincode_store::Run;
+use lincode_store::{Origin, Run};
 use rayon::prelude::*;
 
 use crate::cli::problem::equivalence_parser;
@@ -114,6 +114,12 @@ impl Reading {
                 agreed || self.equivalence.is_some(),
                 "the runs differ in their equivalence; give --equivalence"
             );
+            if matches!(run.settings().origin, Origin::List { .. }) {
+                tracing::warn!(
+                    "{} holds only the descendants of given parents, not every class",
+                    path.display()
+                );
+            }
             sources.push(Source::Run(Box::new(run)));
         }
         let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);

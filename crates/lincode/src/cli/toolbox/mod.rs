@@ -11,11 +11,10 @@ mod output;
 mod seen;
 mod witness;
 
-use std::io::{self, Write};
-
 use anyhow::Result;
 
 use super::Outcome;
+use super::run::outcome_of;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -51,7 +50,7 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Result<Outcome> {
         let done = |()| Outcome::Done;
-        match self {
+        outcome_of(match self {
             Command::Export(export) => export.run().map(done),
             Command::Info(info) => info.run().map(done),
             Command::Canon(canon) => canon.run().map(done),
@@ -61,20 +60,6 @@ impl Command {
             Command::Convert(convert) => convert.run().map(done),
             Command::Completions(completions) => completions.run().map(done),
             Command::Man(man) => man.run().map(done),
-        }
-        .or_else(unusable_run)
+        })
     }
-}
-
-/// A run that is damaged or incomplete is no bad usage, and has an exit code of its own.
-fn unusable_run(error: anyhow::Error) -> Result<Outcome> {
-    let (outcome, fix) = match error.downcast_ref() {
-        Some(lincode_store::Error::Incomplete(_)) => (Outcome::Incomplete, ""),
-        Some(lincode_store::Error::Damaged { .. }) => {
-            (Outcome::Negative, "; run `lincode-verify DIR --repair`")
-        }
-        _ => return Err(error),
-    };
-    let _ = writeln!(io::stderr(), "error: {error:#}{fix}");
-    Ok(outcome)
 }
