@@ -12,7 +12,9 @@
 
 use std::collections::BTreeMap;
 
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 /// The two sides of the identity, for one length and dimension of children.
@@ -43,5 +45,46 @@ impl Certificate {
     /// The (n, k) whose two sides differ.
     pub fn unbalanced(&self) -> impl Iterator<Item = (usize, usize)> {
         self.cells.iter().filter(|(_, balance)| balance.children != balance.parents).map(|(&cell, _)| cell)
+    }
+}
+
+/// Which sum a term belongs to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Side {
+    Children,
+    Parents,
+}
+
+/// Gathers terms quickly, adding those with one small denominator as integers.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    small: FxHashMap<((usize, usize), Side, u128), u64>,
+    large: Certificate,
+}
+
+impl Ledger {
+    #[inline]
+    pub fn add(&mut self, cell: (usize, usize), side: Side, numerator: u64, denominator: u128) {
+        *self.small.entry((cell, side, denominator)).or_default() += numerator;
+    }
+
+    pub fn add_large(&mut self, cell: (usize, usize), side: Side, numerator: u64, denominator: BigUint) {
+        match u128::try_from(&denominator) {
+            Ok(denominator) => self.add(cell, side, numerator, denominator),
+            Err(_) => self.settle(cell, side, numerator, denominator.into()),
+        }
+    }
+
+    fn settle(&mut self, cell: (usize, usize), side: Side, numerator: u64, denominator: BigInt) {
+        let balance = self.large.cells.entry(cell).or_default();
+        let sum = if side == Side::Children { &mut balance.children } else { &mut balance.parents };
+        *sum += BigRational::new(numerator.into(), denominator);
+    }
+
+    pub fn take(&mut self) -> Certificate {
+        for ((cell, side, denominator), numerator) in std::mem::take(&mut self.small) {
+            self.settle(cell, side, numerator, denominator.into());
+        }
+        std::mem::take(&mut self.large)
     }
 }

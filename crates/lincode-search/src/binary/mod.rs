@@ -1,0 +1,296 @@
+//! One step of lengthening by a simple point, for short binary codes of small redundancy.
+//!
+//! Such a step adds one column to the parity-check matrix, so a child is a syndrome, and all that the
+//! parent rule asks about it can be read from `table`s over the syndromes. A code's columns are the
+//! lanes of one vector: first the checks, then one for each row, in order.
+
+mod coordinates;
+mod orbits;
+mod table;
+mod twins;
+
+use lincode_canon::tree::Tree;
+use lincode_core::simd::{Isa, Lanes, Simd};
+use lincode_core::{Systematic, dispatch};
+
+use self::coordinates::{Coordinates, Leaf, Memory};
+use self::orbits::Orbits;
+use self::table::{Shape, Table, Tables};
+use self::twins::Twins;
+use crate::Part;
+use crate::brood::Brood;
+use crate::certificate::{Ledger, Side};
+use crate::meter::{Flow, Meter};
+use crate::targets::{Demand, Targets};
+
+/// Past this dimension of a parent, byte counters overflow too often.
+const MAX_DIMENSION: usize = 11;
+const MAX_REDUNDANCY: usize = 15;
+
+/// The set bits of `mask`, ascending.
+#[inline(always)]
+fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        bit
+    })
+}
+
+#[derive(Default)]
+pub struct Binary {
+    shape: Shape,
+    /// For each dimension of a parent, the redundancies that this engine takes, as a set of bits.
+    covered: [u32; MAX_DIMENSION + 1],
+    tables: Tables,
+    judge: Judge,
+}
+
+/// The memory of a step.
+#[derive(Default)]
+struct Judge {
+    /// The columns of the parity-check matrix.
+    columns: [u16; 32],
+    twins: Twins,
+    child_twins: Twins,
+    /// For each weight, how many of the parent's words cover each column.
+    covers: [Lanes; 32],
+    /// The least weight at which those counts overflow.
+    exact_below: usize,
+    survivors: Vec<(u16, u32)>,
+    orbits: Orbits,
+    tree: Tree<Leaf>,
+    memory: Memory,
+    /// The cosets of the children that are only steps, and of the wanted ones.
+    kept: [Vec<u32>; 2],
+}
+
+impl Binary {
+    pub fn new(targets: &Targets) -> Self {
+        let problem = &targets.problem;
+        let (d, step) = (problem.weights().next().unwrap_or(0), problem.divisor());
+        let plain = step <= 2 && problem.weights().eq((d..=targets.longest()).step_by(step));
+        let simple = problem.spec().limit.is_empty()
+            && problem.spec().self_orthogonal.is_none()
+            && problem.dual_distance() <= 3;
+        let shape = Shape { d, even: usize::from(step == 2) };
+        let covered = std::array::from_fn(|k| {
+            let suits = |&m: &usize| problem.field().q() == 2 && plain && simple && shape.pays(k, m);
+            (1..=MAX_REDUNDANCY).filter(suits).map(|m| 1 << m).sum()
+        });
+        Binary { shape, covered, ..Binary::default() }
+    }
+
+    /// Whether this engine lengthens `[n,k]` parents by a simple point.
+    #[inline]
+    pub fn covers(&self, n: usize, k: usize) -> bool {
+        n - k <= MAX_REDUNDANCY
+            && self.covered.get(k).is_some_and(|redundancies| redundancies >> (n - k) & 1 == 1)
+    }
+
+    /// Adds the children that meet `demand` to `brood`.
+    #[expect(clippy::too_many_arguments)]
+    pub fn step(
+        &mut self,
+        isa: Isa,
+        parent: &Systematic,
+        demand: &Demand,
+        part: Part,
+        brood: &mut Brood,
+        ledger: Option<&mut Ledger>,
+        meter: &mut Meter,
+    ) -> Flow {
+        let (k, m, judge) = (parent.k(), parent.redundancy(), &mut self.judge);
+        (0..m).for_each(|j| judge.columns[j] = 1 << j);
+        (0..k).for_each(|i| judge.columns[m + i] = pack(parent.row(i)));
+        let work = dispatch!(isa, s => {
+            let table = self.tables.of(s, self.shape, m, &judge.columns[m..m + k - 1]);
+            let view = View { s, table, shape: self.shape, m, n: m + k, last: judge.columns[m + k - 1].into() };
+            judge.run(view, demand, part, ledger)
+        });
+        brood.add_bits(1, true, &mut judge.kept[1]);
+        brood.add_bits(1, false, &mut judge.kept[0]);
+        // The table for the children's own steps is charged here, where no cache decides about it.
+        meter.spend(
+            work + if demand.extendable { (demand.n << (m - self.shape.even)) as u64 * 3 / 4 } else { 0 },
+        )
+    }
+}
+
+#[inline(always)]
+fn pack(row: &[u8]) -> u16 {
+    let (eights, rest) = row.as_chunks::<8>();
+    let low = eights
+        .first()
+        .map_or(0, |&bytes| (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u16);
+    low | rest.iter().rfold(0, |bits, &bit| bits << 1 | u16::from(bit)) << (8 * eights.len())
+}
+
+/// The parent, seen as the table of all its columns but the last, and that column.
+#[derive(Clone, Copy)]
+struct View<'a, S> {
+    s: S,
+    table: &'a Table,
+    shape: Shape,
+    m: usize,
+    n: usize,
+    last: usize,
+}
+
+impl<S: Simd> View<'_, S> {
+    /// How many vectors of weight `w` with syndrome `x` avoid each column; at most 255.
+    #[inline(always)]
+    fn avoiding(self, w: usize, x: usize) -> S::Vector {
+        let s = self.s;
+        let with_last = s.and(self.table.avoiding(s, w, x ^ self.last), table::all_but(s, self.n - 1));
+        s.saturating_add(self.table.avoiding(s, w + 1, x), with_last)
+    }
+}
+
+impl Judge {
+    /// Returns the work done.
+    #[inline(always)]
+    fn run<S: Simd>(
+        &mut self,
+        view: View<S>,
+        demand: &Demand,
+        part: Part,
+        mut ledger: Option<&mut Ledger>,
+    ) -> u64 {
+        let n = view.n;
+        self.twins.find(&self.columns[..n], view.m, view.shape.d);
+        self.count_covers(view);
+        let count = self.scan(view);
+        let work = (150 + view.table.open.len() * 3 / 2 + 20 * count) as u64;
+        if count == 0 {
+            return work;
+        }
+        Coordinates::new(view, &self.columns, None, &self.twins, &mut self.memory).group(&mut self.tree);
+        let order = if ledger.is_some() { self.twins.order(&self.tree) } else { 0 };
+        self.orbits.load(&self.columns, view.m, &self.twins, &self.tree);
+        for at in 0..count {
+            let (x, tied) = self.survivors[at];
+            // The syndromes ascend, so the first of each orbit is its least.
+            let Some(orbit) = self.orbits.visit(x) else { continue };
+            let (singles, most) = self.child_twins.split(&self.twins, x);
+            if most > demand.kept.max_multiplicity || !part.holds(x.into()) {
+                continue;
+            }
+            let first = if singles == 0 { 1 + view.shape.even } else { 0 };
+            let Some(rivals) = self.rank(view, x.into(), tied | singles, view.shape.d + first) else {
+                continue;
+            };
+            let wanted = demand.wanted.is_some_and(|spread| most <= spread.max_multiplicity);
+            let mut ledger = ledger.as_mut().filter(|_| wanted);
+            if let Some(ledger) = &mut ledger {
+                ledger.add((demand.n, demand.k), Side::Parents, orbit, order * self.twins.arrangements(x));
+            }
+            if rivals != 0 || ledger.is_some() {
+                self.columns[n] = x;
+                self.child_twins.add_equal_columns(&self.columns[..=n], view.shape.d);
+                let mut child = Coordinates::new(
+                    view,
+                    &self.columns,
+                    Some(x.into()),
+                    &self.child_twins,
+                    &mut self.memory,
+                );
+                let Some(group_known) = child.leads(rivals, &mut self.tree) else { continue };
+                if let Some(ledger) = ledger {
+                    if !group_known {
+                        child.group(&mut self.tree);
+                    }
+                    let ties = u64::from(rivals.count_ones()) + 1;
+                    ledger.add(
+                        (demand.n, demand.k),
+                        Side::Children,
+                        ties,
+                        self.child_twins.order(&self.tree),
+                    );
+                }
+            }
+            self.kept[usize::from(wanted)].push(x.into());
+        }
+        work + std::mem::take(&mut self.memory.work)
+    }
+
+    #[inline(always)]
+    fn count_covers<S: Simd>(&mut self, view: View<S>) {
+        let s = view.s;
+        self.exact_below = usize::MAX;
+        for w in (view.shape.d..=view.n).step_by(1 + view.shape.even) {
+            let avoiding = view.avoiding(w, 0);
+            let all = s.store(avoiding)[31];
+            self.covers[w] = Lanes(s.store(s.sub(s.splat(all), avoiding)));
+            if all == u8::MAX {
+                self.exact_below = w;
+                break;
+            }
+        }
+    }
+
+    /// Lists the syndromes that are far enough from the parent and not beaten, at the least weight,
+    /// by one of its simple points; with each, the simple points that tie.
+    #[inline(always)]
+    fn scan<S: Simd>(&mut self, view: View<S>) -> usize {
+        let (s, table, d) = (view.s, view.table, view.shape.d);
+        let singles = !self.twins.repeated & ((1 << view.n) - 1);
+        let (judged, cover) = (if d < self.exact_below { singles } else { 0 }, s.load(&self.covers[d].0));
+        self.survivors.resize(self.survivors.len().max(table.open.len()), (0, 0));
+        let mut count = 0;
+        for &x in &table.open {
+            let avoiding = view.avoiding(d - 1, x.into());
+            let beaten = judged & !s.equal_mask(s.min(avoiding, cover), cover);
+            self.survivors[count] = (x, singles & (s.equal_mask(avoiding, cover) | !judged));
+            count += usize::from(
+                (beaten == 0) & (usize::from(table.distances[usize::from(x) ^ view.last]) + 2 >= d),
+            );
+        }
+        count
+    }
+
+    /// Key 2 from weight `from` on: the rivals that tie with the new point, or none if one beats it.
+    ///
+    /// The new point covers all new words. A rival misses those that avoid it, but has the parent's too.
+    /// The counts of all weights add up to the same for both, so the last weight is left out.
+    #[inline(always)]
+    fn rank<S: Simd>(&self, view: View<S>, x: usize, mut rivals: u32, from: usize) -> Option<u32> {
+        let (s, mut w) = (view.s, from);
+        while rivals != 0 && (w < view.n || w >= self.exact_below) {
+            if w >= self.exact_below {
+                return rank_by_listing(&self.columns[view.m..view.n], view.m, x as u32, rivals);
+            }
+            let (avoiding, cover) = (view.avoiding(w - 1, x), s.load(&self.covers[w].0));
+            if rivals & !s.equal_mask(s.min(avoiding, cover), cover) != 0 {
+                return None;
+            }
+            rivals &= s.equal_mask(avoiding, cover);
+            w += 1 + view.shape.even;
+        }
+        Some(rivals)
+    }
+}
+
+/// Key 2 without the table, for counts that overflow it.
+#[inline(always)]
+fn rank_by_listing(rows: &[u16], m: usize, x: u32, rivals: u32) -> Option<u32> {
+    let mut tied = rivals;
+    for rival in bits(rivals) {
+        // By weight, the words that cover the rival minus those that cover the new point.
+        let (mut lead, mut word) = ([0i32; 33], 0u32);
+        for step in 0..1u32 << rows.len() {
+            if step > 0 {
+                let i = step.trailing_zeros() as usize;
+                word ^= u32::from(rows[i]) | 1 << (m + i);
+            }
+            lead[word.count_ones() as usize] += (word >> rival & 1) as i32;
+            lead[(word ^ x).count_ones() as usize + 1] -= (!(word ^ x) >> rival & 1) as i32;
+        }
+        match lead.iter().find(|&&lead| lead != 0) {
+            Some(1..) => return None,
+            Some(_) => tied ^= 1 << rival,
+            None => {}
+        }
+    }
+    Some(tied)
+}

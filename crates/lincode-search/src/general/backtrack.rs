@@ -1,0 +1,350 @@
+//! The congruence solver: backtracking over the points, pruned by congruences, bounds and symmetry.
+
+use lincode_core::simd::Simd;
+
+use super::congruence::Congruences;
+use super::share::{self, Share};
+use super::sieve::Context;
+use super::zeros;
+use crate::meter::Flow;
+
+/// The work of one node, without its checks.
+const NODE_WORK: u64 = 14;
+const PROBES: usize = 24;
+
+/// Decides whether a check pays. Checks only skip what would be rejected later, so any policy is sound.
+#[derive(Clone, Copy, Default)]
+struct Gauge {
+    checks: u64,
+    prunes: u64,
+    work: u64,
+}
+
+impl Gauge {
+    #[inline(always)]
+    fn pays(&self, level: &Level) -> bool {
+        let saving = self.prunes as f32 * level.work_below as f32;
+        self.checks < 16
+            || level.visits.is_multiple_of(32)
+            || saving >= self.work as f32 * level.descents as f32
+    }
+
+    #[inline(always)]
+    fn record(&mut self, passed: bool, work: u64) {
+        (self.checks, self.prunes, self.work) =
+            (self.checks + 1, self.prunes + u64::from(!passed), self.work + work);
+    }
+}
+
+/// What holds once one more point is split.
+#[derive(Clone, Copy, Default)]
+struct Level {
+    /// The most that one share of the point may be.
+    cap: usize,
+    /// The range of the zeros so far, if that excludes anything.
+    zeros: Option<(u16, u16)>,
+    /// The range of the sum of the squares of the shares so far.
+    squares: (usize, usize),
+    visits: u64,
+    descents: u64,
+    work_below: u64,
+    bounds: Gauge,
+    symmetry: Gauge,
+}
+
+/// Where the search stands within the split of one point.
+#[derive(Clone, Copy)]
+struct Cursor {
+    point: usize,
+    /// The next value to give a share, and the columns left for it and later ones.
+    value: usize,
+    left: usize,
+    cap: usize,
+    squares: usize,
+    /// Where the current values of the congruences are.
+    sums: usize,
+}
+
+/// A random path for Knuth's estimate of the tree's size.
+struct Probe {
+    seed: u64,
+    children: u64,
+    shares: Vec<Share>,
+    sums: Vec<[u16; 16]>,
+    squares: usize,
+}
+
+#[derive(Default)]
+pub struct Backtrack {
+    congruences: Congruences,
+    loaded: bool,
+    levels: Vec<Level>,
+    shares: Vec<Share>,
+    sums: Vec<[u16; 16]>,
+    probe: Option<Probe>,
+}
+
+impl Backtrack {
+    pub fn forget_parent(&mut self) {
+        self.loaded = false;
+    }
+
+    /// Sets up one step; false if it has no solution.
+    #[inline(always)]
+    pub fn prepare<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<bool> {
+        if !self.set_levels(context) {
+            return Ok(false);
+        }
+        let sieve = &*context.sieve;
+        if !std::mem::replace(&mut self.loaded, true) {
+            context.meter.spend(self.congruences.load(s, &sieve.parent, &sieve.hereditary))?;
+        }
+        self.sums.resize((sieve.parent.n + 2) * self.congruences.chunks, [0; 16]);
+        Ok(self.congruences.admit(context.demand.r))
+    }
+
+    /// A point of a later stage is a zero of exactly one in q of the words that agree on the earlier
+    /// stages, and some of those words have at least, and some at most, the mean number of zeros.
+    /// That turns the window into bounds on the zeros so far.
+    fn set_levels(&mut self, context: &Context) -> bool {
+        let (parent, window, r) = (&context.sieve.parent, context.sieve.window, context.demand.r);
+        let q = parent.field.q();
+        let (mut low, mut high, mut mass, mut in_stage) = (window.low, window.high, parent.n as i64, 0);
+        let (mut least, mut most) = (window.least_squares, window.most_squares);
+        self.levels.clear();
+        self.levels.resize(parent.m(), Level::default());
+        for (point, level) in self.levels.iter_mut().enumerate().rev() {
+            let (c, cap) = (
+                parent.multiplicities[point],
+                context.demand.kept.max_multiplicity.min(high.max(0) as usize),
+            );
+            if most < 0 || low > high || cap < r || c > q * cap {
+                return false;
+            }
+            level.cap = cap;
+            level.zeros =
+                (mass > high || low > in_stage).then_some(((low - in_stage).max(0) as u16, high as u16));
+            level.squares = (least.max(0) as usize, most as usize);
+            let parts = q.min(c / r);
+            most -= (c / parts * (c + c % parts) + c % parts) as i64;
+            least -= (c / cap * cap * cap + (c % cap).pow(2)) as i64;
+            (mass, in_stage) = (mass - c as i64, in_stage + c as i64);
+            if parent.is_basis(point) {
+                let stage = std::mem::take(&mut in_stage);
+                (low, high) = (low - stage / q as i64, high - (stage + q as i64 - 1) / q as i64);
+            }
+        }
+        least <= 0 && most >= 0 && low <= 0 && high >= 0
+    }
+
+    /// The cost if only the congruences pruned.
+    pub fn crude_cost(&self, context: &Context) -> f64 {
+        let parent = &context.sieve.parent;
+        let (q, mut nodes, mut cost) = (parent.field.q(), 1.0, 0.0);
+        for (point, pivots) in self.congruences.pivots.chunks_exact(q - 1).enumerate() {
+            let c = parent.multiplicities[point];
+            let splits: f64 = (1..=c.min(q - 1)).map(|i| (c.max(q - 1) + i) as f64 / i as f64).product();
+            let odds = pivots.iter().flatten().map(|pivot| f64::from(self.congruences.modulus / pivot.1));
+            nodes *= splits / odds.product::<f64>() / if parent.is_basis(point) { q as f64 } else { 1.0 };
+            cost += nodes * (NODE_WORK + parent.powers[parent.stages[point] + 1] as u64 / 16) as f64;
+        }
+        cost
+    }
+
+    /// Estimates the cost by random paths. If the parent is split into parts, also picks the depth
+    /// at which to deal out the branches: the first with enough of them, if the search is long.
+    pub fn probe<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<f64> {
+        let (m, chunks) = (self.levels.len(), self.congruences.chunks);
+        let (mut widths, mut cost) = (vec![0.0; m], 0.0);
+        let mut probe = Probe { seed: 0, children: 0, shares: Vec::new(), sums: Vec::new(), squares: 0 };
+        for _ in 0..PROBES {
+            self.reset(context);
+            let (mut width, mut squares) = (1.0 / PROBES as f64, 0);
+            for (point, total) in widths.iter_mut().enumerate() {
+                let before = context.meter.work;
+                self.probe = Some(Probe { children: 0, ..probe });
+                let flow = self.enter(s, context, point, squares, 0);
+                probe = self.probe.take().expect("the probe was set above");
+                flow?;
+                cost += width * (context.meter.work - before) as f64;
+                width *= probe.children as f64;
+                *total += width;
+                if probe.children == 0 {
+                    break;
+                }
+                self.shares.clone_from(&probe.shares);
+                self.sums[..chunks].copy_from_slice(&probe.sums);
+                squares = probe.squares;
+            }
+        }
+        if context.part.count > 1 && cost > 1e6 {
+            let enough =
+                widths.iter().copied().fold(0.0, f64::max).min(256.0 * f64::from(context.part.count));
+            context.part_depth =
+                widths.iter().position(|&width| width >= enough).map_or(m, |point| point + 1);
+        }
+        Ok(cost)
+    }
+
+    fn reset(&mut self, context: &Context) {
+        self.shares.clear();
+        self.congruences.start(context.demand.r, &mut self.sums);
+    }
+
+    /// Offers every normal solution that may be least in its orbit.
+    pub fn solve<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow {
+        self.reset(context);
+        self.enter(s, context, 0, 0, 0)
+    }
+
+    #[inline(always)]
+    fn enter<S: Simd>(
+        &mut self,
+        s: S,
+        context: &mut Context,
+        point: usize,
+        squares: usize,
+        sums: usize,
+    ) -> Flow {
+        let Some(&left) = context.sieve.parent.multiplicities.get(point) else {
+            return context.offer(s, &self.shares);
+        };
+        self.split(s, context, Cursor { point, value: 0, left, cap: self.levels[point].cap, squares, sums })
+    }
+
+    /// The least share that the congruence ending at `variable` allows, and the step to the next.
+    #[inline(always)]
+    fn progression(&self, variable: usize, sums: usize) -> (usize, usize) {
+        let Some((row, lead)) = self.congruences.pivots[variable] else { return (0, 1) };
+        let (modulus, sum) =
+            (self.congruences.modulus, self.sums[sums + usize::from(row / 16)][usize::from(row % 16)]);
+        let missing = modulus - 1 - (sum + modulus - 1) % modulus;
+        if lead == 1 {
+            (missing.into(), modulus.into())
+        } else {
+            ((missing / lead).into(), (modulus / lead).into())
+        }
+    }
+
+    /// Tries each next non-zero share of the cursor's point.
+    fn split<S: Simd>(&mut self, s: S, context: &mut Context, at: Cursor) -> Flow {
+        s.run(
+            #[inline(always)]
+            || {
+                let (q, r, step) =
+                    (context.sieve.parent.field.q(), context.demand.r, context.sieve.hereditary.step);
+                // In a normal split the value 0 has a greatest share.
+                let leads = at.value == 0 && context.sieve.parent.is_basis(at.point);
+                for value in at.value..q {
+                    let (last, variable) = (value == q - 1, at.point * (q - 1) + value);
+                    let (least, stride) =
+                        if last { (at.left, 1) } else { self.progression(variable, at.sums) };
+                    let mut count = if least == 0 { stride } else { least };
+                    while count <= at.left.min(at.cap) {
+                        let (left, cap) = (at.left - count, if leads { count } else { at.cap });
+                        // Key 1 leaves no share below r.
+                        let fits = count >= r && (left == 0 || left >= r) && left <= cap * (q - 1 - value);
+                        if fits && (step == 1 || count.is_multiple_of(step)) {
+                            let sums = if last { at.sums } else { self.add(s, variable, count, at.sums) };
+                            let next = Cursor {
+                                value: value + 1,
+                                left,
+                                cap,
+                                squares: at.squares + count * count,
+                                sums,
+                                ..at
+                            };
+                            self.shares.push(Share::new(at.point, value as u8, count));
+                            context.meter.spend(NODE_WORK)?;
+                            if left > 0 {
+                                self.split(s, context, next)?;
+                            } else if self.congruences.modulus == 1
+                                || (variable + 1..(at.point + 1) * (q - 1))
+                                    .all(|later| self.progression(later, sums).0 == 0)
+                            {
+                                self.finish(s, context, next)?;
+                            }
+                            self.shares.pop();
+                        }
+                        count += stride;
+                    }
+                    if least != 0 || leads {
+                        break;
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, s: S, variable: usize, count: usize, sums: usize) -> usize {
+        let (chunks, count) = (self.congruences.chunks, s.splat_wide(count as u16));
+        let (old, new) = self.sums[sums..][..2 * chunks].split_at_mut(chunks);
+        let column = self.congruences.column(variable);
+        for chunk in self.congruences.first_chunks[variable]..chunks {
+            new[chunk] = s.store_wide(
+                s.add_wide(s.load_wide(&old[chunk]), s.mul_wide(count, s.load_wide(&column[chunk]))),
+            );
+        }
+        sums + chunks
+    }
+
+    /// Checks the complete split of a point, and goes on to the next.
+    #[inline(always)]
+    fn finish<S: Simd>(&mut self, s: S, context: &mut Context, at: Cursor) -> Flow {
+        let (depth, level) = (at.point + 1, &mut self.levels[at.point]);
+        let (parent, last) = (&context.sieve.parent, depth == context.sieve.parent.m());
+        if at.squares < level.squares.0 || at.squares > level.squares.1 {
+            return Ok(());
+        }
+        if parent.multiplicities[at.point] > 1 && parent.is_basis(at.point) {
+            let start = self.shares.partition_point(|share| share.point() < at.point);
+            if share::least_shifts(parent.field, &self.shares[start..]) & 1 == 0 {
+                return Ok(());
+            }
+        }
+        level.visits += 1;
+        let probing = self.probe.is_some();
+        if let Some((low, high)) =
+            level.zeros.filter(|_| if last { probing } else { probing || level.bounds.pays(level) })
+        {
+            let before = context.meter.work;
+            let counts = context.sieve.zeros.of(s, parent, &self.shares, &mut context.meter.work);
+            let passed = zeros::within(s, counts, low, high);
+            context.meter.work += 10 + counts.len() as u64 / 32;
+            level.bounds.record(passed, context.meter.work - before);
+            if !passed {
+                return Ok(());
+            }
+        }
+        if let Some(probe) = &mut self.probe {
+            (probe.children, probe.seed) = (probe.children + 1, lincode_core::mix(probe.seed));
+            if probe.seed.is_multiple_of(probe.children) {
+                probe.shares.clone_from(&self.shares);
+                probe.sums.clear();
+                probe.sums.extend_from_slice(&self.sums[at.sums..][..self.congruences.chunks]);
+                probe.squares = at.squares;
+            }
+            return Ok(());
+        }
+        if depth == context.part_depth && !context.part.holds(share::prefix_key(&self.shares, depth)) {
+            return Ok(());
+        }
+        if !last && level.work_below > 300 * level.descents && level.symmetry.pays(level) {
+            let (subtree, total) = (level.work_below / level.descents, level.work_below);
+            if let Some((passed, work)) = context.prefix_may_be_least(&self.shares, depth, subtree, total)? {
+                level.symmetry.record(passed, work);
+                if !passed {
+                    return Ok(());
+                }
+            }
+        }
+        let before = context.meter.work;
+        self.enter(s, context, depth, at.squares, at.sums)?;
+        let level = &mut self.levels[at.point];
+        (level.descents, level.work_below) =
+            (level.descents + 1, level.work_below + context.meter.work - before);
+        Ok(())
+    }
+}

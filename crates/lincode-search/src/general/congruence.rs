@@ -1,0 +1,214 @@
+//! Divisibility of the new words' weights, as linear congruences in the shares.
+
+use lincode_core::simd::Simd;
+
+use super::parent::Parent;
+use crate::targets::Hereditary;
+
+type Chunk = [u16; 16];
+
+/// The constant term and r come before the shares.
+const LEADING: usize = 2;
+
+/// The congruences modulo a prime power, in Howell form: each row ends at a variable of its own, and
+/// every consequence that involves only earlier variables follows from the earlier rows. So a search
+/// that fixes the variables in order meets each constraint as early as it can.
+///
+/// Variable i (q - 1) + a is the share of (P_i | a); the last share of a point is what is left over.
+#[derive(Default)]
+pub struct Congruences {
+    pub modulus: u16,
+    /// For each variable that ends a row: the row, and its last coefficient, a divisor of the modulus.
+    pub pivots: Vec<Option<(u16, u16)>>,
+    /// For each variable, the chunk of the first row that involves it.
+    pub first_chunks: Vec<usize>,
+    /// The chunks that a vector with one lane for each row takes.
+    pub chunks: usize,
+    /// The matrix by columns.
+    columns: Vec<Chunk>,
+    /// The matrix by rows, indexed by last column, and the chunks in one row.
+    rows: Vec<Chunk>,
+    width: usize,
+    pending: Vec<Chunk>,
+    messages: Vec<(usize, usize)>,
+    work: u64,
+}
+
+/// `a + factor b` modulo the modulus, by Barrett's reduction.
+#[inline(always)]
+fn combine<S: Simd>(s: S, modulus: u16, a: &mut [Chunk], factor: u16, b: &[Chunk]) {
+    let (reciprocal, factor) = (s.splat_wide((65536 / u32::from(modulus)) as u16), s.splat_wide(factor));
+    let modulus = s.splat_wide(modulus);
+    for (a, b) in a.iter_mut().zip(b) {
+        let sum = s.add_wide(s.load_wide(a), s.mul_wide(factor, s.load_wide(b)));
+        let rest = s.sub_wide(sum, s.mul_wide(s.mul_high_wide(sum, reciprocal), modulus));
+        *a = s.store_wide(s.min_wide(rest, s.sub_wide(rest, modulus)));
+    }
+}
+
+impl Congruences {
+    /// Returns the work done.
+    #[inline(always)]
+    pub fn load<S: Simd>(&mut self, s: S, parent: &Parent, hereditary: &Hereditary) -> u64 {
+        let (p, q) = (parent.field.p(), parent.field.q());
+        let variables = parent.m() * (q - 1);
+        // A smaller modulus only prunes less. This one keeps products and the search's sums in a lane.
+        let mut modulus = hereditary.modulus;
+        while modulus > 128
+            || modulus * (hereditary.allowed.len() + 1) > 65535
+            || modulus > 1 && variables > 4096
+        {
+            modulus /= p;
+        }
+        (self.modulus, self.chunks, self.work) = (modulus as u16, 0, 0);
+        self.pivots.clear();
+        self.pivots.resize(variables, None);
+        self.first_chunks.clear();
+        self.first_chunks.resize(variables, 0);
+        if modulus == 1 {
+            return 0;
+        }
+        self.width = (LEADING + variables).div_ceil(16);
+        self.rows.clear();
+        self.rows.resize((LEADING + variables) * self.width, [0; 16]);
+        self.list_messages(parent);
+        for at in 0..self.messages.len() {
+            let (u, row) = (self.messages[at].0, new_row(&mut self.pending, self.width));
+            // The weight is r, plus every share but the one in the word's hyperplane. Negated:
+            let mut constant = modulus * parent.n - parent.n;
+            for (point, shares) in row[LEADING..][..variables].chunks_exact_mut(q - 1).enumerate() {
+                match shares.get_mut(usize::from(parent.entries(point)[u])) {
+                    Some(share) => *share = 1,
+                    None => {
+                        shares.fill(modulus as u16 - 1);
+                        constant += parent.multiplicities[point];
+                    }
+                }
+            }
+            (row[0], row[1]) = ((constant % modulus) as u16, modulus as u16 - 1);
+            self.absorb(s);
+        }
+        // A binary new row is orthogonal to a row of the parent if it has evenly many zeros on its support.
+        for i in (0..parent.k).filter(|_| hereditary.self_orthogonal && q == 2) {
+            let row = new_row(&mut self.pending, self.width);
+            (0..variables).for_each(|point| {
+                row[LEADING + point] = u16::from(parent.points.column(point)[i]) * self.modulus / 2
+            });
+            self.absorb(s);
+        }
+        self.transpose(variables);
+        self.work + (self.messages.len() * (20 + 2 * variables) + variables * self.chunks * 12) as u64
+    }
+
+    /// Modulo p^e, the weight is a polynomial in the base-p digits of the message, of degree at most
+    /// (h + e - 1)(p - 1) over GF(p^h) (Ward, 1990). Its top terms are those of the parent, which
+    /// vanish. So it vanishes everywhere if it does at the messages of smaller digit sum.
+    fn list_messages(&mut self, parent: &Parent) {
+        let (p, h) = (parent.field.p(), parent.field.degree());
+        let degree = (h + usize::from(self.modulus).ilog(p) as usize - 1) * (p - 1);
+        self.messages.clear();
+        self.messages.push((0, 0));
+        for place in (0..(h * parent.k) as u32).map(|digit| p.pow(digit)) {
+            for at in 0..self.messages.len() {
+                let (u, sum) = self.messages[at];
+                self.messages.extend((1..p.min(degree - sum)).map(|digit| (u + digit * place, sum + digit)));
+            }
+        }
+    }
+
+    /// Reduces the pending rows into the Howell form.
+    #[inline(always)]
+    fn absorb<S: Simd>(&mut self, s: S) {
+        let (modulus, width) = (self.modulus, self.width);
+        while let Some(start) = self.pending.len().checked_sub(width) {
+            let mut chunk = width;
+            while chunk > 0 {
+                let used = !s.equal_mask(s.load_wide(&self.pending[start + chunk - 1]), s.splat(0));
+                if used == 0 {
+                    chunk -= 1;
+                    continue;
+                }
+                let column = (chunk - 1) * 16 + used.ilog2() as usize / 2;
+                let (row, pivot) =
+                    (&mut self.pending[start..][..chunk], &mut self.rows[column * width..][..chunk]);
+                let (entry, lead) = (row[chunk - 1][column % 16], pivot[chunk - 1][column % 16]);
+                self.work += 12 + chunk as u64;
+                if lead == 1 || lead != 0 && entry.is_multiple_of(lead) {
+                    combine(
+                        s,
+                        modulus,
+                        row,
+                        if lead == 1 { modulus - entry } else { (modulus - entry) / lead },
+                        pivot,
+                    );
+                    continue;
+                }
+                // The row takes the pivot's place, scaled to end in a divisor of the modulus. The
+                // multiple of it that loses this end is a new consequence.
+                let divisor = num_integer::gcd(entry, modulus);
+                let unit = (1..modulus).find(|&unit| unit * (entry / divisor) % modulus == 1).unwrap_or(1);
+                row.swap_with_slice(pivot);
+                let [multiple, rest] = [0, 1].map(|i| self.pending.len() + i * width);
+                self.pending.resize(rest, [0; 16]);
+                self.pending[multiple..][..chunk].copy_from_slice(pivot);
+                combine(s, modulus, pivot, unit - 1, &self.pending[multiple..]);
+                self.pending[multiple..].fill([0; 16]);
+                combine(s, modulus, &mut self.pending[multiple..], modulus / divisor, pivot);
+                break;
+            }
+            if chunk == 0 {
+                self.pending.truncate(start);
+            }
+        }
+    }
+
+    fn entry(&self, row: usize, column: usize) -> u16 {
+        self.rows[row * self.width + column / 16][column % 16]
+    }
+
+    fn transpose(&mut self, variables: usize) {
+        self.chunks =
+            (LEADING..LEADING + variables).filter(|&end| self.entry(end, end) != 0).count().div_ceil(16);
+        self.columns.clear();
+        self.columns.resize((LEADING + variables) * self.chunks, [0; 16]);
+        let mut row = 0;
+        for (variable, end) in (LEADING..LEADING + variables).enumerate() {
+            self.first_chunks[variable] = row / 16;
+            if self.entry(end, end) != 0 {
+                self.pivots[variable] = Some((row as u16, self.entry(end, end)));
+                let entries = &self.rows[end * self.width..].as_flattened()[..=end];
+                for (chunk, &entry) in self.columns[row / 16..].iter_mut().step_by(self.chunks).zip(entries) {
+                    chunk[row % 16] = entry;
+                }
+                row += 1;
+            }
+        }
+    }
+
+    /// Whether the congruences have a solution for this `r`.
+    pub fn admit(&self, r: usize) -> bool {
+        let holds = |row| {
+            (usize::from(self.entry(row, 0)) + r * usize::from(self.entry(row, 1)))
+                .is_multiple_of(self.modulus.into())
+        };
+        self.modulus == 1 || (0..LEADING).all(holds)
+    }
+
+    /// The rows' values with all variables zero.
+    pub fn start(&self, r: usize, sums: &mut [Chunk]) {
+        let (constants, factors) = self.columns[..2 * self.chunks].as_flattened().split_at(16 * self.chunks);
+        for ((sum, constant), factor) in sums.as_flattened_mut().iter_mut().zip(constants).zip(factors) {
+            *sum = constant + factor * r as u16;
+        }
+    }
+
+    #[inline(always)]
+    pub fn column(&self, variable: usize) -> &[Chunk] {
+        &self.columns[(LEADING + variable) * self.chunks..][..self.chunks]
+    }
+}
+
+fn new_row(pending: &mut Vec<Chunk>, width: usize) -> &mut [u16] {
+    pending.resize(width, [0; 16]);
+    pending.as_flattened_mut()
+}

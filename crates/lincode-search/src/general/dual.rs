@@ -1,0 +1,122 @@
+//! A child's weights and key 2, from the words of its dual.
+//!
+//! A parent of such a high rate has a simple point, so r is 1 and the child has the parent's
+//! redundancy: its parity-check matrix is the parent's with one more column.
+
+use std::cmp::Ordering;
+
+use lincode_core::simd::Simd;
+use lincode_core::{weights, words};
+use num_traits::ToPrimitive;
+
+use super::krawtchouk::Krawtchouk;
+use super::parent::{Parent, add_weights};
+use super::share::Share;
+use super::syndrome::Checks;
+use crate::targets::{Demand, Hereditary};
+
+#[derive(Default)]
+pub struct Dual {
+    checks: Checks,
+    /// The number of dual words up to scalars, and the room for one column's entries in them.
+    size: usize,
+    stride: usize,
+    /// The entries of the parent's columns, point by point, and then of the new one.
+    entries: Vec<u8>,
+    parent_weights: Vec<u16>,
+    parent_counts: Vec<i32>,
+    weights: Vec<u16>,
+    counts: Vec<i32>,
+    column: Vec<u8>,
+    krawtchouk: Krawtchouk,
+    pub work: u64,
+}
+
+impl Dual {
+    #[inline(always)]
+    pub fn load<S: Simd>(&mut self, s: S, parent: &Parent) {
+        let (f, redundancy) = (parent.field, parent.n - parent.k);
+        self.checks.load(parent);
+        (self.size, self.stride) =
+            (words::projective_size(f, redundancy), words::projective_room(f, redundancy));
+        self.entries.resize((parent.n + 1) * self.stride, 0);
+        self.parent_weights.clear();
+        self.parent_weights.resize(self.size.next_multiple_of(16), 0);
+        for (j, entries) in self.entries.chunks_exact_mut(self.stride).take(parent.n).enumerate() {
+            words::fill_projective(s, f, self.checks.column(j), entries);
+            add_weights(s, &mut self.parent_weights, entries, 1);
+        }
+        self.parent_counts.clear();
+        self.parent_counts.resize(parent.n + 1, 0);
+        self.parent_weights[..self.size].iter().for_each(|&w| self.parent_counts[usize::from(w)] += 1);
+        self.work += (parent.n * (30 + self.size / 8)) as u64;
+    }
+
+    /// Lists the dual words of the normal child with these shares.
+    #[inline(always)]
+    pub fn set_child<S: Simd>(&mut self, s: S, parent: &Parent, shares: &[Share]) {
+        self.checks.syndrome(shares, &mut self.column);
+        let entries = &mut self.entries[parent.n * self.stride..];
+        words::fill_projective(s, parent.field, &self.column, entries);
+        self.weights.clone_from(&self.parent_weights);
+        add_weights(s, &mut self.weights, entries, 1);
+        self.work += (60 + 2 * parent.n + self.size / 6) as u64;
+    }
+
+    /// Key 2. Drops the rivals that the new point beats; false if one beats it. The dual of a shortened
+    /// code is the punctured dual, and the MacWilliams transform is linear.
+    pub fn rank(&mut self, parent: &Parent, shares: &[Share], d: usize, rivals: &mut Vec<Share>) -> bool {
+        let (mut tied, mut columns) = (
+            0,
+            shares
+                .iter()
+                .scan(0, |column, share| Some((share, std::mem::replace(column, *column + share.count())))),
+        );
+        for at in 0..rivals.len() {
+            let (_, column) =
+                columns.find(|(share, _)| **share == rivals[at]).expect("rivals are shares, in order");
+            self.counts.clear();
+            self.counts.extend(self.parent_counts.iter().map(|count| -count));
+            for (&w, &entry) in self.weights[..self.size].iter().zip(&self.entries[column * self.stride..]) {
+                self.counts[usize::from(w) - usize::from(entry != 0)] += 1;
+            }
+            self.work += (20 + 2 * (self.size + parent.n)) as u64;
+            if self.counts.iter().all(|&count| count == 0) {
+                rivals[tied] = rivals[at];
+                tied += 1;
+                continue;
+            }
+            let mut signs = (d..=parent.n).map(|w| self.krawtchouk.sign(parent.field, w, &self.counts));
+            if signs.find(|sign| sign.is_ne()) == Some(Ordering::Less) {
+                return false;
+            }
+        }
+        rivals.truncate(tied);
+        true
+    }
+
+    /// If the child, whose minimum distance is known to suffice, has only allowed weights and meets
+    /// the limits: its dual distance.
+    pub fn inspect(&mut self, parent: &Parent, hereditary: &Hereditary, demand: &Demand) -> Option<usize> {
+        let (f, weights) = (parent.field, &self.weights[..self.size]);
+        let dual_distance = weights.iter().min().map_or(usize::MAX, |&w| w.into());
+        let mut forbidden = (hereditary.weights[0]..=demand.n).filter(|&w| !hereditary.allows(w)).peekable();
+        if forbidden.peek().is_none() && !hereditary.has_limits() {
+            return Some(dual_distance);
+        }
+        self.counts.clear();
+        self.counts.resize(demand.n + 1, 0);
+        self.counts[0] = 1;
+        weights.iter().for_each(|&w| self.counts[usize::from(w)] += f.q() as i32 - 1);
+        self.work += (2 * self.size + demand.n * demand.n) as u64;
+        if forbidden.any(|w| self.krawtchouk.sign(f, w, &self.counts).is_ne()) {
+            return None;
+        } else if !hereditary.has_limits() {
+            return Some(dual_distance);
+        }
+        let enumerator =
+            weights::macwilliams(f, &self.counts.iter().map(|&count| count as u64).collect::<Vec<_>>());
+        let count = |w: usize| enumerator.get(w).map_or(0, |count| count.to_u128().unwrap_or(u128::MAX));
+        hereditary.limits_hold(count).then_some(dual_distance)
+    }
+}

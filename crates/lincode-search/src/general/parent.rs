@@ -1,0 +1,231 @@
+//! A parent as a multiset of points, ordered along a flag of subspaces.
+
+use lincode_canon::Columns;
+use lincode_core::simd::Simd;
+use lincode_core::{Field, MAX_WORDS, Result, Systematic, weights, words};
+
+use super::share::Share;
+
+/// Stage j holds the points in the span of the first j + 1 unit vectors but not of the first j. Its
+/// first point is that unit vector, a *basis point*. Adding a word of the parent to the new row shifts
+/// each basis point's split independently, so a child can be *normal*: least in each of those splits.
+pub struct Parent {
+    pub field: Field,
+    pub n: usize,
+    pub k: usize,
+    /// Coloured by multiplicity.
+    pub points: Columns,
+    pub multiplicities: Vec<usize>,
+    pub stages: Vec<usize>,
+    /// q^0, ..., q^k, unless on the dual.
+    pub powers: Vec<usize>,
+    /// Whether the code has so many more words than its dual that only the dual's are listed.
+    pub on_dual: bool,
+    /// Each point's entry in each word, repeated periodically to fill whole vectors.
+    entries: Vec<u8>,
+    stride: usize,
+    code: Systematic,
+    /// The columns of `code`, point by point, and the multiple that each is of its point.
+    columns: Vec<(usize, u8)>,
+    scratch: Scratch,
+}
+
+#[derive(Default)]
+struct Scratch {
+    vectors: Vec<u8>,
+    /// The distinct points: stage, multiplicity, and a column that spans it.
+    points: Vec<(usize, usize, usize)>,
+    /// For each column, the first that spans its point, and the multiple that it is of the point.
+    owners: Vec<(usize, u8)>,
+    weights: Vec<u16>,
+    matrix: Vec<u8>,
+    row: Vec<u8>,
+}
+
+impl Parent {
+    pub fn new(field: Field) -> Self {
+        let (points, multiplicities, stages, powers, entries, columns, scratch) = Default::default();
+        let code = Systematic::empty(field);
+        Parent {
+            field,
+            n: 0,
+            k: 0,
+            points,
+            multiplicities,
+            stages,
+            powers,
+            on_dual: false,
+            entries,
+            stride: 0,
+            code,
+            columns,
+            scratch,
+        }
+    }
+
+    #[inline(always)]
+    pub fn m(&self) -> usize {
+        self.multiplicities.len()
+    }
+
+    #[inline(always)]
+    pub fn is_basis(&self, point: usize) -> bool {
+        point == 0 || self.stages[point - 1] != self.stages[point]
+    }
+
+    /// The number of words, q^k.
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        self.powers[self.k]
+    }
+
+    #[inline(always)]
+    pub fn entries(&self, point: usize) -> &[u8] {
+        &self.entries[point * self.stride..][..self.stride]
+    }
+
+    /// Returns the work done.
+    #[inline(always)]
+    pub fn load<S: Simd>(&mut self, s: S, code: &Systematic) -> Result<u64> {
+        let (f, n, k) = (self.field, code.n(), code.k());
+        weights::check_size(f, n, k)?;
+        (self.n, self.k) = (n, k);
+        self.code.clone_from(code);
+        let size = f.size(k).filter(|&size| size <= MAX_WORDS);
+        self.on_dual =
+            size.is_none_or(|size| size > 256 && f.size(n - k).is_some_and(|dual| size / 8 > dual));
+        self.find_points();
+        if !self.on_dual {
+            self.choose_flag(s);
+        }
+        self.order_points();
+        self.powers.clear();
+        if self.on_dual {
+            return Ok((n * (20 + 3 * k)) as u64);
+        }
+        self.powers.extend((0..=k as u32).map(|j| f.q().pow(j)));
+        let size = self.size();
+        self.stride = words::padded(size);
+        self.entries.resize(self.entries.len().max(self.m() * self.stride), 0);
+        for (point, entries) in
+            self.entries.chunks_exact_mut(self.stride).take(self.multiplicities.len()).enumerate()
+        {
+            words::fill(s, f, self.points.column(point), entries);
+            (size..size.next_multiple_of(32)).for_each(|u| entries[u] = entries[u - size]);
+        }
+        Ok((400 + n * (40 + 6 * k) + self.m() * size / 5) as u64)
+    }
+
+    #[inline(always)]
+    fn find_points(&mut self) {
+        let (k, Scratch { vectors, points, owners, .. }) = (self.k, &mut self.scratch);
+        vectors.clear();
+        points.clear();
+        owners.clear();
+        for j in 0..self.n {
+            vectors.extend((0..k).map(|i| if j < k { u8::from(i == j) } else { self.code.row(i)[j - k] }));
+            let scalar = self.field.normalise(&mut vectors[j * k..]);
+            let vector = &vectors[j * k..];
+            let same = |other: usize| {
+                vectors[other * k..][..k].iter().zip(vector).fold(0, |differ, (a, b)| differ | a ^ b) == 0
+            };
+            let at = points.iter().position(|point| same(point.2)).unwrap_or(points.len());
+            if at == points.len() {
+                points.push((vector.iter().rposition(|&a| a != 0).unwrap_or(0), 0, j));
+            }
+            points[at].1 += 1;
+            owners.push((points[at].2, scalar));
+        }
+    }
+
+    /// Makes each subspace of the flag the heaviest hyperplane of the next, where the bounds on the
+    /// weights bite hardest. A lightest word is minimal, so its zeros do span a hyperplane.
+    #[inline(always)]
+    fn choose_flag<S: Simd>(&mut self, s: S) {
+        let (f, k, Scratch { vectors, points, weights, .. }) = (self.field, self.k, &mut self.scratch);
+        let (size, room) = (words::projective_size(f, k), words::projective_room(f, k));
+        self.entries.resize(self.entries.len().max(points.len() * room), 0);
+        weights.clear();
+        weights.resize(size.next_multiple_of(32), 0);
+        for (point, entries) in points.iter_mut().zip(self.entries.chunks_exact_mut(room)) {
+            words::fill_projective(s, f, &vectors[point.2 * k..][..k], entries);
+            add_weights(s, weights, entries, point.1 as u16);
+            point.0 = 0;
+        }
+        for stage in (1..k).rev() {
+            let lightest = weights[..size].iter().map(|w| w.wrapping_sub(1)).min().unwrap_or(0) + 1;
+            let word = weights.iter().position(|&w| w == lightest).unwrap_or(0);
+            for (point, entries) in points.iter_mut().zip(self.entries.chunks_exact(room)) {
+                if point.0 == 0 && entries[word] != 0 {
+                    point.0 = stage;
+                    add_weights(s, weights, entries, (point.1 as u16).wrapping_neg());
+                }
+            }
+        }
+    }
+
+    /// Sorts the points by stage, and changes coordinates so that the basis points are unit vectors.
+    #[inline(always)]
+    fn order_points(&mut self) {
+        let (f, k, Scratch { vectors, points, owners, matrix, row, .. }) =
+            (self.field, self.k, &mut self.scratch);
+        let m = points.len();
+        points.sort_unstable();
+        matrix.clear();
+        matrix.extend(
+            (0..k).flat_map(|i| points.iter().map(move |point| point.2 * k + i)).map(|at| vectors[at]),
+        );
+        self.stages.clear();
+        self.stages.extend(points.iter().map(|point| point.0));
+        for stage in 0..k {
+            let basis = self.stages.partition_point(|&other| other < stage);
+            let pivot = (stage..k).find(|&i| matrix[i * m + basis] != 0).expect("each stage raises the rank");
+            row.clear();
+            row.extend_from_slice(&matrix[pivot * m..][..m]);
+            f.normalise(row);
+            matrix.copy_within(stage * m..(stage + 1) * m, pivot * m);
+            for other in matrix.chunks_exact_mut(m) {
+                let factor = f.neg(other[basis]);
+                f.add_multiple(&mut other[basis..], factor, &row[basis..]);
+            }
+            matrix[stage * m..][..m].copy_from_slice(row);
+        }
+        self.points.reset(f, k);
+        self.multiplicities.clear();
+        self.columns.clear();
+        for (i, &(_, multiplicity, first)) in points.iter().enumerate() {
+            self.points.push(matrix.iter().skip(i).step_by(m).copied(), multiplicity as u64);
+            self.multiplicities.push(multiplicity);
+            let members = (first..self.n).filter(|&j| owners[j].0 == first).take(multiplicity);
+            self.columns.extend(members.map(|j| (j, owners[j].1)));
+        }
+    }
+
+    /// Appends the child's coset, in the parent's own columns.
+    pub fn write_coset(&mut self, shares: &[Share], digits: &mut Vec<u8>) {
+        let (f, row) = (self.field, &mut self.scratch.row);
+        row.resize(self.n, 0);
+        let mut columns = self.columns.iter();
+        for share in shares {
+            columns
+                .by_ref()
+                .take(share.count())
+                .for_each(|&(j, scalar)| row[j] = f.mul(scalar, share.value()));
+        }
+        let (message, coset) = row.split_at_mut(self.k);
+        for (i, &a) in message.iter().enumerate() {
+            f.add_multiple(coset, f.neg(a), self.code.row(i));
+        }
+        digits.extend_from_slice(coset);
+    }
+}
+
+/// Adds `amount` to the weight of each word whose entry is not zero.
+#[inline(always)]
+pub fn add_weights<S: Simd>(s: S, weights: &mut [u16], entries: &[u8], amount: u16) {
+    let amount = s.splat_wide(amount);
+    for (weights, entries) in weights.as_chunks_mut().0.iter_mut().zip(entries.as_chunks().0) {
+        let missed = s.and(s.equal_wide(s.widen(entries), s.splat(0)), amount);
+        *weights = s.store_wide(s.add_wide(s.load_wide(weights), s.xor(missed, amount)));
+    }
+}

@@ -1,0 +1,173 @@
+//! A child's weights and key 2, from the words of the code itself.
+
+use lincode_core::simd::Simd;
+
+use super::krawtchouk::Krawtchouk;
+use super::parent::{Parent, add_weights};
+use super::share::Share;
+use crate::targets::{Demand, Hereditary};
+
+#[derive(Default)]
+pub struct Primal {
+    /// The weights of the parent's words and their distribution; empty until they are needed.
+    weights: Vec<u16>,
+    enumerator: Vec<i32>,
+    /// For each weight met so far, where `covers` has for each point the number of the parent's words
+    /// of that weight, up to scalars, that are non-zero there.
+    cover_starts: Vec<Option<usize>>,
+    covers: Vec<u32>,
+    /// The words of one weight: blocks of 32 messages, and a mask for each.
+    selection: Vec<(usize, u32)>,
+    counts: Vec<i32>,
+    krawtchouk: Krawtchouk,
+    pub work: u64,
+}
+
+impl Primal {
+    pub fn forget_parent(&mut self) {
+        self.weights.clear();
+    }
+
+    #[inline(always)]
+    fn load<S: Simd>(&mut self, s: S, parent: &Parent) {
+        if !self.weights.is_empty() {
+            return;
+        }
+        self.weights.resize(parent.size().next_multiple_of(32), 0);
+        for (point, &multiplicity) in parent.multiplicities.iter().enumerate() {
+            add_weights(s, &mut self.weights, parent.entries(point), multiplicity as u16);
+        }
+        self.enumerator.clear();
+        self.covers.clear();
+        self.cover_starts.clear();
+        self.cover_starts.resize(parent.n + 1, None);
+        self.work += (parent.m() * (5 + parent.size() / 24)) as u64;
+    }
+
+    /// Key 2. Drops the rivals that the new point beats; false if one beats it.
+    ///
+    /// The shortened code with fewer words of weight w is the one at the point that more of them cover.
+    /// The new point covers every new word. A rival misses those through it, but has the parent's too.
+    #[inline(always)]
+    pub fn rank<S: Simd>(
+        &mut self,
+        s: S,
+        parent: &Parent,
+        weights: &[usize],
+        n: usize,
+        zeros: &[u16],
+        rivals: &mut Vec<Share>,
+    ) -> bool {
+        self.load(s, parent);
+        for &w in weights.iter().take_while(|&&w| w <= n) {
+            if rivals.is_empty() {
+                break;
+            }
+            let covers = self.covers(s, parent, w);
+            select(s, zeros, parent.size(), (n - w) as u16, &mut self.selection);
+            self.work += 10 + zeros.len() as u64 / 24;
+            let mut tied = 0;
+            for at in 0..rivals.len() {
+                let rival = rivals[at];
+                let missed = count(s, &self.selection, parent.entries(rival.point()), rival.value());
+                let cover = covers.map_or(0, |start| self.covers[start + rival.point()]);
+                self.work += 4 + self.selection.len() as u64;
+                if cover > missed {
+                    return false;
+                }
+                rivals[tied] = rival;
+                tied += usize::from(cover == missed);
+            }
+            rivals.truncate(tied);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn covers<S: Simd>(&mut self, s: S, parent: &Parent, w: usize) -> Option<usize> {
+        let start = self.cover_starts.get_mut(w)?;
+        if start.is_none() {
+            *start = Some(self.covers.len());
+            let all = select(s, &self.weights, parent.size(), w as u16, &mut self.selection);
+            for point in 0..parent.m() {
+                self.covers.push(
+                    (all - count(s, &self.selection, parent.entries(point), 0))
+                        / (parent.field.q() as u32 - 1),
+                );
+            }
+            self.work += (parent.m() * (5 + self.selection.len())) as u64;
+        }
+        *start
+    }
+
+    /// If the child has only allowed weights and meets the limits: its dual distance, as far as the
+    /// demand cares and on the assumption that it is projective.
+    #[inline(always)]
+    pub fn inspect<S: Simd>(
+        &mut self,
+        s: S,
+        parent: &Parent,
+        hereditary: &Hereditary,
+        demand: &Demand,
+        zeros: &[u16],
+    ) -> Option<usize> {
+        let (size, n) = (parent.size(), demand.n);
+        let sought = demand.wanted.unwrap_or(demand.kept).dual_distance;
+        let weights = &hereditary.weights[..hereditary.weights.partition_point(|&w| w <= n)];
+        let plain = weights.last().is_some_and(|last| last + 1 - weights[0] == weights.len());
+        if plain && !hereditary.has_limits() && sought <= 3 {
+            return Some(sought);
+        }
+        self.counts.clear();
+        self.counts.resize(n + 1, 0);
+        for &w in weights {
+            self.counts[w] = select(s, zeros, size, (n - w) as u16, &mut self.selection) as i32;
+        }
+        self.work += (weights.len() * (8 + size / 24)) as u64;
+        if self.counts.iter().sum::<i32>() as usize != size {
+            return None;
+        } else if !hereditary.has_limits() && sought <= 3 {
+            return Some(sought);
+        }
+        self.load(s, parent);
+        if self.enumerator.is_empty() {
+            self.enumerator.resize(parent.n + 1, 0);
+            self.weights[..size].iter().for_each(|&w| self.enumerator[usize::from(w)] += 1);
+        }
+        for (w, count) in self.counts.iter_mut().enumerate() {
+            *count = *count * (parent.field.q() as i32 - 1) + self.enumerator.get(w).unwrap_or(&0);
+        }
+        let dual_word = |&j: &usize| self.krawtchouk.sign(parent.field, j, &self.counts).is_ne();
+        let dual_distance = (3..sought.min(n + 1)).find(dual_word).unwrap_or(sought);
+        hereditary
+            .limits_hold(|w| self.counts.get(w).map_or(0, |&count| count as u128))
+            .then_some(dual_distance)
+    }
+}
+
+/// Selects those of the first `size` values that equal `value`, and returns their number.
+#[inline(always)]
+fn select<S: Simd>(s: S, values: &[u16], size: usize, value: u16, selection: &mut Vec<(usize, u32)>) -> u32 {
+    let (value, blocks) = (s.splat_wide(value), values.as_chunks::<16>().0.as_chunks::<2>().0);
+    let (mut used, mut total) = (0, 0);
+    selection.resize(blocks.len(), (0, 0));
+    for (block, [low, high]) in blocks.iter().enumerate() {
+        let live = u32::MAX >> (32 * (block + 1)).saturating_sub(size);
+        let mask =
+            live & s.mask_wide(s.equal_wide(s.load_wide(low), value), s.equal_wide(s.load_wide(high), value));
+        selection[used] = (block, mask);
+        (used, total) = (used + usize::from(mask != 0), total + mask.count_ones());
+    }
+    selection.truncate(used);
+    total
+}
+
+/// How many of the selected entries equal `value`.
+#[inline(always)]
+fn count<S: Simd>(s: S, selection: &[(usize, u32)], entries: &[u8], value: u8) -> u32 {
+    let (blocks, value, mut total) = (entries.as_chunks().0, s.splat(value), 0);
+    for &(block, mask) in selection {
+        total += (mask & s.equal_mask(s.load(&blocks[block]), value)).count_ones();
+    }
+    total
+}

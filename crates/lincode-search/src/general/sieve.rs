@@ -1,0 +1,229 @@
+//! Judging the children that a solver offers.
+
+use lincode_canon::{Columns, PointLabeller};
+use lincode_core::Systematic;
+use lincode_core::simd::Simd;
+
+use super::dual::Dual;
+use super::parent::Parent;
+use super::primal::Primal;
+use super::share::{self, Share};
+use super::symmetry::Symmetry;
+use super::window::Window;
+use super::zeros::{self, Zeros};
+use crate::Part;
+use crate::brood::{Brood, Unsorted};
+use crate::certificate::{Ledger, Side};
+use crate::meter::{Flow, Meter};
+use crate::targets::{Demand, Hereditary, Spread, Targets};
+
+/// A search must have spent this much below some depth before a labelling is spent on pruning there.
+const WORTH_A_LABELLING: u64 = 100_000;
+
+/// All that is known of the current parent, and the children kept so far.
+pub struct Sieve {
+    pub hereditary: Hereditary,
+    pub parent: Parent,
+    pub zeros: Zeros,
+    pub window: Window,
+    twists: usize,
+    primal: Primal,
+    dual: Dual,
+    dual_loaded: bool,
+    symmetry: Symmetry,
+    labeller: PointLabeller,
+    child: Columns,
+    rivals: Vec<Share>,
+    /// The cosets of the children that are only steps, and of the wanted ones.
+    kept: [Unsorted; 2],
+}
+
+impl Sieve {
+    pub fn new(targets: &Targets) -> Self {
+        let field = targets.problem.field();
+        let (zeros, window, primal, dual, symmetry, labeller, child, rivals, kept) = Default::default();
+        let (hereditary, parent, twists) =
+            (targets.hereditary.clone(), Parent::new(field), targets.problem.equivalence().twists(field));
+        Sieve {
+            hereditary,
+            parent,
+            zeros,
+            window,
+            twists,
+            primal,
+            dual,
+            dual_loaded: false,
+            symmetry,
+            labeller,
+            child,
+            rivals,
+            kept,
+        }
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&mut self, s: S, code: &Systematic, meter: &mut Meter) -> Flow {
+        let work = self.parent.load(s, code)?;
+        if !self.parent.on_dual {
+            self.zeros.load(&self.parent);
+        }
+        self.dual_loaded = false;
+        self.primal.forget_parent();
+        self.symmetry.load(&self.parent, self.twists);
+        meter.spend(work)
+    }
+
+    pub fn deliver(&mut self, r: usize, brood: &mut Brood) {
+        brood.add_digits(r, true, &mut self.kept[1]);
+        brood.add_digits(r, false, &mut self.kept[0]);
+    }
+
+    /// Whether a binary new row is orthogonal to the parent's rows. Over the other fields, and for the
+    /// row with itself, the weights see to self-orthogonality.
+    fn is_orthogonal(&self, shares: &[Share]) -> bool {
+        let ones = shares.iter().filter(|share| share.value() == 1 && share.count() % 2 == 1);
+        let product =
+            |i: usize| ones.clone().fold(0, |sum, share| sum ^ self.parent.points.column(share.point())[i]);
+        self.parent.field.q() != 2 || (0..self.parent.k).all(|i| product(i) == 0)
+    }
+
+    /// Lists the child's points, the new one last. It and its rivals get a colour of their own.
+    fn write_child(&mut self, shares: &[Share], r: usize) {
+        let (parent, mut rivals) = (&self.parent, self.rivals.iter().peekable());
+        self.child.reset(parent.field, parent.k + 1);
+        for share in shares {
+            let colour = 2 * share.count() + usize::from(rivals.next_if_eq(&share).is_some());
+            self.child.entries.extend_from_slice(parent.points.column(share.point()));
+            self.child.push([share.value()], colour as u64);
+        }
+        self.child.push((0..=parent.k).map(|i| u8::from(i == parent.k)), 2 * r as u64 + 1);
+    }
+
+    fn take_work(&mut self) -> u64 {
+        let counters = [&mut self.primal.work, &mut self.dual.work, &mut self.symmetry.work];
+        counters.into_iter().map(std::mem::take).sum::<u64>() + self.labeller.take_work()
+    }
+}
+
+/// One step in progress.
+pub struct Context<'a, 'visitor> {
+    pub sieve: &'a mut Sieve,
+    pub demand: &'a Demand,
+    pub part: Part,
+    /// A child belongs to a part by the splits of this many points.
+    pub part_depth: usize,
+    pub ledger: Option<&'a mut Ledger>,
+    pub meter: &'a mut Meter<'visitor>,
+}
+
+impl Context<'_, '_> {
+    /// False if the moments of the weights rule out every child.
+    pub fn begin(&mut self) -> bool {
+        let sieve = &mut *self.sieve;
+        sieve.kept.iter_mut().for_each(|kept| (kept.count, _) = (0, kept.digits.clear()));
+        self.meter.work += 50 + 20 * sieve.parent.m() as u64;
+        Window::new(&sieve.parent, &sieve.hereditary, self.demand)
+            .map(|window| sieve.window = window)
+            .is_some()
+    }
+
+    /// Whether a prefix may start a least child, and the work of finding out; none if that is not worth
+    /// it, given the mean and the total work spent below such prefixes.
+    pub fn prefix_may_be_least(
+        &mut self,
+        shares: &[Share],
+        depth: usize,
+        mean: u64,
+        total: u64,
+    ) -> Flow<Option<(bool, u64)>> {
+        let Sieve { symmetry, parent, .. } = &mut *self.sieve;
+        let labels = symmetry.needs_labelling(depth);
+        if labels && total < WORTH_A_LABELLING + (parent.m() * parent.size()) as u64 {
+            return Ok(None);
+        }
+        let least = symmetry.orbit(parent, shares, depth, 1 + mean / 1000)?.is_some();
+        let work = 20 + std::mem::take(&mut symmetry.work);
+        self.meter.spend(work)?;
+        Ok(Some((least, if labels { 0 } else { work })))
+    }
+
+    /// Judges a normal child whose multiplicities meet key 1 and the demand, and whose minimum distance
+    /// suffices if the parent is on the dual.
+    #[inline(never)]
+    pub fn offer<S: Simd>(&mut self, s: S, shares: &[Share]) -> Flow {
+        if self.part.count == 1 || self.part.holds(share::prefix_key(shares, self.part_depth)) {
+            s.run(
+                #[inline(always)]
+                || self.judge(s, shares),
+            )?;
+        }
+        self.meter.spend(30 + self.sieve.take_work())
+    }
+
+    #[inline(always)]
+    fn judge<S: Simd>(&mut self, s: S, shares: &[Share]) -> Flow {
+        let Some(dual_distance) = self.weigh(s, shares)? else { return Ok(()) };
+        let (sieve, demand) = (&mut *self.sieve, self.demand);
+        let most = shares.iter().map(|share| share.count()).fold(demand.r, usize::max);
+        let meets = |spread: Spread| most <= spread.max_multiplicity && dual_distance >= spread.dual_distance;
+        if !meets(demand.kept) || sieve.hereditary.self_orthogonal && !sieve.is_orthogonal(shares) {
+            return Ok(());
+        }
+        let Some(orbit) = sieve.symmetry.orbit(&sieve.parent, shares, sieve.parent.m(), u64::MAX)? else {
+            return Ok(());
+        };
+        let (wanted, cell) = (demand.wanted.is_some_and(meets), (demand.n, demand.k));
+        let mut ledger = self.ledger.as_mut().filter(|_| wanted);
+        if let Some(ledger) = &mut ledger {
+            // Each normal child stands for q^k / slack multisets.
+            let order = sieve.symmetry.order(&sieve.parent)? * orbit.slack * (sieve.parent.field.q() - 1);
+            ledger.add_large(cell, Side::Parents, orbit.size, order);
+        }
+        if !sieve.rivals.is_empty() || ledger.is_some() {
+            sieve.write_child(shares, demand.r);
+        }
+        if !sieve.rivals.is_empty() && !sieve.labeller.leads(&sieve.child, sieve.twists, shares.len())? {
+            return Ok(());
+        }
+        if let Some(ledger) = ledger {
+            sieve.labeller.find_group(&sieve.child, sieve.twists)?;
+            ledger.add_large(cell, Side::Children, 1 + sieve.rivals.len() as u64, sieve.labeller.order());
+        }
+        let kept = &mut sieve.kept[usize::from(wanted)];
+        kept.count += 1;
+        sieve.parent.write_coset(shares, &mut kept.digits);
+        self.meter.work += 40 + 4 * demand.n as u64;
+        Ok(())
+    }
+
+    /// If the child's weights are allowed and it passes key 2: its dual distance, as far as the demand
+    /// cares. The rivals that tie are left in the sieve.
+    #[inline(always)]
+    fn weigh<S: Simd>(&mut self, s: S, shares: &[Share]) -> Flow<Option<usize>> {
+        let (
+            Sieve { parent, hereditary, rivals, primal, dual, dual_loaded, zeros, window, symmetry, .. },
+            demand,
+        ) = (&mut *self.sieve, self.demand);
+        // Where words are many, one step of the group is the cheaper way to reject.
+        if (parent.on_dual || parent.size() > 1024)
+            && !symmetry.needs_labelling(parent.m())
+            && symmetry.orbit(parent, shares, parent.m(), 1)?.is_none()
+        {
+            return Ok(None);
+        }
+        rivals.clear();
+        rivals.extend(shares.iter().filter(|share| share.count() == demand.r));
+        if parent.on_dual {
+            if !std::mem::replace(dual_loaded, true) {
+                dual.load(s, parent);
+            }
+            dual.set_child(s, parent, shares);
+            let passes = dual.rank(parent, shares, hereditary.weights[0], rivals);
+            return Ok(if passes { dual.inspect(parent, hereditary, demand) } else { None });
+        }
+        let zeros = zeros.of(s, parent, shares, &mut self.meter.work);
+        let passes = zeros::within(s, zeros, window.low as u16, window.high as u16)
+            && primal.rank(s, parent, &hereditary.weights, demand.n, zeros, rivals);
+        Ok(if passes { primal.inspect(s, parent, hereditary, demand, zeros) } else { None })
+    }
+}

@@ -1,0 +1,86 @@
+//! How many columns of a partly built child lie in each hyperplane.
+
+use lincode_core::simd::Simd;
+
+use super::parent::Parent;
+use super::share::Share;
+
+/// For each message u, the columns (P | a) with u.P = a: the zeros of the word (u, -1). The counts
+/// for each prefix of the shares are kept, so that siblings in a search share the work. The points up
+/// to stage j see only j + 1 entries of u, so their vectors are short.
+#[derive(Default)]
+pub struct Zeros {
+    counts: Vec<u16>,
+    /// Where the vector for each depth starts.
+    starts: Vec<usize>,
+    /// The shares that the vectors were computed for.
+    shares: Vec<Share>,
+}
+
+impl Zeros {
+    pub fn load(&mut self, parent: &Parent) {
+        self.shares.clear();
+        self.starts.clear();
+        self.starts.extend([0, 32]);
+        for (depth, &stage) in parent.stages.iter().enumerate() {
+            self.starts.push(self.starts[depth + 1] + parent.powers[stage + 1].next_multiple_of(32));
+        }
+        self.counts.resize(self.counts.len().max(self.starts[parent.m() + 1]), 0);
+    }
+
+    /// The counts for `shares`, which split a prefix of the points, repeated periodically to fill whole
+    /// vectors. Adds to `work`.
+    #[inline(always)]
+    pub fn of<S: Simd>(&mut self, s: S, parent: &Parent, shares: &[Share], work: &mut u64) -> &[u16] {
+        let depth = shares.last().map_or(0, |share| share.point() + 1);
+        let mut at = self.shares.iter().zip(shares).take_while(|(old, new)| old == new).count();
+        while at > 0 && at < shares.len() && shares[at - 1].point() == shares[at].point() {
+            at -= 1;
+        }
+        self.shares.truncate(at);
+        while at < shares.len() {
+            let point = shares[at].point();
+            let (before, after) = self.counts[self.starts[point]..self.starts[point + 2]]
+                .split_at_mut(self.starts[point + 1] - self.starts[point]);
+            let mut first = before.len() == after.len();
+            if !first {
+                let period = parent.powers[parent.stages[point]];
+                after.chunks_mut(period).for_each(|chunk| chunk.copy_from_slice(&before[..chunk.len()]));
+            }
+            while let Some(&share) = shares.get(at).filter(|share| share.point() == point) {
+                let (value, count) = (s.splat_wide(share.value().into()), s.splat_wide(share.count() as u16));
+                let entries = parent.entries(point).as_chunks().0;
+                if std::mem::take(&mut first) {
+                    for ((new, old), entries) in
+                        after.as_chunks_mut().0.iter_mut().zip(before.as_chunks().0).zip(entries)
+                    {
+                        *new = s.store_wide(
+                            s.add_wide(s.load_wide(old), s.and(s.equal_wide(s.widen(entries), value), count)),
+                        );
+                    }
+                } else {
+                    for (new, entries) in after.as_chunks_mut().0.iter_mut().zip(entries) {
+                        *new = s.store_wide(
+                            s.add_wide(s.load_wide(new), s.and(s.equal_wide(s.widen(entries), value), count)),
+                        );
+                    }
+                }
+                *work += 6 + after.len() as u64 / 24;
+                self.shares.push(share);
+                at += 1;
+            }
+        }
+        &self.counts[self.starts[depth]..self.starts[depth + 1]]
+    }
+}
+
+/// Whether every count lies in `low..=high`, a range that is not empty.
+#[inline(always)]
+pub fn within<S: Simd>(s: S, counts: &[u16], low: u16, high: u16) -> bool {
+    let (low, span) = (s.splat_wide(low), s.splat_wide(high - low));
+    let mut most = span;
+    for counts in counts.as_chunks().0 {
+        most = s.max_wide(most, s.sub_wide(s.load_wide(counts), low));
+    }
+    s.equal_mask(most, span) == u32::MAX
+}

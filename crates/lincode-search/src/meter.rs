@@ -1,0 +1,50 @@
+//! Counting work, and ending a search early.
+
+use lincode_core::Error;
+
+use crate::Visitor;
+
+/// Why a search ends early.
+pub enum Stop {
+    /// The visitor or the work limit asked for it.
+    Asked,
+    Failed(Box<Error>),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Stop::Failed(Box::new(error))
+    }
+}
+
+pub type Flow<T = ()> = Result<T, Stop>;
+
+/// The work between two questions to the visitor.
+const POLL_INTERVAL: u64 = 4_000_000;
+
+pub struct Meter<'a> {
+    /// In rough nanoseconds.
+    pub work: u64,
+    limit: u64,
+    next_poll: u64,
+    pub visitor: &'a mut dyn Visitor,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(limit: Option<u64>, visitor: &'a mut dyn Visitor) -> Self {
+        let limit = limit.unwrap_or(u64::MAX);
+        Meter { work: 0, limit, next_poll: POLL_INTERVAL.min(limit), visitor }
+    }
+
+    #[inline(always)]
+    pub fn spend(&mut self, work: u64) -> Flow {
+        self.work += work;
+        if self.work < self.next_poll { Ok(()) } else { self.poll() }
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Flow {
+        self.next_poll = (self.work + POLL_INTERVAL).min(self.limit);
+        if self.work >= self.limit || self.visitor.interrupted() { Err(Stop::Asked) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,220 @@
+//! Which codes can be ancestors of wanted ones.
+//!
+//! Every ancestor of a code is a subcode of it, so it inherits the allowed weights, the limits on the
+//! A_i and self-orthogonality. The other conditions loosen with each level that is left to go.
+
+use lincode_core::{Code, Field, Limit, Problem, Result, weights};
+use num_bigint::BigUint;
+use num_integer::Integer;
+
+/// What a child's columns must satisfy.
+#[derive(Clone, Copy, Debug)]
+pub struct Spread {
+    pub max_multiplicity: usize,
+    pub dual_distance: usize,
+}
+
+/// What the children with one n, k and r must satisfy.
+#[derive(Clone, Copy, Debug)]
+pub struct Demand {
+    pub n: usize,
+    pub k: usize,
+    pub r: usize,
+    /// The conditions for keeping a child at all.
+    pub kept: Spread,
+    /// The conditions for a wanted child, if the cell is wanted.
+    pub wanted: Option<Spread>,
+    pub extendable: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    possible: bool,
+    wanted: bool,
+    /// The least multiplicity that a code needs to have wanted descendants, or 0 if none has.
+    need: u16,
+}
+
+/// The conditions that hold for every subcode of a wanted code.
+#[derive(Clone, Default)]
+pub struct Hereditary {
+    /// The allowed weights, ascending, and the same as a table.
+    pub weights: Vec<usize>,
+    pub allowed: Vec<bool>,
+    /// The part of the weights' common divisor that is a power of the characteristic.
+    pub modulus: usize,
+    /// The rest of that divisor. Such a code repeats each column that often (Ward, 1981).
+    pub step: usize,
+    pub limits: Vec<Limit>,
+    /// Pairs of a weight and the most words that can have it.
+    pub most_words: Vec<(usize, u64)>,
+    pub self_orthogonal: bool,
+}
+
+impl Hereditary {
+    fn new(problem: &Problem, allowed: Vec<bool>, most_words: Vec<(usize, u64)>) -> Self {
+        let weights: Vec<usize> = (1..allowed.len()).filter(|&w| allowed[w]).collect();
+        let divisor = weights.iter().fold(0, |divisor, w| w.gcd(&divisor)).max(1);
+        let (p, mut modulus) = (problem.field().p(), 1);
+        while divisor.is_multiple_of(modulus * p) {
+            modulus *= p;
+        }
+        let (limits, self_orthogonal) =
+            (problem.spec().limit.clone(), problem.spec().self_orthogonal.is_some());
+        Hereditary { weights, allowed, modulus, step: divisor / modulus, limits, most_words, self_orthogonal }
+    }
+
+    pub fn allows(&self, w: usize) -> bool {
+        self.allowed.get(w) == Some(&true)
+    }
+
+    pub fn has_limits(&self) -> bool {
+        !self.limits.is_empty() || !self.most_words.is_empty()
+    }
+
+    /// Whether the limits hold when `count(w)` words have weight `w`.
+    pub fn limits_hold(&self, count: impl Fn(usize) -> u128) -> bool {
+        self.most_words.iter().all(|&(w, most)| count(w) <= most.into())
+            && self.limits.iter().all(|limit| limit.holds(&count))
+    }
+}
+
+pub struct Targets {
+    pub problem: Problem,
+    pub hereditary: Hereditary,
+    spread: Spread,
+    /// By dimension, then by length.
+    cells: Vec<Vec<Cell>>,
+}
+
+/// The Griesmer bound on the length.
+fn griesmer(field: Field, k: usize, d: usize) -> usize {
+    std::iter::successors(Some(d), |&term| Some(term.div_ceil(field.q()))).take(k).sum()
+}
+
+impl Targets {
+    pub fn new(problem: &Problem) -> Result<Self> {
+        let (field, longest) = (problem.field(), problem.lengths().max);
+        let hereditary =
+            Hereditary::new(problem, (0..=longest).map(|w| problem.allows_weight(w)).collect(), Vec::new());
+        let spread =
+            Spread { max_multiplicity: problem.max_multiplicity(), dual_distance: problem.dual_distance() };
+        let d = hereditary.weights.first().copied().unwrap_or(longest + 1);
+        let row = |k: usize| {
+            let shortest = griesmer(field, k, d).max(if hereditary.self_orthogonal { 2 * k } else { 0 });
+            let cell = |n| Cell {
+                possible: n >= shortest,
+                wanted: n >= shortest && problem.has_cell(n, k),
+                need: 0,
+            };
+            (0..=longest).map(cell).collect()
+        };
+        let cells = (0..=problem.dimensions().max).map(row).collect();
+        let mut targets = Targets { problem: problem.clone(), hereditary, spread, cells };
+        targets.trace_back();
+        targets.check_size()?;
+        Ok(targets)
+    }
+
+    /// Works out each cell's need. A child's least multiplicity is its r, so r never grows along a path.
+    fn trace_back(&mut self) {
+        while self.cells.len() > 1 && self.cells.last().is_some_and(|row| row.iter().all(|cell| !cell.wanted))
+        {
+            self.cells.pop();
+        }
+        for (k, n) in
+            (0..self.cells.len() - 1).rev().flat_map(|k| (k..self.problem.lengths().max).map(move |n| (k, n)))
+        {
+            let most = if k == 0 {
+                self.problem.lengths().max - n
+            } else {
+                (n / k).min(self.problem.lengths().max - n)
+            };
+            self.cells[k][n].need =
+                (1..=most).find(|&r| self.demand(n + r, k + 1, r).is_some()).unwrap_or(0) as u16;
+        }
+    }
+
+    /// Refuses the problem if all its cells are past the limit, or one that surely holds codes is.
+    fn check_size(&self) -> Result<()> {
+        let (field, h) = (self.problem.field(), &self.hereditary);
+        let free =
+            h.weights.first().is_some_and(|d| h.weights.len() == self.longest() + 1 - d) && !h.has_limits();
+        let (mut past, mut within) = (Ok(()), false);
+        for (k, row) in self.cells.iter().enumerate() {
+            for n in (0..row.len()).filter(|&n| row[n].wanted) {
+                if field.size(k.min(n - k)).is_some_and(|words| words <= lincode_core::MAX_WORDS) {
+                    within = true;
+                    continue;
+                }
+                // By Varshamov's bound there is a code if (q n)^(d-1) is at most q^(n-k).
+                let bits = |base: usize, exponent: usize| (base as f64).log2() * exponent as f64;
+                let exists = free && bits(field.q() * n, h.weights[0] - 1) < bits(field.q(), n - k);
+                if exists && self.spread.dual_distance <= 3 {
+                    return weights::check_size(field, n, k);
+                } else if past.is_ok() {
+                    past = weights::check_size(field, n, k);
+                }
+            }
+        }
+        if within { Ok(()) } else { past }
+    }
+
+    pub fn longest(&self) -> usize {
+        self.problem.lengths().max
+    }
+
+    #[inline]
+    fn cell(&self, n: usize, k: usize) -> Cell {
+        self.cells.get(k).and_then(|row| row.get(n)).copied().unwrap_or_default()
+    }
+
+    /// Whether an `[n,k]` code of least multiplicity `least` can have wanted descendants.
+    #[inline]
+    pub fn is_extendable(&self, n: usize, k: usize, least: usize) -> bool {
+        (1..=least).contains(&self.cell(n, k).need.into())
+    }
+
+    /// What an `[n,k]` ancestor of a wanted code satisfies. Shortening lowers the dual distance by at
+    /// most 1. Once that allows twins, it merges at most q points into one.
+    #[inline]
+    fn loosened(&self, n: usize, k: usize) -> Spread {
+        let levels = (self.cells.len() - 1 - k).min(self.longest() - n);
+        let merges = levels.saturating_sub(self.spread.dual_distance.saturating_sub(3));
+        let factor = self.problem.field().q().saturating_pow(merges.min(11) as u32);
+        Spread {
+            max_multiplicity: self.spread.max_multiplicity.saturating_mul(factor).min(n),
+            dual_distance: self.spread.dual_distance.saturating_sub(levels).max(2),
+        }
+    }
+
+    /// What `[n,k]` children with a new point of multiplicity `r` must satisfy, if any are of use.
+    #[inline]
+    pub fn demand(&self, n: usize, k: usize, r: usize) -> Option<Demand> {
+        let (cell, extendable) = (self.cell(n, k), self.is_extendable(n, k, r));
+        if !cell.possible || !(cell.wanted || extendable) || r > 1 && !r.is_multiple_of(self.hereditary.step)
+        {
+            return None;
+        }
+        let kept = if extendable { self.loosened(n, k) } else { self.spread };
+        let fits = r <= kept.max_multiplicity && r >= self.hereditary.step;
+        fits.then_some(Demand { n, k, r, kept, wanted: cell.wanted.then_some(self.spread), extendable })
+    }
+
+    pub fn is_parent(&self, code: &Code) -> Result<bool> {
+        let (n, k) = (code.n(), code.k());
+        let least = code.points().iter().map(|point| point.columns.len()).min().unwrap_or(usize::MAX);
+        if code.field() != self.problem.field() || !self.is_extendable(n, k, least) {
+            return Ok(false);
+        } else if k == 0 {
+            return Ok(true);
+        }
+        let (mut spec, spread) = (self.problem.spec().clone(), self.loosened(n, k));
+        (spec.n, spec.k, spec.projective) = (n.into(), None, false);
+        (spec.max_multiplicity, spec.dual_distance) =
+            (Some(spread.max_multiplicity), Some(spread.dual_distance));
+        let counts = code.weight_enumerator()?;
+        let allowed = (1..=n).all(|w| counts[w] == BigUint::ZERO || self.hereditary.allows(w));
+        Ok(allowed && spec.build()?.admits(code)?)
+    }
+}
