@@ -5,10 +5,14 @@ use std::ops::ControlFlow;
 use crate::Step;
 use crate::kernel::Kernel;
 use crate::model::Model;
-use crate::search::{Probe, Search};
+use crate::sample::Sample;
+use crate::search::Search;
 use crate::stage::Stage;
 use crate::translations::Translations;
 use crate::visit::Visit;
+
+/// The width of the widest sample.
+const MAX_WIDTH: u64 = 32;
 
 /// How the search is cut into stages.
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +68,7 @@ impl Lattice {
         self.work
     }
 
-    /// The work that [`Lattice::solve`] will take, from seeded random probes. If that is much, this
+    /// The work that [`Lattice::solve`] will take, from a seeded random sample. If that is much, this
     /// also reduces the lattice in other ways, for a fraction of it, and keeps the best.
     pub fn estimate(&mut self) -> u64 {
         let Some(Prepared { model, kernel, plan, .. }) = &mut self.prepared else { return 0 };
@@ -111,31 +115,31 @@ impl Plan {
         Plan { visits: stages.iter().map(Visit::new).collect(), stages, estimate: None }
     }
 
-    /// Probes until that has taken a small part of the estimate itself.
+    /// Takes a narrow sample, and a wider one if that costs a small part of the whole search.
     fn estimate(&mut self, model: &Model, kernel: &Kernel, work: &mut u64) -> u64 {
-        const PROBES: std::ops::Range<u32> = 8..2000;
-        *self.estimate.get_or_insert_with(|| {
-            let mut found = |x: &[u16], work: &mut u64| {
-                *work += 10 * x.len() as u64;
-                ControlFlow::Continue(())
-            };
-            let mut poll = |_| ControlFlow::Continue(());
-            let mut search = Search::new(model, kernel, *work, &mut found, &mut poll);
-            let (mut total, mut mean) = (0.0, 0.0);
-            for probes in 1..PROBES.end {
-                let rng = fastrand::Rng::with_seed(probes.into());
-                search.probe = Some(Probe { rng, paths: 1.0, estimate: 0.0, counted: search.work });
-                let _ = search.run(&self.stages, &mut self.visits, 0);
-                let mut probe = search.probe.take().expect("the search keeps its probe");
-                probe.count(search.work);
-                total += probe.estimate;
-                mean = total / f64::from(probes);
-                if probes >= PROBES.start && 32.0 * (search.work - *work) as f64 > mean {
-                    break;
-                }
-            }
-            *work = search.work;
-            mean as u64
-        })
+        if let Some(estimate) = self.estimate {
+            return estimate;
+        }
+        let before = *work;
+        let mut estimate = self.sample(model, kernel, 2, work);
+        let width = (estimate / 8 / (*work - before)).min(MAX_WIDTH);
+        if width > 2 {
+            let wider = self.sample(model, kernel, width, work);
+            estimate = estimate / (width + 2) * 2 + wider / (width + 2) * width;
+        }
+        *self.estimate.insert(estimate)
+    }
+
+    fn sample(&mut self, model: &Model, kernel: &Kernel, width: u64, work: &mut u64) -> u64 {
+        let mut found = |x: &[u16], work: &mut u64| {
+            *work += 10 * x.len() as u64;
+            ControlFlow::Continue(())
+        };
+        let mut poll = |_| ControlFlow::Continue(());
+        let mut search = Search::new(model, kernel, *work, &mut found, &mut poll);
+        search.sample = Some(Sample::new(width, kernel.rows.len(), *work));
+        let _ = search.run(&self.stages, &mut self.visits, 0);
+        *work = search.work;
+        search.sample.map_or(0, |sample| sample.estimate(*work) as u64)
     }
 }

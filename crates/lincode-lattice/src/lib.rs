@@ -21,6 +21,7 @@ mod lattice;
 mod model;
 mod reduce;
 mod relaxation;
+mod sample;
 mod search;
 mod stage;
 mod step;

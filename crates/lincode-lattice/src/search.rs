@@ -1,31 +1,16 @@
-//! The depth-first search through the stages, and random probes of it.
+//! The depth-first search through the stages.
 
 use std::ops::ControlFlow;
 
 use crate::kernel::Kernel;
 use crate::model::Model;
 use crate::relaxation::Relaxation;
+use crate::sample::Sample;
 use crate::stage::Stage;
 use crate::visit::{Budget, Visit};
 
 /// The work between two polls.
 const POLL_INTERVAL: u64 = 1 << 20;
-
-/// A random path through the search tree, which stands for `paths` like it (Knuth's estimator).
-pub(crate) struct Probe {
-    pub rng: fastrand::Rng,
-    pub paths: f64,
-    /// The work of the whole tree, as estimated from the work up to `counted`.
-    pub estimate: f64,
-    pub counted: u64,
-}
-
-impl Probe {
-    pub fn count(&mut self, work: u64) {
-        self.estimate += self.paths * (work - self.counted) as f64;
-        self.counted = work;
-    }
-}
 
 /// Takes a solution, with the counter of work.
 pub(crate) type Found<'a> = &'a mut dyn FnMut(&[u16], &mut u64) -> ControlFlow<()>;
@@ -40,8 +25,8 @@ pub(crate) struct Search<'a> {
     poll: &'a mut dyn FnMut(u64) -> ControlFlow<()>,
     next_poll: u64,
     pub work: u64,
-    /// If set, one random branch is followed at each level.
-    pub probe: Option<Probe>,
+    /// If set, only a part of the tree is searched.
+    pub sample: Option<Sample>,
 }
 
 impl<'a> Search<'a> {
@@ -55,7 +40,7 @@ impl<'a> Search<'a> {
         let share = |i: usize, a: usize| model.splits[i].fixed.as_ref().map_or(0, |split| split[a] as u16);
         let x = (0..model.splits.len()).flat_map(|i| (0..model.q()).map(move |a| share(i, a))).collect();
         let (relaxation, next_poll) = (Relaxation::new(model), work + POLL_INTERVAL);
-        Search { model, kernel, x, relaxation, found, poll, next_poll, work, probe: None }
+        Search { model, kernel, x, relaxation, found, poll, next_poll, work, sample: None }
     }
 
     /// Searches from the root. The whole is expected to take the work `expected`.
@@ -75,7 +60,7 @@ impl<'a> Search<'a> {
         used: Budget,
     ) -> ControlFlow<()> {
         if !visits[0].start(self.model, &stages[0], sums, used, &mut self.work)
-            || self.probe.is_none() && self.relaxation.refutes(self.model, done, &self.x, &mut self.work)
+            || self.sample.is_none() && self.relaxation.refutes(self.model, done, &self.x, &mut self.work)
         {
             return ControlFlow::Continue(());
         }
@@ -93,27 +78,17 @@ impl<'a> Search<'a> {
             self.next_poll = self.work + POLL_INTERVAL;
             (self.poll)(self.work)?;
         }
-        let mut candidates = visits[0].candidates(model, stage, level, &mut self.work);
-        if let Some(probe) = &mut self.probe {
-            let (mut viable, mut picked) = (0, 0);
-            for coefficient in candidates {
-                if visits[0].choose(model, stage, level, coefficient, &mut self.work) {
-                    viable += 1;
-                    if probe.rng.u32(..viable) == 0 {
-                        picked = coefficient;
-                    }
-                }
+        for coefficient in visits[0].candidates(model, stage, level, &mut self.work) {
+            if !visits[0].choose(model, stage, level, coefficient, &mut self.work) {
+                continue;
             }
-            probe.count(self.work);
-            probe.paths *= f64::from(viable);
-            candidates = picked..=picked - i32::from(viable == 0);
-        }
-        for coefficient in candidates {
-            if visits[0].choose(model, stage, level, coefficient, &mut self.work) {
-                if let Some(probe) = &mut self.probe {
-                    probe.counted = self.work;
-                }
+            let Some(sample) = &mut self.sample else {
                 self.descend(stages, visits, level)?;
+                continue;
+            };
+            if let Some(weight) = sample.admit(stage.first_unknown + stage.rank() - open, self.work) {
+                self.descend(stages, visits, level)?;
+                self.sample.as_mut().expect("the search keeps its sample").resume(weight, self.work);
             }
         }
         ControlFlow::Continue(())

@@ -137,7 +137,7 @@ impl Visit {
 
     /// Adds to the ball the inequalities (h - least)(most - h) >= 0 of the hyperplanes whose range is
     /// narrower than chance would make it, and returns their number. Any positive weights are sound;
-    /// these make a normal distribution as narrow as the range.
+    /// these are thrice what would make a normal distribution as narrow as the range, which measures best.
     fn fit(&mut self, model: &Model, stage: &Stage, sums: &[i16], length: &mut f64, work: &mut u64) -> usize {
         let (q, d, count) = (model.q(), stage.rank(), stage.points.len());
         // Over GF(2) a form's second extension repeats the inequality of its first.
@@ -153,7 +153,7 @@ impl Visit {
                 self.fitted.d = d;
                 self.fitted.entries.clone_from(&stage.gram.entries);
             }
-            let weight = part * (1.0 / (half * half + 0.125) - 1.0 / (stage.variance + 0.25));
+            let weight = 3.0 * part * (1.0 / (half * half + 0.1) - 1.0 / (stage.variance + 0.25));
             for u in (inner..).step_by(sums.len()).take(extensions) {
                 let share =
                     |(s, &i): (usize, &usize)| self.origin[usize::from(model.values[i][u]) * count + s];
