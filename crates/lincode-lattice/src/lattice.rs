@@ -1,66 +1,49 @@
-//! The solver of one step, and its choice of stages.
+//! The solver of one step.
 
+use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use crate::Step;
 use crate::kernel::Kernel;
 use crate::model::Model;
-use crate::sample::Sample;
+use crate::plan::{Layout, Planner};
 use crate::search::Search;
-use crate::stage::Stage;
 use crate::translations::Translations;
-use crate::visit::Visit;
 
-/// The width of the widest sample.
-const MAX_WIDTH: u64 = 32;
-
-/// How the search is cut into stages.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Layout {
-    /// The first stage takes this many layers, and each later one a single layer.
-    pub first: usize,
-    /// Whether the stages' bases are reduced, or stay triangular.
-    pub reduced: bool,
-}
-
-struct Plan {
-    stages: Vec<Stage>,
-    visits: Vec<Visit>,
-    estimate: Option<u64>,
-}
+/// A search that has found more shares than this keeps its layout, so as not to have to remember them.
+const MAX_REMEMBERED: usize = 1 << 20;
 
 /// The parts of a step that its set-up does not show to be empty.
 struct Prepared {
     model: Model,
     kernel: Kernel,
     translations: Translations,
-    plan: Plan,
+    planner: Planner,
 }
 
 /// The lattice points of one [`Step`].
 pub struct Lattice {
     prepared: Option<Prepared>,
-    /// Whether the layout is final.
-    chosen: bool,
     work: u64,
 }
 
 impl Lattice {
     /// Sets up the lattice. The step's [`Step::setup_cost`] must be `Some`.
     pub fn new(step: &Step) -> Self {
-        Lattice { chosen: false, ..Self::with_layout(step, Layout { first: 1, reduced: false }) }
+        Self::with_layout(step, Layout::Layered, true)
     }
 
-    pub(crate) fn with_layout(step: &Step, layout: Layout) -> Self {
+    pub(crate) fn with_layout(step: &Step, layout: Layout, may_change: bool) -> Self {
         assert!(step.setup_cost().is_some(), "the step is too large for the lattice method");
         let (m, forms) = (step.multiplicities.len(), step.field.q().pow(step.k as u32));
         let mut work = (1000 + m * (200 * step.k + forms)) as u64;
         let prepared = Model::new(step).and_then(|model| {
             let kernel = Kernel::new(&model, &mut work)?;
-            let plan = Plan::new(&model, &kernel, layout, &mut work);
-            Some(Prepared { translations: Translations::new(&model, step.basis), model, kernel, plan })
+            let planner = Planner::new(&model, &kernel, layout, may_change, &mut work);
+            Some(Prepared { translations: Translations::new(&model, step.basis), model, kernel, planner })
         });
-        Lattice { prepared, chosen: true, work }
+        Lattice { prepared, work }
     }
 
     /// The work done so far, in units of roughly a nanosecond. It is the same on every machine.
@@ -68,23 +51,11 @@ impl Lattice {
         self.work
     }
 
-    /// The work that [`Lattice::solve`] will take, from a seeded random sample. If that is much, this
-    /// also reduces the lattice in other ways, for a fraction of it, and keeps the best.
+    /// The work that [`Lattice::solve`] will take, from a seeded random sample; it can be off by a factor
+    /// of ten. If the work is much, this also reduces the lattice, and keeps the better layout.
     pub fn estimate(&mut self) -> u64 {
-        let Some(Prepared { model, kernel, plan, .. }) = &mut self.prepared else { return 0 };
-        if !std::mem::replace(&mut self.chosen, true) && kernel.modulus > 1 {
-            for first in [model.k, model.k.saturating_sub(1)] {
-                let points = kernel.points.iter().filter(|&&i| model.flag.layers[i] <= first).count();
-                let reduction = 5 * ((model.q() - 1) as u64 * points as u64 + 10).pow(3);
-                if plan.estimate(model, kernel, &mut self.work) > 4 * reduction {
-                    let mut other = Plan::new(model, kernel, Layout { first, reduced: true }, &mut self.work);
-                    if Some(other.estimate(model, kernel, &mut self.work)) < plan.estimate {
-                        *plan = other;
-                    }
-                }
-            }
-        }
-        plan.estimate(model, kernel, &mut self.work)
+        let Some(Prepared { model, kernel, planner, .. }) = &mut self.prepared else { return 0 };
+        planner.estimate(model, kernel, &mut self.work)
     }
 
     /// Passes each solution to `found`, once. About every millisecond `poll` is told the work so far.
@@ -94,52 +65,40 @@ impl Lattice {
         found: &mut dyn FnMut(&[u16]) -> ControlFlow<()>,
         poll: &mut dyn FnMut(u64) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let expected = self.estimate();
-        let Some(Prepared { model, kernel, translations, plan }) = &mut self.prepared else {
+        let Some(Prepared { model, kernel, translations, planner }) = &mut self.prepared else {
             return ControlFlow::Continue(());
         };
-        let mut found = |x: &[u16], work: &mut u64| translations.report(model, x, work, found);
-        let mut search = Search::new(model, kernel, self.work, &mut found, poll);
-        let flow = search.run(&plan.stages, &mut plan.visits, expected);
-        self.work = search.work;
-        flow
-    }
-}
-
-impl Plan {
-    fn new(model: &Model, kernel: &Kernel, layout: Layout, work: &mut u64) -> Self {
-        let first = layout.first.max(1).min(model.k);
-        let layers = std::iter::once(1..=first).chain((first + 1..=model.k).map(|j| j..=j));
-        let stages: Vec<Stage> =
-            layers.map(|layers| Stage::new(model, kernel, layers, layout.reduced, work)).collect();
-        Plan { visits: stages.iter().map(Visit::new).collect(), stages, estimate: None }
-    }
-
-    /// Takes a narrow sample, and a wider one if that costs a small part of the whole search.
-    fn estimate(&mut self, model: &Model, kernel: &Kernel, work: &mut u64) -> u64 {
-        if let Some(estimate) = self.estimate {
-            return estimate;
+        // Both layouts find the same solutions. After a change, those reported before it are skipped.
+        let mut reported = BTreeSet::new();
+        let mut patience = planner.rival_work.map_or(u64::MAX, |rival_work| 2 * rival_work);
+        let shares = Cell::new(0);
+        loop {
+            let (stages, expected, start) = (planner.plan.stages.clone(), planner.plan.estimate, self.work);
+            let (mut fresh, mut changed) = (Vec::new(), false);
+            let mut found = |x: &[u16], work: &mut u64| {
+                if reported.contains(x) {
+                    return ControlFlow::Continue(());
+                }
+                if shares.replace(shares.get() + x.len()) <= MAX_REMEMBERED {
+                    fresh.extend_from_slice(x);
+                }
+                translations.report(model, x, work, found)
+            };
+            let mut poll = |work: &mut u64| {
+                poll(*work)?;
+                if *work - start > patience && shares.get() <= MAX_REMEMBERED {
+                    patience = patience.saturating_mul(3);
+                    changed = planner.review(model, kernel, *work - start, work);
+                }
+                if changed { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            let mut search = Search::new(model, kernel, start, &mut found, &mut poll);
+            let flow = search.run(&stages, expected);
+            self.work = search.work;
+            if !changed {
+                return flow;
+            }
+            reported.extend(fresh.chunks(model.q() * model.splits.len()).map(<[u16]>::to_vec));
         }
-        let before = *work;
-        let mut estimate = self.sample(model, kernel, 2, work);
-        let width = (estimate / 8 / (*work - before)).min(MAX_WIDTH);
-        if width > 2 {
-            let wider = self.sample(model, kernel, width, work);
-            estimate = estimate / (width + 2) * 2 + wider / (width + 2) * width;
-        }
-        *self.estimate.insert(estimate)
-    }
-
-    fn sample(&mut self, model: &Model, kernel: &Kernel, width: u64, work: &mut u64) -> u64 {
-        let mut found = |x: &[u16], work: &mut u64| {
-            *work += 10 * x.len() as u64;
-            ControlFlow::Continue(())
-        };
-        let mut poll = |_| ControlFlow::Continue(());
-        let mut search = Search::new(model, kernel, *work, &mut found, &mut poll);
-        search.sample = Some(Sample::new(width, kernel.rows.len(), *work));
-        let _ = search.run(&self.stages, &mut self.visits, 0);
-        *work = search.work;
-        search.sample.map_or(0, |sample| sample.estimate(*work) as u64)
     }
 }

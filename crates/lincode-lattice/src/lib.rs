@@ -5,7 +5,7 @@
 //!
 //! - `kernel` solves the congruences among the hyperplane equations, which leaves a coset of a lattice.
 //! - `flag` cuts the points into layers along a chain of residual codes, and a `stage` is the lattice of
-//!   one or more layers, made short by `reduce` where that pays.
+//!   one layer, or of all of them, made short by `reduce`. A `plan` chooses between the two.
 //! - `search` enumerates each stage inside the ellipsoid of its `visit`, and asks the linear
 //!   `relaxation` before costly subtrees.
 //!
@@ -19,6 +19,7 @@ mod frame;
 mod kernel;
 mod lattice;
 mod model;
+mod plan;
 mod reduce;
 mod relaxation;
 mod sample;

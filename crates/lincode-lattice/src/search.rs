@@ -22,7 +22,7 @@ pub(crate) struct Search<'a> {
     x: Vec<u16>,
     relaxation: Relaxation,
     found: Found<'a>,
-    poll: &'a mut dyn FnMut(u64) -> ControlFlow<()>,
+    poll: &'a mut dyn FnMut(&mut u64) -> ControlFlow<()>,
     next_poll: u64,
     pub work: u64,
     /// If set, only a part of the tree is searched.
@@ -35,7 +35,7 @@ impl<'a> Search<'a> {
         kernel: &'a Kernel,
         work: u64,
         found: Found<'a>,
-        poll: &'a mut dyn FnMut(u64) -> ControlFlow<()>,
+        poll: &'a mut dyn FnMut(&mut u64) -> ControlFlow<()>,
     ) -> Self {
         let share = |i: usize, a: usize| model.splits[i].fixed.as_ref().map_or(0, |split| split[a] as u16);
         let x = (0..model.splits.len()).flat_map(|i| (0..model.q()).map(move |a| share(i, a))).collect();
@@ -44,10 +44,12 @@ impl<'a> Search<'a> {
     }
 
     /// Searches from the root. The whole is expected to take the work `expected`.
-    pub fn run(&mut self, stages: &[Stage], visits: &mut [Visit], expected: u64) -> ControlFlow<()> {
+    pub fn run(&mut self, stages: &[Stage], expected: u64) -> ControlFlow<()> {
         self.relaxation.expect(expected);
+        let mut visits: Vec<Visit> = stages.iter().map(Visit::new).collect();
+        self.work += 1000 * stages.len() as u64;
         visits[0].carry.clone_from(&self.kernel.rows[0]);
-        self.enter(stages, visits, 0, &[0], Budget::default())
+        self.enter(stages, &mut visits, 0, &[0], Budget::default())
     }
 
     /// Searches the `stages`, the points above S_`done` being split.
@@ -76,7 +78,7 @@ impl<'a> Search<'a> {
         let Some(level) = open.checked_sub(1) else { return self.leave(stages, visits) };
         if self.work >= self.next_poll {
             self.next_poll = self.work + POLL_INTERVAL;
-            (self.poll)(self.work)?;
+            (self.poll)(&mut self.work)?;
         }
         for coefficient in visits[0].candidates(model, stage, level, &mut self.work) {
             if !visits[0].choose(model, stage, level, coefficient, &mut self.work) {

@@ -1,4 +1,4 @@
-//! A stage of the search: the lattice of the shares above one or more layers of the flag.
+//! A stage of the search: the lattice of the shares above one layer of the flag, or above all.
 //!
 //! Its vectors have an *entry* a * points + s for share a of its s-th free point. Coefficients are chosen
 //! from the last basis vector down to the first, one *level* each.
@@ -30,7 +30,7 @@ pub(crate) struct Share {
 pub(crate) struct Stage {
     /// The stage completes the points above S_dimension.
     pub dimension: usize,
-    /// Whether it is a single layer after an earlier stage.
+    /// Whether it is a single layer, and not all of them.
     pub is_layer: bool,
     /// Its points that are not fixed.
     pub points: Vec<usize>,
@@ -63,14 +63,8 @@ pub(crate) struct Stage {
 const LEAST_FITTED: usize = 8;
 
 impl Stage {
-    pub fn new(
-        model: &Model,
-        kernel: &Kernel,
-        layers: RangeInclusive<usize>,
-        reduced: bool,
-        work: &mut u64,
-    ) -> Self {
-        let (q, dimension, is_layer) = (model.q(), *layers.end(), *layers.start() > 1);
+    pub fn new(model: &Model, kernel: &Kernel, layers: RangeInclusive<usize>, work: &mut u64) -> Self {
+        let (q, dimension, is_layer) = (model.q(), *layers.end(), layers.start() == layers.end());
         let within = |i: &usize| layers.contains(&model.flag.layers[*i]);
         let points: Vec<usize> = kernel.points.iter().copied().filter(within).collect();
         let earlier = kernel.points.partition_point(|&i| model.flag.layers[i] < *layers.start());
@@ -85,7 +79,7 @@ impl Stage {
         let (weights, squared_radius) = ball(model, &points, (!is_layer).then(|| model.excess[dimension]));
         let rows = kernel.block(first_unknown..first_unknown + d);
         let triangular: Vec<Vec<f64>> = rows.iter().rev().map(|row| shares(model, &points, row)).collect();
-        let short = if reduced && kernel.modulus > 1 { reduce(&triangular, &weights, work) } else { None };
+        let short = if !is_layer { reduce(&triangular, &weights, work) } else { None };
         let is_reduced = short.is_some();
         let basis = short.unwrap_or(triangular);
         let gram = Frame::gram(&basis, &weights);

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use lincode_core::Field;
 
 use crate::flag::values;
-use crate::lattice::Layout;
+use crate::plan::Layout;
 use crate::translations::is_greatest_shift;
 use crate::{Lattice, Step};
 
@@ -105,9 +105,7 @@ fn solutions(lattice: &mut Lattice, limit: u64) -> Option<Vec<Vec<u16>>> {
     Some(all)
 }
 
-fn layouts(k: usize) -> impl Iterator<Item = Layout> {
-    (1..=k.max(1)).flat_map(|first| [false, true].map(|reduced| Layout { first, reduced }))
-}
+const LAYOUTS: [Layout; 2] = [Layout::Layered, Layout::Whole];
 
 /// Walks from the empty code through random children, with random conditions. `check` returns the
 /// solutions of a step, or `None` to end the walk.
@@ -148,8 +146,8 @@ fn every_layout_finds_what_brute_force_finds() {
     for _ in 0..500 {
         walk(&mut rng, &[2, 2, 2, 3, 3, 4, 5, 7, 8, 9], 9, |step| {
             let expected = brute_force(step)?;
-            for layout in layouts(step.k) {
-                let found = solutions(&mut Lattice::with_layout(step, layout), u64::MAX);
+            for layout in LAYOUTS {
+                let found = solutions(&mut Lattice::with_layout(step, layout, false), u64::MAX);
                 assert_eq!(found.as_ref(), Some(&expected), "{step:?} {layout:?}");
             }
             solved += usize::from(!expected.is_empty() && step.k > 1);
@@ -160,21 +158,21 @@ fn every_layout_finds_what_brute_force_finds() {
 }
 
 #[test]
-fn layouts_agree_on_longer_codes() {
-    let (mut rng, mut solved) = (Rng::with_seed(2), 0);
+fn layouts_agree_on_longer_codes_even_when_changed_midway() {
+    let (mut rng, mut solved, mut changed) = (Rng::with_seed(2), 0, 0);
     for _ in 0..100 {
         walk(&mut rng, &[2, 2, 3, 3, 4], 24, |step| {
-            let expected = solutions(&mut Lattice::new(step), 10_000_000)?;
-            for layout in layouts(step.k).skip(2 * step.k.saturating_sub(2)) {
-                if let Some(found) = solutions(&mut Lattice::with_layout(step, layout), 10_000_000) {
-                    assert_eq!(found, expected, "{step:?} {layout:?}");
-                    solved += usize::from(!found.is_empty() && step.k > 2);
-                }
-            }
+            let expected = solutions(&mut Lattice::with_layout(step, Layout::Layered, false), 5_000_000)?;
+            let [kept, changing] = [false, true].map(|may_change| {
+                let found = solutions(&mut Lattice::with_layout(step, Layout::Whole, may_change), 10_000_000);
+                found.inspect(|found| assert_eq!(found, &expected, "{step:?}")).is_some()
+            });
+            solved += usize::from(kept && !expected.is_empty() && step.k > 2);
+            changed += usize::from(!kept && changing && !expected.is_empty());
             Some(expected)
         });
     }
-    assert!(solved > 100, "{solved}");
+    assert!(solved > 50 && changed > 5, "{solved} {changed}");
 }
 
 #[test]

@@ -224,9 +224,7 @@ impl Visit {
         self.coefficients[level] = coefficient.into();
         *work += 10;
         if budget.length > self.bound
-            || !stage.supports.is_empty()
-                && !self.is_fitted
-                && !self.hoelder(stage, level, distance, budget.length, work)
+            || !stage.supports.is_empty() && !self.hoelder(stage, level, distance, budget.length, work)
         {
             return false;
         }
