@@ -3,7 +3,7 @@
 use lincode_core::Code;
 
 use crate::error::{Result, fault, quote};
-use crate::matrix::{check_entries, dual};
+use crate::matrix::{check_entries, check_length, dual};
 
 /// Whether `text` makes a code from numbered ones, as `Puncturing of [1] at { 18 }` does.
 pub(crate) fn is_step(text: &str) -> bool {
@@ -25,7 +25,8 @@ pub(crate) fn apply(text: &str, codes: &[Code], line: usize) -> Result<Code> {
         columns.ok_or_else(|| fault!(line, "the columns must be some, not all, of 1 to {}", code.n()))
     };
     let count = found.get(4).map_or(Ok(1), |count| count.as_str().parse()).map_err(|_| unknown())?;
-    check_entries(code.n().saturating_add(count).saturating_mul(code.k().max(1)), line)?;
+    check_length(code.n().saturating_add(count), line)?;
+    check_entries((code.n() + count) * code.k(), line)?;
     Ok(match &found[1] {
         "Puncturing of" => punctured(code, &columns()?),
         "Shortening of" => dual(&punctured(&dual(code, line)?, &columns()?), line)?,

@@ -30,7 +30,8 @@ pub(crate) fn read(text: &str, line: usize, codes: &mut Collector) -> Result<()>
     matrix.notes.field = object.q.map(|q| field(q, line)).transpose()?;
     matrix.notes.size = Some(Size { n, k: object.k.unwrap_or(object.matrix.len()), line });
     for row in &object.matrix {
-        matrix.push(&row.iter().map(|a| format!("{a},")).collect::<String>(), line)?;
+        let list = serde_json::to_string(row).expect("numbers have a JSON form");
+        matrix.push(list.trim_matches(['[', ']']), line)?;
     }
     codes.flush()
 }

@@ -34,6 +34,9 @@ pub use reader::{Reader, Record, read_all};
 pub use text::read_text;
 pub use writer::{Format, Writer};
 
+/// The most columns in one matrix.
+const MAX_COLUMNS: usize = 1 << 17;
+
 /// The most entries in one matrix.
 const MAX_ENTRIES: usize = 1 << 22;
 

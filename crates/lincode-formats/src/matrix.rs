@@ -2,12 +2,12 @@
 
 use lincode_core::{Code, Field};
 
-use crate::MAX_ENTRIES;
 use crate::entry::{Evaluator, order, subfield_generator};
 use crate::error::{Fault, Result, fault};
 use crate::heading::Size;
 use crate::row::RowReader;
 use crate::text::check_size;
+use crate::{MAX_COLUMNS, MAX_ENTRIES};
 
 pub(crate) const SYSTEM: &str = "this is a system of equations for solvediophant, not a generator matrix";
 
@@ -139,9 +139,7 @@ impl Matrix {
     /// The code, and the number of rows that depend on others.
     pub fn evaluate(&mut self, field: Field) -> Result<(Code, usize)> {
         let (line, n) = (self.line(), self.read_rows(field)?);
-        if n == 0 {
-            return Err(fault!(line, "the matrix has no columns"));
-        }
+        check_length(n, line)?;
         let like_a_row =
             |run: &[u8]| n >= 4 && run.len() == n && run.iter().all(|&a| usize::from(a) < field.q());
         if let Some((line, _)) = self.notes.neighbours.iter().find(|(_, run)| like_a_row(run)) {
@@ -208,9 +206,17 @@ impl Matrix {
                     "the entries do not make the {rows} by {columns} matrix that is announced"
                 ))
             }
-            Some((_, columns)) => check_entries(columns, first_line).map(|()| columns),
-            None => check_entries(n, first_line).map(|()| n),
+            Some((_, columns)) => Ok(columns),
+            None => Ok(n),
         }
+    }
+}
+
+pub(crate) fn check_length(n: usize, line: usize) -> Result<()> {
+    match n {
+        0 => Err(fault!(line, "the matrix has no columns")),
+        1..=MAX_COLUMNS => Ok(()),
+        _ => Err(fault!(line, "the matrix is past the limit of {MAX_COLUMNS} columns")),
     }
 }
 

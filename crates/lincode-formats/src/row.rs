@@ -51,25 +51,33 @@ pub(crate) fn split_rows(text: &str) -> Vec<&str> {
     rows.filter(|row| !is_blank(row)).collect()
 }
 
-/// Appends the entries of `row` if it is digits below `bound`, packed or split by single spaces.
+/// Appends the entries of `row` if it is digits below `bound`, packed or evenly split. Nearly every row
+/// of a large file is.
 #[inline]
 fn read_digits(row: &[u8], bound: u8, packed: bool, entries: &mut Vec<u8>) -> bool {
     let start = entries.len();
-    if row.get(1) == Some(&b' ') {
-        let (pairs, last) = row.as_chunks::<2>();
-        if !pairs.iter().fold(true, |spaced, pair| spaced & (pair[1] == b' ')) {
-            return false;
-        }
-        entries.extend(pairs.iter().map(|pair| pair[0].wrapping_sub(b'0')));
-        entries.extend(last.iter().map(|digit| digit.wrapping_sub(b'0')));
-    } else if packed {
-        entries.extend(row.iter().map(|digit| digit.wrapping_sub(b'0')));
+    match row {
+        [_, b',', b' ', ..] => read_split::<3>(row, entries),
+        [_, b' ' | b',' | b'\t', ..] => read_split::<2>(row, entries),
+        _ if packed => entries.extend(row.iter().map(|digit| digit.wrapping_sub(b'0'))),
+        _ => {}
     }
     let good = entries[start..].iter().copied().max().is_some_and(|most| most < bound);
     if !good {
         entries.truncate(start);
     }
     good
+}
+
+/// Appends every `STRIDE`th byte as a digit, if the same separator stands between all of them.
+#[inline]
+fn read_split<const STRIDE: usize>(row: &[u8], entries: &mut Vec<u8>) {
+    if let (cells, [last]) = row.as_chunks::<STRIDE>()
+        && cells.iter().fold(true, |even, cell| even & (cell[1..] == cells[0][1..]))
+    {
+        entries.extend(cells.iter().map(|cell| cell[0].wrapping_sub(b'0')));
+        entries.push(last.wrapping_sub(b'0'));
+    }
 }
 
 /// Reads the rows of one matrix.

@@ -103,6 +103,9 @@ impl Statements {
     }
 
     fn interpret(&mut self, text: &str, line: usize, codes: &mut Collector) -> Result<()> {
+        if regex!(r"^[\s\[\]]*$").is_match(text) {
+            return Ok(());
+        }
         if let Some(found) = regex!(r#"\{\s*""#).find(text) {
             return json::read(
                 &text[found.start()..],

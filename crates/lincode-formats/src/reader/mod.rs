@@ -1,12 +1,14 @@
 //! Decides what each line is.
 
 mod bracket;
+mod footer;
 
 use std::io::Read;
 use std::path::Path;
 
 use lincode_core::{Code, Field};
 
+use self::footer::Footer;
 use crate::collector::Collector;
 use crate::error::{Result, fault, quote};
 use crate::heading::{self, is_damaged_row, longest_run};
@@ -32,8 +34,7 @@ pub struct Reader {
     before: Before,
     /// A comment stands directly above the open matrix.
     captioned: bool,
-    /// The length of the Q-Extension code whose footer is being read.
-    footer: Option<usize>,
+    footer: Option<Footer>,
     /// The first line that was passed over as a title.
     title: Option<usize>,
     ended: bool,
@@ -108,8 +109,9 @@ impl Reader {
 
     fn take_line(&mut self, line: &str) -> Result<()> {
         // Nearly all lines of a large file are digits or empty.
-        if line.bytes().fold(true, |plain, byte| plain & (byte.is_ascii_digit() | (byte == b' '))) {
-            return if line.trim_ascii().is_empty() { self.take_blank() } else { self.take_row(line) };
+        if line.bytes().fold(true, |plain, byte| plain & matches!(byte, b'0'..=b'9' | b' ' | b',' | b'\t')) {
+            let is_row = line.bytes().any(|byte| byte.is_ascii_digit());
+            return if is_row { self.take_row(line) } else { self.take_blank() };
         }
         let number = self.lines.number;
         if let Some(rest) = line.trim_start().strip_prefix('?') {
@@ -123,7 +125,7 @@ impl Reader {
         if let Some(field) =
             heading::declared_field(comment.filter(|_| text.is_empty()).unwrap_or(text), number)?
         {
-            self.codes.close();
+            self.codes.flush()?;
             return self.codes.declare(field);
         }
         if is_blank(text) {
@@ -142,7 +144,8 @@ impl Reader {
             self.codes.close();
             return Ok(());
         }
-        if statement::starts(text) {
+        let opens_formula = regex!(r"\\(?:left *|[bB]igg?l? *)?[\[(]$").is_match(text);
+        if !opens_formula && statement::starts(text) {
             (self.footer, self.before) = (None, Before::Other);
             self.codes.close();
             return self.statements.read(text, &mut self.lines, &mut self.codes);
@@ -153,6 +156,9 @@ impl Reader {
     fn take_blank(&mut self) -> Result<()> {
         if !self.codes.lacks_rows() {
             self.codes.close();
+        }
+        if let Some(footer) = &mut self.footer {
+            footer.order_may_follow = false;
         }
         self.before = Before::Other;
         Ok(())
@@ -177,17 +183,8 @@ impl Reader {
 
     fn take_row(&mut self, row: &str) -> Result<()> {
         let (number, before) = (self.lines.number, std::mem::replace(&mut self.before, Before::Other));
-        if let Some(n) = self.footer {
-            // A number after the rows is the order of the group.
-            let digits = longest_run(row);
-            let q = self.codes.matrix.notes.field.map_or(0, Field::q);
-            if digits.len() == n && digits.iter().all(|&a| usize::from(a) < q) {
-                return Err(fault!(number, "this row is one more than its '?' line announces"));
-            }
-            if row.trim().contains([' ', ',']) && !row.contains('*') {
-                return Err(fault!(number, "this row has no '?' line above it"));
-            }
-            return Ok(());
+        if let Some(footer) = &mut self.footer {
+            return footer.take_numbers(row, number);
         }
         if !self.codes.is_open() {
             self.captioned = matches!(before, Before::Comment);
@@ -209,7 +206,8 @@ impl Reader {
 
     fn close_full_qext(&mut self) {
         if self.codes.matrix.notes.qext && !self.codes.lacks_rows() {
-            self.footer = self.codes.matrix.notes.size.map(|size| size.n);
+            let notes = &self.codes.matrix.notes;
+            self.footer = notes.size.zip(notes.field).map(|(size, field)| Footer::new(size.n, field));
             self.codes.close();
         }
     }

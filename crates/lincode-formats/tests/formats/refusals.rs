@@ -36,6 +36,7 @@ const REFUSED: &[(&str, Option<usize>, usize, &str)] = &[
     ("\\begin{pmatrix}\n1&1\\\\\n1&\\cdots\n\\end{pmatrix}", Some(2), 3, "cdots"),
     ("? 3 4 2\n1011\n0111\n", None, 1, "3 rows are announced"),
     ("? 1 4 2\n1011\n0111\n", None, 3, "one more"),
+    ("? 1 4 2\n1011\n\n11111\n", None, 4, "no '?' line"),
     ("? 2 4 2\n1011\n011\n", None, 3, "announces 4"),
     ("? 0 99999999999 2\n", None, 1, "limit"),
     ("[7, 4, 3] Linear Code over GF(2)\n", None, 1, "no matrix follows"),

@@ -36,6 +36,7 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
         "1011 0112/11",
     ),
     ("1011\\\\\n0112\\\\\n", Some(3), 3, "1011 0112"),
+    ("\\[\nG_1 = \\left(\n\\begin{array}{*{2}{c}}\n1 & 2\n\\end{array}\n\\right)\n\\]", Some(3), 3, "12"),
     // Q-Extension and Generation.
     (
         "? 2 4 3 a\n1011\n0112\nHULL=2\n |AUT|=  48   TRANS 0\n?1 3 3 2\n111\n8*15*18\n\n== Elapsed time: 0.00s\nEND; ALL NONEQU 2\nRES 1 2\n",
