@@ -58,24 +58,24 @@ pub(crate) enum Side {
 /// Gathers terms quickly, adding those with one small denominator as integers.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    small: FxHashMap<((usize, usize), Side, u128), u64>,
+    small: FxHashMap<((usize, usize), Side, u128), u128>,
     large: Certificate,
 }
 
 impl Ledger {
     #[inline]
     pub fn add(&mut self, cell: (usize, usize), side: Side, numerator: u64, denominator: u128) {
-        *self.small.entry((cell, side, denominator)).or_default() += numerator;
+        *self.small.entry((cell, side, denominator)).or_default() += u128::from(numerator);
     }
 
     pub fn add_large(&mut self, cell: (usize, usize), side: Side, numerator: u64, denominator: BigUint) {
         match u128::try_from(&denominator) {
             Ok(denominator) => self.add(cell, side, numerator, denominator),
-            Err(_) => self.settle(cell, side, numerator, denominator.into()),
+            Err(_) => self.settle(cell, side, numerator.into(), denominator.into()),
         }
     }
 
-    fn settle(&mut self, cell: (usize, usize), side: Side, numerator: u64, denominator: BigInt) {
+    fn settle(&mut self, cell: (usize, usize), side: Side, numerator: u128, denominator: BigInt) {
         let balance = self.large.cells.entry(cell).or_default();
         let sum = if side == Side::Children { &mut balance.children } else { &mut balance.parents };
         *sum += BigRational::new(numerator.into(), denominator);

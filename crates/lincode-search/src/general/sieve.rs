@@ -175,9 +175,9 @@ impl Context<'_, '_> {
         let (wanted, cell) = (demand.wanted.is_some_and(meets), (demand.n, demand.k));
         let mut ledger = self.ledger.as_mut().filter(|_| wanted);
         if let Some(ledger) = &mut ledger {
-            // Each normal child stands for q^k / slack multisets.
-            let order = sieve.symmetry.order(&sieve.parent)? * orbit.slack * (sieve.parent.field.q() - 1);
-            ledger.add_large(cell, Side::Parents, orbit.size, order);
+            let order =
+                sieve.symmetry.order(&sieve.parent)? * orbit.denominator * (sieve.parent.field.q() - 1);
+            ledger.add_large(cell, Side::Parents, orbit.numerator, order);
         }
         if !sieve.rivals.is_empty() || ledger.is_some() {
             sieve.write_child(shares, demand.r);

@@ -17,11 +17,12 @@ struct Stabiliser {
     moves: Vec<(usize, u8)>,
 }
 
-/// The normal children equivalent to a least one.
+/// The size of an orbit up to adding words of the parent, as a fraction. A normal child stands for q^k
+/// multisets, which it shares with as many normal children as there are shifts that keep it normal.
 pub struct Orbit {
-    pub size: u64,
-    /// How many shifts of the basis points keep one of them normal; the same for all.
-    pub slack: u128,
+    pub numerator: u64,
+    /// A multiple of every such number of shifts, since only repeated basis points have any.
+    pub denominator: u64,
 }
 
 #[derive(Default)]
@@ -121,16 +122,18 @@ impl Symmetry {
         most: u64,
     ) -> Result<Option<Orbit>> {
         self.find_stabiliser(parent, depth)?;
-        let (length, mut orbit) = (shares.len(), Orbit { size: 0, slack: 1 });
+        let denominator = (parent.field.q() as u64).pow(parent.k.min(parent.n - parent.k) as u32);
+        let (length, mut expanded, mut numerator) = (shares.len(), 0, 0);
         self.elements.clear();
         self.elements.extend_from_slice(shares);
         if !self.index.is_empty() {
             self.index.clear();
             self.index.shrink_to(256, |_| 0);
         }
-        while orbit.size < most && (orbit.size as usize * length < self.elements.len() || orbit.size == 0) {
-            let source = orbit.size as usize * length;
-            orbit.size += 1;
+        while expanded < most && (expanded as usize * length < self.elements.len() || expanded == 0) {
+            let source = expanded as usize * length;
+            let mut weight = denominator;
+            expanded += 1;
             self.starts.clear();
             self.starts.resize(depth + 1, source + length);
             (source..source + length).rev().for_each(|at| self.starts[self.elements[at].point()] = at);
@@ -146,15 +149,16 @@ impl Symmetry {
                     continue;
                 }
                 let shifts = share::least_shifts(parent.field, split);
-                orbit.slack *= if source == 0 { shifts.count_ones().into() } else { 1 };
+                weight /= u64::from(shifts.count_ones());
                 for shift in (1..parent.field.q() as u8).filter(|shift| shifts >> shift & 1 == 1) {
                     if !self.add_image(parent, length, depth, Move::Shift(point, shift)) {
                         return Ok(None);
                     }
                 }
             }
+            numerator += weight;
         }
-        Ok(Some(orbit))
+        Ok(Some(Orbit { numerator, denominator }))
     }
 
     /// Adds the normalised image of the element at `starts`, if it is new; false if it is below the first.
