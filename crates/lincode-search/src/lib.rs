@@ -17,6 +17,7 @@ mod family;
 mod general;
 mod meter;
 mod search;
+mod sharpen;
 mod targets;
 
 pub use certificate::{Balance, Certificate};

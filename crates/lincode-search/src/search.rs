@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use lincode_bounds::Effort;
 use lincode_core::simd::Isa;
 use lincode_core::{Problem, Result, Systematic};
 
@@ -11,6 +12,7 @@ use crate::brood::Brood;
 use crate::certificate::Ledger;
 use crate::general::General;
 use crate::meter::{Flow, Meter, Stop};
+use crate::sharpen::sharpen;
 use crate::targets::Targets;
 use crate::{Certificate, Visitor};
 
@@ -70,10 +72,11 @@ impl Clone for Search {
 impl Search {
     /// Fails if the problem is past a limit.
     pub fn new(problem: &Problem, options: Options) -> Result<Self> {
-        Ok(Search::with(Arc::new(Targets::new(problem)?), options, Isa::chosen()?))
+        let isa = Isa::chosen()?;
+        Ok(Search::with(sharpen(Targets::new(problem)?, Effort::High, isa), options, isa))
     }
 
-    fn with(targets: Arc<Targets>, options: Options, isa: Isa) -> Self {
+    pub(crate) fn with(targets: Arc<Targets>, options: Options, isa: Isa) -> Self {
         let (binary, general) = (Box::new(Binary::new(&targets)), Box::new(General::new(&targets, isa)));
         let (ledger, levels) = Default::default();
         Search { targets, options, isa, binary, general, ledger, levels, work: 0, work_limit: None }

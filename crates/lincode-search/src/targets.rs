@@ -3,7 +3,8 @@
 //! Every ancestor of a code is a subcode of it, so it inherits the allowed weights, the limits on the
 //! A_i and self-orthogonality. The other conditions loosen with each level that is left to go.
 
-use lincode_core::{Code, Field, Limit, Problem, Result, weights};
+use lincode_bounds::{Existence, Facts};
+use lincode_core::{Code, Limit, Problem, Result, weights};
 use num_bigint::BigUint;
 use num_integer::Integer;
 
@@ -87,33 +88,81 @@ pub struct Targets {
     cells: Vec<Vec<Cell>>,
 }
 
-/// The Griesmer bound on the length.
-fn griesmer(field: Field, k: usize, d: usize) -> usize {
-    std::iter::successors(Some(d), |&term| Some(term.div_ceil(field.q()))).take(k).sum()
-}
-
 impl Targets {
     pub fn new(problem: &Problem) -> Result<Self> {
-        let (field, longest) = (problem.field(), problem.lengths().max);
-        let hereditary =
-            Hereditary::new(problem, (0..=longest).map(|w| problem.allows_weight(w)).collect(), Vec::new());
+        let allowed = (0..=problem.lengths().max).map(|w| problem.allows_weight(w)).collect();
         let spread =
             Spread { max_multiplicity: problem.max_multiplicity(), dual_distance: problem.dual_distance() };
-        let d = hereditary.weights.first().copied().unwrap_or(longest + 1);
+        let targets =
+            Targets::with(problem, Hereditary::new(problem, allowed, Vec::new()), spread, |n, k| {
+                problem.has_cell(n, k)
+            });
+        targets.check_size()?;
+        Ok(targets)
+    }
+
+    fn with(
+        problem: &Problem,
+        hereditary: Hereditary,
+        spread: Spread,
+        wanted: impl Fn(usize, usize) -> bool,
+    ) -> Self {
+        let existence = Existence::new(problem.field(), &hereditary.allowed);
         let row = |k: usize| {
-            let shortest = griesmer(field, k, d).max(if hereditary.self_orthogonal { 2 * k } else { 0 });
-            let cell = |n| Cell {
-                possible: n >= shortest,
-                wanted: n >= shortest && problem.has_cell(n, k),
-                need: 0,
+            let cell = |n: usize| {
+                let possible =
+                    n >= if hereditary.self_orthogonal { 2 * k } else { k } && existence.may_exist(n, k);
+                Cell { possible, wanted: possible && wanted(n, k), need: 0 }
             };
-            (0..=longest).map(cell).collect()
+            (0..=problem.lengths().max).map(cell).collect()
         };
         let cells = (0..=problem.dimensions().max).map(row).collect();
         let mut targets = Targets { problem: problem.clone(), hereditary, spread, cells };
         targets.trace_back();
-        targets.check_size()?;
-        Ok(targets)
+        targets
+    }
+
+    /// The (n, k) of the wanted cells that may hold codes.
+    pub fn wanted_cells(&self) -> impl Iterator<Item = (usize, usize)> {
+        let rows = self.cells.iter().enumerate();
+        rows.flat_map(|(k, row)| (0..row.len()).filter(|&n| row[n].wanted).map(move |n| (n, k)))
+    }
+
+    /// The same targets, knowing that only these cells hold codes, and what holds in each. A condition
+    /// is kept in the weakest form that any cell has.
+    pub fn knowing(&self, cells: &[((usize, usize), Facts)]) -> Self {
+        let all = || cells.iter().map(|(_, facts)| facts);
+        let most =
+            |w: usize| all().map(|facts| facts.most_words.get(w).copied().unwrap_or(0)).max().unwrap_or(0);
+        let allowed = (0..=self.longest()).map(|w| self.hereditary.allows(w) && most(w) > 0).collect();
+        let limits = self
+            .hereditary
+            .weights
+            .iter()
+            .map(|&w| (w, most(w)))
+            .filter(|limit| (1..u64::MAX).contains(&limit.1));
+        let spread = Spread {
+            max_multiplicity: all()
+                .map(|facts| facts.max_multiplicity)
+                .max()
+                .unwrap_or(1)
+                .min(self.spread.max_multiplicity),
+            dual_distance: all()
+                .map(|facts| facts.dual_distance)
+                .min()
+                .unwrap_or(2)
+                .max(self.spread.dual_distance),
+        };
+        let spread = Spread {
+            dual_distance: spread.dual_distance.max(if spread.max_multiplicity == 1 { 3 } else { 2 }),
+            ..spread
+        };
+        let spread = Spread {
+            max_multiplicity: if spread.dual_distance >= 3 { 1 } else { spread.max_multiplicity },
+            ..spread
+        };
+        let hereditary = Hereditary::new(&self.problem, allowed, limits.collect());
+        Targets::with(&self.problem, hereditary, spread, |n, k| cells.iter().any(|(cell, _)| *cell == (n, k)))
     }
 
     /// Works out each cell's need. A child's least multiplicity is its r, so r never grows along a path.

@@ -8,6 +8,7 @@ mod backtrack;
 mod congruence;
 mod dual;
 mod krawtchouk;
+mod lattice;
 mod parent;
 mod primal;
 mod share;
@@ -17,8 +18,9 @@ mod syndrome;
 mod window;
 mod zeros;
 
-use lincode_core::simd::Isa;
+use lincode_core::simd::{Isa, Simd};
 use lincode_core::{Systematic, dispatch};
+use lincode_lattice::Lattice;
 
 use self::backtrack::Backtrack;
 use self::sieve::{Context, Sieve};
@@ -30,7 +32,10 @@ use crate::targets::{Demand, Targets};
 use crate::{Part, Solver};
 
 /// Below this estimated cost, a closer estimate is not worth making.
-const CHEAP: f64 = 30_000.0;
+const WORTH_PROBING: f64 = 100_000.0;
+
+/// The lattice must look this much cheaper, since the estimate for backtracking ignores symmetry.
+const LATTICE_HANDICAP: f64 = 2.0;
 
 pub struct General {
     isa: Isa,
@@ -71,9 +76,10 @@ impl General {
         let (backtrack, syndromes) = (&mut self.backtrack, &mut self.syndromes);
         if context.begin() {
             dispatch!(self.isa, s => match choose(s, &mut context, backtrack, syndromes, forced)? {
-                None => Ok(()),
-                Some(Solver::Syndrome) => syndromes.solve(s, &mut context),
-                Some(_) => backtrack.solve(s, &mut context),
+                Choice::NoSolution => Ok(()),
+                Choice::Syndrome => syndromes.solve(s, &mut context),
+                Choice::Congruence => backtrack.solve(s, &mut context),
+                Choice::Lattice(mut lattice) => lattice::solve(s, &mut lattice, &mut context),
             })?;
         }
         self.sieve.deliver(demand.r, brood);
@@ -81,33 +87,50 @@ impl General {
     }
 }
 
-/// Picks the solver of least estimated cost, or none if the congruences have no solution.
+enum Choice {
+    NoSolution,
+    Syndrome,
+    Congruence,
+    Lattice(Box<Lattice>),
+}
+
+/// Picks the solver of least estimated cost. Each closer estimate is made only if it costs little
+/// against the best cost so far.
 #[inline(always)]
-fn choose<S: lincode_core::simd::Simd>(
+fn choose<S: Simd>(
     s: S,
     context: &mut Context,
     backtrack: &mut Backtrack,
     syndromes: &Syndromes,
     forced: Option<Solver>,
-) -> Flow<Option<Solver>> {
+) -> Flow<Choice> {
     if context.sieve.parent.on_dual {
-        return Ok(Some(Solver::Syndrome));
+        return Ok(Choice::Syndrome);
     }
     if !backtrack.prepare(s, context)? {
-        return Ok(None);
+        return Ok(Choice::NoSolution);
     }
-    let syndrome = syndromes.cost(&context.sieve.parent);
+    let table = syndromes.cost(&context.sieve.parent);
     // The table knows the minimum distance and binary parity, but no other divisibility.
     let h = &context.sieve.hereditary;
     let informed = h.step == 1 && h.modulus <= if context.sieve.parent.field.q() == 2 { 2 } else { 1 };
-    let rival = syndrome.filter(|_| informed).unwrap_or(f64::INFINITY);
+    let rival = table.filter(|_| informed).unwrap_or(f64::INFINITY);
     let mut own = backtrack.crude_cost(context);
-    if context.part.count > 1 || own > rival && rival > CHEAP && forced.is_none() {
+    if context.part.count > 1 || own.min(rival) > WORTH_PROBING {
+        // Only backtracking divides its work among the parts; the others just drop children.
         own = backtrack.probe(s, context)? / f64::from(context.part.count);
     }
-    Ok(Some(match forced {
-        Some(Solver::Syndrome) if syndrome.is_some() => Solver::Syndrome,
-        None if rival < own => Solver::Syndrome,
-        _ => Solver::Congruence,
-    }))
+    let budget = match forced {
+        Some(Solver::Syndrome) if table.is_some() => return Ok(Choice::Syndrome),
+        Some(Solver::Lattice) => f64::INFINITY,
+        Some(_) => return Ok(Choice::Congruence),
+        None => own.min(rival) / 16.0,
+    };
+    if budget > WORTH_PROBING
+        && let Some((lattice, cost)) = lattice::set_up(context, budget)?
+        && (forced.is_some() || LATTICE_HANDICAP * cost < own.min(rival))
+    {
+        return Ok(Choice::Lattice(lattice));
+    }
+    Ok(if rival < own && forced.is_none() { Choice::Syndrome } else { Choice::Congruence })
 }

@@ -1,0 +1,61 @@
+//! The lattice solver, which lives in a crate of its own, as a source of children.
+
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+
+use lincode_core::simd::Simd;
+use lincode_lattice::{Lattice, Step};
+
+use super::share::Share;
+use super::sieve::Context;
+use crate::meter::Flow;
+
+/// The lattice of the step and the estimated cost of enumerating it, if setting it up costs less than
+/// `budget`.
+pub fn set_up(context: &mut Context, budget: f64) -> Flow<Option<(Box<Lattice>, f64)>> {
+    let (parent, hereditary) = (&context.sieve.parent, &context.sieve.hereditary);
+    let multiplicities: Vec<u16> =
+        parent.multiplicities.iter().map(|&multiplicity| multiplicity as u16).collect();
+    let basis: Vec<usize> = (0..parent.m()).filter(|&point| parent.is_basis(point)).collect();
+    let step = Step {
+        field: parent.field,
+        k: parent.k,
+        points: &parent.points.entries,
+        multiplicities: &multiplicities,
+        basis: &basis,
+        r: context.demand.r,
+        allowed: &hereditary.allowed,
+        max_multiplicity: context.demand.kept.max_multiplicity,
+        step: hereditary.step,
+    };
+    if step.setup_cost().is_none_or(|cost| cost as f64 >= budget) {
+        return Ok(None);
+    }
+    let mut lattice = Box::new(Lattice::new(&step));
+    let cost = lattice.estimate() as f64;
+    context.meter.spend(lattice.work())?;
+    Ok(Some((lattice, cost)))
+}
+
+/// Offers every normal child whose weights are allowed.
+pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, context: &mut Context) -> Flow {
+    let (q, mut shares, mut charged) = (context.sieve.parent.field.q(), Vec::new(), lattice.work());
+    let state = RefCell::new((context, Ok(())));
+    let with_context = |action: &mut dyn FnMut(&mut Context) -> Flow| {
+        let (context, flow) = &mut *state.borrow_mut();
+        *flow = action(context);
+        if flow.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
+    let mut found = |x: &[u16]| {
+        let used = x.iter().enumerate().filter(|(_, count)| **count > 0);
+        shares.clear();
+        shares.extend(used.map(|(at, &count)| Share::new(at / q, (at % q) as u8, count.into())));
+        with_context(&mut |context| context.offer(s, &shares))
+    };
+    let mut poll = |work: u64| {
+        with_context(&mut |context| context.meter.spend(work - std::mem::replace(&mut charged, work)))
+    };
+    let _ = lattice.solve(&mut found, &mut poll);
+    let (context, flow) = state.into_inner();
+    flow.and_then(|()| context.meter.spend(lattice.work() - charged))
+}
