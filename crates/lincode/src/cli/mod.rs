@@ -56,6 +56,8 @@ impl Logging {
         let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(level));
         tracing_subscriber::fmt()
             .with_env_filter(filter)
+            .without_time()
+            .with_target(false)
             .with_writer(io::stderr)
             .with_ansi(use_colour())
             .init();

@@ -104,5 +104,5 @@ impl ProblemArgs {
 }
 
 pub fn read_job(path: &std::path::Path) -> Result<Problem> {
-    Ok(ProblemSpec::from_toml(&std::fs::read_to_string(path)?)?.build()?)
+    Ok(ProblemSpec::from_toml(&lincode_formats::read_text(path)?)?.build()?)
 }
