@@ -1,0 +1,217 @@
+//! `slurm/extend.sh` under a real controller and node. Each test has a cluster of its own.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use lincode_store::Run;
+use tempfile::TempDir;
+
+use super::fixture::{BINARY, Fixture, STAGED, findings, snapshot};
+use crate::support::{LINCODE, exits, lincode, repository};
+
+struct Cluster {
+    home: TempDir,
+}
+
+impl Cluster {
+    fn start(max_array_size: u32) -> Self {
+        // munged wants a short path that all may search.
+        let home = TempDir::new_in("/tmp").unwrap();
+        fs::set_permissions(home.path(), fs::Permissions::from_mode(0o755)).unwrap();
+        let cluster = Cluster { home };
+        exits(0, cluster.sandbox("start").env("SANDBOX_MAX_ARRAY_SIZE", max_array_size.to_string()));
+        cluster
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.home.path().join(name)
+    }
+
+    fn sandbox(&self, action: &str) -> Command {
+        let mut command = Command::new(repository("scripts/slurm-sandbox.sh"));
+        command.arg(action).arg(self.path("cluster"));
+        command
+    }
+
+    fn command(&self, words: &str) -> Command {
+        let mut words = words.split_whitespace();
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words).env("SLURM_CONF", self.path("cluster/slurm.conf")).env("LINCODE", LINCODE);
+        command.current_dir(self.home.path());
+        command
+    }
+
+    fn ask(&self, words: &str) -> String {
+        exits(0, &mut self.command(words)).0
+    }
+
+    /// `sbatch`, up to the script's last argument. All steps write to `chain.log`.
+    fn sbatch(&self, options: &str, arguments: &str) -> Command {
+        let mut command = self.command(&format!("sbatch --parsable --output=chain.log {options}"));
+        command.arg(repository("slurm/extend.sh")).args(arguments.split_whitespace());
+        command
+    }
+
+    fn submit(&self, options: &str, arguments: &str, directory: &Path) -> String {
+        exits(0, self.sbatch(options, arguments).arg(directory)).0.trim().into()
+    }
+
+    fn log(&self) -> String {
+        fs::read_to_string(self.path("chain.log")).unwrap_or_default()
+    }
+
+    #[track_caller]
+    fn wait_until(&self, is_reached: impl Fn() -> bool) {
+        let start = Instant::now();
+        while !is_reached() {
+            assert!(start.elapsed().as_secs() < 600, "{}\n{}", self.ask("squeue"), self.log());
+            sleep(Duration::from_millis(300));
+        }
+    }
+
+    /// Waits for the end of the chain, and returns its log.
+    #[track_caller]
+    fn finish(&self) -> String {
+        self.wait_until(|| self.ask("squeue --noheader").is_empty());
+        self.log()
+    }
+
+    /// Asserts that the chain ends with the table and the digests that threads give.
+    #[track_caller]
+    fn assert_ends_as(&self, threads: &Fixture, directory: &Path) -> String {
+        let log = self.finish();
+        assert_eq!(
+            fs::read_to_string(directory.join("slurm/table.tsv")).ok().as_ref(),
+            Some(&threads.table),
+            "{log}"
+        );
+        assert!(findings(directory) == findings(&threads.path));
+        assert!(log.contains(&exits(0, &mut threads.lincode("collect")).0), "{log}");
+        log
+    }
+
+    fn plan(&self, options: &str) -> PathBuf {
+        exits(0, lincode(&format!("plan {options} --out")).arg(self.path("run")));
+        self.path("run")
+    }
+
+    /// `sbatch` on a copy of the script that runs `line` first, to imitate a troubled node.
+    fn submit_troubled(&self, options: &str, line: &str, directory: &Path) {
+        let script = exits(0, &mut lincode("slurm-script")).0.replace("\nexec ", &format!("\n{line}\nexec "));
+        fs::write(self.path("troubled.sh"), script).unwrap();
+        exits(0, self.command(&format!("sbatch --output=chain.log {options} troubled.sh")).arg(directory));
+    }
+}
+
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        let _ = self.sandbox("stop").output();
+    }
+}
+
+#[test]
+fn from_nothing_through_stages_in_an_odd_path() {
+    let (cluster, options) = (Cluster::start(1001), format!("{STAGED} --certify --limit A3<=8"));
+    let place = cluster.path("it's \"$HOME\" $(touch x) 100%j");
+    fs::create_dir(&place).unwrap();
+    exits(0, cluster.sbatch("", &format!("{options} --out")).arg("a run; `ls` \\ %a").current_dir(&place));
+    std::os::unix::fs::symlink(place.join("chain.log"), cluster.path("chain.log")).unwrap();
+    cluster.assert_ends_as(&Fixture::new(&options), &place.join("a run; `ls` \\ %a"));
+    assert_eq!(fs::read_dir(place).unwrap().count(), 2);
+}
+
+#[test]
+fn a_cancelled_task_is_made_up_for_with_the_users_settings() {
+    let (cluster, options) = (Cluster::start(4), "-q 2 -d 3 -n ..12 --shards 24 --certify");
+    let run = cluster.plan(options);
+    cluster.ask("scontrol create PartitionName=long Nodes=ALL");
+    let array =
+        cluster.submit("--hold --array=0-3%2 -p long -A codes -t 7 -c 2 --mem-per-cpu=100 -J mine", "", &run);
+    cluster.ask(&format!("scancel {array}_0"));
+    cluster.ask(&format!("scontrol release {array}"));
+    let log = cluster.assert_ends_as(&Fixture::new(options), &run);
+    assert!(log.contains("of 24 shards to do") && !log.contains("24 of 24 shards to do"), "{log}");
+    let jobs = cluster.ask("scontrol show job --oneliner");
+    for job in jobs.lines() {
+        for setting in
+            ["Partition=long", "Account=codes", "TimeLimit=00:07:00", "CPUs/Task=2", "CPU=100M", "Name=mine"]
+        {
+            assert!(job.contains(setting), "{setting} is not in {job}");
+        }
+        assert_eq!(job.contains("ArrayJobId"), job.contains("ArrayTaskThrottle=2"), "{job}");
+    }
+}
+
+#[test]
+fn an_array_starts_from_nothing_and_submitting_again_does_only_what_is_missing() {
+    let (cluster, threads) = (Cluster::start(1001), Fixture::new(BINARY));
+    let directory = cluster.path("run");
+    cluster.submit("--array=1,4,5", &format!("{BINARY} --out"), &directory);
+    cluster.assert_ends_as(&threads, &directory);
+    let (run, id) = (Run::open(&directory).unwrap(), threads.fullest()[0]);
+    let mut before = snapshot(&run.stage_path(0));
+    let mut bytes = fs::read(run.output_path(id)).unwrap();
+    bytes[20] ^= 1;
+    fs::write(run.output_path(id), bytes).unwrap();
+    cluster.submit("", &format!("{BINARY} --out"), &directory);
+    assert!(cluster.assert_ends_as(&threads, &directory).contains("1 of 6 shards to do"));
+    let after = snapshot(&run.stage_path(0));
+    before.retain(|path, bytes| after[path] != *bytes);
+    assert_eq!(before.len(), 1);
+
+    let before = snapshot(&directory);
+    cluster.submit("--array=0-1", "-q 2 -n ..5 --out", &directory);
+    assert!(cluster.finish().contains("another problem"));
+    assert!(snapshot(&directory) == before);
+}
+
+#[test]
+fn a_cluster_without_arrays_serves_too() {
+    let cluster = Cluster::start(0);
+    let run = cluster.plan(BINARY);
+    cluster.submit("", "", &run);
+    cluster.assert_ends_as(&Fixture::new(BINARY), &run);
+}
+
+#[test]
+fn a_requeue_and_a_time_limit_are_survived() {
+    let cluster = Cluster::start(1001);
+    let (run, mark) = (cluster.plan(BINARY), cluster.path("hanging"));
+    let hang =
+        "[[ ${SLURM_ARRAY_JOB_ID:-}_${SLURM_ARRAY_TASK_ID:-} != 1_1 ]] || { touch hanging; sleep 600; }";
+    cluster.submit_troubled("--array=0-2 --time=1", hang, &run);
+    cluster.wait_until(|| mark.exists());
+    cluster.ask("scontrol requeue 1_1");
+    let log = cluster.assert_ends_as(&Fixture::new(BINARY), &run);
+    assert!(log.contains("DUE TO JOB REQUEUE") && log.contains("DUE TO TIME LIMIT"), "{log}");
+}
+
+#[test]
+fn a_step_that_is_killed_is_replaced_a_bounded_number_of_times() {
+    let cluster = Cluster::start(1001);
+    // Reading the job file blocks for ever, after each step has submitted its understudy.
+    exits(0, Command::new("mkfifo").arg(cluster.path("job.toml")));
+    cluster.submit("", "--job job.toml --out", &cluster.path("run"));
+    for step in 1..=3 {
+        cluster.wait_until(|| {
+            cluster.ask("squeue --noheader --format=%E").contains(&format!("afternotok:{step}"))
+        });
+        cluster.ask(&format!("scancel {step}"));
+    }
+    assert!(cluster.finish().contains("giving up: planning or auditing was killed 3 times"));
+}
+
+#[test]
+fn it_gives_up_with_the_cause() {
+    let cluster = Cluster::start(1001);
+    let run = cluster.plan("-q 2 -d 3 -n ..13 --shards 1");
+    // The workers alone meet a quota, which leaves room for their logs but not for the output.
+    cluster.submit_troubled("", "[[ -z ${SLURM_ARRAY_TASK_ID:-} ]] || ulimit -f 1", &run);
+    let log = cluster.finish();
+    assert!(log.contains("giving up: 3 arrays in a row") && log.contains("File too large"), "{log}");
+    assert!(!run.join("slurm/table.tsv").exists());
+}
