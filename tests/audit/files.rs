@@ -73,6 +73,8 @@ fn a_run_that_has_lost_both_plans_is_left_alone_until_one_is_made_again() {
     let before = snapshot(&fixture.path);
     assert_eq!(fixture.verify(1, "--repair")["findings"][0]["kind"], "no-plan");
     assert!(snapshot(&fixture.path) == before);
+    fs::copy(Fixture::new("-q 2 -d 4 -n ..10").path.join("plan-0"), fixture.path.join("plan-0")).unwrap();
+    assert_eq!(fixture.verify(1, "--repair")["findings"][0]["kind"], "no-plan");
     fs::copy(Fixture::new(BINARY).path.join("plan-0"), fixture.path.join("plan-0")).unwrap();
     fixture.repair("");
 }

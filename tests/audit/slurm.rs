@@ -116,11 +116,11 @@ impl Drop for Cluster {
 #[test]
 fn from_nothing_through_stages_in_an_odd_path() {
     let (cluster, options) = (Cluster::start(1001), format!("{STAGED} --certify --limit A3<=8"));
-    let place = cluster.path("it's \"$HOME\" $(touch x) 100%j");
+    let (place, name) = (cluster.path("it's \"$HOME\" $(touch x)"), "a run; `touch y` 100%a");
     fs::create_dir(&place).unwrap();
-    exits(0, cluster.sbatch("", &format!("{options} --out")).arg("a run; `ls` \\ %a").current_dir(&place));
     std::os::unix::fs::symlink(place.join("chain.log"), cluster.path("chain.log")).unwrap();
-    cluster.assert_ends_as(&Fixture::new(&options), &place.join("a run; `ls` \\ %a"));
+    exits(0, cluster.sbatch("", &format!("{options} --out")).arg(name).current_dir(&place));
+    cluster.assert_ends_as(&Fixture::new(&options), &place.join(name));
     assert_eq!(fs::read_dir(place).unwrap().count(), 2);
 }
 
@@ -172,8 +172,8 @@ fn an_array_starts_from_nothing_and_submitting_again_does_only_what_is_missing()
 #[test]
 fn a_cluster_without_arrays_serves_too() {
     let cluster = Cluster::start(0);
-    let run = cluster.plan(BINARY);
-    cluster.submit("", "", &run);
+    let run = cluster.path("back\\slash");
+    cluster.submit("", &format!("{BINARY} --out"), &run);
     cluster.assert_ends_as(&Fixture::new(BINARY), &run);
 }
 

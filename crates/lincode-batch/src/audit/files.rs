@@ -11,8 +11,8 @@ use rayon::prelude::*;
 
 use super::{Finding, Kind, Pass};
 
-const PLAN_AGAIN: &str = "and so is its copy. The same `lincode plan` command with another --out gives the \
-                          same plan: copy its plan-0 here";
+const PLAN_AGAIN: &str = "and its copy is of no use. The same `lincode plan` command with another --out \
+                          gives the same plan: copy its plan-0 here";
 
 /// The run, or the reason why its plan cannot be trusted.
 pub fn open(directory: &Path) -> Result<std::result::Result<Run, Finding>> {
@@ -30,23 +30,24 @@ fn is_alien<T>(result: &Result<T>) -> bool {
     matches!(result.as_ref().err().and_then(Error::defect), Some(Defect::Foreign | Defect::Stale))
 }
 
-/// Where a plan and its copy are both whole but differ, the stage's other files decide between them.
-/// Believing the wrong one would condemn the whole run, and then solve another problem.
+/// Where its copy does not confirm a plan, the stage's other files must. Believing another run's plan
+/// would condemn all of this run, and then solve the wrong problem.
 fn rival_plan(run: &Run, stage: u32) -> Option<Finding> {
     let [plan, copy] = run.plan_paths(stage);
-    if !is_alien(&run.check_plan(stage, &copy)) {
-        return None;
-    }
+    let copy = run.check_plan(stage, &copy);
+    copy.as_ref().err()?;
     let vote = |result: Result<()>| i64::from(result.is_ok()) - i64::from(is_alien(&result));
     let outputs: i64 = run.shards_of(stage).map(|id| vote(run.read_header(id).map(drop))).sum();
     let shards: i64 = run.shards_of(stage).map(|id| vote(run.read_shard(id).map(drop))).sum();
-    match (outputs, shards).cmp(&(0, 0)) {
-        Ordering::Greater => None,
-        Ordering::Less => Some(Finding::new(Kind::Foreign, plan, Defect::Foreign)),
-        Ordering::Equal => {
-            Some(Finding::new(Kind::NoPlan, plan, "differs from its copy; remove the wrong one"))
+    let (kind, cause) = match ((outputs, shards).cmp(&(0, 0)), is_alien(&copy)) {
+        (Ordering::Less, true) => (Kind::Foreign, Defect::Foreign.to_string()),
+        (Ordering::Less, false) if stage == 0 => {
+            (Kind::NoPlan, format!("is not this run's plan, {PLAN_AGAIN}"))
         }
-    }
+        (Ordering::Equal, true) => (Kind::NoPlan, "differs from its copy; remove the wrong one".into()),
+        _ => return None,
+    };
+    Some(Finding::new(kind, plan, cause))
 }
 
 pub fn check_plans(run: &Run) -> Vec<Finding> {

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use lincode_core::{Problem, Systematic};
 use lincode_reference::SecondOpinion;
-use lincode_search::{Family, Options, Part, Search, Visitor};
+use lincode_search::{Family, Part, Search, Visitor};
 use lincode_store::{Reach, Result, Run, ShardId, Task};
 
 /// A parent, and whether all its children belong to this shard.
@@ -89,7 +89,13 @@ pub struct Hearing {
 
 /// Judges the stored children of the sampled parents. Where the output does not hold them all, it judges
 /// those that the search gives; the rerun ties these to the output's digest.
-pub fn hear(run: &Run, id: ShardId, sampler: Sampler, second: &SecondOpinion) -> Result<Hearing> {
+pub fn hear(
+    run: &Run,
+    id: ShardId,
+    sampler: Sampler,
+    second: &SecondOpinion,
+    search: &mut Search,
+) -> Result<Hearing> {
     let parents = sampler.finish();
     let is_stored = |(_, is_local): &&Candidate| *is_local && !run.settings().count_only;
     let mut stored: HashMap<_, _> =
@@ -104,11 +110,11 @@ pub fn hear(run: &Run, id: ShardId, sampler: Sampler, second: &SecondOpinion) ->
     for (parent, children) in gathered {
         stored.entry(parent).or_default().extend(children);
     }
-    let mut search = Search::new(run.problem(), Options::default())?;
+
     let mut hearing = Hearing::default();
     for (parent, _) in &parents {
-        let children = stored.remove(parent).map_or_else(|| one_step(&mut search, parent), Ok)?;
-        let opinion = second.judge(parent, &children, &mut |code| one_step(&mut search, code))?;
+        let children = stored.remove(parent).map_or_else(|| one_step(search, parent), Ok)?;
+        let opinion = second.judge(parent, &children, &mut |code| one_step(search, code))?;
         *if opinion.complete { &mut hearing.judged } else { &mut hearing.skipped } += 1;
         hearing.open_subtrees += opinion.open_subtrees;
         hearing.objection = hearing.objection.or_else(|| opinion.findings.first().map(ToString::to_string));

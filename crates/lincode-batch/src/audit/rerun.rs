@@ -1,6 +1,7 @@
 //! Doing shards again, and comparing.
 
 use lincode_reference::SecondOpinion;
+use lincode_search::{Options, Search};
 use lincode_store::{Destination, Findings, Header, Method, Result, Run, ShardId};
 use rayon::prelude::*;
 
@@ -47,7 +48,7 @@ fn try_again(
     worker: &Worker,
     header: &Header,
     checks: &Checks,
-    second: Option<&SecondOpinion>,
+    second: Option<(&SecondOpinion, &mut Search)>,
 ) -> Result<(Vote<Findings>, Option<Hearing>)> {
     let (id, tasks) = (header.id, run.read_shard(header.id)?);
     let size = checks.reference_parents.filter(|_| second.is_some() && run.settings().method == Method::Fast);
@@ -59,7 +60,8 @@ fn try_again(
     let third = || Ok(worker.lengthen(id, Destination::Nowhere)?.findings);
     let vote = vote(&header.findings, rerun.findings, third)?;
     tracing::info!("{id} has been rerun");
-    let hearing = sampler.zip(second).map(|(sampler, second)| hear(run, id, sampler, second));
+    let hearing =
+        sampler.zip(second).map(|(sampler, (second, search))| hear(run, id, sampler, second, search));
     Ok((vote, hearing.transpose()?))
 }
 
@@ -99,9 +101,12 @@ impl Auditor<'_> {
         let due: Vec<ShardId> = shards.iter().copied().filter(is_due).collect();
         if !due.is_empty() {
             let monitor = Monitor::default();
-            let again =
-                |worker: &mut Worker, id| try_again(run, worker, &pass.standing[id], self.checks, second);
-            let results = due.par_iter().with_max_len(1).map_with(Worker::new(run, &monitor)?, again);
+            let search = second.map(|_| Search::new(run.problem(), Options::default())).transpose()?;
+            let again = |(worker, search): &mut (Worker, Option<Search>), id| {
+                try_again(run, worker, &pass.standing[id], self.checks, second.zip(search.as_mut()))
+            };
+            let results =
+                due.par_iter().with_max_len(1).map_with((Worker::new(run, &monitor)?, search), again);
             for (&id, (vote, hearing)) in due.iter().zip(results.collect::<Result<Vec<_>>>()?) {
                 self.record(pass, id, vote, hearing);
             }

@@ -52,7 +52,11 @@ impl Auditor<'_> {
             |header: &Header| cells.iter().any(|cell| header.findings.certificate.cells.contains_key(cell));
         let mut order = pass.select(|_| true);
         order.sort_by_cached_key(|id| (!is_involved(&pass.standing[id]), run.entry(*id).cost));
-        for batch in order.chunks(4 * rayon::current_num_threads()) {
+        // Setting up a search has its price, so the batches grow.
+        let mut taken = 0;
+        while taken < order.len() {
+            let batch = &order[taken..order.len().min(taken + taken / 4 + rayon::current_num_threads())];
+            taken += batch.len();
             let found = pass.findings.len();
             self.rerun(pass, batch.to_vec(), None)?;
             if pass.findings.len() > found {

@@ -13,7 +13,7 @@ use crate::cli::Outcome;
 use crate::cli::run::{say, stoppable};
 
 /// Does a share of the shards that a step found missing.
-pub fn work_on_list(job: &Job, order: &Order, step: &str) -> Result<Outcome> {
+pub fn work_on_list(job: &Job, order: &Order, step: u64) -> Result<Outcome> {
     let path = list_path(&order.directory, step);
     // A shared file system may be slow to show what the step wrote.
     let list = patiently(|| std::fs::read(&path).with_context(|| format!("cannot read {}", path.display())))?;

@@ -60,7 +60,7 @@ enum Role {
     Step(Chain),
     /// A worker on the list of shards that this step wrote.
     Worker {
-        step: String,
+        step: u64,
     },
 }
 
@@ -70,7 +70,7 @@ struct Chain {
     /// The size of the user's array, and the most tasks of it that may run at once.
     tasks: Option<usize>,
     throttle: Option<usize>,
-    /// The last array, and the number of shards that were done before it.
+    /// The step that submitted the last array, and the number of shards that were done by then.
     last: Option<(u64, usize)>,
     /// The arrays in a row that finished no shard.
     idle_arrays: u32,
@@ -123,7 +123,7 @@ impl SlurmJob {
         // If it fails, the default pool serves.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(job.cores).build_global();
         match (role, &job.task) {
-            (Some(Role::Worker { step }), _) => array::work_on_list(&job, &order, &step),
+            (Some(Role::Worker { step }), _) => array::work_on_list(&job, &order, step),
             // An `#SBATCH --array` line in the script makes an array of every step.
             (Some(Role::Step(_)), Some(task)) if task.share.index > 0 => Ok(Outcome::Done),
             (Some(Role::Step(chain)), _) => step::take(&job, &order, chain),
@@ -145,22 +145,24 @@ fn submit_step(submitter: &Submitter, order: &Order, chain: Chain, dependency: &
     let mut options = vec![format!("--dependency={dependency}").into(), "--kill-on-invalid-dep=yes".into()];
     for (option, stream) in [("--output=", "/proc/self/fd/1"), ("--error=", "/proc/self/fd/2")] {
         if let Some(file) = std::fs::read_link(stream).ok().filter(|file| file.exists()) {
-            options.push(OsString::from_vec([option.as_bytes(), &literal_pattern(&file)].concat()));
+            options.push(file_option(option, &file, ""));
         }
     }
     submitter.submit(options, Role::Step(chain).arguments(&order.arguments))
 }
 
-/// A pattern that Slurm expands to `path`. A backslash anywhere in a pattern turns `%` off.
-fn literal_pattern(path: &Path) -> Vec<u8> {
+/// An option whose value Slurm expands to `path` and then what `pattern` stands for. A backslash anywhere
+/// turns all expansion off, so below such a path the tasks of an array share one log.
+fn file_option(option: &str, path: &Path, pattern: &str) -> OsString {
     let bytes = path.as_os_str().as_bytes();
     let special = if bytes.contains(&b'\\') { b'\\' } else { b'%' };
-    bytes.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == special))).collect()
+    let escaped = bytes.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == special)));
+    OsString::from_vec(option.bytes().chain(escaped).chain(pattern.bytes()).collect())
 }
 
 /// Where the arrays' logs and lists of shards go, below the run's directory.
 const FOLDER: &str = "slurm";
 
-fn list_path(directory: &Path, step: &str) -> PathBuf {
+fn list_path(directory: &Path, step: u64) -> PathBuf {
     directory.join(FOLDER).join(format!("{step}.shards"))
 }

@@ -102,6 +102,8 @@ impl ArrayTask {
 pub struct Job {
     /// Its id, in the form that names one task of an array and not all of them.
     pub id: String,
+    /// Its number, which no other job or task has.
+    pub number: u64,
     pub name: String,
     pub cores: usize,
     pub task: Option<ArrayTask>,
@@ -110,11 +112,12 @@ pub struct Job {
 
 impl Job {
     pub fn current(script: PathBuf) -> Result<Self> {
-        let id = variable("SLURM_JOB_ID")
+        let number: u64 = variable("SLURM_JOB_ID")
             .with_context(|| format!("this is a batch script; submit it: sbatch {} ...", script.display()))?;
         let task = ArrayTask::current();
         Ok(Job {
-            id: task.as_ref().map_or(id, |task| format!("{}_{}", task.array, task.index)),
+            number,
+            id: task.as_ref().map_or(number.to_string(), |task| format!("{}_{}", task.array, task.index)),
             name: variable("SLURM_JOB_NAME").unwrap_or_else(|| "lincode".into()),
             cores: variable("SLURM_CPUS_PER_TASK").or_else(|| variable("SLURM_CPUS_ON_NODE")).unwrap_or(1),
             task,

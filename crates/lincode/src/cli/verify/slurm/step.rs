@@ -1,7 +1,6 @@
 //! One step of the chain: plan, audit, and then either collect or submit what is missing.
 
 use std::collections::BTreeSet;
-use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -12,7 +11,7 @@ use lincode_batch::{Monitor, Summary, advance, pending, suggested_tasks};
 use lincode_store::{Check, Run, ShardId};
 
 use super::scheduler::{Job, Submitter, cancel, max_array_size, patiently};
-use super::{Chain, FOLDER, Order, Role, list_path, submit_step};
+use super::{Chain, FOLDER, Order, Role, file_option, list_path, submit_step};
 use crate::cli::Outcome;
 use crate::cli::run::units::counted;
 use crate::cli::run::{Format, describe, print_table, report, say};
@@ -60,7 +59,7 @@ impl Step<'_> {
         let table = folder.join("table.tsv");
         // Only a run that has just passed its audit has a table.
         let _ = fs::remove_file(&table);
-        let logs = self.chain.last.map(|(array, _)| tidy_logs(&folder, array)).unwrap_or_default();
+        let logs = self.chain.last.map(|(step, _)| tidy_logs(&folder, step)).unwrap_or_default();
         set_aside_stale_stages(&mut run)?;
         if advance(&mut run, &Monitor::default())? || is_new {
             describe(&run)?;
@@ -113,7 +112,7 @@ impl Step<'_> {
     /// Submits an array for `shards`, and the step that follows it.
     fn submit(&self, run: &Run, shards: &[ShardId]) -> Result<()> {
         run.restore(run.last_stage())?;
-        let path = list_path(run.directory(), &self.job.id);
+        let path = list_path(run.directory(), self.job.number);
         let list = serde_json::to_vec(shards)?;
         let written = fs::write(&path, list).and_then(|()| File::open(&path)?.sync_all());
         written.with_context(|| format!("cannot write {}", path.display()))?;
@@ -137,23 +136,23 @@ impl Step<'_> {
     /// With 0 tasks the cluster allows no arrays, and one plain job does the work.
     fn submit_array(&self, run: &Run, tasks: usize, done: usize) -> Result<(u64, u64)> {
         let directory = std::path::absolute(run.directory())?;
-        let mut options = vec![OsString::from("--chdir"), directory.clone().into()];
-        let log = if tasks > 0 { "%A_%a" } else { "%j_0" };
-        options.extend(["--output", "--error"].map(|option| format!("{option}={FOLDER}/{log}.log").into()));
+        let (step, folder) = (self.job.number, directory.join(FOLDER));
+        let log = format!("/{step}_{}.log", if tasks > 0 { "%a" } else { "0" });
+        let mut options = ["--output=", "--error="].map(|option| file_option(option, &folder, &log)).to_vec();
         let throttle = self.chain.throttle.map(|most| format!("%{most}")).unwrap_or_default();
         options.extend(tasks.checked_sub(1).map(|last| format!("--array=0-{last}{throttle}").into()));
-        let role = Role::Worker { step: self.job.id.clone() };
+        let role = Role::Worker { step };
         let array = self.submitter.submit(options, role.arguments(&[directory.into()]))?;
-        let chain = Chain { last: Some((array, done)), ..self.chain };
+        let chain = Chain { last: Some((step, done)), ..self.chain };
         let next = submit_step(&self.submitter, self.order, chain, &format!("afterany:{array}"));
         Ok((array, next.or_else(|error| cancel(array).and(Err(error)))?))
     }
 }
 
-/// Removes the empty logs of `array`, whose tasks had no trouble, and returns the others.
-fn tidy_logs(folder: &Path, array: u64) -> Vec<PathBuf> {
+/// Removes the empty logs of the array of `step`, whose tasks had no trouble, and returns the others.
+fn tidy_logs(folder: &Path, step: u64) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let logs = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(&format!("{array}_")));
+    let logs = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(&format!("{step}_")));
     let (empty, full): (Vec<_>, _) = logs.partition(|log| log.metadata().is_ok_and(|file| file.len() == 0));
     empty.iter().for_each(|log| drop(fs::remove_file(log.path())));
     full.iter().map(|log| log.path()).collect()
