@@ -32,7 +32,7 @@ pub fn facts(problem: &Problem, n: usize, k: usize, effort: Effort) -> Option<Fa
 }
 
 /// As [`facts`], with help from a search. `is_empty` is asked about problems of a lower dimension, which
-/// hold residual codes, lightest word first. It answers `true` only if the problem certainly has no code,
+/// hold residual codes, light words first. It answers `true` only if the problem certainly has no code,
 /// and limits its own work.
 pub fn facts_with(
     problem: &Problem,
@@ -52,7 +52,7 @@ pub fn facts_with(
     }
     cell = prover.refine(cell, 0, budget)?;
     cell = budget.with_part(4, |budget| prover.refine(cell, 1, budget))?;
-    prover.consult(&mut cell, &mut |residual| relaxed(residual).is_some_and(|problem| is_empty(&problem)));
+    consult(&mut cell, is_empty);
     cell = budget.with_part(2, |budget| {
         (0..=DEPTH).try_fold(cell, |cell, depth| prover.refine(cell, depth, budget))
     })?;
@@ -77,13 +77,34 @@ pub fn facts_with(
     Some(facts)
 }
 
-/// A problem that has a code if `cell` has. Binary codes are given a parity check, as even codes are
-/// far fewer.
+/// Removes the weights whose residual codes have full rank, and do not exist according to `is_empty`.
+fn consult(cell: &mut Cell, is_empty: &mut dyn FnMut(&Problem) -> bool) {
+    // The lightest word's residual code is the costliest to decide, and the likeliest to exist.
+    let mut order = cell.weights.clone();
+    order.rotate_left(1);
+    let mut last_answer: Option<(Problem, bool)> = None;
+    for w in order {
+        let residuals: Vec<Cell> = cell.residuals(w).take(2).collect();
+        let [Cell { k: 2.., .. }] = residuals[..] else { continue };
+        let Some(problem) = relaxed(&residuals[0]) else { continue };
+        let known = last_answer.take().filter(|(asked, _)| *asked == problem);
+        let empty = known.map_or_else(|| is_empty(&problem), |(_, empty)| empty);
+        if empty {
+            cell.weights.retain(|&other| other != w);
+        }
+        last_answer = Some((problem, empty));
+    }
+}
+
+/// A problem that has a code if `cell` has. Binary codes are made even, as even codes are far fewer: they
+/// get a parity check, after losing a column if their distance is even.
 fn relaxed(cell: &Cell) -> Option<Problem> {
     let mut spec = ProblemSpec::new(cell.field.q(), cell.n);
     spec.k = Some(cell.k.into());
     if cell.field.q() == 2 && cell.divisor() % 2 == 1 {
-        (spec.n, spec.weights) = (Range { min: cell.n, max: cell.n + 1 }, Some(cell.extended().weights));
+        let d = *cell.weights.first()?;
+        spec.n = Range { min: cell.n + d % 2 - 1, max: cell.n + d % 2 };
+        (spec.d, spec.divisible) = (Some(d + d % 2), Some(2));
     } else {
         spec.weights = Some(cell.weights.clone());
         (spec.max_multiplicity, spec.dual_distance) = (Some(cell.max_multiplicity), Some(cell.dual_distance));

@@ -10,6 +10,7 @@ use num_bigint::BigInt;
 use num_integer::binomial;
 
 use crate::budget::Budget;
+use crate::cases::Case;
 use crate::cell::Cell;
 use crate::existence::fewest_pairs;
 use crate::program::{Minimum, Program};
@@ -119,6 +120,23 @@ impl System {
             }
         }
         forms.into_iter().try_for_each(|form| self.program.require(Constraint::non_negative(form), budget))
+    }
+
+    /// Adds that the weights fall into `case`.
+    pub fn require_case(&mut self, cell: &Cell, case: Case, budget: &mut Budget) -> Option<()> {
+        let divisor = cell.prime_power_divisor() * cell.field.p();
+        let form = self.words(|w| u64::from(w % divisor != 0)).plus(-case.words);
+        self.program.require(Constraint { form, is_equation: case.is_exact }, budget)?;
+        if case.quadrics.is_empty() {
+            return Some(());
+        }
+        budget.spend(40 * cell.n * case.quadrics.len());
+        let most = case.quadrics.iter().filter_map(|quadric| quadric.gauss_sums(cell)).max()?;
+        // A word adds +-(n - 2 w) to the Gauss sums, and the n - 2 w of all words add up to 0.
+        let term = |&w: &usize| BigInt::from(if w % 4 == 0 { 0 } else { 4 * w as i64 - 2 * cell.n as i64 });
+        let sums = Form(std::iter::once(BigInt::ZERO).chain(self.weights.iter().map(term)).collect());
+        self.program.require(Constraint::non_negative(sums.negated().plus(most.clone())), budget)?;
+        self.program.require(Constraint::non_negative(sums.plus(most)), budget)
     }
 
     /// The sum of `factor(w)` A_w over the non-zero weights.

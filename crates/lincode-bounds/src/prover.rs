@@ -6,13 +6,9 @@ use crate::budget::Budget;
 use crate::cases::cases;
 use crate::cell::Cell;
 use crate::macwilliams::{NoSystem, System};
-use crate::simplex::Constraint;
 
 /// How often the search for an integer solution branches, when only its existence is asked.
 const BRANCHINGS: usize = 6;
-
-/// Decides what the prover cannot: `true` means that the cell is certainly empty.
-pub(crate) type Referee<'a> = &'a mut dyn FnMut(&Cell) -> bool;
 
 /// Takes the system of a case, or `None` if it is too large, and says whether to go on.
 pub(crate) type EachCase<'a> = &'a mut dyn FnMut(Option<System>) -> bool;
@@ -80,19 +76,6 @@ impl Prover {
         cell.may_exist().then_some(())
     }
 
-    /// Removes the weights whose residual codes have full rank and are refuted by `referee`.
-    pub fn consult(&mut self, cell: &mut Cell, referee: Referee) {
-        let mut i = 0;
-        while i < cell.weights.len() {
-            let residuals: Vec<Cell> = cell.residuals(cell.weights[i]).take(2).collect();
-            if matches!(&residuals[..], [only] if only.k > 1 && referee(only)) {
-                cell.weights.remove(i);
-            } else {
-                i += 1;
-            }
-        }
-    }
-
     /// A cell with the same codes and stronger conditions; `None` if it is empty.
     pub fn refine(&mut self, mut cell: Cell, depth: usize, budget: &mut Budget) -> Option<Cell> {
         loop {
@@ -143,10 +126,9 @@ impl Prover {
             if budget.is_spent() {
                 return each(None);
             }
-            let (mut system, form) = (system.clone(), system.words(|w| u64::from(w % divisor != 0)));
-            let constraint = Constraint { form: form.plus(-case.words), is_equation: case.is_exact };
+            let mut system = system.clone();
             if self.may_have_subcode(&divisible, cell.n, case.subcode, depth, budget)
-                && system.program.require(constraint, budget).is_some()
+                && system.require_case(cell, case, budget).is_some()
                 && system.program.solve(BRANCHINGS, budget).is_some()
                 && !each(Some(system))
             {

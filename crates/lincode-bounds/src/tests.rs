@@ -94,3 +94,16 @@ fn the_papers_hypothetical_code_has_few_light_words() {
     assert!(limits(6).eq([1, 0, 0, 0, 0, 588, 140, 0]));
     assert!(limits(7).eq([1, 2, 4, 10, 12, 1754, 432, 0]));
 }
+
+/// Kurz's [46,9,20] code is 4-divisible, as there is no even [25,8,10] code; so would a [47,10,20] code be.
+#[test]
+fn a_search_for_residual_codes_makes_optimal_codes_divisible() {
+    for (n, k) in [(46, 9), (47, 10)] {
+        let missing =
+            problem(&format!("q = 2; n = '{}..{}'; k = {}; d = 10; divisible = 2", n - 22, n - 21, k - 1));
+        let mut is_empty = |asked: &Problem| *asked == missing;
+        let facts = crate::facts_with(&problem("q = 2; n = 47; d = 20"), n, k, Effort::High, &mut is_empty);
+        let most_words = facts.unwrap().most_words;
+        assert!((1..=n).all(|w| w % 4 == 0 || most_words[w] == 0), "{most_words:?}");
+    }
+}
