@@ -4,26 +4,27 @@
 //! or a task for its children alone while each of those is treated in the same way. A task may be divided
 //! into parts, which the search guarantees to be disjoint and to cover it.
 
-use std::collections::{BTreeMap, BinaryHeap};
-use std::ops::ControlFlow;
+use std::collections::BinaryHeap;
 
 use lincode_core::{Problem, Systematic};
 use lincode_search::Part;
 use lincode_store::{Estimate, Reach, Result, Settings, Task};
 
-use super::probe::{Guess, Prober, Size};
+use super::probe::{MAX_WIDTH, Probe, Prober, cell};
+use super::size::{Guess, Size};
+use super::step::Stepper;
 use crate::Monitor;
 
 const MILLISECOND: f64 = 1e6;
-/// The coordinator's share of the whole work, and its share while one piece would upset any balance.
-const BUDGET: f64 = 0.03;
-const URGENT_BUDGET: f64 = 0.15;
+/// The shares of the whole work that may go into probes, into cutting, and into cutting while one piece
+/// would upset any balance.
+const PROBING: f64 = 0.01;
+const CUTTING: f64 = 0.02;
+const URGENT_CUTTING: f64 = 0.1;
 /// What it costs to group, store and start a task.
 const TASK_WORK: f64 = 4000.0;
-/// A parent with more children than this is divided into parts instead.
-const MAX_CHILDREN: usize = 100_000;
 /// Past this many pieces, no more parents are lengthened.
-const MAX_PIECES: usize = 4_000_000;
+const MAX_PIECES: usize = 2_000_000;
 const MAX_PARTS: f64 = 4096.0;
 /// How many children one part of a slow parent leaves to the next stage. With more, it has enough
 /// to even out, and lengthens the rest itself.
@@ -44,9 +45,12 @@ struct Piece {
 
 struct Cutter<'a> {
     settings: &'a Settings,
-    prober: Prober<'a>,
+    stepper: Stepper<'a>,
+    probe: Probe,
+    /// The work that the probes took.
+    probing: f64,
     pieces: Vec<Piece>,
-    /// The work and index of each piece that may still be lengthened.
+    /// The work below each piece that may still be lengthened, and its index.
     open: BinaryHeap<(u64, usize)>,
     /// The estimated work of all pieces.
     total: f64,
@@ -58,22 +62,36 @@ pub(super) fn cut(
     roots: Vec<Systematic>,
     monitor: &Monitor,
 ) -> Result<Cut> {
-    let prober = Prober::new(problem, settings.step_limit, monitor)?;
-    let mut cutter = Cutter { settings, prober, pieces: Vec::new(), open: BinaryHeap::new(), total: 0.0 };
-    cutter.add(roots, 0.0)?;
-    while let Some((work, index)) = cutter.open.pop() {
-        if !cutter.should_lengthen(work as f64) {
+    let mut prober = Prober::new(problem, monitor)?;
+    let probe = widest_probe(&mut prober, &roots)?;
+    let (probing, stepper) = (prober.stepper.work(), prober.stepper);
+    let mut cutter =
+        Cutter { settings, stepper, probe, probing, pieces: Vec::new(), open: BinaryHeap::new(), total: 0.0 };
+    roots.into_iter().for_each(|root| cutter.add(root));
+    while let Some((below, index)) = cutter.open.pop() {
+        if !cutter.should_lengthen(below as f64) {
             break;
         }
         cutter.lengthen(index)?;
     }
+    let (total, cutting, pieces) = (cutter.total, cutter.spent(), cutter.pieces.len());
     tracing::info!(
-        "planning took {:.2e} of about {:.2e} units of work, for {} pieces",
-        cutter.spent(),
-        cutter.total,
-        cutter.pieces.len()
+        "of about {total:.1e} units of work, probes took {probing:.1e}, and {pieces} pieces {cutting:.1e}"
     );
     Ok(cutter.finish())
+}
+
+/// Probes ever more widely, for as long as that is a small share of the work that the probes foresee.
+fn widest_probe(prober: &mut Prober, roots: &[Systematic]) -> Result<Probe> {
+    let mut width = 2;
+    loop {
+        let probe = prober.probe(roots, width)?;
+        width *= 3;
+        let budget = PROBING * probe.size.work + 60.0 * MILLISECOND;
+        if !probe.sampled || width > MAX_WIDTH || 2.0 * prober.stepper.work() > budget {
+            return Ok(probe);
+        }
+    }
 }
 
 impl Cutter<'_> {
@@ -90,99 +108,61 @@ impl Cutter<'_> {
     }
 
     fn spent(&self) -> f64 {
-        self.prober.work() + TASK_WORK * self.pieces.len() as f64
+        self.stepper.work() - self.probing + TASK_WORK * self.pieces.len() as f64
     }
 
-    fn within(&self, budget: f64) -> bool {
-        self.spent() < budget * self.total + 10.0 * MILLISECOND
-    }
-
-    /// Whether to go on, when the costliest open piece has `work`.
-    fn should_lengthen(&self, work: f64) -> bool {
+    /// Whether to go on, when the costliest open piece has the work `below` it.
+    fn should_lengthen(&self, below: f64) -> bool {
         let too_few = self.settings.shards.is_some() && self.pieces.len() < self.shards();
-        let budget = if work > self.total / 64.0 { URGENT_BUDGET } else { BUDGET };
-        // Probes tend to fall short, so pieces should look much smaller than a shard.
-        let too_large = self.shards() > 1 && work > self.shard_work() / 32.0;
-        too_few || too_large && self.within(budget) && self.pieces.len() < MAX_PIECES
+        // A fertile parent has hundreds of times the mean work of its cell, and should still fit a shard.
+        let too_large = self.shards() > 1 && below > self.shard_work() / 256.0;
+        let budget = if below > self.total / 256.0 { URGENT_CUTTING } else { CUTTING };
+        let affordable = self.spent() < budget * self.total + 10.0 * MILLISECOND;
+        too_few || too_large && affordable && self.pieces.len() < MAX_PIECES
     }
 
+    /// A parent that is too slow or has too many children stays as it is, to be divided into parts.
     fn lengthen(&mut self, index: usize) -> Result<()> {
-        let mut children = Vec::new();
         let Piece { parent, guess, reach } = &mut self.pieces[index];
-        let (step, whole) =
-            self.prober.step(parent, Part::WHOLE, self.settings.step_limit, &mut |child| {
-                children.push(child.clone());
-                if children.len() > MAX_CHILDREN { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            })?;
-        let old = guess.work();
-        if whole {
-            (*guess, *reach) = (Guess { step, below: Size::default() }, Reach::Children);
-            self.total += step.work;
-            return self.add(children, old);
+        let step = self.stepper.step(parent, Part::WHOLE, self.settings.step_limit)?;
+        let listed = step.finished && step.children.len() == step.offered;
+        self.total -= guess.work();
+        if listed {
+            (*guess, *reach) = (Guess { step: step.size, below: Size::default() }, Reach::Children);
+        } else {
+            guess.step.work = guess.step.work.max(step.size.work);
         }
-        guess.step.work = guess.step.work.max(step.work);
-        self.total += guess.work() - old;
-        if children.len() <= MAX_CHILDREN {
-            *reach = Reach::Deferring(DEFERRED);
+        self.total += guess.work();
+        if listed {
+            step.children.iter().for_each(|child| self.add(child.clone()));
         }
         Ok(())
     }
 
-    /// Adds `parents` as open pieces, in place of an estimate of `replaced`.
-    fn add(&mut self, parents: Vec<Systematic>, replaced: f64) -> Result<()> {
-        let mut by_cell = BTreeMap::<_, Vec<Systematic>>::new();
-        parents
-            .into_iter()
-            .for_each(|parent| by_cell.entry((parent.k(), parent.n())).or_default().push(parent));
-        for mut siblings in by_cell.into_values() {
-            self.prober.rng.shuffle(&mut siblings);
-            let guesses = self.guess(&siblings)?;
-            for (parent, guess) in siblings.into_iter().zip(guesses) {
-                self.total += guess.work();
-                self.open.push((guess.work() as u64, self.pieces.len()));
-                self.pieces.push(Piece { parent, guess, reach: Reach::Subtree });
+    fn add(&mut self, parent: Systematic) {
+        let guess = match self.stepper.known(&parent).filter(|step| step.finished) {
+            Some(step) => {
+                let mut below = Size::default();
+                step.children.iter().for_each(|child| below += self.probe.subtree(cell(child)));
+                Guess { step: step.size, below }
             }
-        }
-        self.total = (self.total - replaced).max(1.0);
-        Ok(())
-    }
-
-    /// Estimates for parents of one length and dimension, in random order. Each is probed unless the first
-    /// few show that they are small, or the budget is spent. One probe says little, so it is blended with
-    /// the mean of all.
-    fn guess(&mut self, siblings: &[Systematic]) -> Result<Vec<Guess>> {
-        let (mut probed, mut sum) = (Vec::new(), Guess::default());
-        for parent in siblings {
-            let mean = sum.work() / probed.len().max(1) as f64;
-            let total = self.total + mean * siblings.len() as f64;
-            let small = mean < total / (self.shards().max(256) * 256) as f64;
-            let affordable = self.spent() < URGENT_BUDGET * total;
-            if probed.len() >= 4 && small || !probed.is_empty() && !affordable {
-                break;
-            }
-            let guess = self.prober.probe(parent, if self.pieces.is_empty() { 4 } else { 1 })?;
-            sum.step += guess.step;
-            sum.below += guess.below;
-            probed.push(guess);
-        }
-        let mean = |sum: Size| sum * (1.0 / probed.len() as f64);
-        let mean = Guess { step: mean(sum.step), below: mean(sum.below) };
-        let blend = |i: usize| {
-            let Some(own) = probed.get(i) else { return mean };
-            let mut below = own.below * 0.5;
-            below += mean.below * 0.5;
-            Guess { step: own.step, below }
+            None => self.probe.means.get(&cell(&parent)).copied().unwrap_or_default(),
         };
-        Ok((0..siblings.len()).map(blend).collect())
+        self.total += guess.work();
+        if guess.step.work < self.settings.step_limit as f64 {
+            self.open.push((guess.below.work as u64, self.pieces.len()));
+        }
+        self.pieces.push(Piece { parent, guess, reach: Reach::Subtree });
     }
 
     fn finish(self) -> Cut {
         let (shards, largest) = (self.shards(), self.shard_work().max(20.0 * MILLISECOND));
         let (mut tasks, mut size) = (Vec::new(), Size::default());
         for Piece { parent, guess, reach } in self.pieces {
-            size += guess.step;
-            size += guess.below;
-            let work = if matches!(reach, Reach::Deferring(_)) { guess.step.work } else { guess.work() };
+            size += guess.whole();
+            let slow = reach == Reach::Subtree && guess.step.work >= self.settings.step_limit as f64;
+            let (reach, work) =
+                if slow { (Reach::Deferring(DEFERRED), guess.step.work) } else { (reach, guess.work()) };
             let count = (work / largest).ceil().clamp(1.0, MAX_PARTS.min(shards as f64)) as u32;
             let task = |index| Task { parent: parent.clone(), part: Part { index, count }, reach };
             tasks.extend((0..count).map(|index| (task(index), work / f64::from(count) + TASK_WORK)));
@@ -191,7 +171,7 @@ impl Cutter<'_> {
             codes: size.codes as u64,
             work: size.work as u64,
             bytes: if self.settings.count_only { 0 } else { size.bytes as u64 },
-            cut_short: self.prober.cut_short,
+            cut_short: self.probe.cut_short,
         };
         Cut { tasks, shards, estimate }
     }

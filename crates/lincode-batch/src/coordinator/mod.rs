@@ -6,6 +6,8 @@
 mod cut;
 mod pack;
 mod probe;
+mod size;
+mod step;
 
 use std::path::Path;
 

@@ -1,48 +1,80 @@
 //! Packing tasks into shards, by their parents' weight enumerators.
+//!
+//! Parents with similar enumerators are similarly fertile, which the estimates do not know. So the classes
+//! are dealt out in order, a large one in several bundles, and each shard gets its share of every kind.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use lincode_core::{Systematic, weights};
 use lincode_store::Task;
 
-/// A shard ends early or late by up to this share of its cost, to keep a class of parents together.
-const SLACK: f64 = 0.1;
-/// A shard ends once its parents take about this many bytes, well within the limit of its file.
+/// A class is split if it has more than this share of a shard's work.
+const BUNDLE: f64 = 1.0 / 16.0;
+/// A shard is closed once its parents take about this many bytes, well within the limit of its file.
 const MAX_BYTES: usize = 8 << 20;
 
 /// Equal exactly for parents with equal weight enumerators.
-type Class = (usize, usize, Vec<u64>);
-
-fn class(parent: &Systematic) -> Class {
+fn class(parent: &Systematic) -> (usize, usize, Vec<u64>) {
     // The enumerator of the dual determines that of the code.
     let code = parent.to_code();
     let counts = weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() });
     (parent.k(), parent.n(), counts)
 }
 
-/// Cuts the tasks, in the order of their classes, into `count` shards of about equal work. There are fewer
-/// only if tasks run out, and more only if their files would be too large.
+/// Some tasks, with their estimated work and size.
+#[derive(Default)]
+struct Bundle {
+    tasks: Vec<Task>,
+    work: f64,
+    bytes: usize,
+}
+
+/// Makes `count` shards of about equal work. There are fewer only if tasks run out, and more only if their
+/// files would be too large. With no tasks there is one, which is empty.
 pub(super) fn pack(tasks: Vec<(Task, f64)>, count: usize) -> Vec<(Vec<Task>, u64)> {
-    let mut left: f64 = tasks.iter().map(|(_, work)| work).sum();
-    let mut tasks: Vec<_> = tasks.into_iter().map(|(task, work)| (class(&task.parent), task, work)).collect();
-    tasks.sort_by(|a, b| a.0.cmp(&b.0));
-    let (mut tasks, mut shards) = (tasks.into_iter().peekable(), Vec::new());
-    loop {
-        let later = count.saturating_sub(shards.len() + 1);
-        let quota = if later == 0 { f64::INFINITY } else { left / (later + 1) as f64 };
-        let (mut shard, mut load, mut bytes) = (Vec::new(), 0.0, 0);
-        while let Some((class, task, work)) = tasks.next() {
-            load += work;
-            bytes += task.parent.entries().len() + 48;
-            shard.push(task);
-            let Some((next_class, _, next_work)) = tasks.peek() else { break };
-            let slack = if *next_class == class { SLACK } else { -SLACK };
-            if load + next_work / 2.0 > quota * (1.0 + slack) || tasks.len() <= later || bytes > MAX_BYTES {
-                break;
-            }
-        }
-        left -= load;
-        shards.push((shard, load as u64));
-        if tasks.len() == 0 {
-            return shards;
+    let quota = tasks.iter().map(|(_, work)| work).sum::<f64>() / count as f64;
+    let most_tasks = (tasks.len() / count).max(1);
+    let mut bundles = bundles(tasks, quota * BUNDLE, most_tasks);
+    // The few that are too large to even out later go first.
+    bundles.sort_by_key(|bundle| bundle.work < quota / 4.0);
+    let mut shards = vec![Bundle::default()];
+    shards.resize_with(count.min(bundles.len()).max(1), Bundle::default);
+    let mut open: BinaryHeap<_> = (0..shards.len()).map(|index| Reverse((0, index))).collect();
+    for Bundle { tasks, work, bytes } in bundles {
+        let index = open.pop().map_or(shards.len(), |Reverse((_, index))| index);
+        shards.resize_with(shards.len().max(index + 1), Bundle::default);
+        let shard = &mut shards[index];
+        shard.tasks.extend(tasks);
+        (shard.work, shard.bytes) = (shard.work + work, shard.bytes + bytes);
+        if shard.bytes < MAX_BYTES {
+            open.push(Reverse((shard.work as u64, index)));
         }
     }
+    // The search reuses its tables for the rows that a parent shares with the one before.
+    for shard in &mut shards {
+        shard.tasks.sort_by_cached_key(|task| (task.parent.redundancy(), task.parent.entries().to_vec()));
+    }
+    shards.into_iter().map(|shard| (shard.tasks, shard.work as u64)).collect()
+}
+
+/// The tasks of each class, in bundles that keep to the limits unless they hold a single task.
+fn bundles(tasks: Vec<(Task, f64)>, most_work: f64, most_tasks: usize) -> Vec<Bundle> {
+    let mut tasks: Vec<_> = tasks.into_iter().map(|(task, work)| (class(&task.parent), task, work)).collect();
+    tasks.sort_by(|a, b| a.0.cmp(&b.0));
+    let (mut bundles, mut last_class) = (Vec::<Bundle>::new(), None);
+    for (class, task, work) in tasks {
+        let has_room = |bundle: &Bundle| {
+            bundle.work + work <= most_work && bundle.tasks.len() < most_tasks && bundle.bytes < MAX_BYTES
+        };
+        if last_class.as_ref() != Some(&class) || !bundles.last().is_some_and(has_room) {
+            bundles.push(Bundle::default());
+        }
+        last_class = Some(class);
+        let bundle = bundles.last_mut().expect("one was just made, if there was none");
+        bundle.work += work;
+        bundle.bytes += task.parent.entries().len() + 48;
+        bundle.tasks.push(task);
+    }
+    bundles
 }

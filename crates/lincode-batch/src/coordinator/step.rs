@@ -1,0 +1,114 @@
+//! Single steps of the search, under a limit on their work.
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use lincode_core::{Problem, Systematic};
+use lincode_search::{Family, Options, Part, Search, Visitor};
+use lincode_store::Result;
+
+use super::size::Size;
+use crate::Monitor;
+use crate::monitor::interrupted;
+
+/// The most children that are kept of one step.
+const MAX_CHILDREN: usize = 100_000;
+/// A step is remembered if it took this much work for each code that must be kept, while there is room.
+const WORTH_KEEPING: f64 = 20_000.0;
+const MAX_REMEMBERED: usize = 500_000;
+
+pub(super) struct Step {
+    pub size: Size,
+    /// The children that have room for descendants, or the first of them.
+    pub children: Vec<Systematic>,
+    /// How many such children there are.
+    pub offered: usize,
+    /// Whether it ended within its limit.
+    pub finished: bool,
+}
+
+pub(super) struct Stepper<'a> {
+    search: Search,
+    monitor: &'a Monitor,
+    /// The top of the tree is met again and again, and its steps are the slowest.
+    known: HashMap<Systematic, Rc<Step>>,
+    remembered: usize,
+}
+
+impl<'a> Stepper<'a> {
+    pub fn new(problem: &Problem, monitor: &'a Monitor) -> Result<Self> {
+        let search = Search::new(problem, Options::default())?;
+        Ok(Stepper { search, monitor, known: HashMap::new(), remembered: 0 })
+    }
+
+    /// The work spent so far.
+    pub fn work(&self) -> f64 {
+        self.search.work() as f64
+    }
+
+    /// The whole step of `parent`, if it is remembered.
+    pub fn known(&self, parent: &Systematic) -> Option<&Rc<Step>> {
+        self.known.get(parent)
+    }
+
+    pub fn step(&mut self, parent: &Systematic, part: Part, limit: u64) -> Result<Rc<Step>> {
+        let serves =
+            |step: &&Rc<Step>| part == Part::WHOLE && (step.finished || step.size.work >= limit as f64);
+        if let Some(step) = self.known(parent).filter(serves) {
+            return Ok(step.clone());
+        }
+        let start = self.work();
+        let mut visitor =
+            OneStep { size: Size::default(), children: Vec::new(), offered: 0, monitor: self.monitor };
+        self.search.set_work_limit(Some(limit));
+        let finished = self.search.lengthen(parent, part, &mut visitor)?.is_continue();
+        if self.monitor.is_stopped() {
+            return Err(interrupted());
+        }
+        let OneStep { size, children, offered, .. } = visitor;
+        let (work, codes) = ((self.work() - start).max(1.0), children.len() + 1);
+        let step = Rc::new(Step { size: Size { work, ..size }, children, offered, finished });
+        if part == Part::WHOLE && work > WORTH_KEEPING * codes as f64 && self.remembered < MAX_REMEMBERED {
+            self.remembered += codes;
+            self.known.insert(parent.clone(), step.clone());
+        }
+        Ok(step)
+    }
+}
+
+struct OneStep<'a> {
+    size: Size,
+    children: Vec<Systematic>,
+    /// Also those that were too many to keep.
+    offered: usize,
+    monitor: &'a Monitor,
+}
+
+impl Visitor for OneStep<'_> {
+    fn family(&mut self, family: &Family) -> ControlFlow<()> {
+        let count = family.count() as f64;
+        self.size.nodes += count;
+        if family.wanted {
+            // A gap between sorted cosets takes about 1.5 bits more than its logarithm; a parent takes a row.
+            let row =
+                family.parent.redundancy() as f64 * f64::from((family.parent.field().q() - 1).ilog2() + 1);
+            let gap = (row - f64::from(family.count().ilog2()) + 1.5).max(1.0);
+            self.size.codes += count;
+            self.size.bytes += (count * gap + row + 12.0) / 8.0;
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn descend(&mut self, code: &Systematic) -> bool {
+        self.offered += 1;
+        if self.offered <= MAX_CHILDREN {
+            self.children.push(code.clone());
+        }
+        false
+    }
+
+    fn interrupted(&mut self) -> bool {
+        self.monitor.is_stopped()
+    }
+}
