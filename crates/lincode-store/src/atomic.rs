@@ -50,24 +50,26 @@ impl Pending {
 
     /// Gives the file its name without waiting for the disk: for files that can be rebuilt.
     pub fn commit_lazily(self) -> Result<()> {
-        self.file.persist(&self.target).map(drop).map_err(|lost| Error::writing(&self.target)(lost.error))
+        let renamed = self.file.persist(&self.target).map_err(io::Error::from);
+        arrived(renamed, &self.target).map_err(Error::writing(&self.target))
     }
 
     fn commit_by(self, rename: impl FnOnce(NamedTempFile, &Path) -> io::Result<File>) -> Result<()> {
         let Pending { file, target } = self;
-        let durable = || {
-            file.as_file().sync_all()?;
-            match rename(file, &target) {
-                // NFS may deny a rename that happened, and a worker that found the stage complete
-                // may have swept our file away. Either way the target is there.
-                Err(error) if error.kind() == io::ErrorKind::NotFound && target.exists() => {}
-                other => drop(other?),
-            }
-            // Not every file system can sync a directory; at worst the shard is done again.
-            let _ = File::open(directory_of(&target)).and_then(|directory| directory.sync_all());
-            Ok(())
-        };
-        durable().map_err(Error::writing(&target))
+        let synced = file.as_file().sync_all();
+        synced.and_then(|()| arrived(rename(file, &target), &target)).map_err(Error::writing(&target))?;
+        // Not every file system can sync a directory; at worst the shard is done again.
+        let _ = File::open(directory_of(&target)).and_then(|directory| directory.sync_all());
+        Ok(())
+    }
+}
+
+/// NFS may deny a rename that happened, and a worker that found the stage complete may have swept our
+/// file away. Either way the target is there.
+fn arrived(renamed: io::Result<File>, target: &Path) -> io::Result<()> {
+    match renamed {
+        Err(error) if error.kind() == io::ErrorKind::NotFound && target.exists() => Ok(()),
+        other => other.map(drop),
     }
 }
 

@@ -15,6 +15,8 @@ mod run;
 mod sealed;
 mod shard;
 mod survey;
+#[cfg(test)]
+mod tests;
 
 pub use atomic::is_temporary;
 pub use counts::{Counts, Tally};

@@ -24,8 +24,8 @@ use super::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Classify(classify::Classify),
-    Plan(Plan),
+    Classify(Box<classify::Classify>),
+    Plan(Box<Plan>),
     Work(work::Work),
     Status(status::Status),
     Collect(collect::Collect),

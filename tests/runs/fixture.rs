@@ -1,0 +1,52 @@
+//! A run that was stored in format 1 must open for ever.
+//!
+//! `format-1/` was made by `scripts/make-run-fixture.sh`. Once a version is released, it must not change.
+
+use super::hostile::Envelope;
+use super::*;
+use crate::support::repository;
+
+const PROBLEM: &str = "-q 2 -d 3 -n ..9";
+
+#[test]
+fn the_stored_run_opens_whole() {
+    let directory = repository("tests/runs/format-1");
+    let read = |words: &str| exits(0, lincode(words).arg(&directory)).0;
+    let result: Value = serde_json::from_str(&read("collect --format json")).unwrap();
+    assert_eq!(result["certificate_balances"], true);
+    assert_eq!(result["counts"][0]["statistics"]["aut"]["max"]["value"], 6);
+    assert!(read("status").contains("stages"));
+
+    let run = lincode_store::Run::open(&directory).unwrap();
+    for id in run.shards() {
+        assert!(!run.read_shard(id).unwrap().is_empty());
+        run.plan_paths(id.stage).iter().for_each(|path| run.check_plan(id.stage, path).unwrap());
+    }
+    super::agreement::assert_one_of_each_class(&directory, PROBLEM);
+}
+
+#[test]
+fn a_run_under_another_rule_is_read_but_not_continued() {
+    let place = Place::after(&format!("plan {PROBLEM} --shards 2"));
+    let mut plan = Envelope::read(&place.path.join("plan-0"));
+    plan.header[0] = 200;
+    ["plan-0", "plan-0.copy"].iter().for_each(|name| plan.write(&place.path.join(name)));
+    for command in ["work", "work --task 0/1", &format!("classify {PROBLEM} --out")] {
+        assert!(exits(2, &mut place.command(command)).1.contains("version 200 of the parent rule"));
+    }
+
+    // The outputs that a worker with that rule would have written.
+    let (run, done) =
+        (lincode_store::Run::open(&place.path), Place::after(&format!("classify {PROBLEM} --shards 2")));
+    let (run, done) = (run.unwrap(), lincode_store::Run::open(&done.path).unwrap());
+    for id in run.shards() {
+        let mut writer = run.output_writer(id, lincode_store::Destination::InPlace).unwrap();
+        let flow = done.read_output(id, &mut |family| {
+            writer.push(family).unwrap();
+            std::ops::ControlFlow::Continue(())
+        });
+        assert!(flow.unwrap().is_continue() && writer.finish(|_| {}).is_ok());
+    }
+    assert_eq!(place.counts(), plain_counts(PROBLEM));
+    assert!(exits(0, &mut place.command("export -n 3")).0.contains('1'));
+}

@@ -1,0 +1,85 @@
+//! Runs under `mpirun` and `srun`.
+
+use super::*;
+
+/// What plain `srun -n 3` tells a rank.
+fn as_rank(rank: u32, mut command: Command) -> Command {
+    command.env("SLURM_PROCID", rank.to_string()).env("SLURM_STEP_NUM_TASKS", "3");
+    command
+}
+
+#[test]
+fn ranks_without_mpi_take_fixed_shares_or_refuse() {
+    let place = Place::new();
+    for command in [lincode(&format!("classify {SMALL}")), place.command(&format!("classify {SMALL} --out"))]
+    {
+        assert!(exits(2, &mut as_rank(0, command)).1.contains("every rank would do all the work"));
+    }
+    exits(0, &mut place.command(&format!("plan {SMALL} --shards 12 --out")));
+    for rank in 0..3 {
+        assert!(place.outputs().len() < 12);
+        assert!(exits(0, &mut as_rank(rank, place.command("work"))).1.contains("fixed share"));
+    }
+    assert_eq!(place.counts(), plain_counts(SMALL));
+}
+
+#[cfg(feature = "mpi")]
+mod mpirun {
+    use std::process::Stdio;
+
+    use super::*;
+
+    /// `command` on `ranks` ranks of this machine, each with a host name of its own. A rank leaves its
+    /// process id in the file `pid-RANK` beside the run.
+    fn mpirun(ranks: u32, place: &Place, command: &Command) -> Command {
+        let rank = "echo $$ > pid-$OMPI_COMM_WORLD_RANK; LINCODE_HOST=rank$OMPI_COMM_WORLD_RANK exec \"$@\"";
+        let mut mpirun = Command::new("mpirun");
+        mpirun.args(["-n", &ranks.to_string(), "--oversubscribe", "sh", "-c", rank, "sh"]);
+        mpirun.arg(command.get_program()).args(command.get_args());
+        mpirun.current_dir(place.path.parent().unwrap()).stdin(Stdio::null()).envs([
+            ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+            ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+            ("OMPI_MCA_pml", "ob1"),
+            ("OMPI_MCA_btl", "self,vader"),
+            ("OMPI_MCA_oob_tcp_if_include", "lo"),
+        ]);
+        mpirun
+    }
+
+    #[test]
+    fn one_or_eight_ranks_classify_through_all_stages_as_threads_do() {
+        let words = format!("classify {SMALL} --certify --shards 16 --step-limit 1 --format tsv");
+        let threads = Place::after(&words);
+        for ranks in [1, 8] {
+            let place = Place::new();
+            let (table, _) = exits(0, &mut mpirun(ranks, &place, &place.command(&format!("{words} --out"))));
+            assert_eq!(table, exits(0, &mut threads.command("collect --format tsv")).0);
+            assert_eq!(place.digest(), threads.digest());
+        }
+    }
+
+    #[test]
+    fn a_killed_rank_ends_the_job_and_the_next_job_finishes_the_run() {
+        let place = Place::after(&format!("plan {LONG}"));
+        let work = || mpirun(8, &place, &place.command("work"));
+        let mut job = work().stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        place.wait_for_outputs(0, &mut job);
+        signal(
+            "KILL",
+            fs::read_to_string(place.path.with_file_name("pid-3")).unwrap().trim().parse().unwrap(),
+        );
+        assert!(!job.wait().unwrap().success());
+        exits(0, &mut work());
+        assert_eq!(place.digest(), Place::after(&format!("classify {LONG} --count-only")).digest());
+        let status = place.json(0, "status");
+        let hosts = status["hosts"].as_array().unwrap();
+        assert!(hosts.len() > 1 && hosts[0]["host"] == "rank0", "{status}");
+    }
+
+    #[test]
+    fn an_error_on_one_rank_ends_them_all() {
+        let place = Place::new();
+        let (_, log) = exits(2, &mut mpirun(3, &place, &place.command("classify -q 6 -n 4 --out")));
+        assert_eq!(log.matches("error:").count(), 1, "{log}");
+    }
+}
