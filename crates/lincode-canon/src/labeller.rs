@@ -60,7 +60,7 @@ impl Labeller {
     pub fn group(&mut self, code: &Code, equivalence: Equivalence) -> Result<Group> {
         let (f, n) = (code.field(), code.n());
         let order = self.group_order(code, equivalence)?;
-        let mut generators = self.points.take_generators();
+        let mut generators = self.points.take_generators(&self.twins.merged);
         self.twins.lift_group(&mut generators);
         if f.q() > 2 && n > 0 {
             generators.push(Isometry { scalars: vec![f.primitive(); n], ..Isometry::identity(f, n) });

@@ -3,6 +3,7 @@
 //! [`tree`] is the search by individualisation and refinement, for any representation. For codes it
 //! runs on coloured points: `twins` merges repeated columns, `points` passes to the dual where that
 //! is smaller, and `geometry` refines with `incidence` (rare words) and `frame` (coordinates).
+//! Binary codes of at most 32 points take the faster way of [`short`].
 //!
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
@@ -13,6 +14,7 @@ mod incidence;
 mod isometry;
 mod labeller;
 mod points;
+pub mod short;
 pub mod tree;
 mod twins;
 

@@ -4,6 +4,7 @@ use lincode_core::{Code, Result, weights};
 use num_bigint::BigUint;
 
 use crate::geometry::{Geometry, Leaf, Workspace};
+use crate::short::{self, ShortLabeller};
 use crate::tree::Tree;
 use crate::twins::Twins;
 use crate::{Columns, Isometry};
@@ -11,6 +12,7 @@ use crate::{Columns, Isometry};
 /// Labels coloured points under the monomial group and `twists` field automorphisms.
 #[derive(Default)]
 pub struct PointLabeller {
+    short: ShortLabeller,
     dual: Columns,
     /// The dual's twins, if the last labelling used the dual.
     twins: Twins,
@@ -46,12 +48,16 @@ impl PointLabeller {
 
     /// Finds the group, for [`PointLabeller::order`] and [`PointLabeller::take_generators`].
     pub fn find_group(&mut self, columns: &Columns, twists: usize) -> Result<()> {
+        self.indices.clear();
+        if short::fits(columns) {
+            self.indices.extend(self.short.search(columns, false));
+            return Ok(());
+        }
         self.choose_side(columns)?;
         let side = if self.on_dual { &self.twins.merged } else { columns };
         let mut geometry = Geometry::new(side, twists, &mut self.workspace);
         geometry.refine(0);
         self.tree.group(&mut geometry);
-        self.indices.clear();
         self.indices.extend(self.tree.indices().iter().map(|&index| index as usize));
         geometry.add_kernel(self.tree.best(), &mut self.indices);
         if self.on_dual {
@@ -65,8 +71,11 @@ impl PointLabeller {
         self.indices.iter().product()
     }
 
-    /// Isometries that, with the common scalar, generate the group last found.
-    pub fn take_generators(&mut self) -> Vec<Isometry> {
+    /// Isometries that, with the common scalar, generate the group last found, that of `columns`.
+    pub fn take_generators(&mut self, columns: &Columns) -> Vec<Isometry> {
+        if short::fits(columns) {
+            return self.short.generators(columns);
+        }
         let mut generators = std::mem::take(&mut self.workspace.generators);
         if self.on_dual {
             self.twins.lift_group(&mut generators);
@@ -77,6 +86,10 @@ impl PointLabeller {
 
     /// An isometry onto the canonical form.
     pub fn labelling(&mut self, columns: &Columns, twists: usize) -> Result<Isometry> {
+        if short::fits(columns) {
+            let _ = self.short.search(columns, true);
+            return Ok(self.short.labelling(columns));
+        }
         self.choose_side(columns)?;
         let side = if self.on_dual { &self.twins.merged } else { columns };
         let mut geometry = Geometry::new(side, twists, &mut self.workspace);
@@ -93,6 +106,9 @@ impl PointLabeller {
     /// Keys 3 and 4 of the parent rule: whether `own` lies in the canonical orbit among the points
     /// of its colour.
     pub fn leads(&mut self, columns: &Columns, twists: usize, own: usize) -> Result<bool> {
+        if short::fits(columns) {
+            return Ok(self.short.leads(columns, own));
+        }
         self.choose_side(columns)?;
         let (side, own) =
             if self.on_dual { (&self.twins.merged, self.twins.class_of(own)) } else { (columns, own) };
@@ -129,6 +145,6 @@ impl PointLabeller {
 
     /// The work done since the last call, in rough nanoseconds.
     pub fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.workspace.work)
+        std::mem::take(&mut self.workspace.work) + std::mem::take(&mut self.short.memory.work)
     }
 }

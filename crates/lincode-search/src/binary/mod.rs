@@ -4,19 +4,20 @@
 //! parent rule asks about it can be read from `table`s over the syndromes. A code's columns are the
 //! lanes of one vector: first the checks, then one for each row, in order.
 
-mod coordinates;
 mod orbits;
 mod table;
 mod twins;
+mod view;
 
+use lincode_canon::short::{Coordinates, Leaf, Memory, bits};
 use lincode_canon::tree::Tree;
 use lincode_core::simd::{Isa, Lanes, Simd};
 use lincode_core::{Systematic, dispatch};
 
-use self::coordinates::{Coordinates, Leaf, Memory};
 use self::orbits::Orbits;
-use self::table::{Shape, Table, Tables};
+use self::table::{Shape, Tables};
 use self::twins::Twins;
+use self::view::{Child, View};
 use crate::Part;
 use crate::brood::Brood;
 use crate::certificate::{Ledger, Side};
@@ -26,16 +27,6 @@ use crate::targets::{Demand, Targets};
 /// Past this dimension of a parent, byte counters overflow too often.
 const MAX_DIMENSION: usize = 11;
 const MAX_REDUNDANCY: usize = 15;
-
-/// The set bits of `mask`, ascending.
-#[inline(always)]
-fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        bit
-    })
-}
 
 #[derive(Default)]
 pub struct Binary {
@@ -57,7 +48,7 @@ struct Judge {
     covers: [Lanes; 32],
     /// The least weight at which those counts overflow.
     exact_below: usize,
-    survivors: Vec<(u16, u32)>,
+    survivors: Vec<u16>,
     orbits: Orbits,
     tree: Tree<Leaf>,
     memory: Memory,
@@ -105,7 +96,7 @@ impl Binary {
         (0..k).for_each(|i| judge.columns[m + i] = pack(parent.row(i)));
         let work = dispatch!(isa, s => {
             let table = self.tables.of(s, self.shape, m, &judge.columns[m..m + k - 1]);
-            let view = View { s, table, shape: self.shape, m, n: m + k, last: judge.columns[m + k - 1].into() };
+            let view = View::new(s, table, self.shape, &judge.columns[..m + k], m);
             judge.run(view, demand, part, ledger)
         });
         brood.add_bits(1, true, &mut judge.kept[1]);
@@ -126,27 +117,6 @@ fn pack(row: &[u8]) -> u16 {
     low | rest.iter().rfold(0, |bits, &bit| bits << 1 | u16::from(bit)) << (8 * eights.len())
 }
 
-/// The parent, seen as the table of all its columns but the last, and that column.
-#[derive(Clone, Copy)]
-struct View<'a, S> {
-    s: S,
-    table: &'a Table,
-    shape: Shape,
-    m: usize,
-    n: usize,
-    last: usize,
-}
-
-impl<S: Simd> View<'_, S> {
-    /// How many vectors of weight `w` with syndrome `x` avoid each column; at most 255.
-    #[inline(always)]
-    fn avoiding(self, w: usize, x: usize) -> S::Vector {
-        let s = self.s;
-        let with_last = s.and(self.table.avoiding(s, w, x ^ self.last), table::all_but(s, self.n - 1));
-        s.saturating_add(self.table.avoiding(s, w + 1, x), with_last)
-    }
-}
-
 impl Judge {
     /// Returns the work done.
     #[inline(always)]
@@ -157,48 +127,60 @@ impl Judge {
         part: Part,
         mut ledger: Option<&mut Ledger>,
     ) -> u64 {
-        let n = view.n;
-        self.twins.find(&self.columns[..n], view.m, view.shape.d);
+        let (n, m, plain) = (view.n, view.m, Lanes::default());
+        self.twins.find(&self.columns[..n], m, view.shape.d);
         self.count_covers(view);
-        let count = self.scan(view);
+        let simple = !self.twins.repeated & ((1 << n) - 1);
+        let count = self.scan(view, simple);
         let work = (150 + view.table.open.len() * 3 / 2 + 20 * count) as u64;
         if count == 0 {
             return work;
         }
-        Coordinates::new(view, &self.columns, None, &self.twins, &mut self.memory).group(&mut self.tree);
+        let mut parent =
+            Coordinates::new(view, &self.columns, (n, m), &plain, &self.twins.classes, &mut self.memory);
+        parent.colour_root();
+        self.tree.group(&mut parent);
         let order = if ledger.is_some() { self.twins.order(&self.tree) } else { 0 };
-        self.orbits.load(&self.columns, view.m, &self.twins, &self.tree);
-        for at in 0..count {
-            let (x, tied) = self.survivors[at];
+        self.orbits.load(&self.columns, m, &self.twins, &self.tree);
+        for at in 0..self.orbits.keep_sorted(&mut self.survivors[..count]) {
             // The syndromes ascend, so the first of each orbit is its least.
-            let Some(orbit) = self.orbits.visit(x) else { continue };
+            let x = self.survivors[at];
+            if !self.orbits.visit(x) {
+                continue;
+            }
             let (singles, most) = self.child_twins.split(&self.twins, x);
             if most > demand.kept.max_multiplicity || !part.holds(x.into()) {
                 continue;
             }
-            let first = if singles == 0 { 1 + view.shape.even } else { 0 };
-            let Some(rivals) = self.rank(view, x.into(), tied | singles, view.shape.d + first) else {
-                continue;
-            };
+            let Some(rivals) = self.rank(view, x.into(), simple | singles) else { continue };
             let wanted = demand.wanted.is_some_and(|spread| most <= spread.max_multiplicity);
             let mut ledger = ledger.as_mut().filter(|_| wanted);
             if let Some(ledger) = &mut ledger {
-                ledger.add((demand.n, demand.k), Side::Parents, orbit, order * self.twins.arrangements(x));
+                ledger.add(
+                    (demand.n, demand.k),
+                    Side::Parents,
+                    self.orbits.size(),
+                    order * self.twins.arrangements(x),
+                );
             }
             if rivals != 0 || ledger.is_some() {
                 self.columns[n] = x;
                 self.child_twins.add_equal_columns(&self.columns[..=n], view.shape.d);
+                let (fingerprints, twins) =
+                    (Child { parent: view, column: x.into() }, &self.child_twins.classes);
                 let mut child = Coordinates::new(
-                    view,
+                    fingerprints,
                     &self.columns,
-                    Some(x.into()),
-                    &self.child_twins,
+                    (n + 1, m),
+                    &plain,
+                    twins,
                     &mut self.memory,
                 );
-                let Some(group_known) = child.leads(rivals, &mut self.tree) else { continue };
+                let Some(group_known) = child.leads(n, rivals, &mut self.tree) else { continue };
                 if let Some(ledger) = ledger {
                     if !group_known {
-                        child.group(&mut self.tree);
+                        child.colour_root();
+                        self.tree.group(&mut child);
                     }
                     let ties = u64::from(rivals.count_ones()) + 1;
                     ledger.add(
@@ -230,32 +212,37 @@ impl Judge {
     }
 
     /// Lists the syndromes that are far enough from the parent and not beaten, at the least weight,
-    /// by one of its simple points; with each, the simple points that tie.
+    /// by one of its `simple` points.
     #[inline(always)]
-    fn scan<S: Simd>(&mut self, view: View<S>) -> usize {
-        let (s, table, d) = (view.s, view.table, view.shape.d);
-        let singles = !self.twins.repeated & ((1 << view.n) - 1);
-        let (judged, cover) = (if d < self.exact_below { singles } else { 0 }, s.load(&self.covers[d].0));
-        self.survivors.resize(self.survivors.len().max(table.open.len()), (0, 0));
-        let mut count = 0;
+    fn scan<S: Simd>(&mut self, view: View<S>, simple: u32) -> usize {
+        let (s, table, d, last) = (view.s, view.table, view.shape.d, view.last);
+        let judged = if d < self.exact_below { simple } else { 0 };
+        let cover = s.and(s.load(&self.covers[d].0), s.expand(judged));
+        self.survivors.resize(self.survivors.len().max(table.open.len()), 0);
+        let (survivors, distances, mut count) =
+            (&mut self.survivors[..table.open.len()], &table.distances[..], 0);
         for &x in &table.open {
-            let avoiding = view.avoiding(d - 1, x.into());
-            let beaten = judged & !s.equal_mask(s.min(avoiding, cover), cover);
-            self.survivors[count] = (x, singles & (s.equal_mask(avoiding, cover) | !judged));
-            count += usize::from(
-                (beaten == 0) & (usize::from(table.distances[usize::from(x) ^ view.last]) + 2 >= d),
-            );
+            survivors[count] = x;
+            count += usize::from(usize::from(distances[usize::from(x) ^ last]) + 2 >= d);
+        }
+        let (without, with, even) = (table.plane(d), table.plane(d - 1), view.shape.even);
+        for at in 0..std::mem::take(&mut count) {
+            let x = survivors[at];
+            let with_last = s.and(s.load(&with[(usize::from(x) ^ last) >> even].0), view.others);
+            let avoiding = s.saturating_add(s.load(&without[usize::from(x) >> even].0), with_last);
+            survivors[count] = x;
+            count += usize::from(s.equal_mask(s.min(avoiding, cover), cover) == u32::MAX);
         }
         count
     }
 
-    /// Key 2 from weight `from` on: the rivals that tie with the new point, or none if one beats it.
+    /// Key 2: the rivals that tie with the new point, or none if one beats it.
     ///
     /// The new point covers all new words. A rival misses those that avoid it, but has the parent's too.
     /// The counts of all weights add up to the same for both, so the last weight is left out.
     #[inline(always)]
-    fn rank<S: Simd>(&self, view: View<S>, x: usize, mut rivals: u32, from: usize) -> Option<u32> {
-        let (s, mut w) = (view.s, from);
+    fn rank<S: Simd>(&self, view: View<S>, x: usize, mut rivals: u32) -> Option<u32> {
+        let (s, mut w) = (view.s, view.shape.d);
         while rivals != 0 && (w < view.n || w >= self.exact_below) {
             if w >= self.exact_below {
                 return rank_by_listing(&self.columns[view.m..view.n], view.m, x as u32, rivals);

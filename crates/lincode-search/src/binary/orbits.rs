@@ -1,21 +1,27 @@
 //! The orbits of the parent's group on the syndromes.
 
+use lincode_canon::short::{Leaf, bits};
 use lincode_canon::tree::Tree;
 
-use super::bits;
-use super::coordinates::Leaf;
-use super::twins::Twins;
+use super::twins::{Twins, arrangements};
 
+/// Swaps of repeated checks only reorder a syndrome's bits. So only *sorted* syndromes are visited,
+/// which have the lowest bits of each such class set, as the least of an orbit has.
 #[derive(Default)]
 pub struct Orbits {
     /// Linear maps, by the image of each value of each of four nibbles.
     maps: Vec<[[u16; 16]; 4]>,
-    /// Swaps of two repeated columns: their lanes, and what is added to a syndrome that has just one.
-    swaps: Vec<(u32, u16)>,
+    /// Swaps of a check and a row's column that repeats it: the check, and what the swap adds to a
+    /// syndrome that has it.
+    flips: Vec<(u16, u16)>,
+    /// Classes of repeated checks, and the lowest 0, 1, 2, ... lanes of each.
+    classes: Vec<(u16, [u16; 16])>,
     /// The syndromes seen for this parent hold `stamp`.
     seen: Vec<u32>,
     stamp: u32,
+    /// The last orbit, in its first `size` entries.
     queue: Vec<u16>,
+    size: usize,
 }
 
 impl Orbits {
@@ -32,11 +38,21 @@ impl Orbits {
             }
             self.maps.push(map);
         }
-        self.swaps.clear();
+        self.flips.clear();
+        self.classes.clear();
         for &class in twins.repeated_points() {
-            self.swaps.extend(
-                bits(class).zip(bits(class).skip(1)).map(|(a, b)| (1 << a | 1 << b, columns[a] ^ columns[b])),
-            );
+            let checks = (class & ((1 << m) - 1)) as u16;
+            if u32::from(checks) != class {
+                let lowest = checks & checks.wrapping_neg();
+                self.flips.push((lowest, lowest ^ columns[class.ilog2() as usize]));
+            }
+            if checks.count_ones() > 1 {
+                let mut lowest = [0; 16];
+                bits(checks.into())
+                    .enumerate()
+                    .for_each(|(count, lane)| lowest[count + 1] = lowest[count] | 1 << lane);
+                self.classes.push((checks, lowest));
+            }
         }
         self.stamp = self.stamp.wrapping_add(1);
         if self.stamp == 0 || self.seen.len() < 1 << m {
@@ -44,20 +60,33 @@ impl Orbits {
         }
     }
 
-    /// The size of the orbit of `x`, unless a member of it was visited before.
+    /// Moves the sorted ones of `syndromes` to the front, and returns their number.
     #[inline(always)]
-    pub fn visit(&mut self, x: u16) -> Option<u64> {
-        if self.maps.is_empty() && self.swaps.is_empty() {
-            return Some(1);
-        } else if std::mem::replace(&mut self.seen[usize::from(x)], self.stamp) == self.stamp {
-            return None;
+    pub fn keep_sorted(&self, syndromes: &mut [u16]) -> usize {
+        let mut count = syndromes.len();
+        for class in &self.classes {
+            for at in 0..std::mem::take(&mut count) {
+                let x = syndromes[at];
+                syndromes[count] = x;
+                count += usize::from(sort(x, class) == x);
+            }
         }
+        count
+    }
+
+    /// Whether the sorted `x` is the first of its orbit to be visited.
+    #[inline(always)]
+    pub fn visit(&mut self, x: u16) -> bool {
         let (queue, seen, stamp) = (&mut self.queue[..], &mut self.seen[..], self.stamp);
         let (mut done, mut size) = (0, 1);
+        if std::mem::replace(&mut seen[usize::from(x)], stamp) == stamp {
+            return false;
+        }
         queue[0] = x;
         while done < size {
             let x = queue[done];
             let mut reach = |image: u16| {
+                let image = self.classes.iter().fold(image, sort);
                 queue[size] = image;
                 size += usize::from(std::mem::replace(&mut seen[usize::from(image)], stamp) != stamp);
             };
@@ -66,11 +95,25 @@ impl Orbits {
                     (0..4).fold(0, |image, nibble| image ^ map[nibble][usize::from(x >> (4 * nibble) & 15)]),
                 );
             }
-            for &(lanes, change) in &self.swaps {
-                reach(x ^ (change * ((lanes & u32::from(x)).count_ones() % 2) as u16));
+            for &(check, change) in &self.flips {
+                reach(x ^ (change * u16::from(x & check != 0)));
             }
             done += 1;
         }
-        Some(size as u64)
+        self.size = size;
+        true
     }
+
+    /// The number of syndromes, sorted or not, in the orbit last visited.
+    #[inline(always)]
+    pub fn size(&self) -> u64 {
+        let unsorted =
+            |&x: &u16| self.classes.iter().map(|class| arrangements(class.0.into(), x)).product::<u64>();
+        self.queue[..self.size].iter().map(unsorted).sum()
+    }
+}
+
+#[inline(always)]
+fn sort(x: u16, (class, lowest): &(u16, [u16; 16])) -> u16 {
+    x & !class | lowest[(x & class).count_ones() as usize % 16]
 }

@@ -76,6 +76,11 @@ impl Table {
     }
 
     #[inline(always)]
+    pub fn plane(&self, plane: usize) -> &[Lanes] {
+        &self.planes[plane << self.bits..][..1 << self.bits]
+    }
+
+    #[inline(always)]
     pub fn fingerprint<S: Simd>(&self, s: S, x: usize) -> S::Vector {
         s.load(&self.fingerprints[x].0)
     }

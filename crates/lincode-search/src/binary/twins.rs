@@ -1,16 +1,13 @@
 //! Columns that a transposition may swap.
 
+use lincode_canon::short::{Classes, Leaf};
 use lincode_canon::tree::Tree;
 
-use super::bits;
-use super::coordinates::Leaf;
-
-/// The classes of two or more twins, as sets of lanes. The first are repeated points. The others are
-/// equal columns of the parity-check matrix, which only codes with words of weight 1 or 2 have.
+/// The first classes are repeated points. The others are equal columns of the parity-check matrix,
+/// which only codes with words of weight 1 or 2 have.
 #[derive(Default)]
 pub struct Twins {
-    classes: [u32; 16],
-    count: usize,
+    pub classes: Classes,
     points: usize,
     /// The union of the repeated points.
     pub repeated: u32,
@@ -18,41 +15,25 @@ pub struct Twins {
 
 impl Twins {
     #[inline(always)]
-    pub fn classes(&self) -> &[u32] {
-        &self.classes[..self.count]
-    }
-
-    #[inline(always)]
     pub fn repeated_points(&self) -> &[u32] {
         &self.classes[..self.points]
-    }
-
-    #[inline(always)]
-    pub fn class_of(&self, lane: usize) -> u32 {
-        self.classes().iter().fold(1 << lane, |own, &class| if class >> lane & 1 == 1 { class } else { own })
-    }
-
-    #[inline(always)]
-    fn push(&mut self, class: u32) {
-        self.classes[self.count % 16] = class;
-        self.count += usize::from(class & class.wrapping_sub(1) != 0);
     }
 
     /// The twins of the code with these columns, of which `m` are checks.
     #[inline(always)]
     pub fn find(&mut self, columns: &[u16], m: usize, d: usize) {
-        self.count = 0;
-        self.push((1 << columns.len()) - 1);
+        self.classes.clear();
+        self.classes.push((1 << columns.len()) - 1);
         for (lane, &column) in columns.iter().enumerate().skip(m) {
-            let (classes, count, word) =
-                (self.classes, std::mem::take(&mut self.count), u32::from(column) | 1 << lane);
-            for class in &classes[..count] {
-                self.push(class & word);
-                self.push(class & !word);
+            let (classes, word) = (self.classes, u32::from(column) | 1 << lane);
+            self.classes.clear();
+            for class in classes.iter() {
+                self.classes.push(class & word);
+                self.classes.push(class & !word);
             }
         }
         (self.points, self.repeated) =
-            (self.count, self.classes().iter().fold(0, |union, class| union | class));
+            (self.classes.len(), self.classes.iter().fold(0, |union, class| union | class));
         self.add_equal_columns(columns, d);
     }
 
@@ -61,46 +42,56 @@ impl Twins {
     #[inline(always)]
     pub fn split(&mut self, parent: &Twins, x: u16) -> (u32, usize) {
         let (mut singles, mut most) = (0, 1);
-        self.count = 0;
+        self.classes.clear();
         for &class in parent.repeated_points() {
             for part in [class & u32::from(x), class & !u32::from(x)] {
                 singles |= if part.count_ones() == 1 { part } else { 0 };
                 most = most.max(part.count_ones());
-                self.push(part);
+                self.classes.push(part);
             }
         }
-        (self.points, self.repeated) = (self.count, parent.repeated ^ singles);
+        (self.points, self.repeated) = (self.classes.len(), parent.repeated ^ singles);
         (singles, most as usize)
     }
 
     #[inline(always)]
     pub fn add_equal_columns(&mut self, columns: &[u16], d: usize) {
-        let mut open = if d > 2 { 0 } else { !self.repeated & ((1 << columns.len()) - 1) };
-        while let Some(first) = bits(open).next() {
-            let class = (0..)
-                .zip(columns)
-                .fold(0, |class, (lane, &column)| class | u32::from(column == columns[first]) << lane);
-            self.push(class);
-            open &= !class;
+        if d <= 2 {
+            self.classes.push_equal(columns, !self.repeated & ((1 << columns.len()) - 1));
         }
     }
 
     /// The order of the stabiliser of the multiset, given the group that permutes the classes.
     #[inline(always)]
     pub fn order(&self, tree: &Tree<Leaf>) -> u128 {
-        let swaps = self.classes()[self.points..].iter().flat_map(|class| 2..=class.count_ones());
+        let swaps = self.classes[self.points..].iter().flat_map(|class| 2..=class.count_ones());
         swaps.chain(tree.indices().iter().copied()).map(u128::from).product()
     }
 
     /// How many vectors split the repeated points as the one that is `x` on the checks does.
     #[inline(always)]
     pub fn arrangements(&self, x: u16) -> u128 {
-        let binomial =
-            |n: u32, k: u32| (0..k).fold(1, |product, i| product * u64::from(n - i) / u64::from(i + 1));
-        self.repeated_points()
-            .iter()
-            .map(|&class| binomial(class.count_ones(), (class & u32::from(x)).count_ones()))
-            .product::<u64>()
-            .into()
+        self.repeated_points().iter().map(|&class| arrangements(class, x)).product::<u64>().into()
     }
+}
+
+/// In how many ways the bits that `x` has in `class` can be placed there.
+#[inline(always)]
+pub fn arrangements(class: u32, x: u16) -> u64 {
+    const PASCAL: [[u32; 32]; 32] = {
+        let (mut rows, mut at) = ([[0; 32]; 32], 0);
+        while at < 32 * 32 {
+            let (n, k) = (at / 32, at % 32);
+            rows[n][k] = if k == 0 {
+                1
+            } else if n == 0 {
+                0
+            } else {
+                rows[n - 1][k - 1] + rows[n - 1][k]
+            };
+            at += 1;
+        }
+        rows
+    };
+    PASCAL[class.count_ones() as usize % 32][(class & u32::from(x)).count_ones() as usize % 32].into()
 }

@@ -140,7 +140,7 @@ impl Backtrack {
     /// The cost if only the congruences pruned.
     pub fn crude_cost(&self, context: &Context) -> f64 {
         let parent = &context.sieve.parent;
-        let (q, mut nodes, mut cost) = (parent.field.q(), 1.0, 0.0);
+        let (q, mut nodes, mut cost) = (parent.field.q(), 1.0 / (parent.field.q() - 1) as f64, 0.0);
         for (point, pivots) in self.congruences.pivots.chunks_exact(q - 1).enumerate() {
             let c = parent.multiplicities[point];
             let splits: f64 = (1..=c.min(q - 1)).map(|i| (c.max(q - 1) + i) as f64 / i as f64).product();
@@ -303,6 +303,17 @@ impl Backtrack {
             if share::least_shifts(parent.field, &self.shares[start..]) & 1 == 0 {
                 return Ok(());
             }
+        }
+        // Shares are sorted, so the first that is not zero lies in the first scalable split.
+        if parent.field.q() > 2
+            && self
+                .shares
+                .iter()
+                .find(|share| share.value() != 0)
+                .is_some_and(|share| share.point() == at.point)
+            && !parent.is_reduced(&self.shares)
+        {
+            return Ok(());
         }
         level.visits += 1;
         let probing = self.probe.is_some();

@@ -37,7 +37,7 @@ pub fn set_up(context: &mut Context, budget: f64) -> Flow<Option<(Box<Lattice>, 
     Ok(Some((lattice, cost)))
 }
 
-/// Offers every normal child whose weights are allowed.
+/// Offers every normal, reduced child whose weights are allowed.
 pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, context: &mut Context) -> Flow {
     let (q, mut shares, mut charged) = (context.sieve.parent.field.q(), Vec::new(), lattice.work());
     let state = RefCell::new((context, Ok(())));
@@ -50,7 +50,9 @@ pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, context: &mut Context) -> Flo
         let used = x.iter().enumerate().filter(|(_, count)| **count > 0);
         shares.clear();
         shares.extend(used.map(|(at, &count)| Share::new(at / q, (at % q) as u8, count.into())));
-        with_context(&mut |context| context.offer(s, &shares))
+        with_context(&mut |context| {
+            if context.sieve.parent.is_reduced(&shares) { context.offer(s, &shares) } else { Ok(()) }
+        })
     };
     let mut poll = |work: u64| {
         with_context(&mut |context| context.meter.spend(work - std::mem::replace(&mut charged, work)))

@@ -110,7 +110,8 @@ fn choose<S: Simd>(
     if !backtrack.prepare(s, context)? {
         return Ok(Choice::NoSolution);
     }
-    let table = syndromes.cost(&context.sieve.parent);
+    let table = syndromes
+        .cost(&context.sieve.parent, context.sieve.hereditary.weights[0].saturating_sub(context.demand.r));
     // The table knows the minimum distance and binary parity, but no other divisibility.
     let h = &context.sieve.hereditary;
     let informed = h.step == 1 && h.modulus <= if context.sieve.parent.field.q() == 2 { 2 } else { 1 };

@@ -4,7 +4,7 @@ use lincode_canon::Columns;
 use lincode_core::simd::Simd;
 use lincode_core::{Field, MAX_WORDS, Result, Systematic, weights, words};
 
-use super::share::Share;
+use super::share::{self, Share};
 
 /// Stage j holds the points in the span of the first j + 1 unit vectors but not of the first j. Its
 /// first point is that unit vector, a *basis point*. Adding a word of the parent to the new row shifts
@@ -82,6 +82,22 @@ impl Parent {
     #[inline(always)]
     pub fn entries(&self, point: usize) -> &[u8] {
         &self.entries[point * self.stride..][..self.stride]
+    }
+
+    /// The scalars that make the first scalable split of a normal child least, as a set of bits; none if
+    /// no split is scalable. A least child is *reduced*: 1 is among them.
+    #[inline(always)]
+    pub fn least_scalars(&self, shares: &[Share]) -> Option<u32> {
+        let mut splits = shares
+            .chunk_by(|a, b| a.point() == b.point())
+            .map(|split| (split, self.is_basis(split[0].point())));
+        let (split, basis) = splits.find(|&(split, basis)| share::is_scalable(split, basis))?;
+        Some(share::least_scalars(self.field, split, basis))
+    }
+
+    #[inline(always)]
+    pub fn is_reduced(&self, shares: &[Share]) -> bool {
+        self.field.q() == 2 || self.least_scalars(shares).is_none_or(|scalars| scalars & 2 != 0)
     }
 
     /// Returns the work done.

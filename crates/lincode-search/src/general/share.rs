@@ -1,5 +1,9 @@
 //! How a child is written down above its parent.
 
+use std::cmp::Ordering;
+
+use lincode_core::Field;
+
 /// A point (P | a) of a child and its multiplicity, where P is a point of the parent.
 ///
 /// A child is the ascending list of its shares, without the new point. Lists compare
@@ -46,36 +50,97 @@ pub fn prefix_key(shares: &[Share], depth: usize) -> u64 {
     })
 }
 
-/// Adds `shift` to the values in one point's split, and sorts it again.
+/// Maps each value a in one point's split to `factor` (a + `shift`), and sorts the split again.
 #[inline(always)]
-pub fn shift(field: lincode_core::Field, split: &mut [Share], shift: u8) {
+pub fn transform(field: Field, split: &mut [Share], factor: u8, shift: u8) {
     for at in 0..split.len() {
-        split[at] = split[at].moved(split[at].point(), field.add(split[at].value(), shift));
+        split[at] =
+            split[at].moved(split[at].point(), field.mul(factor, field.add(split[at].value(), shift)));
         for at in (1..=at).rev() {
             (split[at - 1], split[at]) = (split[at - 1].min(split[at]), split[at - 1].max(split[at]));
         }
     }
 }
 
-/// The shifts that make one point's split least, as a set of bits.
-#[inline]
-pub fn least_shifts(field: lincode_core::Field, split: &[Share]) -> u32 {
-    let most = split.iter().map(|share| share.count()).max().unwrap_or(0);
-    let mut candidates =
-        split.iter().filter(|share| share.count() == most).map(|share| field.neg(share.value()));
-    if candidates.clone().count() == 1 {
-        return candidates.next().map_or(1, |only| 1 << only);
+/// The least image of `split` under [`transform`] among those tried, and the set of their labels that give it.
+struct Least<'a> {
+    field: Field,
+    split: &'a [Share],
+    best: (u8, u8),
+    labels: u32,
+}
+
+impl Least<'_> {
+    /// The least image of a share under the map that is above `floor`.
+    #[inline(always)]
+    fn next(&self, (factor, shift): (u8, u8), floor: Option<Share>) -> Option<Share> {
+        let image =
+            |share: &Share| share.moved(0, self.field.mul(factor, self.field.add(share.value(), shift)));
+        self.split.iter().map(image).filter(|&image| Some(image) > floor).min()
     }
-    let (mut best, mut shifts) = ([Share(u32::MAX); 32], 0);
-    for candidate in candidates {
-        let mut shifted = [Share(0); 32];
-        shifted[..split.len()].copy_from_slice(split);
-        shift(field, &mut shifted[..split.len()], candidate);
-        match shifted[..split.len()].cmp(&best[..split.len()]) {
-            std::cmp::Ordering::Less => (best, shifts) = (shifted, 1 << candidate),
-            std::cmp::Ordering::Equal => shifts |= 1 << candidate,
-            std::cmp::Ordering::Greater => {}
+
+    #[inline(always)]
+    fn consider(&mut self, map: (u8, u8), label: u8) {
+        let (mut floor, mut rank) = (None, if self.labels == 0 { Ordering::Less } else { Ordering::Equal });
+        for _ in 0..self.split.len() {
+            if rank.is_ne() {
+                break;
+            }
+            let next = self.next(map, floor);
+            (rank, floor) = (next.cmp(&self.next(self.best, floor)), next);
+        }
+        match rank {
+            Ordering::Less => (self.best, self.labels) = (map, 1 << label),
+            Ordering::Equal => self.labels |= 1 << label,
+            Ordering::Greater => {}
         }
     }
-    shifts
+}
+
+/// The shifts that move a greatest share to the value 0.
+#[inline(always)]
+fn leading_shifts(field: Field, split: &[Share]) -> impl Iterator<Item = u8> {
+    let most = split.iter().map(|share| share.count()).max().unwrap_or(0);
+    split.iter().filter(move |share| share.count() == most).map(move |share| field.neg(share.value()))
+}
+
+/// The shifts that make one point's split least, as a set of bits.
+#[inline]
+pub fn least_shifts(field: Field, split: &[Share]) -> u32 {
+    let leading = leading_shifts(field, split).fold(0u32, |shifts, shift| shifts | 1 << shift);
+    if leading.is_power_of_two() || leading.count_ones() as usize == field.q() {
+        return leading;
+    }
+    let mut least = Least { field, split, best: (1, 0), labels: 0 };
+    leading_shifts(field, split).for_each(|shift| least.consider((1, shift), shift));
+    least.labels
+}
+
+/// Whether multiplying by a scalar can change this split of a point, once it is normal.
+#[inline(always)]
+pub fn is_scalable(split: &[Share], basis: bool) -> bool {
+    split.len() > 1 || !basis && split[0].value() != 0
+}
+
+/// The scalars that make a scalable split least, after a shift if the point is a `basis` point.
+#[inline]
+pub fn least_scalars(field: Field, split: &[Share], basis: bool) -> u32 {
+    if let [only] = split {
+        return 1 << field.inv(only.value());
+    }
+    if let ([first, second], true) = (split, basis) {
+        let factor = field.inv(field.sub(second.value(), first.value()));
+        return u32::from(first.count() >= second.count()) << factor
+            | u32::from(first.count() <= second.count()) << field.neg(factor);
+    }
+    // A least image moves some share to the value 1.
+    let mut least = Least { field, split, best: (1, 0), labels: 0 };
+    for shift in leading_shifts(field, split).filter(|_| basis).chain((!basis).then_some(0)) {
+        for factor in
+            split.iter().map(|share| field.inv(field.add(share.value(), shift))).filter(|&factor| factor != 0)
+        {
+            least.consider((factor, shift), factor);
+        }
+    }
+    least.labels
 }

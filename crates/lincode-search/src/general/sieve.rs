@@ -17,9 +17,6 @@ use crate::certificate::{Ledger, Side};
 use crate::meter::{Flow, Meter};
 use crate::targets::{Demand, Hereditary, Spread, Targets};
 
-/// A search must have spent this much below some depth before a labelling is spent on pruning there.
-const WORTH_A_LABELLING: u64 = 100_000;
-
 /// All that is known of the current parent, and the children kept so far.
 pub struct Sieve {
     pub hereditary: Hereditary,
@@ -138,7 +135,9 @@ impl Context<'_, '_> {
     ) -> Flow<Option<(bool, u64)>> {
         let Sieve { symmetry, parent, .. } = &mut *self.sieve;
         let labels = symmetry.needs_labelling(depth);
-        if labels && total < WORTH_A_LABELLING + (parent.m() * parent.size()) as u64 {
+        // The stabiliser of a subspace is the larger, and so the better buy.
+        let price = symmetry.labelling_cost() * if parent.is_basis(depth) { 4 } else { 24 };
+        if labels && total < price || symmetry.is_trivial(depth) {
             return Ok(None);
         }
         let least = symmetry.orbit(parent, shares, depth, 1 + mean / 1000)?.is_some();
@@ -147,7 +146,7 @@ impl Context<'_, '_> {
         Ok(Some((least, if labels { 0 } else { work })))
     }
 
-    /// Judges a normal child whose multiplicities meet key 1 and the demand, and whose minimum distance
+    /// Judges a normal, reduced child whose multiplicities meet key 1 and the demand, and whose minimum distance
     /// suffices if the parent is on the dual.
     #[inline(never)]
     pub fn offer<S: Simd>(&mut self, s: S, shares: &[Share]) -> Flow {

@@ -1,6 +1,7 @@
 //! The parent's group acting on its children, whole or partly built.
 
 use hashbrown::HashTable;
+use lincode_canon::short::bits;
 use lincode_canon::{Columns, PointLabeller};
 use lincode_core::Result;
 use num_bigint::BigUint;
@@ -8,7 +9,7 @@ use num_bigint::BigUint;
 use super::parent::Parent;
 use super::share::{self, Share};
 
-/// Generators for the automorphisms that keep the first `depth` points among themselves.
+/// Generators, besides the scalars, for the automorphisms that keep the first `depth` points among themselves.
 #[derive(Default)]
 struct Stabiliser {
     known: bool,
@@ -41,12 +42,16 @@ pub struct Symmetry {
     index: HashTable<u32>,
     starts: Vec<usize>,
     message: Vec<u8>,
+    /// The work of the last labelling, and of all for this parent.
+    labelling_work: u64,
+    spent_on_labelling: u64,
     pub work: u64,
 }
 
 impl Symmetry {
     pub fn load(&mut self, parent: &Parent, twists: usize) {
         (self.twists, self.order, self.rigid) = (twists, None, false);
+        (self.labelling_work, self.spent_on_labelling) = (400 * parent.m() as u64, 0);
         self.stabilisers.resize_with(self.stabilisers.len().max(parent.m() + 1), Stabiliser::default);
         self.stabilisers.iter_mut().for_each(|stabiliser| stabiliser.known = false);
     }
@@ -54,6 +59,16 @@ impl Symmetry {
     /// Whether using the stabiliser at `depth` needs a labelling first.
     pub fn needs_labelling(&self, depth: usize) -> bool {
         !self.stabilisers[depth].known && !self.rigid
+    }
+
+    /// Whether the stabiliser at `depth` is known to consist of scalars.
+    pub fn is_trivial(&self, depth: usize) -> bool {
+        self.rigid || self.stabilisers[depth].known && self.stabilisers[depth].twists.is_empty()
+    }
+
+    /// The work that all labellings for this parent will have taken after one more.
+    pub fn labelling_cost(&self) -> u64 {
+        self.spent_on_labelling + self.labelling_work
     }
 
     pub fn order(&mut self, parent: &Parent) -> Result<BigUint> {
@@ -66,7 +81,7 @@ impl Symmetry {
         if self.stabilisers[depth].known {
             return Ok(());
         }
-        let (f, m) = (parent.field, parent.m());
+        let m = parent.m();
         if depth < m {
             self.find_stabiliser(parent, m)?;
         }
@@ -74,10 +89,6 @@ impl Symmetry {
         stabiliser.known = true;
         stabiliser.twists.clear();
         stabiliser.moves.clear();
-        if f.q() > 2 {
-            stabiliser.twists.push(0);
-            stabiliser.moves.extend((0..depth).map(|point| (point, f.primitive())));
-        }
         if self.rigid {
             return Ok(());
         }
@@ -86,7 +97,7 @@ impl Symmetry {
             self.columns.colours[point] = 2 * parent.points.colours[point] + u64::from(point < depth)
         });
         self.labeller.find_group(&self.columns, self.twists)?;
-        let generators = self.labeller.take_generators();
+        let generators = self.labeller.take_generators(&self.columns);
         if depth == m {
             (self.order, self.rigid) = (Some(self.labeller.order()), generators.is_empty());
         }
@@ -105,11 +116,13 @@ impl Symmetry {
                 stabiliser.twists.push(generator.twist());
             }
         }
-        self.work += self.labeller.take_work();
+        self.labelling_work = self.labeller.take_work();
+        self.work += self.labelling_work;
+        self.spent_on_labelling += self.labelling_work;
         Ok(())
     }
 
-    /// Walks the orbit of `shares`, which split the first `depth` points, and returns none if it meets
+    /// Walks the reduced members of the orbit of the reduced `shares`, which split the first `depth` points, and returns none if it meets
     /// a smaller element. It stops early after expanding `most` elements.
     ///
     /// An automorphism that makes a prefix smaller makes every completion smaller, so no least child
@@ -142,6 +155,17 @@ impl Symmetry {
                     return Ok(None);
                 }
             }
+            // The scalars that keep the first scalable split leave several reduced forms.
+            if parent.field.q() > 2
+                && let Some(scalars) = parent.least_scalars(&self.elements[source..][..length])
+            {
+                weight *= (parent.field.q() as u64 - 1) / u64::from(scalars.count_ones());
+                for scalar in bits(scalars & !2) {
+                    if !self.add_image(parent, length, depth, Move::Scalar(scalar as u8)) {
+                        return Ok(None);
+                    }
+                }
+            }
             // A basis split that some shifts keep leaves several normal forms of one child.
             for point in (0..depth).take_while(|_| length > depth).filter(|&point| parent.is_basis(point)) {
                 let split = &self.elements[self.starts[point]..self.starts[point + 1]];
@@ -164,8 +188,12 @@ impl Symmetry {
     /// Adds the normalised image of the element at `starts`, if it is new; false if it is below the first.
     #[inline(always)]
     fn add_image(&mut self, parent: &Parent, length: usize, depth: usize, by: Move) -> bool {
+        if parent.field.q() == 2 && !parent.on_dual {
+            return self.add_binary_image(parent, length, depth, by);
+        }
         let (f, start, stabiliser) = (parent.field, self.elements.len(), &self.stabilisers[depth]);
-        let (mut u, mut tied) = (0, true);
+        let (mut u, mut tied, mut scalar, mut reduced) =
+            (0, true, 1, f.q() == 2 || !matches!(by, Move::Generator(_)));
         self.elements.extend_from_within(..length);
         let (known, image) = self.elements.split_at_mut(start);
         self.message.clear();
@@ -175,31 +203,14 @@ impl Symmetry {
                 Move::Generator(generator) => {
                     (stabiliser.moves[generator * depth + point], stabiliser.twists[generator])
                 }
+                Move::Scalar(scalar) => ((point, scalar), 0),
                 Move::Shift(..) => ((point, 1), 0),
             };
             let source = &known[self.starts[from]..self.starts[from + 1]];
             let split = &mut image[at..][..source.len()];
-            for (new, old) in split.iter_mut().zip(source) {
-                *new = old.moved(point, f.mul(factor, f.frobenius(old.value(), twist)));
-            }
-            let shift = if parent.is_basis(point) {
-                let shift = match (by, &*split) {
-                    (Move::Shift(moved, shift), _) => {
-                        if moved == point {
-                            shift
-                        } else {
-                            0
-                        }
-                    }
-                    (_, [only]) => f.neg(only.value()),
-                    _ => share::least_shifts(f, split).trailing_zeros() as u8,
-                };
-                if parent.on_dual {
-                    self.message.push(shift);
-                } else {
-                    u += usize::from(shift) * parent.powers[parent.stages[point]];
-                }
-                shift
+            let basis = parent.is_basis(point);
+            let offset = if basis {
+                0
             } else if parent.on_dual {
                 self.message
                     .iter()
@@ -208,7 +219,30 @@ impl Symmetry {
             } else {
                 parent.entries(point)[u]
             };
-            share::shift(f, split, shift);
+            for (new, old) in split.iter_mut().zip(source) {
+                *new = old.moved(
+                    point,
+                    f.mul(scalar, f.add(offset, f.mul(factor, f.frobenius(old.value(), twist)))),
+                );
+            }
+            if !reduced && share::is_scalable(split, basis) {
+                (scalar, reduced) = (share::least_scalars(f, split, basis).trailing_zeros() as u8, true);
+                share::transform(f, split, scalar, 0);
+            }
+            let shift = match (by, &*split) {
+                _ if !basis => 0,
+                (Move::Shift(moved, shift), _) => shift * u8::from(moved == point),
+                (_, [only]) => f.neg(only.value()),
+                _ => share::least_shifts(f, split).trailing_zeros() as u8,
+            };
+            if basis || split.len() > 1 {
+                share::transform(f, split, 1, shift);
+            }
+            if basis && parent.on_dual {
+                self.message.push(f.mul(shift, f.inv(scalar)));
+            } else if basis {
+                u += usize::from(f.mul(shift, f.inv(scalar))) * parent.powers[parent.stages[point]];
+            }
             if tied && let Some((new, old)) = split.iter().zip(&known[at..]).find(|(new, old)| new != old) {
                 if new < old {
                     self.work += 10 + 5 * at as u64;
@@ -223,6 +257,40 @@ impl Symmetry {
             self.elements.truncate(start);
         }
         true
+    }
+
+    /// The same over GF(2), where a split has one or two shares and there are no scalars.
+    #[inline(always)]
+    fn add_binary_image(&mut self, parent: &Parent, length: usize, depth: usize, by: Move) -> bool {
+        let (start, moves) = (self.elements.len(), &self.stabilisers[depth].moves);
+        self.elements.extend_from_within(..length);
+        self.elements.push(Share::new(0, 0, 0));
+        let (known, image) = self.elements.split_at_mut(start);
+        let (mut u, mut at) = (0, 0);
+        for point in 0..depth {
+            let from =
+                if let Move::Generator(generator) = by { moves[generator * depth + point].0 } else { point };
+            let (low, high) = (self.starts[from], self.starts[from + 1] - 1);
+            let (first, last) = (known[low], known[high]);
+            if parent.is_basis(point) {
+                let shift = first.value() == 1
+                    || last.count() > first.count()
+                    || matches!(by, Move::Shift(moved, _) if moved == point);
+                u |= usize::from(shift) << parent.stages[point];
+            }
+            let shift = parent.entries(point)[u];
+            let (first, last) =
+                (first.moved(point, first.value() ^ shift), last.moved(point, last.value() ^ shift));
+            (image[at], image[at + 1]) = (first.min(last), first.max(last));
+            at += 1 + high - low;
+        }
+        self.work += 20 + 3 * length as u64;
+        let rank = image[..length].cmp(&known[..length]);
+        self.elements.pop();
+        if rank.is_le() || !self.is_new(start, length) {
+            self.elements.truncate(start);
+        }
+        rank.is_ge()
     }
 
     /// Whether the last element differs from the earlier ones but the first; indexes it if so.
@@ -241,6 +309,7 @@ impl Symmetry {
 #[derive(Clone, Copy)]
 enum Move {
     Generator(usize),
+    Scalar(u8),
     /// Adds the word that is this element at this basis point, and zero at the others.
     Shift(usize, u8),
 }

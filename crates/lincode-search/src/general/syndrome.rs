@@ -114,13 +114,18 @@ impl Syndromes {
         self.loaded = false;
     }
 
-    /// None if the table would be too large.
-    pub fn cost(&self, parent: &Parent) -> Option<f64> {
-        let size = parent.field.size(parent.n - parent.k).filter(|&size| size <= MAX_TABLE)?;
-        let passes = if self.loaded { 0 } else { parent.k * (parent.field.q() - 1) };
-        // Syndromes that differ only in the order of repeated columns are all visited.
-        let repeats = parent.multiplicities.iter().any(|&multiplicity| multiplicity > 2);
-        Some((passes as u64 * (100 + size / 20) + size / if repeats { 2 } else { 16 }) as f64)
+    /// The estimated cost if cosets need the minimum weight `far`; none if the table would be too large.
+    pub fn cost(&self, parent: &Parent, far: usize) -> Option<f64> {
+        let size = parent.field.size(parent.n - parent.k).filter(|&size| size <= MAX_TABLE)? as f64;
+        let (scalars, n) = (parent.field.q() as f64 - 1.0, parent.n as f64);
+        let passes = if self.loaded { 0.0 } else { parent.k as f64 * scalars };
+        // If light vectors fell on syndromes at random, a share of exp(-load) would be left.
+        let (mut load, mut shell) = (0.0, 1.0 / size);
+        for w in (0..far.min(parent.n)).map(|w| w as f64) {
+            (load, shell) = (load + shell, shell * (n - w) * scalars / (w + 1.0));
+        }
+        let left = size / (0..3).fold(1.0 + load / 8.0, |power, _| power * power);
+        Some(passes * (100.0 + size / 20.0) + size / 32.0 + left * 4.0 * n)
     }
 
     /// With the checks alone, a syndrome's distance is its weight. Each further column then offers a
@@ -217,13 +222,14 @@ impl Syndromes {
     }
 }
 
-/// Whether the child is normal, and its multiplicities meet key 1 and the demand.
+/// Whether the child is normal and reduced, and its multiplicities meet key 1 and the demand.
 #[inline(always)]
 fn is_candidate(context: &Context, shares: &[Share]) -> bool {
     let (parent, range) = (&context.sieve.parent, context.demand.r..=context.demand.kept.max_multiplicity);
     let is_normal = |split: &[Share]| {
         !parent.is_basis(split[0].point()) || share::least_shifts(parent.field, split) & 1 == 1
     };
-    shares.iter().all(|share| range.contains(&share.count()))
+    parent.is_reduced(shares)
+        && shares.iter().all(|share| range.contains(&share.count()))
         && (shares.len() == parent.m() || shares.chunk_by(|a, b| a.point() == b.point()).all(is_normal))
 }

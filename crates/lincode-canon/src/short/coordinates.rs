@@ -1,33 +1,46 @@
-//! Keys 3 and 4, and groups, for a code whose columns are the lanes of one vector.
+//! Refinement and leaves for a binary code whose columns are the lanes of one vector.
 //!
-//! The fingerprint of a column's own syndrome tells, for each other column, the weights of the words
-//! through both. These *profiles* make the columns an edge-coloured graph, which refines in a few
-//! vector operations. Twins always stay in one cell, and the lowest lane stands for its class.
+//! The fingerprint of a column, its *profile*, has an invariant of each pair that the column is in.
+//! That makes the columns an edge-coloured graph, which refines in a few vector operations. Twins
+//! always stay in one cell, and the lowest lane stands for its class.
 
 use std::cmp::Ordering;
 
-use lincode_canon::tree::{Structure, Tree};
 use lincode_core::mix;
 use lincode_core::simd::{Lanes, Simd};
 
-use super::table::{all_but, join};
-use super::twins::Twins;
-use super::{View, bits};
+use super::{Classes, bits};
+use crate::tree::{Structure, Tree};
+
+/// An invariant of each pair of a vector and a column.
+pub trait Fingerprints {
+    type Simd: Simd;
+
+    fn simd(&self) -> Self::Simd;
+
+    fn of(&self, x: usize) -> <Self::Simd as Simd>::Vector;
+}
 
 /// A colouring: for each column, how many columns lie in earlier cells.
 #[derive(Clone, Copy, Default)]
 struct Node {
     ranks: Lanes,
     is_leaf: bool,
-    /// The columns singled out so far, and the sum of their syndromes.
+    /// The columns singled out so far, and their sum.
     fixed: u32,
     sum: usize,
+    /// The last of them, and how many of the earlier ones are independent.
+    last: usize,
+    rank: u32,
 }
 
 #[derive(Default)]
 pub struct Memory {
     nodes: [Node; 32],
     profiles: [Lanes; 32],
+    /// By depth, each column reduced by those singled out: in the high half what is left, and in the
+    /// low half which were taken off.
+    reduced: [[u32; 32]; 32],
     pub work: u64,
 }
 
@@ -35,13 +48,20 @@ pub struct Memory {
 #[derive(Default)]
 pub struct Leaf(Lanes);
 
-/// The parent of the view, or its child with the syndrome `new`.
-pub struct Coordinates<'a, S> {
-    view: View<'a, S>,
+impl Leaf {
+    pub fn positions(&self) -> [u8; 32] {
+        self.0.0
+    }
+}
+
+/// A generator or parity-check matrix whose first columns are the unit vectors.
+pub struct Coordinates<'a, F> {
+    fingerprints: F,
     columns: &'a [u16; 32],
-    new: Option<usize>,
-    twins: &'a Twins,
     n: usize,
+    dimension: usize,
+    colours: &'a Lanes,
+    twins: &'a Classes,
     memory: &'a mut Memory,
     has_profiles: bool,
 }
@@ -63,69 +83,48 @@ fn scramble<S: Simd>(s: S, a: S::Vector) -> S::Vector {
     s.xor(high, s.shuffle(s.load(&NOISE[1]), s.and(a, s.splat(15))))
 }
 
-impl<'a, S: Simd> Coordinates<'a, S> {
+impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
+    /// There are `n` columns of `dimension` bits, at most 15. Their colours are below 32.
     #[inline(always)]
     pub fn new(
-        view: View<'a, S>,
+        fingerprints: F,
         columns: &'a [u16; 32],
-        new: Option<usize>,
-        twins: &'a Twins,
+        (n, dimension): (usize, usize),
+        colours: &'a Lanes,
+        twins: &'a Classes,
         memory: &'a mut Memory,
     ) -> Self {
-        Coordinates {
-            view,
-            columns,
-            new,
-            twins,
-            n: view.n + usize::from(new.is_some()),
-            memory,
-            has_profiles: false,
-        }
+        Coordinates { fingerprints, columns, n, dimension, colours, twins, memory, has_profiles: false }
     }
 
     #[inline(always)]
     fn lanes(&self) -> u32 {
-        (1 << self.n) - 1
+        u32::MAX >> (32 - self.n)
     }
 
     /// The lanes that stand for their classes.
     #[inline(always)]
     fn leaders(&self) -> u32 {
-        self.twins.classes().iter().fold(self.lanes(), |leaders, class| leaders & !(class & (class - 1)))
-    }
-
-    #[inline(always)]
-    fn parent_fingerprint(&self, x: usize) -> S::Vector {
-        let View { s, table, n, last, .. } = self.view;
-        join(s, table.fingerprint(s, x), table.fingerprint(s, x ^ last), all_but(s, n - 1))
-    }
-
-    #[inline(always)]
-    fn fingerprint(&self, x: usize) -> S::Vector {
-        let (s, without) = (self.view.s, self.parent_fingerprint(x));
-        match self.new {
-            Some(new) => join(s, without, self.parent_fingerprint(x ^ new), all_but(s, self.view.n)),
-            None => without,
-        }
+        self.twins.iter().fold(self.lanes(), |leaders, class| leaders & !(class & (class - 1)))
     }
 
     #[inline(always)]
     fn profile(&self, lane: usize) -> S::Vector {
-        self.fingerprint(self.columns[lane % 32].into())
+        self.fingerprints.of(self.columns[lane % 32].into())
     }
 
-    /// Keys 3 and 4 for the last column against `rivals`: none if it loses, and otherwise whether the
-    /// tree now holds the group.
+    /// Keys 3 and 4 of the parent rule for the lane `own` against `rivals`, which have its colour: none
+    /// if it loses, and otherwise whether the tree now holds the group.
     #[inline(always)]
-    pub fn leads(&mut self, rivals: u32, tree: &mut Tree<Leaf>) -> Option<bool> {
-        let (s, own) = (self.view.s, self.twins.class_of(self.n - 1));
-        let mut rivals = rivals & self.leaders() & !own;
+    pub fn leads(&mut self, own: usize, rivals: u32, tree: &mut Tree<Leaf>) -> Option<bool> {
+        let (s, class) = (self.fingerprints.simd(), self.twins.of(own));
+        let mut rivals = rivals & self.leaders() & !class;
         if rivals == 0 {
             return Some(false);
         }
-        let (covers, lanes) = (self.fingerprint(0), s.expand(self.lanes()));
+        let (covers, lanes) = (self.fingerprints.of(0), s.expand(self.lanes()));
         let colours = scramble(s, covers);
-        let bar = s.sum(s.and(scramble(s, s.add(self.profile(self.n - 1), colours)), lanes));
+        let bar = s.sum(s.and(scramble(s, s.add(self.profile(own), colours)), lanes));
         for rival in bits(rivals) {
             self.memory.work += 20;
             let score = s.sum(s.and(scramble(s, s.add(self.profile(rival), colours)), lanes));
@@ -137,25 +136,52 @@ impl<'a, S: Simd> Coordinates<'a, S> {
         if rivals == 0 {
             return Some(false);
         }
-        self.memory.nodes[0] = Node::default();
-        self.rerank(0, s.splat(0), covers);
+        self.start(covers);
         self.memory.work += 100;
-        tree.leads(self, bits(own).take(1).chain(bits(rivals)).map(|lane| lane as u32)).then_some(true)
+        tree.leads(self, bits(class).take(1).chain(bits(rivals)).map(|lane| lane as u32)).then_some(true)
     }
 
-    /// Leaves the group that permutes the classes of twins in `tree`.
+    /// Prepares a search for the group or the canonical leaf. The group permutes the classes of twins.
     #[inline(always)]
-    pub fn group(&mut self, tree: &mut Tree<Leaf>) {
-        self.memory.nodes[0] = Node::default();
-        self.rerank(0, self.view.s.splat(0), self.fingerprint(0));
+    pub fn colour_root(&mut self) {
+        self.start(self.fingerprints.of(0));
         self.refine(0);
-        tree.group(self);
+    }
+
+    #[inline(always)]
+    fn start(&mut self, covers: S::Vector) {
+        let (s, colours) = (self.fingerprints.simd(), self.fingerprints.simd().load(&self.colours.0));
+        self.memory.nodes[0] = Node::default();
+        self.rerank(0, s.add(colours, colours), covers);
+    }
+
+    /// A hash of the coordinates of each column in the span of those singled out. It bounds the depth of
+    /// the tree where profiles say nothing.
+    #[inline(always)]
+    fn spanned(&mut self, depth: usize) -> S::Vector {
+        let node = &mut self.memory.nodes[depth % 32];
+        let mut reduced = if depth == 1 {
+            self.columns.map(|column| u32::from(column) << 16)
+        } else {
+            self.memory.reduced[(depth - 1) % 32]
+        };
+        if reduced[node.last % 32] >> 16 != 0 {
+            let row = reduced[node.last % 32] | 1 << node.rank;
+            reduced = reduced.map(|column| column.min(column ^ row));
+            node.rank += 1;
+        }
+        self.memory.reduced[depth % 32] = reduced;
+        self.fingerprints.simd().load(
+            &reduced.map(
+                |column| if column >> 16 == 0 { (column.wrapping_mul(0x9e37_79b1) >> 24) as u8 } else { 0 },
+            ),
+        )
     }
 
     /// Sorts the columns by `keys`, which are even, and then by `values`. Returns an invariant.
     #[inline(always)]
     fn rerank(&mut self, depth: usize, keys: S::Vector, values: S::Vector) -> u64 {
-        let (s, lanes) = (self.view.s, self.view.s.expand(self.lanes()));
+        let (s, lanes) = (self.fingerprints.simd(), self.fingerprints.simd().expand(self.lanes()));
         let (key_bytes, value_bytes, mut ranks) = (s.store(keys), s.store(values), s.splat(0));
         for (&key, &value) in key_bytes.iter().zip(&value_bytes).take(self.n) {
             ranks = s.sub(ranks, s.greater(s.sub(keys, s.greater(values, s.splat(value))), s.splat(key)));
@@ -164,7 +190,7 @@ impl<'a, S: Simd> Coordinates<'a, S> {
         // The ranks add up to the number of pairs in different cells.
         let pairs = |size: u32| size * (size - 1) / 2;
         let (parted, twinned) =
-            (s.sum(ranks), self.twins.classes().iter().map(|class| pairs(class.count_ones())).sum::<u32>());
+            (s.sum(ranks), self.twins.iter().map(|class| pairs(class.count_ones())).sum::<u32>());
         let node = &mut self.memory.nodes[depth % 32];
         (node.ranks, node.is_leaf) = (Lanes(s.store(ranks)), parted + twinned == pairs(self.n as u32));
         self.memory.work += 50;
@@ -175,7 +201,7 @@ impl<'a, S: Simd> Coordinates<'a, S> {
     /// Unless the colouring is a leaf, splits it by each column's profiles against all cells.
     #[inline(always)]
     fn refine(&mut self, depth: usize) -> u64 {
-        let (s, node) = (self.view.s, self.memory.nodes[depth % 32]);
+        let (s, node) = (self.fingerprints.simd(), self.memory.nodes[depth % 32]);
         if node.is_leaf {
             return 0;
         }
@@ -184,7 +210,10 @@ impl<'a, S: Simd> Coordinates<'a, S> {
                 self.memory.profiles[lane % 32].0 = s.store(self.profile(lane));
             }
         }
-        let (ranks, mut values) = (s.load(&node.ranks.0), s.splat(0));
+        let (ranks, mut values) = (
+            s.load(&node.ranks.0),
+            if depth == 0 { s.splat(0) } else { s.and(self.spanned(depth), s.expand(!node.fixed)) },
+        );
         let colours = s.store(scramble(s, ranks));
         for (profile, &colour) in self.memory.profiles.iter().zip(&colours).take(self.n) {
             values = s.add(values, scramble(s, s.add(s.load(&profile.0), s.splat(colour))));
@@ -193,7 +222,7 @@ impl<'a, S: Simd> Coordinates<'a, S> {
         self.rerank(depth, s.add(ranks, ranks), values)
     }
 
-    /// The parity-check matrix in the leaf's order, each column written in the first independent ones.
+    /// The matrix in the leaf's order, each column written in the first independent ones.
     #[cold]
     fn form(&self, order: &[u8; 32]) -> [u32; 32] {
         let (mut form, mut basis, mut rank) = ([0; 32], [0u32; 16], 0);
@@ -216,23 +245,31 @@ impl<'a, S: Simd> Coordinates<'a, S> {
         order
     }
 
-    /// Whether each row of the generator matrix, permuted, passes the checks.
+    /// Whether the linear map that the images of the unit vectors define moves every column to its image.
     #[inline(always)]
     fn is_automorphism(&self, images: &[u8; 32]) -> bool {
-        let (s, m) = (self.view.s, self.view.m);
-        let moved = |lane: usize| self.columns[usize::from(images[lane % 32]) % 32];
-        let rows = s.load_wide(self.columns[m..].first_chunk().expect("there are at most 15 checks"));
-        let mut sums = s.splat(0);
-        for check in 0..m {
-            let bit = s.splat_wide(1 << check);
-            sums = s.xor(sums, s.and(s.equal_wide(s.and(rows, bit), bit), s.splat_wide(moved(check))));
+        let s = self.fingerprints.simd();
+        let low = s.store(s.lookup(s.load(&self.columns.map(|column| column as u8)), s.load(images)));
+        let high = s.store(s.lookup(s.load(&self.columns.map(|column| (column >> 8) as u8)), s.load(images)));
+        let mut errors = [s.load(&low), s.load(&high)];
+        let halves =
+            [s.load_wide(&self.columns.as_chunks().0[0]), s.load_wide(&self.columns.as_chunks().0[1])];
+        for unit in 0..self.dimension {
+            let bit = s.splat_wide(1 << unit);
+            let users = s.expand(s.mask_wide(
+                s.equal_wide(s.and(halves[0], bit), bit),
+                s.equal_wide(s.and(halves[1], bit), bit),
+            ));
+            errors = [
+                s.xor(errors[0], s.and(users, s.splat(low[unit % 32]))),
+                s.xor(errors[1], s.and(users, s.splat(high[unit % 32]))),
+            ];
         }
-        s.store_wide(sums).iter().zip(m..self.n).fold(0, |differ, (sum, lane)| differ | sum ^ moved(lane))
-            == 0
+        self.lanes() & !(s.equal_mask(errors[0], s.splat(0)) & s.equal_mask(errors[1], s.splat(0))) == 0
     }
 }
 
-impl<S: Simd> Structure for Coordinates<'_, S> {
+impl<S: Simd, F: Fingerprints<Simd = S>> Structure for Coordinates<'_, F> {
     type Leaf = Leaf;
 
     fn points(&self) -> usize {
@@ -240,20 +277,20 @@ impl<S: Simd> Structure for Coordinates<'_, S> {
     }
 
     fn individualise(&mut self, depth: usize, point: u32) -> u64 {
-        let s = self.view.s;
+        let s = self.fingerprints.simd();
         s.run(
             #[inline(always)]
             || {
-                let (node, class) = (self.memory.nodes[depth % 32], self.twins.class_of(point as usize));
+                let (node, class) = (self.memory.nodes[depth % 32], self.twins.of(point as usize));
                 let (fixed, sum) =
                     (node.fixed | class, node.sum ^ usize::from(self.columns[point as usize % 32]));
                 let mut values = self.profile(point as usize);
                 if depth > 0 {
-                    values = s.add(values, scramble(s, self.fingerprint(sum)));
+                    values = s.add(values, scramble(s, self.fingerprints.of(sum)));
                 }
                 let ranks = s.load(&node.ranks.0);
                 let keys = s.sub(s.add(ranks, ranks), s.expand(class));
-                self.memory.nodes[(depth + 1) % 32] = Node { fixed, sum, ..node };
+                self.memory.nodes[(depth + 1) % 32] = Node { fixed, sum, last: point as usize, ..node };
                 self.memory.work += 40;
                 self.rerank(depth + 1, s.add(keys, keys), s.and(values, s.expand(!fixed))) << 32
                     | self.refine(depth + 1)
@@ -263,7 +300,7 @@ impl<S: Simd> Structure for Coordinates<'_, S> {
 
     #[inline(always)]
     fn target_cell(&mut self, depth: usize, cell: &mut Vec<u32>) {
-        let (s, node) = (self.view.s, &self.memory.nodes[depth % 32]);
+        let (s, node) = (self.fingerprints.simd(), &self.memory.nodes[depth % 32]);
         if node.is_leaf {
             return;
         }
@@ -284,13 +321,13 @@ impl<S: Simd> Structure for Coordinates<'_, S> {
     #[inline(always)]
     fn leaf(&mut self, depth: usize, leaf: &mut Leaf) {
         leaf.0 = self.memory.nodes[depth % 32].ranks;
-        for &class in self.twins.classes() {
+        for &class in self.twins.iter() {
             (0..).zip(bits(class)).for_each(|(place, lane)| leaf.0.0[lane % 32] += place);
         }
     }
 
     fn compare(&mut self, a: &mut Leaf, b: &mut Leaf, images: &mut Vec<u32>) -> Ordering {
-        let s = self.view.s;
+        let s = self.fingerprints.simd();
         self.memory.work += 80;
         s.run(
             #[inline(always)]
