@@ -2,7 +2,7 @@
 
 mod minimal;
 
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{PrimInt, Zero};
 
@@ -31,8 +31,13 @@ pub fn dual_distance(code: &Code) -> Result<Option<usize>> {
     }
     let counts = count_words(code)?;
     if n > SHORT {
-        let dual = weights::macwilliams(code.field(), &counts);
-        return Ok((1..=n).find(|&w| !dual[w].is_zero()));
+        // The MacWilliams transform, only as far as its first non-zero term after B_0.
+        let column = |w: usize| (counts[w], weights::krawtchouk(code.field(), n, w).skip(1));
+        let mut columns: Vec<_> = (0..=n).filter(|&w| counts[w] != 0).map(column).collect();
+        return Ok((1..=n).find(|_| {
+            let terms = columns.iter_mut().filter_map(|(count, values)| Some(values.next()? * *count));
+            !terms.sum::<BigInt>().is_zero()
+        }));
     }
     Ok((k < n).then(|| least_dependent_set(code.field(), k, &counts)))
 }
@@ -164,6 +169,13 @@ pub(crate) mod tests {
             assert_eq!(minimum_distance(&code).unwrap(), lightest(&code), "{code:?}");
             assert_eq!(dual_distance(&code).unwrap(), lightest(&code.dual()), "{code:?}");
         }
+    }
+
+    #[test]
+    fn a_long_reed_muller_code_has_dual_distance_four() {
+        let rows = (0..8).map(|i| (128..=255u8).map(|x| x >> i & 1).collect::<Vec<_>>());
+        let code = Code::new(Field::new(2).unwrap(), 128, rows).unwrap();
+        assert_eq!((minimum_distance(&code), dual_distance(&code)), (Ok(Some(64)), Ok(Some(4))));
     }
 
     #[test]
