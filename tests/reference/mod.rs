@@ -1,1 +1,14 @@
-//! The reference method.
+//! The fast method against two oracles: brute force, and the reference method.
+//!
+//! `LINCODE_SEEDS=100..2000` runs the random tests on other seeds than their usual few.
+
+mod brute_force;
+mod census;
+#[cfg(feature = "nauty")]
+mod differential;
+mod fast;
+mod problems;
+#[cfg(feature = "nauty")]
+mod second_opinion;
+#[cfg(feature = "nauty")]
+mod tables;
