@@ -1,6 +1,7 @@
 //! Coordinates relative to an ordered list of points.
 
-use lincode_core::{Field, mix};
+use lincode_core::simd::Simd;
+use lincode_core::{Field, mix, words};
 
 use crate::Columns;
 
@@ -19,8 +20,8 @@ pub struct Frame {
 impl Frame {
     /// Normalises by the first `known` columns of `order`.
     #[inline(always)]
-    pub fn build(&mut self, columns: &Columns, order: &[u32], known: usize) {
-        let (f, k, width) = (columns.field, columns.dimension, order.len().next_multiple_of(16));
+    pub fn build<S: Simd>(&mut self, s: S, columns: &Columns, order: &[u32], known: usize) {
+        let (f, k, width) = (columns.field, columns.dimension, order.len().next_multiple_of(32));
         self.width = width;
         self.matrix.clear();
         self.matrix.resize(k * width, 0);
@@ -33,8 +34,10 @@ impl Frame {
         for position in 0..known {
             let rank = self.components.len();
             match (rank..k).find(|&i| self.entry(i, position) != 0) {
-                Some(row) => self.pivot(f, row, position),
-                None if f.q() > 2 => self.tie_scales(f, position),
+                Some(row) => self.pivot(s, f, row, position),
+                None if self.components.iter().any(|&component| component != 0) && f.q() > 2 => {
+                    self.tie_scales(s, f, position)
+                }
                 None => {}
             }
         }
@@ -46,7 +49,7 @@ impl Frame {
     }
 
     #[inline(always)]
-    fn pivot(&mut self, f: Field, row: usize, position: usize) {
+    fn pivot<S: Simd>(&mut self, s: S, f: Field, row: usize, position: usize) {
         let (rank, width) = (self.components.len(), self.width);
         self.lead.clear();
         self.lead.extend_from_slice(&self.matrix[row * width..][..width]);
@@ -54,24 +57,15 @@ impl Frame {
         let inverse = f.neg(f.inv(self.lead[position]));
         for other in self.matrix.chunks_exact_mut(width) {
             let factor = f.mul(other[position], inverse);
-            if f.q() == 2 {
-                for (chunk, lead) in
-                    other.as_chunks_mut::<16>().0.iter_mut().zip(self.lead.as_chunks::<16>().0)
-                {
-                    *chunk = (u128::from_ne_bytes(*chunk)
-                        ^ u128::from_ne_bytes(*lead) & 0u128.wrapping_sub(factor.into()))
-                    .to_ne_bytes();
-                }
-            } else {
-                f.add_multiple(other, factor, &self.lead);
-            }
+            words::add_multiple(s, f, other, factor, &self.lead);
         }
         self.matrix[rank * width..][..width].copy_from_slice(&self.lead);
         self.components.push(rank);
     }
 
     /// Scales whole components so that their first non-zero entries in this column agree.
-    fn tie_scales(&mut self, f: Field, position: usize) {
+    #[inline(always)]
+    fn tie_scales<S: Simd>(&mut self, s: S, f: Field, position: usize) {
         let rank = self.components.len();
         let Some(first) = (0..rank).find(|&i| self.entry(i, position) != 0) else { return };
         for row in first + 1..rank {
@@ -82,7 +76,9 @@ impl Frame {
                     self.components.iter_mut().zip(self.matrix.chunks_exact_mut(self.width))
                 {
                     if *component == joined {
-                        entries.iter_mut().for_each(|a| *a = f.mul(factor, *a));
+                        for entries in entries.as_chunks_mut().0 {
+                            *entries = s.store(s.lookup(s.load(f.products(factor)), s.load(entries)));
+                        }
                     }
                     if *component == joined || *component == kept {
                         *component = kept.min(joined);

@@ -138,7 +138,7 @@ impl<'a> Geometry<'a> {
             return false;
         }
         memory.order.extend(cells().filter(|cell| cell.len() > 1).flatten().map(|&pair| pair as u32));
-        memory.frame.build(self.columns, &memory.order, known);
+        dispatch!(memory.isa, s => memory.frame.build(s, self.columns, &memory.order, known));
         for (position, &j) in memory.order.iter().enumerate().skip(known) {
             let invariant = memory.frame.invariant(self.columns, position, self.twists);
             recolour(&mut memory.colours[depth * m + j as usize], invariant);
@@ -152,7 +152,7 @@ impl<'a> Geometry<'a> {
             return;
         }
         let (f, m, memory) = (self.columns.field, self.columns.count(), &mut *self.memory);
-        memory.frame.build(self.columns, &leaf.order, m);
+        dispatch!(memory.isa, s => memory.frame.build(s, self.columns, &leaf.order, m));
         memory.frame.finish(f, m, &mut leaf.matrix, &mut leaf.scalars);
         memory.work += (100 + m * self.columns.dimension * if f.q() == 2 { 2 } else { 8 }) as u64;
         // Normalising commutes with field automorphisms, so they can be applied afterwards.
@@ -202,7 +202,7 @@ impl<'a> Geometry<'a> {
         }
         // Each direct summand, and each zero column, has a scalar of its own.
         let frame = &self.memory.frame;
-        let summand = |position: usize| frame.summand(position).map_or(Err(position), Ok);
+        let summand = |position: usize| frame.summand(position).ok_or(position);
         for position in
             (0..m).filter(|&position| (0..position).all(|earlier| summand(earlier) != summand(position)))
         {

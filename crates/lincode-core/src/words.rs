@@ -27,6 +27,28 @@ fn translate<S: Simd>(s: S, field: Field, table: &mut [u8], size: usize, to: usi
     }
 }
 
+/// Adds `factor` times `source` to `target`; both are whole vectors.
+#[inline(always)]
+pub fn add_multiple<S: Simd>(s: S, field: Field, target: &mut [u8], factor: u8, source: &[u8]) {
+    if field.p() > 2 && field.degree() > 1 {
+        return field.add_multiple(target, factor, source);
+    }
+    let products = s.load(field.products(factor));
+    for (target, source) in target.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+        *target = s.store(add(s, field, s.load(target), s.lookup(products, s.load(source))));
+    }
+}
+
+/// The sum, in a prime field or one of characteristic 2.
+#[inline(always)]
+fn add<S: Simd>(s: S, field: Field, a: S::Vector, b: S::Vector) -> S::Vector {
+    if field.p() == 2 {
+        s.xor(a, b)
+    } else {
+        s.min(s.add(a, b), s.sub(s.add(a, b), s.splat(field.p() as u8)))
+    }
+}
+
 /// Writes u.`point` for all q^k messages u. The padding gets arbitrary elements.
 #[inline(always)]
 pub fn fill<S: Simd>(s: S, field: Field, point: &[u8], table: &mut [u8]) {
@@ -35,13 +57,8 @@ pub fn fill<S: Simd>(s: S, field: Field, point: &[u8], table: &mut [u8]) {
     for digits in field.low_digits() {
         let Some((&coordinate, later)) = rest.split_first() else { break };
         let term = s.lookup(s.load(field.products(coordinate)), s.load(digits));
-        first = match field.p() {
-            2 => s.xor(first, term),
-            p if field.degree() == 1 => {
-                s.min(s.add(first, term), s.sub(s.add(first, term), s.splat(p as u8)))
-            }
-            _ => term,
-        };
+        // The fields that `add` cannot serve have just one low digit.
+        first = if size == 1 { term } else { add(s, field, first, term) };
         (size, rest) = (size * field.q(), later);
     }
     *table.first_chunk_mut().expect("tables are padded") = s.store(first);

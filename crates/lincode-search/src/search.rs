@@ -13,7 +13,7 @@ use crate::certificate::Ledger;
 use crate::general::General;
 use crate::meter::{Flow, Meter, Stop};
 use crate::sharpen::sharpen;
-use crate::targets::Targets;
+use crate::targets::{Demand, Targets};
 use crate::{Certificate, Visitor};
 
 /// A way to find the cosets that lengthen a parent.
@@ -47,6 +47,14 @@ impl Part {
     pub(crate) fn holds(self, key: u64) -> bool {
         self.count <= 1 || lincode_core::mix(key) % u64::from(self.count) == u64::from(self.index)
     }
+}
+
+/// One step to be done by an engine.
+pub(crate) struct Job<'a> {
+    pub parent: &'a Systematic,
+    pub demand: &'a Demand,
+    pub part: Part,
+    pub ledger: Option<&'a mut Ledger>,
 }
 
 /// One thread's search. Cloning is cheap, and gives a search with no work or certificate yet.
@@ -139,20 +147,22 @@ impl Search {
         meter: &mut Meter,
     ) -> Flow {
         let (n, k) = (parent.n(), parent.k());
-        let mut loaded = false;
+        self.general.forget_parent();
         // Key 1: the new point has the child's least multiplicity, and splitting never raises one.
         for r in 1..=least.min(self.targets.longest().saturating_sub(n)) {
             let Some(demand) = self.targets.demand(n + r, k + 1, r) else { continue };
-            let ledger = self.options.certify.then_some(&mut self.ledger);
+            let job = Job {
+                parent,
+                demand: &demand,
+                part,
+                ledger: self.options.certify.then_some(&mut self.ledger),
+            };
             // The two engines break ties differently. Which one judges a child depends on the
             // child's n, k and r alone, so all its possible parents apply one rule.
             if r == 1 && self.options.solver.is_none() && self.binary.covers(n, k) {
-                self.binary.step(self.isa, parent, &demand, part, brood, ledger, meter)?;
+                self.binary.step(self.isa, job, brood, meter)?;
             } else {
-                if !std::mem::replace(&mut loaded, true) {
-                    self.general.load(parent, meter)?;
-                }
-                self.general.step(&demand, part, self.options.solver, brood, ledger, meter)?;
+                self.general.step(job, self.options.solver, brood, meter)?;
             }
         }
         Ok(())

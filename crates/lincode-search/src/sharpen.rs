@@ -17,23 +17,24 @@ use crate::{Family, Options, Part, Search, Visitor};
 /// With more wanted cells than this, what holds in all of them is too weak to help.
 const FEW_CELLS: usize = 8;
 
-/// Each effort, and the estimated work of a search that makes it worth spending on one cell.
-const EFFORTS: [(Effort, u64); 3] =
-    [(Effort::Low, 3_000_000), (Effort::Medium, 100_000_000), (Effort::High, 3_000_000_000)];
+/// Each effort, the estimated work of a search that makes it worth spending on one cell, and how many
+/// codes of each dimension that estimate follows.
+const EFFORTS: [(Effort, u64, usize); 3] =
+    [(Effort::Low, 3_000_000, 8), (Effort::Medium, 50_000_000, 32), (Effort::High, 2_000_000_000, 128)];
 
 /// The work allowed for all searches for residual codes.
 const REFEREE_WORK: u64 = 4_000_000_000;
 
 pub fn sharpen(targets: Targets, most: Effort, isa: Isa) -> Arc<Targets> {
     let mut targets = Arc::new(targets);
-    for (effort, worth) in EFFORTS {
+    for (effort, worth, width) in EFFORTS {
         let cells: Vec<_> = targets.wanted_cells().take(FEW_CELLS + 1).collect();
         // Where the tables apply, codes abound, and bounds say little.
         let binary = Binary::new(&targets);
         let abundant = cells.iter().any(|&(n, k)| binary.covers(n - 1, k - 1));
         if abundant
             || !(1..=FEW_CELLS).contains(&cells.len())
-            || !takes_more_than(&targets, worth * cells.len() as u64, isa)
+            || !takes_more_than(&targets, worth * cells.len() as u64, width, isa)
         {
             break;
         }
@@ -49,7 +50,7 @@ pub fn sharpen(targets: Targets, most: Effort, isa: Isa) -> Arc<Targets> {
 }
 
 /// Whether the search looks as if it took more than `work`, from following a sample of each family.
-fn takes_more_than(targets: &Arc<Targets>, work: u64, isa: Isa) -> bool {
+fn takes_more_than(targets: &Arc<Targets>, work: u64, width: usize, isa: Isa) -> bool {
     struct Sampler(Vec<Systematic>);
     impl Visitor for Sampler {
         fn family(&mut self, _: &Family) -> ControlFlow<()> {
@@ -61,13 +62,13 @@ fn takes_more_than(targets: &Arc<Targets>, work: u64, isa: Isa) -> bool {
             false
         }
     }
-    const WIDTH: usize = 12;
+
     let mut search = Search::with(targets.clone(), Options::default(), isa);
     let mut level = Sampler(vec![Systematic::empty(targets.problem.field())]);
     let (mut weight, mut total) = (1.0, 0.0);
     while !level.0.is_empty() {
         let parents = std::mem::take(&mut level.0);
-        let taken = parents.len().min(WIDTH);
+        let taken = parents.len().min(width);
         weight *= parents.len() as f64 / taken as f64;
         for i in 0..taken {
             let (before, stratum) =

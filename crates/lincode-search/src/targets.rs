@@ -26,6 +26,8 @@ pub struct Demand {
     /// The conditions for a wanted child, if the cell is wanted.
     pub wanted: Option<Spread>,
     pub extendable: bool,
+    /// How many more dimensions a child needs to be wanted, at least.
+    pub levels_ahead: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -247,7 +249,21 @@ impl Targets {
         }
         let kept = if extendable { self.loosened(n, k) } else { self.spread };
         let fits = r <= kept.max_multiplicity && r >= self.hereditary.step;
-        fits.then_some(Demand { n, k, r, kept, wanted: cell.wanted.then_some(self.spread), extendable })
+        // After a simple point, all later points are simple.
+        let levels_ahead = self.problem.dimensions().min.saturating_sub(k).max(if r == 1 {
+            self.problem.lengths().min.saturating_sub(n)
+        } else {
+            0
+        });
+        fits.then_some(Demand {
+            n,
+            k,
+            r,
+            kept,
+            wanted: cell.wanted.then_some(self.spread),
+            extendable,
+            levels_ahead,
+        })
     }
 
     pub fn is_parent(&self, code: &Code) -> Result<bool> {

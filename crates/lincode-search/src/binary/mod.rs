@@ -11,8 +11,8 @@ mod view;
 
 use lincode_canon::short::{Coordinates, Leaf, Memory, bits};
 use lincode_canon::tree::Tree;
+use lincode_core::dispatch;
 use lincode_core::simd::{Isa, Lanes, Simd};
-use lincode_core::{Systematic, dispatch};
 
 use self::orbits::Orbits;
 use self::table::{Shape, Tables};
@@ -22,6 +22,7 @@ use crate::Part;
 use crate::brood::Brood;
 use crate::certificate::{Ledger, Side};
 use crate::meter::{Flow, Meter};
+use crate::search::Job;
 use crate::targets::{Demand, Targets};
 
 /// Past this dimension of a parent, byte counters overflow too often.
@@ -80,17 +81,8 @@ impl Binary {
     }
 
     /// Adds the children that meet `demand` to `brood`.
-    #[expect(clippy::too_many_arguments)]
-    pub fn step(
-        &mut self,
-        isa: Isa,
-        parent: &Systematic,
-        demand: &Demand,
-        part: Part,
-        brood: &mut Brood,
-        ledger: Option<&mut Ledger>,
-        meter: &mut Meter,
-    ) -> Flow {
+    pub fn step(&mut self, isa: Isa, job: Job, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let Job { parent, demand, part, ledger } = job;
         let (k, m, judge) = (parent.k(), parent.redundancy(), &mut self.judge);
         (0..m).for_each(|j| judge.columns[j] = 1 << j);
         (0..k).for_each(|i| judge.columns[m + i] = pack(parent.row(i)));

@@ -144,7 +144,7 @@ impl Backtrack {
         for (point, pivots) in self.congruences.pivots.chunks_exact(q - 1).enumerate() {
             let c = parent.multiplicities[point];
             let splits: f64 = (1..=c.min(q - 1)).map(|i| (c.max(q - 1) + i) as f64 / i as f64).product();
-            let odds = pivots.iter().flatten().map(|pivot| f64::from(self.congruences.modulus / pivot.1));
+            let odds = pivots.iter().flatten().map(|pivot| f64::from(pivot.period));
             nodes *= splits / odds.product::<f64>() / if parent.is_basis(point) { q as f64 } else { 1.0 };
             cost += nodes * (NODE_WORK + parent.powers[parent.stages[point] + 1] as u64 / 16) as f64;
         }
@@ -173,6 +173,7 @@ impl Backtrack {
                     break;
                 }
                 self.shares.clone_from(&probe.shares);
+                context.sieve.zeros.changed_at(0);
                 self.sums[..chunks].copy_from_slice(&probe.sums);
                 squares = probe.squares;
             }
@@ -215,15 +216,9 @@ impl Backtrack {
     /// The least share that the congruence ending at `variable` allows, and the step to the next.
     #[inline(always)]
     fn progression(&self, variable: usize, sums: usize) -> (usize, usize) {
-        let Some((row, lead)) = self.congruences.pivots[variable] else { return (0, 1) };
-        let (modulus, sum) =
-            (self.congruences.modulus, self.sums[sums + usize::from(row / 16)][usize::from(row % 16)]);
-        let missing = modulus - 1 - (sum + modulus - 1) % modulus;
-        if lead == 1 {
-            (missing.into(), modulus.into())
-        } else {
-            ((missing / lead).into(), (modulus / lead).into())
-        }
+        let Some(pivot) = self.congruences.pivots[variable] else { return (0, 1) };
+        let sum = self.sums[sums + usize::from(pivot.row / 16)][usize::from(pivot.row % 16)];
+        (self.congruences.solution(pivot, sum), pivot.period.into())
     }
 
     /// Tries each next non-zero share of the cursor's point.
@@ -254,6 +249,7 @@ impl Backtrack {
                                 sums,
                                 ..at
                             };
+                            context.sieve.zeros.changed_at(self.shares.len());
                             self.shares.push(Share::new(at.point, value as u8, count));
                             context.meter.spend(NODE_WORK)?;
                             if left > 0 {

@@ -10,6 +10,13 @@ type Chunk = [u16; 16];
 /// The constant term and r come before the shares.
 const LEADING: usize = 2;
 
+/// A row, and the period of its solutions in its last variable: the modulus over the last coefficient.
+#[derive(Clone, Copy)]
+pub struct Pivot {
+    pub row: u16,
+    pub period: u16,
+}
+
 /// The congruences modulo a prime power, in Howell form: each row ends at a variable of its own, and
 /// every consequence that involves only earlier variables follows from the earlier rows. So a search
 /// that fixes the variables in order meets each constraint as early as it can.
@@ -18,8 +25,10 @@ const LEADING: usize = 2;
 #[derive(Default)]
 pub struct Congruences {
     pub modulus: u16,
-    /// For each variable that ends a row: the row, and its last coefficient, a divisor of the modulus.
-    pub pivots: Vec<Option<(u16, u16)>>,
+    /// 2^32 over the modulus, rounded up.
+    reciprocal: u32,
+    /// For each variable, the row that it ends.
+    pub pivots: Vec<Option<Pivot>>,
     /// For each variable, the chunk of the first row that involves it.
     pub first_chunks: Vec<usize>,
     /// The chunks that a vector with one lane for each row takes.
@@ -68,6 +77,7 @@ impl Congruences {
         if modulus == 1 {
             return 0;
         }
+        self.reciprocal = u32::MAX / modulus as u32 + 1;
         self.width = (LEADING + variables).div_ceil(16);
         self.rows.clear();
         self.rows.resize((LEADING + variables) * self.width, [0; 16]);
@@ -175,7 +185,8 @@ impl Congruences {
         for (variable, end) in (LEADING..LEADING + variables).enumerate() {
             self.first_chunks[variable] = row / 16;
             if self.entry(end, end) != 0 {
-                self.pivots[variable] = Some((row as u16, self.entry(end, end)));
+                self.pivots[variable] =
+                    Some(Pivot { row: row as u16, period: self.modulus / self.entry(end, end) });
                 let entries = &self.rows[end * self.width..].as_flattened()[..=end];
                 for (chunk, &entry) in self.columns[row / 16..].iter_mut().step_by(self.chunks).zip(entries) {
                     chunk[row % 16] = entry;
@@ -192,6 +203,15 @@ impl Congruences {
                 .is_multiple_of(self.modulus.into())
         };
         self.modulus == 1 || (0..LEADING).all(holds)
+    }
+
+    /// The least value of the pivot's variable that makes its row vanish, if the rest of it adds up to
+    /// `sum`. The fraction sum / modulus is found by one multiplication (Lemire, Kaser and Kurz, 2019).
+    #[inline(always)]
+    pub fn solution(&self, pivot: Pivot, sum: u16) -> usize {
+        let quotient =
+            ((u64::from(self.reciprocal.wrapping_mul(sum.into())) * u64::from(pivot.period)) >> 32) as usize;
+        if quotient == 0 { 0 } else { usize::from(pivot.period) - quotient }
     }
 
     /// The rows' values with all variables zero.

@@ -9,10 +9,10 @@ use lincode_core::simd::Simd;
 use lincode_core::{weights, words};
 use num_traits::ToPrimitive;
 
+use super::checks::Checks;
 use super::krawtchouk::Krawtchouk;
 use super::parent::{Parent, add_weights};
 use super::share::Share;
-use super::syndrome::Checks;
 use crate::targets::{Demand, Hereditary};
 
 #[derive(Default)]

@@ -51,6 +51,7 @@ pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, context: &mut Context) -> Flo
         shares.clear();
         shares.extend(used.map(|(at, &count)| Share::new(at / q, (at % q) as u8, count.into())));
         with_context(&mut |context| {
+            context.sieve.zeros.changed_at(0);
             if context.sieve.parent.is_reduced(&shares) { context.offer(s, &shares) } else { Ok(()) }
         })
     };

@@ -5,7 +5,9 @@
 //! `sieve` keeps those that meet the problem, are least in their orbits, and win by the parent rule.
 
 mod backtrack;
+mod checks;
 mod congruence;
+mod cosets;
 mod dual;
 mod krawtchouk;
 mod lattice;
@@ -19,17 +21,19 @@ mod window;
 mod zeros;
 
 use lincode_core::simd::{Isa, Simd};
-use lincode_core::{Systematic, dispatch};
+use lincode_core::{dispatch, weights};
 use lincode_lattice::Lattice;
 
 use self::backtrack::Backtrack;
+use self::cosets::Cosets;
 use self::sieve::{Context, Sieve};
 use self::syndrome::Syndromes;
 use crate::brood::Brood;
-use crate::certificate::Ledger;
+
+use crate::Solver;
 use crate::meter::{Flow, Meter};
-use crate::targets::{Demand, Targets};
-use crate::{Part, Solver};
+use crate::search::Job;
+use crate::targets::Targets;
 
 /// Below this estimated cost, a closer estimate is not worth making.
 const WORTH_PROBING: f64 = 100_000.0;
@@ -39,45 +43,65 @@ const LATTICE_HANDICAP: f64 = 2.0;
 
 pub struct General {
     isa: Isa,
+    /// Whether the sieve holds the current parent.
+    loaded: bool,
     sieve: Sieve,
     backtrack: Backtrack,
+    cosets: Cosets,
     syndromes: Syndromes,
 }
 
 impl General {
     pub fn new(targets: &Targets, isa: Isa) -> Self {
-        General {
-            isa,
-            sieve: Sieve::new(targets),
-            backtrack: Backtrack::default(),
-            syndromes: Syndromes::default(),
+        let (backtrack, cosets, syndromes) = Default::default();
+        General { isa, loaded: false, sieve: Sieve::new(targets), backtrack, cosets, syndromes }
+    }
+
+    /// Must precede the steps from another parent.
+    pub fn forget_parent(&mut self) {
+        self.loaded = false;
+    }
+
+    /// Adds the children that meet the job's demand to `brood`.
+    pub fn step(&mut self, job: Job, forced: Option<Solver>, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let Job { parent, demand, part, ledger } = job;
+        let h = &self.sieve.hereditary;
+        weights::check_size(parent.field(), parent.n(), parent.k())?;
+        // The table knows the minimum distance and binary parity, but no other divisibility.
+        let informed = h.step == 1 && h.modulus <= if parent.field().q() == 2 { 2 } else { 1 };
+        let table =
+            cosets::cost(parent, h, demand.r).filter(|_| informed || forced == Some(Solver::Syndrome));
+        // A table that costs no more than preparing the parent and probing its tree comes first, as it may
+        // show all that to be needless.
+        let size = |dimension| parent.field().size(dimension).unwrap_or(u64::MAX) as f64;
+        let preparing = parent.n() as f64 * (500.0 + size(parent.k()) / 4.0)
+            + size(parent.redundancy()).min(2.0 * WORTH_PROBING);
+        let table_first = parent::is_on_dual(parent)
+            || table.is_some_and(|cost| {
+                forced.map_or(cost < preparing && part.count == 1, |solver| solver == Solver::Syndrome)
+            });
+        if table_first {
+            self.cosets.find(self.isa, parent, h, demand, meter)?;
+            if self.cosets.far.is_empty() {
+                return Ok(());
+            }
         }
-    }
-
-    /// Prepares the steps from `parent`.
-    pub fn load(&mut self, parent: &Systematic, meter: &mut Meter) -> Flow {
-        self.backtrack.forget_parent();
-        self.syndromes.forget_parent();
-        dispatch!(self.isa, s => self.sieve.load(s, parent, meter))
-    }
-
-    /// Adds the children that meet `demand` to `brood`.
-    pub fn step(
-        &mut self,
-        demand: &Demand,
-        part: Part,
-        forced: Option<Solver>,
-        brood: &mut Brood,
-        ledger: Option<&mut Ledger>,
-        meter: &mut Meter,
-    ) -> Flow {
+        if !std::mem::replace(&mut self.loaded, true) {
+            self.backtrack.forget_parent();
+            dispatch!(self.isa, s => self.sieve.load(s, parent, meter))?;
+        }
         let mut context =
             Context { sieve: &mut self.sieve, demand, part, part_depth: usize::MAX, ledger, meter };
-        let (backtrack, syndromes) = (&mut self.backtrack, &mut self.syndromes);
+        let (backtrack, cosets, syndromes) = (&mut self.backtrack, &mut self.cosets, &mut self.syndromes);
         if context.begin() {
-            dispatch!(self.isa, s => match choose(s, &mut context, backtrack, syndromes, forced)? {
+            dispatch!(self.isa, s => match if table_first { Choice::Syndrome } else { choose(s, &mut context, backtrack, table, forced)? } {
                 Choice::NoSolution => Ok(()),
-                Choice::Syndrome => syndromes.solve(s, &mut context),
+                Choice::Syndrome => {
+                    if !table_first {
+                        cosets.find(self.isa, parent, &context.sieve.hereditary, demand, context.meter)?;
+                    }
+                    syndromes.solve(s, &cosets.far, &mut context)
+                }
                 Choice::Congruence => backtrack.solve(s, &mut context),
                 Choice::Lattice(mut lattice) => lattice::solve(s, &mut lattice, &mut context),
             })?;
@@ -101,28 +125,19 @@ fn choose<S: Simd>(
     s: S,
     context: &mut Context,
     backtrack: &mut Backtrack,
-    syndromes: &Syndromes,
+    table: Option<f64>,
     forced: Option<Solver>,
 ) -> Flow<Choice> {
-    if context.sieve.parent.on_dual {
-        return Ok(Choice::Syndrome);
-    }
     if !backtrack.prepare(s, context)? {
         return Ok(Choice::NoSolution);
     }
-    let table = syndromes
-        .cost(&context.sieve.parent, context.sieve.hereditary.weights[0].saturating_sub(context.demand.r));
-    // The table knows the minimum distance and binary parity, but no other divisibility.
-    let h = &context.sieve.hereditary;
-    let informed = h.step == 1 && h.modulus <= if context.sieve.parent.field.q() == 2 { 2 } else { 1 };
-    let rival = table.filter(|_| informed).unwrap_or(f64::INFINITY);
+    let rival = table.unwrap_or(f64::INFINITY);
     let mut own = backtrack.crude_cost(context);
     if context.part.count > 1 || own.min(rival) > WORTH_PROBING {
         // Only backtracking divides its work among the parts; the others just drop children.
         own = backtrack.probe(s, context)? / f64::from(context.part.count);
     }
     let budget = match forced {
-        Some(Solver::Syndrome) if table.is_some() => return Ok(Choice::Syndrome),
         Some(Solver::Lattice) => f64::INFINITY,
         Some(_) => return Ok(Choice::Congruence),
         None => own.min(rival) / 16.0,

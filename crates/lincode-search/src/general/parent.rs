@@ -2,7 +2,7 @@
 
 use lincode_canon::Columns;
 use lincode_core::simd::Simd;
-use lincode_core::{Field, MAX_WORDS, Result, Systematic, weights, words};
+use lincode_core::{Field, MAX_WORDS, Systematic, words};
 
 use super::share::{self, Share};
 
@@ -19,14 +19,13 @@ pub struct Parent {
     pub stages: Vec<usize>,
     /// q^0, ..., q^k, unless on the dual.
     pub powers: Vec<usize>,
-    /// Whether the code has so many more words than its dual that only the dual's are listed.
     pub on_dual: bool,
     /// Each point's entry in each word, repeated periodically to fill whole vectors.
     entries: Vec<u8>,
     stride: usize,
     code: Systematic,
     /// The columns of `code`, point by point, and the multiple that each is of its point.
-    columns: Vec<(usize, u8)>,
+    pub columns: Vec<(usize, u8)>,
     scratch: Scratch,
 }
 
@@ -40,6 +39,13 @@ struct Scratch {
     weights: Vec<u16>,
     matrix: Vec<u8>,
     row: Vec<u8>,
+}
+
+/// Whether the code has so many more words than its dual that only the dual's are listed.
+pub fn is_on_dual(code: &Systematic) -> bool {
+    let (size, dual) =
+        (code.field().size(code.k()).filter(|&size| size <= MAX_WORDS), code.field().size(code.redundancy()));
+    size.is_none_or(|size| size > 256 && dual.is_some_and(|dual| size / 8 > dual))
 }
 
 impl Parent {
@@ -102,14 +108,12 @@ impl Parent {
 
     /// Returns the work done.
     #[inline(always)]
-    pub fn load<S: Simd>(&mut self, s: S, code: &Systematic) -> Result<u64> {
+    pub fn load<S: Simd>(&mut self, s: S, code: &Systematic) -> u64 {
         let (f, n, k) = (self.field, code.n(), code.k());
-        weights::check_size(f, n, k)?;
+
         (self.n, self.k) = (n, k);
         self.code.clone_from(code);
-        let size = f.size(k).filter(|&size| size <= MAX_WORDS);
-        self.on_dual =
-            size.is_none_or(|size| size > 256 && f.size(n - k).is_some_and(|dual| size / 8 > dual));
+        self.on_dual = is_on_dual(code);
         self.find_points();
         if !self.on_dual {
             self.choose_flag(s);
@@ -117,7 +121,7 @@ impl Parent {
         self.order_points();
         self.powers.clear();
         if self.on_dual {
-            return Ok((n * (20 + 3 * k)) as u64);
+            return (n * (20 + 3 * k)) as u64;
         }
         self.powers.extend((0..=k as u32).map(|j| f.q().pow(j)));
         let size = self.size();
@@ -129,7 +133,7 @@ impl Parent {
             words::fill(s, f, self.points.column(point), entries);
             (size..size.next_multiple_of(32)).for_each(|u| entries[u] = entries[u - size]);
         }
-        Ok((400 + n * (40 + 6 * k) + self.m() * size / 5) as u64)
+        (400 + n * (40 + 6 * k) + self.m() * size / 5) as u64
     }
 
     #[inline(always)]

@@ -60,7 +60,7 @@ impl Sieve {
 
     #[inline(always)]
     pub fn load<S: Simd>(&mut self, s: S, code: &Systematic, meter: &mut Meter) -> Flow {
-        let work = self.parent.load(s, code)?;
+        let work = self.parent.load(s, code);
         if !self.parent.on_dual {
             self.zeros.load(&self.parent);
         }

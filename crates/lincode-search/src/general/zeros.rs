@@ -15,11 +15,14 @@ pub struct Zeros {
     starts: Vec<usize>,
     /// The shares that the vectors were computed for.
     shares: Vec<Share>,
+    /// How many of them are known to start the next list too.
+    unchanged: usize,
 }
 
 impl Zeros {
     pub fn load(&mut self, parent: &Parent) {
         self.shares.clear();
+        self.unchanged = 0;
         self.starts.clear();
         self.starts.extend([0, 32]);
         for (depth, &stage) in parent.stages.iter().enumerate() {
@@ -28,12 +31,21 @@ impl Zeros {
         self.counts.resize(self.counts.len().max(self.starts[parent.m() + 1]), 0);
     }
 
+    /// Must be told before [`Zeros::of`] that the list of shares may have changed from `position` on.
+    #[inline(always)]
+    pub fn changed_at(&mut self, position: usize) {
+        self.unchanged = self.unchanged.min(position);
+    }
+
     /// The counts for `shares`, which split a prefix of the points, repeated periodically to fill whole
     /// vectors. Adds to `work`.
     #[inline(always)]
     pub fn of<S: Simd>(&mut self, s: S, parent: &Parent, shares: &[Share], work: &mut u64) -> &[u16] {
         let depth = shares.last().map_or(0, |share| share.point() + 1);
-        let mut at = self.shares.iter().zip(shares).take_while(|(old, new)| old == new).count();
+        let mut at = std::mem::replace(&mut self.unchanged, shares.len()).min(shares.len());
+        while at < self.shares.len().min(shares.len()) && self.shares[at] == shares[at] {
+            at += 1;
+        }
         while at > 0 && at < shares.len() && shares[at - 1].point() == shares[at].point() {
             at -= 1;
         }
