@@ -97,7 +97,7 @@ fn the_shortest_codes_of_small_classifications_obey_their_facts() {
 }
 
 #[test]
-#[ignore = "takes a minute or more"]
+#[ignore = "takes minutes"]
 fn the_codes_of_larger_classifications_obey_their_facts() {
     for job in [
         "q = 2; n = '..13'; d = 3",

@@ -176,6 +176,24 @@ fn layouts_agree_on_longer_codes_even_when_changed_midway() {
 }
 
 #[test]
+fn layouts_agree_over_large_fields_and_for_large_multiplicities() {
+    let (mut rng, mut compared) = (Rng::with_seed(6), 0);
+    for (fields, longest) in [(&[11, 16, 27, 31, 32][..], 5), (&[2, 3], 900)].repeat(20) {
+        walk(&mut rng, fields, longest, |step| {
+            step.setup_cost().filter(|&cost| cost < 2_000_000)?;
+            let [layered, whole] =
+                LAYOUTS.map(|layout| solutions(&mut Lattice::with_layout(step, layout, false), 3_000_000));
+            if let (Some(layered), Some(whole)) = (&layered, &whole) {
+                assert_eq!(layered, whole, "{step:?}");
+                compared += usize::from(!whole.is_empty());
+            }
+            layered.or(whole)
+        });
+    }
+    assert!(compared > 20, "{compared}");
+}
+
+#[test]
 fn the_relaxation_refutes_some_partial_splits_but_none_that_extends() {
     let (mut rng, mut other, mut refuted) = (Rng::with_seed(3), Rng::with_seed(4), 0);
     for _ in 0..100 {
