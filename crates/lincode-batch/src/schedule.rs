@@ -127,7 +127,7 @@ pub(crate) fn work_from(
     monitor: &Monitor,
 ) -> Result<()> {
     let (worker, first_error) = (Worker::new(run, monitor)?, OnceLock::new());
-    let work = |worker: Worker| {
+    let work = || {
         while let Some(id) = next() {
             let Err(error) = do_shard(run, &worker, id) else {
                 monitor.finish(run.entry(id).cost);
@@ -142,12 +142,12 @@ pub(crate) fn work_from(
         }
     };
     thread::scope(|scope| {
-        for worker in std::iter::repeat_n(worker.clone(), threads.saturating_sub(1)) {
-            if thread::Builder::new().spawn_scoped(scope, || work(worker)).is_err() {
+        for _ in 1..threads {
+            if thread::Builder::new().spawn_scoped(scope, work).is_err() {
                 break;
             }
         }
-        work(worker);
+        work();
     });
     first_error.into_inner().map_or(Ok(()), Err)
 }

@@ -1,6 +1,7 @@
 //! Lengthening one shard.
 
 use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 
 use lincode_core::{Code, Problem, Systematic};
@@ -37,13 +38,15 @@ pub(crate) fn check_rule(run: &Run) -> Result<()> {
     )))
 }
 
-/// Lengthens shards of one run. Each thread needs a clone of its own.
+/// Lengthens shards of one run. Threads may share it.
 #[derive(Clone)]
 pub struct Worker<'a> {
     run: &'a Run,
     monitor: &'a Monitor,
     /// `None` under the reference method.
     search: Option<Search>,
+    /// Searches that have finished a shard. Their memory serves again, and has no bearing on what they find.
+    spare: Arc<Mutex<Vec<Search>>>,
 }
 
 impl<'a> Worker<'a> {
@@ -55,7 +58,7 @@ impl<'a> Worker<'a> {
             Method::Fast => Some(Search::new(run.problem(), options)?),
             Method::Reference => lincode_reference::check(run.problem()).map(|()| None)?,
         };
-        Ok(Worker { run, monitor, search })
+        Ok(Worker { run, monitor, search, spare: Arc::default() })
     }
 
     /// Reads the shard file and does its tasks. If the monitor stops it, it gives [`Error::Incomplete`].
@@ -83,8 +86,8 @@ impl<'a> Worker<'a> {
             frontier: Vec::new(),
             error: None,
         };
-        // A fresh search, so that nothing carries over from another shard.
-        let mut search = self.search.clone();
+        let mut search =
+            self.spare.lock().ok().and_then(|mut spare| spare.pop()).or_else(|| self.search.clone());
         for task in tasks {
             recorder.reach = task.reach;
             let flow = match &mut search {
@@ -95,9 +98,12 @@ impl<'a> Worker<'a> {
                 return Err(recorder.error.unwrap_or_else(interrupted));
             }
         }
+        let certificate = search.as_mut().map(Search::take_certificate).unwrap_or_default();
+        if let Ok(mut spare) = self.spare.lock() {
+            spare.extend(search);
+        }
         recorder.writer.finish(|header| {
-            header.findings.certificate =
-                search.map(|mut search| search.take_certificate()).unwrap_or_default();
+            header.findings.certificate = certificate;
             header.findings.statistics = recorder.observer.statistics;
             header.findings.frontier = recorder.frontier;
             header.provenance = Provenance {

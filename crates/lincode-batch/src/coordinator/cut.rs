@@ -83,11 +83,13 @@ pub(super) fn cut(
 
 /// Probes ever more widely, for as long as that is a small share of the work that the probes foresee.
 fn widest_probe(prober: &mut Prober, roots: &[Systematic]) -> Result<Probe> {
-    let mut width = 2;
+    let (mut width, mut foreseen) = (2, 0.0f64);
     loop {
         let probe = prober.probe(roots, width)?;
         width *= 3;
-        let budget = PROBING * probe.size.work + 60.0 * MILLISECOND;
+        // A narrow probe mostly falls short.
+        foreseen = foreseen.max(probe.size.work);
+        let budget = PROBING * foreseen + 60.0 * MILLISECOND;
         if !probe.sampled || width > MAX_WIDTH || 2.0 * prober.stepper.work() > budget {
             return Ok(probe);
         }
