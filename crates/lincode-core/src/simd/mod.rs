@@ -36,6 +36,8 @@ pub trait Simd: Copy {
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn saturating_add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn saturating_sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -171,6 +173,7 @@ fn every_operation<S: Simd>(s: S, a: &[u8; 32], b: &[u8; 32]) -> (Vec<[u8; 32]>,
         s.saturating_add(x, y),
         s.sub(x, y),
         s.xor(x, y),
+        s.or(x, s.saturating_sub(x, y)),
         s.greater(x, y),
         s.shuffle(x, y),
         s.high_nibbles(x),

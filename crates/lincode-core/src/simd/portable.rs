@@ -36,6 +36,8 @@ impl Simd for Portable {
         add: u8::wrapping_add;
         saturating_add: u8::saturating_add;
         sub: u8::wrapping_sub;
+        saturating_sub: u8::saturating_sub;
+        or: |a, b| a | b;
         min: Ord::min;
         and: |a, b| a & b;
         xor: |a, b| a ^ b;

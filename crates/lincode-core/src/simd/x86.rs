@@ -49,6 +49,8 @@ impl<const AVX512: bool> Simd for X86<AVX512> {
         add: _mm256_add_epi8;
         saturating_add: _mm256_adds_epu8;
         sub: _mm256_sub_epi8;
+        saturating_sub: _mm256_subs_epu8;
+        or: _mm256_or_si256;
         min: _mm256_min_epu8;
         and: _mm256_and_si256;
         xor: _mm256_xor_si256;

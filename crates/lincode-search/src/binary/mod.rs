@@ -4,7 +4,10 @@
 //! parent rule asks about it can be read from `table`s over the syndromes. A code's columns are the
 //! lanes of one vector: first the checks, then one for each row, in order.
 
+mod filter;
+mod light;
 mod orbits;
+mod shape;
 mod table;
 mod twins;
 mod view;
@@ -14,8 +17,10 @@ use lincode_canon::tree::Tree;
 use lincode_core::dispatch;
 use lincode_core::simd::{Isa, Lanes, Simd};
 
+use self::light::Rivals;
 use self::orbits::Orbits;
-use self::table::{Shape, Tables};
+use self::shape::Shape;
+use self::table::Tables;
 use self::twins::Twins;
 use self::view::{Child, View};
 use crate::Part;
@@ -49,6 +54,7 @@ struct Judge {
     covers: [Lanes; 32],
     /// The least weight at which those counts overflow.
     exact_below: usize,
+    pairs: Vec<(usize, usize)>,
     survivors: Vec<u16>,
     orbits: Orbits,
     tree: Tree<Leaf>,
@@ -65,7 +71,7 @@ impl Binary {
         let simple = problem.spec().limit.is_empty()
             && problem.spec().self_orthogonal.is_none()
             && problem.dual_distance() <= 3;
-        let shape = Shape { d, even: usize::from(step == 2) };
+        let shape = Shape { d, even: usize::from(step == 2), longest: targets.longest() };
         let covered = std::array::from_fn(|k| {
             let suits = |&m: &usize| problem.field().q() == 2 && plain && simple && shape.pays(k, m);
             (1..=MAX_REDUNDANCY).filter(suits).map(|m| 1 << m).sum()
@@ -123,9 +129,9 @@ impl Judge {
         self.twins.find(&self.columns[..n], m, view.shape.d);
         self.count_covers(view);
         let simple = !self.twins.repeated & ((1 << n) - 1);
-        let count = self.scan(view, simple);
-        let work = (150 + view.table.open.len() * 3 / 2 + 20 * count) as u64;
-        if count == 0 {
+        self.scan(view, simple);
+        let work = (200 + (n << (m - view.shape.even)) / 40 + 50 * self.survivors.len()) as u64;
+        if self.survivors.is_empty() {
             return work;
         }
         let mut parent =
@@ -134,17 +140,21 @@ impl Judge {
         self.tree.group(&mut parent);
         let order = if ledger.is_some() { self.twins.order(&self.tree) } else { 0 };
         self.orbits.load(&self.columns, m, &self.twins, &self.tree);
-        for at in 0..self.orbits.keep_sorted(&mut self.survivors[..count]) {
+        for at in 0..self.orbits.keep_low(&mut self.survivors) {
             // The syndromes ascend, so the first of each orbit is its least.
             let x = self.survivors[at];
-            if !self.orbits.visit(x) {
+            if self.orbits.is_seen(x) {
                 continue;
             }
             let (singles, most) = self.child_twins.split(&self.twins, x);
-            if most > demand.kept.max_multiplicity || !part.holds(x.into()) {
+            if most > demand.kept.max_multiplicity {
                 continue;
             }
             let Some(rivals) = self.rank(view, x.into(), simple | singles) else { continue };
+            self.orbits.visit(x);
+            if !part.holds(x.into()) {
+                continue;
+            }
             let wanted = demand.wanted.is_some_and(|spread| most <= spread.max_multiplicity);
             let mut ledger = ledger.as_mut().filter(|_| wanted);
             if let Some(ledger) = &mut ledger {
@@ -192,7 +202,9 @@ impl Judge {
     fn count_covers<S: Simd>(&mut self, view: View<S>) {
         let s = view.s;
         self.exact_below = usize::MAX;
-        for w in (view.shape.d..=view.n).step_by(1 + view.shape.even) {
+        for w in
+            (view.shape.d..=view.shape.last_weight(view.n).max(view.shape.d)).step_by(1 + view.shape.even)
+        {
             let avoiding = view.avoiding(w, 0);
             let all = s.store(avoiding)[31];
             self.covers[w] = Lanes(s.store(s.sub(s.splat(all), avoiding)));
@@ -203,39 +215,32 @@ impl Judge {
         }
     }
 
-    /// Lists the syndromes that are far enough from the parent and not beaten, at the least weight,
+    /// Lists the syndromes that are far enough from the parent and not beaten, at the least weights,
     /// by one of its `simple` points.
     #[inline(always)]
-    fn scan<S: Simd>(&mut self, view: View<S>, simple: u32) -> usize {
-        let (s, table, d, last) = (view.s, view.table, view.shape.d, view.last);
-        let judged = if d < self.exact_below { simple } else { 0 };
-        let cover = s.and(s.load(&self.covers[d].0), s.expand(judged));
-        self.survivors.resize(self.survivors.len().max(table.open.len()), 0);
-        let (survivors, distances, mut count) =
-            (&mut self.survivors[..table.open.len()], &table.distances[..], 0);
-        for &x in &table.open {
-            survivors[count] = x;
-            count += usize::from(usize::from(distances[usize::from(x) ^ last]) + 2 >= d);
+    fn scan<S: Simd>(&mut self, view: View<S>, simple: u32) {
+        let (d, checks) = (view.shape.d, (1 << view.m) - 1);
+        self.pairs.clear();
+        for class in self.twins.repeated_points() {
+            self.pairs.extend(bits(class & checks).zip(bits(class & checks).skip(1)));
         }
-        let (without, with, even) = (table.plane(d), table.plane(d - 1), view.shape.even);
-        for at in 0..std::mem::take(&mut count) {
-            let x = survivors[at];
-            let with_last = s.and(s.load(&with[(usize::from(x) ^ last) >> even].0), view.others);
-            let avoiding = s.saturating_add(s.load(&without[usize::from(x) >> even].0), with_last);
-            survivors[count] = x;
-            count += usize::from(s.equal_mask(s.min(avoiding, cover), cover) == u32::MAX);
-        }
-        count
+        let known = self.exact_below.min(view.shape.last_weight(view.n).max(d) + 1);
+        let rivals = Rivals {
+            simple,
+            covers: &self.covers[d..known.min(d + view.shape.light_terms())],
+            pairs: &self.pairs,
+        };
+        view.table.light.scan(view.s, view.shape, view.m, view.last, &rivals, &mut self.survivors);
     }
 
     /// Key 2: the rivals that tie with the new point, or none if one beats it.
     ///
     /// The new point covers all new words. A rival misses those that avoid it, but has the parent's too.
-    /// The counts of all weights add up to the same for both, so the last weight is left out.
+
     #[inline(always)]
     fn rank<S: Simd>(&self, view: View<S>, x: usize, mut rivals: u32) -> Option<u32> {
         let (s, mut w) = (view.s, view.shape.d);
-        while rivals != 0 && (w < view.n || w >= self.exact_below) {
+        while rivals != 0 && w <= view.shape.last_weight(view.n).max(view.shape.d) {
             if w >= self.exact_below {
                 return rank_by_listing(&self.columns[view.m..view.n], view.m, x as u32, rivals);
             }

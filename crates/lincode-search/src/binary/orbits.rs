@@ -3,6 +3,7 @@
 use lincode_canon::short::{Leaf, bits};
 use lincode_canon::tree::Tree;
 
+use super::filter::filter;
 use super::twins::{Twins, arrangements};
 
 /// Swaps of repeated checks only reorder a syndrome's bits. So only *sorted* syndromes are visited,
@@ -60,28 +61,32 @@ impl Orbits {
         }
     }
 
-    /// Moves the sorted ones of `syndromes` to the front, and returns their number.
+    /// Keeps, as [`filter`] does, those of the sorted `syndromes` that no single generator lowers.
     #[inline(always)]
-    pub fn keep_sorted(&self, syndromes: &mut [u16]) -> usize {
+    pub fn keep_low(&self, syndromes: &mut [u16]) -> usize {
         let mut count = syndromes.len();
-        for class in &self.classes {
-            for at in 0..std::mem::take(&mut count) {
-                let x = syndromes[at];
-                syndromes[count] = x;
-                count += usize::from(sort(x, class) == x);
-            }
+        let holds = |x: usize, image: u16| usize::from(self.classes.iter().fold(image, sort)) >= x;
+        for &flip in &self.flips {
+            count = filter(&mut syndromes[..count], |x| holds(x, flipped(x as u16, flip)));
+        }
+        for map in &self.maps {
+            count = filter(&mut syndromes[..count], |x| holds(x, mapped(x as u16, map)));
         }
         count
     }
 
-    /// Whether the sorted `x` is the first of its orbit to be visited.
+    /// Whether `x` lies in an orbit visited before.
     #[inline(always)]
-    pub fn visit(&mut self, x: u16) -> bool {
+    pub fn is_seen(&self, x: u16) -> bool {
+        self.seen[usize::from(x)] == self.stamp
+    }
+
+    /// Marks the orbit of the sorted `x`.
+    #[inline(always)]
+    pub fn visit(&mut self, x: u16) {
         let (queue, seen, stamp) = (&mut self.queue[..], &mut self.seen[..], self.stamp);
         let (mut done, mut size) = (0, 1);
-        if std::mem::replace(&mut seen[usize::from(x)], stamp) == stamp {
-            return false;
-        }
+        seen[usize::from(x)] = stamp;
         queue[0] = x;
         while done < size {
             let x = queue[done];
@@ -90,18 +95,11 @@ impl Orbits {
                 queue[size] = image;
                 size += usize::from(std::mem::replace(&mut seen[usize::from(image)], stamp) != stamp);
             };
-            for map in &self.maps {
-                reach(
-                    (0..4).fold(0, |image, nibble| image ^ map[nibble][usize::from(x >> (4 * nibble) & 15)]),
-                );
-            }
-            for &(check, change) in &self.flips {
-                reach(x ^ (change * u16::from(x & check != 0)));
-            }
+            self.maps.iter().for_each(|map| reach(mapped(x, map)));
+            self.flips.iter().for_each(|&flip| reach(flipped(x, flip)));
             done += 1;
         }
         self.size = size;
-        true
     }
 
     /// The number of syndromes, sorted or not, in the orbit last visited.
@@ -116,4 +114,14 @@ impl Orbits {
 #[inline(always)]
 fn sort(x: u16, (class, lowest): &(u16, [u16; 16])) -> u16 {
     x & !class | lowest[(x & class).count_ones() as usize % 16]
+}
+
+#[inline(always)]
+fn mapped(x: u16, map: &[[u16; 16]; 4]) -> u16 {
+    (0..4).fold(0, |image, nibble| image ^ map[nibble][usize::from(x >> (4 * nibble) & 15)])
+}
+
+#[inline(always)]
+fn flipped(x: u16, (check, change): (u16, u16)) -> u16 {
+    x ^ (change * u16::from(x & check != 0))
 }

@@ -7,50 +7,23 @@
 use lincode_core::simd::{Lanes, Simd};
 
 use super::MAX_DIMENSION;
+use super::light::Light;
+use super::shape::Shape;
 
 /// Fingerprints are weight enumerators evaluated at 2 modulo this prime, of which 2 is a primitive root.
 const PRIME: u8 = 83;
-
-/// The allowed weights: all from `d` on, or with `even` = 1 the even ones.
-#[derive(Clone, Copy, Default)]
-pub struct Shape {
-    pub d: usize,
-    pub even: usize,
-}
-
-impl Shape {
-    /// Whether tables pay for parents of dimension `k` and redundancy `m`. They must be small against
-    /// the code, and light vectors must leave enough cosets for a parent to have many children.
-    pub fn pays(self, k: usize, m: usize) -> bool {
-        let (n, bits) = ((k + m) as u64, m - self.even);
-        let binomial = |w: usize| (0..w as u64).fold(1, |product, i| product * n.saturating_sub(i) / (i + 1));
-        let light = || {
-            (0..self.d.saturating_sub(1))
-                .rev()
-                .skip(self.even)
-                .step_by(1 + self.even)
-                .map(binomial)
-                .sum::<u64>()
-        };
-        k >= 1 && (1..=k + m).contains(&self.d) && bits <= 14 && bits <= 2 * k + 4 && light() <= 3 << bits
-    }
-}
 
 /// The lanes of columns that are not there yet count all vectors.
 #[derive(Default)]
 pub struct Table {
     /// By weight and syndrome, how many vectors avoid each column; at most 255. Plane 0 is empty, and
-    /// plane w + 1 has weight w. In an even code the weight tells a syndrome's parity, so its lowest
-    /// bit is left out.
+    /// plane w + 1 has weight w. Syndromes are indexed as [`Shape::index`] says.
     planes: Vec<Lanes>,
     bits: usize,
     even: usize,
     /// By syndrome, the fingerprint of the vectors that avoid each column.
     fingerprints: Vec<Lanes>,
-    /// By syndrome, the least weight of a vector.
-    pub distances: Vec<u8>,
-    /// The syndromes that may be added as columns, ascending.
-    pub open: Vec<u16>,
+    pub light: Light,
     columns: usize,
 }
 
@@ -76,11 +49,6 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn plane(&self, plane: usize) -> &[Lanes] {
-        &self.planes[plane << self.bits..][..1 << self.bits]
-    }
-
-    #[inline(always)]
     pub fn fingerprint<S: Simd>(&self, s: S, x: usize) -> S::Vector {
         s.load(&self.fingerprints[x].0)
     }
@@ -91,10 +59,13 @@ impl Table {
         if self.planes.len() < size {
             self.planes = vec![Lanes::default(); size];
         }
-        self.planes[..1 << self.bits].fill(Lanes::default());
-        self.planes[size - (1 << self.bits)..size].fill(Lanes::default());
+        // The empty planes at both ends, where they are read.
+        let (planes, plane) = (shape.planes(columns), 1 << self.bits);
+        self.planes[..plane * usize::from(planes.start == 1)].fill(Lanes::default());
+        if shape.planes(columns + 1).end > planes.end {
+            self.planes[size - plane..size].fill(Lanes::default());
+        }
         self.fingerprints.resize(self.fingerprints.len().max(1 << m), Lanes::default());
-        self.distances.resize(1 << m, 0);
     }
 
     /// The table of the `m` checks alone, where each syndrome has one vector: itself.
@@ -107,12 +78,8 @@ impl Table {
             self.planes[(w + 1) << self.bits | x >> self.even] = Lanes(s.store(s.and(avoided, s.splat(1))));
             self.fingerprints[x] =
                 Lanes(s.store(s.and(avoided, s.splat(((1u32 << w) % u32::from(PRIME)) as u8))));
-            self.distances[x] = w as u8;
         }
-        self.open.clear();
-        let is_open =
-            |x: &u16| x.count_ones() as usize + 1 >= shape.d && (shape.even == 0 || x.count_ones() % 2 == 1);
-        self.open.extend((0..1 << m).filter(is_open));
+        self.light.start(shape, m);
     }
 
     /// Becomes `source` with the column `h`.
@@ -120,8 +87,10 @@ impl Table {
     fn extend<S: Simd>(&mut self, s: S, shape: Shape, source: &Table, h: usize) {
         let (size, others) = (1 << source.bits, all_but(s, source.columns));
         self.reshape(shape, source.bits + shape.even, source.columns + 1);
+        let planes = shape.planes(self.columns);
         let (old, moved) = (|plane: usize| &source.planes[plane * size..][..size], h >> shape.even);
-        for (plane, new) in self.planes.chunks_exact_mut(size).enumerate().take(self.columns + 2).skip(1) {
+        for (plane, new) in self.planes.chunks_exact_mut(size).enumerate().take(planes.end).skip(planes.start)
+        {
             let (without, with) = (old(plane), old(plane - 1));
             for x in 0..size {
                 new[x].0 = s.store(s.saturating_add(
@@ -130,18 +99,17 @@ impl Table {
                 ));
             }
         }
-        for (x, (fingerprint, distance)) in self.fingerprints.iter_mut().zip(&mut self.distances).enumerate()
-        {
-            fingerprint.0 = s.store(join(s, source.fingerprint(s, x), source.fingerprint(s, x ^ h), others));
-            *distance = source.distances[x].min(source.distances[x ^ h] + 1);
+        let size = size << shape.even;
+        let fingerprints = &source.fingerprints[..size];
+        for (x, fingerprint) in self.fingerprints[..size].iter_mut().enumerate() {
+            fingerprint.0 = s.store(join(
+                s,
+                s.load(&fingerprints[x].0),
+                s.load(&fingerprints[(x ^ h) & (size - 1)].0),
+                others,
+            ));
         }
-        self.open.clone_from(&source.open);
-        let mut count = 0;
-        for &x in &source.open {
-            self.open[count] = x;
-            count += usize::from(usize::from(self.distances[usize::from(x)]) + 1 >= shape.d);
-        }
-        self.open.truncate(count);
+        self.light.extend(s, shape, &source.light, h);
     }
 }
 

@@ -3,7 +3,8 @@
 use lincode_canon::short::Fingerprints;
 use lincode_core::simd::Simd;
 
-use super::table::{Shape, Table, all_but, join};
+use super::shape::Shape;
+use super::table::{Table, all_but, join};
 
 /// The parent, seen as the table of all its columns but the last, and that column.
 #[derive(Clone, Copy)]
