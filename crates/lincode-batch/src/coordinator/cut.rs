@@ -6,8 +6,8 @@
 
 use std::collections::BinaryHeap;
 
-use lincode_core::{Problem, Systematic};
-use lincode_search::Part;
+use lincode_core::Systematic;
+use lincode_search::{Part, Search};
 use lincode_store::{Estimate, Reach, Result, Settings, Task};
 
 use super::probe::{MAX_WIDTH, Probe, Prober, cell};
@@ -57,12 +57,12 @@ struct Cutter<'a> {
 }
 
 pub(super) fn cut(
-    problem: &Problem,
+    search: Search,
     settings: &Settings,
     roots: Vec<Systematic>,
     monitor: &Monitor,
 ) -> Result<Cut> {
-    let mut prober = Prober::new(problem, monitor)?;
+    let mut prober = Prober::new(search, monitor);
     let probe = widest_probe(&mut prober, &roots)?;
     let (probing, stepper) = (prober.stepper.work(), prober.stepper);
     let mut cutter =

@@ -49,12 +49,10 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
     let run = if Run::exists(directory) {
         Run::open(directory)?
     } else {
-        if settings.method == Method::Fast {
-            // A problem past a limit must leave no directory behind.
-            Search::new(&problem, Options::default())?;
-        }
+        // A problem past a limit must leave no directory behind.
+        let search = search_for(&problem, &settings)?;
         Run::prepare(directory)?;
-        Run::create(directory, &problem, &settings, &draft(&problem, &settings, parents, monitor)?)?
+        Run::create(directory, &problem, &settings, &draft(search, &settings, parents, monitor)?)?
     };
     match mismatch(&run, &problem, &settings) {
         Some(cause) => {
@@ -108,24 +106,29 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     let parents = survey.frontier(last).map(|code| code.unpack(run.problem().field()));
     let parents =
         parents.collect::<std::result::Result<_, _>>().map_err(|defect| defect.at(&run.stage_path(last)))?;
-    let draft = draft(run.problem(), run.settings(), parents, monitor)?;
+    let draft = draft(search_for(run.problem(), run.settings())?, run.settings(), parents, monitor)?;
     run.add_stage(basis, &draft)?;
     // If this stage's plan had been lost, those of later stages count again.
     *run = Run::open(run.directory())?;
     Ok(true)
 }
 
+/// The reference method has none.
+fn search_for(problem: &Problem, settings: &Settings) -> Result<Option<Search>> {
+    Ok((settings.method == Method::Fast).then(|| Search::new(problem, Options::default())).transpose()?)
+}
+
 fn draft(
-    problem: &Problem,
+    search: Option<Search>,
     settings: &Settings,
     parents: Vec<Systematic>,
     monitor: &Monitor,
 ) -> Result<Draft> {
-    if settings.method == Method::Reference {
+    let Some(search) = search else {
         let whole = |parent| Task { parent, part: Part::WHOLE, reach: Reach::Subtree };
         return Ok(Draft { shards: vec![(parents.into_iter().map(whole).collect(), 1)], ..Draft::default() });
-    }
-    let cut = cut::cut(problem, settings, parents, monitor)?;
+    };
+    let cut = cut::cut(search, settings, parents, monitor)?;
     Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards) })
 }
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use lincode_core::{Problem, Systematic};
-use lincode_search::Part;
+use lincode_search::{Options, Part, Search};
 use lincode_store::Result;
 
 use super::size::{Guess, Size};
@@ -93,8 +93,8 @@ pub(super) struct Prober<'a> {
 }
 
 impl<'a> Prober<'a> {
-    pub fn new(problem: &Problem, monitor: &'a Monitor) -> Result<Self> {
-        Ok(Prober { stepper: Stepper::new(problem, monitor)?, rng: Rng::with_seed(1) })
+    pub fn new(search: Search, monitor: &'a Monitor) -> Self {
+        Prober { stepper: Stepper::new(search, monitor), rng: Rng::with_seed(1) }
     }
 
     pub fn probe(&mut self, roots: &[Systematic], width: usize) -> Result<Probe> {
@@ -153,15 +153,15 @@ impl<'a> Forecast<'a> {
     /// Stopping `monitor` ends a probe.
     pub fn new(problem: &Problem, monitor: &'a Monitor) -> Result<Self> {
         Ok(Forecast {
-            prober: Prober::new(problem, monitor)?,
+            prober: Prober::new(Search::new(problem, Options::default())?, monitor),
             root: [Systematic::empty(problem.field())],
-            width: 8,
+            width: 4,
         })
     }
 
     /// Probes more widely than before. Compare the result with [`Monitor::nodes`].
     pub fn refine(&mut self) -> Result<f64> {
-        self.width = (2 * self.width).min(MAX_WIDTH);
+        self.width = (4 * self.width).min(MAX_WIDTH);
         Ok(self.prober.probe(&self.root, self.width)?.size.nodes)
     }
 }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use lincode_core::{Problem, Systematic};
-use lincode_search::{Family, Options, Part, Search, Visitor};
+use lincode_core::Systematic;
+use lincode_search::{Family, Part, Search, Visitor};
 use lincode_store::Result;
 
 use super::size::Size;
@@ -37,9 +37,8 @@ pub(super) struct Stepper<'a> {
 }
 
 impl<'a> Stepper<'a> {
-    pub fn new(problem: &Problem, monitor: &'a Monitor) -> Result<Self> {
-        let search = Search::new(problem, Options::default())?;
-        Ok(Stepper { search, monitor, known: HashMap::new(), remembered: 0 })
+    pub fn new(search: Search, monitor: &'a Monitor) -> Self {
+        Stepper { search, monitor, known: HashMap::new(), remembered: 0 }
     }
 
     /// The work spent so far.

@@ -16,8 +16,9 @@ use super::units;
 /// Work that is quicker than this shows no bar, and pays for no forecast.
 const QUIET: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(100);
-/// The forecast rests this many times as long as it works.
+/// The forecast rests this many times as long as it works, after a head start: narrow probes fall far short.
 const REST: u32 = 30;
+const HEAD_START: Duration = Duration::from_millis(300);
 
 /// Shows a bar during `work`. Shards say how far it has got; without them, probes of `unplanned` do.
 pub fn with_bar<T>(monitor: &Monitor, unplanned: Option<&Problem>, work: impl FnOnce() -> T) -> T {
@@ -45,10 +46,13 @@ fn lasts(done: &Receiver<()>, time: Duration) -> bool {
 
 fn forecast(problem: &Problem, probes: &Monitor, nodes: &AtomicU64, done: &Receiver<()>) -> Option<()> {
     let mut forecast = lasts(done, QUIET).then(|| Forecast::new(problem, probes))?.ok()?;
+    let mut allowance = HEAD_START;
     loop {
         let start = Instant::now();
         nodes.store(forecast.refine().ok()? as u64, Relaxed);
-        lasts(done, start.elapsed() * REST).then_some(())?;
+        let spent = start.elapsed();
+        lasts(done, spent.saturating_sub(allowance) * REST).then_some(())?;
+        allowance = allowance.saturating_sub(spent);
     }
 }
 
