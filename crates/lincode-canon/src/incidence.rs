@@ -4,6 +4,7 @@ use lincode_core::simd::Simd;
 use lincode_core::words;
 
 use crate::Columns;
+use crate::short::bits;
 
 /// The sixteen wide lanes of one vector.
 type Chunk = [u16; 16];
@@ -87,6 +88,15 @@ fn gather<S: Simd>(
     }
 }
 
+/// Which of 32 sizes equal `size`.
+#[inline(always)]
+fn having<S: Simd>(s: S, [low, high]: &[Chunk; 2], size: u16) -> u32 {
+    s.mask_wide(
+        s.equal_wide(s.load_wide(low), s.splat_wide(size)),
+        s.equal_wide(s.load_wide(high), s.splat_wide(size)),
+    )
+}
+
 impl Incidence {
     /// Chooses words: whole classes by size of support, rarest first, until they span the code and
     /// are enough to tell points apart. The choice is invariant.
@@ -101,12 +111,10 @@ impl Incidence {
         for j in 0..m {
             let entries = &mut self.table[j * stride..][..room];
             words::fill_projective(s, f, columns.column(j), entries);
-            for (size, &entry) in self.sizes.iter_mut().zip(&*entries) {
-                *size = size.wrapping_add((entry != 0).into());
-            }
+            words::add_weights(s, &mut self.sizes, entries, 1);
         }
-        self.sizes.truncate(size);
-        self.choose(columns);
+        self.sizes[size..].fill(0);
+        self.choose(s, columns, size);
         let count = self.chosen.len();
         self.by_word.clear();
         self.by_word.resize(count.div_ceil(16) * m, [0; 16]);
@@ -134,11 +142,20 @@ impl Incidence {
     }
 
     #[inline(always)]
-    fn choose(&mut self, columns: &Columns) {
+    fn choose<S: Simd>(&mut self, s: S, columns: &Columns, words: usize) {
         let (f, m) = (columns.field, columns.count());
         self.counts.clear();
         self.counts.resize(m.min(u16::MAX.into()) + 1, 0);
-        self.sizes.iter().for_each(|&size| self.counts[usize::from(size)] += 1);
+        let blocks = self.sizes.as_chunks::<16>().0.as_chunks::<2>().0;
+        if m <= 24 {
+            for (size, count) in (0..).zip(&mut self.counts).skip(1) {
+                for block in blocks {
+                    *count += having(s, block, size).count_ones();
+                }
+            }
+        } else {
+            self.sizes[..words].iter().for_each(|&size| self.counts[usize::from(size)] += 1);
+        }
         self.classes.clear();
         self.classes.extend(self.counts.iter().copied().zip(0..=u16::MAX).filter(|class| class.0 > 0));
         self.classes.sort_unstable();
@@ -151,17 +168,10 @@ impl Incidence {
                 break;
             }
             let start = self.chosen.len();
-            self.chosen.resize(start + count as usize + 1, 0);
-            let mut end = start;
-            for (chunk, sizes) in (0..).step_by(32).zip(self.sizes.chunks(32)) {
-                if sizes.iter().fold(false, |any, &other| any | (other == size)) {
-                    for (word, &other) in (chunk..).zip(sizes) {
-                        self.chosen[end] = word;
-                        end += usize::from(other == size);
-                    }
-                }
+            for (first, block) in (0..).step_by(32).zip(blocks) {
+                self.chosen.extend(bits(having(s, block, size)).map(|lane| first + lane as u32));
             }
-            self.chosen.pop();
+            self.chosen.truncate(start + count as usize);
             for &word in &self.chosen[start..] {
                 if self.span.rank < columns.dimension {
                     self.span.insert(columns, words::projective_message(f, word as usize));

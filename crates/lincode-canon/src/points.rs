@@ -136,9 +136,11 @@ impl PointLabeller {
                 return Ok(true);
             }
             if !unstable {
-                return Ok(self
-                    .tree
-                    .leads(&mut geometry, [own as u32].into_iter().chain(self.rivals.iter().copied())));
+                return Ok(self.tree.leads(
+                    &mut geometry,
+                    [own as u32].into_iter().chain(self.rivals.iter().copied()),
+                    false,
+                ));
             }
         }
     }

@@ -16,7 +16,7 @@ pub trait Structure {
     /// Makes colouring `depth + 1` by singling out `point` and refining, and returns an invariant of it.
     fn individualise(&mut self, depth: usize, point: u32) -> u64;
 
-    /// Appends the points to branch on in colouring `depth`: none if it is a leaf.
+    /// Appends, ascending, the points to branch on in colouring `depth`: none if it is a leaf.
     fn target_cell(&mut self, depth: usize, cell: &mut Vec<u32>);
 
     fn leaf(&mut self, depth: usize, leaf: &mut Self::Leaf);
@@ -41,6 +41,8 @@ enum Goal {
     Canonical,
     /// As `Canonical`, but give up once the root's first branch is beaten.
     Lead,
+    /// Follow one path from each branch of the root, and give up unless it ties with the first.
+    Transitive,
 }
 
 /// The memory of a search, and its results.
@@ -55,20 +57,14 @@ pub struct Tree<L> {
     best_route: Route<L>,
     improved: bool,
     points: usize,
-    /// The target cells of the open nodes, and a union-find forest for each.
+    /// The target cells of the open nodes.
     cells: Vec<u32>,
-    forests: Vec<u32>,
+    orbit: Vec<u32>,
+    in_orbit: Vec<bool>,
+    /// Where the generators that fix the current path start.
+    fixing: Vec<usize>,
     generators: Vec<u32>,
     indices: Vec<u32>,
-}
-
-fn root(forest: &mut [u32], mut point: u32) -> u32 {
-    while forest[point as usize] != point {
-        let above = forest[forest[point as usize] as usize];
-        forest[point as usize] = above;
-        point = above;
-    }
-    point
 }
 
 impl<L> Tree<L> {
@@ -86,16 +82,23 @@ impl<L> Tree<L> {
         self.search(structure, Goal::Canonical);
     }
 
-    /// Whether the first of `rivals`, an invariant set of points, lies in its canonical orbit. If so,
-    /// the group is found too.
+    /// Whether the first of `rivals`, an invariant set whose other points ascend, lies in its canonical orbit. If so,
+    /// and with `group`, the group is found too.
     pub fn leads(
         &mut self,
         structure: &mut impl Structure<Leaf = L>,
         rivals: impl IntoIterator<Item = u32>,
+        group: bool,
     ) -> bool {
         self.cells.clear();
         self.cells.extend(rivals);
-        self.search(structure, Goal::Lead);
+        // Rivals that get this far are mostly one orbit, and a few automorphisms are enough to show it.
+        if !group {
+            self.search(structure, Goal::Transitive);
+        }
+        if group || self.beaten {
+            self.search(structure, Goal::Lead);
+        }
         !self.beaten
     }
 
@@ -119,7 +122,7 @@ impl<L> Tree<L> {
         self.points = structure.points();
         self.current.path.clear();
         self.current.trace.clear();
-        self.forests.clear();
+        self.in_orbit.resize(self.in_orbit.len().max(self.points), false);
         self.generators.clear();
         self.indices.clear();
         self.explore(structure, 0);
@@ -127,22 +130,19 @@ impl<L> Tree<L> {
 
     /// Explores the node whose cell starts at `start`, and returns the depth at which to go on.
     fn explore(&mut self, structure: &mut impl Structure<Leaf = L>, start: usize) -> usize {
-        let (depth, end, forest) = (self.current.path.len(), self.cells.len(), self.forests.len());
+        let (depth, end) = (self.current.path.len(), self.cells.len());
         if start == end {
             return self.reach_leaf(structure);
         }
         let on_first_path = !self.has_first;
-        let (mut merged, mut resume) = (0, depth);
+        let (first, mut resume) = (self.cells[start], depth);
         for at in start..end {
             let point = self.cells[at];
             // An automorphism that fixes the path maps this branch to an earlier one.
-            if at > start && self.merge_orbits(forest, &mut merged) {
-                let forest = &mut self.forests[forest..];
-                let orbit = root(forest, point);
-                if self.cells[start..at].iter().any(|&earlier| root(forest, earlier) == orbit) {
-                    continue;
-                }
+            if at > start && self.orbit_size(point, |other| other == first || other < point).is_none() {
+                continue;
             }
+            let known = self.generators.len();
             self.current.trace.push(structure.individualise(depth, point));
             self.current.path.push(point);
             if self.is_promising() {
@@ -152,35 +152,48 @@ impl<L> Tree<L> {
             }
             self.current.trace.pop();
             self.current.path.pop();
-            if resume < depth || self.beaten {
+            if self.goal == Goal::Transitive && depth == 0 {
+                self.beaten |= at > start && self.generators.len() == known;
+            }
+            if resume < depth || self.beaten || self.goal == Goal::Transitive && on_first_path && depth > 0 {
                 break;
             }
         }
-        if on_first_path && self.merge_orbits(forest, &mut merged) {
-            let forest = &mut self.forests[forest..];
-            let orbit = root(forest, self.cells[start]);
-            self.indices
-                .push(self.cells[start..end].iter().filter(|&&p| root(forest, p) == orbit).count() as u32);
+        if on_first_path && self.goal != Goal::Transitive {
+            let size = self.orbit_size(first, |_| false);
+            self.indices.extend(size);
         }
-        self.forests.truncate(forest);
         resume
     }
 
-    /// Brings the node's forest up to date with the generators that fix the path; false if none does.
-    fn merge_orbits(&mut self, forest: usize, merged: &mut usize) -> bool {
-        for generator in self.generators[*merged..].chunks_exact(self.points) {
-            if self.current.path.iter().all(|&point| generator[point as usize] == point) {
-                if self.forests.len() == forest {
-                    self.forests.extend(0..self.points as u32);
-                }
-                let forest = &mut self.forests[forest..];
-                for (point, &image) in (0..).zip(generator).filter(|(point, image)| point != *image) {
-                    forest[root(forest, point) as usize] = root(forest, image);
+    /// The size of the orbit of `point` under the generators that fix the path; none if it holds an
+    /// `earlier` point.
+    #[inline]
+    fn orbit_size(&mut self, point: u32, earlier: impl Fn(u32) -> bool) -> Option<u32> {
+        if self.generators.is_empty() {
+            return Some(1);
+        }
+        let fixes = |&start: &usize| {
+            self.current.path.iter().all(|&point| self.generators[start + point as usize] == point)
+        };
+        self.fixing.clear();
+        self.fixing.extend((0..self.generators.len()).step_by(self.points).filter(fixes));
+        self.orbit.clear();
+        self.orbit.push(point);
+        self.in_orbit[point as usize] = true;
+        let (mut done, mut met) = (0, false);
+        while done < self.orbit.len() && !met {
+            for &start in &self.fixing {
+                let image = self.generators[start + self.orbit[done] as usize];
+                met |= earlier(image);
+                if !std::mem::replace(&mut self.in_orbit[image as usize], true) {
+                    self.orbit.push(image);
                 }
             }
+            done += 1;
         }
-        *merged = self.generators.len();
-        self.forests.len() > forest
+        self.orbit.iter().for_each(|&point| self.in_orbit[point as usize] = false);
+        (!met).then_some(self.orbit.len() as u32)
     }
 
     /// Whether a leaf below the current node may tie with the first leaf or reach the best.
@@ -192,7 +205,11 @@ impl<L> Tree<L> {
         let against = |route: &Route<L>| trace.cmp(&route.trace[..trace.len().min(route.trace.len())]);
         let best = against(if self.improved { &self.best_route } else { &self.first_route });
         self.beaten = best.is_gt() && self.threatens_lead();
-        !self.beaten && (against(&self.first_route).is_eq() || self.goal != Goal::Group && best.is_ge())
+        !self.beaten && (against(&self.first_route).is_eq() || self.seeks_best() && best.is_ge())
+    }
+
+    fn seeks_best(&self) -> bool {
+        matches!(self.goal, Goal::Canonical | Goal::Lead)
     }
 
     fn threatens_lead(&self) -> bool {
@@ -217,7 +234,8 @@ impl<L> Tree<L> {
                 return route.path.iter().zip(&self.current.path).take_while(|(a, b)| a == b).count();
             }
         }
-        if rank.is_gt() && self.goal != Goal::Group {
+        self.beaten = self.goal == Goal::Transitive;
+        if rank.is_gt() && self.seeks_best() {
             self.beaten = self.threatens_lead();
             self.improved = true;
             self.best_route.take_from(&mut self.current);

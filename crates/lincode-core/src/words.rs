@@ -85,6 +85,16 @@ pub fn fill_projective<S: Simd>(s: S, field: Field, point: &[u8], table: &mut [u
     }
 }
 
+/// Adds `amount` to the weight of each word whose entry is not zero.
+#[inline(always)]
+pub fn add_weights<S: Simd>(s: S, weights: &mut [u16], entries: &[u8], amount: u16) {
+    let amount = s.splat_wide(amount);
+    for (weights, entries) in weights.as_chunks_mut().0.iter_mut().zip(entries.as_chunks().0) {
+        let missed = s.and(s.equal_wide(s.widen(entries), s.splat(0)), amount);
+        *weights = s.store_wide(s.add_wide(s.load_wide(weights), s.xor(missed, amount)));
+    }
+}
+
 /// The length of a table for [`fill_projective`].
 pub fn projective_room(field: Field, dimension: usize) -> usize {
     padded(2 * field.q().pow(dimension.saturating_sub(1) as u32))

@@ -55,36 +55,71 @@ pub(crate) enum Side {
     Parents,
 }
 
-/// Gathers terms quickly, adding those with one small denominator as integers.
+/// Denominators below this are by far the most common.
+const COMMON: usize = 256;
+
+/// The terms for one cell: for each side and denominator, the sum of the numerators.
+pub(crate) struct Page {
+    common: [[u128; COMMON]; 2],
+    rare: FxHashMap<(Side, u128), u128>,
+    huge: Balance,
+}
+
+impl Default for Page {
+    fn default() -> Self {
+        Page { common: [[0; COMMON]; 2], rare: FxHashMap::default(), huge: Balance::default() }
+    }
+}
+
+impl Balance {
+    fn add(&mut self, side: Side, numerator: u128, denominator: BigInt) {
+        let sum = if side == Side::Children { &mut self.children } else { &mut self.parents };
+        *sum += BigRational::new(numerator.into(), denominator);
+    }
+}
+
+impl Page {
+    #[inline(always)]
+    pub fn add(&mut self, side: Side, numerator: u64, denominator: u128) {
+        if denominator < COMMON as u128 {
+            self.common[side as usize][denominator as usize] += u128::from(numerator);
+        } else {
+            *self.rare.entry((side, denominator)).or_default() += u128::from(numerator);
+        }
+    }
+
+    pub fn add_large(&mut self, side: Side, numerator: u64, denominator: BigUint) {
+        match u128::try_from(&denominator) {
+            Ok(denominator) => self.add(side, numerator, denominator),
+            Err(_) => self.huge.add(side, numerator.into(), denominator.into()),
+        }
+    }
+
+    fn total(mut self) -> Balance {
+        let common = [Side::Children, Side::Parents].into_iter().zip(self.common);
+        let common = common.flat_map(|(side, sums)| {
+            (0..).zip(sums).map(move |(denominator, sum)| ((side, denominator), sum))
+        });
+        for ((side, denominator), sum) in common.chain(self.rare).filter(|term| term.1 != 0) {
+            self.huge.add(side, sum, denominator.into());
+        }
+        self.huge
+    }
+}
+
+/// Gathers terms as integers, and adds up the fractions only at the end.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    small: FxHashMap<((usize, usize), Side, u128), u128>,
-    large: Certificate,
+    pages: FxHashMap<(usize, usize), Box<Page>>,
 }
 
 impl Ledger {
-    #[inline]
-    pub fn add(&mut self, cell: (usize, usize), side: Side, numerator: u64, denominator: u128) {
-        *self.small.entry((cell, side, denominator)).or_default() += u128::from(numerator);
-    }
-
-    pub fn add_large(&mut self, cell: (usize, usize), side: Side, numerator: u64, denominator: BigUint) {
-        match u128::try_from(&denominator) {
-            Ok(denominator) => self.add(cell, side, numerator, denominator),
-            Err(_) => self.settle(cell, side, numerator.into(), denominator.into()),
-        }
-    }
-
-    fn settle(&mut self, cell: (usize, usize), side: Side, numerator: u128, denominator: BigInt) {
-        let balance = self.large.cells.entry(cell).or_default();
-        let sum = if side == Side::Children { &mut balance.children } else { &mut balance.parents };
-        *sum += BigRational::new(numerator.into(), denominator);
+    pub fn page(&mut self, cell: (usize, usize)) -> &mut Page {
+        self.pages.entry(cell).or_default()
     }
 
     pub fn take(&mut self) -> Certificate {
-        for ((cell, side, denominator), numerator) in std::mem::take(&mut self.small) {
-            self.settle(cell, side, numerator, denominator.into());
-        }
-        std::mem::take(&mut self.large)
+        let totals = self.pages.drain().map(|(cell, page)| (cell, page.total()));
+        Certificate { cells: totals.filter(|(_, balance)| *balance != Balance::default()).collect() }
     }
 }

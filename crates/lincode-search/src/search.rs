@@ -9,7 +9,7 @@ use lincode_core::{Problem, Result, Systematic};
 
 use crate::binary::Binary;
 use crate::brood::Brood;
-use crate::certificate::Ledger;
+use crate::certificate::{Ledger, Page};
 use crate::general::General;
 use crate::meter::{Flow, Meter, Stop};
 use crate::sharpen::sharpen;
@@ -54,7 +54,7 @@ pub(crate) struct Job<'a> {
     pub parent: &'a Systematic,
     pub demand: &'a Demand,
     pub part: Part,
-    pub ledger: Option<&'a mut Ledger>,
+    pub ledger: Option<&'a mut Page>,
 }
 
 /// One thread's search. Cloning is cheap, and gives a search with no work or certificate yet.
@@ -155,7 +155,8 @@ impl Search {
                 parent,
                 demand: &demand,
                 part,
-                ledger: self.options.certify.then_some(&mut self.ledger),
+                ledger: (self.options.certify && demand.wanted.is_some())
+                    .then(|| self.ledger.page((n + r, k + 1))),
             };
             // The two engines break ties differently. Which one judges a child depends on the
             // child's n, k and r alone, so all its possible parents apply one rule.

@@ -19,7 +19,6 @@ pub struct Spread {
 #[derive(Clone, Copy, Debug)]
 pub struct Demand {
     pub n: usize,
-    pub k: usize,
     pub r: usize,
     /// The conditions for keeping a child at all.
     pub kept: Spread,
@@ -257,7 +256,6 @@ impl Targets {
         });
         fits.then_some(Demand {
             n,
-            k,
             r,
             kept,
             wanted: cell.wanted.then_some(self.spread),

@@ -113,14 +113,14 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
         self.fingerprints.of(self.columns[lane % 32].into())
     }
 
-    /// Keys 3 and 4 of the parent rule for the lane `own` against `rivals`, which have its colour: none
-    /// if it loses, and otherwise whether the tree now holds the group.
+    /// Keys 3 and 4 of the parent rule for the lane `own` against `rivals`, which have its colour: whether
+    /// it wins. If so, and with `group`, the tree then holds the group.
     #[inline(always)]
-    pub fn leads(&mut self, own: usize, rivals: u32, tree: &mut Tree<Leaf>) -> Option<bool> {
+    pub fn leads(&mut self, own: usize, rivals: u32, tree: &mut Tree<Leaf>, group: bool) -> bool {
         let (s, class) = (self.fingerprints.simd(), self.twins.of(own));
         let mut rivals = rivals & self.leaders() & !class;
-        if rivals == 0 {
-            return Some(false);
+        if rivals == 0 && !group {
+            return true;
         }
         let (covers, lanes) = (self.fingerprints.of(0), s.expand(self.lanes()));
         let colours = scramble(s, covers);
@@ -129,30 +129,53 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
             self.memory.work += 20;
             let score = s.sum(s.and(scramble(s, s.add(self.profile(rival), colours)), lanes));
             if score > bar {
-                return None;
+                return false;
             }
             rivals ^= u32::from(score < bar) << rival;
         }
         if rivals == 0 {
-            return Some(false);
+            if group {
+                self.colour_root();
+                tree.group(self);
+            }
+            return true;
         }
         self.start(covers);
         self.memory.work += 100;
-        tree.leads(self, bits(class).take(1).chain(bits(rivals)).map(|lane| lane as u32)).then_some(true)
+        tree.leads(self, bits(class).take(1).chain(bits(rivals)).map(|lane| lane as u32), group)
     }
 
     /// Prepares a search for the group or the canonical leaf. The group permutes the classes of twins.
     #[inline(always)]
     pub fn colour_root(&mut self) {
-        self.start(self.fingerprints.of(0));
-        self.refine(0);
+        let (s, colours) = (self.fingerprints.simd(), self.fingerprints.simd().load(&self.colours.0));
+        let covers = self.fingerprints.of(0);
+        let values = self.spread(s.add(covers, scramble(s, colours)), covers);
+        self.start(values);
     }
 
     #[inline(always)]
-    fn start(&mut self, covers: S::Vector) {
+    fn start(&mut self, values: S::Vector) {
         let (s, colours) = (self.fingerprints.simd(), self.fingerprints.simd().load(&self.colours.0));
         self.memory.nodes[0] = Node::default();
-        self.rerank(0, s.add(colours, colours), covers);
+        self.rerank(0, s.add(colours, colours), values);
+    }
+
+    /// Adds to `values` a hash of each column's pairs with all columns, in these colours.
+    #[inline(always)]
+    fn spread(&mut self, colours: S::Vector, mut values: S::Vector) -> S::Vector {
+        let s = self.fingerprints.simd();
+        if !std::mem::replace(&mut self.has_profiles, true) {
+            for lane in 0..self.n {
+                self.memory.profiles[lane % 32].0 = s.store(self.profile(lane));
+            }
+        }
+        let colours = s.store(scramble(s, colours));
+        for (profile, &colour) in self.memory.profiles.iter().zip(&colours).take(self.n) {
+            values = s.add(values, scramble(s, s.add(s.load(&profile.0), s.splat(colour))));
+        }
+        self.memory.work += 60;
+        values
     }
 
     /// A hash of the coordinates of each column in the span of those singled out. It bounds the depth of
@@ -205,20 +228,9 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
         if node.is_leaf {
             return 0;
         }
-        if !std::mem::replace(&mut self.has_profiles, true) {
-            for lane in 0..self.n {
-                self.memory.profiles[lane % 32].0 = s.store(self.profile(lane));
-            }
-        }
-        let (ranks, mut values) = (
-            s.load(&node.ranks.0),
-            if depth == 0 { s.splat(0) } else { s.and(self.spanned(depth), s.expand(!node.fixed)) },
-        );
-        let colours = s.store(scramble(s, ranks));
-        for (profile, &colour) in self.memory.profiles.iter().zip(&colours).take(self.n) {
-            values = s.add(values, scramble(s, s.add(s.load(&profile.0), s.splat(colour))));
-        }
-        self.memory.work += 60;
+        let ranks = s.load(&node.ranks.0);
+        let values = s.and(self.spanned(depth), s.expand(!node.fixed));
+        let values = self.spread(ranks, values);
         self.rerank(depth, s.add(ranks, ranks), values)
     }
 
@@ -249,23 +261,24 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
     #[inline(always)]
     fn is_automorphism(&self, images: &[u8; 32]) -> bool {
         let s = self.fingerprints.simd();
-        let low = s.store(s.lookup(s.load(&self.columns.map(|column| column as u8)), s.load(images)));
-        let high = s.store(s.lookup(s.load(&self.columns.map(|column| (column >> 8) as u8)), s.load(images)));
-        let mut errors = [s.load(&low), s.load(&high)];
-        let halves =
-            [s.load_wide(&self.columns.as_chunks().0[0]), s.load_wide(&self.columns.as_chunks().0[1])];
-        for unit in 0..self.dimension {
-            let bit = s.splat_wide(1 << unit);
-            let users = s.expand(s.mask_wide(
-                s.equal_wide(s.and(halves[0], bit), bit),
-                s.equal_wide(s.and(halves[1], bit), bit),
-            ));
-            errors = [
-                s.xor(errors[0], s.and(users, s.splat(low[unit % 32]))),
-                s.xor(errors[1], s.and(users, s.splat(high[unit % 32]))),
-            ];
+        let moved = |lane: usize| self.columns[usize::from(images[lane % 32]) % 32];
+        for start in (self.dimension..self.n).step_by(16).map(|start| start.min(16)) {
+            let columns = s.load_wide(self.columns[start..].first_chunk().expect("sixteen lanes are left"));
+            let (mut sums, mut bit) = (s.splat(0), s.splat_wide(1));
+            for unit in 0..self.dimension {
+                sums = s.xor(sums, s.and(s.equal_wide(s.and(columns, bit), bit), s.splat_wide(moved(unit))));
+                bit = s.add_wide(bit, bit);
+            }
+            if s.store_wide(sums)
+                .iter()
+                .zip(start..self.n)
+                .fold(0, |errors, (sum, lane)| errors | sum ^ moved(lane))
+                != 0
+            {
+                return false;
+            }
         }
-        self.lanes() & !(s.equal_mask(errors[0], s.splat(0)) & s.equal_mask(errors[1], s.splat(0))) == 0
+        true
     }
 }
 
@@ -308,7 +321,9 @@ impl<S: Simd, F: Fingerprints<Simd = S>> Structure for Coordinates<'_, F> {
             #[inline(always)]
             || {
                 let (ranks, leaders, mut best) = (s.load(&node.ranks.0), self.leaders(), u64::MAX);
-                for &rank in node.ranks.0.iter().take(self.n) {
+                // A cell has several lanes if no cell starts at the next rank.
+                let starts = node.ranks.0.iter().fold(0u32, |starts, &rank| starts | 1 << (rank % 32));
+                for rank in bits(starts & !(starts >> 1) & self.lanes() >> 1).map(|rank| rank as u8) {
                     let members = s.equal_mask(ranks, s.splat(rank)) & leaders;
                     let size = u64::from(members.count_ones().wrapping_sub(2) as u8);
                     best = best.min(size << 40 | u64::from(rank) << 32 | u64::from(members));
@@ -337,7 +352,8 @@ impl<S: Simd, F: Fingerprints<Simd = S>> Structure for Coordinates<'_, F> {
                 if !self.is_automorphism(&map) {
                     return self.form(&self.order(a)).cmp(&self.form(&order));
                 }
-                images.extend(map.iter().take(self.n).map(|&lane| u32::from(lane)));
+                images.extend_from_slice(&map.map(u32::from));
+                images.truncate(images.len() + self.n - 32);
                 Ordering::Equal
             },
         )

@@ -84,7 +84,7 @@ impl ShortLabeller {
         &mut self,
         s: S,
     ) -> (Coordinates<'_, impl Fingerprints<Simd = S>>, &mut Tree<Leaf>) {
-        let fingerprints = self.spectrum.over(s, &self.columns[..self.n]);
+        let fingerprints = self.spectrum.over(s, &self.columns[..self.n.next_multiple_of(8)]);
         let shape = (self.n, self.dimension);
         (
             Coordinates::new(
@@ -118,7 +118,7 @@ impl ShortLabeller {
             let own = self.origins.iter().position(|&j| usize::from(j) == own).expect("every column has a lane");
             let rivals = s.equal_mask(s.load(&self.ranks.0), s.splat(self.ranks.0[own]));
             let (mut coordinates, tree) = self.coordinates(s);
-            coordinates.leads(own, rivals, tree).is_some()
+            coordinates.leads(own, rivals, tree, false)
         })
     }
 

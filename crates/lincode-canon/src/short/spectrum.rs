@@ -75,7 +75,7 @@ impl Spectrum {
         self.colours.extend(self.values.as_flattened().iter().map(|&value| (hash(value) >> 24) as u8));
     }
 
-    /// The fingerprints of `x` are the colours of the sums of `x` and each column.
+    /// The fingerprints of `x` are the colours of the sums of `x` and each column. The columns come in eights.
     #[inline(always)]
     pub fn over<'a, S: Simd>(&'a self, s: S, columns: &'a [u16]) -> impl Fingerprints<Simd = S> + use<'a, S> {
         Sums { s, colours: &self.colours, columns }
@@ -98,9 +98,11 @@ impl<S: Simd> Fingerprints for Sums<'_, S> {
 
     #[inline(always)]
     fn of(&self, x: usize) -> S::Vector {
-        let mut lanes = [0; 32];
-        for (lane, &column) in lanes.iter_mut().zip(self.columns) {
-            *lane = self.colours[x ^ usize::from(column)];
+        let (mut lanes, last) = ([0; 32], self.colours.len() - 1);
+
+        for (lanes, columns) in lanes.as_chunks_mut().0.iter_mut().zip(self.columns.as_chunks::<8>().0) {
+            let colour = |&column: &u16| u64::from(self.colours[(x ^ usize::from(column)) & last]);
+            *lanes = columns.iter().rfold(0, |bytes, column| bytes << 8 | colour(column)).to_le_bytes();
         }
         self.s.load(&lanes)
     }

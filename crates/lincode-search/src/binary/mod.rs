@@ -25,7 +25,7 @@ use self::twins::Twins;
 use self::view::{Child, View};
 use crate::Part;
 use crate::brood::Brood;
-use crate::certificate::{Ledger, Side};
+use crate::certificate::{Page, Side};
 use crate::meter::{Flow, Meter};
 use crate::search::Job;
 use crate::targets::{Demand, Targets};
@@ -123,7 +123,7 @@ impl Judge {
         view: View<S>,
         demand: &Demand,
         part: Part,
-        mut ledger: Option<&mut Ledger>,
+        mut ledger: Option<&mut Page>,
     ) -> u64 {
         let (n, m, plain) = (view.n, view.m, Lanes::default());
         self.twins.find(&self.columns[..n], m, view.shape.d);
@@ -158,12 +158,7 @@ impl Judge {
             let wanted = demand.wanted.is_some_and(|spread| most <= spread.max_multiplicity);
             let mut ledger = ledger.as_mut().filter(|_| wanted);
             if let Some(ledger) = &mut ledger {
-                ledger.add(
-                    (demand.n, demand.k),
-                    Side::Parents,
-                    self.orbits.size(),
-                    order * self.twins.arrangements(x),
-                );
+                ledger.add(Side::Parents, self.orbits.size(), order * self.twins.arrangements(x));
             }
             if rivals != 0 || ledger.is_some() {
                 self.columns[n] = x;
@@ -178,19 +173,12 @@ impl Judge {
                     twins,
                     &mut self.memory,
                 );
-                let Some(group_known) = child.leads(n, rivals, &mut self.tree) else { continue };
+                if !child.leads(n, rivals, &mut self.tree, ledger.is_some()) {
+                    continue;
+                }
                 if let Some(ledger) = ledger {
-                    if !group_known {
-                        child.colour_root();
-                        self.tree.group(&mut child);
-                    }
                     let ties = u64::from(rivals.count_ones()) + 1;
-                    ledger.add(
-                        (demand.n, demand.k),
-                        Side::Children,
-                        ties,
-                        self.child_twins.order(&self.tree),
-                    );
+                    ledger.add(Side::Children, ties, self.child_twins.order(&self.tree));
                 }
             }
             self.kept[usize::from(wanted)].push(x.into());

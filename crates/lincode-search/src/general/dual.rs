@@ -6,12 +6,13 @@
 use std::cmp::Ordering;
 
 use lincode_core::simd::Simd;
+use lincode_core::words::add_weights;
 use lincode_core::{weights, words};
 use num_traits::ToPrimitive;
 
 use super::checks::Checks;
 use super::krawtchouk::Krawtchouk;
-use super::parent::{Parent, add_weights};
+use super::parent::Parent;
 use super::share::Share;
 use crate::targets::{Demand, Hereditary};
 

@@ -2,6 +2,7 @@
 
 use lincode_canon::Columns;
 use lincode_core::simd::Simd;
+use lincode_core::words::add_weights;
 use lincode_core::{Field, MAX_WORDS, Systematic, words};
 
 use super::share::{self, Share};
@@ -237,15 +238,5 @@ impl Parent {
             f.add_multiple(coset, f.neg(a), self.code.row(i));
         }
         digits.extend_from_slice(coset);
-    }
-}
-
-/// Adds `amount` to the weight of each word whose entry is not zero.
-#[inline(always)]
-pub fn add_weights<S: Simd>(s: S, weights: &mut [u16], entries: &[u8], amount: u16) {
-    let amount = s.splat_wide(amount);
-    for (weights, entries) in weights.as_chunks_mut().0.iter_mut().zip(entries.as_chunks().0) {
-        let missed = s.and(s.equal_wide(s.widen(entries), s.splat(0)), amount);
-        *weights = s.store_wide(s.add_wide(s.load_wide(weights), s.xor(missed, amount)));
     }
 }

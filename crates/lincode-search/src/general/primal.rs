@@ -1,9 +1,11 @@
 //! A child's weights and key 2, from the words of the code itself.
 
+use lincode_canon::short::bits;
 use lincode_core::simd::Simd;
+use lincode_core::words::add_weights;
 
 use super::krawtchouk::Krawtchouk;
-use super::parent::{Parent, add_weights};
+use super::parent::Parent;
 use super::share::Share;
 use crate::targets::{Demand, Hereditary};
 
@@ -16,8 +18,7 @@ pub struct Primal {
     /// of that weight, up to scalars, that are non-zero there.
     cover_starts: Vec<Option<usize>>,
     covers: Vec<u32>,
-    /// The words of one weight: blocks of 32 messages, and a mask for each.
-    selection: Vec<(usize, u32)>,
+    selection: Selection,
     counts: Vec<i32>,
     krawtchouk: Krawtchouk,
     pub work: u64,
@@ -64,14 +65,14 @@ impl Primal {
                 break;
             }
             let covers = self.covers(s, parent, w);
-            select(s, zeros, parent.size(), (n - w) as u16, &mut self.selection);
+            self.selection.select(s, zeros, parent.size(), (n - w) as u16);
             self.work += 10 + zeros.len() as u64 / 24;
             let mut tied = 0;
             for at in 0..rivals.len() {
                 let rival = rivals[at];
-                let missed = count(s, &self.selection, parent.entries(rival.point()), rival.value());
+                let missed = self.selection.count(s, parent.entries(rival.point()), rival.value());
                 let cover = covers.map_or(0, |start| self.covers[start + rival.point()]);
-                self.work += 4 + self.selection.len() as u64;
+                self.work += 4 + self.selection.work() as u64;
                 if cover > missed {
                     return false;
                 }
@@ -88,14 +89,13 @@ impl Primal {
         let start = self.cover_starts.get_mut(w)?;
         if start.is_none() {
             *start = Some(self.covers.len());
-            let all = select(s, &self.weights, parent.size(), w as u16, &mut self.selection);
+            let all = self.selection.select(s, &self.weights, parent.size(), w as u16);
             for point in 0..parent.m() {
                 self.covers.push(
-                    (all - count(s, &self.selection, parent.entries(point), 0))
-                        / (parent.field.q() as u32 - 1),
+                    (all - self.selection.count(s, parent.entries(point), 0)) / (parent.field.q() as u32 - 1),
                 );
             }
-            self.work += (parent.m() * (5 + self.selection.len())) as u64;
+            self.work += (parent.m() * (5 + self.selection.work())) as u64;
         }
         *start
     }
@@ -121,7 +121,7 @@ impl Primal {
         self.counts.clear();
         self.counts.resize(n + 1, 0);
         for &w in weights {
-            self.counts[w] = select(s, zeros, size, (n - w) as u16, &mut self.selection) as i32;
+            self.counts[w] = self.selection.select(s, zeros, size, (n - w) as u16) as i32;
         }
         self.work += (weights.len() * (8 + size / 24)) as u64;
         if self.counts.iter().sum::<i32>() as usize != size {
@@ -145,29 +145,50 @@ impl Primal {
     }
 }
 
-/// Selects those of the first `size` values that equal `value`, and returns their number.
-#[inline(always)]
-fn select<S: Simd>(s: S, values: &[u16], size: usize, value: u16, selection: &mut Vec<(usize, u32)>) -> u32 {
-    let (value, blocks) = (s.splat_wide(value), values.as_chunks::<16>().0.as_chunks::<2>().0);
-    let (mut used, mut total) = (0, 0);
-    selection.resize(blocks.len(), (0, 0));
-    for (block, [low, high]) in blocks.iter().enumerate() {
-        let live = u32::MAX >> (32 * (block + 1)).saturating_sub(size);
-        let mask =
-            live & s.mask_wide(s.equal_wide(s.load_wide(low), value), s.equal_wide(s.load_wide(high), value));
-        selection[used] = (block, mask);
-        (used, total) = (used + usize::from(mask != 0), total + mask.count_ones());
-    }
-    selection.truncate(used);
-    total
+/// A set of messages.
+#[derive(Default)]
+struct Selection {
+    /// For each block of 32 messages, the members.
+    masks: Vec<u32>,
+    /// For each 32 blocks, those that have members.
+    used: Vec<u32>,
+    size: u32,
 }
 
-/// How many of the selected entries equal `value`.
-#[inline(always)]
-fn count<S: Simd>(s: S, selection: &[(usize, u32)], entries: &[u8], value: u8) -> u32 {
-    let (blocks, value, mut total) = (entries.as_chunks().0, s.splat(value), 0);
-    for &(block, mask) in selection {
-        total += (mask & s.equal_mask(s.load(&blocks[block]), value)).count_ones();
+impl Selection {
+    /// Becomes those of the first `size` values that equal `value`, and returns their number.
+    #[inline(always)]
+    fn select<S: Simd>(&mut self, s: S, values: &[u16], size: usize, value: u16) -> u32 {
+        let (value, blocks) = (s.splat_wide(value), values.as_chunks::<16>().0.as_chunks::<2>().0);
+        self.masks.resize(blocks.len(), 0);
+        for (mask, [low, high]) in self.masks.iter_mut().zip(blocks) {
+            *mask =
+                s.mask_wide(s.equal_wide(s.load_wide(low), value), s.equal_wide(s.load_wide(high), value));
+        }
+        self.masks[blocks.len() - 1] &= u32::MAX >> (32 * blocks.len() - size);
+        self.used.resize(blocks.len().div_ceil(32), 0);
+        self.size = 0;
+        for (used, masks) in self.used.iter_mut().zip(self.masks.chunks(32)) {
+            *used = masks.iter().rfold(0, |used, &mask| 2 * used + u32::from(mask != 0));
+            self.size += masks.iter().map(|mask| mask.count_ones()).sum::<u32>();
+        }
+        self.size
     }
-    total
+
+    /// How many members have this `value` among `entries`.
+    #[inline(always)]
+    fn count<S: Simd>(&self, s: S, entries: &[u8], value: u8) -> u32 {
+        let (blocks, value, mut total) = (entries.as_chunks().0, s.splat(value), 0);
+        for (start, &used) in (0..).step_by(32).zip(&self.used) {
+            for block in bits(used).map(|block| start + block) {
+                total += (self.masks[block] & s.equal_mask(s.load(&blocks[block]), value)).count_ones();
+            }
+        }
+        total
+    }
+
+    /// The work of one count.
+    fn work(&self) -> usize {
+        self.masks.len().min(self.size as usize)
+    }
 }

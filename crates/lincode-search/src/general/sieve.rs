@@ -13,7 +13,7 @@ use super::window::Window;
 use super::zeros::{self, Zeros};
 use crate::Part;
 use crate::brood::{Brood, Unsorted};
-use crate::certificate::{Ledger, Side};
+use crate::certificate::{Page, Side};
 use crate::meter::{Flow, Meter};
 use crate::targets::{Demand, Hereditary, Spread, Targets};
 
@@ -109,7 +109,7 @@ pub struct Context<'a, 'visitor> {
     pub part: Part,
     /// A child belongs to a part by the splits of this many points.
     pub part_depth: usize,
-    pub ledger: Option<&'a mut Ledger>,
+    pub ledger: Option<&'a mut Page>,
     pub meter: &'a mut Meter<'visitor>,
 }
 
@@ -171,12 +171,12 @@ impl Context<'_, '_> {
         let Some(orbit) = sieve.symmetry.orbit(&sieve.parent, shares, sieve.parent.m(), u64::MAX)? else {
             return Ok(());
         };
-        let (wanted, cell) = (demand.wanted.is_some_and(meets), (demand.n, demand.k));
+        let wanted = demand.wanted.is_some_and(meets);
         let mut ledger = self.ledger.as_mut().filter(|_| wanted);
         if let Some(ledger) = &mut ledger {
             let order =
                 sieve.symmetry.order(&sieve.parent)? * orbit.denominator * (sieve.parent.field.q() - 1);
-            ledger.add_large(cell, Side::Parents, orbit.numerator, order);
+            ledger.add_large(Side::Parents, orbit.numerator, order);
         }
         if !sieve.rivals.is_empty() || ledger.is_some() {
             sieve.write_child(shares, demand.r);
@@ -186,7 +186,7 @@ impl Context<'_, '_> {
         }
         if let Some(ledger) = ledger {
             sieve.labeller.find_group(&sieve.child, sieve.twists)?;
-            ledger.add_large(cell, Side::Children, 1 + sieve.rivals.len() as u64, sieve.labeller.order());
+            ledger.add_large(Side::Children, 1 + sieve.rivals.len() as u64, sieve.labeller.order());
         }
         let kept = &mut sieve.kept[usize::from(wanted)];
         kept.count += 1;
