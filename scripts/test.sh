@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# Installs what the tests need, then runs the linters and all tests, those under real MPI and Slurm included.
+# It installs with apt, as root or through sudo. Elsewhere, install the counterparts of the packages below.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+packages=(
+    build-essential pkg-config libclang-dev                  # C code in zstd and nauty, and their bindings
+    libopenmpi-dev openmpi-bin                               # MPI
+    slurmctld slurmd slurm-client munge iproute2 util-linux  # a throwaway Slurm cluster
+    glpk-utils                                               # a solver that reads our LP files
+    shellcheck
+)
+
+install_packages() {
+    local package missing=() as_root=()
+    command -v apt-get >/dev/null || return 0
+    for package in "${packages[@]}"; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || as_root=(sudo)
+    echo "installing ${missing[*]}" >&2
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+install_packages
+cargo fmt --all --check
+shellcheck .ci/run scripts/*.sh slurm/*.sh
+cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
+cargo clippy --locked --workspace --all-targets -- -D warnings
+# Tests under Slurm mostly wait, so there are more threads than cores.
+cargo test --locked --workspace --all-features -- --test-threads $(($(nproc) + 2))
