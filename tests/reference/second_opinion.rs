@@ -77,9 +77,7 @@ fn judge_random_paths(job: &str, paths: usize) {
             assert!(opinion.findings.is_empty(), "{problem}, from {parent:?}: {}", opinion.findings[0]);
             classes += opinion.classes;
             // Of two children, the shorter has more descendants.
-            let Some(child) =
-                rng.choose_multiple(stored.into_iter(), 2).into_iter().min_by_key(Systematic::n)
-            else {
+            let Some(child) = rng.choose_multiple(stored, 2).into_iter().min_by_key(Systematic::n) else {
                 break;
             };
             parent = child;
