@@ -17,6 +17,8 @@ pub use x86::X86;
 use crate::Result;
 use crate::error::invalid;
 
+const _: () = assert!(cfg!(target_endian = "little"), "wide lanes have their low byte first");
+
 /// Thirty-two byte lanes in memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(align(32))]
@@ -203,7 +205,8 @@ mod tests {
         let table: [u8; 32] = std::array::from_fn(|j| 100 + j as u8);
         for step in 0..32 {
             let index: [u8; 32] = std::array::from_fn(|j| ((j * 5 + step) % 32) as u8);
-            assert_eq!(Portable.lookup(table, index), index.map(|j| 100 + j));
+            let found = Portable.lookup(Portable.load(&table), Portable.load(&index));
+            assert_eq!(Portable.store(found), index.map(|j| 100 + j));
         }
     }
 }

@@ -1,57 +1,45 @@
-//! The lane operations in plain Rust: their definition, and the fallback.
+//! The lane operations for any processor. The crate `wide` maps them to the vector instructions that
+//! the whole architecture has, such as SSE2 or NEON.
 
-use std::array::from_fn;
+use wide::bytemuck::cast;
+use wide::{i8x32, u8x16, u8x32, u16x16};
 
 use super::Simd;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
 
-type Vector = [u8; 32];
-
+/// Operations on two vectors, each seen as lanes of the given type.
 macro_rules! lanewise {
-    ($($name:ident: $operation:expr;)*) => {$(
+    ($($name:ident: |$a:ident, $b:ident: $lanes:ty| $operation:expr;)*) => {$(
         #[inline(always)]
-        fn $name(self, a: Vector, b: Vector) -> Vector {
-            let operation: fn(u8, u8) -> u8 = $operation;
-            from_fn(|j| operation(a[j], b[j]))
-        }
-    )*};
-}
-
-macro_rules! wide_lanewise {
-    ($($name:ident: $operation:expr;)*) => {$(
-        #[inline(always)]
-        fn $name(self, a: Vector, b: Vector) -> Vector {
-            let (operation, a, b): (fn(u16, u16) -> u16, _, _) = ($operation, self.store_wide(a), self.store_wide(b));
-            self.load_wide(&from_fn(|j| operation(a[j], b[j])))
+        fn $name(self, a: u8x32, b: u8x32) -> u8x32 {
+            let ($a, $b): ($lanes, $lanes) = (cast(a), cast(b));
+            cast($operation)
         }
     )*};
 }
 
 impl Simd for Portable {
-    type Vector = Vector;
+    type Vector = u8x32;
 
     lanewise! {
-        add: u8::wrapping_add;
-        saturating_add: u8::saturating_add;
-        sub: u8::wrapping_sub;
-        saturating_sub: u8::saturating_sub;
-        or: |a, b| a | b;
-        min: Ord::min;
-        and: |a, b| a & b;
-        xor: |a, b| a ^ b;
-        greater: |a, b| if a as i8 > b as i8 { 255 } else { 0 };
-    }
-
-    wide_lanewise! {
-        add_wide: u16::wrapping_add;
-        sub_wide: u16::wrapping_sub;
-        mul_wide: u16::wrapping_mul;
-        mul_high_wide: |a, b| ((u32::from(a) * u32::from(b)) >> 16) as u16;
-        min_wide: Ord::min;
-        max_wide: Ord::max;
-        equal_wide: |a, b| if a == b { u16::MAX } else { 0 };
+        add: |a, b: u8x32| a + b;
+        saturating_add: |a, b: u8x32| a.saturating_add(b);
+        sub: |a, b: u8x32| a - b;
+        saturating_sub: |a, b: u8x32| a.saturating_sub(b);
+        or: |a, b: u8x32| a | b;
+        min: |a, b: u8x32| a.min(b);
+        and: |a, b: u8x32| a & b;
+        xor: |a, b: u8x32| a ^ b;
+        greater: |a, b: i8x32| a.simd_gt(b);
+        add_wide: |a, b: u16x16| a + b;
+        sub_wide: |a, b: u16x16| a - b;
+        mul_wide: |a, b: u16x16| a * b;
+        mul_high_wide: |a, b: u16x16| a.mul_keep_high(b);
+        min_wide: |a, b: u16x16| a.min(b);
+        max_wide: |a, b: u16x16| a.max(b);
+        equal_wide: |a, b: u16x16| a.simd_eq(b);
     }
 
     #[inline(never)]
@@ -60,72 +48,78 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn load(self, bytes: &[u8; 32]) -> Vector {
-        *bytes
+    fn load(self, bytes: &[u8; 32]) -> u8x32 {
+        u8x32::new(*bytes)
     }
 
     #[inline(always)]
-    fn store(self, a: Vector) -> [u8; 32] {
-        a
+    fn store(self, a: u8x32) -> [u8; 32] {
+        a.to_array()
     }
 
     #[inline(always)]
-    fn splat(self, byte: u8) -> Vector {
-        [byte; 32]
-    }
-
-    #[inline]
-    fn expand(self, mask: u32) -> Vector {
-        from_fn(|j| if mask >> j & 1 == 1 { 255 } else { 0 })
-    }
-
-    #[inline]
-    fn equal_mask(self, a: Vector, b: Vector) -> u32 {
-        (0..32).map(|j| u32::from(a[j] == b[j]) << j).sum()
-    }
-
-    #[inline]
-    fn shuffle(self, table: Vector, index: Vector) -> Vector {
-        from_fn(|j| if index[j] < 128 { table[j & 16 | usize::from(index[j] & 15)] } else { 0 })
+    fn splat(self, byte: u8) -> u8x32 {
+        u8x32::splat(byte)
     }
 
     #[inline(always)]
-    fn high_nibbles(self, a: Vector) -> Vector {
-        a.map(|byte| byte >> 4)
+    fn expand(self, mask: u32) -> u8x32 {
+        let bytes: u8x32 = cast(mask.to_le_bytes().map(|byte| u64::from(byte) * 0x0101_0101_0101_0101));
+        let bits: u8x32 = cast([[1u8, 2, 4, 8, 16, 32, 64, 128]; 4]);
+        (bytes & bits).simd_eq(bits)
     }
 
     #[inline(always)]
-    fn swap_halves(self, a: Vector) -> Vector {
-        from_fn(|j| a[j ^ 16])
+    fn equal_mask(self, a: u8x32, b: u8x32) -> u32 {
+        a.simd_eq(b).to_bitmask()
     }
 
     #[inline(always)]
-    fn sum(self, a: Vector) -> u32 {
-        a.iter().map(|&byte| u32::from(byte)).sum()
+    fn shuffle(self, table: u8x32, index: u8x32) -> u8x32 {
+        let silent = self.greater(self.splat(0), index);
+        let (table, index): ([u8x16; 2], [u8x16; 2]) = (cast(table), cast(index & u8x32::splat(15)));
+        cast::<_, u8x32>([table[0].shuffle(index[0]), table[1].shuffle(index[1])]) & !silent
     }
 
     #[inline(always)]
-    fn load_wide(self, values: &[u16; 16]) -> Vector {
-        from_fn(|j| values[j / 2].to_le_bytes()[j % 2])
+    fn high_nibbles(self, a: u8x32) -> u8x32 {
+        cast::<u16x16, u8x32>(cast::<_, u16x16>(a) >> 4) & u8x32::splat(15)
     }
 
     #[inline(always)]
-    fn store_wide(self, a: Vector) -> [u16; 16] {
-        from_fn(|j| u16::from_le_bytes([a[2 * j], a[2 * j + 1]]))
+    fn swap_halves(self, a: u8x32) -> u8x32 {
+        let [low, high]: [u8x16; 2] = cast(a);
+        cast([high, low])
     }
 
     #[inline(always)]
-    fn splat_wide(self, value: u16) -> Vector {
-        self.load_wide(&[value; 16])
+    fn sum(self, a: u8x32) -> u32 {
+        let pairs: u16x16 = cast(a);
+        ((pairs & u16x16::splat(255)) + (pairs >> 8u32)).reduce_add().into()
     }
 
     #[inline(always)]
-    fn widen(self, bytes: &[u8; 16]) -> Vector {
-        self.load_wide(&bytes.map(u16::from))
+    fn load_wide(self, values: &[u16; 16]) -> u8x32 {
+        cast(*values)
     }
 
-    #[inline]
-    fn mask_wide(self, low: Vector, high: Vector) -> u32 {
-        (0..16).map(|j| (u32::from(low[2 * j] & 1) | u32::from(high[2 * j] & 1) << 16) << j).sum()
+    #[inline(always)]
+    fn store_wide(self, a: u8x32) -> [u16; 16] {
+        cast(a)
+    }
+
+    #[inline(always)]
+    fn splat_wide(self, value: u16) -> u8x32 {
+        cast(u16x16::splat(value))
+    }
+
+    #[inline(always)]
+    fn widen(self, bytes: &[u8; 16]) -> u8x32 {
+        cast(u16x16::from(u8x16::new(*bytes)))
+    }
+
+    #[inline(always)]
+    fn mask_wide(self, low: u8x32, high: u8x32) -> u32 {
+        cast::<_, u16x16>(low).to_bitmask() | cast::<_, u16x16>(high).to_bitmask() << 16
     }
 }
