@@ -175,11 +175,7 @@ impl Targets {
         for (k, n) in
             (0..self.cells.len() - 1).rev().flat_map(|k| (k..self.problem.lengths().max).map(move |n| (k, n)))
         {
-            let most = if k == 0 {
-                self.problem.lengths().max - n
-            } else {
-                (n / k).min(self.problem.lengths().max - n)
-            };
+            let most = n.checked_div(k).unwrap_or(usize::MAX).min(self.longest() - n);
             self.cells[k][n].need =
                 (1..=most).find(|&r| self.demand(n + r, k + 1, r).is_some()).unwrap_or(0) as u16;
         }

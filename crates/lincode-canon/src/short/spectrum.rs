@@ -38,7 +38,7 @@ fn add_character(row: &mut [u32; 8], index: usize, value: u32) {
     const SIGNS: [[u32; 8]; 8] = {
         let (mut signs, mut at) = ([[1; 8]; 8], 0usize);
         while at < 64 {
-            if (at / 8 & (at % 8)).count_ones() % 2 == 1 {
+            if ((at / 8) & (at % 8)).count_ones() % 2 == 1 {
                 signs[at / 8][at % 8] = u32::MAX;
             }
             at += 1;

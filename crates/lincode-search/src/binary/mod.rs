@@ -224,7 +224,6 @@ impl Judge {
     /// Key 2: the rivals that tie with the new point, or none if one beats it.
     ///
     /// The new point covers all new words. A rival misses those that avoid it, but has the parent's too.
-
     #[inline(always)]
     fn rank<S: Simd>(&self, view: View<S>, x: usize, mut rivals: u32) -> Option<u32> {
         let (s, mut w) = (view.s, view.shape.d);

@@ -3,14 +3,17 @@
 use lincode_core::simd::Simd;
 
 use super::congruence::Congruences;
+use super::sample::{Node, Sample};
 use super::share::{self, Share};
-use super::sieve::Context;
+use super::sieve::{Context, Sieve};
 use super::zeros;
 use crate::meter::Flow;
 
 /// The work of one node, without its checks.
 const NODE_WORK: u64 = 14;
-const PROBES: usize = 24;
+/// How many nodes of each level the first and the widest estimate follow.
+const FIRST_SAMPLE: usize = 16;
+const LAST_SAMPLE: usize = 144;
 
 /// Decides whether a check pays. Checks only skip what would be rejected later, so any policy is sound.
 #[derive(Clone, Copy, Default)]
@@ -65,15 +68,6 @@ struct Cursor {
     sums: usize,
 }
 
-/// A random path for Knuth's estimate of the tree's size.
-struct Probe {
-    seed: u64,
-    children: u64,
-    shares: Vec<Share>,
-    sums: Vec<[u16; 16]>,
-    squares: usize,
-}
-
 #[derive(Default)]
 pub struct Backtrack {
     congruences: Congruences,
@@ -81,7 +75,8 @@ pub struct Backtrack {
     levels: Vec<Level>,
     shares: Vec<Share>,
     sums: Vec<[u16; 16]>,
-    probe: Option<Probe>,
+    /// While probing, the nodes of the next level go here and are not entered.
+    sample: Option<Sample>,
 }
 
 impl Backtrack {
@@ -151,31 +146,17 @@ impl Backtrack {
         cost
     }
 
-    /// Estimates the cost by random paths. If the parent is split into parts, also picks the depth
-    /// at which to deal out the branches: the first with enough of them, if the search is long.
+    /// Estimates the cost. If the parent is split into parts, also picks the depth at which to deal out
+    /// the branches: the first with enough of them, if the search is long.
     pub fn probe<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<f64> {
-        let (m, chunks) = (self.levels.len(), self.congruences.chunks);
-        let (mut widths, mut cost) = (vec![0.0; m], 0.0);
-        let mut probe = Probe { seed: 0, children: 0, shares: Vec::new(), sums: Vec::new(), squares: 0 };
-        for _ in 0..PROBES {
-            self.reset(context);
-            let (mut width, mut squares) = (1.0 / PROBES as f64, 0);
-            for (point, total) in widths.iter_mut().enumerate() {
-                let before = context.meter.work;
-                self.probe = Some(Probe { children: 0, ..probe });
-                let flow = self.enter(s, context, point, squares, 0);
-                probe = self.probe.take().expect("the probe was set above");
-                flow?;
-                cost += width * (context.meter.work - before) as f64;
-                width *= probe.children as f64;
-                *total += width;
-                if probe.children == 0 {
-                    break;
-                }
-                self.shares.clone_from(&probe.shares);
-                context.sieve.zeros.changed_at(0);
-                self.sums[..chunks].copy_from_slice(&probe.sums);
-                squares = probe.squares;
+        let (m, start, mut size) = (self.levels.len(), context.meter.work, FIRST_SAMPLE);
+        let (mut cost, mut widths) = self.follow(s, context, size)?;
+        // A sample that dies out may have missed the widest levels.
+        while widths.len() < m && size < LAST_SAMPLE && ((context.meter.work - start) as f64) < cost / 2.0 {
+            size *= 3;
+            let wider = self.follow(s, context, size)?;
+            if wider.1.len() > widths.len() {
+                (cost, widths) = wider;
             }
         }
         if context.part.count > 1 && cost > 1e6 {
@@ -185,6 +166,37 @@ impl Backtrack {
                 widths.iter().position(|&width| width >= enough).map_or(m, |point| point + 1);
         }
         Ok(cost)
+    }
+
+    /// The cost and the number of nodes on each level reached, from a sample of `size` of each level.
+    /// Single random paths would nearly all end early.
+    fn follow<S: Simd>(&mut self, s: S, context: &mut Context, size: usize) -> Flow<(f64, Vec<f64>)> {
+        let (mut cost, mut widths, chunks) = (0.0, Vec::new(), self.congruences.chunks);
+        self.reset(context);
+        let mut nodes = vec![Node { sums: self.sums[..chunks].to_vec(), ..Node::default() }];
+        for point in 0..self.levels.len() {
+            let weight = widths.last().unwrap_or(&1.0) / nodes.len() as f64;
+            let mut sample = Sample::new(size, point as u64);
+            for node in nodes {
+                self.shares.clone_from(&node.shares);
+                self.sums[..chunks].copy_from_slice(&node.sums);
+                let Sieve { zeros, parent, .. } = &mut *context.sieve;
+                zeros.changed_at(0);
+                zeros.of(s, parent, &self.shares, &mut context.meter.work);
+                let before = context.meter.work;
+                self.sample = Some(sample);
+                let flow = self.enter(s, context, point, node.squares, 0);
+                sample = self.sample.take().expect("the sample was set above");
+                flow?;
+                cost += weight * (context.meter.work - before) as f64;
+            }
+            if sample.offered == 0 {
+                break;
+            }
+            widths.push(weight * sample.offered as f64);
+            nodes = sample.into_nodes();
+        }
+        Ok((cost, widths))
     }
 
     fn reset(&mut self, context: &Context) {
@@ -312,7 +324,7 @@ impl Backtrack {
             return Ok(());
         }
         level.visits += 1;
-        let probing = self.probe.is_some();
+        let probing = self.sample.is_some();
         if let Some((low, high)) =
             level.zeros.filter(|_| if last { probing } else { probing || level.bounds.pays(level) })
         {
@@ -325,14 +337,8 @@ impl Backtrack {
                 return Ok(());
             }
         }
-        if let Some(probe) = &mut self.probe {
-            (probe.children, probe.seed) = (probe.children + 1, lincode_core::mix(probe.seed));
-            if probe.seed.is_multiple_of(probe.children) {
-                probe.shares.clone_from(&self.shares);
-                probe.sums.clear();
-                probe.sums.extend_from_slice(&self.sums[at.sums..][..self.congruences.chunks]);
-                probe.squares = at.squares;
-            }
+        if let Some(sample) = &mut self.sample {
+            sample.offer(&self.shares, &self.sums[at.sums..][..self.congruences.chunks], at.squares);
             return Ok(());
         }
         if depth == context.part_depth && !context.part.holds(share::prefix_key(&self.shares, depth)) {

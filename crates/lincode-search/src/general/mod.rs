@@ -13,6 +13,7 @@ mod krawtchouk;
 mod lattice;
 mod parent;
 mod primal;
+mod sample;
 mod share;
 mod sieve;
 mod symmetry;
