@@ -59,6 +59,7 @@ pub(crate) enum Side {
 const COMMON: usize = 256;
 
 /// The terms for one cell: for each side and denominator, the sum of the numerators.
+#[derive(Clone)]
 pub(crate) struct Page {
     common: [[u128; COMMON]; 2],
     rare: FxHashMap<(Side, u128), u128>,

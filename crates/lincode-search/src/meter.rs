@@ -42,6 +42,23 @@ impl<'a> Meter<'a> {
         if self.work < self.next_poll { Ok(()) } else { self.poll() }
     }
 
+    /// Allows only `budget` more work, and returns the limit that held before.
+    pub fn lower_limit(&mut self, budget: u64) -> u64 {
+        let outer = self.limit;
+        self.limit = outer.min(self.work.saturating_add(budget));
+        self.next_poll = self.next_poll.min(self.limit);
+        outer
+    }
+
+    /// Undoes [`Meter::lower_limit`], and says whether the work that gave `flow` ended within its budget.
+    pub fn restore_limit(&mut self, outer: u64, flow: Flow) -> Flow<bool> {
+        let budget_spent = self.work >= std::mem::replace(&mut self.limit, outer);
+        match flow {
+            Err(Stop::Asked) if budget_spent => self.poll().map(|()| false),
+            flow => flow.map(|()| true),
+        }
+    }
+
     #[cold]
     fn poll(&mut self) -> Flow {
         self.next_poll = (self.work + POLL_INTERVAL).min(self.limit);

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use lincode_core::simd::Simd;
 use lincode_lattice::{Lattice, Step};
 
+use super::contest::Contest;
 use super::share::Share;
 use super::sieve::Context;
 use crate::meter::Flow;
@@ -37,14 +38,14 @@ pub fn set_up(context: &mut Context, budget: f64) -> Flow<Option<(Box<Lattice>, 
     Ok(Some((lattice, cost)))
 }
 
-/// Offers every normal, reduced child whose weights are allowed.
-pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, context: &mut Context) -> Flow {
+/// Offers every normal, reduced child whose weights are allowed, unless the `contest` ends the step sooner.
+pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, contest: Contest, context: &mut Context) -> Flow {
     let (q, mut shares, mut charged) = (context.sieve.parent.field.q(), Vec::new(), lattice.work());
-    let state = RefCell::new((context, Ok(())));
+    let state = RefCell::new((context, contest, Ok(false)));
     let with_context = |action: &mut dyn FnMut(&mut Context) -> Flow| {
-        let (context, flow) = &mut *state.borrow_mut();
-        *flow = action(context);
-        if flow.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        let (context, contest, overtaken) = &mut *state.borrow_mut();
+        *overtaken = action(context).and_then(|()| contest.overtakes(s, context));
+        if matches!(overtaken, Ok(false)) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
     let mut found = |x: &[u16]| {
         let used = x.iter().enumerate().filter(|(_, count)| **count > 0);
@@ -59,6 +60,6 @@ pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, context: &mut Context) -> Flo
         with_context(&mut |context| context.meter.spend(work - std::mem::replace(&mut charged, work)))
     };
     let _ = lattice.solve(&mut found, &mut poll);
-    let (context, flow) = state.into_inner();
-    flow.and_then(|()| context.meter.spend(lattice.work() - charged))
+    let (context, _, overtaken) = state.into_inner();
+    overtaken.and_then(|_| context.meter.spend(lattice.work() - charged))
 }

@@ -7,6 +7,7 @@
 mod backtrack;
 mod checks;
 mod congruence;
+mod contest;
 mod cosets;
 mod dual;
 mod krawtchouk;
@@ -26,6 +27,7 @@ use lincode_core::{dispatch, weights};
 use lincode_lattice::Lattice;
 
 use self::backtrack::Backtrack;
+use self::contest::Contest;
 use self::cosets::Cosets;
 use self::sieve::{Context, Sieve};
 use self::syndrome::Syndromes;
@@ -104,7 +106,10 @@ impl General {
                     syndromes.solve(s, &cosets.far, &mut context)
                 }
                 Choice::Congruence => backtrack.solve(s, &mut context),
-                Choice::Lattice(mut lattice) => lattice::solve(s, &mut lattice, &mut context),
+                Choice::Lattice { mut lattice, backtracking } => {
+                    let contest = Contest::new(backtrack, backtracking, lattice.estimate(), &context);
+                    lattice::solve(s, &mut lattice, contest, &mut context)
+                }
             })?;
         }
         self.sieve.deliver(demand.r, brood);
@@ -116,7 +121,11 @@ enum Choice {
     NoSolution,
     Syndrome,
     Congruence,
-    Lattice(Box<Lattice>),
+    Lattice {
+        lattice: Box<Lattice>,
+        /// The estimated cost of backtracking instead; infinite if the lattice is forced.
+        backtracking: f64,
+    },
 }
 
 /// Picks the solver of least estimated cost. Each closer estimate is made only if it costs little
@@ -147,7 +156,10 @@ fn choose<S: Simd>(
         && let Some((lattice, cost)) = lattice::set_up(context, budget)?
         && (forced.is_some() || LATTICE_HANDICAP * cost < own.min(rival))
     {
-        return Ok(Choice::Lattice(lattice));
+        return Ok(Choice::Lattice {
+            lattice,
+            backtracking: if forced.is_some() { f64::INFINITY } else { own },
+        });
     }
     Ok(if rival < own && forced.is_none() { Choice::Syndrome } else { Choice::Congruence })
 }

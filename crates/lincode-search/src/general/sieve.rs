@@ -124,6 +124,21 @@ impl Context<'_, '_> {
             .is_some()
     }
 
+    /// Exchanges the children kept so far, and the ledger, for others.
+    pub fn swap_findings(&mut self, kept: &mut [Unsorted; 2], ledger: Option<&mut Page>) {
+        std::mem::swap(&mut self.sieve.kept, kept);
+        if let (Some(own), Some(other)) = (self.ledger.as_deref_mut(), ledger) {
+            std::mem::swap(own, other);
+        }
+    }
+
+    /// The order of the parent's group, rounded up to a power of two.
+    pub fn parent_order(&mut self) -> Flow<f64> {
+        let bits = self.sieve.symmetry.order(&self.sieve.parent)?.bits();
+        self.meter.spend(self.sieve.take_work())?;
+        Ok((1u128 << bits.min(127)) as f64)
+    }
+
     /// Whether a prefix may start a least child, and the work of finding out; none if that is not worth
     /// it, given the mean and the total work spent below such prefixes.
     pub fn prefix_may_be_least(

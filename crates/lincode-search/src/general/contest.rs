@@ -1,0 +1,61 @@
+//! Letting backtracking overtake a lattice search that was picked in error.
+//!
+//! The lattice lists whole orbits of the parent's group, and its estimate can be far too low. Backtracking
+//! prunes by that group, which its estimate ignores. So as the lattice search goes on, backtracking gets
+//! ever longer attempts at the same step. The first to finish stands, and all that the other found is
+//! discarded, so no class is lost or doubled.
+
+use lincode_core::simd::Simd;
+
+use super::backtrack::Backtrack;
+use super::sieve::Context;
+use crate::certificate::Page;
+use crate::meter::Flow;
+
+/// The least work of an attempt, and its growth from each attempt to the next.
+const LEAST_BUDGET: u64 = 2_000_000;
+const GROWTH: u64 = 4;
+
+pub struct Contest<'a> {
+    backtrack: &'a mut Backtrack,
+    /// The estimated cost of backtracking, were the parent's group trivial.
+    cost: f64,
+    /// The work that the next attempt may take, and the reading of the meter at which it is due.
+    budget: u64,
+    due: u64,
+    /// The ledger as it was before the step.
+    ledger: Option<Page>,
+}
+
+impl<'a> Contest<'a> {
+    /// The first attempt gets a share of the `lattice_cost`, which is an estimate.
+    pub fn new(backtrack: &'a mut Backtrack, cost: f64, lattice_cost: u64, context: &Context) -> Self {
+        let (due, ledger) = (context.meter.work + LEAST_BUDGET, context.ledger.as_deref().cloned());
+        Contest { backtrack, cost, budget: LEAST_BUDGET.max(lattice_cost / GROWTH), due, ledger }
+    }
+
+    /// Makes an attempt if one is due, and says whether that has done the whole step.
+    pub fn overtakes<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<bool> {
+        if context.meter.work < self.due {
+            return Ok(false);
+        }
+        // The group saves at most a factor of its order.
+        let order = context.parent_order()?;
+        let finished = self.cost / order < self.budget as f64 && self.attempt(s, context)?;
+        self.due = context.meter.work.saturating_add(self.budget.saturating_mul(GROWTH - 1));
+        self.budget = self.budget.saturating_mul(GROWTH);
+        Ok(finished)
+    }
+
+    fn attempt<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<bool> {
+        let (mut kept, mut ledger) = (Default::default(), self.ledger.clone());
+        context.swap_findings(&mut kept, ledger.as_mut());
+        let outer = context.meter.lower_limit(self.budget);
+        let flow = self.backtrack.solve(s, context);
+        let finished = context.meter.restore_limit(outer, flow)?;
+        if !finished {
+            context.swap_findings(&mut kept, ledger.as_mut());
+        }
+        Ok(finished)
+    }
+}
