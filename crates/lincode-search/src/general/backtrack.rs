@@ -182,7 +182,10 @@ impl Backtrack {
                 self.sums[..chunks].copy_from_slice(&node.sums);
                 let Sieve { zeros, parent, .. } = &mut *context.sieve;
                 zeros.changed_at(0);
-                zeros.of(s, parent, &self.shares, &mut context.meter.work);
+                s.run(
+                    #[inline(always)]
+                    || _ = zeros.of(s, parent, &self.shares, &mut context.meter.work),
+                );
                 let before = context.meter.work;
                 self.sample = Some(sample);
                 let flow = self.enter(s, context, point, node.squares, 0);
