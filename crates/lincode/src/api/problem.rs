@@ -99,6 +99,12 @@ impl Problem {
     }
 
     /// Reads the text of a job file.
+    ///
+    /// ```
+    /// let golay = lincode::Problem::from_job("q = 3\nn = 12\nk = 6\nd = 6")?;
+    /// assert_eq!(golay.count()?[&(12, 6)], 1);
+    /// # Ok::<(), lincode::Error>(())
+    /// ```
     pub fn from_job(text: &str) -> Result<Self> {
         ProblemSpec::from_toml(text).and_then(|spec| spec.build()).map(Problem).map_err(Error::core)
     }
