@@ -28,13 +28,6 @@ impl Visitor for Collector {
     }
 }
 
-/// The descendants of `parent` down to the dimension `depth`, or all of them if that is 0.
-pub fn descendants(search: &mut Search, parent: &Systematic, depth: usize) -> Collector {
-    let mut collector = Collector { depth, ..Collector::default() };
-    assert!(search.lengthen(parent, Part::WHOLE, &mut collector).unwrap().is_continue());
-    collector
-}
-
 /// A whole classification, in which every parent of dimension `depth` is lengthened in `parts`. A forced
 /// solver may be hopeless for the problem, so it gets a fixed amount of work, and `None` if that runs out.
 pub fn classify(

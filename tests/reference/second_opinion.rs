@@ -2,11 +2,18 @@
 
 use lincode_core::{Equivalence, Problem, Systematic};
 use lincode_reference::{Fault, SecondOpinion, canonical_form};
-use lincode_search::{Options, Search};
+use lincode_search::{Options, Part, Search};
 
-use super::fast::descendants;
+use super::fast::Collector;
 use super::problems::seeds;
 use super::tables::problem;
+
+/// The descendants of `parent` down to the dimension `depth`, or all of them if that is 0.
+fn descendants(search: &mut Search, parent: &Systematic, depth: usize) -> Collector {
+    let mut collector = Collector { depth, ..Collector::default() };
+    assert!(search.lengthen(parent, Part::WHOLE, &mut collector).unwrap().is_continue());
+    collector
+}
 
 /// Every child of `parent` under the fast method.
 fn step(search: &mut Search, parent: &Systematic) -> Vec<Systematic> {
