@@ -4,6 +4,7 @@ mod campaign;
 mod files;
 mod fixture;
 mod forge;
+mod narrowing;
 mod report;
 mod results;
 #[cfg(feature = "slurm-tests")]

@@ -5,9 +5,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::ControlFlow;
 
 use lincode_canon::Labeller;
-use lincode_core::Code;
+use lincode_core::{Code, Systematic};
 use lincode_search::{Certificate, Family};
-use lincode_store::{Header, Method, Result, Run};
+use lincode_store::{Header, Method, Result, Run, ShardId};
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
@@ -17,8 +17,21 @@ use super::rule::{ParentRule, Standing};
 /// forgotten, but never within a family.
 const REMEMBERED: usize = 1 << 21;
 
+/// What is wrong with an output.
+pub struct Fault {
+    pub cause: String,
+    /// The two codes of a class that it holds twice, or none.
+    pub codes: Vec<Code>,
+}
+
+impl From<String> for Fault {
+    fn from(cause: String) -> Self {
+        Fault { cause, codes: Vec::new() }
+    }
+}
+
 /// The number of codes checked, or what is wrong with one of them.
-pub type Verdict<T = u64> = std::result::Result<T, String>;
+pub type Verdict<T = u64> = std::result::Result<T, Fault>;
 
 pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
     if run.settings().count_only {
@@ -26,10 +39,11 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
     }
     let mut inspector = Inspector {
         run,
+        shard: header.id,
         rule: ParentRule::default(),
         labeller: Labeller::default(),
         classes: HashSet::new(),
-        parent: 0,
+        parent: Systematic::empty(run.problem().field()),
         ties: BTreeMap::new(),
     };
     let mut verdict = Ok(());
@@ -41,7 +55,7 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
     Ok(verdict.map(|()| header.findings.codes()))
 }
 
-/// 128 bits of hash, so that two classes of a shard do not meet by chance.
+/// 128 bits of hash, as each meeting of two costs another pass over the output.
 fn fingerprint(value: &impl Hash) -> u128 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
@@ -52,37 +66,65 @@ fn fingerprint(value: &impl Hash) -> u128 {
 
 struct Inspector<'a> {
     run: &'a Run,
+    shard: ShardId,
     rule: ParentRule,
     labeller: Labeller,
     classes: HashSet<u128>,
-    /// The fingerprint of the last family's parent.
-    parent: u128,
+    /// The last family's parent.
+    parent: Systematic,
     /// The sum of t(M') over the codes with each (n, k) and |S(M')|.
     ties: BTreeMap<((usize, usize), BigUint), u64>,
 }
 
 impl Inspector<'_> {
     fn family(&mut self, family: &Family) -> Verdict<()> {
-        let parent = fingerprint(family.parent);
-        if std::mem::replace(&mut self.parent, parent) != parent && self.classes.len() >= REMEMBERED {
-            self.classes.clear();
+        if self.parent != *family.parent {
+            self.parent.clone_from(family.parent);
+            if self.classes.len() >= REMEMBERED {
+                self.classes.clear();
+            }
         }
         for code in family.children().map(|child| child.to_code()) {
             // The search never stores a code past a limit, so an error here is a fault of the output.
-            let fault = self.fault(&code).unwrap_or(Some("is past the limits of the search"));
+            let mut codes = Vec::new();
+            let fault = self.fault(&code, &mut codes).unwrap_or(Some("is past the limits of the search"));
             if let Some(fault) = fault {
-                return Err(format!("a stored [{},{}] code {fault}", code.n(), code.k()));
+                return Err(Fault {
+                    cause: format!("a stored [{},{}] code {fault}", code.n(), code.k()),
+                    codes,
+                });
             }
         }
         Ok(())
     }
 
-    fn fault(&mut self, code: &Code) -> Result<Option<&'static str>> {
+    /// The first two stored codes with the canonical form `form`, if there are two.
+    fn pair(&mut self, form: &Code) -> Result<Option<Vec<Code>>> {
+        let (equivalence, mut codes) = (self.run.problem().equivalence(), Vec::new());
+        let flow = self.run.read_output(self.shard, &mut |family| {
+            if (family.n(), family.k()) == (form.n(), form.k()) {
+                let has_form = |code: &Code| {
+                    self.labeller.canonical(code, equivalence).is_ok_and(|own| own.code == *form)
+                };
+                let room = 2 - codes.len();
+                codes.extend(family.children().map(|child| child.to_code()).filter(has_form).take(room));
+            }
+            if codes.len() < 2 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        Ok(flow.is_break().then_some(codes))
+    }
+
+    /// What is wrong with `code`. If its class is stored twice, the two codes go to `doubled`.
+    fn fault(&mut self, code: &Code, doubled: &mut Vec<Code>) -> Result<Option<&'static str>> {
         let (problem, settings) = (self.run.problem(), self.run.settings());
         if !problem.admits(code)? {
             return Ok(Some("does not meet the problem"));
         }
-        if !self.classes.insert(fingerprint(&self.labeller.canonical(code, problem.equivalence())?.code)) {
+        let form = self.labeller.canonical(code, problem.equivalence())?.code;
+        if !self.classes.insert(fingerprint(&form))
+            && let Some(pair) = self.pair(&form)?
+        {
+            *doubled = pair;
             return Ok(Some("is equivalent to another of the shard"));
         }
         if settings.method == Method::Reference {
@@ -113,7 +155,9 @@ impl Inspector<'_> {
             *left.entry(*cell).or_default() -= BigRational::new(ties.into(), stabiliser.clone().into());
         }
         match left.iter().find(|(_, rest)| *rest.numer() != BigInt::ZERO) {
-            Some(((n, k), _)) => Err(format!("its certificate is not the sum over its [{n},{k}] codes")),
+            Some(((n, k), _)) => {
+                Err(format!("its certificate is not the sum over its [{n},{k}] codes").into())
+            }
             None => Ok(()),
         }
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use lincode_core::Code;
 use lincode_store::{Defect, Error, Header, Result, Run, ShardId};
 use serde::Serialize;
 
@@ -28,7 +29,7 @@ pub enum Kind {
     NoPlan,
     /// The reruns of this machine differ from each other.
     Unsteady,
-    /// The identity fails or the reference method objects, although reruns give the same outputs.
+    /// The identity fails, a code is wrong or the reference method objects, although reruns give the same outputs.
     Contradiction,
 }
 
@@ -49,11 +50,13 @@ pub struct Finding {
     pub host: Option<String>,
     /// Continues a sentence that begins with the path.
     pub cause: String,
+    /// The two equivalent codes of a class that was found twice, or none.
+    pub codes: Vec<Code>,
 }
 
 impl Finding {
     pub(super) fn new(kind: Kind, path: PathBuf, cause: impl ToString) -> Self {
-        Finding { kind, path, shard: None, host: None, cause: cause.to_string() }
+        Finding { kind, path, shard: None, host: None, cause: cause.to_string(), codes: Vec::new() }
     }
 
     /// The finding that an error of reading stands for. Other errors are passed on.

@@ -3,9 +3,11 @@
 //! Checksums catch what happened to a file after it was written. A faulty processor writes wrong
 //! results under a valid checksum, so all the other checks look at the results themselves.
 
+mod contradiction;
 mod deep;
 mod files;
 mod finding;
+mod narrow;
 mod opinion;
 mod repair;
 mod rerun;
@@ -149,7 +151,13 @@ impl<'a> Auditor<'a> {
                     self.coverage.codes_inspected += codes;
                     self.inspected.insert(header.shard, header.findings.clone());
                 }
-                Err(cause) => pass.condemn(id, Kind::Wrong, format!("is wrong: {cause}")),
+                Err(deep::Fault { cause, codes }) => {
+                    let (kind, state) = match rerun::repeats(pass.run, &pass.standing[&id])? {
+                        true => (Kind::Contradiction, "is what a rerun gives, but"),
+                        false => (Kind::Wrong, "is wrong:"),
+                    };
+                    pass.condemn(id, kind, format!("{state} {cause}")).codes = codes;
+                }
             }
         }
         Ok(())
@@ -162,12 +170,13 @@ impl Pass<'_> {
     }
 
     /// Records a finding against an output whose checksums are valid.
-    fn condemn(&mut self, id: ShardId, kind: Kind, cause: String) {
+    fn condemn(&mut self, id: ShardId, kind: Kind, cause: String) -> &mut Finding {
         let host = self.standing.remove(&id).map(|header| header.provenance.host);
         self.findings.push(Finding {
             shard: Some(id),
             host,
             ..Finding::new(kind, self.run.output_path(id), cause)
         });
+        self.findings.last_mut().expect("one was just added")
     }
 }

@@ -43,6 +43,16 @@ fn difference(stored: &Findings, right: &Findings) -> String {
     }
 }
 
+/// Whether this build gives the output again. Making it anew would then mend nothing.
+pub(super) fn repeats(run: &Run, header: &Header) -> Result<bool> {
+    let monitor = Monitor::default();
+    let (Ok(worker), Ok(tasks)) = (Worker::new(run, &monitor), run.read_shard(header.id)) else {
+        return Ok(false);
+    };
+    Ok(worker.lengthen_with(header.id, &tasks, Destination::Nowhere, &mut |_| {})?.findings
+        == header.findings)
+}
+
 fn try_again(
     run: &Run,
     worker: &Worker,

@@ -1,9 +1,15 @@
 //! The checks that tie the outputs to each other. They fail without naming a shard, so reruns find it.
 
 use lincode_search::Certificate;
-use lincode_store::{Check, Defect, Header, Origin, Result, Run, ShardId};
+use lincode_store::{Check, Defect, Origin, Result, Run, ShardId};
 
-use super::{Auditor, Finding, Identity, Kind, Pass};
+use super::contradiction::{doubled_class, explain, is_involved};
+use super::narrow::Cell;
+use super::{Auditor, DEEP_WORK_PER_CODE, Finding, Identity, Kind, Pass};
+use crate::worker::check_rule;
+
+/// Without the deep check, a search from a list is examined only if that takes no more work than this.
+const LIST_WORK: u64 = 10_000_000_000;
 
 impl Auditor<'_> {
     /// Checks that each stage was planned from the parents that the one before it left.
@@ -35,8 +41,11 @@ impl Auditor<'_> {
 
     pub(super) fn check_identity(&mut self, pass: &mut Pass) -> Result<Identity> {
         let run = pass.run;
-        if !run.settings().certify || matches!(run.settings().origin, Origin::List { .. }) {
+        if !run.settings().certify {
             return Ok(Identity::Absent);
+        }
+        if matches!(run.settings().origin, Origin::List { .. }) {
+            return self.examine_list(pass).map(|()| Identity::Absent);
         }
         let lacks_stage = pass.findings.iter().any(|finding| is_plan_of_later_stage(run, finding));
         let Some(mut cells) = self.unbalanced(pass).filter(|_| !lacks_stage) else {
@@ -48,10 +57,8 @@ impl Auditor<'_> {
         }
         tracing::warn!("the certificate does not balance; rerunning shards until the cause is found");
         // Those that have a share in the failing cells are the likeliest, and the cheap ones go first.
-        let is_involved =
-            |header: &Header| cells.iter().any(|cell| header.findings.certificate.cells.contains_key(cell));
         let mut order = pass.select(|_| true);
-        order.sort_by_cached_key(|id| (!is_involved(&pass.standing[id]), run.entry(*id).cost));
+        order.sort_by_cached_key(|id| (!is_involved(&pass.standing[id], &cells), run.entry(*id).cost));
         // Setting up a search has its price, so the batches grow.
         let mut taken = 0;
         while taken < order.len() {
@@ -66,19 +73,39 @@ impl Auditor<'_> {
                 return Ok(Identity::Fails);
             }
         }
-        if let Some((n, k)) = cells.first().filter(|_| pass.findings.is_empty()) {
-            let cause = format!(
-                "has a certificate that fails for the [{n},{k}] codes, although every shard reruns alike. \
-                 Do not trust its counts: the plan or lincode itself is at fault"
-            );
-            pass.findings.push(Finding::new(Kind::Contradiction, run.directory().into(), cause));
+        // A fault spreads to the dimensions above it.
+        if let Some(&cell) = cells.iter().min_by_key(|&&(n, k)| (k, n)).filter(|_| pass.findings.is_empty()) {
+            let finding = explain(pass, cell)?;
+            pass.findings.push(finding);
         }
         Ok(Identity::Fails)
     }
 
+    /// The sums of a search from a list need not balance. But where they do not, a wrong output or a doubled
+    /// class may be the cause, and either is a fault whatever the list lacks.
+    fn examine_list(&mut self, pass: &mut Pass) -> Result<()> {
+        let run = pass.run;
+        let cells = self.unbalanced(pass).unwrap_or_default();
+        let shards = pass.select(|header| is_involved(header, &cells));
+        let work = shards.iter().fold(0, |sum: u64, id| {
+            let labelling = pass.standing[id].findings.codes().saturating_mul(DEEP_WORK_PER_CODE);
+            sum.saturating_add(run.entry(*id).cost).saturating_add(labelling)
+        });
+        if shards.is_empty() || check_rule(run).is_err() || !self.checks.deep && work > LIST_WORK {
+            return Ok(());
+        }
+        self.rerun(pass, shards, None)?;
+        if !pass.findings.is_empty() {
+            return Ok(());
+        }
+        let finding = doubled_class(pass, &cells)?;
+        pass.findings.extend(finding);
+        Ok(())
+    }
+
     /// The cells in which the identity fails, with reruns in place of the outputs that they refute;
     /// `None` if some shard has neither.
-    fn unbalanced(&self, pass: &Pass) -> Option<Vec<(usize, usize)>> {
+    fn unbalanced(&self, pass: &Pass) -> Option<Vec<Cell>> {
         let mut sum = Certificate::default();
         for id in pass.run.shards() {
             let stored = pass.standing.get(&id).map(|header| &header.findings);

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use lincode_batch::audit::{Audit, Checks, Finding, Identity};
+use lincode_core::Code;
 use lincode_store::{Digest, Survey};
 use serde_json::{Value, json};
 
@@ -20,6 +21,12 @@ pub struct Verdict<'a> {
 /// Text from a file must not steer the terminal.
 pub fn printable(text: impl ToString) -> String {
     text.to_string().replace(char::is_control, " ")
+}
+
+/// The rows of a generator matrix, as the toolbox reads them.
+pub fn matrix(code: &Code) -> Vec<String> {
+    let gap = if code.field().q() > 10 { " " } else { "" };
+    code.rows().map(|row| row.iter().map(u8::to_string).collect::<Vec<_>>().join(gap)).collect()
 }
 
 impl<'a> Verdict<'a> {
@@ -126,6 +133,13 @@ impl<'a> Verdict<'a> {
         if self.outcome == Outcome::Negative {
             for finding in &self.audit.findings {
                 writeln!(out, "bad          {}", printable(finding))?;
+                for code in &finding.codes {
+                    writeln!(out)?;
+                    matrix(code).iter().try_for_each(|row| writeln!(out, "             {row}"))?;
+                }
+                if !finding.codes.is_empty() {
+                    writeln!(out)?;
+                }
             }
         }
         for (name, line) in self.checked() {
@@ -138,7 +152,11 @@ impl<'a> Verdict<'a> {
     }
 
     pub fn json(&self) -> Value {
-        let finding = |Finding { kind, path, shard, host, cause }: &Finding| json!({ "kind": kind, "path": path.to_string_lossy(), "shard": shard, "host": host, "cause": cause });
+        let finding = |Finding { kind, path, shard, host, cause, codes }: &Finding| {
+            let (path, codes) = (path.to_string_lossy(), codes.iter().map(|code| code.rows().collect()));
+            let codes: Vec<Vec<&[u8]>> = codes.collect();
+            json!({ "kind": kind, "path": path, "shard": shard, "host": host, "cause": cause, "codes": codes })
+        };
         json!({
             "state": self.state(),
             "problem": self.audit.run.as_ref().map(|run| run.problem().to_string()),

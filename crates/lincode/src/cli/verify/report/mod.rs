@@ -13,7 +13,7 @@ use lincode_batch::audit::Auditor;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::checks::CheckArgs;
-use super::verdict::Verdict;
+use super::verdict::{Verdict, matrix};
 use crate::cli::Outcome;
 use crate::cli::run::units::{counted, time};
 use crate::cli::run::{caveat, say};
@@ -123,7 +123,9 @@ fn audit(verdict: &Verdict) -> Markup {
         }
         @if !findings.is_empty() {
             ul.warning {
-                @for finding in findings.iter().take(LISTED) { li { (finding) } }
+                @for finding in findings.iter().take(LISTED) {
+                    li { (finding) @for code in &finding.codes { pre { (matrix(code).join("\n")) } } }
+                }
                 @if findings.len() > LISTED { li { "and " (findings.len() - LISTED) " more; lincode-verify lists all" } }
             }
         }

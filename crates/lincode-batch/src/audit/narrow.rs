@@ -1,0 +1,195 @@
+//! Narrowing a certificate that fails, although reruns agree, to a weight enumerator and a doubled class.
+//!
+//! Keys 1 and 2 of the parent rule fix the weight enumerator of a code's parent. So the identity holds for
+//! the parents of each enumerator by themselves, and both copies of a doubled class have parents of one
+//! enumerator. All that is asked of the search is single steps, through a [`Worker`].
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::hash::{BuildHasher, RandomState};
+
+use lincode_canon::Labeller;
+use lincode_core::{Code, Systematic, weights};
+use lincode_search::{Family, Part};
+use lincode_store::{Destination, Findings, Reach, Result, Run, ShardId, Task};
+use num_rational::BigRational;
+use rayon::prelude::*;
+
+use crate::Worker;
+
+/// A length and a dimension.
+pub type Cell = (usize, usize);
+
+/// One term of the identity: the children in `cell` of all parents with one weight enumerator.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Term {
+    pub cell: Cell,
+    /// The enumerator of the parents, or that of their duals if these have fewer words.
+    counts: Vec<u64>,
+}
+
+/// A term whose two sides differ.
+pub struct Imbalance {
+    pub term: Term,
+    /// One of its parents.
+    pub parent: Code,
+    /// The sum over the children, less that over the parents.
+    pub excess: BigRational,
+}
+
+/// Two equivalent codes of the run, with the shards that reach them.
+pub type Doubled = [(ShardId, Code); 2];
+
+/// A part of the step from one parent, and the shard that takes it.
+#[derive(Clone)]
+struct Step {
+    shard: ShardId,
+    parent: Systematic,
+    part: Part,
+}
+
+pub struct Narrower<'a> {
+    pub run: &'a Run,
+    pub worker: &'a Worker<'a>,
+    /// The shards that have a share in the failing cells.
+    pub shards: Vec<ShardId>,
+}
+
+fn counts(parent: &Systematic) -> Vec<u64> {
+    let code = parent.to_code();
+    weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() })
+}
+
+impl Narrower<'_> {
+    /// The terms of `cells` that do not balance. This costs a rerun down to these cells.
+    pub fn imbalances(&self, cells: &[Cell]) -> Result<Vec<Imbalance>> {
+        type Sums = BTreeMap<Term, (Systematic, BigRational)>;
+        let of_shard = |&shard: &ShardId| {
+            let mut sums = Sums::new();
+            self.walk(shard, cells, &mut |step| {
+                let mut shares = self.take(step, &mut |_| {})?.certificate.cells;
+                shares.retain(|cell, balance| cells.contains(cell) && balance.children != balance.parents);
+                for (cell, balance) in shares {
+                    let sum = sums.entry(Term { cell, counts: counts(&step.parent) });
+                    sum.or_insert_with(|| (step.parent.clone(), BigRational::default())).1 +=
+                        balance.children - balance.parents;
+                }
+                Ok(())
+            })?;
+            Ok(sums)
+        };
+        let merge = |mut sums: Sums, more: Sums| -> Result<Sums> {
+            for (term, (parent, excess)) in more {
+                sums.entry(term).or_insert((parent, BigRational::default())).1 += excess;
+            }
+            Ok(sums)
+        };
+        let sums = self.shards.par_iter().map(of_shard).try_reduce(Sums::new, merge)?;
+        let open = sums.into_iter().filter(|(_, (_, excess))| *excess != BigRational::default());
+        Ok(open
+            .map(|(term, (parent, excess))| Imbalance { term, parent: parent.to_code(), excess })
+            .collect())
+    }
+
+    /// The first of `suspects` that has a class twice, among its parents or else among their children.
+    pub fn doubled<'i>(&self, suspects: &'i [Imbalance]) -> Result<Option<(&'i Imbalance, Doubled)>> {
+        let cells = Vec::from_iter(BTreeSet::from_iter(suspects.iter().map(|suspect| suspect.term.cell)));
+        let key = |term: &Term| (term.cell.1 - 1, term.counts.clone());
+        let sought: BTreeSet<_> = suspects.iter().map(|suspect| key(&suspect.term)).collect();
+        let of_shard = |&shard: &ShardId| {
+            let mut found = Vec::new();
+            self.walk(shard, &cells, &mut |step| {
+                found.extend(sought.get(&(step.parent.k(), counts(&step.parent))).zip(Some(step.clone())));
+                Ok(())
+            })?;
+            Ok(found)
+        };
+        let mut steps = BTreeMap::<_, Vec<Step>>::new();
+        for (key, step) in self.shards.par_iter().map(of_shard).collect::<Result<Vec<_>>>()?.concat() {
+            steps.entry(key).or_default().push(step);
+        }
+        let search = |suspect: &'i Imbalance| {
+            let doubled = self.doubled_in(suspect.term.cell, steps.get(&key(&suspect.term))?).transpose()?;
+            Some(doubled.map(|doubled| (suspect, doubled)))
+        };
+        suspects.par_iter().find_map_first(search).transpose()
+    }
+
+    fn doubled_in(&self, cell: Cell, steps: &[Step]) -> Result<Option<Doubled>> {
+        // A parent whose step is divided has one first part.
+        let parent = |step: &Step| Ok(Vec::from_iter((step.part.index == 0).then(|| step.parent.clone())));
+        let children = |step: &Step| {
+            let mut children = Vec::new();
+            self.take(step, &mut |family| {
+                if family.wanted && (family.n(), family.k()) == cell {
+                    children.extend(family.children());
+                }
+            })?;
+            Ok(children)
+        };
+        match self.repeated(steps, &parent)? {
+            None => self.repeated(steps, &children),
+            doubled => Ok(doubled),
+        }
+    }
+
+    /// Two equivalent codes among those that `codes` gives for `steps`. Only hashes are kept: where two are
+    /// equal, the earlier code is made again and the canonical forms are compared.
+    fn repeated(
+        &self,
+        steps: &[Step],
+        codes: &dyn Fn(&Step) -> Result<Vec<Systematic>>,
+    ) -> Result<Option<Doubled>> {
+        let (mut labeller, hasher) = (Labeller::default(), RandomState::new());
+        let mut form = |code: &Code| labeller.canonical(code, self.run.problem().equivalence());
+        let mut seen = HashMap::<u64, Vec<(&Step, usize)>>::new();
+        for step in steps {
+            for (index, code) in codes(step)?.iter().map(Systematic::to_code).enumerate() {
+                let own = form(&code)?.code;
+                let alike = seen.entry(hasher.hash_one(&own)).or_default();
+                for &(earlier, index) in alike.iter() {
+                    let Some(rival) = codes(earlier)?.get(index).map(Systematic::to_code) else { continue };
+                    if form(&rival)?.code == own {
+                        return Ok(Some([(earlier.shard, rival), (step.shard, code)]));
+                    }
+                }
+                alike.push((step, index));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Visits each step of `shard` that may have children in `cells`.
+    fn walk(&self, shard: ShardId, cells: &[Cell], visit: &mut dyn FnMut(&Step) -> Result<()>) -> Result<()> {
+        let mut open = self.run.read_shard(shard)?;
+        open.reverse();
+        while let Some(Task { parent, part, reach }) = open.pop() {
+            let step = Step { shard, parent, part };
+            let distances = || {
+                let longer = cells.iter().filter(|&&(n, _)| n > step.parent.n());
+                longer.map(|&(_, k)| k.saturating_sub(step.parent.k()))
+            };
+            if distances().any(|steps| steps == 1) {
+                visit(&step)?;
+            }
+            let left_to_others = match reach {
+                Reach::Subtree => 0,
+                Reach::Children => continue,
+                Reach::Deferring(count) => count as usize,
+            };
+            if distances().any(|steps| steps > 1) {
+                for child in self.take(&step, &mut |_| {})?.frontier.iter().skip(left_to_others).rev() {
+                    let parent = child.unpack(self.run.problem().field());
+                    let parent = parent.map_err(|defect| defect.at(&self.run.shard_path(shard)))?;
+                    open.push(Task { parent, part: Part::WHOLE, reach: Reach::Subtree });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes one step. The children that have room for descendants make up the frontier.
+    fn take(&self, step: &Step, inspect: &mut dyn FnMut(&Family)) -> Result<Findings> {
+        let task = Task { parent: step.parent.clone(), part: step.part, reach: Reach::Deferring(u32::MAX) };
+        Ok(self.worker.lengthen_with(step.shard, &[task], Destination::Nowhere, inspect)?.findings)
+    }
+}
