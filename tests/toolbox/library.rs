@@ -68,5 +68,5 @@ fn isometries_map_codes_and_refuse_other_spaces() {
     assert_eq!(map.apply(&a).unwrap().echelon(), b);
     assert_eq!(a.isometry_to(&c, Equivalence::Monomial).unwrap(), None);
     assert_eq!(map.apply(&Code::new(2, [[1, 1, 0]]).unwrap()).unwrap_err().kind(), ErrorKind::Invalid);
-    assert_eq!(Code::new(64, [[1]]).unwrap_err().kind(), ErrorKind::TooLarge);
+    assert_eq!(Code::new(257, [[1]]).unwrap_err().kind(), ErrorKind::TooLarge);
 }

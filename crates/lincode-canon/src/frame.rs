@@ -1,7 +1,7 @@
 //! Coordinates relative to an ordered list of points.
 
 use lincode_core::simd::Simd;
-use lincode_core::{Field, mix, words};
+use lincode_core::{Field, mix, vectors};
 
 use crate::Columns;
 
@@ -57,7 +57,7 @@ impl Frame {
         let inverse = f.neg(f.inv(self.lead[position]));
         for other in self.matrix.chunks_exact_mut(width) {
             let factor = f.mul(other[position], inverse);
-            words::add_multiple(s, f, other, factor, &self.lead);
+            vectors::add_multiple(s, f, other, factor, &self.lead);
         }
         self.matrix[rank * width..][..width].copy_from_slice(&self.lead);
         self.components.push(rank);
@@ -77,7 +77,7 @@ impl Frame {
                 {
                     if *component == joined {
                         for entries in entries.as_chunks_mut().0 {
-                            *entries = s.store(s.lookup(s.load(f.products(factor)), s.load(entries)));
+                            *entries = s.store(vectors::mul(s, f, factor, s.load(entries)));
                         }
                     }
                     if *component == joined || *component == kept {
@@ -94,7 +94,7 @@ impl Frame {
         if (rank..columns.dimension).any(|i| self.entry(i, position) != 0) {
             return 0;
         }
-        let mut hashes = [1u64; 5];
+        let mut hashes = [1u64; Field::MAX_DEGREE];
         for row in 0..rank {
             let anchor = (0..=row)
                 .find(|&i| self.components[i] == self.components[row] && self.entry(i, position) != 0);

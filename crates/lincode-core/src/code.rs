@@ -88,12 +88,18 @@ impl Code {
         (0..self.k).map(|i| self.row(i))
     }
 
+    /// The rows of the generator matrix, one after another.
+    pub fn entries(&self) -> &[u8] {
+        &self.entries
+    }
+
     /// The same code with its generator matrix in reduced row echelon form.
     pub fn echelon(&self) -> Code {
         self.echelon_with_pivots().0
     }
 
-    pub(crate) fn echelon_with_pivots(&self) -> (Code, Vec<usize>) {
+    /// As [`Code::echelon`], with the column of each row's leading 1.
+    pub fn echelon_with_pivots(&self) -> (Code, Vec<usize>) {
         let (field, n, k) = (self.field, self.n, self.k);
         let mut entries = self.entries.clone();
         let (mut pivots, mut lead) = (Vec::with_capacity(k), vec![0; n]);

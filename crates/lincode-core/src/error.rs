@@ -10,6 +10,9 @@ pub enum Error {
     /// The input is past a stated limit; the text names the limit.
     #[error("{0}")]
     TooLarge(String),
+    /// A [`Watch`](crate::Watch) stopped the computation; the text says what is known.
+    #[error("{0}")]
+    Interrupted(String),
 }
 
 pub type Result<T> = std::result::Result<T, Error>;

@@ -1,115 +1,149 @@
-//! Arithmetic in GF(q) for every prime power q up to 32.
+//! Arithmetic in GF(q) for every prime power q up to 256.
 
 use std::fmt;
 use std::sync::OnceLock;
 
-use crate::Result;
 use crate::error::invalid;
-
-const MAX_ORDER: usize = 32;
+use crate::simd::Isa;
+use crate::{MAX_ORDER, Result, dispatch, vectors};
 
 /// The field GF(q). Element `i` is the polynomial whose coefficients are the base-p digits of `i`,
 /// modulo the Conway polynomial.
 #[derive(Clone, Copy)]
 pub struct Field(&'static Tables);
 
+/// A value for every byte, so that no index needs a check.
+type Line = [u8; MAX_ORDER];
+
 struct Tables {
     q: usize,
     p: usize,
     degree: usize,
     primitive: u8,
-    add: [[u8; MAX_ORDER]; MAX_ORDER],
-    mul: [[u8; MAX_ORDER]; MAX_ORDER],
-    neg: [u8; MAX_ORDER],
-    inv: [u8; MAX_ORDER],
+    add: Box<[Line; MAX_ORDER]>,
+    mul: Box<[Line; MAX_ORDER]>,
+    neg: Line,
+    inv: Line,
     /// Row t holds the p^t-th powers.
-    frobenius: [[u8; MAX_ORDER]; 5],
+    frobenius: [Line; Field::MAX_DEGREE],
     low_digits: Vec<[u8; 32]>,
+    /// Row a holds its products with 0, ..., 15 and then with 0, 16, ..., 240.
+    nibble_products: Vec<[[u8; 32]; 2]>,
 }
 
 /// The Conway polynomial's coefficients below the leading one, constant term first.
-fn conway(q: usize) -> &'static [usize] {
+fn conway(p: usize, q: usize) -> Vec<usize> {
     match q {
-        4 => &[1, 1],
-        8 => &[1, 1, 0],
-        9 => &[2, 2],
-        16 => &[1, 1, 0, 0],
-        25 => &[2, 4],
-        27 => &[1, 2, 0],
-        32 => &[1, 0, 1, 0, 0],
-        _ => &[0],
+        4 => vec![1, 1],
+        8 => vec![1, 1, 0],
+        9 => vec![2, 2],
+        16 => vec![1, 1, 0, 0],
+        25 => vec![2, 4],
+        27 => vec![1, 2, 0],
+        32 => vec![1, 0, 1, 0, 0],
+        49 => vec![3, 6],
+        64 => vec![1, 1, 0, 1, 1, 0],
+        81 => vec![2, 0, 0, 2],
+        121 => vec![2, 7],
+        125 => vec![3, 3, 0],
+        128 => vec![1, 1, 0, 0, 0, 0, 0],
+        169 => vec![2, 12],
+        243 => vec![1, 2, 0, 0, 0],
+        256 => vec![1, 0, 1, 1, 1, 0, 0, 0],
+        _ => {
+            let generates = |&a: &usize| powers(p, &[p - a])[1..].iter().all(|&power| power != 1);
+            vec![p - (1..p).find(generates).expect("a prime has a primitive root")]
+        }
     }
+}
+
+/// x^0, ..., x^(q-2) modulo a polynomial that is written as by [`conway`].
+fn powers(p: usize, polynomial: &[usize]) -> Vec<u8> {
+    let mut digits = vec![0; polynomial.len()];
+    digits[0] = 1;
+    let next = |_| {
+        let element = digits.iter().rev().fold(0, |a, digit| a * p + digit) as u8;
+        digits.rotate_right(1);
+        let top = std::mem::take(&mut digits[0]);
+        digits.iter_mut().zip(polynomial).for_each(|(digit, c)| *digit = (*digit + top * (p - c)) % p);
+        element
+    };
+    (1..p.pow(polynomial.len() as u32)).map(next).collect()
 }
 
 impl Tables {
     fn new(p: usize, degree: usize) -> Self {
         let q = p.pow(degree as u32);
-        let digits = |a: usize| (0..degree).map(|i| a / p.pow(i as u32) % p).collect::<Vec<_>>();
-        let element = |digits: &[usize]| digits[..degree].iter().rev().fold(0, |a, d| a * p + d % p) as u8;
-        let (square, line) = ([[0; MAX_ORDER]; MAX_ORDER], [0; MAX_ORDER]);
+        let powers = powers(p, &conway(p, q));
+        let power = |exponent: usize| powers[exponent % (q - 1)];
+        let square = || vec![[0; MAX_ORDER]; MAX_ORDER].try_into().expect("the length is right");
         let mut t = Tables {
             q,
             p,
             degree,
-            primitive: 1,
-            add: square,
-            mul: square,
-            neg: line,
-            inv: line,
-            frobenius: [line; 5],
-            low_digits: (0..32usize.ilog(q))
+            primitive: power(1),
+            add: square(),
+            mul: square(),
+            neg: [0; MAX_ORDER],
+            inv: [0; MAX_ORDER],
+            frobenius: [[0; MAX_ORDER]; Field::MAX_DEGREE],
+            low_digits: (0..32usize.ilog(q).max(1))
                 .map(|j| std::array::from_fn(|u| (u / q.pow(j) % q) as u8))
                 .collect(),
+            nibble_products: Vec::new(),
         };
         for (a, b) in (0..q).flat_map(|a| (0..q).map(move |b| (a, b))) {
-            let (x, y) = (digits(a), digits(b));
-            let mut product = vec![0; 2 * degree];
-            for (i, j) in (0..degree).flat_map(|i| (0..degree).map(move |j| (i, j))) {
-                product[i + j] += x[i] * y[j];
-            }
-            for top in (degree..2 * degree).rev() {
-                for (i, c) in conway(q).iter().enumerate() {
-                    product[top - degree + i] += product[top] % p * (p - c);
-                }
-            }
-            t.add[a][b] = element(&x.iter().zip(&y).map(|(x, y)| x + y).collect::<Vec<_>>());
-            t.mul[a][b] = element(&product);
-            if t.add[a][b] == 0 {
-                t.neg[a] = b as u8;
-            }
-            if t.mul[a][b] == 1 {
-                t.inv[a] = b as u8;
-            }
+            t.add[a][b] = ((a + b) % p + p * usize::from(t.add[a / p][b / p])) as u8;
         }
-        let mul = t.mul;
-        let power = |a: usize, e: usize| (0..e).fold(1, |x, _| mul[x as usize][a]);
-        t.primitive = (1..q).find(|&a| (1..q - 1).all(|e| power(a, e) != 1)).unwrap_or(1) as u8;
-        for (twist, a) in (0..degree).flat_map(|twist| (0..q).map(move |a| (twist, a))) {
-            t.frobenius[twist][a] = power(a, p.pow(twist as u32));
+        for (i, &a) in powers.iter().enumerate() {
+            powers.iter().enumerate().for_each(|(j, &b)| t.mul[at(a)][at(b)] = power(i + j));
+            (t.neg[at(a)], t.inv[at(a)]) = (t.mul[at(a)][p - 1], power(q - 1 - i));
+            (0..degree).for_each(|twist| t.frobenius[twist][at(a)] = power(i * p.pow(twist as u32)));
         }
+        let nibbles = |products: &Line| [1, 16].map(|step| std::array::from_fn(|j| products[j % 16 * step]));
+        t.nibble_products = t.mul[..q].iter().map(nibbles).collect();
         t
     }
 }
 
-/// An index that the compiler can see is inside the tables.
 #[inline(always)]
 fn at(a: u8) -> usize {
-    usize::from(a) % MAX_ORDER
+    a.into()
 }
 
 impl Field {
-    /// The field of order `q`, which must be a prime power up to 32.
+    /// The greatest degree over the prime field.
+    pub const MAX_DEGREE: usize = MAX_ORDER.ilog2() as usize;
+
+    /// The field of order `q`, which must be a prime power up to 256.
     pub fn new(q: usize) -> Result<Self> {
         static FIELDS: [OnceLock<Box<Tables>>; MAX_ORDER + 1] = [const { OnceLock::new() }; MAX_ORDER + 1];
-        const ORDERS: &str = "2, 3, 4, 5, 7, 8, 9, 11, 13, 16, 17, 19, 23, 25, 27, 29, 31 or 32";
         if q > MAX_ORDER {
-            return Err(crate::Error::TooLarge(format!("q = {q} is past the limit of 32; choose {ORDERS}")));
+            return Err(crate::Error::TooLarge(format!("q = {q} is past the limit of {MAX_ORDER}")));
         }
         let prime = (2..=q).find(|&p| q.is_multiple_of(p)).filter(|&p| p.pow(q.ilog(p)) == q);
         let p = prime.ok_or_else(|| {
-            invalid!("q = {q} is not a prime power, so no field has that order; choose {ORDERS}")
+            invalid!(
+                "q = {q} is not a prime power, so no field has that order; choose 2, 3, 4, 5, 7, 8, 9, 11 \
+                 or another up to {MAX_ORDER}"
+            )
         })?;
         Ok(Field(FIELDS[q].get_or_init(|| Box::new(Tables::new(p, q.ilog(p) as usize)))))
+    }
+
+    /// The elements, 0 first. A range `0..q as u8` would be empty for GF(256).
+    pub fn elements(self) -> std::ops::RangeInclusive<u8> {
+        0..=(self.q() - 1) as u8
+    }
+
+    /// The non-zero elements.
+    pub fn units(self) -> std::ops::RangeInclusive<u8> {
+        1..=(self.q() - 1) as u8
+    }
+
+    /// The coefficients of the Conway polynomial, from the constant term to the leading 1.
+    pub fn polynomial(self) -> Vec<u8> {
+        conway(self.p(), self.q()).into_iter().chain([1]).map(|c| c as u8).collect()
     }
 
     /// The order.
@@ -174,18 +208,24 @@ impl Field {
     /// Entry b is a + b.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn sums(self, a: u8) -> &'static [u8; 32] {
+    pub fn sums(self, a: u8) -> &'static [u8; 256] {
         &self.0.add[at(a)]
     }
 
     /// Entry b is a b.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn products(self, a: u8) -> &'static [u8; 32] {
+    pub fn products(self, a: u8) -> &'static [u8; 256] {
         &self.0.mul[at(a)]
     }
 
-    /// The base-q digits of 0, ..., 31, for each place that runs through all its values there.
+    /// The products of a with each low nibble and with each high one, as tables for a shuffle.
+    #[inline(always)]
+    pub(crate) fn nibble_products(self, a: u8) -> &'static [[u8; 32]; 2] {
+        &self.0.nibble_products[at(a)]
+    }
+
+    /// The base-q digits of 0, ..., 31, for the first place and each that runs through all its values there.
     #[inline(always)]
     pub(crate) fn low_digits(self) -> &'static [[u8; 32]] {
         &self.0.low_digits
@@ -197,8 +237,18 @@ impl Field {
         if factor == 1 && self.p() == 2 {
             target.iter_mut().zip(source).for_each(|(t, s)| *t ^= s);
         } else if factor != 0 {
-            target.iter_mut().zip(source).for_each(|(t, &s)| *t = self.add(*t, self.mul(factor, s)));
+            let long = target.len().min(source.len()) >= 32;
+            let done = if long { self.add_vectors(target, factor, source) } else { 0 };
+            let pairs = target[done..].iter_mut().zip(&source[done..]);
+            pairs.for_each(|(t, &s)| *t = self.add(*t, self.mul(factor, s)));
         }
+    }
+
+    /// As [`Field::add_multiple`] for the whole vectors at the start; how many entries they hold.
+    #[inline(never)]
+    fn add_vectors(self, target: &mut [u8], factor: u8, source: &[u8]) -> usize {
+        dispatch!(Isa::default(), s => vectors::add_multiple(s, self, target, factor, source));
+        target.len().min(source.len()) / 32 * 32
     }
 
     /// Scales `vector` so that its first non-zero entry is 1, and returns what that entry was.
@@ -242,23 +292,50 @@ impl fmt::Debug for Field {
 mod tests {
     use super::*;
 
+    fn fields() -> impl Iterator<Item = Field> {
+        (0..300).flat_map(Field::new)
+    }
+
     #[test]
-    fn the_eighteen_fields_satisfy_the_axioms() {
-        let fields: Vec<_> = (0..40).filter_map(|q| Field::new(q).ok()).collect();
-        assert_eq!(fields.len(), 18);
-        for f in fields {
-            let elements = || 0..f.q() as u8;
+    fn the_seventy_fields_satisfy_the_axioms() {
+        assert_eq!(fields().count(), 70);
+        for f in fields() {
             assert!(f.degree() == 1 || usize::from(f.primitive()) == f.p(), "x is primitive in {f:?}");
-            for (a, b) in elements().flat_map(|a| elements().map(move |b| (a, b))) {
+            for (a, b) in f.elements().flat_map(|a| f.elements().map(move |b| (a, b))) {
                 assert!(a == 0 || f.mul(a, f.inv(a)) == 1);
                 assert_eq!(f.add(f.sub(a, b), b), a);
                 let twist = |x| f.frobenius(x, f.degree() - 1);
                 assert_eq!(twist(f.add(a, b)), f.add(twist(a), twist(b)));
-                for c in elements() {
+                for c in f.elements().step_by(f.q().div_ceil(32).pow(2)).chain([f.primitive()]) {
                     assert_eq!(f.mul(a, f.add(b, c)), f.add(f.mul(a, b), f.mul(a, c)));
                     assert_eq!(f.mul(a, f.mul(b, c)), f.mul(f.mul(a, b), c));
                 }
             }
+        }
+    }
+
+    /// Conway's is the first primitive polynomial, with signs alternating, whose root has the roots of the
+    /// subfields' polynomials as its norms.
+    #[test]
+    fn the_polynomials_meet_conways_definition() {
+        for f in fields() {
+            let (p, q, degree) = (f.p(), f.q(), f.degree());
+            let power = |a: u8, e: usize| (0..e).fold(1, |x, _| f.mul(x, a));
+            let is_root = |a: u8, of: &[u8]| of.iter().rev().fold(0, |sum, &c| f.add(f.mul(sum, a), c)) == 0;
+            let compatible = |a: u8| {
+                let mut orders = (1..degree).filter(|&e| degree % e == 0).map(|e| p.pow(e as u32));
+                orders.all(|r| is_root(power(a, (q - 1) / (r - 1)), &Field::new(r).unwrap().polynomial()))
+            };
+            let primitive = |a: u8| (1..q - 1).all(|e| (q - 1) % e != 0 || power(a, e) != 1);
+            let roots: Vec<u8> = f.units().filter(|&a| primitive(a) && compatible(a)).collect();
+            let candidate = |number: usize| -> Vec<u8> {
+                let digit = |i: usize| (number / p.pow(i as u32) % p) as u8;
+                let signed = |i| if (degree - i) % 2 == 1 { f.neg(digit(i)) } else { digit(i) };
+                (0..degree).map(signed).chain([1]).collect()
+            };
+            let first = (0..q).map(candidate).find(|c| roots.iter().any(|&a| is_root(a, c)));
+            assert_eq!(first, Some(f.polynomial()), "{f:?}");
+            assert!(is_root(f.primitive(), &f.polynomial()));
         }
     }
 

@@ -3,6 +3,7 @@
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
 mod code;
+mod derived;
 mod error;
 mod field;
 mod limit;
@@ -12,6 +13,8 @@ mod range;
 pub mod simd;
 pub mod statistic;
 mod systematic;
+pub mod vectors;
+mod watch;
 pub mod weights;
 pub mod words;
 
@@ -22,6 +25,13 @@ pub use limit::Limit;
 pub use problem::{Equivalence, Form, Problem, ProblemSpec};
 pub use range::Range;
 pub use systematic::Systematic;
+pub use watch::{Patience, Watch};
+
+/// The greatest order of a field.
+pub const MAX_ORDER: usize = 256;
+
+/// The greatest order of a field over which codes are lengthened: a row of its tables is one vector.
+pub const MAX_LENGTHENING_ORDER: usize = 32;
 
 /// The greatest length of a code in a classification.
 pub const MAX_LENGTH: usize = 1024;

@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 use crate::error::invalid;
-use crate::{Code, Error, Field, Limit, MAX_LENGTH, Range, Result};
+use crate::{Code, Error, Field, Limit, MAX_LENGTH, MAX_LENGTHENING_ORDER, Range, Result};
 
 /// Which codes count as the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -135,6 +135,18 @@ impl ProblemSpec {
 
     /// Checks the problem.
     pub fn build(&self) -> Result<Problem> {
+        let problem = self.build_conditions()?;
+        if self.q > MAX_LENGTHENING_ORDER {
+            return Err(Error::TooLarge(format!(
+                "q = {} is past the limit of {MAX_LENGTHENING_ORDER} for a classification",
+                self.q
+            )));
+        }
+        Ok(problem)
+    }
+
+    /// Checks the problem as conditions on given codes, which may be over any field.
+    pub fn build_conditions(&self) -> Result<Problem> {
         let field = Field::new(self.q)?;
         self.check_numbers()?;
         if self.self_orthogonal.is_some_and(|form| Some(form) != Form::invariant(self.q)) {

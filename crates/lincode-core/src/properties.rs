@@ -81,19 +81,38 @@ pub fn divisor(code: &Code) -> Result<usize> {
 pub fn hull_dimension(code: &Code, form: Form) -> Result<usize> {
     let field = code.field();
     let twist = conjugation(field, form)?;
-    let product = |x: &[u8], y: &[u8]| {
-        x.iter().zip(y).fold(0, |sum, (&a, &b)| field.add(sum, field.mul(a, field.frobenius(b, twist))))
-    };
-    let gram = code.rows().map(|x| code.rows().map(|y| product(x, y)).collect::<Vec<_>>());
-    Ok(code.k() - Code::new(field, code.k(), gram)?.k())
+    // A code and its dual have hulls of one dimension.
+    if 2 * code.k() > code.n() {
+        return hull_dimension(&code.dual(), form);
+    }
+    let k = code.k();
+    if k == 0 {
+        return Ok(0);
+    }
+    // The Gram matrix is built by whole rows, from a few conjugate columns at a time, which stay in cache.
+    let (width, mut columns) = (k.next_multiple_of(32), Vec::new());
+    let mut gram = vec![0; k * width];
+    for start in (0..code.n()).step_by(64) {
+        columns.clear();
+        for j in start..code.n().min(start + 64) {
+            columns.extend(code.rows().map(|row| field.frobenius(row[j], twist)));
+            columns.resize(columns.len() + width - k, 0);
+        }
+        for (products, row) in gram.chunks_exact_mut(width).zip(code.rows()) {
+            for (&a, column) in row[start..].iter().zip(columns.chunks_exact(width)) {
+                field.add_multiple(products, a, column);
+            }
+        }
+    }
+    Ok(k - Code::new(field, k, gram.chunks_exact(width).map(|products| &products[..k]))?.k())
 }
 
 /// The power of the Frobenius automorphism that `form` applies to its second argument.
-pub(crate) fn conjugation(field: Field, form: Form) -> Result<usize> {
+fn conjugation(field: Field, form: Form) -> Result<usize> {
     match form {
         Form::Euclidean => Ok(0),
         Form::Hermitian if field.degree().is_multiple_of(2) => Ok(field.degree() / 2),
-        Form::Hermitian => Err(invalid!("{field:?} has no Hermitian form; it needs q = 4, 9, 16 or 25")),
+        Form::Hermitian => Err(invalid!("{field:?} has no Hermitian form; q must be a square")),
     }
 }
 

@@ -1,5 +1,7 @@
 //! Listing codewords, counting them by weight, and the MacWilliams transform.
 
+use std::convert::Infallible;
+
 use num_bigint::{BigInt, BigUint};
 
 use crate::{Code, Error, Field, MAX_WORDS, Result};
@@ -17,24 +19,36 @@ pub fn check_size(field: Field, n: usize, k: usize) -> Result<()> {
 
 /// Visits one word from each one-dimensional subcode, in Gray order.
 pub fn for_each_word(code: &Code, mut visit: impl FnMut(&[u8])) {
+    let Ok(()) = try_for_each_word(code, |word| {
+        visit(word);
+        Ok::<(), Infallible>(())
+    });
+}
+
+/// As [`for_each_word`], until `visit` fails.
+pub fn try_for_each_word<E>(
+    code: &Code,
+    mut visit: impl FnMut(&[u8]) -> std::result::Result<(), E>,
+) -> std::result::Result<(), E> {
     let (field, p) = (code.field(), code.field().p() as u64);
     // The rows times powers of x span the code over the prime field.
     let mut basis: Vec<Vec<u8>> = Vec::new();
     for row in code.rows() {
         let mut word = row.to_vec();
-        visit(&word);
+        visit(&word)?;
         for step in 1..p.pow(basis.len() as u32) {
             let (mut digit, mut rest) = (0, step);
             while rest.is_multiple_of(p) {
                 (digit, rest) = (digit + 1, rest / p);
             }
             field.add_multiple(&mut word, 1, &basis[digit]);
-            visit(&word);
+            visit(&word)?;
         }
         for power in 0..field.degree() as u32 {
             basis.push(row.iter().map(|&a| field.mul(a, p.pow(power) as u8)).collect());
         }
     }
+    Ok(())
 }
 
 /// The weight enumerator, by listing every word.
@@ -59,12 +73,23 @@ pub fn krawtchouk(field: Field, n: usize, w: usize) -> impl Iterator<Item = BigI
 
 /// The weight enumerator of the dual of a code with the given enumerator.
 pub fn macwilliams(field: Field, enumerator: &[u64]) -> Vec<BigUint> {
+    let Ok(dual) = try_macwilliams(field, enumerator, || Ok::<(), Infallible>(()));
+    dual
+}
+
+/// As [`macwilliams`], until `check` fails.
+pub fn try_macwilliams<E>(
+    field: Field,
+    enumerator: &[u64],
+    check: impl Fn() -> std::result::Result<(), E>,
+) -> std::result::Result<Vec<BigUint>, E> {
     let mut sums = vec![BigInt::ZERO; enumerator.len()];
     for (w, &count) in enumerator.iter().enumerate().filter(|(_, count)| **count != 0) {
+        check()?;
         for (sum, value) in sums.iter_mut().zip(krawtchouk(field, enumerator.len() - 1, w)) {
             *sum += value * count;
         }
     }
     let size: u64 = enumerator.iter().sum();
-    sums.into_iter().map(|sum| sum.magnitude() / size).collect()
+    Ok(sums.into_iter().map(|sum| sum.magnitude() / size).collect())
 }

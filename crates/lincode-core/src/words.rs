@@ -3,8 +3,8 @@
 //! The message u in GF(q)^k has the index u_0 + u_1 q + u_2 q^2 + ..., and its word has the entry u.P
 //! at the point P. Tables of these entries turn work on all words into passes over byte arrays.
 
-use crate::Field;
 use crate::simd::Simd;
+use crate::{Field, vectors};
 
 /// A table is padded to whole vectors, and by one more that its filling may overwrite.
 pub fn padded(size: usize) -> usize {
@@ -19,33 +19,12 @@ pub fn projective_size(field: Field, dimension: usize) -> usize {
 /// Sets the `size` entries from `to` to the first `size` ones plus `constant`.
 #[inline(always)]
 fn translate<S: Simd>(s: S, field: Field, table: &mut [u8], size: usize, to: usize, constant: u8) {
-    let (sums, constant) = (s.load(field.sums(constant)), s.splat(constant));
+    let (sums, constant) = (field.sums(constant), s.splat(constant));
     for at in (0..size).step_by(32) {
         let entries = s.load(table[at..].first_chunk().expect("tables are padded"));
-        let moved = if field.p() == 2 { s.xor(entries, constant) } else { s.lookup(sums, entries) };
+        let moved =
+            if field.p() == 2 { s.xor(entries, constant) } else { vectors::lookup(s, field, sums, entries) };
         *table[to + at..].first_chunk_mut().expect("tables are padded") = s.store(moved);
-    }
-}
-
-/// Adds `factor` times `source` to `target`; both are whole vectors.
-#[inline(always)]
-pub fn add_multiple<S: Simd>(s: S, field: Field, target: &mut [u8], factor: u8, source: &[u8]) {
-    if field.p() > 2 && field.degree() > 1 {
-        return field.add_multiple(target, factor, source);
-    }
-    let products = s.load(field.products(factor));
-    for (target, source) in target.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
-        *target = s.store(add(s, field, s.load(target), s.lookup(products, s.load(source))));
-    }
-}
-
-/// The sum, in a prime field or one of characteristic 2.
-#[inline(always)]
-fn add<S: Simd>(s: S, field: Field, a: S::Vector, b: S::Vector) -> S::Vector {
-    if field.p() == 2 {
-        s.xor(a, b)
-    } else {
-        s.min(s.add(a, b), s.sub(s.add(a, b), s.splat(field.p() as u8)))
     }
 }
 
@@ -56,12 +35,15 @@ pub fn fill<S: Simd>(s: S, field: Field, point: &[u8], table: &mut [u8]) {
     let (mut first, mut size, mut rest) = (s.splat(0), 1, point);
     for digits in field.low_digits() {
         let Some((&coordinate, later)) = rest.split_first() else { break };
-        let term = s.lookup(s.load(field.products(coordinate)), s.load(digits));
-        // The fields that `add` cannot serve have just one low digit.
-        first = if size == 1 { term } else { add(s, field, first, term) };
+        let term = vectors::mul(s, field, coordinate, s.load(digits));
+        first = if size == 1 { term } else { vectors::add(s, field, first, term) };
         (size, rest) = (size * field.q(), later);
     }
     *table.first_chunk_mut().expect("tables are padded") = s.store(first);
+    // In a field of more than 32 elements, the first digit alone takes several vectors.
+    if size > 32 {
+        table[..size].copy_from_slice(&field.products(point[0])[..size]);
+    }
     for &coordinate in rest {
         for digit in 1..field.q() {
             translate(s, field, table, size, digit * size, field.mul(digit as u8, coordinate));
@@ -119,11 +101,11 @@ mod tests {
     fn tables_hold_the_inner_products() {
         let mut rng = fastrand::Rng::with_seed(2);
         for (field, isa) in
-            (2..=32).flat_map(Field::new).flat_map(|f| Isa::available().into_iter().map(move |isa| (f, isa)))
+            (2..=256).flat_map(Field::new).flat_map(|f| Isa::available().into_iter().map(move |isa| (f, isa)))
         {
             let q = field.q();
-            for k in 0..=2000usize.ilog(q) {
-                let point: Vec<u8> = (0..k).map(|_| rng.u8(..q as u8)).collect();
+            for k in 0..=2000usize.ilog(q).max(2) {
+                let point: Vec<u8> = (0..k).map(|_| rng.u8(field.elements())).collect();
                 let term = |u: usize, j: u32| field.mul((u / q.pow(j) % q) as u8, point[j as usize]);
                 let product = |u: usize| (0..k).fold(0, |sum, j| field.add(sum, term(u, j)));
                 let mut table = vec![0; padded(q.pow(k))];

@@ -28,7 +28,7 @@ impl Generator {
             Generator::Conway => Some(field.primitive()),
             Generator::Gap(q) => subfield_generator(field, *q),
             Generator::Root(polynomial) => {
-                let mut candidates = [field.primitive()].into_iter().chain(field.p() as u8..field.q() as u8);
+                let mut candidates = [field.primitive()].into_iter().chain(field.elements().skip(field.p()));
                 candidates.find(|&x| is_root(polynomial, field, x))
             }
         }

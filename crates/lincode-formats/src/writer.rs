@@ -158,7 +158,7 @@ impl<W: Write> Writer<W> {
 
     fn change_field(&mut self, field: Field) -> io::Result<()> {
         let (q, first) = (field.q(), self.field.replace(field).is_none());
-        self.elements = (0..q as u8).map(|a| self.format.element(field, a)).collect();
+        self.elements = field.elements().map(|a| self.format.element(field, a)).collect();
         if self.format == Format::Qext && q > 10 {
             tracing::warn!(
                 "over {field:?} the qext format has spaces between entries; other programs may not read it"

@@ -3,7 +3,7 @@
 use num_traits::PrimInt;
 
 use super::pack;
-use crate::{Code, Error, Field, MAX_WORDS, Result, weights};
+use crate::{Code, Error, Field, MAX_WORDS, Result, Watch, weights};
 
 /// The number of minimal codewords, **up to scalar multiples**: the number of minimal supports.
 ///
@@ -21,9 +21,9 @@ pub fn minimal_codewords(code: &Code) -> Result<u64> {
     }
     let (words, sets) = (field.size(k).unwrap_or(u64::MAX), small_sets(n, n - k));
     if words <= MAX_WORDS && words <= sets {
-        Ok(by_rank(code))
+        by_rank(code)
     } else if sets <= MAX_SETS {
-        Ok(by_circuits(code))
+        by_circuits(code)
     } else {
         Err(Error::TooLarge(format!(
             "the minimal codewords of [{n},{k}] codes over {field:?} are past the limit: a code must have at \
@@ -71,10 +71,11 @@ fn by_sieve<B: PrimInt + From<u8>>(code: &Code) -> u64 {
 }
 
 /// A word is minimal if and only if the columns on which it vanishes span a hyperplane.
-fn by_rank(code: &Code) -> u64 {
+fn by_rank(code: &Code) -> Result<u64> {
     let (field, k, points) = (code.field(), code.k(), code.points());
     let (mut count, mut basis, mut pivots) = (0, Vec::new(), Vec::new());
-    weights::for_each_word(code, |word| {
+    let mut pulse = Watch::pulse(code.n() * k * k);
+    weights::try_for_each_word(code, |word| {
         basis.clear();
         pivots.clear();
         for point in points.iter().filter(|point| word[point.columns[0]] == 0) {
@@ -91,23 +92,32 @@ fn by_rank(code: &Code) -> u64 {
             basis.truncate(pivots.len() * k);
         }
         count += u64::from(pivots.len() + 1 == k);
-    });
-    count
+        pulse()
+    })?;
+    Ok(count)
 }
 
 /// The minimal supports are the minimal dependent sets of columns of a parity-check matrix.
-fn by_circuits(code: &Code) -> u64 {
+fn by_circuits(code: &Code) -> Result<u64> {
     let (dual, rank) = (code.dual(), code.n() - code.k());
     if rank == 0 {
-        return code.n() as u64;
+        return Ok(code.n() as u64);
     }
     let column = |j| dual.rows().map(move |row| row[j]).chain(std::iter::repeat_n(0, rank));
-    circuits(code.field(), rank, 0, &(0..code.n()).flat_map(column).collect::<Vec<_>>())
+    let columns: Vec<u8> = (0..code.n()).flat_map(column).collect();
+    circuits(code.field(), rank, 0, &columns, &mut Watch::pulse(columns.len()))
 }
 
 /// The circuits made of `chosen` independent columns and some of the `later` ones. Each later column
 /// comes as its remainder modulo those chosen, then the multiples of them that were taken from it.
-fn circuits(field: Field, rank: usize, chosen: usize, later: &[u8]) -> u64 {
+fn circuits(
+    field: Field,
+    rank: usize,
+    chosen: usize,
+    later: &[u8],
+    pulse: &mut impl FnMut() -> Result<()>,
+) -> Result<u64> {
+    pulse()?;
     let (mut count, mut reduced) = (0, Vec::new());
     for (j, column) in later.chunks_exact(2 * rank).enumerate() {
         let Some(pivot) = column[..rank].iter().position(|&a| a != 0) else {
@@ -121,9 +131,9 @@ fn circuits(field: Field, rank: usize, chosen: usize, later: &[u8]) -> u64 {
             field.add_multiple(other, factor, column);
             other[rank + chosen] = factor;
         }
-        count += circuits(field, rank, chosen + 1, &reduced);
+        count += circuits(field, rank, chosen + 1, &reduced, pulse)?;
     }
-    count
+    Ok(count)
 }
 
 #[cfg(test)]
@@ -141,7 +151,7 @@ mod tests {
             let minimal = |&&s: &&u32| supports.iter().filter(|&&t| t & s == t).count() == 1;
             let expected = supports.iter().filter(minimal).count() as u64;
             assert_eq!(minimal_codewords(&code).unwrap(), expected, "{code:?}");
-            assert_eq!((by_rank(&code), by_circuits(&code)), (expected, expected), "{code:?}");
+            assert_eq!((by_rank(&code), by_circuits(&code)), (Ok(expected), Ok(expected)), "{code:?}");
         }
     }
 

@@ -73,6 +73,22 @@ pub trait Simd: Copy {
     /// One bit for each wide lane of `low` and then `high`, which are all ones or zero.
     fn mask_wide(self, low: Self::Vector, high: Self::Vector) -> u32;
 
+    // The same vectors as 4 long lanes, each of eight bytes.
+    fn load_long(self, values: &[u64; 4]) -> Self::Vector;
+    fn splat_long(self, value: u64) -> Self::Vector;
+    /// In each long lane, the sum of its bytes.
+    fn sum_bytes_long(self, a: Self::Vector) -> Self::Vector;
+
+    /// The number of ones in each long lane.
+    #[inline(always)]
+    fn count_ones_long(self, a: Self::Vector) -> Self::Vector {
+        const LOW: u64 = u64::from_le_bytes([0, 1, 1, 2, 1, 2, 2, 3]);
+        const HIGH: u64 = u64::from_le_bytes([1, 2, 2, 3, 2, 3, 3, 4]);
+        let ones = self.load_long(&[LOW, HIGH, LOW, HIGH]);
+        let low = self.shuffle(ones, self.and(a, self.splat(15)));
+        self.sum_bytes_long(self.add(low, self.shuffle(ones, self.high_nibbles(a))))
+    }
+
     /// Lane j is `table[index[j]]`, for indices below 32.
     #[inline(always)]
     fn lookup(self, table: Self::Vector, index: Self::Vector) -> Self::Vector {
@@ -161,7 +177,8 @@ impl Isa {
 /// [`Isa::chosen`], or the portable code if `LINCODE_ISA` is wrong.
 impl Default for Isa {
     fn default() -> Self {
-        Isa::chosen().unwrap_or(Isa::Portable(Portable))
+        static DEFAULT: OnceLock<Isa> = OnceLock::new();
+        *DEFAULT.get_or_init(|| Isa::chosen().unwrap_or(Isa::Portable(Portable)))
     }
 }
 
@@ -185,6 +202,8 @@ fn every_operation<S: Simd>(s: S, a: &[u8; 32], b: &[u8; 32]) -> (Vec<[u8; 32]>,
         s.add_wide(x, s.splat_wide(mask as u16)),
         s.load_wide(&s.store_wide(y).map(|value| value / 3)),
         s.lookup(x, s.and(y, s.splat(31))),
+        s.sum_bytes_long(x),
+        s.count_ones_long(s.xor(y, s.splat_long(crate::mix(mask.into())))),
     ];
     (vectors.iter().map(|&vector| s.store(vector)).collect(), s.sum(x))
 }

@@ -2,7 +2,7 @@
 //! the whole architecture has, such as SSE2 or NEON.
 
 use wide::bytemuck::cast;
-use wide::{i8x32, u8x16, u8x32, u16x16};
+use wide::{i8x32, u8x16, u8x32, u16x16, u64x4};
 
 use super::Simd;
 
@@ -121,5 +121,23 @@ impl Simd for Portable {
     #[inline(always)]
     fn mask_wide(self, low: u8x32, high: u8x32) -> u32 {
         cast::<_, u16x16>(low).to_bitmask() | cast::<_, u16x16>(high).to_bitmask() << 16
+    }
+
+    #[inline(always)]
+    fn load_long(self, values: &[u64; 4]) -> u8x32 {
+        cast(*values)
+    }
+
+    #[inline(always)]
+    fn splat_long(self, value: u64) -> u8x32 {
+        cast([value; 4])
+    }
+
+    #[inline(always)]
+    fn sum_bytes_long(self, a: u8x32) -> u8x32 {
+        let pairs: u16x16 = cast(a);
+        let pairs: u64x4 = cast((pairs & u16x16::splat(255)) + (pairs >> 8u32));
+        let halves = pairs + (pairs >> 32u32);
+        cast((halves + (halves >> 16u32)) & u64x4::splat(0xffff))
     }
 }

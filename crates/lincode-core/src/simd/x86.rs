@@ -157,4 +157,19 @@ impl<const AVX512: bool> Simd for X86<AVX512> {
                 as u32
         }
     }
+
+    #[inline(always)]
+    fn load_long(self, values: &[u64; 4]) -> __m256i {
+        unsafe { _mm256_loadu_si256(values.as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn splat_long(self, value: u64) -> __m256i {
+        unsafe { _mm256_set1_epi64x(value as i64) }
+    }
+
+    #[inline(always)]
+    fn sum_bytes_long(self, a: __m256i) -> __m256i {
+        unsafe { _mm256_sad_epu8(a, _mm256_setzero_si256()) }
+    }
 }

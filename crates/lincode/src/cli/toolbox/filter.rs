@@ -121,7 +121,7 @@ impl Wanted {
     fn new(spec: &ProblemSpec) -> lincode_core::Result<Self> {
         let mut bare = ProblemSpec::new(spec.q, spec.n);
         (bare.k, bare.equivalence) = (spec.k, spec.equivalence);
-        Ok(Wanted { problem: spec.build()?, constrained: bare != *spec })
+        Ok(Wanted { problem: spec.build_conditions()?, constrained: bare != *spec })
     }
 }
 
@@ -146,7 +146,7 @@ impl Filter {
             codes.cells = [self.n, spec(2).k];
         }
         let (equivalence, is_run, mut sink) = (codes.equivalence, codes.has_run(), self.output.start());
-        let by_field = [const { OnceLock::new() }; 33];
+        let by_field = [const { OnceLock::new() }; lincode_core::MAX_ORDER + 1];
         let keep = |code: &Code, labeller: &mut Labeller| {
             let wanted = by_field[code.field().q()].get_or_init(|| {
                 if is_run && !self.is_invariant(code.field()) {

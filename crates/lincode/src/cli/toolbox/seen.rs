@@ -29,7 +29,7 @@ impl Packed {
     pub fn new(code: &Code) -> Self {
         let (shape, bits) = ((code.field(), code.n(), code.k()), bits(code.field()));
         let (mut bytes, mut word, mut filled) = (Vec::with_capacity(width(shape)), 0u64, 0);
-        for group in code.rows().flat_map(|row| row.chunks(8)) {
+        for group in code.rows().flat_map(|row| row.chunks(7)) {
             word |= group.iter().rev().fold(0, |packed, &a| packed << bits | u64::from(a)) << filled;
             filled += group.len() * bits;
             while filled >= 8 {

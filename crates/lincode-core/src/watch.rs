@@ -1,0 +1,128 @@
+//! Stopping a long computation on one code, and seeing how far it has come.
+//!
+//! A watch holds for all that its thread does within [`Watch::run`], so the functions between the caller
+//! and the long loops need not pass it on.
+
+use std::cell::RefCell;
+use std::ops::RangeInclusive;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::{Error, Result};
+
+thread_local!(static CURRENT: RefCell<Option<Watch>> = const { RefCell::new(None) });
+
+/// How long a computation may take. Time decides only whether there is an answer, and never which.
+#[derive(Clone, Copy, Debug)]
+pub struct Patience {
+    /// Work that is expected to take longer than this is out of reach.
+    pub reach: Duration,
+    /// A search that is out of reach still improves its bounds for this long.
+    pub attempt: Duration,
+    /// Any computation ends after this long.
+    pub limit: Duration,
+}
+
+impl Patience {
+    pub const USUAL: Patience = Patience {
+        reach: Duration::from_secs(24 * 60 * 60),
+        attempt: Duration::from_secs(2),
+        limit: Duration::MAX,
+    };
+
+    /// Uses all of `limit`, and no more.
+    pub fn up_to(limit: Duration) -> Self {
+        Patience { reach: limit, attempt: limit, limit }
+    }
+}
+
+/// A handle on a computation. Its clones are the same watch.
+#[derive(Clone, Debug)]
+pub struct Watch(Arc<State>);
+
+#[derive(Debug)]
+struct State {
+    patience: Patience,
+    start: Instant,
+    stopped: AtomicBool,
+    bounds: Mutex<Option<RangeInclusive<usize>>>,
+}
+
+impl Watch {
+    /// A watch whose time runs from now.
+    pub fn new(patience: Patience) -> Self {
+        let (stopped, bounds) = Default::default();
+        Watch(Arc::new(State { patience, start: Instant::now(), stopped, bounds }))
+    }
+
+    /// The watch that holds on this thread, or else a new one.
+    pub fn current() -> Self {
+        CURRENT.with_borrow(Clone::clone).unwrap_or_else(|| Watch::new(Patience::USUAL))
+    }
+
+    /// Does `work` under this watch.
+    pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
+        struct Restore(Option<Watch>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                CURRENT.set(self.0.take());
+            }
+        }
+        let _restore = Restore(CURRENT.replace(Some(self.clone())));
+        work()
+    }
+
+    /// Makes every later [`Watch::check`] fail.
+    pub fn stop(&self) {
+        self.0.stopped.store(true, Relaxed);
+    }
+
+    /// Fails once the watch is stopped or its time is up, and from then on.
+    pub fn check(&self) -> Result<()> {
+        let limit = self.0.patience.limit;
+        if self.0.stopped.load(Relaxed) {
+            Err(Error::Interrupted("the computation was interrupted".into()))
+        } else if limit != Duration::MAX && self.elapsed() >= limit {
+            Err(Error::TooLarge(format!("the time limit of {} s has passed", limit.as_secs_f64())))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// [`Watch::check`] for the watch that holds on this thread, if there is one.
+    pub fn check_current() -> Result<()> {
+        CURRENT.with_borrow(|watch| watch.as_ref().map_or(Ok(()), Watch::check))
+    }
+
+    /// [`Watch::check_current`] about once a millisecond, in a loop whose steps take `nanoseconds`.
+    pub fn pulse(nanoseconds: usize) -> impl FnMut() -> Result<()> {
+        let mut spent = 0;
+        move || {
+            spent += nanoseconds.max(1);
+            if spent < 1_000_000 {
+                return Ok(());
+            }
+            spent = 0;
+            Watch::check_current()
+        }
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.0.start.elapsed()
+    }
+
+    pub fn patience(&self) -> Patience {
+        self.0.patience
+    }
+
+    /// What is proved so far about the minimum distance that was sought last.
+    pub fn bounds(&self) -> Option<RangeInclusive<usize>> {
+        self.0.bounds.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn set_bounds(&self, bounds: Option<RangeInclusive<usize>>) {
+        *self.0.bounds.lock().unwrap_or_else(PoisonError::into_inner) = bounds;
+    }
+}
