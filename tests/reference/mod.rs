@@ -4,9 +4,12 @@
 
 mod brute_force;
 mod census;
+#[cfg(debug_assertions)]
+mod collisions;
 #[cfg(feature = "nauty")]
 mod differential;
 mod fast;
+mod pins;
 mod problems;
 #[cfg(feature = "nauty")]
 mod second_opinion;

@@ -3,16 +3,20 @@
 use std::cmp::Ordering;
 
 use lincode_core::simd::Isa;
-use lincode_core::{dispatch, mix};
+use lincode_core::{dispatch, mix, steering};
 
 use crate::frame::Frame;
 use crate::incidence::Incidence;
 use crate::tree::Structure;
-use crate::{Columns, Isometry};
+use crate::{Columns, Isometry, PairColours};
 
 /// A point singled out at depth i keeps the colour i + 1. All others have hashes with this bit set, so a
 /// collision of hashes can cost time, but cannot undo progress.
 const HASHED: u32 = 1 << 31;
+
+/// With colours of pairs, singling out a point or two nearly always splits every cell that can be split.
+/// Whole rounds of refinement, which cost a row for each point, start at this depth.
+const THOROUGH_DEPTH: usize = 3;
 
 /// The memory of a [`Geometry`].
 #[derive(Default)]
@@ -24,6 +28,7 @@ pub struct Workspace {
     colours: Vec<u32>,
     cells: Vec<usize>,
     slots: Vec<u32>,
+    sums: Vec<u32>,
     /// The newest colouring, as sorted pairs of colour and point.
     sorted: Vec<u64>,
     order: Vec<u32>,
@@ -48,13 +53,20 @@ pub struct Geometry<'a> {
     columns: &'a Columns,
     twists: usize,
     memory: &'a mut Workspace,
+    /// What refines in place of the words.
+    pairs: Option<&'a mut dyn PairColours>,
+}
+
+#[inline(always)]
+fn hashed(hash: u32) -> u32 {
+    steering::cut(hash.into()) as u32 | HASHED
 }
 
 #[inline(always)]
 fn recolour(colour: &mut u32, news: u32) {
     let x = (*colour ^ news).wrapping_mul(0x85eb_ca6b);
     let hash = (x ^ x >> 15).wrapping_mul(0xc2b2_ae35);
-    *colour = if *colour >= HASHED { (hash ^ hash >> 13) | HASHED } else { *colour };
+    *colour = if *colour >= HASHED { hashed(hash ^ hash >> 13) } else { *colour };
 }
 
 impl<'a> Geometry<'a> {
@@ -63,22 +75,48 @@ impl<'a> Geometry<'a> {
         dispatch!(memory.isa, s => memory.incidence.build(s, columns));
         let words = lincode_core::words::projective_size(columns.field, columns.dimension);
         memory.work += (500 + columns.count() * (60 + words / 6) + 3 * words) as u64;
+        Geometry::start(columns, twists, memory, None)
+    }
+
+    /// As [`Geometry::new`], but no word is listed: `pairs` refine.
+    pub fn with_pairs(
+        columns: &'a Columns,
+        twists: usize,
+        memory: &'a mut Workspace,
+        pairs: &'a mut dyn PairColours,
+    ) -> Self {
+        Geometry::start(columns, twists, memory, Some(pairs))
+    }
+
+    fn start(
+        columns: &'a Columns,
+        twists: usize,
+        memory: &'a mut Workspace,
+        pairs: Option<&'a mut dyn PairColours>,
+    ) -> Self {
         memory.generators.clear();
         memory.colours.clear();
-        memory.colours.extend(columns.colours.iter().map(|&colour| mix(colour) as u32 | HASHED));
+        memory.colours.extend(columns.colours.iter().map(|&colour| hashed(mix(colour) as u32)));
         memory.cells.clear();
         memory.cells.push(1.min(columns.count()));
-        Geometry { columns, twists, memory }
+        Geometry { columns, twists, memory, pairs }
     }
 
     pub fn root_colours(&self) -> &[u32] {
         &self.memory.colours[..self.columns.count()]
     }
 
-    /// One round of refinement against the words; whether another may split more.
+    /// One round of refinement against the words or pairs; whether another may split more.
     pub fn refine_once(&mut self, depth: usize) -> bool {
         let (m, memory) = (self.columns.count(), &mut *self.memory);
         let colours = &mut memory.colours[depth * m..][..m];
+        if let Some(pairs) = &mut self.pairs {
+            memory.sums.clear();
+            memory.sums.extend((0..m).map(|point| crate::pairs::spread(pairs.row(point), colours)));
+            colours.iter_mut().zip(&memory.sums).for_each(|(colour, &sum)| recolour(colour, sum));
+            memory.work += (m * m) as u64;
+            return self.recount(depth);
+        }
         dispatch!(memory.isa, s => {
             let sums = memory.incidence.spread(s, colours);
             colours.iter_mut().zip(sums).for_each(|(colour, &sum)| recolour(colour, sum.into()));
@@ -87,7 +125,7 @@ impl<'a> Geometry<'a> {
         self.recount(depth)
     }
 
-    /// Counts the cells; whether they are more than before, and fewer than the points.
+    /// Counts the cells; whether they are more than ever, and fewer than the points.
     fn recount(&mut self, depth: usize) -> bool {
         let (m, memory) = (self.columns.count(), &mut *self.memory);
         memory.slots.clear();
@@ -101,7 +139,10 @@ impl<'a> Geometry<'a> {
             cells += usize::from(memory.slots[slot] == 0);
             memory.slots[slot] = colour;
         }
-        std::mem::replace(&mut memory.cells[depth], cells) < cells && cells < m
+        // Colliding colours merge cells. Keeping the record makes refinement end all the same.
+        let record = memory.cells[depth];
+        memory.cells[depth] = record.max(cells);
+        record < cells && cells < m
     }
 
     /// Refines until nothing splits, and returns an invariant of the colouring.
@@ -111,9 +152,20 @@ impl<'a> Geometry<'a> {
             while self.refine_once(depth) {}
             // Supports cannot tell the points of an arc apart, but their coordinates can.
             if self.columns.field.q() == 2 || self.memory.cells[depth] == m || !self.refine_by_frame(depth) {
-                return self.memory.colours[depth * m..][..m].iter().map(|&colour| u64::from(colour)).sum();
+                return self.invariant(depth);
             }
         }
+    }
+
+    fn invariant(&self, depth: usize) -> u64 {
+        let m = self.columns.count();
+        self.memory.colours[depth * m..][..m].iter().map(|&colour| u64::from(colour)).sum()
+    }
+
+    /// Whether every point has a colour of its own.
+    pub fn is_discrete(&mut self, depth: usize) -> bool {
+        self.recount(depth);
+        self.memory.cells[depth] >= self.columns.count()
     }
 
     fn sort(&mut self, depth: usize) {
@@ -232,6 +284,14 @@ impl Structure for Geometry<'_> {
         memory.colours[(depth + 1) * m + point as usize] = depth as u32 + 1;
         memory.cells.truncate(depth + 1);
         memory.cells.push(memory.cells[depth] + 1);
+        if let Some(pairs) = &mut self.pairs {
+            let colours = memory.colours[(depth + 1) * m..].iter_mut();
+            colours.zip(pairs.row(point as usize)).for_each(|(colour, &pair)| recolour(colour, pair));
+            memory.work += 2 * m as u64;
+            if depth + 1 < THOROUGH_DEPTH || self.is_discrete(depth + 1) {
+                return self.invariant(depth + 1);
+            }
+        }
         self.refine(depth + 1)
     }
 
@@ -247,6 +307,10 @@ impl Structure for Geometry<'_> {
         leaf.formed = false;
         leaf.order.clear();
         leaf.order.extend(self.memory.sorted.iter().map(|&pair| pair as u32));
+    }
+
+    fn position(&self, leaf: &Leaf, point: u32) -> usize {
+        leaf.order.iter().take_while(|&&other| other != point).count()
     }
 
     fn compare(&mut self, a: &mut Leaf, b: &mut Leaf, images: &mut Vec<u32>) -> Ordering {

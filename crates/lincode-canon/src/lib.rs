@@ -3,7 +3,8 @@
 //! [`tree`] is the search by individualisation and refinement, for any representation. For codes it
 //! runs on coloured points: `twins` merges repeated columns, `points` passes to the dual where that
 //! is smaller, and `geometry` refines with `incidence` (rare words) and `frame` (coordinates).
-//! Binary codes of at most 32 points take the faster way of [`short`].
+//! Binary codes of at most 32 points take the faster way of [`short`], and a caller that knows colours of
+//! [`pairs`] of points need list no word.
 //!
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
@@ -13,6 +14,7 @@ mod geometry;
 mod incidence;
 mod isometry;
 mod labeller;
+pub mod pairs;
 mod points;
 pub mod short;
 pub mod tree;
@@ -21,4 +23,5 @@ mod twins;
 pub use columns::Columns;
 pub use isometry::Isometry;
 pub use labeller::{Canonical, Group, Labeller};
+pub use pairs::{PairColours, PairLabeller};
 pub use points::PointLabeller;

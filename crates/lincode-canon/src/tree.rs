@@ -1,10 +1,14 @@
 //! The search tree of individualisation and refinement (McKay, Practical graph isomorphism, 1981).
 //!
 //! A node is a colouring of points, and its children each single out one point of a target cell. A
-//! leaf orders the points. Leaves are ranked by the invariants along their paths and then by the
-//! reordered object; the greatest is canonical, and two that tie differ by an automorphism.
+//! leaf orders the points. Leaves are ranked by the hashed invariants along their paths, then by the
+//! reordered object, and then by where the points of their paths stand in it. The greatest is canonical.
+//! The last two keys are exact, so two leaves that tie differ by an automorphism that maps the one path to
+//! the other, whatever the hashes.
 
 use std::cmp::Ordering;
+
+use lincode_core::steering;
 
 /// An object with a stack of colourings, of which number 0 is set before the search. Everything here
 /// must commute with isomorphisms.
@@ -20,6 +24,9 @@ pub trait Structure {
     fn target_cell(&mut self, depth: usize, cell: &mut Vec<u32>);
 
     fn leaf(&mut self, depth: usize, leaf: &mut Self::Leaf);
+
+    /// Where `point` stands in the order of `leaf`.
+    fn position(&self, leaf: &Self::Leaf, point: u32) -> usize;
 
     /// Compares the object as two leaves order it. If they tie, appends the image of each point under
     /// the automorphism from `a` to `b`.
@@ -143,7 +150,7 @@ impl<L> Tree<L> {
                 continue;
             }
             let known = self.generators.len();
-            self.current.trace.push(structure.individualise(depth, point));
+            self.current.trace.push(steering::cut(structure.individualise(depth, point)));
             self.current.path.push(point);
             if self.is_promising() {
                 structure.target_cell(depth + 1, &mut self.cells);
@@ -226,13 +233,17 @@ impl<L> Tree<L> {
         let mut rank = Ordering::Less;
         let best = self.improved.then_some(&mut self.best_route);
         for route in [Some(&mut self.first_route), best].into_iter().flatten() {
-            rank = (self.current.trace.cmp(&route.trace)).then_with(|| {
-                structure.compare(&mut route.leaf, &mut self.current.leaf, &mut self.generators).reverse()
-            });
+            let known = self.generators.len();
+            rank = (self.current.trace.cmp(&route.trace))
+                .then_with(|| {
+                    structure.compare(&mut route.leaf, &mut self.current.leaf, &mut self.generators).reverse()
+                })
+                .then_with(|| self.current.positions(structure).cmp(route.positions(structure)));
             if rank.is_eq() {
                 // The automorphism maps the finished branch to the current one, from their fork down.
                 return route.path.iter().zip(&self.current.path).take_while(|(a, b)| a == b).count();
             }
+            self.generators.truncate(known);
         }
         self.beaten = self.goal == Goal::Transitive;
         if rank.is_gt() && self.seeks_best() {
@@ -245,6 +256,10 @@ impl<L> Tree<L> {
 }
 
 impl<L> Route<L> {
+    fn positions(&self, structure: &impl Structure<Leaf = L>) -> impl Iterator<Item = usize> {
+        self.path.iter().map(|&point| structure.position(&self.leaf, point))
+    }
+
     fn take_from(&mut self, other: &mut Self) {
         self.path.clone_from(&other.path);
         self.trace.clone_from(&other.trace);

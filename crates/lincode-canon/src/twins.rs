@@ -1,6 +1,6 @@
 //! Merging columns that have one colour and span one point, so that the search never permutes them.
 
-use lincode_core::mix;
+use lincode_core::{mix, steering};
 
 use crate::{Columns, Isometry};
 
@@ -29,8 +29,8 @@ impl Twins {
             merged.entries.extend_from_slice(columns.column(j));
             let scalar = columns.field.normalise(&mut merged.entries[start..]).max(1);
             let point = &merged.entries[start..];
-            let mut slot =
-                mix(point.iter().fold(colour, |hash, &a| hash.rotate_left(5) ^ u64::from(a))) as usize;
+            let hash = mix(point.iter().fold(colour, |hash, &a| hash.rotate_left(5) ^ u64::from(a)));
+            let mut slot = steering::cut(hash) as usize;
             let class = loop {
                 slot &= self.slots.len() - 1;
                 match self.slots[slot] as usize {

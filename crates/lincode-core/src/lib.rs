@@ -12,6 +12,7 @@ pub mod properties;
 mod range;
 pub mod simd;
 pub mod statistic;
+pub mod steering;
 mod systematic;
 pub mod vectors;
 mod watch;

@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::ControlFlow;
 
 use lincode_canon::Labeller;
-use lincode_core::{Code, Systematic};
+use lincode_core::{Code, Systematic, steering};
 use lincode_search::{Certificate, Family};
 use lincode_store::{Header, Method, Result, Run, ShardId};
 use num_bigint::{BigInt, BigUint};
@@ -61,7 +61,7 @@ fn fingerprint(value: &impl Hash) -> u128 {
     value.hash(&mut hasher);
     let first = hasher.finish();
     hasher.write_u8(0);
-    u128::from(first) << 64 | u128::from(hasher.finish())
+    u128::from(steering::cut(first)) << 64 | u128::from(steering::cut(hasher.finish()))
 }
 
 struct Inspector<'a> {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::{BuildHasher, RandomState};
 
 use lincode_canon::Labeller;
-use lincode_core::{Code, Systematic, weights};
+use lincode_core::{Code, Systematic, steering, weights};
 use lincode_search::{Family, Part};
 use lincode_store::{Destination, Findings, Reach, Result, Run, ShardId, Task};
 use num_rational::BigRational;
@@ -145,7 +145,7 @@ impl Narrower<'_> {
         for step in steps {
             for (index, code) in codes(step)?.iter().map(Systematic::to_code).enumerate() {
                 let own = form(&code)?.code;
-                let alike = seen.entry(hasher.hash_one(&own)).or_default();
+                let alike = seen.entry(steering::cut(hasher.hash_one(&own))).or_default();
                 for &(earlier, index) in alike.iter() {
                     let Some(rival) = codes(earlier)?.get(index).map(Systematic::to_code) else { continue };
                     if form(&rival)?.code == own {

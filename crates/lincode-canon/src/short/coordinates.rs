@@ -6,8 +6,8 @@
 
 use std::cmp::Ordering;
 
-use lincode_core::mix;
 use lincode_core::simd::{Lanes, Simd};
+use lincode_core::{mix, steering};
 
 use super::{Classes, bits};
 use crate::tree::{Structure, Tree};
@@ -80,7 +80,12 @@ const NOISE: [[u8; 32]; 2] = {
 #[inline(always)]
 fn scramble<S: Simd>(s: S, a: S::Vector) -> S::Vector {
     let high = s.shuffle(s.load(&NOISE[0]), s.high_nibbles(a));
-    s.xor(high, s.shuffle(s.load(&NOISE[1]), s.and(a, s.splat(15))))
+    cut(s, s.xor(high, s.shuffle(s.load(&NOISE[1]), s.and(a, s.splat(15)))))
+}
+
+#[inline(always)]
+fn cut<S: Simd>(s: S, hashes: S::Vector) -> S::Vector {
+    s.and(hashes, s.splat(steering::mask() as u8))
 }
 
 impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
@@ -109,8 +114,13 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
     }
 
     #[inline(always)]
+    fn fingerprint(&self, x: usize) -> S::Vector {
+        cut(self.fingerprints.simd(), self.fingerprints.of(x))
+    }
+
+    #[inline(always)]
     fn profile(&self, lane: usize) -> S::Vector {
-        self.fingerprints.of(self.columns[lane % 32].into())
+        self.fingerprint(self.columns[lane % 32].into())
     }
 
     /// Keys 3 and 4 of the parent rule for the lane `own` against `rivals`, which have its colour: whether
@@ -122,12 +132,13 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
         if rivals == 0 && !group {
             return true;
         }
-        let (covers, lanes) = (self.fingerprints.of(0), s.expand(self.lanes()));
+        let (covers, lanes) = (self.fingerprint(0), s.expand(self.lanes()));
         let colours = scramble(s, covers);
-        let bar = s.sum(s.and(scramble(s, s.add(self.profile(own), colours)), lanes));
+        let bar = steering::cut(s.sum(s.and(scramble(s, s.add(self.profile(own), colours)), lanes)).into());
         for rival in bits(rivals) {
             self.memory.work += 20;
-            let score = s.sum(s.and(scramble(s, s.add(self.profile(rival), colours)), lanes));
+            let score =
+                steering::cut(s.sum(s.and(scramble(s, s.add(self.profile(rival), colours)), lanes)).into());
             if score > bar {
                 return false;
             }
@@ -149,7 +160,7 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
     #[inline(always)]
     pub fn colour_root(&mut self) {
         let (s, colours) = (self.fingerprints.simd(), self.fingerprints.simd().load(&self.colours.0));
-        let covers = self.fingerprints.of(0);
+        let covers = self.fingerprint(0);
         let values = self.spread(s.add(covers, scramble(s, colours)), covers);
         self.start(values);
     }
@@ -229,7 +240,7 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
             return 0;
         }
         let ranks = s.load(&node.ranks.0);
-        let values = s.and(self.spanned(depth), s.expand(!node.fixed));
+        let values = s.and(cut(s, self.spanned(depth)), s.expand(!node.fixed));
         let values = self.spread(ranks, values);
         self.rerank(depth, s.add(ranks, ranks), values)
     }
@@ -299,7 +310,7 @@ impl<S: Simd, F: Fingerprints<Simd = S>> Structure for Coordinates<'_, F> {
                     (node.fixed | class, node.sum ^ usize::from(self.columns[point as usize % 32]));
                 let mut values = self.profile(point as usize);
                 if depth > 0 {
-                    values = s.add(values, scramble(s, self.fingerprints.of(sum)));
+                    values = s.add(values, scramble(s, self.fingerprint(sum)));
                 }
                 let ranks = s.load(&node.ranks.0);
                 let keys = s.sub(s.add(ranks, ranks), s.expand(class));
@@ -339,6 +350,11 @@ impl<S: Simd, F: Fingerprints<Simd = S>> Structure for Coordinates<'_, F> {
         for &class in self.twins.iter() {
             (0..).zip(bits(class)).for_each(|(place, lane)| leaf.0.0[lane % 32] += place);
         }
+    }
+
+    #[inline(always)]
+    fn position(&self, leaf: &Leaf, point: u32) -> usize {
+        leaf.0.0[point as usize % 32].into()
     }
 
     fn compare(&mut self, a: &mut Leaf, b: &mut Leaf, images: &mut Vec<u32>) -> Ordering {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use lincode_core::Field;
+use lincode_core::{Field, steering};
 
 /// A point (P | a) of a child and its multiplicity, where P is a point of the parent.
 ///
@@ -45,9 +45,9 @@ impl Share {
 #[inline]
 pub fn prefix_key(shares: &[Share], depth: usize) -> u64 {
     let prefix = shares.iter().take_while(|share| share.point() < depth);
-    prefix.fold(0, |key: u64, share| {
+    steering::cut(prefix.fold(0, |key: u64, share| {
         (key.rotate_left(23) ^ u64::from(share.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    })
+    }))
 }
 
 /// Maps each value a in one point's split to `factor` (a + `shift`), and sorts the split again.

@@ -108,5 +108,5 @@ impl Seen {
 }
 
 fn hash(bytes: &[u8]) -> u64 {
-    FxBuildHasher.hash_one(bytes)
+    lincode_core::steering::cut(FxBuildHasher.hash_one(bytes))
 }
