@@ -1,12 +1,17 @@
 #!/bin/bash
-# Makes the stored run that the tests open. Do not replace the run of a format that has been released.
+# Makes the stored runs that the tests open, with a build that writes FORMAT. Do not replace the runs of a format
+# that has been released.
 #
-#     scripts/make-run-fixture.sh PATH_TO_LINCODE
+#     scripts/make-run-fixture.sh PATH_TO_LINCODE FORMAT
 set -euo pipefail
 
-lincode=${1:?usage: $0 PATH_TO_LINCODE}
-fixture=$(dirname "$0")/../tests/runs/format-1
+usage="usage: $0 PATH_TO_LINCODE FORMAT"
+lincode=${1:?$usage}
+fixture=$(dirname "$0")/../tests/runs/format-${2:?$usage}
+export LINCODE_HOST=fixture
 
-rm -rf "$fixture"
-# The step limit gives it several stages.
-LINCODE_HOST=fixture "$lincode" classify -q 2 -d 3 -n ..9 --certify --statistic aut --shards 2 --step-limit 1 --out "$fixture"
+rm -rf "$fixture" "$fixture-unfinished"
+# The step limits give them several stages.
+"$lincode" classify -q 2 -d 3 -n ..9 --certify --statistic aut --shards 2 --step-limit 1 --out "$fixture"
+"$lincode" plan -q 13 -d 7 -n 9 -k 3 --certify --shards 6 --step-limit 20000000 --out "$fixture-unfinished"
+"$lincode" work "$fixture-unfinished" --task 0/2

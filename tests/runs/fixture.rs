@@ -1,10 +1,10 @@
 //! A run that was stored in format 1 must open for ever.
 //!
-//! `format-1/` was made by `scripts/make-run-fixture.sh`. Once a version is released, it must not change.
+//! The fixtures were made by `scripts/make-run-fixture.sh`. Once a version is released, they must not change.
 
 use super::hostile::Envelope;
 use super::*;
-use crate::support::repository;
+use crate::support::{VERIFY, repository};
 
 const PROBLEM: &str = "-q 2 -d 3 -n ..9";
 
@@ -23,6 +23,31 @@ fn the_stored_run_opens_whole() {
         run.plan_paths(id.stage).iter().for_each(|path| run.check_plan(id.stage, path).unwrap());
     }
     super::agreement::assert_one_of_each_class(&directory, PROBLEM);
+}
+
+/// Half of its first stage is done. A parent there is divided into parts, some done and some not.
+#[test]
+fn an_unfinished_run_finishes_as_its_own_version_would_have() {
+    let place = Place::new();
+    exits(0, Command::new("cp").arg("-R").arg(repository("tests/runs/format-1-unfinished")).arg(&place.path));
+    let run = lincode_store::Run::open(&place.path).unwrap();
+    let divided = |done: bool| {
+        let shards = run.shards().filter(|&id| run.read_header(id).is_ok() == done);
+        shards.flat_map(|id| run.read_shard(id).unwrap()).any(|task| task.part.count > 1)
+    };
+    assert!(divided(true) && divided(false));
+
+    exits(3, &mut place.command("collect"));
+    exits(0, &mut place.command("classify -q 13 -d 7 -n 9 -k 3 --certify --out"));
+    assert_eq!(place.counts(), Counts::from([((9, 3), 110)]));
+    assert_eq!(place.digest(), "8871710aeb8dca9a1afeb71db47bd244cd2304a0cb6bcb6419f0c3edd0853f11");
+    exits(0, Command::new(VERIFY).arg(&place.path).args(["--deep", "--sample", "1"]));
+}
+
+#[test]
+fn the_stored_run_reruns_alike() {
+    let directory = repository("tests/runs/format-1");
+    exits(0, Command::new(VERIFY).arg(directory).args(["--deep", "--sample", "1"]));
 }
 
 #[test]
