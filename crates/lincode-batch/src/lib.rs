@@ -7,8 +7,6 @@ mod coordinator;
 mod launcher;
 mod memory;
 mod monitor;
-#[cfg(feature = "mpi")]
-pub mod mpi;
 mod observer;
 mod schedule;
 mod seeds;
@@ -18,6 +16,8 @@ mod worker;
 
 pub use coordinator::{Forecast, advance, check_request, plan, suggested_tasks};
 pub use launcher::Launcher;
+#[cfg(feature = "mpi")]
+pub use launcher::mpi;
 pub use memory::{Hooks, classify};
 pub use monitor::Monitor;
 pub use schedule::{Share, pending, work, work_on, work_share};

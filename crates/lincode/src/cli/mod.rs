@@ -1,7 +1,9 @@
 //! The command lines of `lincode` and `lincode-verify`. Not part of the library's interface.
 
 mod problem;
+mod report;
 mod run;
+mod slurm;
 mod theory;
 mod toolbox;
 mod verify;
@@ -35,8 +37,9 @@ struct Lincode {
 enum Command {
     #[command(flatten)]
     Run(run::Command),
+    Report(report::Report),
     #[command(flatten)]
-    Cluster(verify::Command),
+    Slurm(slurm::Command),
     #[command(flatten)]
     Toolbox(toolbox::Command),
     #[command(flatten)]
@@ -100,7 +103,8 @@ pub fn lincode_main() -> ExitCode {
     logging.start();
     exit_code(match command {
         Command::Run(command) => command.run(),
-        Command::Cluster(command) => command.run(),
+        Command::Report(command) => run::outcome_of(command.run()),
+        Command::Slurm(command) => command.run(),
         Command::Toolbox(command) => command.run(),
         Command::Theory(command) => command.run(),
     })

@@ -1,9 +1,7 @@
-//! `lincode-verify`, and the commands built on the audit: `lincode report` and the Slurm script.
+//! `lincode-verify`.
 
-mod checks;
-mod report;
-mod slurm;
-mod verdict;
+pub(in crate::cli) mod checks;
+pub(in crate::cli) mod verdict;
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -15,31 +13,7 @@ use lincode_batch::{Launcher, Share};
 
 use self::checks::CheckArgs;
 use self::verdict::Verdict;
-use super::run::outcome_of;
 use super::{Logging, Outcome};
-
-#[derive(clap::Subcommand)]
-pub enum Command {
-    Report(report::Report),
-    /// Print the batch script that carries a run through Slurm
-    #[command(after_help = slurm::EXAMPLES)]
-    SlurmScript,
-    /// What the batch script runs
-    #[command(hide = true)]
-    SlurmJob(slurm::SlurmJob),
-}
-
-impl Command {
-    pub fn run(self) -> Result<Outcome> {
-        outcome_of(match self {
-            Command::Report(command) => command.run(),
-            Command::SlurmScript => {
-                Ok(io::stdout().write_all(slurm::SCRIPT.as_bytes()).map(|()| Outcome::Done)?)
-            }
-            Command::SlurmJob(command) => command.run(),
-        })
-    }
-}
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,5 +1,8 @@
 //! Noticing that this process is one of several, from its environment alone.
 
+#[cfg(feature = "mpi")]
+pub mod mpi;
+
 use crate::Share;
 
 /// `mpirun` or `srun`, when it has started more than one copy of this program.

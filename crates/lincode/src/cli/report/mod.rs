@@ -12,11 +12,11 @@ use lincode_batch::Summary;
 use lincode_batch::audit::Auditor;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::checks::CheckArgs;
-use super::verdict::{Verdict, matrix};
 use crate::cli::Outcome;
 use crate::cli::run::units::{counted, time};
 use crate::cli::run::{caveat, say};
+use crate::cli::verify::checks::CheckArgs;
+use crate::cli::verify::verdict::{Verdict, matrix};
 
 /// The page lists no more findings than this.
 const LISTED: usize = 50;

@@ -9,6 +9,7 @@ mod scheduler;
 mod step;
 
 use std::ffi::OsString;
+use std::io::{self, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
@@ -20,12 +21,12 @@ use serde::{Deserialize, Serialize};
 
 use self::scheduler::{Job, Submitter};
 use crate::cli::Outcome;
-use crate::cli::run::Plan;
+use crate::cli::run::{Plan, outcome_of};
 
 /// A link to `slurm/extend.sh`, which `cargo package` replaces by the file.
-pub const SCRIPT: &str = include_str!("extend.sh");
+const SCRIPT: &str = include_str!("extend.sh");
 
-pub const EXAMPLES: &str = "\
+const EXAMPLES: &str = "\
 Examples:
   lincode slurm-script > extend.sh
   sbatch extend.sh run
@@ -33,6 +34,25 @@ Examples:
 
 /// The first argument of the script in the jobs that it submits itself. A [`Role`] follows.
 const ROLE: &str = "--role";
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Print the batch script that carries a run through Slurm
+    #[command(after_help = EXAMPLES)]
+    SlurmScript,
+    /// What the batch script runs
+    #[command(hide = true)]
+    SlurmJob(SlurmJob),
+}
+
+impl Command {
+    pub fn run(self) -> Result<Outcome> {
+        match self {
+            Command::SlurmScript => Ok(io::stdout().write_all(SCRIPT.as_bytes()).map(|()| Outcome::Done)?),
+            Command::SlurmJob(command) => outcome_of(command.run()),
+        }
+    }
+}
 
 #[derive(Args)]
 pub struct SlurmJob {
