@@ -78,6 +78,8 @@ fn fill_disk(fixture: &Fixture, files: usize, rng: &mut Rng) {
 fn inject(fixture: &Fixture, fault: Fault, rng: &mut Rng) {
     let mut files: Vec<(PathBuf, Vec<u8>)> =
         snapshot(&fixture.path).into_iter().map(|(path, bytes)| (fixture.path.join(path), bytes)).collect();
+    // The notes on planning time have no bearing on any result.
+    files.retain(|(path, _)| path.extension().is_none_or(|extension| extension != "cpu"));
     rng.shuffle(&mut files);
     let (path, mut bytes) = files[0].clone();
     let (run, place) = (fixture.run(), rng.usize(..bytes.len()));

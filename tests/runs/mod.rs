@@ -1,6 +1,7 @@
 //! `classify`, `plan`, `work`, `status` and `collect`.
 
 mod agreement;
+mod cpu_time;
 mod fixture;
 mod hostile;
 mod interruption;

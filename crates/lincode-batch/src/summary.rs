@@ -7,23 +7,26 @@ use lincode_core::statistic::{Property, Statistics};
 use lincode_search::Certificate;
 use lincode_store::{Check, Counts, Digest, Result, Run, Survey};
 
+use crate::PlanningTime;
+
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
     pub counts: Counts,
     /// Empty unless the classification certifies.
     pub certificate: Certificate,
     pub statistics: BTreeMap<Property, Statistics>,
-    /// The workers' CPU time.
+    /// The CPU time of planning and of the workers.
     pub cpu: Duration,
+    pub planning: PlanningTime,
     /// The digest of the run; a classification in memory has none.
     pub digest: Option<Digest>,
 }
 
 impl Summary {
     /// The sums over the sound outputs. They are final only if the survey is complete.
-    pub fn of(survey: &Survey) -> Self {
-        let mut summary =
-            Summary { counts: survey.counts(), digest: Some(survey.digest()), ..Summary::default() };
+    pub fn of(run: &Run, survey: &Survey) -> Self {
+        let (counts, digest, planning) = (survey.counts(), Some(survey.digest()), PlanningTime::of(run));
+        let mut summary = Summary { counts, digest, cpu: planning.cpu, planning, ..Summary::default() };
         for header in &survey.done {
             summary.add(&header.findings.certificate, &header.findings.statistics, header.provenance.cpu);
         }
@@ -50,5 +53,5 @@ impl Summary {
 
 /// The result of a complete and undamaged run. The caller must still look at the certificate.
 pub fn collect(run: &Run, check: Check) -> Result<Summary> {
-    Ok(Summary::of(&run.completed(check)?))
+    Ok(Summary::of(run, &run.completed(check)?))
 }

@@ -47,18 +47,22 @@ pub struct Worker<'a> {
     search: Option<Search>,
     /// Searches that have finished a shard. Their memory serves again, and has no bearing on what they find.
     spare: Arc<Mutex<Vec<Search>>>,
+    /// The CPU time of setting up the search, until the first output has been charged with it.
+    setup: Arc<Mutex<Duration>>,
 }
 
 impl<'a> Worker<'a> {
     /// Fails if the run was planned under another version of the parent rule.
     pub fn new(run: &'a Run, monitor: &'a Monitor) -> Result<Self> {
         check_rule(run)?;
+        let start = cpu_time(ClockId::ThreadCPUTime);
         let options = Options { certify: run.settings().certify, ..Options::default() };
         let search = match run.settings().method {
             Method::Fast => Some(Search::new(run.problem(), options)?),
             Method::Reference => lincode_reference::check(run.problem()).map(|()| None)?,
         };
-        Ok(Worker { run, monitor, search, spare: Arc::default() })
+        let setup = Arc::new(Mutex::new(cpu_time(ClockId::ThreadCPUTime).saturating_sub(start)));
+        Ok(Worker { run, monitor, search, spare: Arc::default(), setup })
     }
 
     /// Reads the shard file and does its tasks. If the monitor stops it, it gives [`Error::Incomplete`].
@@ -102,6 +106,7 @@ impl<'a> Worker<'a> {
         if let Ok(mut spare) = self.spare.lock() {
             spare.extend(search);
         }
+        let setup = self.setup.lock().map(|mut setup| std::mem::take(&mut *setup)).unwrap_or_default();
         recorder.writer.finish(|header| {
             header.findings.certificate = certificate;
             header.findings.statistics = recorder.observer.statistics;
@@ -109,7 +114,7 @@ impl<'a> Worker<'a> {
             header.provenance = Provenance {
                 host: host(),
                 build: format!("lincode {} {}", env!("CARGO_PKG_VERSION"), std::env::consts::ARCH),
-                cpu: cpu_time(clock).saturating_sub(cpu_start),
+                cpu: cpu_time(clock).saturating_sub(cpu_start) + setup,
                 wall: start.elapsed(),
                 finished: SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs()),
             };

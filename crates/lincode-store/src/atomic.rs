@@ -15,6 +15,13 @@ pub fn is_temporary(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(TEMPORARY.as_bytes()))
 }
 
+/// Replaces the file at `path` in one step, and waits until it is on the disk.
+pub fn write_durably(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut file = Pending::create(path)?;
+    file.write(bytes)?;
+    file.commit()
+}
+
 /// A file that is written beside its target. Dropping it leaves nothing behind.
 pub(crate) struct Pending {
     file: NamedTempFile,

@@ -18,7 +18,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-pub use atomic::is_temporary;
+pub use atomic::{is_temporary, write_durably};
 pub use counts::{Counts, Tally};
 pub use digest::Digest;
 pub use error::{Defect, Error, Result};

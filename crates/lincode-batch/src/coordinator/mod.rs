@@ -17,9 +17,10 @@ use lincode_store::{
     Check, Defect, Draft, Error, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings, Task,
 };
 pub use probe::Forecast;
+use rustix::time::ClockId::ProcessCPUTime;
 
-use crate::worker::check_rule;
-use crate::{Monitor, Seeds};
+use crate::worker::{check_rule, cpu_time};
+use crate::{Monitor, Seeds, planning_time};
 
 /// Refuses at once what cannot be done.
 pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
@@ -52,7 +53,10 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
         // A problem past a limit must leave no directory behind.
         let search = search_for(&problem, &settings)?;
         Run::prepare(directory)?;
-        Run::create(directory, &problem, &settings, &draft(search, &settings, parents, monitor)?)?
+        let run = Run::create(directory, &problem, &settings, &draft(search, &settings, parents, monitor)?)?;
+        // All that the process did before, such as choosing the seeds, was part of planning.
+        planning_time::note(&run, cpu_time(ProcessCPUTime));
+        run
     };
     match mismatch(&run, &problem, &settings) {
         Some(cause) => {
@@ -103,11 +107,13 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     }
     let Some(basis) = survey.basis_after(run, last).filter(|_| survey.needs_stage) else { return Ok(false) };
     check_rule(run)?;
+    let start = cpu_time(ProcessCPUTime);
     let parents = survey.frontier(last).map(|code| code.unpack(run.problem().field()));
     let parents =
         parents.collect::<std::result::Result<_, _>>().map_err(|defect| defect.at(&run.stage_path(last)))?;
     let draft = draft(search_for(run.problem(), run.settings())?, run.settings(), parents, monitor)?;
     run.add_stage(basis, &draft)?;
+    planning_time::note(run, cpu_time(ProcessCPUTime).saturating_sub(start));
     // If this stage's plan had been lost, those of later stages count again.
     *run = Run::open(run.directory())?;
     Ok(true)

@@ -13,7 +13,7 @@ use lincode_batch::audit::Auditor;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::cli::Outcome;
-use crate::cli::run::units::{counted, time};
+use crate::cli::run::units::{counted, planning, time};
 use crate::cli::run::{caveat, say};
 use crate::cli::verify::checks::CheckArgs;
 use crate::cli::verify::verdict::{Verdict, matrix};
@@ -64,7 +64,7 @@ impl Report {
 
     fn page(&self, verdict: &Verdict) -> Markup {
         let run = verdict.audit.run.as_ref();
-        let result = run.zip(verdict.survey().map(|survey| Summary::of(&survey)));
+        let result = run.zip(verdict.survey()).map(|(run, survey)| (run, Summary::of(run, &survey)));
         let title =
             run.map_or("Linear codes".into(), |run| format!("Linear codes over {:?}", run.problem().field()));
         html! {
@@ -90,7 +90,8 @@ impl Report {
                     @if let Some((_, summary)) = &result {
                         p {
                             strong { (counted(summary.codes(), "code")) }
-                            " up to equivalence, found in " (time(summary.cpu.as_secs_f64())) " of CPU time."
+                            " up to equivalence, found in " (time(summary.cpu.as_secs_f64())) " of CPU time"
+                            (planning(summary.planning)) "."
                         }
                         (figures::heat_map(&summary.counts))
                     } @else {

@@ -61,7 +61,8 @@ pub fn report(problem: &Problem, settings: &Settings, summary: &Summary, format:
     out.flush()?;
     let found =
         if summary.codes() == 0 { "no codes".into() } else { units::counted(summary.codes(), "code") };
-    say(format_args!("{found} for {problem}, in {} of CPU time", units::time(summary.cpu.as_secs_f64())));
+    let (cpu, planning) = (units::time(summary.cpu.as_secs_f64()), units::planning(summary.planning));
+    say(format_args!("{found} for {problem}, in {cpu} of CPU time{planning}"));
     if let Some(digest) = summary.digest {
         say(format_args!("digest {digest}"));
     }
@@ -69,7 +70,8 @@ pub fn report(problem: &Problem, settings: &Settings, summary: &Summary, format:
         say("the certificate balances");
     } else if settings.certify {
         say(
-            "the certificate does not balance, as it need not unless the list has every parent of its weight enumerators",
+            "the certificate does not balance, as it need not unless the list has every parent of its weight \
+             enumerators; `lincode-verify DIR --deep` looks for a class that is there twice",
         );
     }
     if let Some(caveat) = caveat {

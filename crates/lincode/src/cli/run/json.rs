@@ -32,6 +32,7 @@ pub fn result(problem: &Problem, settings: &Settings, summary: &Summary) -> Valu
         "counts": summary.counts.iter().map(cell).collect::<Vec<_>>(),
         "total": summary.codes(),
         "cpu_seconds": summary.cpu.as_secs_f64(),
+        "planning_cpu_seconds": summary.planning.seconds(),
         "digest": summary.digest.map(|digest| digest.to_string()),
         "certificate_balances": settings.certify.then(|| summary.certificate.unbalanced().next().is_none()),
     })

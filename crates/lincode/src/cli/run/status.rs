@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
+use lincode_batch::PlanningTime;
 use lincode_store::{Check, Defect, Run, ShardId, Survey};
 use serde::Serialize;
 
@@ -55,7 +56,11 @@ struct Report {
     /// Of the estimated cost of the planned shards.
     fraction_done: f64,
     codes_so_far: u64,
+    /// Of planning and of the hosts.
     cpu_seconds: f64,
+    planning_cpu_seconds: Option<f64>,
+    #[serde(skip)]
+    planning: PlanningTime,
     /// For the planned shards, at the speed so far.
     cpu_seconds_left: Option<f64>,
     hosts: Vec<Host>,
@@ -112,7 +117,8 @@ impl Report {
         let cost = |id: ShardId| run.entry(id).cost as f64;
         let fraction = survey.done.iter().fold(0.0, |sum, header| sum + cost(header.id))
             / run.shards().map(cost).sum::<f64>().max(1.0);
-        let cpu_seconds = hosts.iter().fold(0.0, |sum, host| sum + host.cpu_seconds);
+        let working = hosts.iter().fold(0.0, |sum, host| sum + host.cpu_seconds);
+        let planning = PlanningTime::of(run);
         Report {
             problem: run.problem().to_string(),
             partial: caveat(run.settings()),
@@ -127,8 +133,10 @@ impl Report {
             done: survey.done.len(),
             fraction_done: fraction,
             codes_so_far: hosts.iter().fold(0, |sum, host| sum.saturating_add(host.codes)),
-            cpu_seconds,
-            cpu_seconds_left: (fraction > 0.0).then(|| cpu_seconds / fraction - cpu_seconds),
+            cpu_seconds: working + planning.cpu.as_secs_f64(),
+            planning_cpu_seconds: planning.seconds(),
+            planning,
+            cpu_seconds_left: (fraction > 0.0).then(|| working / fraction - working),
             hosts,
             failures,
             damaged,
@@ -153,7 +161,7 @@ impl Report {
         writeln!(out, "codes     {}{so_far}", units::grouped(self.codes_so_far))?;
         let left = self.cpu_seconds_left.filter(|_| self.done < self.shards);
         let left = left.map(|seconds| format!(", about {} left", units::time(seconds))).unwrap_or_default();
-        writeln!(out, "CPU time  {}{left}", units::time(self.cpu_seconds))?;
+        writeln!(out, "CPU time  {}{}{left}", units::time(self.cpu_seconds), units::planning(self.planning))?;
         if !self.hosts.is_empty() {
             let titles =
                 ["host", "shards", "failures", "codes", "CPU time", "codes/s"].map(String::from).to_vec();

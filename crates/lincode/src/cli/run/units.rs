@@ -1,5 +1,7 @@
 //! Numbers as people read them.
 
+use lincode_batch::PlanningTime;
+
 /// `8,539,395`.
 pub fn grouped(number: impl ToString) -> String {
     let digits = number.to_string();
@@ -26,6 +28,15 @@ pub fn time(seconds: f64) -> String {
     let units =
         [(1e-3, "ms"), (1.0, "s"), (60.0, "min"), (3600.0, "h"), (86_400.0, "days"), (31_557_600.0, "years")];
     scaled(seconds, &units)
+}
+
+/// What follows a run's CPU time: how much of it was planning, or that it leaves planning out.
+pub fn planning(planning: PlanningTime) -> String {
+    match planning.seconds() {
+        Some(0.0) => String::new(),
+        Some(seconds) => format!(" ({} of it planning)", time(seconds)),
+        None => " (plus planning that was not recorded)".into(),
+    }
 }
 
 pub fn bytes(bytes: f64) -> String {

@@ -100,7 +100,7 @@ impl Step<'_> {
             return Ok(Some(verdict.outcome).filter(|&outcome| outcome != Outcome::Incomplete));
         };
         (0..=run.last_stage()).for_each(|stage| run.sweep(stage));
-        let (summary, mut tsv) = (Summary::of(&survey), Vec::new());
+        let (summary, mut tsv) = (Summary::of(run, &survey), Vec::new());
         print_table(run.problem(), run.settings(), &summary, Format::Tsv, &mut tsv)?;
         let outcome = report(run.problem(), run.settings(), &summary, Format::Table)?;
         let unfinished = table.with_extension(format!("{}.tmp", self.job.id));
