@@ -1,6 +1,7 @@
 //! Runs under `mpirun` and `srun`.
 
 use super::*;
+use crate::support::VERIFY;
 
 /// What plain `srun -n 3` tells a rank.
 fn as_rank(rank: u32, mut command: Command) -> Command {
@@ -21,6 +22,73 @@ fn ranks_without_mpi_take_fixed_shares_or_refuse() {
         assert!(exits(0, &mut as_rank(rank, place.command("work"))).1.contains("fixed share"));
     }
     assert_eq!(place.counts(), plain_counts(SMALL));
+}
+
+/// What the shell of `srun --pty -n 3` hands down, with and without `--mpi=pmi2`.
+fn in_shell(pmi2: bool, command: Command) -> Command {
+    let mut command = as_rank(0, command);
+    command
+        .env("SLURM_PTY_PORT", "40000")
+        .envs([("PMI_RANK", "0"), ("PMI_SIZE", "3")].into_iter().filter(|_| pmi2));
+    command
+}
+
+fn verifier(place: &Place, options: &str) -> Command {
+    let mut command = Command::new(VERIFY);
+    command.arg(&place.path).args(options.split_whitespace());
+    command
+}
+
+#[test]
+fn in_the_shell_of_srun_each_command_does_the_whole_job() {
+    for pmi2 in [false, true] {
+        let (table, _) = exits(0, &mut in_shell(pmi2, lincode(&format!("classify {SMALL} --format tsv"))));
+        assert_eq!(cells(&table), plain_counts(SMALL));
+        let place = Place::after(&format!("plan {SMALL} --shards 6"));
+        exits(0, &mut in_shell(pmi2, place.command("work --task 0/1")));
+        assert_eq!(place.counts(), cells(&table));
+        for output in place.outputs() {
+            fs::remove_file(output).unwrap();
+            assert!(exits(1, &mut in_shell(pmi2, verifier(&place, ""))).0.contains("state        damaged"));
+            exits(0, &mut in_shell(pmi2, place.command(&format!("classify {SMALL} --out"))));
+        }
+    }
+}
+
+#[test]
+fn a_share_gives_no_verdict_on_the_run() {
+    let place = Place::after(&format!("classify {SMALL} --shards 6"));
+    fs::write(&place.outputs()[0], "?").unwrap();
+    let mut states = Vec::new();
+    for rank in 0..3 {
+        for format in ["text", "json"] {
+            let by_option = verifier(&place, &format!("--format {format} --task {rank}/3"));
+            for mut command in [by_option, as_rank(rank, verifier(&place, &format!("--format {format}")))] {
+                let answer = String::from_utf8(command.output().unwrap().stdout).unwrap();
+                assert!(!answer.contains("sound") && answer.contains(&format!("{rank}/3")), "{answer}");
+                states.extend(
+                    serde_json::from_str::<Value>(&answer).ok().map(|json| json["state"].to_string()),
+                );
+            }
+        }
+    }
+    states.sort();
+    states.dedup();
+    assert_eq!(states, ["\"share-failed\"", "\"share-passed\""]);
+}
+
+#[test]
+fn a_rank_does_not_call_its_part_of_a_task_the_task() {
+    let place = Place::after(&format!("plan {SMALL} --shards 6"));
+    let (_, log) = exits(0, &mut as_rank(1, place.command("work --task 0/1")));
+    assert!(log.starts_with("part 1/3 of task 0/1 "), "{log}");
+}
+
+#[test]
+fn more_threads_than_cores_get_a_warning() {
+    let cores = std::thread::available_parallelism().unwrap().get();
+    let log = |threads| exits(0, &mut lincode(&format!("classify -q 2 -n 3 --threads {threads}"))).1;
+    assert!(log(cores + 1).contains("--bind-to none") && !log(cores).contains("warning"));
 }
 
 #[cfg(feature = "mpi")]
@@ -74,6 +142,14 @@ mod mpirun {
         let status = place.json(0, "status");
         let hosts = status["hosts"].as_array().unwrap();
         assert!(hosts.len() > 1 && hosts[0]["host"] == "rank0", "{status}");
+    }
+
+    #[test]
+    fn a_rank_that_is_bound_to_one_core_warns_of_its_threads() {
+        let place = Place::new();
+        let mut job = mpirun(1, &place, &lincode("classify -q 2 -n 3 --threads 2"));
+        let (_, log) = exits(0, job.env("OMPI_MCA_hwloc_base_binding_policy", "hwthread"));
+        assert!(log.contains("2 threads, but this process may use only 1 core"), "{log}");
     }
 
     #[test]

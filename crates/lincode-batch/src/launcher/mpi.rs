@@ -4,19 +4,25 @@
 //! numbers of shards are sent: all else goes through the run's directory. Nothing recovers from a lost
 //! rank. The launcher ends the job, and the next one resumes from the finished shards.
 
-use std::mem::ManuallyDrop;
 use std::path::Path;
-use std::sync::Mutex;
-use std::thread;
+use std::process::{self, Command};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{LazyLock, Mutex};
 use std::time::Duration;
+use std::{env, thread};
 
 use lincode_store::{Error, Result, Run, ShardId};
 use mpi::Threading;
+use mpi::environment::{Universe, library_version};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Source};
 
 use crate::schedule::{through_stages, work_from};
 use crate::{Launcher, Monitor};
+
+/// How long the ranks wait for each other at the start.
+const START_SECONDS: u64 = 300;
+const ADVICE: &str = "use the mpirun of the MPI that lincode was built with, or srun --mpi=pmix";
 
 /// A kind and two numbers.
 type Message = [u32; 3];
@@ -32,42 +38,72 @@ const FREE: u32 = 3;
 /// To rank 0: all the shards that this rank took are on disk.
 const FINISHED: u32 = 4;
 
-/// Does a whole run. Rank 0 alone calls `open`, which may plan the run, and gets the run back.
+/// Does a whole run. Rank 0 alone calls `open`, which may plan the run, and gets the run back. An error on
+/// any rank ends them all, with the exit code that `explain` gives once it has told the user.
 pub fn work<E: From<Error>>(
     launcher: Launcher,
     directory: &Path,
     open: impl FnOnce() -> std::result::Result<Run, E>,
     threads: usize,
     monitor: &Monitor,
-) -> std::result::Result<Option<Run>, E> {
-    let refuse = |cause: &str| {
-        Error::Refused(format!("{cause}; use the mpirun of the MPI that lincode was built with"))
-    };
-    let (universe, threading) = mpi::initialize_with_threading(Threading::Serialized)
-        .ok_or_else(|| refuse("MPI is already in use"))?;
-    // Dropping the universe waits for every rank. After an error or a panic the process must exit
-    // instead, which makes the launcher end the others.
-    let universe = ManuallyDrop::new(universe);
+    explain: impl FnOnce(E) -> u8,
+) -> Option<Run> {
+    let (universe, threading) = start();
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         report(panic);
-        std::process::exit(101);
+        abort(101);
     }));
     let world = universe.world();
-    if world.size() as u32 != launcher.share.count || threading < Threading::Serialized {
-        return Err(refuse("the ranks cannot reach each other, or this MPI does not allow threads").into());
-    }
-    let run = if world.rank() == 0 {
+    let work = || {
+        if world.size() as u32 != launcher.share.count || threading < Threading::Serialized {
+            let cause =
+                format!("the ranks cannot reach each other, or this MPI does not allow threads; {ADVICE}");
+            return Err(Error::Refused(cause).into());
+        }
+        if world.rank() > 0 {
+            return Ok(follow(directory, threads, monitor).map(|()| None)?);
+        }
         let mut run = open()?;
         through_stages(&mut run, monitor, |run, shards| lead(&world, run, shards, threads, monitor))?;
         (1..world.size()).for_each(|rank| send(rank, [NOTHING, 0, 0]));
-        Some(run)
-    } else {
-        follow(directory, threads, monitor)?;
-        None
+        Ok(Some(run))
     };
-    drop(ManuallyDrop::into_inner(universe));
-    Ok(run)
+    work().unwrap_or_else(|error| abort(explain(error)))
+}
+
+/// Open MPI does only if it was built with Slurm's library, and otherwise dies or hangs as it starts.
+pub(super) fn understands_pmi2() -> bool {
+    static ANSWER: LazyLock<bool> = LazyLock::new(|| {
+        let has_component = || {
+            let info = Command::new("ompi_info").arg("--parsable").output().ok()?;
+            info.status.success().then(|| String::from_utf8_lossy(&info.stdout).contains("mca:pmix:s2:"))
+        };
+        !library_version().is_ok_and(|name| name.contains("Open MPI")) || has_component().unwrap_or(true)
+    });
+    *ANSWER
+}
+
+/// Starts MPI. That waits for every rank, and for ever if one has died or the launcher is of another kind.
+fn start() -> (Universe, Threading) {
+    let seconds =
+        env::var("LINCODE_MPI_TIMEOUT").ok().and_then(|text| text.parse().ok()).unwrap_or(START_SECONDS);
+    let (_starting, started) = mpsc::channel::<()>();
+    thread::spawn(move || {
+        if started.recv_timeout(Duration::from_secs(seconds)) == Err(RecvTimeoutError::Timeout) {
+            tracing::error!(
+                "MPI did not start within {seconds} s, which LINCODE_MPI_TIMEOUT sets. If no rank has died, {ADVICE}"
+            );
+            process::exit(2);
+        }
+    });
+    mpi::initialize_with_threading(Threading::Serialized).expect("a process does one run")
+}
+
+/// Ends every rank. Dropping the universe would wait for them all, and after a mere exit `srun` leaves them
+/// waiting for this one.
+fn abort(code: u8) -> ! {
+    SimpleCommunicator::world().abort(code.into())
 }
 
 fn lead(

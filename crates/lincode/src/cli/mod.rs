@@ -84,16 +84,21 @@ enum Outcome {
 }
 
 fn exit_code(result: anyhow::Result<Outcome>) -> ExitCode {
+    exit_status(result).into()
+}
+
+/// Prints the error, if there is one.
+fn exit_status(result: anyhow::Result<Outcome>) -> u8 {
     let closed_pipe = |cause: &(dyn std::error::Error + 'static)| {
         cause.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
     };
     match result {
-        Ok(outcome) => ExitCode::from(outcome as u8),
-        Err(error) if error.chain().any(closed_pipe) => ExitCode::SUCCESS,
+        Ok(outcome) => outcome as u8,
+        Err(error) if error.chain().any(closed_pipe) => 0,
         Err(error) => {
             // If stderr is gone too, the exit code is all that can be said.
             let _ = writeln!(io::stderr(), "error: {error:#}");
-            ExitCode::from(2)
+            2
         }
     }
 }

@@ -47,8 +47,17 @@ pub struct Threads {
 impl Threads {
     /// The number of threads. The reference method takes them from a pool, which this starts.
     pub fn start(self, method: Method) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
-        let threads = self.threads.map_or_else(|| Launcher::detect().map_or_else(cores, |_| 1), usize::from);
+        let (cores, launcher) =
+            (std::thread::available_parallelism().ok().map(NonZero::get), Launcher::detect());
+        let threads = self.threads.map(usize::from).or(cores.filter(|_| launcher.is_none())).unwrap_or(1);
+        let speaks = launcher.is_none_or(|launcher| launcher.share.index == 0);
+        if let Some(cores) = cores.filter(|&cores| speaks && threads > cores) {
+            say(format_args!(
+                "warning: {threads} threads, but this process may use only {}; under mpirun add --bind-to none, \
+                 and under Slurm --cpus-per-task={threads}",
+                units::counted(cores as u64, "core")
+            ));
+        }
         if method == Method::Reference {
             // If it fails, the default pool serves.
             let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
@@ -67,7 +76,7 @@ impl Work {
             }
             return Ok(Outcome::Done);
         }
-        let ranks = Launcher::detect().filter(|&launcher| self.task.is_some() || !can_use_mpi(launcher));
+        let ranks = Launcher::detect().filter(|&launcher| self.task.is_some() || !launcher.offers_mpi());
         let shares: Vec<Share> = self.task.into_iter().chain(ranks.map(|launcher| launcher.share)).collect();
         if shares.is_empty() {
             if complete(&self.directory, open, self.threads, &monitor)?.is_some() {
@@ -87,8 +96,13 @@ impl Work {
         progress::with_bar(&monitor, None, || {
             lincode_batch::work_share(&mut run, &shares, threads, &monitor)
         })?;
-        let (share, stage, codes) = (shares[0], run.last_stage(), units::counted(monitor.codes(), "code"));
-        say(format_args!("task {share} of stage {stage} is done, and found {codes} this time"));
+        let share = shares.iter().rev().map(Share::to_string).collect::<Vec<_>>().join(" of task ");
+        let (kind, codes) =
+            (if shares.len() > 1 { "part" } else { "task" }, units::counted(monitor.codes(), "code"));
+        say(format_args!(
+            "{kind} {share} of stage {} is done, and found {codes} this time; `lincode status` tells of the rest",
+            run.last_stage()
+        ));
         Ok(Outcome::Done)
     }
 }
@@ -105,13 +119,9 @@ pub fn stoppable() -> Result<Monitor> {
     Ok(monitor)
 }
 
-fn can_use_mpi(launcher: Launcher) -> bool {
-    cfg!(feature = "mpi") && launcher.offers_mpi
-}
-
 fn no_mpi() -> &'static str {
     match cfg!(feature = "mpi") {
-        true => "the ranks were started without MPI (use mpirun, or srun --mpi=pmix)",
+        true => "the ranks were not started in a way that this MPI knows (use mpirun, or srun --mpi=pmix)",
         false => "this lincode was built without MPI (build it with --features mpi)",
     }
 }
@@ -126,8 +136,16 @@ pub fn complete(
 ) -> Result<Option<Run>> {
     match Launcher::detect() {
         #[cfg(feature = "mpi")]
-        Some(launcher) if can_use_mpi(launcher) => {
-            lincode_batch::mpi::work(launcher, directory, open, threads.start(Method::Fast), monitor)
+        Some(launcher) if launcher.offers_mpi() => {
+            let explain = |error| crate::cli::exit_status(super::outcome_of(Err(error)));
+            Ok(lincode_batch::mpi::work(
+                launcher,
+                directory,
+                open,
+                threads.start(Method::Fast),
+                monitor,
+                explain,
+            ))
         }
         Some(_) => bail!(
             "{}, so every rank would do all the work; without MPI, run `lincode plan` once and then \

@@ -23,7 +23,8 @@ Examples:
   lincode-verify run --suspect-host node17 --repair     redo what a faulty machine got wrong
   mpirun -n 8 lincode-verify run --sample 1 --repair    each rank takes a share of the shards
 
-Exit codes: 0 sound, or repaired; 1 something is wrong or missing; 2 bad usage; 3 --quarantine left work.";
+Exit codes: 0 sound, or repaired; 1 something is wrong or missing; 2 bad usage; 3 --quarantine left work.
+With --task, or on several ranks, they speak only of that share.";
 
 /// Checks a classification run, and names each bad shard. Without --repair or --quarantine it writes nothing.
 #[derive(Parser)]

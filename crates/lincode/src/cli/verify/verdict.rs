@@ -64,12 +64,14 @@ impl<'a> Verdict<'a> {
         }
     }
 
+    /// Of the run, or only of the share that was looked at. No word serves for both.
     pub fn state(&self) -> &'static str {
-        match self.outcome {
-            Outcome::Done => "sound",
-            Outcome::Incomplete => "incomplete",
-            Outcome::Negative => "damaged",
-        }
+        let (run, share) = match self.outcome {
+            Outcome::Done => ("sound", "share-passed"),
+            Outcome::Incomplete => ("incomplete", "share-unfinished"),
+            Outcome::Negative => ("damaged", "share-failed"),
+        };
+        if self.checks.share.is_some() { share } else { run }
     }
 
     /// What was checked: a name and a sentence for each check.
@@ -77,7 +79,8 @@ impl<'a> Verdict<'a> {
         let (Audit { run, coverage, suspects, .. }, checks) = (self.audit, self.checks);
         let Some(run) = run else { return Vec::new() };
         let shards = counted(coverage.shards as u64, "shard");
-        let share = checks.share.map(|share| format!(" of task {share}")).unwrap_or_default();
+        let passed =
+            checks.share.map_or("with a sound output".into(), |share| format!("of task {share} passed"));
         let identity = match self.audit.identity {
             Identity::Holds => "balances",
             Identity::Fails => "does not balance",
@@ -98,10 +101,7 @@ impl<'a> Verdict<'a> {
             format!("{judged} judged; too costly: {skipped} more, and {open} pruned branches")
         });
         let lines = [
-            (
-                "files",
-                Some(format!("{} of {shards}{share} with a sound output", grouped(self.audit.sound.len()))),
-            ),
+            ("files", Some(format!("{} of {shards} {passed}", grouped(self.audit.sound.len())))),
             ("certificate", Some(identity.into())),
             ("codes", deep),
             ("reruns", reruns),
@@ -147,6 +147,10 @@ impl<'a> Verdict<'a> {
         }
         if let Some(digest) = self.digest() {
             writeln!(out, "digest       {digest}")?;
+        }
+        if let Some(share) = self.checks.share {
+            let whole = "this is no verdict on the run, which takes one lincode-verify by itself";
+            writeln!(out, "share        only task {share} was looked at; {whole}")?;
         }
         writeln!(out, "state        {}{}", self.state(), self.advice())
     }
