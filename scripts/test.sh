@@ -27,7 +27,7 @@ install_packages() {
 
 install_packages
 cargo fmt --all --check
-shellcheck .ci/run scripts/*.sh slurm/*.sh
+shellcheck .ci/run scripts/*.sh slurm/*.sh tests/audit/*.sh
 cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 cargo clippy --locked --workspace --all-targets -- -D warnings
 # Tests under Slurm mostly wait, so there are more threads than cores.

@@ -8,6 +8,9 @@
 # append to its output file, which ends with the table or with the cause of giving up. Submitting
 # again does only what is missing. They all run this script, so `module load` lines may go below.
 #
+# Ask for cores with --cpus-per-task and for more processes with --array, not with -n or -N. Slurm
+# must allow you four jobs at once, pending or running.
+#
 # LINCODE names the binary. Otherwise it is `lincode` on the PATH, or the release build of the
 # checkout that holds this script.
 #
@@ -19,7 +22,11 @@ if [[ -z ${LINCODE:-} ]] && ! LINCODE=$(command -v lincode); then
     # Slurm runs a copy of this script, so only the controller knows where the original lies.
     original=$0
     if [[ -n ${SLURM_JOB_ID:-} ]]; then
-        original=$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%o | sed -n 1p)
+        # It gives that path and the arguments in one line, and either may hold blanks and slashes.
+        original=$(squeue --noheader --all --jobs="$SLURM_JOB_ID" --format=%o | sed -n 1p)
+        while [[ $original == *' '* && ! -f $original ]]; do
+            original=${original% *}
+        done
     fi
     LINCODE=$(dirname -- "$original")/../target/release/lincode
 fi

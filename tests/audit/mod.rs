@@ -9,6 +9,7 @@ mod report;
 mod results;
 #[cfg(feature = "slurm-tests")]
 mod slurm;
+mod slurm_faults;
 
 use crate::support::{exits, lincode, repository};
 

@@ -11,7 +11,7 @@ use lincode_store::Run;
 use tempfile::TempDir;
 
 use super::fixture::{BINARY, Fixture, STAGED, findings, snapshot};
-use crate::support::{LINCODE, exits, lincode, repository};
+use crate::support::{LINCODE, VERIFY, exits, lincode, repository};
 
 struct Cluster {
     home: TempDir,
@@ -45,6 +45,18 @@ impl Cluster {
         command
     }
 
+    /// Runs `words`, which start an `srun`, and fails if they hang.
+    #[track_caller]
+    fn launch(&self, code: i32, words: &str, arguments: &[&str]) -> String {
+        let mut command = self.command(&format!("timeout 120 {words}"));
+        command
+            .args(arguments)
+            .env("VERIFY", VERIFY)
+            .envs([("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader")]);
+        let (stdout, stderr) = exits(code, &mut command);
+        stdout + &stderr
+    }
+
     fn ask(&self, words: &str) -> String {
         exits(0, &mut self.command(words)).0
     }
@@ -76,7 +88,7 @@ impl Cluster {
     /// Waits for the end of the chain, and returns its log.
     #[track_caller]
     fn finish(&self) -> String {
-        self.wait_until(|| self.ask("squeue --noheader").is_empty());
+        self.wait_until(|| self.ask("squeue --noheader --all").is_empty());
         self.log()
     }
 
@@ -129,17 +141,26 @@ fn a_cancelled_task_is_made_up_for_with_the_users_settings() {
     let (cluster, options) = (Cluster::start(4), "-q 2 -d 3 -n ..12 --shards 24 --certify");
     let run = cluster.plan(options);
     cluster.ask("scontrol create PartitionName=long Nodes=ALL");
-    let array =
-        cluster.submit("--hold --array=0-3%2 -p long -A codes -t 7 -c 2 --mem-per-cpu=100 -J mine", "", &run);
+    let array = cluster.submit(
+        "--hold --array=0-3%2 -p long -A codes -t 7 -c 2 --mem-per-cpu=100 -J mine --comment=ours",
+        "",
+        &run,
+    );
     cluster.ask(&format!("scancel {array}_0"));
     cluster.ask(&format!("scontrol release {array}"));
     let log = cluster.assert_ends_as(&Fixture::new(options), &run);
     assert!(log.contains("of 24 shards to do") && !log.contains("24 of 24 shards to do"), "{log}");
     let jobs = cluster.ask("scontrol show job --oneliner");
     for job in jobs.lines() {
-        for setting in
-            ["Partition=long", "Account=codes", "TimeLimit=00:07:00", "CPUs/Task=2", "CPU=100M", "Name=mine"]
-        {
+        for setting in [
+            "Partition=long",
+            "Account=codes",
+            "TimeLimit=00:07:00",
+            "CPUs/Task=2",
+            "CPU=100M",
+            "Name=mine",
+            "Comment=ours",
+        ] {
             assert!(job.contains(setting), "{setting} is not in {job}");
         }
         assert_eq!(job.contains("ArrayJobId"), job.contains("ArrayTaskThrottle=2"), "{job}");
@@ -214,4 +235,78 @@ fn it_gives_up_with_the_cause() {
     let log = cluster.finish();
     assert!(log.contains("giving up: 3 arrays in a row") && log.contains("File too large"), "{log}");
     assert!(!run.join("slurm/table.tsv").exists());
+}
+
+#[test]
+fn the_script_finds_its_checkout_whatever_its_arguments_hold() {
+    let cluster = Cluster::start(1001);
+    let checkout = cluster.path("a checkout");
+    for (original, link) in
+        [(repository("slurm/extend.sh"), "slurm/extend.sh"), (LINCODE.into(), "target/release/lincode")]
+    {
+        fs::create_dir_all(checkout.join(link).parent().unwrap()).unwrap();
+        exits(0, Command::new("cp").arg(original).arg(checkout.join(link)));
+    }
+    cluster.ask("scontrol create PartitionName=secret Nodes=ALL Hidden=YES");
+    let (mut sbatch, run) =
+        (cluster.command("sbatch --output=chain.log -p secret -n 4 -c 1"), cluster.path("my runs/one"));
+    sbatch.arg(checkout.join("slurm/extend.sh")).args(BINARY.split(' ')).arg("--out").arg(&run);
+    exits(0, sbatch.env_remove("LINCODE").env("PATH", "/usr/bin:/bin"));
+    let log = cluster.assert_ends_as(&Fixture::new(BINARY), &run);
+    assert_eq!(log.matches("warning: this job has 4 tasks").count(), 1, "{log}");
+}
+
+#[test]
+fn answers_that_are_lost_submit_no_job_twice() {
+    let cluster = Cluster::start(1001);
+    let run = cluster.plan(BINARY);
+    fs::write(
+        cluster.path("lossy"),
+        "#!/bin/sh\n/usr/bin/sbatch \"$@\"\necho Socket timed out >&2\nexit 1\n",
+    )
+    .unwrap();
+    cluster.ask("install -D lossy bin/sbatch");
+    cluster.submit_troubled("", "PATH=$PWD/bin:$PATH", &run);
+    let log = cluster.assert_ends_as(&Fixture::new(BINARY), &run);
+    // Two steps, their understudies and one array.
+    let jobs = cluster.ask("squeue --noheader --states=all --format=%F");
+    assert_eq!(jobs.lines().collect::<std::collections::BTreeSet<_>>().len(), 5, "{log}");
+}
+
+#[test]
+fn a_shell_or_a_batch_script_takes_no_share_but_an_srun_within_it_does() {
+    let cluster = Cluster::start(1001);
+    let run = cluster.plan(BINARY);
+    let shell = r#"[ -t 0 ] || exit 0
+        "$LINCODE" work run --task 0/1
+        "$VERIFY" run >shell
+        srun --overlap -n 2 sh -c '"$VERIFY" run; true' >nested
+        sbatch -n 1 --output=batch --wrap '"$VERIFY" run'"#;
+    fs::write(cluster.path("shell.sh"), shell).unwrap();
+    cluster.launch(
+        0,
+        "script --quiet --return /dev/null --command",
+        &["srun --pty --mpi=pmi2 -n 4 sh shell.sh"],
+    );
+    cluster.finish();
+    assert!(findings(&run) == findings(&Fixture::new(BINARY).path));
+    let read = |name| fs::read_to_string(cluster.path(name)).unwrap();
+    for answer in ["shell", "batch"].map(read) {
+        assert!(answer.contains("6 of 6 shards") && answer.contains("state        sound"), "{answer}");
+    }
+    assert_eq!(read("nested").matches("share-passed").count(), 2, "{}", read("nested"));
+}
+
+#[cfg(feature = "mpi")]
+#[test]
+fn no_fault_of_one_rank_hangs_an_srun() {
+    let cluster = Cluster::start(1001);
+    let run = cluster.plan(BINARY);
+    let pmix = "srun --mpi=pmix -n 3";
+    assert!(cluster.launch(2, pmix, &[LINCODE, "work", "nowhere"]).contains("nowhere does not exist"));
+    let one_dies = r#"[ "$SLURM_PROCID" = 1 ] || LINCODE_MPI_TIMEOUT=1 exec "$LINCODE" work run"#;
+    assert!(cluster.launch(2, pmix, &["sh", "-c", one_dies]).contains("MPI did not start"));
+    // By MPI if it understands PMI-2, and otherwise in fixed shares.
+    cluster.launch(0, "srun --mpi=pmi2 -n 3", &[LINCODE, "work", "run"]);
+    assert!(findings(&run) == findings(&Fixture::new(BINARY).path));
 }

@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use lincode_batch::{Share, work_on, work_share};
 use lincode_store::{Run, ShardId};
 
-use super::scheduler::{ArrayTask, Job, is_awaited, patiently};
+use super::command::{Kind, repeat};
+use super::scheduler::{ArrayTask, Job, insist, is_awaited};
 use super::{Chain, Order, list_path, submit_step};
 use crate::cli::Outcome;
 use crate::cli::run::{say, stoppable};
@@ -16,7 +17,8 @@ use crate::cli::run::{say, stoppable};
 pub fn work_on_list(job: &Job, order: &Order, step: u64) -> Result<Outcome> {
     let path = list_path(&order.directory, step);
     // A shared file system may be slow to show what the step wrote.
-    let list = patiently(|| std::fs::read(&path).with_context(|| format!("cannot read {}", path.display())))?;
+    let read = || std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()));
+    let list = repeat(&[1, 4, 15], |_| true, read)?;
     let (run, mut shards) = (order.open()?, serde_json::from_slice::<Vec<ShardId>>(&list)?);
     shards.retain(|id| {
         run.stages().get(id.stage as usize).is_some_and(|s| (id.index as usize) < s.shards.len())
@@ -30,27 +32,37 @@ pub fn work_on_list(job: &Job, order: &Order, step: u64) -> Result<Outcome> {
 /// and sees to it that a step follows.
 pub fn work_for_user(job: &Job, task: &ArrayTask, order: &Order) -> Result<Outcome> {
     let mut pause = Duration::from_millis(250);
-    while !lead(job, task, order)? && order.plan.is_some() && !Run::exists(&order.directory) {
+    loop {
+        if task.leads()? {
+            match ensure_step(job, task, order) {
+                // The array itself may fill the limit. Tasks that end make room, and each tries again.
+                Err(error) if Kind::of(&error) != Kind::Permanent => {
+                    tracing::warn!("{error:#}; trying again after the work");
+                }
+                result => result?,
+            }
+            break;
+        }
+        if order.plan.is_none() || Run::exists(&order.directory) {
+            break;
+        }
         sleep(pause);
         pause = (pause * 2).min(Duration::from_secs(30));
     }
     let mut run = order.open()?;
     work_share(&mut run, &[task.share], job.cores, &stoppable()?)?;
     // The leader may have been cancelled before it could submit anything.
-    lead(job, task, order)?;
+    insist(|| if task.leads()? { ensure_step(job, task, order) } else { Ok(()) })?;
     Ok(Outcome::Done)
 }
 
-/// Says whether this task leads, and if so makes sure of the next step.
-fn lead(job: &Job, task: &ArrayTask, order: &Order) -> Result<bool> {
-    if !task.leads()? {
-        return Ok(false);
-    }
+/// Submits the step that follows the user's array, unless there is one.
+fn ensure_step(job: &Job, task: &ArrayTask, order: &Order) -> Result<()> {
     if !is_awaited(task.array, &job.name)? {
         let submitter = job.submitter()?;
         let chain = Chain { tasks: Some(task.tasks), throttle: submitter.throttle, ..Chain::default() };
-        let next = patiently(|| submit_step(&submitter, order, chain, &format!("afterany:{}", task.array)))?;
+        let next = submit_step(&submitter, order, chain, &format!("afterany:{}", task.array))?;
         say(format_args!("job {next} follows this array, and goes on in this file"));
     }
-    Ok(true)
+    Ok(())
 }

@@ -5,6 +5,7 @@
 //! job may be killed, requeued or run twice. If the user submits an array, that is the first of them.
 
 mod array;
+mod command;
 mod scheduler;
 mod step;
 
@@ -21,7 +22,7 @@ use serde::{Deserialize, Serialize};
 
 use self::scheduler::{Job, Submitter};
 use crate::cli::Outcome;
-use crate::cli::run::{Plan, outcome_of};
+use crate::cli::run::{Plan, outcome_of, say};
 
 /// A link to `slurm/extend.sh`, which `cargo package` replaces by the file.
 const SCRIPT: &str = include_str!("extend.sh");
@@ -94,7 +95,7 @@ struct Chain {
     last: Option<(u64, usize)>,
     /// The arrays in a row that finished no shard.
     idle_arrays: u32,
-    /// The steps in a row that were killed.
+    /// The steps in a row that were killed, or could not reach the controller.
     killed_steps: u32,
     /// The audits that found something to repair.
     repairs: u32,
@@ -140,6 +141,10 @@ impl SlurmJob {
         };
         let order = Order::parse(arguments);
         let job = Job::current(self.script)?;
+        let speaks = role.is_none() && job.task.as_ref().is_none_or(|task| task.share.index == 0);
+        if let Some(advice) = job.idle_cores().filter(|_| speaks) {
+            say(format_args!("warning: {advice}"));
+        }
         // If it fails, the default pool serves.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(job.cores).build_global();
         match (role, &job.task) {

@@ -1,14 +1,19 @@
-//! Talking to Slurm. Every value goes to its commands as one argument, never through a shell.
+//! What Slurm says of this job and of the cluster, and submitting further jobs.
 
 use std::env;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
+use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
-use std::thread::sleep;
-use std::time::Duration;
+use std::time::Instant;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use lincode_batch::Share;
+
+use super::command::{Kind, after_waiting, ask, patiently, repeat, run};
+use crate::cli::run::units::counted;
+
+/// Begins the last word of a job's comment, by which the job is found if sbatch gives no answer.
+const MARK: &str = "lincode-";
 
 /// The fields of `scontrol show job` that later jobs inherit, with the options that set them.
 const INHERITED: [(&str, &str); 8] = [
@@ -26,38 +31,6 @@ fn variable<T: std::str::FromStr>(name: &str) -> Option<T> {
     env::var(name).ok()?.parse().ok()
 }
 
-/// Runs one of Slurm's commands, and returns what it prints.
-fn run(program: &str, arguments: &[impl AsRef<OsStr>]) -> Result<String> {
-    let mut command = Command::new(program);
-    // What Slurm set for this job would leak into the next, and defaults for the user's own queries
-    // would change ours. The way to the controller must stay.
-    for (name, _) in env::vars_os() {
-        let text = name.to_string_lossy();
-        let leaks = ["SLURM_", "SQUEUE_", "SCANCEL_", "SBATCH_ARRAY", "SBATCH_WAIT", "SBATCH_MEM"];
-        if leaks.iter().any(|start| text.starts_with(start)) && !text.starts_with("SLURM_CONF") {
-            command.env_remove(name);
-        }
-    }
-    command.args(arguments).env("LINCODE", env::current_exe()?).stdin(Stdio::null());
-    let output = command.output().with_context(|| format!("cannot run {program}; is it on the PATH?"))?;
-    if !output.status.success() {
-        bail!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
-    }
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
-}
-
-/// Repeats `action` a few times if it fails, as a busy controller lets requests time out.
-pub fn patiently<T>(action: impl Fn() -> Result<T>) -> Result<T> {
-    for seconds in [1, 4, 15] {
-        match action() {
-            Ok(value) => return Ok(value),
-            Err(error) => tracing::warn!("{error:#}; trying again in {seconds} s"),
-        }
-        sleep(Duration::from_secs(seconds));
-    }
-    action()
-}
-
 /// The value of `key` in the output of `scontrol show job`, unless it is unset.
 fn field<'a>(description: &'a str, key: &str) -> Option<&'a str> {
     // The first line ends with the job's name, which is the user's text.
@@ -65,6 +38,19 @@ fn field<'a>(description: &'a str, key: &str) -> Option<&'a str> {
     let words = first.split(" JobName=").take(1).chain([rest]).flat_map(str::split_whitespace);
     let value = words.filter_map(|word| word.strip_prefix(key)?.strip_prefix('=')).next();
     value.filter(|value| !["", "(null)"].contains(value))
+}
+
+/// The comment in the output of `scontrol show job`, without our mark.
+fn comment(description: &str) -> String {
+    let comment = description.lines().skip(1).find_map(|line| line.trim_start().strip_prefix("Comment="));
+    let words = comment.unwrap_or_default().split_whitespace();
+    let is_mark = |word: &str| word.strip_prefix(MARK).is_some_and(|number| number.len() == 16);
+    words.filter(|word| !is_mark(word)).flat_map(|word| [word, " "]).collect()
+}
+
+/// The lines that squeue prints. Without `--all` it leaves out the jobs in hidden partitions.
+fn queue(options: &[&str]) -> Result<String> {
+    run("squeue", &[&["--noheader", "--all"], options].concat())
 }
 
 /// This task's place in a job array.
@@ -90,7 +76,7 @@ impl ArrayTask {
     /// Whether no task of a lower index is running. The tasks need no lock to pick a leader.
     pub fn leads(&self) -> Result<bool> {
         let jobs = format!("--jobs={}", self.array);
-        let running = patiently(|| run("squeue", &["--noheader", &jobs, "--states=RUNNING", "--format=%K"]))?;
+        let running = patiently(|| queue(&[&jobs, "--states=RUNNING", "--format=%K"]))?;
         Ok(running
             .lines()
             .filter_map(|line| line.trim().parse().ok())
@@ -125,9 +111,24 @@ impl Job {
         })
     }
 
+    /// What the user should know if the job has cores that this one process cannot use.
+    pub fn idle_cores(&self) -> Option<String> {
+        let (tasks, nodes) =
+            (variable("SLURM_NTASKS").unwrap_or(1), variable("SLURM_JOB_NUM_NODES").unwrap_or(1));
+        (tasks > 1u64 || nodes > 1u64).then(|| {
+            format!(
+                "this job has {} on {}, but the script runs one process with {}, and any other cores stay idle. \
+                 Leave out -n and -N: ask for cores with --cpus-per-task, and for more processes with --array",
+                counted(tasks, "task"),
+                counted(nodes, "node"),
+                counted(self.cores as u64, "thread")
+            )
+        })
+    }
+
     /// Asks the controller what the user chose for this job.
     pub fn submitter(&self) -> Result<Submitter> {
-        let description = patiently(|| run("scontrol", &["show", "job", &self.id]))?;
+        let description = ask("scontrol", &["show", "job", &self.id, "--all"])?;
         let mut options =
             vec![format!("--job-name={}", self.name), format!("--cpus-per-task={}", self.cores)];
         for (key, option) in INHERITED {
@@ -139,7 +140,12 @@ impl Job {
         options.extend(["--parsable", "--nodes=1", "--ntasks=1", "--export=ALL"].map(String::from));
         options.push("--open-mode=append".into());
         let throttle = field(&description, "ArrayTaskThrottle").and_then(|value| value.parse().ok());
-        Ok(Submitter { script: self.script.clone(), options, throttle: throttle.filter(|&most| most > 0) })
+        Ok(Submitter {
+            script: self.script.clone(),
+            options,
+            comment: comment(&description),
+            throttle: throttle.filter(|&most| most > 0),
+        })
     }
 }
 
@@ -147,36 +153,70 @@ impl Job {
 pub struct Submitter {
     script: PathBuf,
     options: Vec<String>,
+    /// The user's, with a blank after each word.
+    comment: String,
     /// The most tasks of the current array that may run at once.
     pub throttle: Option<usize>,
 }
 
 impl Submitter {
-    /// Returns the new job's id.
+    /// Returns the new job's id. It waits for a passing fault to pass.
     pub fn submit(&self, options: Vec<OsString>, arguments: Vec<OsString>) -> Result<u64> {
-        let inherited = self.options.iter().map(OsString::from);
+        let mark = format!("{MARK}{:016x}", RandomState::new().hash_one(0));
+        let comment = format!("--comment={}{mark}", self.comment);
+        let inherited = self.options.iter().chain([&comment]).map(OsString::from);
         let all: Vec<_> =
             inherited.chain(options).chain([self.script.clone().into()]).chain(arguments).collect();
-        let answer = run("sbatch", &all)?;
-        let id = answer.lines().last().and_then(|line| line.split(';').next()?.trim().parse().ok());
-        id.with_context(|| format!("sbatch gave no job id, but {answer:?}"))
+        let (start, mut is_repeated) = (Instant::now(), false);
+        patiently(|| {
+            // The controller may have accepted a job whose answer was lost.
+            if std::mem::replace(&mut is_repeated, true)
+                && let Some(job) = marked(&mark)?
+            {
+                return Ok(job);
+            }
+            let answer = run("sbatch", &all).map_err(|error| after_waiting(error, start.elapsed()))?;
+            match answer.lines().rev().find_map(|line| line.split(';').next()?.trim().parse().ok()) {
+                Some(job) => Ok(job),
+                None => marked(&mark)?.with_context(|| format!("sbatch gave no job id, but {answer:?}")),
+            }
+        })
     }
 }
 
+/// The job or array, finished or not, whose comment ends with `mark`.
+fn marked(mark: &str) -> Result<Option<u64>> {
+    let jobs = queue(&["--me", "--states=all", "--format=%F %k"])?;
+    let line = jobs.lines().find(|line| line.trim_end().ends_with(mark));
+    Ok(line.and_then(|line| line.split_whitespace().next()?.parse().ok()))
+}
+
+/// Makes a submission that cannot be made smaller. At a limit it waits a little, for jobs that are ending.
+pub fn insist<T>(submit: impl FnMut() -> Result<T>) -> Result<T> {
+    let is_limit = |error: &anyhow::Error| Kind::of(error) == Kind::Limit;
+    repeat(&[1, 4, 15], is_limit, submit).map_err(|error| match is_limit(&error) {
+        true => error.context(
+            "the chain needs room for four jobs at once: a step, its understudy, an array task and the next \
+             step. Submit again once Slurm allows you that many",
+        ),
+        false => error,
+    })
+}
+
 pub fn cancel(job: u64) -> Result<()> {
-    patiently(|| run("scancel", &[job.to_string()])).map(drop)
+    ask("scancel", &[&job.to_string()]).map(drop)
 }
 
 /// Whether a job of this name already waits for the end of `array`.
 pub fn is_awaited(array: u64, name: &str) -> Result<bool> {
-    let waiting = patiently(|| run("squeue", &["--noheader", "--me", "--states=PENDING", "--format=%E %j"]))?;
+    let waiting = patiently(|| queue(&["--me", "--states=PENDING", "--format=%E %j"]))?;
     let (dependency, name) = (format!("afterany:{array}_"), format!(" {name}"));
     Ok(waiting.lines().any(|line| line.starts_with(&dependency) && line.ends_with(&name)))
 }
 
 /// The most tasks that the cluster allows in one array; 0 if it allows no arrays.
 pub fn max_array_size() -> Result<usize> {
-    Ok(array_limit(&patiently(|| run("scontrol", &["show", "config"]))?))
+    Ok(array_limit(&ask("scontrol", &["show", "config"])?))
 }
 
 fn array_limit(config: &str) -> usize {
@@ -198,6 +238,15 @@ mod tests {
         assert_eq!(field(description, "Account"), Some("ours"));
         assert_eq!(field(description, "ArrayTaskThrottle"), Some("2"));
         assert_eq!(field(description, "QOS"), None);
+    }
+
+    #[test]
+    fn the_users_comment_stays_and_marks_do_not_pile_up() {
+        assert_eq!(
+            comment("JobId=7 JobName=x\n   Comment=grant 12 lincode-0123456789abcdef \n"),
+            "grant 12 "
+        );
+        assert_eq!(comment("JobId=7 JobName=x\n   AdminComment=theirs\n"), "");
     }
 
     #[test]

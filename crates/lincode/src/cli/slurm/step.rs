@@ -1,16 +1,16 @@
 //! One step of the chain: plan, audit, and then either collect or submit what is missing.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::{Context, Result};
 use lincode_batch::audit::{Auditor, Checks, Mending, set_aside_stale_stages};
 use lincode_batch::{Monitor, Summary, advance, pending, suggested_tasks};
-use lincode_store::{Check, Run, ShardId};
+use lincode_store::{Check, Run, ShardId, write_durably};
 
-use super::scheduler::{Job, Submitter, cancel, max_array_size, patiently};
+use super::command::Kind;
+use super::scheduler::{Job, Submitter, cancel, insist, max_array_size};
 use super::{Chain, FOLDER, Order, Role, file_option, list_path, submit_step};
 use crate::cli::Outcome;
 use crate::cli::run::units::counted;
@@ -25,16 +25,21 @@ const CAUSES: usize = 10;
 pub fn take(job: &Job, order: &Order, chain: Chain) -> Result<Outcome> {
     if chain.killed_steps >= TRIES {
         return give_up(format!(
-            "planning or auditing was killed {TRIES} times in a row; Slurm's reasons are above. It may need a \
-             longer --time, or more memory or cores"
+            "planning or auditing was killed {TRIES} times in a row, or Slurm did not answer; its reasons are \
+             above. A step that is killed may need a longer --time, or more memory or cores"
         ));
     }
     let submitter = job.submitter()?;
     // If this job is killed, an understudy takes its place.
     let retry = Chain { killed_steps: chain.killed_steps + 1, ..chain };
-    let understudy = patiently(|| submit_step(&submitter, order, retry, &format!("afternotok:{}", job.id)))?;
+    let understudy = insist(|| submit_step(&submitter, order, retry, &format!("afternotok:{}", job.id)))?;
     let outcome = Step { job, order, submitter, chain: Chain { killed_steps: 0, ..chain } }.run();
-    cancel(understudy)?;
+    // It does so too, a little later, if the controller is away for long.
+    let is_cut_off = outcome.as_ref().is_err_and(|error| Kind::of(error) == Kind::Passing);
+    // Failing here would start it, and a second chain with it. Slurm drops it once this job has succeeded.
+    if !is_cut_off && let Err(error) = cancel(understudy) {
+        tracing::warn!("{error:#}");
+    }
     outcome
 }
 
@@ -103,28 +108,25 @@ impl Step<'_> {
         let (summary, mut tsv) = (Summary::of(run, &survey), Vec::new());
         print_table(run.problem(), run.settings(), &summary, Format::Tsv, &mut tsv)?;
         let outcome = report(run.problem(), run.settings(), &summary, Format::Table)?;
-        let unfinished = table.with_extension(format!("{}.tmp", self.job.id));
-        let written = fs::write(&unfinished, tsv).and_then(|()| fs::rename(&unfinished, table));
-        written.with_context(|| format!("cannot write {}", table.display()))?;
+        write_durably(table, &tsv)?;
         Ok(Some(outcome))
     }
 
     /// Submits an array for `shards`, and the step that follows it.
     fn submit(&self, run: &Run, shards: &[ShardId]) -> Result<()> {
         run.restore(run.last_stage())?;
-        let path = list_path(run.directory(), self.job.number);
-        let list = serde_json::to_vec(shards)?;
-        let written = fs::write(&path, list).and_then(|()| File::open(&path)?.sync_all());
-        written.with_context(|| format!("cannot write {}", path.display()))?;
+        write_durably(&list_path(run.directory(), self.job.number), &serde_json::to_vec(shards)?)?;
         let suggested = || (suggested_tasks(run) as usize).div_ceil(self.job.cores);
         let mut tasks = self.chain.tasks.unwrap_or_else(suggested).min(shards.len()).min(max_array_size()?);
         let all = run.shards().count();
         let attempt = |tasks| self.submit_array(run, tasks, all - shards.len());
         let (array, next) = loop {
-            match if tasks > 1 { attempt(tasks) } else { Ok(patiently(|| attempt(tasks))?) } {
-                Ok(jobs) => break jobs,
+            match if tasks > 1 { attempt(tasks) } else { insist(|| attempt(tasks)) } {
                 // Limits on the jobs of a user or an account show only when they are met.
-                Err(error) => tracing::warn!("{error:#}; trying an array of half the size"),
+                Err(error) if tasks > 1 && Kind::of(&error) == Kind::Limit => {
+                    tracing::warn!("{error:#}; trying an array of half the size");
+                }
+                jobs => break jobs?,
             }
             tasks /= 2;
         };
