@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use lincode_canon::Labeller;
 use lincode_core::{Code, Equivalence, Systematic, weights};
-use lincode_search::{Cosets, Family};
 use lincode_store::{Destination, Header, Run, ShardId};
+use lincode_tree::{Family, Growth, Vectors, View};
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
@@ -43,8 +43,13 @@ fn read(run: &Run, id: ShardId) -> Vec<Stored> {
     let _ = run.read_output(id, &mut |family| {
         let coset = |child: Systematic| child.row(family.parent.k())[..family.parent.redundancy()].to_vec();
         let (is_packed, cosets) =
-            (matches!(family.cosets, Cosets::Bits(_)), family.children().map(coset).collect());
-        families.push(Stored { parent: family.parent.clone(), r: family.r, is_packed, cosets });
+            (matches!(family.vectors, Vectors::Numbers(_)), family.children().map(coset).collect());
+        families.push(Stored {
+            parent: family.parent.clone(),
+            r: family.n() - family.parent.n(),
+            is_packed,
+            cosets,
+        });
         ControlFlow::Continue(())
     });
     families
@@ -58,12 +63,20 @@ fn write(run: &Run, id: ShardId, families: &[Stored], lie: impl FnOnce(&mut Head
     {
         let pack = |coset: &Vec<u8>| coset.iter().rfold(0, |bits, &a| bits << 1 | u32::from(a & 1));
         let (bits, digits): (Vec<u32>, _) = (cosets.iter().map(pack).collect(), cosets.concat());
-        let cosets = if *is_packed {
-            Cosets::Bits(&bits)
+        let vectors = if *is_packed {
+            Vectors::Numbers(&bits)
         } else {
-            Cosets::Digits { count: cosets.len(), digits: &digits }
+            Vectors::Digits { count: cosets.len(), digits: &digits }
         };
-        writer.push(&Family { parent, r: *r, cosets, wanted: true }).unwrap();
+        writer
+            .push(&Family {
+                parent,
+                growth: Growth::Row { r: *r },
+                vectors,
+                wanted: true,
+                view: View::Itself,
+            })
+            .unwrap();
     }
     let complete = |header: &mut Header| {
         let new = std::mem::replace(header, old).findings;

@@ -6,8 +6,8 @@ use std::process::Command;
 use lincode_batch::{Monitor, work};
 use lincode_canon::Labeller;
 use lincode_core::{Code, Equivalence, Field, Systematic};
-use lincode_search::Part;
 use lincode_store::{Digest, Draft, Origin, Reach, Run, Settings, Task};
+use lincode_tree::{Node, Part};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -22,7 +22,7 @@ struct Misplanned {
 }
 
 fn task(parent: &Systematic, part: Part) -> Task {
-    Task { parent: parent.clone(), part, reach: Reach::Subtree }
+    Task { parent: Node { leg: 0, code: parent.clone() }, part, reach: Reach::Subtree }
 }
 
 /// One [n,3,3] code of each class that has room to be lengthened.
@@ -42,7 +42,8 @@ impl Misplanned {
         change(&mut settings);
         let draft =
             Draft { shards: shards.into_iter().map(|tasks| (tasks, 1)).collect(), ..Draft::default() };
-        let mut run = Run::create(&this.path(), model.problem(), &settings, &draft).unwrap();
+        let mut run =
+            Run::create(&this.path(), model.problem(), model.strategy(), &settings, &draft).unwrap();
         work(&mut run, 1, &Monitor::default()).unwrap();
         this
     }
@@ -99,13 +100,13 @@ fn tasks() -> (Vec<Task>, usize) {
 
 /// All but the first of many parts: the children of `parent` once more, but not the parent.
 fn overlap(parent: &Systematic) -> Vec<Task> {
-    (1..64).map(|index| task(parent, Part { index, count: 64 })).collect()
+    (1..64).map(|index| task(parent, Part { index, count: 64, depth: None })).collect()
 }
 
 #[test]
 fn a_doubled_class_is_narrowed_to_its_enumerator_and_its_two_codes() {
     let (tasks, fertile) = tasks();
-    let parent = &tasks[fertile].parent;
+    let parent = &tasks[fertile].parent.code;
     for count_only in [false, true] {
         let run = Misplanned::new(vec![tasks.clone(), overlap(parent)], |settings| {
             settings.count_only = count_only
@@ -128,7 +129,7 @@ fn a_doubled_parent_is_named_and_not_its_children() {
     let (tasks, fertile) = tasks();
     let again = tasks[fertile].clone();
     let (cause, codes) = Misplanned::new(vec![tasks, vec![again.clone()]], |_| {}).contradiction("");
-    assert!(cause.contains(&named(&again.parent)), "{cause}");
+    assert!(cause.contains(&named(&again.parent.code)), "{cause}");
     assert_equivalent(&codes, 3);
 }
 
@@ -137,7 +138,7 @@ fn a_lost_parent_is_narrowed_to_its_enumerator() {
     let (mut tasks, fertile) = tasks();
     let lost = tasks.remove(fertile);
     let (cause, codes) = Misplanned::new(vec![tasks], |_| {}).contradiction("");
-    assert!(cause.contains(&named(&lost.parent)) && cause.contains("off by -"), "{cause}");
+    assert!(cause.contains(&named(&lost.parent.code)) && cause.contains("off by -"), "{cause}");
     assert!(cause.contains("one is lost") && codes.is_empty(), "{cause}");
 }
 
@@ -145,7 +146,7 @@ fn a_lost_parent_is_narrowed_to_its_enumerator() {
 fn the_fault_is_found_below_the_tasks_of_the_plan() {
     let (tasks, fertile) = tasks();
     let root = task(&Systematic::empty(Field::new(2).unwrap()), Part::WHOLE);
-    let parent = &tasks[fertile].parent;
+    let parent = &tasks[fertile].parent.code;
     let (cause, codes) = Misplanned::new(vec![vec![root], overlap(parent)], |_| {}).contradiction("");
     assert!(cause.contains(&named(parent)), "{cause}");
     assert_equivalent(&codes, 4);
@@ -160,8 +161,8 @@ fn a_search_from_a_list_may_lack_parents_but_may_not_double_a_class() {
     };
     Misplanned::new(vec![vec![one.clone()]], from_list).verify(0, "");
     let (cause, codes) =
-        Misplanned::new(vec![vec![one.clone()], overlap(&one.parent)], from_list).contradiction("");
-    assert!(cause.contains(&named(&one.parent)), "{cause}");
+        Misplanned::new(vec![vec![one.clone()], overlap(&one.parent.code)], from_list).contradiction("");
+    assert!(cause.contains(&named(&one.parent.code)), "{cause}");
     assert_equivalent(&codes, 4);
 }
 

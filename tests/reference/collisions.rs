@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Problem, ProblemSpec, Systematic, steering};
-use lincode_search::{Certificate, Options, Part, Search, Solver};
+use lincode_search::{Options, Solver};
+use lincode_tree::{Certificate, Part};
 use num_bigint::BigUint;
 
 use super::fast;
@@ -95,12 +96,12 @@ fn a_real_collision_doubles_no_class() {
         ["000010001000001100100010101", "000001000011101100001000010", "000000100111110001011011001"],
     ];
     let problem = ProblemSpec::from_toml("q = 2\nn = 28\nk = 8\ndivisible = 4").unwrap().build().unwrap();
-    let mut search = Search::new(&problem, Options::default()).unwrap();
+    let mut search = fast::lengthening(&problem);
     let mut collector = fast::Collector::default();
     for own in own {
         let rows = shared.iter().chain(&own).map(|row| row.bytes().map(|bit| bit - b'0').collect::<Vec<_>>());
         let parent = Systematic::from_code(&Code::new(problem.field(), 27, rows).unwrap());
-        assert!(search.lengthen(&parent, Part::WHOLE, &mut collector).unwrap().is_continue());
+        assert!(search.grow(&fast::node(&parent), Part::WHOLE, &mut collector).unwrap().is_continue());
     }
     assert_eq!(collector.wanted.len(), 80);
 }

@@ -3,15 +3,18 @@
 use std::ops::ControlFlow;
 
 use lincode_core::{Code, Problem, Systematic};
-use lincode_search::{Certificate, Family, Options, Part, Search, Visitor};
+use lincode_search::{Options, Search, Visitor};
+use lincode_tree::{Certificate, Family, Node, Part, Route, Strategy};
 
-/// Keeps all that a search reports, and stops its descent at the dimension `depth`.
+/// Keeps all that a search reports, and stops its descent after `depth` steps.
 #[derive(Default)]
 pub struct Collector {
     pub depth: usize,
+    /// The legs that add points.
+    pub by_points: Vec<usize>,
     pub wanted: Vec<Systematic>,
     pub unwanted: Vec<Systematic>,
-    pub postponed: Vec<Systematic>,
+    pub postponed: Vec<Node>,
 }
 
 impl Visitor for Collector {
@@ -20,34 +23,63 @@ impl Visitor for Collector {
         ControlFlow::Continue(())
     }
 
-    fn descend(&mut self, code: &Systematic) -> bool {
-        if code.k() == self.depth {
-            self.postponed.push(code.clone());
+    fn descend(&mut self, node: &Node) -> bool {
+        let steps = if self.by_points.contains(&node.leg) { node.code.redundancy() } else { node.code.k() };
+        if steps == self.depth {
+            self.postponed.push(node.clone());
         }
-        code.k() != self.depth
+        steps != self.depth
     }
 }
 
-/// A whole classification, in which every parent of dimension `depth` is lengthened in `parts`. A forced
-/// solver may be hopeless for the problem, so it gets a fixed amount of work, and `None` if that runs out.
+/// The search by plain lengthening.
+pub fn lengthening(problem: &Problem) -> Search {
+    Search::new(problem, &Strategy::lengthening(problem), Options::default()).unwrap()
+}
+
+/// A node of its tree.
+pub fn node(code: &Systematic) -> Node {
+    Node { leg: 0, code: code.clone() }
+}
+
+/// As [`classify_by`], with plain lengthening.
 pub fn classify(
     problem: &Problem,
     options: Options,
     depth: usize,
     parts: u32,
 ) -> Option<(Vec<Code>, Certificate)> {
+    classify_by(
+        Search::new(problem, &Strategy::lengthening(problem), options).unwrap(),
+        options.solver.is_some(),
+        depth,
+        parts,
+    )
+}
+
+/// A whole classification, in which every parent `depth` steps from a root is grown in `parts`. A `forced`
+/// solver may be hopeless for the problem, so it gets a fixed amount of work, and `None` if that runs out.
+pub fn classify_by(
+    mut search: Search,
+    forced: bool,
+    depth: usize,
+    parts: u32,
+) -> Option<(Vec<Code>, Certificate)> {
     const FORCED_WORK: u64 = 30_000_000;
-    let mut search = Search::new(problem, options).unwrap();
-    let mut collector = Collector { depth, ..Collector::default() };
-    let mut lengthen = |parent: &Systematic, count: u32, collector: &mut Collector| {
+    let (roots, legs) = (search.roots(), &search.strategy().legs);
+    let by_points = (0..legs.len()).filter(|&leg| legs[leg].route == Route::Points).collect();
+    let mut collector = Collector { depth, by_points, ..Collector::default() };
+    let mut grow = |parent: &Node, count: u32, collector: &mut Collector| {
         (0..count).try_for_each(|index| {
-            search.set_work_limit(options.solver.map(|_| FORCED_WORK.saturating_sub(search.work())));
-            search.lengthen(parent, Part { index, count }, collector).unwrap().continue_value()
+            search.set_work_limit(forced.then(|| FORCED_WORK.saturating_sub(search.work())));
+            search.grow(parent, Part { index, count, depth: None }, collector).unwrap().continue_value()
         })
     };
-    lengthen(&Systematic::empty(problem.field()), if depth == 0 { parts } else { 1 }, &mut collector)?;
+    for root in roots {
+        grow(&root, if depth == 0 { parts } else { 1 }, &mut collector)?;
+    }
     for parent in std::mem::take(&mut collector.postponed) {
-        lengthen(&parent, parts, &mut collector)?;
+        grow(&parent, parts, &mut collector)?;
     }
     Some((collector.wanted.iter().map(Systematic::to_code).collect(), search.take_certificate()))
 }

@@ -2,8 +2,9 @@
 //! version of the parent rule must keep its representatives, their order, and what each part holds.
 
 use lincode_core::ProblemSpec;
-use lincode_search::{Options, Solver};
+use lincode_search::{Options, Search, Solver};
 use lincode_store::Digest;
+use lincode_tree::Strategy;
 
 use super::fast;
 
@@ -30,7 +31,9 @@ const PINS: &[(&str, &str)] = &[
 
 fn digest(job: &str, solver: Option<Solver>, parts: u32) -> Option<String> {
     let problem = ProblemSpec::from_toml(&job.replace(", ", "\n")).unwrap().build().unwrap();
-    let (codes, _) = fast::classify(&problem, Options { solver, ..Options::default() }, 2, parts)?;
+    let strategy = Strategy { rule: 1, ..Strategy::lengthening(&problem) };
+    let search = Search::new(&problem, &strategy, Options { solver, ..Options::default() }).unwrap();
+    let (codes, _) = fast::classify_by(search, solver.is_some(), 2, parts)?;
     let bytes = codes.iter().map(|code| code.rows().flatten().copied().collect::<Vec<u8>>());
     Some(Digest::of(bytes).to_string()[..8].into())
 }

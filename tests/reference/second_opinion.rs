@@ -1,23 +1,24 @@
 //! The second opinion accepts the fast method's steps, and catches each kind of fault in them.
 
 use lincode_core::{Equivalence, Problem, Systematic};
-use lincode_reference::{Fault, SecondOpinion, canonical_form};
-use lincode_search::{Options, Part, Search};
+use lincode_reference::{Fault, Moves, SecondOpinion, canonical_form};
+use lincode_search::Search;
+use lincode_tree::Part;
 
-use super::fast::Collector;
+use super::fast::{Collector, lengthening, node};
 use super::problems::seeds;
 use super::tables::problem;
 
 /// The descendants of `parent` down to the dimension `depth`, or all of them if that is 0.
 fn descendants(search: &mut Search, parent: &Systematic, depth: usize) -> Collector {
     let mut collector = Collector { depth, ..Collector::default() };
-    assert!(search.lengthen(parent, Part::WHOLE, &mut collector).unwrap().is_continue());
+    assert!(search.grow(&node(parent), Part::WHOLE, &mut collector).unwrap().is_continue());
     collector
 }
 
 /// Every child of `parent` under the fast method.
 fn step(search: &mut Search, parent: &Systematic) -> Vec<Systematic> {
-    if parent.k() > 0 && !search.is_parent(parent).unwrap() {
+    if parent.k() > 0 && !search.is_parent(&node(parent)).unwrap() {
         return Vec::new();
     }
     let found = descendants(search, parent, parent.k() + 1);
@@ -25,13 +26,13 @@ fn step(search: &mut Search, parent: &Systematic) -> Vec<Systematic> {
 }
 
 fn children(problem: &Problem, parent: &Systematic) -> Vec<Systematic> {
-    step(&mut Search::new(problem, Options::default()).unwrap(), parent)
+    step(&mut lengthening(problem), parent)
 }
 
 /// Every code that the fast method reports, and the `[0,0]` code.
 fn tree(problem: &Problem) -> Vec<Systematic> {
     let root = Systematic::empty(problem.field());
-    let found = descendants(&mut Search::new(problem, Options::default()).unwrap(), &root, 0);
+    let found = descendants(&mut lengthening(problem), &root, 0);
     [vec![root], found.wanted, found.unwanted].concat()
 }
 
@@ -45,7 +46,8 @@ fn faults(
     let form = |code: &Systematic| canonical_form(&code.to_code(), Equivalence::Semilinear).unwrap();
     let kept = |child: &Systematic| dropped.is_none_or(|dropped| form(child) != form(dropped));
     let mut step = |code: &Systematic| Ok(children(problem, code).into_iter().filter(kept).collect());
-    let opinion = SecondOpinion::new(problem).unwrap().judge(parent, stored, &mut step).unwrap();
+    let opinion =
+        SecondOpinion::new(problem, Moves::Lengthening).unwrap().judge(parent, stored, &mut step).unwrap();
     assert!(opinion.complete);
     opinion.findings.iter().map(|finding| finding.fault).collect()
 }
@@ -74,8 +76,8 @@ fn sound_steps_have_no_findings() {
 /// classification by the reference method does.
 fn judge_random_paths(job: &str, paths: usize) {
     let (problem, mut classes) = (problem(job), 0);
-    let second = SecondOpinion::new(&problem).unwrap().with_work_limit(300_000_000);
-    let mut search = Search::new(&problem, Options::default()).unwrap();
+    let second = SecondOpinion::new(&problem, Moves::Lengthening).unwrap().with_work_limit(300_000_000);
+    let mut search = lengthening(&problem);
     for seed in seeds(paths) {
         let (mut rng, mut parent) = (fastrand::Rng::with_seed(seed), Systematic::empty(problem.field()));
         loop {
@@ -142,8 +144,8 @@ fn the_child_of_another_parent_is_caught() {
 fn a_wrongly_pruned_ancestor_is_caught() {
     let problem = problem("q = 3; n = 12; k = 6; d = 6");
     let has_golay_below = |code: &&Systematic| {
-        let mut search = Search::new(&problem, Options::default()).unwrap();
-        search.is_parent(code).unwrap() && !descendants(&mut search, code, 0).wanted.is_empty()
+        let mut search = lengthening(&problem);
+        search.is_parent(&node(code)).unwrap() && !descendants(&mut search, code, 0).wanted.is_empty()
     };
     let tree = tree(&problem);
     let mut line: Vec<&Systematic> = tree[1..].iter().filter(has_golay_below).collect();
@@ -157,7 +159,7 @@ fn a_wrongly_pruned_ancestor_is_caught() {
 #[test]
 fn a_parent_past_the_work_limit_is_not_judged() {
     let problem = problem("q = 2; n = '..11'; d = 3");
-    let second = SecondOpinion::new(&problem).unwrap().with_work_limit(10);
+    let second = SecondOpinion::new(&problem, Moves::Lengthening).unwrap().with_work_limit(10);
     let opinion = second.judge(&tree(&problem)[1], &[], &mut |_| Ok(Vec::new())).unwrap();
     assert!(!opinion.complete && opinion.findings.is_empty());
 }

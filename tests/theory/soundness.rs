@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
 use lincode_bounds::{Effort, Existence};
-use lincode_core::{Problem, ProblemSpec, Systematic, weights};
-use lincode_search::{Family, Options, Part, Search, Visitor};
+use lincode_core::{Problem, ProblemSpec, weights};
+use lincode_search::{Options, Search, Visitor};
+use lincode_tree::{Family, Wish};
 
 /// The weight enumerators and greatest multiplicities that occur, by dimension.
 #[derive(Default)]
@@ -37,11 +38,9 @@ fn problem(job: &str) -> Problem {
 
 /// Whether the search came to its end.
 fn search(problem: &Problem, work: Option<u64>, visitor: &mut dyn Visitor) -> bool {
-    let Ok(mut search) = Search::new(problem, Options::default()) else { return false };
+    let Ok(mut search) = Search::choose(problem, Wish::PLAIN, Options::default()) else { return false };
     search.set_work_limit(work);
-    search
-        .lengthen(&Systematic::empty(problem.field()), Part::WHOLE, visitor)
-        .is_ok_and(|flow| flow.is_continue())
+    search.run(visitor).is_ok_and(|flow| flow.is_continue())
 }
 
 /// Checks the codes of `job` that are at most `slack` longer than the shortest of their kind.

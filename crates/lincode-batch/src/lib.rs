@@ -19,7 +19,7 @@ pub use coordinator::{Forecast, advance, check_request, plan, suggested_tasks};
 pub use launcher::Launcher;
 #[cfg(feature = "mpi")]
 pub use launcher::mpi;
-pub use memory::{Hooks, classify};
+pub use memory::{Sink, classify};
 pub use monitor::Monitor;
 pub use planning_time::PlanningTime;
 pub use schedule::{Share, pending, work, work_on, work_share};

@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 use std::thread;
 
-use lincode_core::{Problem, Systematic};
-use lincode_search::{Certificate, Family, Options, Search, Visitor};
+use lincode_core::Problem;
+use lincode_search::{Options, Search, Visitor};
 use lincode_store::{Error, Method, Result, Settings, Tally};
+use lincode_tree::{Certificate, Family, Node};
 use rustix::time::ClockId;
 
 use crate::monitor::Reporter;
@@ -17,63 +18,51 @@ use crate::{Monitor, Summary, check_request};
 /// The most codes that a thread hands over at a time, which bounds the queue.
 const HANDOVER: u32 = 2048;
 
-/// A caller's say in [`classify`]. The calls come from all threads at once, in no fixed order.
-pub trait Hooks: Sync {
-    /// Takes a family of wanted codes. `Break` ends the classification.
-    fn family(&self, _family: &Family) -> ControlFlow<()> {
-        ControlFlow::Continue(())
-    }
+/// Takes each family of wanted codes. The calls come from all threads at once, in no fixed order. `Break` ends the
+/// classification.
+pub type Sink<'a> = dyn Fn(&Family) -> ControlFlow<()> + Sync + 'a;
 
-    /// Whether to lengthen `code`, which need not be a wanted one. The reference method does not ask.
-    fn descend(&self, _code: &Systematic) -> bool {
-        true
-    }
-}
-
-impl Hooks for () {}
-
-/// Classifies on `threads` threads, of which the caller's is one. Of the settings it heeds the method,
-/// `certify` and the statistics. `None` means that the hooks or the monitor ended it early.
+/// Classifies on `threads` threads, of which the caller's is one. Of the settings it heeds the method, the
+/// wish, `certify` and the statistics. `None` means that the sink or the monitor ended it early.
 pub fn classify(
     problem: &Problem,
     settings: &Settings,
     threads: usize,
     monitor: &Monitor,
-    hooks: &dyn Hooks,
+    sink: Option<&Sink>,
 ) -> Result<Option<Summary>> {
     check_request(problem, settings)?;
     let cpu_start = cpu_time(ClockId::ProcessCPUTime);
-    let queue = Queue::new(Systematic::empty(problem.field()), threads.max(1));
+    let options = Options { certify: settings.certify, ..Options::default() };
+    let search = (settings.method == Method::Fast).then(|| Search::choose(problem, settings.wish, options));
+    let search = search.transpose()?;
+    let queue = Queue::new(search.as_ref().map(Search::roots).unwrap_or_default(), threads.max(1));
     let counter = || Counter {
         tally: Tally::default(),
         observer: Observer::new(problem, &settings.statistics),
         certificate: Certificate::default(),
         reporter: Reporter::new(monitor),
         queue: &queue,
-        hooks,
+        sink,
         handover: 0,
         result: Ok(ControlFlow::Continue(())),
     };
-    let counters = match settings.method {
-        Method::Reference => {
+    let counters = match search {
+        None => {
             let mut counter = counter();
             let flow = by_reference(problem, &mut counter)?;
             vec![counter.ended(Ok(flow))]
         }
-        Method::Fast => {
-            let search = Search::new(problem, Options { certify: settings.certify, ..Options::default() })?;
-            thread::scope(|scope| {
-                let spawn =
-                    |search| thread::Builder::new().spawn_scoped(scope, || counter().search(search)).ok();
-                let others: Vec<_> = (1..threads).map(|_| search.clone()).map_while(spawn).collect();
-                let own = counter().search(search);
-                let joined = others.into_iter().map(|other| other.join());
-                joined
-                    .map(|other| other.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                    .chain([own])
-                    .collect()
-            })
-        }
+        Some(search) => thread::scope(|scope| {
+            let spawn = |search| thread::Builder::new().spawn_scoped(scope, || counter().search(search)).ok();
+            let others: Vec<_> = (1..threads).map(|_| search.clone()).map_while(spawn).collect();
+            let own = counter().search(search);
+            let joined = others.into_iter().map(|other| other.join());
+            joined
+                .map(|other| other.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .chain([own])
+                .collect()
+        }),
     };
     let cpu = cpu_time(ClockId::ProcessCPUTime).saturating_sub(cpu_start);
     let (mut summary, mut whole) = (Summary { cpu, ..Summary::default() }, true);
@@ -94,13 +83,13 @@ struct Counter<'a> {
     certificate: Certificate,
     reporter: Reporter<'a>,
     queue: &'a Queue,
-    hooks: &'a dyn Hooks,
+    sink: Option<&'a Sink<'a>>,
     /// How many more codes to hand over.
     handover: u32,
     result: std::result::Result<ControlFlow<()>, Error>,
 }
 
-/// However a thread leaves the search, by a hook's panic too, the others must not wait for it.
+/// However a thread leaves the search, by a sink's panic too, the others must not wait for it.
 struct CloseOnExit<'a>(&'a Queue);
 
 impl Drop for CloseOnExit<'_> {
@@ -115,7 +104,7 @@ impl Counter<'_> {
         let mut next = self.queue.take(false);
         while let Some((parent, part)) = next {
             self.handover = 0;
-            let result = search.lengthen(&parent, part, &mut self);
+            let result = search.grow(&parent, part, &mut self);
             if result != Ok(ControlFlow::Continue(())) {
                 return self.ended(result.map_err(Error::from));
             }
@@ -141,16 +130,13 @@ impl Visitor for Counter<'_> {
                 self.result = Err(error.into());
                 return ControlFlow::Break(());
             }
-            self.hooks.family(family)?;
+            self.sink.map_or(ControlFlow::Continue(()), |sink| sink(family))?;
         }
         let stop = self.reporter.count(family) || self.queue.is_closed();
         if stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn descend(&mut self, code: &Systematic) -> bool {
-        if !self.hooks.descend(code) {
-            return false;
-        }
+    fn descend(&mut self, node: &Node) -> bool {
         if self.handover == 0 {
             if !self.queue.is_low() {
                 return true;
@@ -158,7 +144,7 @@ impl Visitor for Counter<'_> {
             self.handover = HANDOVER;
         }
         self.handover -= 1;
-        self.queue.push(code.clone());
+        self.queue.push(node.clone());
         false
     }
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use lincode_search::Family;
 use lincode_store::Error;
+use lincode_tree::Family;
 
 /// Shows the progress of some work, and stops it.
 #[derive(Debug, Default)]

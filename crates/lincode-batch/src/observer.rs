@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use lincode_canon::Labeller;
 use lincode_core::statistic::{Property, Statistics};
 use lincode_core::{Equivalence, Problem, Result};
-use lincode_search::Family;
+use lincode_tree::Family;
 
 pub(crate) struct Observer {
     pub statistics: BTreeMap<Property, Statistics>,

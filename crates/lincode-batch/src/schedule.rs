@@ -165,7 +165,7 @@ fn do_shard(run: &Run, worker: &Worker, id: ShardId) -> Result<()> {
             run.restore(id.stage)?;
             run.read_shard(id)
         })?;
-        let header = worker.lengthen_with(id, &tasks, Destination::InPlace, &mut |_| {})?;
+        let header = worker.lengthen_with(id, &tasks, Destination::InPlace, &mut |_, _| {})?;
         tracing::info!("{id}: {} codes in {:.2?}", header.findings.codes(), header.provenance.cpu);
         Ok(())
     };

@@ -10,6 +10,7 @@ use lincode_canon::Labeller;
 use lincode_core::{Code, Problem, Range, Systematic};
 use lincode_search::{Options, Search};
 use lincode_store::{Check, Digest, Error, Origin, Result, Run};
+use lincode_tree::{Node, Strategy};
 
 /// The coordinator holds the parents in memory.
 const MAX_PARENTS: usize = 10_000_000;
@@ -19,8 +20,9 @@ pub struct Seeds {
     /// The problem that was asked, without the dimensions that the roots leave behind.
     pub problem: Problem,
     pub origin: Origin,
-    /// Pairwise inequivalent, and of one dimension.
-    pub parents: Vec<Systematic>,
+    /// Pairwise inequivalent, and of one dimension. None for a whole classification, whose roots depend on
+    /// its routes.
+    pub parents: Option<Vec<Node>>,
     /// What the user should know about the choice.
     pub notes: Vec<String>,
 }
@@ -28,8 +30,7 @@ pub struct Seeds {
 impl Seeds {
     /// The start of a whole classification.
     pub fn nothing(problem: &Problem) -> Self {
-        let parents = vec![Systematic::empty(problem.field())];
-        Seeds { problem: problem.clone(), origin: Origin::Nothing, parents, notes: Vec::new() }
+        Seeds { problem: problem.clone(), origin: Origin::Nothing, parents: None, notes: Vec::new() }
     }
 
     /// The codes of one dimension of a complete run. Fails unless they include every parent that is needed.
@@ -62,10 +63,11 @@ impl Seeds {
             return Err(refuse(&cause));
         }
         let mut seeds = Seeds::above(problem, k, Origin::Run { k, digest })?;
-        let search = Search::new(&seeds.problem, Options::default())?;
+        let search = seeds.search()?;
         let mut result = Ok(());
         let _ = earlier.for_each_family(&|_, dimension| dimension == k, &mut |family| {
-            result = family.children().try_for_each(|code| seeds.offer(&search, code).map(drop));
+            result =
+                family.children().try_for_each(|code| seeds.offer(&search, Node { leg: 0, code }).map(drop));
             if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         result.map(|()| seeds)
@@ -82,14 +84,16 @@ impl Seeds {
         }
         let k = choose_dimension(problem, codes.iter().map(Code::k))?;
         let mut seeds = Seeds::above(problem, k, Origin::Nothing)?;
-        let search = Search::new(&seeds.problem, Options::default())?;
+        let search = seeds.search()?;
         let (mut labeller, mut seen) = (Labeller::default(), HashSet::new());
         let (mut other, mut unfit, mut repeated) = (0, 0, 0);
         for code in codes {
             let code = Systematic::from_code(code);
             if code.k() != k {
                 other += 1;
-            } else if code.n() >= problem.lengths().max || !search.is_parent(&code)? {
+            } else if code.n() >= problem.lengths().max
+                || !search.is_parent(&Node { leg: 0, code: code.clone() })?
+            {
                 unfit += 1;
             } else {
                 let form =
@@ -98,11 +102,12 @@ impl Seeds {
             }
         }
         // Sorted canonical forms make the plan depend on the classes alone.
-        seeds.parents = seen.into_iter().collect();
-        seeds.parents.sort_unstable_by(|a, b| (a.n(), a.entries()).cmp(&(b.n(), b.entries())));
+        let mut parents = Vec::from_iter(seen);
+        parents.sort_unstable_by(|a, b| (a.n(), a.entries()).cmp(&(b.n(), b.entries())));
         let bytes = |code: &Systematic| [&(code.n() as u64).to_le_bytes(), code.entries()].concat();
-        let digest = Digest::of(seeds.parents.iter().map(bytes));
-        seeds.origin = Origin::List { k, parents: seeds.parents.len() as u64, digest };
+        let digest = Digest::of(parents.iter().map(bytes));
+        seeds.origin = Origin::List { k, parents: parents.len() as u64, digest };
+        seeds.parents = Some(parents.into_iter().map(|code| Node { leg: 0, code }).collect());
         let left_out = [
             (other, format!("their dimension is not {k}, and one parent might descend from another")),
             (unfit, "no wanted code can descend from them".into()),
@@ -122,16 +127,26 @@ impl Seeds {
             notes.push(format!("the parents have dimension {k}, so this run is for -k {range} only"));
             spec.k = Some(range);
         }
-        Ok(Seeds { problem: spec.build()?, origin, parents: Vec::new(), notes })
+        Ok(Seeds { problem: spec.build()?, origin, parents: Some(Vec::new()), notes })
     }
 
-    fn offer(&mut self, search: &Search, code: Systematic) -> Result<()> {
-        if self.parents.len() == MAX_PARENTS {
+    /// Parents from elsewhere are lengthened, in a single tree.
+    fn search(&self) -> Result<Search> {
+        let strategy = Strategy::lengthening(&self.problem);
+        if strategy.legs.len() > 1 {
+            return Err(Error::Refused("with --from, --arc needs a single length".into()));
+        }
+        Ok(Search::new(&self.problem, &strategy, Options::default())?)
+    }
+
+    fn offer(&mut self, search: &Search, node: Node) -> Result<()> {
+        let parents = self.parents.get_or_insert_default();
+        if parents.len() == MAX_PARENTS {
             let cause = format!("there are more parents than the limit of {MAX_PARENTS}; leave out --from");
             return Err(Error::Refused(cause));
         }
-        if code.n() < self.problem.lengths().max && search.is_parent(&code)? {
-            self.parents.push(code);
+        if node.code.n() < self.problem.lengths().max && search.is_parent(&node)? {
+            parents.push(node);
         }
         Ok(())
     }
@@ -173,6 +188,12 @@ fn gap(earlier: &Problem, problem: &Problem, k: usize) -> Option<String> {
         "it limits the multiplicities, which shortening can raise".into()
     } else if earlier.dual_distance() > problem.dual_distance().saturating_sub(steps).max(2) {
         "it bounds the dual distance, which shortening can lower".into()
+    } else if had.complete {
+        "it has complete codes only".into()
+    } else if let Some(most) =
+        had.arc.filter(|&most| most + d < longest && asked.arc.is_none_or(|own| own > most))
+    {
+        format!("it has at most {most} points on a hyperplane")
     } else if had.self_orthogonal.is_some() && asked.self_orthogonal.is_none() {
         "it has self-orthogonal codes only".into()
     } else if let Some(limit) = had.limit.iter().find(|limit| !asked.limit.contains(limit)) {

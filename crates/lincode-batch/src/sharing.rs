@@ -9,8 +9,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use lincode_core::Systematic;
-use lincode_search::Part;
+use lincode_tree::{Node, Part};
 
 pub(crate) struct Queue {
     state: Mutex<State>,
@@ -23,23 +22,23 @@ pub(crate) struct Queue {
 #[derive(Default)]
 struct State {
     /// By dimension, length and arrival.
-    waiting: BTreeMap<(usize, usize, u64), (Systematic, Part)>,
+    waiting: BTreeMap<(usize, usize, u64), (Node, Part)>,
     arrivals: u64,
     /// The threads that hold a parent.
     busy: usize,
 }
 
 impl State {
-    fn push(&mut self, parent: Systematic, part: Part) {
+    fn push(&mut self, parent: Node, part: Part) {
         self.arrivals += 1;
-        self.waiting.insert((parent.k(), parent.n(), self.arrivals), (parent, part));
+        self.waiting.insert((parent.code.k(), parent.code.n(), self.arrivals), (parent, part));
     }
 }
 
 impl Queue {
-    pub fn new(root: Systematic, threads: usize) -> Self {
+    pub fn new(roots: Vec<Node>, threads: usize) -> Self {
         let mut state = State::default();
-        state.push(root, Part::WHOLE);
+        roots.into_iter().for_each(|root| state.push(root, Part::WHOLE));
         Queue {
             state: Mutex::new(state),
             changed: Condvar::new(),
@@ -67,7 +66,7 @@ impl Queue {
         self.changed.notify_all();
     }
 
-    pub fn push(&self, parent: Systematic) {
+    pub fn push(&self, parent: Node) {
         let mut state = self.lock();
         state.push(parent, Part::WHOLE);
         self.low.store(state.waiting.len() + 1 < self.threads, Relaxed);
@@ -77,7 +76,7 @@ impl Queue {
     }
 
     /// Waits for a parent; `None` means that the search is over. `finished` gives back the last one.
-    pub fn take(&self, finished: bool) -> Option<(Systematic, Part)> {
+    pub fn take(&self, finished: bool) -> Option<(Node, Part)> {
         let mut state = self.lock();
         state.busy -= usize::from(finished);
         let must_wait = |state: &mut State| state.waiting.is_empty() && state.busy > 0 && !self.is_closed();

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use lincode_core::statistic::{Property, Statistics};
-use lincode_search::Certificate;
 use lincode_store::{Check, Counts, Digest, Result, Run, Survey};
+use lincode_tree::Certificate;
 
 use crate::PlanningTime;
 

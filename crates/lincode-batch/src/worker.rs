@@ -5,11 +5,12 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 
 use lincode_core::{Code, Problem, Systematic};
-use lincode_search::{Cosets, Family, Options, RULE_VERSION, Search, Visitor};
+use lincode_search::{Options, Search, Visitor};
 use lincode_store::{
-    Destination, Error, Header, Method, OutputWriter, PackedCode, Provenance, Reach, Result, Run, ShardId,
+    Destination, Error, Header, Method, OutputWriter, PackedNode, Provenance, Reach, Result, Run, ShardId,
     Task,
 };
+use lincode_tree::{Family, Growth, Node, RULE_VERSION, Vectors, View};
 use rustix::time::{ClockId, clock_gettime};
 
 use crate::Monitor;
@@ -26,15 +27,20 @@ pub(crate) fn cpu_time(clock: ClockId) -> Duration {
     clock_gettime(clock).try_into().unwrap_or_default()
 }
 
+/// Whether this build knows the rule under which `run` was planned.
+pub(crate) fn follows_rule(run: &Run) -> bool {
+    (1..=RULE_VERSION).contains(&run.strategy().rule)
+}
+
 pub(crate) fn check_rule(run: &Run) -> Result<()> {
-    if run.rule_version() == RULE_VERSION {
+    if follows_rule(run) {
         return Ok(());
     }
     Err(Error::Refused(format!(
-        "the run in {} was planned under version {} of the parent rule, and this lincode has version \
+        "the run in {} was planned under version {} of the parent rule, and this lincode knows versions up to \
          {RULE_VERSION}; their outputs must not be mixed, so use the lincode that planned it, or start anew",
         run.directory().display(),
-        run.rule_version()
+        run.strategy().rule
     )))
 }
 
@@ -58,7 +64,7 @@ impl<'a> Worker<'a> {
         let start = cpu_time(ClockId::ThreadCPUTime);
         let options = Options { certify: run.settings().certify, ..Options::default() };
         let search = match run.settings().method {
-            Method::Fast => Some(Search::new(run.problem(), options)?),
+            Method::Fast => Some(Search::new(run.problem(), run.strategy(), options)?),
             Method::Reference => lincode_reference::check(run.problem()).map(|()| None)?,
         };
         let setup = Arc::new(Mutex::new(cpu_time(ClockId::ThreadCPUTime).saturating_sub(start)));
@@ -67,16 +73,16 @@ impl<'a> Worker<'a> {
 
     /// Reads the shard file and does its tasks. If the monitor stops it, it gives [`Error::Incomplete`].
     pub fn lengthen(&self, id: ShardId, destination: Destination) -> Result<Header> {
-        self.lengthen_with(id, &self.run.read_shard(id)?, destination, &mut |_| {})
+        self.lengthen_with(id, &self.run.read_shard(id)?, destination, &mut |_, _| {})
     }
 
-    /// Does `tasks` in the name of a shard, and shows each family, wanted or not, to `inspect`.
+    /// Does `tasks` in the name of a shard, and shows each family, wanted or not, with its task to `inspect`.
     pub fn lengthen_with(
         &self,
         id: ShardId,
         tasks: &[Task],
         destination: Destination,
-        inspect: &mut dyn FnMut(&Family),
+        inspect: &mut dyn FnMut(&Task, &Family),
     ) -> Result<Header> {
         // The reference method spreads over the threads of the process.
         let clock = if self.search.is_some() { ClockId::ThreadCPUTime } else { ClockId::ProcessCPUTime };
@@ -86,6 +92,7 @@ impl<'a> Worker<'a> {
             observer: Observer::new(self.run.problem(), &self.run.settings().statistics),
             reporter: Reporter::new(self.monitor),
             inspect,
+            task: None,
             reach: Reach::Subtree,
             frontier: Vec::new(),
             error: None,
@@ -93,9 +100,9 @@ impl<'a> Worker<'a> {
         let mut search =
             self.spare.lock().ok().and_then(|mut spare| spare.pop()).or_else(|| self.search.clone());
         for task in tasks {
-            recorder.reach = task.reach;
+            (recorder.task, recorder.reach) = (Some(task), task.reach);
             let flow = match &mut search {
-                Some(search) => search.lengthen(&task.parent, task.part, &mut recorder)?,
+                Some(search) => search.grow(&task.parent, task.part, &mut recorder)?,
                 None => by_reference(self.run.problem(), &mut recorder)?,
             };
             if flow.is_break() || recorder.reporter.report() {
@@ -126,16 +133,17 @@ struct Recorder<'a> {
     writer: OutputWriter,
     observer: Observer,
     reporter: Reporter<'a>,
-    inspect: &'a mut dyn FnMut(&Family),
+    inspect: &'a mut dyn FnMut(&Task, &Family),
+    task: Option<&'a Task>,
     /// What is left of the present task's reach.
     reach: Reach,
-    frontier: Vec<PackedCode>,
+    frontier: Vec<PackedNode>,
     error: Option<Error>,
 }
 
 impl Visitor for Recorder<'_> {
     fn family(&mut self, family: &Family) -> ControlFlow<()> {
-        (self.inspect)(family);
+        self.task.inspect(|task| (self.inspect)(task, family));
         if let Err(error) = self.writer.push(family).and_then(|()| Ok(self.observer.observe(family)?)) {
             self.error = Some(error);
             return ControlFlow::Break(());
@@ -143,13 +151,13 @@ impl Visitor for Recorder<'_> {
         if self.reporter.count(family) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn descend(&mut self, code: &Systematic) -> bool {
+    fn descend(&mut self, node: &Node) -> bool {
         match &mut self.reach {
             Reach::Subtree | Reach::Deferring(0) => true,
             Reach::Children => false,
             Reach::Deferring(room) => {
                 *room -= 1;
-                self.frontier.push(PackedCode::new(code));
+                self.frontier.push(PackedNode::new(node));
                 false
             }
         }
@@ -166,9 +174,10 @@ pub(crate) fn by_reference(problem: &Problem, visitor: &mut dyn Visitor) -> Resu
         let (parent, r, digits) = as_child(code);
         visitor.family(&Family {
             parent: &parent,
-            r,
-            cosets: Cosets::Digits { count: 1, digits: &digits },
+            growth: Growth::Row { r },
+            vectors: Vectors::Digits { count: 1, digits: &digits },
             wanted: true,
+            view: View::Itself,
         })
     })?)
 }

@@ -23,7 +23,7 @@ pub use code::{Code, Point};
 pub use error::{Error, Result};
 pub use field::Field;
 pub use limit::Limit;
-pub use problem::{Equivalence, Form, Problem, ProblemSpec};
+pub use problem::{Condition, Equivalence, Form, Problem, ProblemSpec};
 pub use range::Range;
 pub use systematic::Systematic;
 pub use watch::{Patience, Watch};

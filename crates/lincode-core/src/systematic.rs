@@ -112,4 +112,35 @@ impl Systematic {
         debug_assert_eq!(child.entries.len(), self.k * child.redundancy + self.redundancy);
         child.entries.resize(child.k * child.redundancy, 1);
     }
+
+    /// Writes over `child` this code with one more column, of k entries that are not all zero.
+    #[inline]
+    pub fn add_column_into(&self, column: impl Iterator<Item = u8>, child: &mut Self) {
+        (child.field, child.k, child.redundancy) = (self.field, self.k, self.redundancy + 1);
+        child.entries.clear();
+        for (i, entry) in column.enumerate() {
+            child.entries.extend_from_slice(self.row(i));
+            child.entries.push(entry);
+        }
+        debug_assert_eq!(child.entries.len(), child.k * child.redundancy);
+    }
+
+    /// Column `j` of R.
+    #[inline]
+    pub fn column(&self, j: usize) -> impl DoubleEndedIterator<Item = u8> {
+        (0..self.k).map(move |i| self.entries[i * self.redundancy + j])
+    }
+
+    /// Whether some row of R is zero, so that the code has a word of weight 1 and its dual a zero column.
+    pub fn has_zero_row(&self) -> bool {
+        (0..self.k).any(|i| self.row(i).iter().all(|&a| a == 0))
+    }
+
+    /// A code equivalent to the dual of this one with `padding` zero columns. No row of R may be zero.
+    pub fn dual(&self, padding: usize) -> Self {
+        debug_assert!(!self.has_zero_row());
+        let mut entries: Vec<u8> = (0..self.redundancy).flat_map(|j| self.column(j)).collect();
+        entries.resize((self.redundancy + padding) * self.k, 0);
+        Systematic { field: self.field, k: self.redundancy + padding, redundancy: self.k, entries }
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use lincode_core::{Code, Problem, Result};
+use lincode_core::{Code, Error, MAX_LENGTHENING_ORDER, Problem, Result};
 use rayon::prelude::*;
 
 use crate::lengthen::sifted_children;
@@ -17,6 +17,10 @@ const BATCH: usize = 256;
 /// Fails at once if this build lacks nauty, or if every code asked for is past the method's limit.
 pub fn check(problem: &Problem) -> Result<()> {
     nauty::require()?;
+    if problem.field().q() > MAX_LENGTHENING_ORDER {
+        let cause = format!("the reference method serves fields up to GF({MAX_LENGTHENING_ORDER})");
+        return Err(Error::TooLarge(cause));
+    }
     let k = problem.dimensions().min;
     multiset::check_size(problem.field(), k, k)
 }

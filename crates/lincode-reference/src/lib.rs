@@ -13,6 +13,7 @@ mod canonical;
 mod classify;
 mod congruences;
 mod lengthen;
+mod moves;
 mod multiset;
 mod nauty;
 mod polytope;
@@ -22,4 +23,5 @@ mod work;
 
 pub use canonical::canonical_form;
 pub use classify::{check, classify, classify_within};
+pub use moves::Moves;
 pub use second_opinion::{FastStep, Fault, Finding, Opinion, SecondOpinion};

@@ -1,9 +1,9 @@
 //! Judging one step of the fast method by the reference method.
 //!
-//! From a parent, the reference method finds every class whose new point passes the paper's two keys.
-//! The fast method breaks the remaining ties by keys of its own, which are deliberately unknown here.
-//! Whatever they are, a class must come exactly once from exactly one of the classes that shortening at
-//! its tied points gives. The fast method is asked what it makes of the other ones.
+//! From a parent, the reference method finds every class that a step may give: in lengthening, those whose new
+//! point passes the paper's two keys. The fast method decides the rest by keys of its own, which are deliberately
+//! unknown here. Whatever they are, a class must come exactly once from exactly one of the classes that may be
+//! its parent. The fast method is asked what it makes of the other ones.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
@@ -11,10 +11,10 @@ use std::fmt;
 use lincode_core::{Code, Problem, Result, Systematic};
 
 use crate::canonical::canonical;
-use crate::lengthen::{sifted_children, tied_points};
+use crate::moves::Moves;
 use crate::multiset::Multiset;
 use crate::work::{Stoppable, Work, finished};
-use crate::{check, target};
+use crate::{check, nauty, target};
 
 /// One step of the fast method: all children of a code, wanted or not, and none if it is no parent.
 pub type FastStep<'a> = dyn FnMut(&Systematic) -> Result<Vec<Systematic>> + 'a;
@@ -26,7 +26,7 @@ pub enum Fault {
     Lost,
     /// It is given more than once, by this parent or by another too.
     Doubled,
-    /// It is among the children, but does not come from this parent under the two keys.
+    /// It is among the children, but cannot come from this parent.
     Foreign,
 }
 
@@ -55,7 +55,7 @@ impl fmt::Display for Finding {
 #[derive(Clone, Debug, Default)]
 pub struct Opinion {
     pub findings: Vec<Finding>,
-    /// The number of wanted classes that pass the two keys from this parent.
+    /// The number of wanted classes that may come from this parent.
     pub classes: usize,
     /// `false` if the parent passed the work limit, and so was not judged.
     pub complete: bool,
@@ -67,14 +67,18 @@ pub struct Opinion {
 #[derive(Clone, Debug)]
 pub struct SecondOpinion {
     problem: Problem,
+    moves: Moves,
     work_limit: u64,
 }
 
 impl SecondOpinion {
     /// Fails as [`check`] does.
-    pub fn new(problem: &Problem) -> Result<Self> {
-        check(problem)?;
-        Ok(SecondOpinion { problem: problem.clone(), work_limit: 20_000_000_000 })
+    pub fn new(problem: &Problem, moves: Moves) -> Result<Self> {
+        match moves {
+            Moves::Lengthening => check(problem)?,
+            Moves::Points => nauty::require()?,
+        }
+        Ok(SecondOpinion { problem: problem.clone(), moves, work_limit: 20_000_000_000 })
     }
 
     /// Sets the most work for one parent, in counted units of very roughly a nanosecond. The search
@@ -91,8 +95,9 @@ impl SecondOpinion {
         children: &[Systematic],
         step: &mut FastStep,
     ) -> Result<Opinion> {
-        let (problem, parent) = (&self.problem, Multiset::new(&parent.to_code()));
-        let found = sifted_children(problem, std::slice::from_ref(&parent), &Work::new(self.work_limit));
+        let (problem, moves, parent) = (&self.problem, self.moves, parent.to_code());
+        let (level, parent) = (moves.level(&parent), Multiset::new(&parent));
+        let found = moves.children(problem, &parent, &Work::new(self.work_limit));
         let Some(classes) = finished(found)? else { return Ok(Opinion::default()) };
         let mut opinion = Opinion { complete: true, ..Opinion::default() };
         let mut report = |fault, code: &Code| opinion.findings.push(Finding { fault, code: code.clone() });
@@ -111,7 +116,7 @@ impl SecondOpinion {
         }
 
         let own = canonical(&parent, problem.equivalence())?;
-        let mut fast = FastMethod { problem, step, children: HashMap::new() };
+        let mut fast = FastMethod { problem, moves, step, children: HashMap::new() };
         let work = Work::new(self.work_limit / 100);
         for class in &classes {
             if target::is_wanted(problem, &Multiset::new(class))? {
@@ -125,8 +130,8 @@ impl SecondOpinion {
                     1 => {}
                     _ => report(Fault::Doubled, class),
                 }
-            } else if !fast.reaches(class, parent.k)? {
-                match finished(fast.lost_descendant(class, parent.k, &work))? {
+            } else if !fast.reaches(class, level)? {
+                match finished(fast.lost_descendant(class, level, &work))? {
                     Some(Some(code)) => report(Fault::Lost, &code),
                     Some(None) => {}
                     None => opinion.open_subtrees += 1,
@@ -140,6 +145,7 @@ impl SecondOpinion {
 /// Questions to the fast method. Every code passed in is a canonical form.
 struct FastMethod<'a, 'b> {
     problem: &'a Problem,
+    moves: Moves,
     step: &'a mut FastStep<'b>,
     /// The children of the parents asked about so far.
     children: HashMap<Code, Vec<Child>>,
@@ -153,11 +159,11 @@ struct Child {
 }
 
 impl FastMethod<'_, '_> {
-    /// The different classes that shortening `class` at its tied points gives.
+    /// The different classes that may be the parent of `class`.
     fn possible_parents(&self, class: &Code) -> Result<Vec<Code>> {
-        let (code, mut parents) = (Multiset::new(class), Vec::new());
-        for point in tied_points(&code, &code.words()?) {
-            let parent = canonical(&code.shortened(point), self.problem.equivalence())?;
+        let mut parents = Vec::new();
+        for parent in self.moves.parents(&Multiset::new(class))? {
+            let parent = canonical(&parent, self.problem.equivalence())?;
             if !parents.contains(&parent) {
                 parents.push(parent);
             }
@@ -186,27 +192,27 @@ impl FastMethod<'_, '_> {
         Ok(copies)
     }
 
-    /// Whether steps from some code of dimension `k` lead to `class`.
-    fn reaches(&mut self, class: &Code, k: usize) -> Result<bool> {
-        if class.k() == k {
+    /// Whether steps from some code of this `level` lead to `class`.
+    fn reaches(&mut self, class: &Code, level: usize) -> Result<bool> {
+        if self.moves.level(class) == level {
             return Ok(true);
         }
         for parent in self.possible_parents(class)? {
-            if self.copies(&parent, class)? > 0 && self.reaches(&parent, k)? {
+            if self.copies(&parent, class)? > 0 && self.reaches(&parent, level)? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// A wanted descendant of `pruned` that no steps from dimension `k` lead to. The fast method may
+    /// A wanted descendant of `pruned` that no steps from `level` lead to. The fast method may
     /// well drop an unwanted code that the reference method keeps, but only if there is none such.
-    fn lost_descendant(&mut self, pruned: &Code, k: usize, work: &Work) -> Stoppable<Option<Code>> {
-        for class in sifted_children(self.problem, &[Multiset::new(pruned)], work)? {
-            if target::is_wanted(self.problem, &Multiset::new(&class))? && !self.reaches(&class, k)? {
+    fn lost_descendant(&mut self, pruned: &Code, level: usize, work: &Work) -> Stoppable<Option<Code>> {
+        for class in self.moves.children(self.problem, &Multiset::new(pruned), work)? {
+            if target::is_wanted(self.problem, &Multiset::new(&class))? && !self.reaches(&class, level)? {
                 return Ok(Some(class));
             }
-            if let Some(lost) = self.lost_descendant(&class, k, work)? {
+            if let Some(lost) = self.lost_descendant(&class, level, work)? {
                 return Ok(Some(lost));
             }
         }

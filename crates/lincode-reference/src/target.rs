@@ -33,9 +33,7 @@ pub(crate) fn dual_distance_allows(problem: &Problem, code: &Multiset, steps: us
     Ok(least <= 2 || properties::dual_distance(&code.to_code())?.is_none_or(|d| d >= least))
 }
 
-/// Whether `code`, which meets the conditions that subcodes inherit, meets the others too.
+/// Whether `code` is asked for, by the definitions.
 pub(crate) fn is_wanted(problem: &Problem, code: &Multiset) -> Result<bool> {
-    Ok(problem.has_cell(code.n(), code.k)
-        && code.multiplicities.iter().all(|&m| m <= problem.max_multiplicity())
-        && dual_distance_allows(problem, code, 0)?)
+    Ok(problem.has_cell(code.n(), code.k) && problem.admits(&code.to_code())?)
 }

@@ -2,7 +2,7 @@
 
 use lincode_core::Error;
 
-use crate::Visitor;
+use crate::visitor::Visitor;
 
 /// Why a search ends early.
 pub enum Stop {

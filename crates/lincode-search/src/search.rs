@@ -1,187 +1,121 @@
-//! The depth-first search.
+//! A whole search: one driver for each leg of a strategy.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use lincode_bounds::Effort;
-use lincode_core::simd::Isa;
-use lincode_core::{Problem, Result, Systematic};
+use lincode_core::{Error, Problem, Result};
+use lincode_tree::{Certificate, Node, Part, RULE_VERSION, Route, Side, Strategy, Wish};
 
-use crate::binary::Binary;
-use crate::brood::Brood;
-use crate::certificate::{Ledger, Page};
-use crate::general::General;
-use crate::meter::{Flow, Meter, Stop};
-use crate::sharpen::sharpen;
-use crate::targets::{Demand, Targets};
-use crate::{Certificate, Visitor};
-
-/// A way to find the cosets that lengthen a parent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Solver {
-    Syndrome,
-    Congruence,
-    Lattice,
-}
+use crate::driver::Driver;
+use crate::lengthening::{Lengthening, Solver, sharpened};
+use crate::route::Grower;
+use crate::visitor::Visitor;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     /// Keep the sums of the [`Certificate`].
     pub certify: bool,
-    /// Use this solver wherever it applies, and not the one of least estimated cost.
+    /// Lengthen by this solver wherever it applies, and not by the one of least estimated cost.
     pub solver: Option<Solver>,
-}
-
-/// One of `count` disjoint shares of a parent's children, with all that descends from them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Part {
-    pub index: u32,
-    pub count: u32,
-}
-
-impl Part {
-    pub const WHOLE: Part = Part { index: 0, count: 1 };
-
-    /// Whether the children with this key belong to the part.
-    #[inline]
-    pub(crate) fn holds(self, key: u64) -> bool {
-        self.count <= 1 || lincode_core::mix(key) % u64::from(self.count) == u64::from(self.index)
-    }
-}
-
-/// One step to be done by an engine.
-pub(crate) struct Job<'a> {
-    pub parent: &'a Systematic,
-    pub demand: &'a Demand,
-    pub part: Part,
-    pub ledger: Option<&'a mut Page>,
 }
 
 /// One thread's search. Cloning is cheap, and gives a search with no work or certificate yet.
 pub struct Search {
-    targets: Arc<Targets>,
-    options: Options,
-    isa: Isa,
-    binary: Box<Binary>,
-    general: Box<General>,
-    ledger: Ledger,
-    /// Spare memory for the levels of the walk.
-    levels: Vec<(Brood, Systematic)>,
-    work: u64,
+    strategy: Arc<Strategy>,
+    drivers: Vec<Driver>,
     work_limit: Option<u64>,
 }
 
 impl Clone for Search {
     fn clone(&self) -> Self {
-        Search { work_limit: self.work_limit, ..Search::with(self.targets.clone(), self.options, self.isa) }
+        let drivers = self.drivers.iter().map(Driver::fork).collect();
+        Search { strategy: self.strategy.clone(), drivers, work_limit: self.work_limit }
     }
 }
 
 impl Search {
-    /// Fails if the problem is past a limit.
-    pub fn new(problem: &Problem, options: Options) -> Result<Self> {
-        let isa = Isa::chosen()?;
-        Ok(Search::with(sharpen(Targets::new(problem)?, Effort::High, isa), options, isa))
-    }
-
-    pub(crate) fn with(targets: Arc<Targets>, options: Options, isa: Isa) -> Self {
-        let (binary, general) = (Box::new(Binary::new(&targets)), Box::new(General::new(&targets, isa)));
-        let (ledger, levels) = Default::default();
-        Search { targets, options, isa, binary, general, ledger, levels, work: 0, work_limit: None }
-    }
-
-    /// Whether `code` meets the conditions that every ancestor of a wanted code meets, with room left
-    /// to lengthen it. Parents from elsewhere must pass this before they go to [`Search::lengthen`].
-    pub fn is_parent(&self, code: &Systematic) -> Result<bool> {
-        self.targets.is_parent(&code.to_code())
-    }
-
-    /// Reports the descendants of `parent` in `part`; from [`Systematic::empty`], that is every class.
-    /// `Break` means that the visitor ended the search. Fails on reaching a code past a limit.
-    pub fn lengthen(
-        &mut self,
-        parent: &Systematic,
-        part: Part,
-        visitor: &mut dyn Visitor,
-    ) -> Result<ControlFlow<()>> {
-        let least = parent.to_code().points().iter().map(|point| point.columns.len()).min();
-        let mut meter = Meter::new(self.work_limit, visitor);
-        let flow = self.descend(parent, least.unwrap_or(usize::MAX), part, &mut meter);
-        self.work += meter.work;
-        match flow {
-            Ok(()) => Ok(ControlFlow::Continue(())),
-            Err(Stop::Asked) => Ok(ControlFlow::Break(())),
-            Err(Stop::Failed(error)) => Err(*error),
+    /// Fails if the problem is past a limit of a route, or the strategy does not suit it.
+    pub fn new(problem: &Problem, strategy: &Strategy, options: Options) -> Result<Self> {
+        if !(1..=RULE_VERSION).contains(&strategy.rule) {
+            return Err(Error::Invalid(format!("version {} of the parent rule is unknown", strategy.rule)));
         }
+        let drivers = (0..strategy.legs.len()).map(|leg| driver(problem, strategy, leg, options));
+        Ok(Search {
+            strategy: Arc::new(strategy.clone()),
+            drivers: drivers.collect::<Result<_>>()?,
+            work_limit: None,
+        })
     }
 
-    /// Lengthens `parent`, whose least multiplicity is `least`, and then its children.
-    fn descend(&mut self, parent: &Systematic, least: usize, part: Part, meter: &mut Meter) -> Flow {
-        let spare = || (Brood::default(), Systematic::empty(parent.field()));
-        let (mut brood, mut child) = self.levels.pop().unwrap_or_else(spare);
-        brood.clear();
-        self.step(parent, least, part, &mut brood, meter)?;
-        for family in brood.families(parent) {
-            if meter.visitor.family(&family).is_break() {
-                return Err(Stop::Asked);
-            }
-            if self.targets.is_extendable(family.n(), family.k(), family.r) {
-                for i in 0..family.count() {
-                    family.child_into(i, &mut child);
-                    if meter.visitor.descend(&child) {
-                        self.descend(&child, family.r, Part::WHOLE, meter)?;
-                    }
-                }
+    /// The search by the strategy of least estimated cost among those that `wish` allows.
+    pub fn choose(problem: &Problem, _wish: Wish, options: Options) -> Result<Self> {
+        Search::new(problem, &Strategy::lengthening(problem), options)
+    }
+
+    pub fn strategy(&self) -> &Strategy {
+        &self.strategy
+    }
+
+    /// The nodes from which every class descends.
+    pub fn roots(&self) -> Vec<Node> {
+        let of_leg = |(leg, driver): (usize, &Driver)| {
+            driver.grower.roots().into_iter().map(move |code| Node { leg, code })
+        };
+        self.drivers.iter().enumerate().flat_map(of_leg).collect()
+    }
+
+    /// Whether `node` meets the conditions that every ancestor of a wanted code meets, with room left
+    /// to grow. Parents from elsewhere must pass this before they go to [`Search::grow`].
+    pub fn is_parent(&self, node: &Node) -> Result<bool> {
+        self.drivers[node.leg].grower.is_parent(&node.code)
+    }
+
+    /// Reports the descendants of `node` in `part`. `Break` means that the visitor ended the search. Fails on
+    /// reaching a code past a limit.
+    pub fn grow(&mut self, node: &Node, part: Part, visitor: &mut dyn Visitor) -> Result<ControlFlow<()>> {
+        self.drivers[node.leg].grow(&node.code, part, self.work_limit, visitor)
+    }
+
+    /// Reports every class, as [`Search::grow`] does.
+    pub fn run(&mut self, visitor: &mut dyn Visitor) -> Result<ControlFlow<()>> {
+        for root in self.roots() {
+            if self.grow(&root, Part::WHOLE, visitor)?.is_break() {
+                return Ok(ControlFlow::Break(()));
             }
         }
-        self.levels.push((brood, child));
-        Ok(())
-    }
-
-    fn step(
-        &mut self,
-        parent: &Systematic,
-        least: usize,
-        part: Part,
-        brood: &mut Brood,
-        meter: &mut Meter,
-    ) -> Flow {
-        let (n, k) = (parent.n(), parent.k());
-        self.general.forget_parent();
-        // Key 1: the new point has the child's least multiplicity, and splitting never raises one.
-        for r in 1..=least.min(self.targets.longest().saturating_sub(n)) {
-            let Some(demand) = self.targets.demand(n + r, k + 1, r) else { continue };
-            let job = Job {
-                parent,
-                demand: &demand,
-                part,
-                ledger: (self.options.certify && demand.wanted.is_some())
-                    .then(|| self.ledger.page((n + r, k + 1))),
-            };
-            // The two engines break ties differently. Which one judges a child depends on the
-            // child's n, k and r alone, so all its possible parents apply one rule.
-            if r == 1 && self.options.solver.is_none() && self.binary.covers(n, k) {
-                self.binary.step(self.isa, job, brood, meter)?;
-            } else {
-                self.general.step(job, self.options.solver, brood, meter)?;
-            }
-        }
-        Ok(())
+        Ok(ControlFlow::Continue(()))
     }
 
     /// The work done so far, in units of roughly a nanosecond. It is counted, not timed, so it is the
     /// same on every machine.
     pub fn work(&self) -> u64 {
-        self.work
+        self.drivers.iter().map(|driver| driver.work).sum()
     }
 
-    /// Makes each later [`Search::lengthen`] give up with `Break` once it has done this much work.
+    /// Makes each later [`Search::grow`] give up with `Break` once it has done this much work.
     pub fn set_work_limit(&mut self, limit: Option<u64>) {
         self.work_limit = limit;
     }
 
     /// The sums gathered since the last call; empty unless [`Options::certify`] is set.
     pub fn take_certificate(&mut self) -> Certificate {
-        self.ledger.take()
+        let mut certificate = Certificate::default();
+        self.drivers.iter_mut().for_each(|driver| certificate.add(&driver.take_certificate()));
+        certificate
     }
+}
+
+fn driver(problem: &Problem, strategy: &Strategy, leg: usize, options: Options) -> Result<Driver> {
+    let question = strategy.question(problem, leg).ok_or_else(|| {
+        Error::Invalid("only a distance and a dual distance can be asked of a code through its dual".into())
+    })?;
+    let grower: Box<dyn Grower> = match strategy.legs[leg].route {
+        Route::Lengthening => {
+            Box::new(Lengthening::new(sharpened(&question, strategy.rule)?, options.solver))
+        }
+        Route::Points => return Err(Error::Invalid("this build lacks the points route".into())),
+    };
+    let views = (strategy.legs[leg].side == Side::Dual)
+        .then(|| Arc::new(question.cells().map(|cell| (cell, strategy.views(problem, leg, cell))).collect()));
+    Ok(Driver::new(grower, leg, views, options.certify))
 }

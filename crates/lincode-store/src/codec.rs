@@ -1,11 +1,11 @@
-//! Families as differences: a parent from the parent before it, a coset from the coset before it.
+//! Families as differences: a parent from the parent before it, a vector from the vector before it.
 //!
 //! Bytes of one meaning go to one stream, so that zstd's entropy coder sees one distribution at a time.
 
 use std::ops::ControlFlow;
 
 use lincode_core::{Field, MAX_LENGTH, Systematic};
-use lincode_search::{Cosets, Family};
+use lincode_tree::{Family, Growth, Vectors, View};
 
 use crate::Defect;
 use crate::packing::{Cursor, Decoded, put_elements, put_number};
@@ -14,7 +14,7 @@ use crate::packing::{Cursor, Decoded, put_elements, put_number};
 const BLOCK: usize = 1 << 17;
 /// A larger family is stored as several.
 const MAX_FAMILY: usize = 1024;
-/// No stream outgrows this: a family adds at most 1024 rows or cosets of 640 bytes to an open block.
+/// No stream outgrows this: a family adds at most 1024 vectors of 640 bytes to an open block.
 pub(crate) const MAX_STREAM: usize = 1 << 20;
 
 const SHAPES: usize = 0;
@@ -29,10 +29,60 @@ pub(crate) type Block = [Vec<u8>; 5];
 #[derive(Default)]
 pub(crate) struct Encoder {
     block: Block,
-    /// The last parent's dimension, redundancy and rows.
-    k: usize,
-    redundancy: usize,
+    last: Lines,
+    next: Lines,
+}
+
+/// The vectors that a parent has gained, in order: the rows of its R, or on the points route the columns.
+#[derive(Default)]
+struct Lines {
+    count: usize,
+    width: usize,
     entries: Vec<u8>,
+}
+
+impl Lines {
+    fn load(&mut self, family: &Family) {
+        let parent = family.parent;
+        self.entries.clear();
+        if family.growth == Growth::Column {
+            (self.count, self.width) = (parent.redundancy(), parent.k());
+            (0..self.count).for_each(|j| self.entries.extend(parent.column(j)));
+        } else {
+            (self.count, self.width) = (parent.k(), parent.redundancy());
+            self.entries.extend_from_slice(parent.entries());
+        }
+    }
+
+    fn line(&self, i: usize) -> &[u8] {
+        &self.entries[i * self.width..][..self.width]
+    }
+
+    /// How many first lines are those of `last`, cut off or padded with zeros.
+    fn shared_with(&self, last: &Lines) -> usize {
+        let (most, width) = (last.count.min(self.count), self.width);
+        if width == last.width {
+            let same = |&lines: &usize| last.entries[..lines * width] == self.entries[..lines * width];
+            // Neighbours in a depth-first order differ in their last lines.
+            return (1..=most).rev().find(same).unwrap_or(0);
+        }
+        let same = |&i: &usize| {
+            let (kept, padding) = self.line(i).split_at(width.min(last.width));
+            last.line(i).starts_with(kept) && padding.iter().all(|&a| a == 0)
+        };
+        (0..most).take_while(same).count()
+    }
+
+    fn parent(&self, field: Field, growth: Growth) -> Decoded<Systematic> {
+        let (k, entries) = match growth {
+            Growth::Row { .. } => (self.count, self.entries.clone()),
+            Growth::Column => (
+                self.width,
+                (0..self.width).flat_map(|i| (0..self.count).map(move |j| self.line(j)[i])).collect(),
+            ),
+        };
+        Systematic::new(field, self.count + self.width, k, entries).map_err(Defect::corrupt)
+    }
 }
 
 impl Encoder {
@@ -43,17 +93,16 @@ impl Encoder {
         family: &Family,
         mut emit: impl FnMut(&Block) -> Result<(), E>,
     ) -> Result<(), E> {
-        let width = family.parent.redundancy();
+        let (field, width) = (family.parent.field(), family.width());
         for start in (0..family.count()).step_by(MAX_FAMILY) {
             let count = (family.count() - start).min(MAX_FAMILY);
-            self.put_parent(family.parent);
-            let bits = matches!(family.cosets, Cosets::Bits(_));
-            put_number(&mut self.block[SHAPES], family.r << 1 | usize::from(bits));
+            self.put_parent(family);
+            self.put_kind(family);
             put_number(&mut self.block[COUNTS], count - 1);
-            match family.cosets {
-                Cosets::Bits(bits) => self.put_bits(&bits[start..][..count]),
-                Cosets::Digits { digits, .. } => {
-                    self.put_digits(family.parent, count, &digits[start * width..][..count * width])
+            match family.vectors {
+                Vectors::Numbers(numbers) => self.put_numbers(&numbers[start..][..count]),
+                Vectors::Digits { digits, .. } => {
+                    self.put_digits(field, width, count, &digits[start * width..][..count * width])
                 }
             }
             if self.block.iter().map(Vec::len).sum::<usize>() >= BLOCK {
@@ -69,42 +118,34 @@ impl Encoder {
             emit(&self.block)?;
         }
         self.block.iter_mut().for_each(Vec::clear);
-        self.k = 0;
+        self.last.count = 0;
         Ok(())
     }
 
-    fn put_parent(&mut self, parent: &Systematic) {
-        let (k, width) = (parent.k(), parent.redundancy());
-        let shared = self.shared_rows(parent);
-        for number in [k, k - shared, width] {
+    fn put_parent(&mut self, family: &Family) {
+        self.next.load(family);
+        let (Lines { count, width, entries }, shared) = (&self.next, self.next.shared_with(&self.last));
+        for number in [*count, count - shared, *width] {
             put_number(&mut self.block[SHAPES], number);
         }
-        put_elements(&mut self.block[ROWS], parent.field(), &parent.entries()[shared * width..]);
-        (self.k, self.redundancy) = (k, width);
-        self.entries.clear();
-        self.entries.extend_from_slice(parent.entries());
+        put_elements(&mut self.block[ROWS], family.parent.field(), &entries[shared * width..]);
+        std::mem::swap(&mut self.last, &mut self.next);
     }
 
-    /// How many first rows are the last parent's, cut off or padded with zeros.
-    fn shared_rows(&self, parent: &Systematic) -> usize {
-        let (most, width) = (self.k.min(parent.k()), parent.redundancy());
-        if width == self.redundancy {
-            let same = |&rows: &usize| self.entries[..rows * width] == parent.entries()[..rows * width];
-            // Neighbours in a depth-first order differ in their last rows.
-            return (1..=most).rev().find(same).unwrap_or(0);
-        }
-        let same = |&i: &usize| {
-            let (kept, padding) = parent.row(i).split_at(width.min(self.redundancy));
-            self.entries[i * self.redundancy..].starts_with(kept) && padding.iter().all(|&a| a == 0)
-        };
-        (0..most).take_while(same).count()
+    /// Plain lengthening takes one number. For any other family it has r = 0, and two more follow.
+    fn put_kind(&mut self, family: &Family) {
+        let numbers = usize::from(matches!(family.vectors, Vectors::Numbers(_)));
+        let r = if let Growth::Row { r } = family.growth { r } else { 0 };
+        let view = if let View::Dual { padding } = family.view { padding + 1 } else { 0 };
+        let kind: &[usize] = if r > 0 && view == 0 { &[r << 1 | numbers] } else { &[numbers, r, view] };
+        kind.iter().for_each(|&number| put_number(&mut self.block[SHAPES], number));
     }
 
-    fn put_bits(&mut self, cosets: &[u32]) {
+    fn put_numbers(&mut self, vectors: &[u32]) {
         let [.., heads, tails] = &mut self.block;
         let mut last = 0;
-        heads.extend(cosets.iter().map(|&coset| {
-            let gap = coset.wrapping_sub(std::mem::replace(&mut last, coset));
+        heads.extend(vectors.iter().map(|&vector| {
+            let gap = vector.wrapping_sub(std::mem::replace(&mut last, vector));
             if gap < 0x80 {
                 return gap as u8;
             }
@@ -113,13 +154,13 @@ impl Encoder {
         }));
     }
 
-    fn put_digits(&mut self, parent: &Systematic, count: usize, digits: &[u8]) {
-        let (width, mut last) = (parent.redundancy(), &[][..]);
-        for coset in (0..count).map(|i| &digits[i * width..][..width]) {
-            let shared = coset.iter().zip(last).take_while(|(a, b)| a == b).count();
+    fn put_digits(&mut self, field: Field, width: usize, count: usize, digits: &[u8]) {
+        let mut last = &[][..];
+        for vector in (0..count).map(|i| &digits[i * width..][..width]) {
+            let shared = vector.iter().zip(last).take_while(|(a, b)| a == b).count();
             put_number(&mut self.block[HEADS], width - shared);
-            put_elements(&mut self.block[TAILS], parent.field(), &coset[shared..]);
-            last = coset;
+            put_elements(&mut self.block[TAILS], field, &vector[shared..]);
+            last = vector;
         }
     }
 }
@@ -132,22 +173,26 @@ pub(crate) fn decode(
 ) -> Decoded<ControlFlow<()>> {
     let [mut shapes, mut counts, mut rows, mut heads, mut tails] =
         block.each_ref().map(|bytes| Cursor(bytes));
-    let (mut parent, mut bits, mut digits) = (Systematic::empty(field), Vec::new(), Vec::new());
+    let (mut lines, mut numbers, mut digits) = (Lines::default(), Vec::new(), Vec::new());
     while !counts.0.is_empty() {
-        parent = next_parent(&parent, &mut shapes, &mut rows)?;
+        lines = next_lines(field, &lines, &mut shapes, &mut rows)?;
         let (kind, count) = (shapes.number(2 * MAX_LENGTH + 1)?, counts.number(MAX_FAMILY - 1)? + 1);
-        let r = kind >> 1;
-        if r == 0 || parent.n() + r > MAX_LENGTH {
-            return Err(Defect::corrupt("a family has an impossible length"));
-        }
-        let cosets = if kind & 1 == 1 {
-            next_bits(&parent, count, [&mut heads, &mut tails], &mut bits)?;
-            Cosets::Bits(&bits)
-        } else {
-            next_digits(&parent, count, [&mut heads, &mut tails], &mut digits)?;
-            Cosets::Digits { count, digits: &digits }
+        let (r, view) = match kind >> 1 {
+            0 => (shapes.number(MAX_LENGTH)?, shapes.number(MAX_LENGTH)?),
+            r => (r, 0),
         };
-        if visit(&Family { parent: &parent, r, cosets, wanted: true }).is_break() {
+        let growth = if r == 0 { Growth::Column } else { Growth::Row { r } };
+        let view = view.checked_sub(1).map_or(View::Itself, |padding| View::Dual { padding });
+        let vectors = if kind & 1 == 1 {
+            next_numbers(field, lines.width, count, [&mut heads, &mut tails], &mut numbers)?;
+            Vectors::Numbers(&numbers)
+        } else {
+            next_digits(field, lines.width, count, [&mut heads, &mut tails], &mut digits)?;
+            Vectors::Digits { count, digits: &digits }
+        };
+        let family = Family { parent: &lines.parent(field, growth)?, growth, vectors, wanted: true, view };
+        check(&family)?;
+        if visit(&family).is_break() {
             return Ok(ControlFlow::Break(()));
         }
     }
@@ -157,50 +202,70 @@ pub(crate) fn decode(
     }
 }
 
-fn next_parent(last: &Systematic, shapes: &mut Cursor, rows: &mut Cursor) -> Decoded<Systematic> {
-    let k = shapes.number(MAX_LENGTH)?;
-    let (fresh, width) = (shapes.number(k)?, shapes.number(MAX_LENGTH - k)?);
-    if k - fresh > last.k() {
-        return Err(Defect::corrupt("a parent shares rows that the one before it lacks"));
+/// Neither a member nor the code that it stands for may have a zero column.
+fn check(family: &Family) -> Decoded<()> {
+    if family.n() > MAX_LENGTH {
+        return Err(Defect::corrupt("a family has an impossible length"));
     }
-    let mut entries = Vec::with_capacity(k * width + 8);
-    for i in 0..k - fresh {
-        entries.extend_from_slice(&last.row(i)[..width.min(last.redundancy())]);
-        entries.resize((i + 1) * width, 0);
+    let adds_zero = family.growth == Growth::Column
+        && match family.vectors {
+            Vectors::Numbers(numbers) => numbers.contains(&0),
+            Vectors::Digits { digits, .. } => {
+                family.width() == 0
+                    || digits.chunks(family.width()).any(|column| column.iter().all(|&a| a == 0))
+            }
+        };
+    match adds_zero || family.view != View::Itself && family.members().any(|member| member.has_zero_row()) {
+        true => Err(Defect::corrupt("a code has a zero column")),
+        false => Ok(()),
     }
-    rows.elements(last.field(), fresh * width, &mut entries)?;
-    Systematic::new(last.field(), k + width, k, entries).map_err(Defect::corrupt)
 }
 
-fn next_bits(
-    parent: &Systematic,
+fn next_lines(field: Field, last: &Lines, shapes: &mut Cursor, rows: &mut Cursor) -> Decoded<Lines> {
+    let count = shapes.number(MAX_LENGTH)?;
+    let (fresh, width) = (shapes.number(count)?, shapes.number(MAX_LENGTH - count)?);
+    if count - fresh > last.count {
+        return Err(Defect::corrupt("a parent shares rows that the one before it lacks"));
+    }
+    let mut entries = Vec::with_capacity(count * width + 8);
+    for i in 0..count - fresh {
+        entries.extend_from_slice(&last.line(i)[..width.min(last.width)]);
+        entries.resize((i + 1) * width, 0);
+    }
+    rows.elements(field, fresh * width, &mut entries)?;
+    Ok(Lines { count, width, entries })
+}
+
+fn next_numbers(
+    field: Field,
+    width: usize,
     count: usize,
     streams: [&mut Cursor; 2],
-    bits: &mut Vec<u32>,
+    numbers: &mut Vec<u32>,
 ) -> Decoded<()> {
     let [heads, tails] = streams;
-    let mut coset = 0u32;
-    bits.clear();
+    let mut number = 0u32;
+    numbers.clear();
     for _ in 0..count {
         let head = heads.byte()?;
         let tail = if head < 0x80 { 0 } else { tails.number((1 << 25) - 1)? as u32 };
-        coset = coset.wrapping_add(tail << 7 | u32::from(head & 0x7f));
-        bits.push(coset);
+        number = number.wrapping_add(tail << 7 | u32::from(head & 0x7f));
+        numbers.push(number);
     }
-    let width = parent.redundancy();
-    match parent.field().q() == 2 && width <= 32 && bits.iter().all(|&coset| u64::from(coset) >> width == 0) {
-        true => Ok(()),
-        false => Err(Defect::corrupt("a coset does not fit its parent")),
+    match field.size(width) {
+        Some(size @ ..=0x1_0000_0000) if numbers.iter().all(|&number| u64::from(number) < size) => Ok(()),
+        _ => Err(Defect::corrupt("a coset does not fit its parent")),
     }
 }
 
 fn next_digits(
-    parent: &Systematic,
+    field: Field,
+    width: usize,
     count: usize,
     streams: [&mut Cursor; 2],
     digits: &mut Vec<u8>,
 ) -> Decoded<()> {
-    let ([heads, tails], width) = (streams, parent.redundancy());
+    let [heads, tails] = streams;
     digits.clear();
     for i in 0..count {
         let fresh = heads.number(width)?;
@@ -209,7 +274,7 @@ fn next_digits(
             None if fresh < width => return Err(Defect::corrupt("a first coset is not written out")),
             None => {}
         }
-        tails.elements(parent.field(), fresh, digits)?;
+        tails.elements(field, fresh, digits)?;
     }
     Ok(())
 }

@@ -8,6 +8,7 @@ mod codec;
 mod counts;
 mod digest;
 mod error;
+mod fields;
 mod output;
 mod packing;
 mod plan;
@@ -25,11 +26,11 @@ pub use error::{Defect, Error, Result};
 pub use output::{Destination, Findings, Header, OutputWriter, Provenance};
 pub use plan::{Draft, Estimate, Method, Origin, Settings, ShardEntry, Stage};
 pub use run::Run;
-pub use shard::{PackedCode, Reach, ShardId, Task};
+pub use shard::{PackedNode, Reach, ShardId, Task};
 pub use survey::{Check, Failure, Survey};
 
-/// The version of the files' layout.
-pub const FORMAT_VERSION: u32 = 1;
+/// The version of the files' layout, for new runs. A run keeps the version that it began with.
+pub const FORMAT_VERSION: u32 = 2;
 
 /// The most shards that a stage may have.
 pub const MAX_SHARDS: usize = 500_000;

@@ -6,14 +6,14 @@ use std::path::Path;
 use std::time::Duration;
 
 use lincode_core::statistic::{Property, Statistics};
-use lincode_search::{Certificate, Family};
+use lincode_tree::{Certificate, Family};
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Packer, Unpacker};
 use crate::codec::{self, Block, Encoder, MAX_STREAM};
 use crate::digest::Hasher;
 use crate::sealed::{Kind, Sealed, SealedWriter};
-use crate::{Counts, Defect, Digest, PackedCode, Result, Run, ShardId, Tally};
+use crate::{Counts, Defect, Digest, PackedNode, Result, Run, ShardId, Tally};
 
 /// No honest sum of a certificate comes near this size, and reducing larger fractions would be slow.
 const MAX_FRACTION_BITS: u64 = 1 << 16;
@@ -28,7 +28,7 @@ pub struct Findings {
     pub certificate: Certificate,
     pub statistics: BTreeMap<Property, Statistics>,
     /// The parents that are left to the next stage.
-    pub frontier: Vec<PackedCode>,
+    pub frontier: Vec<PackedNode>,
 }
 
 impl Findings {
@@ -129,9 +129,10 @@ impl OutputWriter {
 
 impl Run {
     pub fn output_writer(&self, id: ShardId, destination: Destination) -> Result<OutputWriter> {
+        let envelope = Kind::Output.of_version(self.format_version());
         let file = match destination {
-            Destination::InPlace => Some(SealedWriter::create(Kind::Output, &self.output_path(id))?),
-            Destination::File(path) => Some(SealedWriter::create(Kind::Output, path)?),
+            Destination::InPlace => Some(SealedWriter::create(envelope, &self.output_path(id))?),
+            Destination::File(path) => Some(SealedWriter::create(envelope, path)?),
             Destination::Nowhere => None,
         };
         let packer = (file.is_some() && !self.settings().count_only).then(Packer::new);
@@ -229,6 +230,6 @@ impl Run {
         if sums.any(|sum| sum.numer().bits().max(sum.denom().bits()) > MAX_FRACTION_BITS) {
             return Err(Defect::corrupt("its certificate has an impossible sum"));
         }
-        frontier.iter().try_for_each(|code| code.unpack(self.problem().field()).map(drop))
+        frontier.iter().try_for_each(|code| code.unpack(self).map(drop))
     }
 }

@@ -68,7 +68,7 @@ impl<'a> Cursor<'a> {
         let start = elements.len();
         for chunk in self.take((count * width).div_ceil(8))?.chunks(width) {
             let word = chunk.iter().rev().fold(0u64, |word, &byte| word << 8 | u64::from(byte));
-            elements.extend((0..8).map(|i| (word >> (i * width)) as u8 & ((1 << width) - 1)));
+            elements.extend((0..8).map(|i| (word >> (i * width)) as u8 & u8::MAX >> (8 - width)));
         }
         elements.truncate(start + count);
         match elements[start..].iter().all(|&a| usize::from(a) < field.q()) {

@@ -4,13 +4,17 @@ use std::path::Path;
 
 use lincode_core::statistic::Property;
 use lincode_core::{Problem, ProblemSpec};
-use lincode_search::RULE_VERSION;
+use lincode_tree::{Leg, Route, Side, Strategy, Wish};
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::Packer;
+use crate::fields::{Fields, LEGS};
 use crate::sealed::{self, Kind, Sealed};
 use crate::shard::ShardFile;
 use crate::{Defect, Digest, MAX_SHARDS, Reach, Result, ShardId, Task};
+
+/// No strategy has more than a few legs for each length.
+const MAX_LEGS: usize = 4 * lincode_core::MAX_LENGTH;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Method {
@@ -48,6 +52,9 @@ pub struct Settings {
     pub shards: Option<u32>,
     /// The most work that the coordinator spends on one parent. A slower one is left to the workers.
     pub step_limit: u64,
+    /// The route and side that were asked for. A run stores its strategy instead.
+    #[serde(skip)]
+    pub wish: Wish,
 }
 
 impl Default for Settings {
@@ -60,6 +67,7 @@ impl Default for Settings {
             statistics: Vec::new(),
             shards: None,
             step_limit: 2_000_000_000,
+            wish: Wish::default(),
         }
     }
 }
@@ -108,7 +116,7 @@ pub struct Stage {
 /// The header of a plan file. The body holds a copy of each shard file, one to a frame.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PlanFile {
-    pub rule_version: u32,
+    rule_version: u32,
     /// As a job file states it.
     problem: String,
     pub settings: Settings,
@@ -121,7 +129,8 @@ pub(crate) struct PlanFile {
 impl PlanFile {
     /// The bytes of the plan file.
     pub fn seal(
-        problem: &Problem,
+        version: u32,
+        (problem, strategy): (&Problem, &Strategy),
         settings: &Settings,
         stage: u32,
         basis: Digest,
@@ -129,13 +138,13 @@ impl PlanFile {
     ) -> Result<Vec<u8>> {
         let (mut packer, mut body, mut shards) = (Packer::new(), Vec::new(), Vec::new());
         for (index, (tasks, cost)) in (0..).zip(&draft.shards) {
-            let (bytes, digest) = ShardFile::seal(ShardId { stage, index }, tasks)?;
+            let (bytes, digest) = ShardFile::seal(version, ShardId { stage, index }, tasks)?;
             packer.append_frame(&bytes, &mut body);
             let defers = tasks.iter().any(|task| matches!(task.reach, Reach::Deferring(_)));
             shards.push(ShardEntry { digest, cost: (*cost).max(1), defers });
         }
         let header = PlanFile {
-            rule_version: RULE_VERSION,
+            rule_version: strategy.rule,
             problem: problem.spec().to_toml(),
             settings: settings.clone(),
             stage,
@@ -143,7 +152,9 @@ impl PlanFile {
             estimate: draft.estimate,
             shards,
         };
-        Ok(sealed::seal(Kind::Plan, &body, &header)?.0)
+        let mut envelope = Kind::Plan.of_version(version);
+        envelope.fields.set(LEGS, &strategy.legs);
+        Ok(sealed::seal(&envelope, &body, &header)?.0)
     }
 
     pub fn open(path: &Path, stage: u32) -> Result<Sealed<PlanFile>> {
@@ -159,6 +170,16 @@ impl PlanFile {
 
     pub fn problem(&self) -> std::result::Result<Problem, Defect> {
         ProblemSpec::from_toml(&self.problem).and_then(|spec| spec.build()).map_err(Defect::corrupt)
+    }
+
+    /// Format 1 knew plain lengthening alone.
+    pub fn strategy(&self, problem: &Problem, fields: &Fields) -> std::result::Result<Strategy, Defect> {
+        let plain = || vec![Leg::whole(problem, Route::Lengthening, Side::Code)];
+        let strategy = Strategy { rule: self.rule_version, legs: fields.get(LEGS)?.unwrap_or_else(plain) };
+        match (1..=MAX_LEGS).contains(&strategy.legs.len()) && strategy.covers(problem) {
+            true => Ok(strategy),
+            false => Err(Defect::corrupt("its routes do not cover its problem")),
+        }
     }
 
     pub fn into_stage(self, digest: Digest) -> Stage {

@@ -4,13 +4,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use lincode_core::Problem;
+use lincode_tree::Strategy;
 
 use crate::atomic::Pending;
 use crate::blocks::Unpacker;
 use crate::plan::PlanFile;
 use crate::sealed::{Kind, MAX_RECORD, Sealed};
 use crate::shard::ShardFile;
-use crate::{Defect, Digest, Draft, Error, Result, Settings, ShardEntry, ShardId, Stage, Task, is_temporary};
+use crate::{
+    Defect, Digest, Draft, Error, FORMAT_VERSION, Result, Settings, ShardEntry, ShardId, Stage, Task,
+    is_temporary,
+};
 
 const SHARDS_PER_DIRECTORY: u32 = 1000;
 
@@ -20,7 +24,8 @@ pub struct Run {
     directory: PathBuf,
     problem: Problem,
     settings: Settings,
-    rule_version: u32,
+    strategy: Strategy,
+    format_version: u32,
     stages: Vec<Stage>,
 }
 
@@ -40,12 +45,14 @@ impl Run {
                 "{shown} {state}; make one with `lincode plan PROBLEM --out DIR`"
             )));
         }
-        let Sealed { header, seal, body } = open_plan(directory, 0)?;
+        let Sealed { header, version, fields, seal, body } = open_plan(directory, 0)?;
+        let problem = header.problem().map_err(|defect| defect.at(&body.path))?;
         let mut run = Run {
             directory: directory.into(),
-            problem: header.problem().map_err(|defect| defect.at(&body.path))?,
+            strategy: header.strategy(&problem, &fields).map_err(|defect| defect.at(&body.path))?,
+            problem,
             settings: header.settings.clone(),
-            rule_version: header.rule_version,
+            format_version: version,
             stages: vec![header.into_stage(seal)],
         };
         loop {
@@ -72,9 +79,22 @@ impl Run {
     }
 
     /// Writes stage 0. If another process got there first its run is returned, so compare the problem.
-    pub fn create(directory: &Path, problem: &Problem, settings: &Settings, draft: &Draft) -> Result<Run> {
+    pub fn create(
+        directory: &Path,
+        problem: &Problem,
+        strategy: &Strategy,
+        settings: &Settings,
+        draft: &Draft,
+    ) -> Result<Run> {
         let mut file = Pending::create(&plan_paths(directory, 0)[0])?;
-        file.write(&PlanFile::seal(problem, settings, 0, Digest::default(), draft)?)?;
+        file.write(&PlanFile::seal(
+            FORMAT_VERSION,
+            (problem, strategy),
+            settings,
+            0,
+            Digest::default(),
+            draft,
+        )?)?;
         file.commit_if_first()?;
         let run = Run::open(directory)?;
         run.restore(0)?;
@@ -85,7 +105,8 @@ impl Run {
     pub fn add_stage(&mut self, basis: Digest, draft: &Draft) -> Result<()> {
         let stage = self.stages.len() as u32;
         let mut file = Pending::create(&self.plan_paths(stage)[0])?;
-        file.write(&PlanFile::seal(&self.problem, &self.settings, stage, basis, draft)?)?;
+        let search = (&self.problem, &self.strategy);
+        file.write(&PlanFile::seal(self.format_version, search, &self.settings, stage, basis, draft)?)?;
         file.commit()?;
         let plan = open_plan(&self.directory, stage)?;
         self.stages.push(plan.header.into_stage(plan.seal));
@@ -104,9 +125,13 @@ impl Run {
         &self.settings
     }
 
-    /// The version of the parent rule under which the run was planned.
-    pub fn rule_version(&self) -> u32 {
-        self.rule_version
+    /// The routes, and the version of their parent rules, under which the run was planned.
+    pub fn strategy(&self) -> &Strategy {
+        &self.strategy
+    }
+
+    pub fn format_version(&self) -> u32 {
+        self.format_version
     }
 
     /// The stages that are planned so far; there is at least one.
@@ -170,11 +195,11 @@ impl Run {
     /// Checks a shard file against the plan, and returns its tasks.
     pub fn read_shard(&self, id: ShardId) -> Result<Vec<Task>> {
         let path = self.shard_path(id);
-        let Sealed { header, seal, .. } = Sealed::<ShardFile>::open(Kind::Shard, &path)?;
+        let Sealed { header, fields, seal, .. } = Sealed::<ShardFile>::open(Kind::Shard, &path)?;
         if seal != self.entry(id).digest {
             return Err(if header.id == id { Defect::Foreign } else { Defect::Swapped(header.id) }.at(&path));
         }
-        header.tasks(self.problem.field()).map_err(|defect| defect.at(&path))
+        header.tasks(self, &fields).map_err(|defect| defect.at(&path))
     }
 
     /// Rewrites the plan, copy and shard files of `stage` that are missing or damaged, from a sound plan

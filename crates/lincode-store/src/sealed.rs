@@ -2,7 +2,7 @@
 //!
 //! The header comes last, so that a body can be streamed out, and it begins with the body's length and
 //! digest. The seal is the digest of everything but the body. So reading the header alone checks it and
-//! notices truncation, and the seal names the whole file.
+//! notices truncation, and the seal names the whole file. From version 2 on, the header ends with named [`Fields`].
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
@@ -13,6 +13,7 @@ use serde::de::DeserializeOwned;
 
 use crate::atomic::Pending;
 use crate::digest::Hasher;
+use crate::fields::Fields;
 use crate::{Defect, Digest, Error, FORMAT_VERSION, Result};
 
 /// The most bytes that a header, or a shard's list of tasks, takes on disk or when decoded.
@@ -27,14 +28,32 @@ pub(crate) enum Kind {
     Output,
 }
 
+/// All that a file says about itself, besides its body and the fixed part of its header.
+#[derive(Clone)]
+pub(crate) struct Envelope {
+    pub kind: Kind,
+    pub version: u32,
+    /// Version 1 has none.
+    pub fields: Fields,
+}
+
 impl Kind {
-    fn opening(self) -> Vec<u8> {
-        let magic = match self {
+    pub fn of_version(self, version: u32) -> Envelope {
+        Envelope { kind: self, version, fields: Fields::default() }
+    }
+
+    fn magic(self) -> &'static [u8; 8] {
+        match self {
             Kind::Plan => b"lincodeP",
             Kind::Shard => b"lincodeS",
             Kind::Output => b"lincodeO",
-        };
-        [&magic[..], &FORMAT_VERSION.to_le_bytes()].concat()
+        }
+    }
+}
+
+impl Envelope {
+    fn opening(&self) -> Vec<u8> {
+        [&self.kind.magic()[..], &self.version.to_le_bytes()].concat()
     }
 }
 
@@ -51,36 +70,39 @@ pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> std::result::Result<T
 }
 
 /// What follows a body: the header, its length and the seal.
-fn closing(kind: Kind, body: (u64, Digest), header: &impl Serialize) -> Result<Vec<u8>> {
+fn closing(envelope: &Envelope, body: (u64, Digest), header: &impl Serialize) -> Result<Vec<u8>> {
     let mut bytes = encode(&(body, header));
+    if envelope.version > 1 {
+        bytes.extend(encode(&envelope.fields));
+    }
     if bytes.len() > MAX_RECORD / 2 {
         return Err(Error::Refused("a file's header is past the limit of 32 MiB; use more shards".into()));
     }
     bytes.extend((bytes.len() as u32).to_le_bytes());
-    bytes.extend(Digest::of([&kind.opening(), &bytes]).0);
+    bytes.extend(Digest::of([&envelope.opening(), &bytes]).0);
     Ok(bytes)
 }
 
 /// A whole file, and its seal.
-pub(crate) fn seal(kind: Kind, body: &[u8], header: &impl Serialize) -> Result<(Vec<u8>, Digest)> {
-    let closing = closing(kind, (body.len() as u64, Digest::of([body])), header)?;
+pub(crate) fn seal(envelope: &Envelope, body: &[u8], header: &impl Serialize) -> Result<(Vec<u8>, Digest)> {
+    let closing = closing(envelope, (body.len() as u64, Digest::of([body])), header)?;
     let seal = Digest(*closing.last_chunk().expect("it ends with the seal"));
-    Ok(([&kind.opening(), body, &closing].concat(), seal))
+    Ok(([&envelope.opening(), body, &closing].concat(), seal))
 }
 
 /// Streams a body to disk.
 pub(crate) struct SealedWriter {
-    kind: Kind,
+    envelope: Envelope,
     file: Pending,
     length: u64,
     hasher: Hasher,
 }
 
 impl SealedWriter {
-    pub fn create(kind: Kind, path: &Path) -> Result<Self> {
+    pub fn create(envelope: Envelope, path: &Path) -> Result<Self> {
         let mut file = Pending::create(path)?;
-        file.write(&kind.opening())?;
-        Ok(SealedWriter { kind, file, length: 0, hasher: Hasher::default() })
+        file.write(&envelope.opening())?;
+        Ok(SealedWriter { envelope, file, length: 0, hasher: Hasher::default() })
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -90,7 +112,7 @@ impl SealedWriter {
     }
 
     pub fn finish(mut self, header: &impl Serialize) -> Result<Pending> {
-        self.file.write(&closing(self.kind, (self.length, self.hasher.digest()), header)?)?;
+        self.file.write(&closing(&self.envelope, (self.length, self.hasher.digest()), header)?)?;
         Ok(self.file)
     }
 }
@@ -98,6 +120,8 @@ impl SealedWriter {
 /// An open file whose header has passed its check.
 pub(crate) struct Sealed<H> {
     pub header: H,
+    pub version: u32,
+    pub fields: Fields,
     pub seal: Digest,
     pub body: Body,
 }
@@ -118,7 +142,7 @@ impl<H: DeserializeOwned> Sealed<H> {
             Ok::<_, Error>(bytes)
         };
         let (opening, closing) = (read(0, OPENING)?, read(size - CLOSING, CLOSING)?);
-        if opening[..8] != kind.opening()[..8] {
+        if opening[..8] != kind.magic()[..] {
             return Err(Defect::corrupt("it does not begin as a file of its kind does").at(path));
         }
         let number = |bytes: &[u8]| u32::from_le_bytes(*bytes.first_chunk().expect("four bytes were read"));
@@ -132,20 +156,25 @@ impl<H: DeserializeOwned> Sealed<H> {
             return Err(Defect::corrupt("its header does not match its checksum").at(path));
         }
         let version = number(&opening[8..]);
-        if version != FORMAT_VERSION {
+        if !(1..=FORMAT_VERSION).contains(&version) {
             return Err(Error::Refused(format!(
-                "{} has format version {version}, and this lincode reads version {FORMAT_VERSION}; use a newer one",
+                "{} has format version {version}, and this lincode reads up to version {FORMAT_VERSION}; use a newer one",
                 path.display()
             )));
         }
-        let ((left, digest), header) = decode::<((u64, Digest), H)>(&header).map_err(|d| d.at(path))?;
+        let record = match version {
+            1 => decode(&header).map(|(body, header)| (body, header, Fields::default())),
+            _ => decode::<((u64, Digest), H, Fields)>(&header),
+        };
+        let ((left, digest), header, fields) = record.map_err(|defect| defect.at(path))?;
+        fields.check_known(path)?;
         if left != room - length {
             return Err(Defect::corrupt("its length is not the one in its header").at(path));
         }
         file.seek(SeekFrom::Start(OPENING)).map_err(&failed)?;
         let file = BufReader::new(file);
         let body = Body { file, path: path.into(), length: left, left, digest, hasher: Hasher::default() };
-        Ok(Sealed { header, seal, body })
+        Ok(Sealed { header, version, fields, seal, body })
     }
 }
 

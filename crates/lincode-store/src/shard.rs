@@ -2,13 +2,14 @@
 
 use std::fmt;
 
-use lincode_core::{Field, MAX_LENGTH, Systematic};
-use lincode_search::Part;
+use lincode_core::{MAX_LENGTH, Systematic};
+use lincode_tree::{Node, Part};
 use serde::{Deserialize, Serialize};
 
+use crate::fields::{DEPTHS, Fields};
 use crate::packing::{Cursor, Decoded, put_elements};
 use crate::sealed::{self, Kind};
-use crate::{Defect, Digest, Result};
+use crate::{Defect, Digest, Result, Run};
 
 /// Names a shard and its output. Both numbers count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -38,33 +39,37 @@ pub enum Reach {
 /// One call of the search.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Task {
-    pub parent: Systematic,
+    pub parent: Node,
     pub part: Part,
     pub reach: Reach,
 }
 
-/// A code as a header holds it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct PackedCode {
-    n: usize,
+/// A node as a header holds it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct PackedNode {
+    /// The length, plus `LEG` times the index of the leg.
+    place: usize,
     k: usize,
     entries: Vec<u8>,
 }
 
-impl PackedCode {
-    pub fn new(code: &Systematic) -> Self {
+const LEG: usize = 1 << 16;
+
+impl PackedNode {
+    pub fn new(Node { leg, code }: &Node) -> Self {
         let mut entries = Vec::new();
         put_elements(&mut entries, code.field(), code.entries());
-        PackedCode { n: code.n(), k: code.k(), entries }
+        PackedNode { place: code.n() + LEG * leg, k: code.k(), entries }
     }
 
-    pub fn unpack(&self, field: Field) -> Decoded<Systematic> {
-        if self.n > MAX_LENGTH || self.k > self.n {
+    pub fn unpack(&self, run: &Run) -> Decoded<Node> {
+        let (field, leg, n) = (run.problem().field(), self.place / LEG, self.place % LEG);
+        if n > MAX_LENGTH || self.k > n || leg >= run.strategy().legs.len() {
             return Err(Defect::corrupt("a code has impossible parameters"));
         }
         let mut entries = Vec::new();
-        Cursor(&self.entries).elements(field, self.k * (self.n - self.k), &mut entries)?;
-        Systematic::new(field, self.n, self.k, entries).map_err(Defect::corrupt)
+        Cursor(&self.entries).elements(field, self.k * (n - self.k), &mut entries)?;
+        Ok(Node { leg, code: Systematic::new(field, n, self.k, entries).map_err(Defect::corrupt)? })
     }
 }
 
@@ -72,24 +77,33 @@ impl PackedCode {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct ShardFile {
     pub id: ShardId,
-    tasks: Vec<(PackedCode, u32, u32, Reach)>,
+    tasks: Vec<(PackedNode, u32, u32, Reach)>,
 }
 
 impl ShardFile {
     /// The file's bytes and seal.
-    pub fn seal(id: ShardId, tasks: &[Task]) -> Result<(Vec<u8>, Digest)> {
+    pub fn seal(version: u32, id: ShardId, tasks: &[Task]) -> Result<(Vec<u8>, Digest)> {
         let pack =
-            |task: &Task| (PackedCode::new(&task.parent), task.part.index, task.part.count, task.reach);
-        sealed::seal(Kind::Shard, &[], &ShardFile { id, tasks: tasks.iter().map(pack).collect() })
+            |task: &Task| (PackedNode::new(&task.parent), task.part.index, task.part.count, task.reach);
+        let mut envelope = Kind::Shard.of_version(version);
+        if tasks.iter().any(|task| task.part.depth.is_some()) {
+            debug_assert!(version > 1, "format 1 has no place for a depth");
+            envelope.fields.set(DEPTHS, &Vec::from_iter(tasks.iter().map(|task| task.part.depth)));
+        }
+        sealed::seal(&envelope, &[], &ShardFile { id, tasks: tasks.iter().map(pack).collect() })
     }
 
-    pub fn tasks(&self, field: Field) -> Decoded<Vec<Task>> {
-        let unpack = |&(ref parent, index, count, reach): &(PackedCode, u32, u32, Reach)| {
+    pub fn tasks(&self, run: &Run, fields: &Fields) -> Decoded<Vec<Task>> {
+        let depths = fields.get(DEPTHS)?.unwrap_or_else(|| vec![None; self.tasks.len()]);
+        if depths.len() != self.tasks.len() {
+            return Err(Defect::corrupt("its depths do not match its tasks"));
+        }
+        let unpack = |(&(ref parent, index, count, reach), depth): (&(PackedNode, u32, u32, Reach), _)| {
             if index >= count {
                 return Err(Defect::corrupt("a task names a part that does not exist"));
             }
-            Ok(Task { parent: parent.unpack(field)?, part: Part { index, count }, reach })
+            Ok(Task { parent: parent.unpack(run)?, part: Part { index, count, depth }, reach })
         };
-        self.tasks.iter().map(unpack).collect()
+        self.tasks.iter().zip(depths).map(unpack).collect()
     }
 }

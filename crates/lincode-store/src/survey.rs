@@ -5,10 +5,10 @@ use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use lincode_search::Family;
+use lincode_tree::Family;
 
 use crate::atomic::Pending;
-use crate::{Counts, Defect, Digest, Error, Header, PackedCode, Result, Run, ShardId, sealed};
+use crate::{Counts, Defect, Digest, Error, Header, PackedNode, Result, Run, ShardId, sealed};
 
 /// How much of each output to check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +59,7 @@ impl Survey {
     }
 
     /// The parents that `stage` leaves to the next.
-    pub fn frontier(&self, stage: u32) -> impl Iterator<Item = &PackedCode> {
+    pub fn frontier(&self, stage: u32) -> impl Iterator<Item = &PackedNode> {
         self.outputs_of(stage).iter().flat_map(|header| &header.findings.frontier)
     }
 

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 use lincode_core::{Field, MAX_LENGTH, ProblemSpec, Systematic};
-use lincode_search::{Cosets, Family, Part};
+use lincode_tree::{Family, Growth, Node, Part, Strategy, Vectors, View};
 
 use crate::codec::{self, Block, Encoder, MAX_STREAM};
 use crate::sealed::{self, Kind};
@@ -21,13 +21,21 @@ fn random_families(field: Field, count: usize, rng: &mut Rng, mut visit: impl Fn
         path.truncate(rng.usize(1..=path.len() + 3).min(8));
         let (parent, r) = (path.last().unwrap(), rng.usize(1..4));
         let count = if rng.u8(..40) == 0 { 2500 } else { rng.usize(1..30) };
-        let bits: Vec<u32> = (0..count).map(|_| rng.u32(..1 << parent.redundancy())).collect();
-        let digits: Vec<u8> = (0..count * parent.redundancy()).map(|_| rng.u8(..field.q() as u8)).collect();
-        let packed = field.q() == 2 && rng.bool();
-        let cosets = if packed { Cosets::Bits(&bits) } else { Cosets::Digits { count, digits: &digits } };
-        let family = Family { parent, r, cosets, wanted: true };
+        let growth = if parent.k() > 0 && rng.u8(..3) == 0 { Growth::Column } else { Growth::Row { r } };
+        let width = if growth == Growth::Column { parent.k() } else { parent.redundancy() };
+        let (least, size) =
+            (u8::from(growth == Growth::Column), field.size(width).filter(|&size| size < 1 << 32));
+        let numbers: Vec<u32> = (0..count).map(|_| rng.u32(least.into()..size.unwrap_or(2) as u32)).collect();
+        let digits: Vec<u8> = (0..count * width).map(|_| rng.u8(least..=(field.q() - 1) as u8)).collect();
+        let packed = size.is_some() && rng.bool();
+        let vectors =
+            if packed { Vectors::Numbers(&numbers) } else { Vectors::Digits { count, digits: &digits } };
+        let mut family = Family { parent, growth, vectors, wanted: true, view: View::Itself };
+        if rng.bool() && !family.members().any(|member| member.has_zero_row()) {
+            family.view = View::Dual { padding: rng.usize(..3) };
+        }
         visit(&family);
-        path.push(family.child(0));
+        path.push(family.member(0));
     }
 }
 
@@ -75,9 +83,20 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
 fn small_run(rng: &mut Rng) -> (tempfile::TempDir, Run) {
     let (directory, problem) = (tempfile::tempdir().unwrap(), ProblemSpec::new(3, ..=40).build().unwrap());
     let parent = Systematic::empty(problem.field()).lengthened(3, &[]);
-    let tasks = vec![Task { parent: parent.clone(), part: Part::WHOLE, reach: Reach::Deferring(1) }];
+    let tasks = vec![Task {
+        parent: Node { leg: 0, code: parent.clone() },
+        part: Part::WHOLE,
+        reach: Reach::Deferring(1),
+    }];
     let draft = Draft { shards: vec![(tasks, 1)], ..Draft::default() };
-    let run = Run::create(directory.path(), &problem, &Settings::default(), &draft).unwrap();
+    let run = Run::create(
+        directory.path(),
+        &problem,
+        &Strategy::lengthening(&problem),
+        &Settings::default(),
+        &draft,
+    )
+    .unwrap();
     let mut writer = run.output_writer(FIRST, Destination::InPlace).unwrap();
     random_families(problem.field(), 5, rng, |family| writer.push(family).unwrap());
     let finish = |header: &mut Header| {
@@ -99,7 +118,7 @@ fn read_everything(directory: &std::path::Path) -> Result<()> {
 #[test]
 fn families_come_back_as_they_went_in() {
     let mut rng = Rng::with_seed(1);
-    for q in [2, 3, 4, 5, 9, 32] {
+    for q in [2, 3, 4, 5, 9, 32, 256] {
         let field = Field::new(q).unwrap();
         let (blocks, codes) = random_blocks(field, 1500, &mut rng);
         assert!(blocks.len() > 1);
@@ -114,8 +133,13 @@ fn the_largest_codes_fit_a_block() {
         let width = MAX_LENGTH - 1 - k;
         let mut random = |count: usize| (0..count * width).map(|_| rng.u8(1..32)).collect::<Vec<_>>();
         let (parent, digits) = (Systematic::new(field, MAX_LENGTH - 1, k, random(k)).unwrap(), random(count));
-        let family =
-            Family { parent: &parent, r: 1, cosets: Cosets::Digits { count, digits: &digits }, wanted: true };
+        let family = Family {
+            parent: &parent,
+            growth: Growth::Row { r: 1 },
+            vectors: Vectors::Digits { count, digits: &digits },
+            wanted: true,
+            view: View::Itself,
+        };
         let (mut encoder, mut blocks) = (Encoder::default(), Vec::new());
         encoder.push(&family, keep(&mut blocks)).and(encoder.flush(keep(&mut blocks))).unwrap();
         assert!(blocks.iter().flatten().all(|stream| stream.len() <= MAX_STREAM));
@@ -187,7 +211,8 @@ fn mutated_frames_under_a_fresh_seal_are_refused() {
     for _ in 0..1000 {
         let mut body = file[12..file.len() - 36 - length].to_vec();
         mutate(&mut body, &mut rng);
-        fs::write(&path, sealed::seal(Kind::Output, &body, &header).unwrap().0).unwrap();
+        fs::write(&path, sealed::seal(&Kind::Output.of_version(FORMAT_VERSION), &body, &header).unwrap().0)
+            .unwrap();
         refused += usize::from(read_everything(directory.path()).is_err());
     }
     // A zstd frame has a few bits that mean nothing.

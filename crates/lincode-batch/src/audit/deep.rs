@@ -6,12 +6,12 @@ use std::ops::ControlFlow;
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Systematic, steering};
-use lincode_search::{Certificate, Family};
 use lincode_store::{Header, Method, Result, Run, ShardId};
+use lincode_tree::{Certificate, Family, Growth, Route, Side, View};
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-use super::rule::{ParentRule, Standing};
+use super::rule::{ParentRule, Standing, removable};
 
 /// The most classes that are remembered to find a code that is stored twice. Past that they are
 /// forgotten, but never within a family.
@@ -84,10 +84,14 @@ impl Inspector<'_> {
                 self.classes.clear();
             }
         }
-        for code in family.children().map(|child| child.to_code()) {
+        for member in family.members() {
+            let (code, mut codes) = (family.view.of(member.clone()).to_code(), Vec::new());
             // The search never stores a code past a limit, so an error here is a fault of the output.
-            let mut codes = Vec::new();
-            let fault = self.fault(&code, &mut codes).unwrap_or(Some("is past the limits of the search"));
+            let fault = self.fault(&code, &mut codes).and_then(|fault| match fault {
+                None if self.run.settings().method == Method::Fast => self.breach(family, &member.to_code()),
+                fault => Ok(fault),
+            });
+            let fault = fault.unwrap_or(Some("is past the limits of the search"));
             if let Some(fault) = fault {
                 return Err(Fault {
                     cause: format!("a stored [{},{}] code {fault}", code.n(), code.k()),
@@ -116,7 +120,7 @@ impl Inspector<'_> {
 
     /// What is wrong with `code`. If its class is stored twice, the two codes go to `doubled`.
     fn fault(&mut self, code: &Code, doubled: &mut Vec<Code>) -> Result<Option<&'static str>> {
-        let (problem, settings) = (self.run.problem(), self.run.settings());
+        let problem = self.run.problem();
         if !problem.admits(code)? {
             return Ok(Some("does not meet the problem"));
         }
@@ -127,22 +131,34 @@ impl Inspector<'_> {
             *doubled = pair;
             return Ok(Some("is equivalent to another of the shard"));
         }
-        if settings.method == Method::Reference {
-            return Ok(None);
+        Ok(None)
+    }
+
+    /// How `member` of `family` goes against its route. If it does not, its term of the certificate is kept.
+    fn breach(&mut self, family: &Family, member: &Code) -> Result<Option<&'static str>> {
+        let (strategy, cell) = (self.run.strategy(), (family.n(), family.k()));
+        let route = if family.growth == Growth::Column { Route::Points } else { Route::Lengthening };
+        let side = if family.view == View::Itself { Side::Code } else { Side::Dual };
+        let leg = strategy.leg_of(cell.0, cell.1).map(|leg| strategy.legs[leg]);
+        if leg.is_none_or(|leg| (leg.route, leg.side) != (route, side)) {
+            return Ok(Some("comes by a route that the plan does not name"));
         }
-        // The newest row's pivot spans the point that was added to the parent.
-        let points = code.points();
-        let own =
-            points.iter().find(|point| point.columns[0] == code.k() - 1).expect("pivots are independent");
-        let ties = match self.rule.standing(code, &points, own)? {
-            Standing::Best { ties } => ties as u64,
-            Standing::LosesOnMultiplicity => return Ok(Some("breaks the rule of least multiplicity")),
-            Standing::LosesOnEnumerator => return Ok(Some("breaks the rule of least weight enumerator")),
+        let points = member.points();
+        let ties = if route == Route::Points {
+            removable(member, &points)
+        } else {
+            // The newest row's pivot spans the point that was added to the parent.
+            let own = points.iter().find(|point| point.columns[0] == member.k() - 1);
+            match self.rule.standing(member, &points, own.expect("pivots are independent"))? {
+                Standing::Best { ties } => ties,
+                Standing::LosesOnMultiplicity => return Ok(Some("breaks the rule of least multiplicity")),
+                Standing::LosesOnEnumerator => return Ok(Some("breaks the rule of least weight enumerator")),
+            }
         };
-        if settings.certify {
+        if self.run.settings().certify {
             let swaps: BigUint = points.iter().flat_map(|point| 2..=point.columns.len()).product();
-            let stabiliser = self.labeller.group_order(code, problem.equivalence())? / swaps;
-            *self.ties.entry(((code.n(), code.k()), stabiliser)).or_default() += ties;
+            let stabiliser = self.labeller.group_order(member, self.run.problem().equivalence())? / swaps;
+            *self.ties.entry((cell, stabiliser)).or_default() += ties as u64;
         }
         Ok(None)
     }

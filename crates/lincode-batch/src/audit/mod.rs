@@ -18,13 +18,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
 pub use finding::{Audit, Coverage, Finding, Identity, Kind};
-use lincode_reference::SecondOpinion;
-use lincode_search::RULE_VERSION;
 use lincode_store::{Digest, Error, Findings, Header, Result, Run, ShardId};
 use rayon::prelude::*;
 pub use repair::{Mending, set_aside_stale_stages};
 
 use crate::Share;
+use crate::worker::follows_rule;
 
 /// About what the deep check spends on a code, and the least that it is taken to spend on a shard, in
 /// the search's units of work. It also reruns each shard for which that costs less.
@@ -90,7 +89,7 @@ impl<'a> Auditor<'a> {
             Ok(run) => run,
             Err(finding) => return Ok(Audit { findings: vec![finding], ..Audit::default() }),
         };
-        let second = self.checks.reference_parents.map(|_| SecondOpinion::new(run.problem())).transpose()?;
+        let second = self.checks.reference_parents.map(|_| opinion::Bench::new(&run)).transpose()?;
         let shards = self.shards(&run);
         let mut pass = Pass { run: &run, standing: BTreeMap::new(), findings: Vec::new() };
         if self.checks.share.is_none_or(|share| share.index == 0) {
@@ -107,7 +106,7 @@ impl<'a> Auditor<'a> {
             self.check_stages(&mut pass)?;
             identity = self.check_identity(&mut pass)?;
         }
-        if self.checks.deep && run.rule_version() == RULE_VERSION {
+        if self.checks.deep && follows_rule(&run) {
             let cheap = pass.select(|header| {
                 let deep_work = header.findings.codes().saturating_mul(DEEP_WORK_PER_CODE);
                 run.entry(header.id).cost <= deep_work.max(DEEP_WORK_PER_SHARD)

@@ -9,8 +9,8 @@ use std::hash::{BuildHasher, RandomState};
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Systematic, steering, weights};
-use lincode_search::{Family, Part};
 use lincode_store::{Destination, Findings, Reach, Result, Run, ShardId, Task};
+use lincode_tree::{Family, Node, Part};
 use num_rational::BigRational;
 use rayon::prelude::*;
 
@@ -43,7 +43,7 @@ pub type Doubled = [(ShardId, Code); 2];
 #[derive(Clone)]
 struct Step {
     shard: ShardId,
-    parent: Systematic,
+    parent: Node,
     part: Part,
 }
 
@@ -69,8 +69,8 @@ impl Narrower<'_> {
                 let mut shares = self.take(step, &mut |_| {})?.certificate.cells;
                 shares.retain(|cell, balance| cells.contains(cell) && balance.children != balance.parents);
                 for (cell, balance) in shares {
-                    let sum = sums.entry(Term { cell, counts: counts(&step.parent) });
-                    sum.or_insert_with(|| (step.parent.clone(), BigRational::default())).1 +=
+                    let sum = sums.entry(Term { cell, counts: counts(&step.parent.code) });
+                    sum.or_insert_with(|| (step.parent.code.clone(), BigRational::default())).1 +=
                         balance.children - balance.parents;
                 }
                 Ok(())
@@ -98,7 +98,9 @@ impl Narrower<'_> {
         let of_shard = |&shard: &ShardId| {
             let mut found = Vec::new();
             self.walk(shard, &cells, &mut |step| {
-                found.extend(sought.get(&(step.parent.k(), counts(&step.parent))).zip(Some(step.clone())));
+                found.extend(
+                    sought.get(&(step.parent.code.k(), counts(&step.parent.code))).zip(Some(step.clone())),
+                );
                 Ok(())
             })?;
             Ok(found)
@@ -116,7 +118,8 @@ impl Narrower<'_> {
 
     fn doubled_in(&self, cell: Cell, steps: &[Step]) -> Result<Option<Doubled>> {
         // A parent whose step is divided has one first part.
-        let parent = |step: &Step| Ok(Vec::from_iter((step.part.index == 0).then(|| step.parent.clone())));
+        let parent =
+            |step: &Step| Ok(Vec::from_iter((step.part.index == 0).then(|| step.parent.code.clone())));
         let children = |step: &Step| {
             let mut children = Vec::new();
             self.take(step, &mut |family| {
@@ -165,8 +168,8 @@ impl Narrower<'_> {
         while let Some(Task { parent, part, reach }) = open.pop() {
             let step = Step { shard, parent, part };
             let distances = || {
-                let longer = cells.iter().filter(|&&(n, _)| n > step.parent.n());
-                longer.map(|&(_, k)| k.saturating_sub(step.parent.k()))
+                let longer = cells.iter().filter(|&&(n, _)| n > step.parent.code.n());
+                longer.map(|&(_, k)| k.saturating_sub(step.parent.code.k()))
             };
             if distances().any(|steps| steps == 1) {
                 visit(&step)?;
@@ -178,7 +181,7 @@ impl Narrower<'_> {
             };
             if distances().any(|steps| steps > 1) {
                 for child in self.take(&step, &mut |_| {})?.frontier.iter().skip(left_to_others).rev() {
-                    let parent = child.unpack(self.run.problem().field());
+                    let parent = child.unpack(self.run);
                     let parent = parent.map_err(|defect| defect.at(&self.run.shard_path(shard)))?;
                     open.push(Task { parent, part: Part::WHOLE, reach: Reach::Subtree });
                 }
@@ -190,6 +193,9 @@ impl Narrower<'_> {
     /// Takes one step. The children that have room for descendants make up the frontier.
     fn take(&self, step: &Step, inspect: &mut dyn FnMut(&Family)) -> Result<Findings> {
         let task = Task { parent: step.parent.clone(), part: step.part, reach: Reach::Deferring(u32::MAX) };
-        Ok(self.worker.lengthen_with(step.shard, &[task], Destination::Nowhere, inspect)?.findings)
+        Ok(self
+            .worker
+            .lengthen_with(step.shard, &[task], Destination::Nowhere, &mut |_, family| inspect(family))?
+            .findings)
     }
 }

@@ -5,54 +5,72 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 use lincode_core::{Problem, Systematic};
-use lincode_reference::SecondOpinion;
-use lincode_search::{Family, Part, Search, Visitor};
-use lincode_store::{Reach, Result, Run, ShardId, Task};
+use lincode_reference::{Moves, SecondOpinion};
+use lincode_search::{Search, Visitor};
+use lincode_store::{Error, Reach, Result, Run, ShardId, Task};
+use lincode_tree::{Family, Node, Part, Route, View};
 
 /// A parent, and whether all its children belong to this shard.
-type Candidate = (Systematic, bool);
+type Candidate = (Node, bool);
 
-/// Draws parents from the codes that a rerun passes, childless ones too. Each dimension has a reservoir
+/// For each leg of a run: its question, its route, and the judge of its steps.
+pub struct Bench(Vec<(Problem, Route, SecondOpinion)>);
+
+impl Bench {
+    pub fn new(run: &Run) -> Result<Self> {
+        let judge = |(index, leg): (usize, &lincode_tree::Leg)| {
+            let question = run.strategy().question(run.problem(), index);
+            let question =
+                question.ok_or_else(|| Error::Refused("the run's routes do not suit its problem".into()))?;
+            let moves = if leg.route == Route::Points { Moves::Points } else { Moves::Lengthening };
+            let second = SecondOpinion::new(&question, moves)?;
+            Ok((question, leg.route, second))
+        };
+        run.strategy().legs.iter().enumerate().map(judge).collect::<Result<_>>().map(Bench)
+    }
+}
+
+/// Draws parents from the codes that a rerun passes, childless ones too. Each level has a reservoir
 /// of its own: the few parents at the top of the tree carry the most.
 pub struct Sampler<'a> {
-    problem: &'a Problem,
+    bench: &'a Bench,
     size: usize,
     rng: Rng,
-    reaches: HashMap<&'a Systematic, Reach>,
-    /// The reach of the task that is running.
-    reach: Reach,
-    /// By dimension: how many parents have passed, and those that are kept.
+    /// By level: how many parents have passed, and those that are kept.
     reservoirs: BTreeMap<usize, (usize, Vec<Candidate>)>,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(problem: &'a Problem, tasks: &'a [Task], size: usize, seed: u64) -> Self {
-        let mut sampler = Sampler {
-            problem,
-            size,
-            rng: Rng::with_seed(seed),
-            reaches: tasks.iter().map(|task| (&task.parent, task.reach)).collect(),
-            reach: Reach::Subtree,
-            reservoirs: BTreeMap::new(),
-        };
-        for task in tasks {
-            sampler.offer(task.parent.k(), 1, |_| (task.parent.clone(), task.part == Part::WHOLE));
+    pub fn new(bench: &'a Bench, tasks: &[Task], size: usize, seed: u64) -> Self {
+        let mut sampler = Sampler { bench, size, rng: Rng::with_seed(seed), reservoirs: BTreeMap::new() };
+        for Task { parent, part, .. } in tasks {
+            let level = sampler.level(parent.leg, (parent.code.n(), parent.code.k()));
+            sampler.offer(level, 1, |_| (parent.clone(), part.count == 1));
         }
         sampler
     }
 
-    pub fn see(&mut self, family: &Family) {
-        self.reach = self.reaches.get(family.parent).copied().unwrap_or(self.reach);
-        let has_room = family.n() < self.problem.lengths().max && family.k() < self.problem.dimensions().max;
+    /// The number of steps from a root.
+    fn level(&self, leg: usize, (n, k): (usize, usize)) -> usize {
+        if self.bench.0[leg].1 == Route::Points { n - k } else { k }
+    }
+
+    pub fn see(&mut self, task: &Task, family: &Family) {
+        let (leg, (n, k)) = (task.parent.leg, family.member_cell());
+        let (question, route, _) = &self.bench.0[leg];
+        let has_room =
+            n < question.lengths().max && (*route == Route::Points || k < question.dimensions().max);
         // The children of a task that goes one step are offered by their own tasks.
-        if has_room && self.reach != Reach::Children {
-            let is_local = self.reach == Reach::Subtree;
-            self.offer(family.k(), family.count(), |i| (family.child(i), is_local));
+        if has_room && task.reach != Reach::Children {
+            let is_local = task.reach == Reach::Subtree;
+            self.offer(self.level(leg, (n, k)), family.count(), |i| {
+                (Node { leg, code: family.member(i) }, is_local)
+            });
         }
     }
 
-    fn offer(&mut self, k: usize, count: usize, candidate: impl Fn(usize) -> Candidate) {
-        let (seen, kept) = self.reservoirs.entry(k).or_default();
+    fn offer(&mut self, level: usize, count: usize, candidate: impl Fn(usize) -> Candidate) {
+        let (seen, kept) = self.reservoirs.entry(level).or_default();
         for i in 0..count {
             *seen += 1;
             if kept.len() < self.size {
@@ -63,7 +81,7 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// Takes from the dimensions in turn.
+    /// Takes from the levels in turn.
     fn finish(mut self) -> Vec<Candidate> {
         let mut ranked = Vec::new();
         for (_, mut kept) in self.reservoirs.into_values() {
@@ -89,32 +107,26 @@ pub struct Hearing {
 
 /// Judges the stored children of the sampled parents. Where the output does not hold them all, it judges
 /// those that the search gives; the rerun ties these to the output's digest.
-pub fn hear(
-    run: &Run,
-    id: ShardId,
-    sampler: Sampler,
-    second: &SecondOpinion,
-    search: &mut Search,
-) -> Result<Hearing> {
+pub fn hear(run: &Run, id: ShardId, sampler: Sampler, bench: &Bench, search: &mut Search) -> Result<Hearing> {
     let parents = sampler.finish();
     let is_stored = |(_, is_local): &&Candidate| *is_local && !run.settings().count_only;
-    let mut stored: HashMap<_, _> =
-        parents.iter().filter(is_stored).map(|(code, _)| (code, Vec::new())).collect();
-    let mut gathered = Vec::new();
+    let mut stored: HashMap<Node, Vec<Systematic>> =
+        parents.iter().filter(is_stored).map(|(node, _)| (node.clone(), Vec::new())).collect();
     let _ = run.read_output(id, &mut |family| {
-        if let Some((&parent, _)) = stored.get_key_value(family.parent) {
-            gathered.push((parent, family.children().collect::<Vec<_>>()));
+        let leg =
+            run.strategy().leg_of(family.n(), family.k()).filter(|&leg| is_first_view(run, leg, family));
+        if let Some(children) = leg.and_then(|leg| stored.get_mut(&Node { leg, code: family.parent.clone() }))
+        {
+            children.extend(family.members());
         }
         ControlFlow::Continue(())
     })?;
-    for (parent, children) in gathered {
-        stored.entry(parent).or_default().extend(children);
-    }
 
     let mut hearing = Hearing::default();
     for (parent, _) in &parents {
         let children = stored.remove(parent).map_or_else(|| one_step(search, parent), Ok)?;
-        let opinion = second.judge(parent, &children, &mut |code| one_step(search, code))?;
+        let mut step = |code: &Systematic| one_step(search, &Node { leg: parent.leg, code: code.clone() });
+        let opinion = bench.0[parent.leg].2.judge(&parent.code, &children, &mut step)?;
         *if opinion.complete { &mut hearing.judged } else { &mut hearing.skipped } += 1;
         hearing.open_subtrees += opinion.open_subtrees;
         hearing.objection = hearing.objection.or_else(|| opinion.findings.first().map(ToString::to_string));
@@ -122,22 +134,30 @@ pub fn hear(
     Ok(hearing)
 }
 
-/// All children that the search gives for `parent`.
-fn one_step(search: &mut Search, parent: &Systematic) -> lincode_core::Result<Vec<Systematic>> {
-    struct Children(Vec<Systematic>);
-    impl Visitor for Children {
+/// A member on the dual side is stored once for each padding.
+fn is_first_view(run: &Run, leg: usize, family: &Family) -> bool {
+    family.view == View::Itself
+        || run.strategy().views(run.problem(), leg, family.member_cell()).first() == Some(&family.view)
+}
+
+/// All members of the families that the search gives for `parent`.
+fn one_step(search: &mut Search, parent: &Node) -> lincode_core::Result<Vec<Systematic>> {
+    struct Members(Vec<Systematic>, HashMap<(usize, usize), View>);
+    impl Visitor for Members {
         fn family(&mut self, family: &Family) -> ControlFlow<()> {
-            self.0.extend(family.children());
+            if !family.wanted || *self.1.entry(family.member_cell()).or_insert(family.view) == family.view {
+                self.0.extend(family.members());
+            }
             ControlFlow::Continue(())
         }
 
-        fn descend(&mut self, _: &Systematic) -> bool {
+        fn descend(&mut self, _: &Node) -> bool {
             false
         }
     }
-    let mut children = Children(Vec::new());
+    let mut members = Members(Vec::new(), HashMap::new());
     if search.is_parent(parent)? {
-        let _ = search.lengthen(parent, Part::WHOLE, &mut children)?;
+        let _ = search.grow(parent, Part::WHOLE, &mut members)?;
     }
-    Ok(children.0)
+    Ok(members.0)
 }

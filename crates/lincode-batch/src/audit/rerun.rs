@@ -1,11 +1,10 @@
 //! Doing shards again, and comparing.
 
-use lincode_reference::SecondOpinion;
 use lincode_search::{Options, Search};
 use lincode_store::{Destination, Findings, Header, Method, Result, Run, ShardId};
 use rayon::prelude::*;
 
-use super::opinion::{Hearing, Sampler, hear};
+use super::opinion::{Bench, Hearing, Sampler, hear};
 use super::{Auditor, Checks, Kind, Pass};
 use crate::{Monitor, Worker, host};
 
@@ -49,7 +48,7 @@ pub(super) fn repeats(run: &Run, header: &Header) -> Result<bool> {
     let (Ok(worker), Ok(tasks)) = (Worker::new(run, &monitor), run.read_shard(header.id)) else {
         return Ok(false);
     };
-    Ok(worker.lengthen_with(header.id, &tasks, Destination::Nowhere, &mut |_| {})?.findings
+    Ok(worker.lengthen_with(header.id, &tasks, Destination::Nowhere, &mut |_, _| {})?.findings
         == header.findings)
 }
 
@@ -58,14 +57,15 @@ fn try_again(
     worker: &Worker,
     header: &Header,
     checks: &Checks,
-    second: Option<(&SecondOpinion, &mut Search)>,
+    second: Option<(&Bench, &mut Search)>,
 ) -> Result<(Vote<Findings>, Option<Hearing>)> {
     let (id, tasks) = (header.id, run.read_shard(header.id)?);
-    let size = checks.reference_parents.filter(|_| second.is_some() && run.settings().method == Method::Fast);
+    let size = checks.reference_parents.filter(|_| run.settings().method == Method::Fast);
     let seed = checks.seed ^ (u64::from(id.stage) << 32 | u64::from(id.index));
-    let mut sampler = size.map(|size| Sampler::new(run.problem(), &tasks, size, seed));
-    let rerun = worker.lengthen_with(id, &tasks, Destination::Nowhere, &mut |family| {
-        sampler.iter_mut().for_each(|sampler| sampler.see(family));
+    let mut sampler =
+        size.zip(second.as_ref()).map(|(size, (bench, _))| Sampler::new(bench, &tasks, size, seed));
+    let rerun = worker.lengthen_with(id, &tasks, Destination::Nowhere, &mut |task, family| {
+        sampler.iter_mut().for_each(|sampler| sampler.see(task, family));
     })?;
     let third = || Ok(worker.lengthen(id, Destination::Nowhere)?.findings);
     let vote = vote(&header.findings, rerun.findings, third)?;
@@ -81,7 +81,7 @@ impl Auditor<'_> {
         &mut self,
         pass: &mut Pass,
         mut shards: Vec<ShardId>,
-        second: Option<&SecondOpinion>,
+        second: Option<&Bench>,
     ) -> Result<()> {
         loop {
             let caught = pass.findings.iter().filter(|finding| finding.kind == Kind::Wrong);
@@ -97,12 +97,7 @@ impl Auditor<'_> {
         }
     }
 
-    fn compare(
-        &mut self,
-        pass: &mut Pass,
-        mut shards: Vec<ShardId>,
-        second: Option<&SecondOpinion>,
-    ) -> Result<()> {
+    fn compare(&mut self, pass: &mut Pass, mut shards: Vec<ShardId>, second: Option<&Bench>) -> Result<()> {
         let run = pass.run;
         shards.retain(|id| pass.standing.contains_key(id));
         // A shard whose file is damaged has been reported, and is rerun once that is repaired.
@@ -111,7 +106,8 @@ impl Auditor<'_> {
         let due: Vec<ShardId> = shards.iter().copied().filter(is_due).collect();
         if !due.is_empty() {
             let monitor = Monitor::default();
-            let search = second.map(|_| Search::new(run.problem(), Options::default())).transpose()?;
+            let search =
+                second.map(|_| Search::new(run.problem(), run.strategy(), Options::default())).transpose()?;
             let again = |(worker, search): &mut (Worker, Option<Search>), id| {
                 try_again(run, worker, &pass.standing[id], self.checks, second.zip(search.as_mut()))
             };

@@ -1,4 +1,4 @@
-//! Keys 1 and 2 of the parent rule, straight from their definition. Nothing here is shared with the search.
+//! What the parent rules say without hashes, straight from their definition. Nothing here is shared with the search.
 
 use std::collections::HashMap;
 
@@ -30,6 +30,12 @@ fn shortened(code: &Code, point: &Point) -> Code {
         entries.extend(kept.map(|j| field.sub(row[j], field.mul(factor, lead[j]))));
     }
     Code::from_basis(field, code.n() - point.columns.len(), code.k() - 1, entries)
+}
+
+/// How many of the `points` of `code` can lose a copy with the rest still spanning: those that some dual word covers.
+pub fn removable(code: &Code, points: &[Point]) -> usize {
+    let dual = code.dual();
+    points.iter().filter(|point| dual.rows().any(|word| word[point.columns[0]] != 0)).count()
 }
 
 /// Applies the rule to codes over one field.

@@ -1,7 +1,7 @@
 //! The checks that tie the outputs to each other. They fail without naming a shard, so reruns find it.
 
-use lincode_search::Certificate;
 use lincode_store::{Check, Defect, Origin, Result, Run, ShardId};
+use lincode_tree::Certificate;
 
 use super::contradiction::{doubled_class, explain, is_involved};
 use super::narrow::Cell;

@@ -6,9 +6,9 @@
 
 use std::collections::BinaryHeap;
 
-use lincode_core::Systematic;
-use lincode_search::{Part, Search};
+use lincode_search::Search;
 use lincode_store::{Estimate, Reach, Result, Settings, Task};
+use lincode_tree::{Node, Part};
 
 use super::probe::{MAX_WIDTH, Probe, Prober, cell};
 use super::size::{Guess, Size};
@@ -38,7 +38,7 @@ pub(super) struct Cut {
 }
 
 struct Piece {
-    parent: Systematic,
+    parent: Node,
     guess: Guess,
     reach: Reach,
 }
@@ -56,12 +56,7 @@ struct Cutter<'a> {
     total: f64,
 }
 
-pub(super) fn cut(
-    search: Search,
-    settings: &Settings,
-    roots: Vec<Systematic>,
-    monitor: &Monitor,
-) -> Result<Cut> {
+pub(super) fn cut(search: Search, settings: &Settings, roots: Vec<Node>, monitor: &Monitor) -> Result<Cut> {
     let mut prober = Prober::new(search, monitor);
     let probe = widest_probe(&mut prober, &roots)?;
     let (probing, stepper) = (prober.stepper.work(), prober.stepper);
@@ -82,7 +77,7 @@ pub(super) fn cut(
 }
 
 /// Probes ever more widely, for as long as that is a small share of the work that the probes foresee.
-fn widest_probe(prober: &mut Prober, roots: &[Systematic]) -> Result<Probe> {
+fn widest_probe(prober: &mut Prober, roots: &[Node]) -> Result<Probe> {
     let (mut width, mut foreseen) = (2, 0.0f64);
     loop {
         let probe = prober.probe(roots, width)?;
@@ -141,7 +136,7 @@ impl Cutter<'_> {
         Ok(())
     }
 
-    fn add(&mut self, parent: Systematic) {
+    fn add(&mut self, parent: Node) {
         let guess = match self.stepper.known(&parent).filter(|step| step.finished) {
             Some(step) => {
                 let mut below = Size::default();
@@ -166,7 +161,8 @@ impl Cutter<'_> {
             let (reach, work) =
                 if slow { (Reach::Deferring(DEFERRED), guess.step.work) } else { (reach, guess.work()) };
             let count = (work / largest).ceil().clamp(1.0, MAX_PARTS.min(shards as f64)) as u32;
-            let task = |index| Task { parent: parent.clone(), part: Part { index, count }, reach };
+            let task =
+                |index| Task { parent: parent.clone(), part: Part { index, count, depth: None }, reach };
             tasks.extend((0..count).map(|index| (task(index), work / f64::from(count) + TASK_WORK)));
         }
         let estimate = Estimate {

@@ -12,10 +12,11 @@ mod step;
 use std::path::Path;
 
 use lincode_core::{Problem, Systematic};
-use lincode_search::{Options, Part, Search};
+use lincode_search::{Options, Search};
 use lincode_store::{
     Check, Defect, Draft, Error, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings, Task,
 };
+use lincode_tree::{Node, Part, Route, Side, Strategy, Wish};
 pub use probe::Forecast;
 use rustix::time::ClockId::ProcessCPUTime;
 
@@ -27,6 +28,12 @@ pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
     settings.statistics.iter().try_for_each(|property| property.check(problem.field()))?;
     if settings.shards.is_some_and(|shards| !(1..=MAX_SHARDS).contains(&(shards as usize))) {
         return Err(Error::Refused(format!("the number of shards must be from 1 to {MAX_SHARDS}")));
+    }
+    let is_plain = settings.wish.allows(Route::Lengthening, Side::Code);
+    if !is_plain && (settings.method == Method::Reference || settings.origin != Origin::Nothing) {
+        let cause =
+            "--from and the reference method lengthen the codes themselves; leave out --route and --side";
+        return Err(Error::Refused(cause.into()));
     }
     if settings.method == Method::Fast {
         return Ok(());
@@ -51,9 +58,20 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
         Run::open(directory)?
     } else {
         // A problem past a limit must leave no directory behind.
-        let search = search_for(&problem, &settings)?;
+        let wish = if origin == Origin::Nothing { settings.wish } else { Wish::PLAIN };
+        let search = match settings.method {
+            Method::Fast => Some(Search::choose(&problem, wish, Options::default())?),
+            Method::Reference => None,
+        };
         Run::prepare(directory)?;
-        let run = Run::create(directory, &problem, &settings, &draft(search, &settings, parents, monitor)?)?;
+        let (strategy, draft) = match search {
+            Some(search) => {
+                let parents = parents.unwrap_or_else(|| search.roots());
+                (search.strategy().clone(), draft(search, &settings, parents, monitor)?)
+            }
+            None => (Strategy::lengthening(&problem), reference_draft(&problem)),
+        };
+        let run = Run::create(directory, &problem, &strategy, &settings, &draft)?;
         // All that the process did before, such as choosing the seeds, was part of planning.
         planning_time::note(&run, cpu_time(ProcessCPUTime));
         run
@@ -76,6 +94,8 @@ fn mismatch(run: &Run, problem: &Problem, asked: &Settings) -> Option<String> {
         "a run from other parents".into()
     } else if had.method != asked.method {
         "a run by the other method".into()
+    } else if !run.strategy().grants(asked.wish) {
+        format!("a run by another route ({})", run.strategy())
     } else if had.count_only && !asked.count_only {
         "a run with --count-only, which stores no codes".into()
     } else if asked.certify && !had.certify {
@@ -108,10 +128,11 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     let Some(basis) = survey.basis_after(run, last).filter(|_| survey.needs_stage) else { return Ok(false) };
     check_rule(run)?;
     let start = cpu_time(ProcessCPUTime);
-    let parents = survey.frontier(last).map(|code| code.unpack(run.problem().field()));
+    let parents = survey.frontier(last).map(|code| code.unpack(run));
     let parents =
         parents.collect::<std::result::Result<_, _>>().map_err(|defect| defect.at(&run.stage_path(last)))?;
-    let draft = draft(search_for(run.problem(), run.settings())?, run.settings(), parents, monitor)?;
+    let search = Search::new(run.problem(), run.strategy(), Options::default())?;
+    let draft = draft(search, run.settings(), parents, monitor)?;
     run.add_stage(basis, &draft)?;
     planning_time::note(run, cpu_time(ProcessCPUTime).saturating_sub(start));
     // If this stage's plan had been lost, those of later stages count again.
@@ -119,21 +140,16 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     Ok(true)
 }
 
-/// The reference method has none.
-fn search_for(problem: &Problem, settings: &Settings) -> Result<Option<Search>> {
-    Ok((settings.method == Method::Fast).then(|| Search::new(problem, Options::default())).transpose()?)
+/// One shard with one task.
+fn reference_draft(problem: &Problem) -> Draft {
+    let parent = Node { leg: 0, code: Systematic::empty(problem.field()) };
+    Draft {
+        shards: vec![(vec![Task { parent, part: Part::WHOLE, reach: Reach::Subtree }], 1)],
+        ..Draft::default()
+    }
 }
 
-fn draft(
-    search: Option<Search>,
-    settings: &Settings,
-    parents: Vec<Systematic>,
-    monitor: &Monitor,
-) -> Result<Draft> {
-    let Some(search) = search else {
-        let whole = |parent| Task { parent, part: Part::WHOLE, reach: Reach::Subtree };
-        return Ok(Draft { shards: vec![(parents.into_iter().map(whole).collect(), 1)], ..Draft::default() });
-    };
+fn draft(search: Search, settings: &Settings, parents: Vec<Node>, monitor: &Monitor) -> Result<Draft> {
     let cut = cut::cut(search, settings, parents, monitor)?;
     Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards) })
 }

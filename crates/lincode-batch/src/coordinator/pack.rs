@@ -6,20 +6,21 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use lincode_core::{Systematic, weights};
+use lincode_core::weights;
 use lincode_store::Task;
+use lincode_tree::Node;
 
 /// A class is split if it has more than this share of a shard's work.
 const BUNDLE: f64 = 1.0 / 16.0;
 /// A shard is closed once its parents take about this many bytes, well within the limit of its file.
 const MAX_BYTES: usize = 8 << 20;
 
-/// Equal exactly for parents with equal weight enumerators.
-fn class(parent: &Systematic) -> (usize, usize, Vec<u64>) {
+/// Equal exactly for parents of one leg with equal weight enumerators.
+fn class(Node { leg, code: parent }: &Node) -> (usize, usize, usize, Vec<u64>) {
     // The enumerator of the dual determines that of the code.
     let code = parent.to_code();
     let counts = weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() });
-    (parent.k(), parent.n(), counts)
+    (*leg, parent.k(), parent.n(), counts)
 }
 
 /// Some tasks, with their estimated work and size.
@@ -53,7 +54,9 @@ pub(super) fn pack(tasks: Vec<(Task, f64)>, count: usize) -> Vec<(Vec<Task>, u64
     }
     // The search reuses its tables for the rows that a parent shares with the one before.
     for shard in &mut shards {
-        shard.tasks.sort_by_cached_key(|task| (task.parent.redundancy(), task.parent.entries().to_vec()));
+        shard.tasks.sort_by_cached_key(|Task { parent: Node { leg, code }, .. }| {
+            (*leg, code.redundancy(), code.entries().to_vec())
+        });
     }
     shards.into_iter().map(|shard| (shard.tasks, shard.work as u64)).collect()
 }
@@ -73,7 +76,7 @@ fn bundles(tasks: Vec<(Task, f64)>, most_work: f64, most_tasks: usize) -> Vec<Bu
         last_class = Some(class);
         let bundle = bundles.last_mut().expect("one was just made, if there was none");
         bundle.work += work;
-        bundle.bytes += task.parent.entries().len() + 48;
+        bundle.bytes += task.parent.code.entries().len() + 48;
         bundle.tasks.push(task);
     }
     bundles

@@ -8,9 +8,10 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use fastrand::Rng;
-use lincode_core::{Problem, Systematic};
-use lincode_search::{Options, Part, Search};
+use lincode_core::Problem;
+use lincode_search::{Options, Search};
 use lincode_store::Result;
+use lincode_tree::{Node, Part, Wish};
 
 use super::size::{Guess, Size};
 use super::step::{Step, Stepper};
@@ -24,11 +25,11 @@ const PROBE_PARTS: u32 = 64;
 /// Wider probes would take much memory, and add little.
 pub(super) const MAX_WIDTH: usize = 1 << 14;
 
-/// A dimension and a length. Parents come before their children in this order.
-pub(super) type Cell = (usize, usize);
+/// A leg, a dimension and a length. Parents come before their children in this order.
+pub(super) type Cell = (usize, usize, usize);
 
-pub(super) fn cell(code: &Systematic) -> Cell {
-    (code.k(), code.n())
+pub(super) fn cell(node: &Node) -> Cell {
+    (node.leg, node.code.k(), node.code.n())
 }
 
 /// What one probe found.
@@ -57,12 +58,12 @@ impl Probe {
 #[derive(Default)]
 struct Sample {
     /// Priority, weight and code.
-    kept: Vec<(f64, f64, Systematic)>,
+    kept: Vec<(f64, f64, Node)>,
     threshold: f64,
 }
 
 impl Sample {
-    fn offer(&mut self, code: &Systematic, weight: f64, width: usize, rng: &mut Rng) {
+    fn offer(&mut self, code: &Node, weight: f64, width: usize, rng: &mut Rng) {
         let priority = weight / (1.0 - rng.f64());
         if priority > self.threshold {
             self.kept.push((priority, weight, code.clone()));
@@ -97,7 +98,7 @@ impl<'a> Prober<'a> {
         Prober { stepper: Stepper::new(search, monitor), rng: Rng::with_seed(1) }
     }
 
-    pub fn probe(&mut self, roots: &[Systematic], width: usize) -> Result<Probe> {
+    pub fn probe(&mut self, roots: &[Node], width: usize) -> Result<Probe> {
         let (mut probe, mut samples, mut cells) =
             (Probe::default(), BTreeMap::<Cell, Sample>::new(), Vec::new());
         for root in roots {
@@ -106,7 +107,7 @@ impl<'a> Prober<'a> {
         while let Some((own, mut sample)) = samples.pop_first() {
             sample.trim(width);
             // Neighbours in this order share rows, and so the search's tables.
-            sample.kept.sort_by(|a, b| a.2.entries().cmp(b.2.entries()));
+            sample.kept.sort_by(|a, b| a.2.code.entries().cmp(b.2.code.entries()));
             probe.sampled |= sample.threshold > 0.0;
             let mut sums = Sums::default();
             for (_, weight, parent) in &sample.kept {
@@ -132,12 +133,12 @@ impl<'a> Prober<'a> {
     }
 
     /// The step of `parent` or, if that is slow, a random part of it; and the number of such parts.
-    fn step_or_part(&mut self, parent: &Systematic) -> Result<(Rc<Step>, f64)> {
+    fn step_or_part(&mut self, parent: &Node) -> Result<(Rc<Step>, f64)> {
         let whole = self.stepper.step(parent, Part::WHOLE, PROBE_LIMIT)?;
         if whole.finished {
             return Ok((whole, 1.0));
         }
-        let part = Part { index: self.rng.u32(..PROBE_PARTS), count: PROBE_PARTS };
+        let part = Part { index: self.rng.u32(..PROBE_PARTS), count: PROBE_PARTS, depth: None };
         Ok((self.stepper.step(parent, part, PROBE_LIMIT)?, PROBE_PARTS.into()))
     }
 }
@@ -145,23 +146,20 @@ impl<'a> Prober<'a> {
 /// An estimate of how many codes a whole search meets, wanted or not, which improves with each probe.
 pub struct Forecast<'a> {
     prober: Prober<'a>,
-    root: [Systematic; 1],
+    roots: Vec<Node>,
     width: usize,
 }
 
 impl<'a> Forecast<'a> {
     /// Stopping `monitor` ends a probe.
-    pub fn new(problem: &Problem, monitor: &'a Monitor) -> Result<Self> {
-        Ok(Forecast {
-            prober: Prober::new(Search::new(problem, Options::default())?, monitor),
-            root: [Systematic::empty(problem.field())],
-            width: 4,
-        })
+    pub fn new(problem: &Problem, wish: Wish, monitor: &'a Monitor) -> Result<Self> {
+        let search = Search::choose(problem, wish, Options::default())?;
+        Ok(Forecast { roots: search.roots(), prober: Prober::new(search, monitor), width: 4 })
     }
 
     /// Probes more widely than before. Compare the result with [`Monitor::nodes`].
     pub fn refine(&mut self) -> Result<f64> {
         self.width = (4 * self.width).min(MAX_WIDTH);
-        Ok(self.prober.probe(&self.root, self.width)?.size.nodes)
+        Ok(self.prober.probe(&self.roots, self.width)?.size.nodes)
     }
 }

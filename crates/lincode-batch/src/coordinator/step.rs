@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use lincode_core::Systematic;
-use lincode_search::{Family, Part, Search, Visitor};
+use lincode_search::{Search, Visitor};
 use lincode_store::Result;
+use lincode_tree::{Family, Node, Part};
 
 use super::size::Size;
 use crate::Monitor;
@@ -21,7 +21,7 @@ const MAX_REMEMBERED: usize = 500_000;
 pub(super) struct Step {
     pub size: Size,
     /// The children that have room for descendants, or the first of them.
-    pub children: Vec<Systematic>,
+    pub children: Vec<Node>,
     /// How many such children there are.
     pub offered: usize,
     /// Whether it ended within its limit.
@@ -32,7 +32,7 @@ pub(super) struct Stepper<'a> {
     search: Search,
     monitor: &'a Monitor,
     /// The top of the tree is met again and again, and its steps are the slowest.
-    known: HashMap<Systematic, Rc<Step>>,
+    known: HashMap<Node, Rc<Step>>,
     remembered: usize,
 }
 
@@ -47,11 +47,11 @@ impl<'a> Stepper<'a> {
     }
 
     /// The whole step of `parent`, if it is remembered.
-    pub fn known(&self, parent: &Systematic) -> Option<&Rc<Step>> {
+    pub fn known(&self, parent: &Node) -> Option<&Rc<Step>> {
         self.known.get(parent)
     }
 
-    pub fn step(&mut self, parent: &Systematic, part: Part, limit: u64) -> Result<Rc<Step>> {
+    pub fn step(&mut self, parent: &Node, part: Part, limit: u64) -> Result<Rc<Step>> {
         let serves =
             |step: &&Rc<Step>| part == Part::WHOLE && (step.finished || step.size.work >= limit as f64);
         if let Some(step) = self.known(parent).filter(serves) {
@@ -61,7 +61,7 @@ impl<'a> Stepper<'a> {
         let mut visitor =
             OneStep { size: Size::default(), children: Vec::new(), offered: 0, monitor: self.monitor };
         self.search.set_work_limit(Some(limit));
-        let finished = self.search.lengthen(parent, part, &mut visitor)?.is_continue();
+        let finished = self.search.grow(parent, part, &mut visitor)?.is_continue();
         if self.monitor.is_stopped() {
             return Err(interrupted());
         }
@@ -78,7 +78,7 @@ impl<'a> Stepper<'a> {
 
 struct OneStep<'a> {
     size: Size,
-    children: Vec<Systematic>,
+    children: Vec<Node>,
     /// Also those that were too many to keep.
     offered: usize,
     monitor: &'a Monitor,
@@ -90,8 +90,7 @@ impl Visitor for OneStep<'_> {
         self.size.nodes += count;
         if family.wanted {
             // A gap between sorted cosets takes about 1.5 bits more than its logarithm; a parent takes a row.
-            let row =
-                family.parent.redundancy() as f64 * f64::from((family.parent.field().q() - 1).ilog2() + 1);
+            let row = family.width() as f64 * f64::from((family.parent.field().q() - 1).ilog2() + 1);
             let gap = (row - f64::from(family.count().ilog2()) + 1.5).max(1.0);
             self.size.codes += count;
             self.size.bytes += (count * gap + row + 12.0) / 8.0;
@@ -99,7 +98,7 @@ impl Visitor for OneStep<'_> {
         ControlFlow::Continue(())
     }
 
-    fn descend(&mut self, code: &Systematic) -> bool {
+    fn descend(&mut self, code: &Node) -> bool {
         self.offered += 1;
         if self.offered <= MAX_CHILDREN {
             self.children.push(code.clone());

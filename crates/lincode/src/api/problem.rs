@@ -2,8 +2,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::{ControlFlow, RangeInclusive};
 
-use lincode_core::{Form, ProblemSpec, Systematic};
-use lincode_search::{Family, Options, Part, Search, Visitor};
+use lincode_core::{Form, ProblemSpec};
+use lincode_search::{Options, Search, Visitor};
+use lincode_tree::{Family, Node, Wish};
 
 use crate::{Code, Equivalence, Error, Result};
 
@@ -72,6 +73,17 @@ impl ProblemBuilder {
         self.with(|spec| spec.dual_distance = Some(d))
     }
 
+    /// No hyperplane holds more than `most` points. The code is then projective, unless a greatest multiplicity
+    /// is given.
+    pub fn arc(self, most: usize) -> Self {
+        self.with(|spec| spec.arc = Some(most))
+    }
+
+    /// No point can be added under the other conditions, lengths aside.
+    pub fn complete(self) -> Self {
+        self.with(|spec| spec.complete = true)
+    }
+
     /// Adds an upper limit on the numbers of words by weight, such as `"2*A9+A18<=4"`.
     pub fn limit(mut self, inequality: &str) -> Self {
         self.limits.push(inequality.into());
@@ -117,13 +129,13 @@ impl Problem {
     /// Counts the classes, which is much quicker than visiting them.
     pub fn count(&self) -> Result<Counts> {
         let mut counter = Counter(Counts::new());
-        self.search(&mut counter)?;
+        self.search(Wish::default(), &mut counter)?;
         Ok(counter.0)
     }
 
     /// Visits one code of each class, until `visit` breaks.
     pub fn for_each(&self, visit: impl FnMut(&Code) -> ControlFlow<()>) -> Result<()> {
-        self.search(&mut Callbacks { keep: None::<fn(&Code) -> bool>, visit })
+        self.search(Wish::default(), &mut Callbacks { keep: None::<fn(&Code) -> bool>, visit })
     }
 
     /// Visits one code of each class that `keep` accepts, and does not search above a code it rejects.
@@ -143,15 +155,12 @@ impl Problem {
         keep: impl FnMut(&Code) -> bool,
         visit: impl FnMut(&Code) -> ControlFlow<()>,
     ) -> Result<()> {
-        self.search(&mut Callbacks { keep: Some(keep), visit })
+        self.search(Wish::PLAIN, &mut Callbacks { keep: Some(keep), visit })
     }
 
-    fn search(&self, visitor: &mut dyn Visitor) -> Result<()> {
-        let mut search = Search::new(&self.0, Options::default()).map_err(Error::core)?;
-        search
-            .lengthen(&Systematic::empty(self.0.field()), Part::WHOLE, visitor)
-            .map(drop)
-            .map_err(Error::core)
+    fn search(&self, wish: Wish, visitor: &mut dyn Visitor) -> Result<()> {
+        let mut search = Search::choose(&self.0, wish, Options::default()).map_err(Error::core)?;
+        search.run(visitor).map(drop).map_err(Error::core)
     }
 }
 
@@ -188,7 +197,7 @@ impl<K: FnMut(&Code) -> bool, V: FnMut(&Code) -> ControlFlow<()>> Visitor for Ca
             .try_for_each(|code| (self.visit)(&code))
     }
 
-    fn descend(&mut self, code: &Systematic) -> bool {
-        self.keep.as_mut().is_none_or(|keep| keep(&Code(code.to_code())))
+    fn descend(&mut self, node: &Node) -> bool {
+        self.keep.as_mut().is_none_or(|keep| keep(&Code(node.code.to_code())))
     }
 }

@@ -57,6 +57,12 @@ pub struct Conditions {
     /// An upper limit on the numbers of words by weight, such as '2*A9+A18<=4'; may be repeated
     #[arg(long)]
     limit: Vec<Limit>,
+    /// At most R points lie on a hyperplane; implies --projective unless --max-multiplicity is given
+    #[arg(long, value_name = "R")]
+    arc: Option<usize>,
+    /// No point can be added under the other conditions, lengths aside
+    #[arg(long)]
+    complete: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -87,6 +93,7 @@ impl Conditions {
         });
         spec.dual_distance = self.dual_distance;
         spec.limit = self.limit.clone();
+        (spec.arc, spec.complete) = (self.arc, self.complete);
         spec
     }
 }

@@ -23,7 +23,7 @@ pub fn paragraph(run: &Run, summary: &Summary, audit: &Audit) -> Markup {
         @if let Some(caveat) = caveat(settings) { "These are " (caveat) ". " }
         "The method is the lengthening of S. Kurz, “LinCode - computer classification of linear codes”, "
         @if settings.method == Method::Fast {
-            "completed to canonical augmentation (parent rule version " (run.rule_version()) "). "
+            "completed to canonical augmentation (parent rule version " (run.strategy().rule) "). "
         } @else {
             "by lattice points and sifted by nauty. "
         }

@@ -57,8 +57,8 @@ impl Classify {
         );
         let (problem, settings) = (self.request.problem.problem()?, self.request.settings());
         let (monitor, threads) = (Monitor::default(), self.threads.start(settings.method));
-        let classify = || lincode_batch::classify(&problem, &settings, threads, &monitor, &());
-        let summary = progress::with_bar(&monitor, Some(&problem), classify)?;
+        let classify = || lincode_batch::classify(&problem, &settings, threads, &monitor, None);
+        let summary = progress::with_bar(&monitor, Some((&problem, settings.wish)), classify)?;
         report(&problem, &settings, &summary.context("the search ended early")?, self.format)
     }
 }

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use lincode_batch::{Forecast, Monitor};
 use lincode_core::Problem;
+use lincode_tree::Wish;
 
 use super::units;
 
@@ -21,7 +22,7 @@ const REST: u32 = 30;
 const HEAD_START: Duration = Duration::from_millis(300);
 
 /// Shows a bar during `work`. Shards say how far it has got; without them, probes of `unplanned` do.
-pub fn with_bar<T>(monitor: &Monitor, unplanned: Option<&Problem>, work: impl FnOnce() -> T) -> T {
+pub fn with_bar<T>(monitor: &Monitor, unplanned: Option<(&Problem, Wish)>, work: impl FnOnce() -> T) -> T {
     if !io::stderr().is_terminal() || tracing::enabled!(tracing::Level::INFO) {
         return work();
     }
@@ -44,8 +45,13 @@ fn lasts(done: &Receiver<()>, time: Duration) -> bool {
     done.recv_timeout(time) == Err(RecvTimeoutError::Timeout)
 }
 
-fn forecast(problem: &Problem, probes: &Monitor, nodes: &AtomicU64, done: &Receiver<()>) -> Option<()> {
-    let mut forecast = lasts(done, QUIET).then(|| Forecast::new(problem, probes))?.ok()?;
+fn forecast(
+    (problem, wish): (&Problem, Wish),
+    probes: &Monitor,
+    nodes: &AtomicU64,
+    done: &Receiver<()>,
+) -> Option<()> {
+    let mut forecast = lasts(done, QUIET).then(|| Forecast::new(problem, wish, probes))?.ok()?;
     let mut allowance = HEAD_START;
     loop {
         let start = Instant::now();

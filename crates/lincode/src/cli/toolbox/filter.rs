@@ -121,7 +121,7 @@ impl Wanted {
     fn new(spec: &ProblemSpec) -> lincode_core::Result<Self> {
         let mut bare = ProblemSpec::new(spec.q, spec.n);
         (bare.k, bare.equivalence) = (spec.k, spec.equivalence);
-        Ok(Wanted { problem: spec.build_conditions()?, constrained: bare != *spec })
+        Ok(Wanted { problem: spec.build()?, constrained: bare != *spec })
     }
 }
 

@@ -1,8 +1,8 @@
 //! Judging the children that a solver offers.
 
 use lincode_canon::{Columns, PointLabeller};
-use lincode_core::Systematic;
 use lincode_core::simd::Simd;
+use lincode_core::{Problem, Systematic};
 
 use super::dual::Dual;
 use super::parent::Parent;
@@ -11,11 +11,11 @@ use super::share::{self, Share};
 use super::symmetry::Symmetry;
 use super::window::Window;
 use super::zeros::{self, Zeros};
-use crate::Part;
 use crate::brood::{Brood, Unsorted};
-use crate::certificate::{Page, Side};
+use crate::ledger::{Page, Sum};
+use crate::lengthening::targets::{Demand, Hereditary, Spread, Targets};
 use crate::meter::{Flow, Meter};
-use crate::targets::{Demand, Hereditary, Spread, Targets};
+use lincode_tree::{Growth, Part};
 
 /// All that is known of the current parent, and the children kept so far.
 pub struct Sieve {
@@ -24,6 +24,8 @@ pub struct Sieve {
     pub zeros: Zeros,
     pub window: Window,
     twists: usize,
+    /// The problem, if it asks for complete codes.
+    completeness: Option<Problem>,
     primal: Primal,
     dual: Dual,
     dual_loaded: bool,
@@ -47,6 +49,7 @@ impl Sieve {
             zeros,
             window,
             twists,
+            completeness: targets.problem.spec().complete.then(|| targets.problem.clone()),
             primal,
             dual,
             dual_loaded: false,
@@ -71,8 +74,8 @@ impl Sieve {
     }
 
     pub fn deliver(&mut self, r: usize, brood: &mut Brood) {
-        brood.add_digits(r, true, &mut self.kept[1]);
-        brood.add_digits(r, false, &mut self.kept[0]);
+        brood.add_digits(Growth::Row { r }, true, &mut self.kept[1]);
+        brood.add_digits(Growth::Row { r }, false, &mut self.kept[0]);
     }
 
     /// Whether a binary new row is orthogonal to the parent's rows. Over the other fields, and for the
@@ -186,12 +189,18 @@ impl Context<'_, '_> {
         let Some(orbit) = sieve.symmetry.orbit(&sieve.parent, shares, sieve.parent.m(), u64::MAX)? else {
             return Ok(());
         };
-        let wanted = demand.wanted.is_some_and(meets);
+        let mut wanted = demand.wanted.is_some_and(meets);
+        if let Some(problem) = sieve.completeness.as_ref().filter(|_| wanted) {
+            wanted = problem.admits(&sieve.parent.child(shares, demand.r).to_code())?;
+            if !wanted && !demand.extendable {
+                return Ok(());
+            }
+        }
         let mut ledger = self.ledger.as_mut().filter(|_| wanted);
         if let Some(ledger) = &mut ledger {
             let order =
                 sieve.symmetry.order(&sieve.parent)? * orbit.denominator * (sieve.parent.field.q() - 1);
-            ledger.add_large(Side::Parents, orbit.numerator, order);
+            ledger.add_large(Sum::Parents, orbit.numerator, order);
         }
         if !sieve.rivals.is_empty() || ledger.is_some() {
             sieve.write_child(shares, demand.r);
@@ -201,7 +210,7 @@ impl Context<'_, '_> {
         }
         if let Some(ledger) = ledger {
             sieve.labeller.find_group(&sieve.child, sieve.twists)?;
-            ledger.add_large(Side::Children, 1 + sieve.rivals.len() as u64, sieve.labeller.order());
+            ledger.add_large(Sum::Children, 1 + sieve.rivals.len() as u64, sieve.labeller.order());
         }
         let kept = &mut sieve.kept[usize::from(wanted)];
         kept.count += 1;

@@ -3,7 +3,7 @@
 use lincode_core::simd::Simd;
 
 use super::parent::Parent;
-use crate::targets::Hereditary;
+use crate::lengthening::targets::Hereditary;
 
 type Chunk = [u16; 16];
 

@@ -14,7 +14,7 @@ use super::checks::Checks;
 use super::krawtchouk::Krawtchouk;
 use super::parent::Parent;
 use super::share::Share;
-use crate::targets::{Demand, Hereditary};
+use crate::lengthening::targets::{Demand, Hereditary};
 
 #[derive(Default)]
 pub struct Dual {

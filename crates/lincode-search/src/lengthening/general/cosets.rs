@@ -8,8 +8,8 @@
 use lincode_core::simd::{Isa, Simd};
 use lincode_core::{Field, MAX_WORDS, Systematic, dispatch};
 
+use crate::lengthening::targets::{Demand, Hereditary};
 use crate::meter::{Flow, Meter};
-use crate::targets::{Demand, Hereditary};
 
 /// Looking ahead is quadratic in the number of far cosets, and prunes only where they are few.
 const FEW_COSETS: usize = 400;

@@ -222,6 +222,13 @@ impl Parent {
         }
     }
 
+    /// The child with these shares and a new point of multiplicity `r`.
+    pub fn child(&mut self, shares: &[Share], r: usize) -> Systematic {
+        let mut coset = Vec::new();
+        self.write_coset(shares, &mut coset);
+        self.code.lengthened(r, &coset)
+    }
+
     /// Appends the child's coset, in the parent's own columns.
     pub fn write_coset(&mut self, shares: &[Share], digits: &mut Vec<u8>) {
         let (f, row) = (self.field, &mut self.scratch.row);

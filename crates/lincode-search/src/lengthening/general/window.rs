@@ -1,7 +1,7 @@
 //! What the allowed weights say about the zeros of the new words, before any search.
 
 use super::parent::Parent;
-use crate::targets::{Demand, Hereditary};
+use crate::lengthening::targets::{Demand, Hereditary};
 
 /// A new word with z zeros among the parent's n columns has weight n + r - z.
 #[derive(Clone, Copy, Default)]

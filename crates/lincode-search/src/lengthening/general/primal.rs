@@ -7,7 +7,7 @@ use lincode_core::words::add_weights;
 use super::krawtchouk::Krawtchouk;
 use super::parent::Parent;
 use super::share::Share;
-use crate::targets::{Demand, Hereditary};
+use crate::lengthening::targets::{Demand, Hereditary};
 
 #[derive(Default)]
 pub struct Primal {

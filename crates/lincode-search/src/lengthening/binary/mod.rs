@@ -23,12 +23,12 @@ use self::shape::Shape;
 use self::table::Tables;
 use self::twins::Twins;
 use self::view::{Child, View};
-use crate::Part;
 use crate::brood::Brood;
-use crate::certificate::{Page, Side};
+use crate::ledger::{Page, Sum};
+use crate::lengthening::job::Job;
+use crate::lengthening::targets::{Demand, Targets};
 use crate::meter::{Flow, Meter};
-use crate::search::Job;
-use crate::targets::{Demand, Targets};
+use lincode_tree::{Growth, Part};
 
 /// Past this dimension of a parent, byte counters overflow too often.
 const MAX_DIMENSION: usize = 11;
@@ -70,7 +70,8 @@ impl Binary {
         let plain = step <= 2 && problem.weights().eq((d..=targets.longest()).step_by(step));
         let simple = problem.spec().limit.is_empty()
             && problem.spec().self_orthogonal.is_none()
-            && problem.dual_distance() <= 3;
+            && problem.dual_distance() <= 3
+            && !problem.spec().complete;
         let shape = Shape { d, even: usize::from(step == 2), longest: targets.longest() };
         let covered = std::array::from_fn(|k| {
             let suits = |&m: &usize| problem.field().q() == 2 && plain && simple && shape.pays(k, m);
@@ -97,8 +98,8 @@ impl Binary {
             let view = View::new(s, table, self.shape, &judge.columns[..m + k], m);
             judge.run(view, demand, part, ledger)
         });
-        brood.add_bits(1, true, &mut judge.kept[1]);
-        brood.add_bits(1, false, &mut judge.kept[0]);
+        brood.add_numbers(Growth::Row { r: 1 }, true, &mut judge.kept[1]);
+        brood.add_numbers(Growth::Row { r: 1 }, false, &mut judge.kept[0]);
         // The table for the children's own steps is charged here, where no cache decides about it.
         meter.spend(
             work + if demand.extendable { (demand.n << (m - self.shape.even)) as u64 * 3 / 4 } else { 0 },
@@ -158,7 +159,7 @@ impl Judge {
             let wanted = demand.wanted.is_some_and(|spread| most <= spread.max_multiplicity);
             let mut ledger = ledger.as_mut().filter(|_| wanted);
             if let Some(ledger) = &mut ledger {
-                ledger.add(Side::Parents, self.orbits.size(), order * self.twins.arrangements(x));
+                ledger.add(Sum::Parents, self.orbits.size(), order * self.twins.arrangements(x));
             }
             if rivals != 0 || ledger.is_some() {
                 self.columns[n] = x;
@@ -178,7 +179,7 @@ impl Judge {
                 }
                 if let Some(ledger) = ledger {
                     let ties = u64::from(rivals.count_ones()) + 1;
-                    ledger.add(Side::Children, ties, self.child_twins.order(&self.tree));
+                    ledger.add(Sum::Children, ties, self.child_twins.order(&self.tree));
                 }
             }
             self.kept[usize::from(wanted)].push(x.into());

@@ -33,10 +33,10 @@ use self::sieve::{Context, Sieve};
 use self::syndrome::Syndromes;
 use crate::brood::Brood;
 
-use crate::Solver;
+use crate::lengthening::job::Job;
+use crate::lengthening::job::Solver;
+use crate::lengthening::targets::Targets;
 use crate::meter::{Flow, Meter};
-use crate::search::Job;
-use crate::targets::Targets;
 
 /// Below this estimated cost, a closer estimate is not worth making.
 const WORTH_PROBING: f64 = 100_000.0;

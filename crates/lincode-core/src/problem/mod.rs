@@ -1,14 +1,19 @@
 //! What to classify.
 
-use std::fmt;
+mod admits;
+mod condition;
+mod forms;
 
-use num_bigint::BigUint;
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+pub use condition::Condition;
 use num_integer::Integer;
-use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 use crate::error::invalid;
-use crate::{Code, Error, Field, Limit, MAX_LENGTH, MAX_LENGTHENING_ORDER, Range, Result};
+use crate::{Error, Field, Limit, MAX_LENGTH, Range, Result};
 
 /// Which codes count as the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -84,6 +89,11 @@ pub struct ProblemSpec {
     /// Upper limits on the weight distribution.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub limit: Vec<Limit>,
+    /// The most points that a hyperplane may hold. It implies a projective code, unless a multiplicity is given.
+    pub arc: Option<usize>,
+    /// No point can be added under the other conditions, lengths aside.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub complete: bool,
     /// Which codes count as the same.
     #[serde(default)]
     pub equivalence: Equivalence,
@@ -104,6 +114,8 @@ impl ProblemSpec {
             self_orthogonal: None,
             dual_distance: None,
             limit: Vec::new(),
+            arc: None,
+            complete: false,
             equivalence: Equivalence::default(),
         }
     }
@@ -135,18 +147,6 @@ impl ProblemSpec {
 
     /// Checks the problem.
     pub fn build(&self) -> Result<Problem> {
-        let problem = self.build_conditions()?;
-        if self.q > MAX_LENGTHENING_ORDER {
-            return Err(Error::TooLarge(format!(
-                "q = {} is past the limit of {MAX_LENGTHENING_ORDER} for a classification",
-                self.q
-            )));
-        }
-        Ok(problem)
-    }
-
-    /// Checks the problem as conditions on given codes, which may be over any field.
-    pub fn build_conditions(&self) -> Result<Problem> {
         let field = Field::new(self.q)?;
         self.check_numbers()?;
         if self.self_orthogonal.is_some_and(|form| Some(form) != Form::invariant(self.q)) {
@@ -155,18 +155,8 @@ impl ProblemSpec {
                  Euclidean form over GF(2) and GF(3), and the Hermitian form over GF(4)"
             ));
         }
-        // A word is orthogonal to itself if and only if p divides its weight.
-        let divisor = |w: usize| {
-            w.is_multiple_of(self.divisible.unwrap_or(1))
-                && (self.self_orthogonal.is_none() || w.is_multiple_of(field.p()))
-        };
-        let listed = |w: usize| self.weights.as_ref().is_none_or(|weights| weights.contains(&w));
-        let unlimited = |w: usize| {
-            self.limit.iter().all(|limit| limit.holds(|i| if i == w { self.q as u128 - 1 } else { 0 }))
-        };
-        let allowed = (0..=self.n.max)
-            .map(|w| w >= self.d.unwrap_or(1) && divisor(w) && listed(w) && unlimited(w))
-            .collect();
+        let least = self.arc.map_or(0, |most| self.n.min.saturating_sub(most));
+        let allowed = (0..=self.n.max).map(|w| w >= least && self.allows_weight(field, w)).collect();
         let mut spec = self.clone();
         if let Some(weights) = &mut spec.weights {
             weights.sort_unstable();
@@ -174,7 +164,29 @@ impl ProblemSpec {
         }
         spec.limit.sort();
         spec.limit.dedup();
-        Ok(Problem { spec, field, allowed })
+        let mut problem = Problem { spec, field, allowed, room: self.arc, cells: None };
+        // At one length a distance states an arc, and it is that arc which can be complete.
+        if self.arc.is_none() && self.n.min == self.n.max && problem.dual_distance() <= 3 {
+            problem.room = self.d.filter(|&d| d > 1).map(|d| self.n.max.saturating_sub(d));
+        }
+        let unbounded = problem.room.is_none() && problem.multiplicity_bound() == usize::MAX;
+        if self.complete && unbounded && problem.has_only(&[Condition::Distance, Condition::Completeness]) {
+            return Err(invalid!(
+                "no code is complete unless some condition limits its points; add --arc, --dual-distance or \
+                 --max-multiplicity"
+            ));
+        }
+        Ok(problem)
+    }
+
+    /// Whether a non-zero word may have weight `w`, whatever the length.
+    fn allows_weight(&self, field: Field, w: usize) -> bool {
+        // A word is orthogonal to itself if and only if p divides its weight.
+        w >= self.d.unwrap_or(1)
+            && w.is_multiple_of(self.divisible.unwrap_or(1))
+            && (self.self_orthogonal.is_none() || w.is_multiple_of(field.p()))
+            && self.weights.as_ref().is_none_or(|weights| weights.contains(&w))
+            && self.limit.iter().all(|limit| limit.holds(|i| if i == w { self.q as u128 - 1 } else { 0 }))
     }
 
     fn check_numbers(&self) -> Result<()> {
@@ -198,6 +210,7 @@ impl ProblemSpec {
             ("the divisor", self.divisible),
             ("the greatest multiplicity", self.max_multiplicity),
             ("the dual distance", self.dual_distance),
+            ("the number of points on a hyperplane", self.arc),
             ("each allowed weight", self.weights.iter().flatten().min().copied()),
         ];
         match positive.iter().find(|(_, value)| *value == Some(0)) {
@@ -216,6 +229,10 @@ pub struct Problem {
     spec: ProblemSpec,
     field: Field,
     allowed: Vec<bool>,
+    /// The most points on a hyperplane, for the question whether another point can be added.
+    room: Option<usize>,
+    /// If only these of the lengths and dimensions are asked for.
+    cells: Option<Arc<BTreeSet<(usize, usize)>>>,
 }
 
 impl Problem {
@@ -262,51 +279,48 @@ impl Problem {
         self.weights().fold(0, |divisor, w| w.gcd(&divisor)).max(1)
     }
 
+    /// The least weight that a non-zero word may have at length `n`.
+    pub fn distance(&self, n: usize) -> usize {
+        let least = self.weights().next().unwrap_or(self.spec.n.max + 1);
+        least.max(self.spec.arc.map_or(0, |most| n.saturating_sub(most)))
+    }
+
+    /// The most points that a hyperplane may hold, if that was stated.
+    pub fn arc(&self) -> Option<usize> {
+        self.spec.arc
+    }
+
+    /// The most points that a hyperplane may hold when a point is added to see whether a code is complete.
+    pub fn room(&self) -> Option<usize> {
+        self.room
+    }
+
+    /// The most columns that may span one point, at any length.
+    pub fn multiplicity_bound(&self) -> usize {
+        if self.dual_distance() >= 3 { 1 } else { self.spec.max_multiplicity.unwrap_or(usize::MAX) }
+    }
+
     /// The most columns that may span one point.
     #[doc(hidden)]
     pub fn max_multiplicity(&self) -> usize {
-        let most = self.spec.max_multiplicity.unwrap_or(usize::MAX).min(self.spec.n.max);
-        if self.dual_distance() >= 3 { 1 } else { most }
+        self.multiplicity_bound().min(self.spec.n.max)
     }
 
     /// The least allowed dual distance: at least 2, as no column is zero, and 3 for projective codes.
     #[doc(hidden)]
     pub fn dual_distance(&self) -> usize {
-        let projective = self.spec.projective || self.spec.max_multiplicity == Some(1);
-        self.spec.dual_distance.unwrap_or(0).max(if projective { 3 } else { 2 }).min(MAX_LENGTH + 1)
+        let spec = &self.spec;
+        let projective =
+            spec.projective || spec.max_multiplicity.map_or(spec.arc.is_some(), |most| most == 1);
+        spec.dual_distance.unwrap_or(0).max(if projective { 3 } else { 2 }).min(MAX_LENGTH + 1)
     }
 
     /// Whether the problem asks for codes of length `n` and dimension `k`.
     #[doc(hidden)]
     pub fn has_cell(&self, n: usize, k: usize) -> bool {
-        self.lengths().contains(n) && self.dimensions().contains(k)
-    }
-
-    /// Whether `code`, without its zero columns, is one of the codes asked for.
-    pub fn admits(&self, code: &Code) -> Result<bool> {
-        if code.field() != self.field {
-            return Ok(false);
-        }
-        let code = crate::Systematic::from_code(code).to_code();
-        if !self.has_cell(code.n(), code.k())
-            || code.points().iter().any(|p| p.columns.len() > self.max_multiplicity())
-        {
-            return Ok(false);
-        }
-        let twist = usize::from(self.spec.self_orthogonal == Some(Form::Hermitian));
-        let f = self.field;
-        let form = |x: &[u8], y: &[u8]| {
-            x.iter().zip(y).fold(0, |sum, (&a, &b)| f.add(sum, f.mul(a, f.frobenius(b, twist))))
-        };
-        if self.spec.self_orthogonal.is_some() && code.rows().any(|x| code.rows().any(|y| form(x, y) != 0)) {
-            return Ok(false);
-        }
-        let counts = code.weight_enumerator()?;
-        let count = |w: usize| counts.get(w).map_or(0, |count| count.to_u128().unwrap_or(u128::MAX));
-        Ok((1..=code.n()).all(|w| counts[w] == BigUint::ZERO || self.allows_weight(w))
-            && self.spec.limit.iter().all(|limit| limit.holds(count))
-            && (self.dual_distance() <= 3
-                || code.dual().minimum_distance()?.is_none_or(|d| d >= self.dual_distance())))
+        self.lengths().contains(n)
+            && self.dimensions().contains(k)
+            && self.cells.as_ref().is_none_or(|cells| cells.contains(&(n, k)))
     }
 }
 
@@ -322,6 +336,9 @@ impl PartialEq for Problem {
                 p.dual_distance(),
                 p.spec.self_orthogonal,
                 twists,
+                p.spec.arc.filter(|_| p.lengths().min < p.lengths().max),
+                p.spec.complete.then_some((p.room, p.multiplicity_bound())),
+                p.cells.clone(),
             )
         };
         key(self) == key(other) && self.allowed == other.allowed && self.spec.limit == other.spec.limit
@@ -344,6 +361,8 @@ impl fmt::Display for Problem {
             spec.max_multiplicity.map(|most| format!("--max-multiplicity {most}")),
             spec.self_orthogonal.map(|form| format!("--self-orthogonal={form:?}").to_lowercase()),
             spec.dual_distance.map(|d| format!("--dual-distance {d}")),
+            spec.arc.map(|most| format!("--arc {most}")),
+            spec.complete.then(|| "--complete".into()),
             (spec.equivalence == Equivalence::Monomial).then(|| "--equivalence monomial".into()),
         ];
         write!(f, "-q {} -n {}", spec.q, spec.n)?;

@@ -9,7 +9,7 @@ use lincode_core::simd::Simd;
 
 use super::backtrack::Backtrack;
 use super::sieve::Context;
-use crate::certificate::Page;
+use crate::ledger::Page;
 use crate::meter::Flow;
 
 /// The least work of an attempt, and its growth from each attempt to the next.

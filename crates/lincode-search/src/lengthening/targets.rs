@@ -4,7 +4,7 @@
 //! A_i and self-orthogonality. The other conditions loosen with each level that is left to go.
 
 use lincode_bounds::{Existence, Facts};
-use lincode_core::{Code, Limit, Problem, Result, weights};
+use lincode_core::{Code, Error, Limit, MAX_LENGTHENING_ORDER, Problem, Result, weights};
 use num_bigint::BigUint;
 use num_integer::Integer;
 
@@ -83,6 +83,8 @@ impl Hereditary {
 
 pub struct Targets {
     pub problem: Problem,
+    /// The version of the parent rule.
+    pub rule: u32,
     pub hereditary: Hereditary,
     spread: Spread,
     /// By dimension, then by length.
@@ -90,12 +92,17 @@ pub struct Targets {
 }
 
 impl Targets {
-    pub fn new(problem: &Problem) -> Result<Self> {
+    pub fn new(problem: &Problem, rule: u32) -> Result<Self> {
+        let q = problem.field().q();
+        if q > MAX_LENGTHENING_ORDER {
+            let cause = format!("q = {q} is past the limit of {MAX_LENGTHENING_ORDER} for lengthening");
+            return Err(Error::TooLarge(cause));
+        }
         let allowed = (0..=problem.lengths().max).map(|w| problem.allows_weight(w)).collect();
         let spread =
             Spread { max_multiplicity: problem.max_multiplicity(), dual_distance: problem.dual_distance() };
         let targets =
-            Targets::with(problem, Hereditary::new(problem, allowed, Vec::new()), spread, |n, k| {
+            Targets::with(problem, rule, Hereditary::new(problem, allowed, Vec::new()), spread, |n, k| {
                 problem.has_cell(n, k)
             });
         targets.check_size()?;
@@ -104,6 +111,7 @@ impl Targets {
 
     fn with(
         problem: &Problem,
+        rule: u32,
         hereditary: Hereditary,
         spread: Spread,
         wanted: impl Fn(usize, usize) -> bool,
@@ -118,7 +126,7 @@ impl Targets {
             (0..=problem.lengths().max).map(cell).collect()
         };
         let cells = (0..=problem.dimensions().max).map(row).collect();
-        let mut targets = Targets { problem: problem.clone(), hereditary, spread, cells };
+        let mut targets = Targets { problem: problem.clone(), rule, hereditary, spread, cells };
         targets.trace_back();
         targets
     }
@@ -163,7 +171,9 @@ impl Targets {
             ..spread
         };
         let hereditary = Hereditary::new(&self.problem, allowed, limits.collect());
-        Targets::with(&self.problem, hereditary, spread, |n, k| cells.iter().any(|(cell, _)| *cell == (n, k)))
+        Targets::with(&self.problem, self.rule, hereditary, spread, |n, k| {
+            cells.iter().any(|(cell, _)| *cell == (n, k))
+        })
     }
 
     /// Works out each cell's need. A child's least multiplicity is its r, so r never grows along a path.
@@ -270,6 +280,7 @@ impl Targets {
         }
         let (mut spec, spread) = (self.problem.spec().clone(), self.loosened(n, k));
         (spec.n, spec.k, spec.projective) = (n.into(), None, false);
+        (spec.arc, spec.complete) = (None, false);
         (spec.max_multiplicity, spec.dual_distance) =
             (Some(spread.max_multiplicity), Some(spread.dual_distance));
         let counts = code.weight_enumerator()?;

@@ -1,0 +1,52 @@
+//! Other forms of a problem: a part of its cells, and the same question about the duals.
+
+use std::sync::Arc;
+
+use super::{Problem, ProblemSpec};
+use crate::{Condition, Range};
+
+impl Problem {
+    /// The (n, k) that it asks for.
+    pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
+        let (lengths, dimensions) = (self.lengths(), self.dimensions());
+        let all = (lengths.min..=lengths.max)
+            .flat_map(move |n| (dimensions.min..=dimensions.max.min(n)).map(move |k| (n, k)));
+        all.filter(|&(n, k)| self.has_cell(n, k))
+    }
+
+    /// The same conditions, for these of its cells alone.
+    pub fn restricted(&self, cells: &[(usize, usize)]) -> Problem {
+        let span = |of: fn(&(usize, usize)) -> usize| {
+            Some(Range { min: cells.iter().map(of).min()?, max: cells.iter().map(of).max()? })
+        };
+        let mut problem = Problem { cells: Some(Arc::new(cells.iter().copied().collect())), ..self.clone() };
+        if let Some((lengths, dimensions)) = span(|cell| cell.0).zip(span(|cell| cell.1)) {
+            (problem.spec.n, problem.spec.k) = (lengths, Some(dimensions));
+            let least = self.distance(lengths.min);
+            problem.allowed = (0..=lengths.max).map(|w| w >= least && self.allows_weight(w)).collect();
+        }
+        problem
+    }
+
+    /// The problem of the duals without their zero columns, if its conditions can be put to them. Whole spaces,
+    /// whose duals are zero, are left out.
+    ///
+    /// The distance and the dual distance change places. A zero column of the dual is a word of weight 1.
+    pub fn dual(&self) -> Option<Problem> {
+        if !self.has_only(&[Condition::Distance, Condition::Projectivity, Condition::DualDistance]) {
+            return None;
+        }
+        let d = self.distance(self.lengths().max);
+        let (mut cells, mut longest) = (Vec::new(), vec![0; self.lengths().max + 1]);
+        for (n, k) in self.cells().filter(|&(n, k)| k < n) {
+            // Shorter ones have been listed for an earlier cell of this redundancy.
+            let shortest = if d <= 1 { (n - k).max(longest[n - k]) + 1 } else { n };
+            cells.extend((shortest..=n).map(|length| (length, n - k)));
+            longest[n - k] = n;
+        }
+        let mut spec = ProblemSpec::new(self.spec.q, self.spec.n);
+        (spec.d, spec.dual_distance) = (Some(self.dual_distance()), Some(d));
+        spec.equivalence = self.spec.equivalence;
+        Some(spec.build().ok()?.restricted(&cells))
+    }
+}

@@ -1,0 +1,111 @@
+//! The depth-first walk of one tree.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use lincode_core::{Result, Systematic};
+use lincode_tree::{Certificate, Family, Growth, Node, Part, View};
+
+use crate::brood::Brood;
+use crate::ledger::Ledger;
+use crate::meter::{Flow, Meter, Stop};
+use crate::route::{Grower, Step};
+use crate::visitor::Visitor;
+
+/// By the length and dimension of the wanted members of a tree on the dual side: the codes they stand for.
+pub type Views = BTreeMap<(usize, usize), Vec<View>>;
+
+pub struct Driver {
+    pub grower: Box<dyn Grower>,
+    leg: usize,
+    /// None if the members stand for themselves.
+    views: Option<Arc<Views>>,
+    /// None unless the search certifies.
+    ledger: Option<Ledger>,
+    /// Spare memory for the levels of the walk.
+    levels: Vec<(Brood, Node)>,
+    /// In units of roughly a nanosecond.
+    pub work: u64,
+}
+
+impl Driver {
+    /// One that keeps no certificate, and reports the members themselves.
+    pub fn plain(grower: Box<dyn Grower>) -> Self {
+        Driver::new(grower, 0, None, false)
+    }
+
+    pub fn new(grower: Box<dyn Grower>, leg: usize, views: Option<Arc<Views>>, certify: bool) -> Self {
+        Driver { grower, leg, views, ledger: certify.then(Ledger::default), levels: Vec::new(), work: 0 }
+    }
+
+    /// Another for the same tree, with no work or certificate yet.
+    pub fn fork(&self) -> Self {
+        Driver::new(self.grower.fork(), self.leg, self.views.clone(), self.ledger.is_some())
+    }
+
+    /// Reports the descendants of `parent` in `part`. `Break` means that the visitor or the `limit` on the work
+    /// ended the walk.
+    pub fn grow(
+        &mut self,
+        parent: &Systematic,
+        part: Part,
+        limit: Option<u64>,
+        visitor: &mut dyn Visitor,
+    ) -> Result<ControlFlow<()>> {
+        let mut meter = Meter::new(limit, visitor);
+        let flow = self.descend(parent, None, part, &mut meter);
+        self.work += meter.work;
+        match flow {
+            Ok(()) => Ok(ControlFlow::Continue(())),
+            Err(Stop::Asked) => Ok(ControlFlow::Break(())),
+            Err(Stop::Failed(error)) => Err(*error),
+        }
+    }
+
+    fn descend(&mut self, parent: &Systematic, birth: Option<Growth>, part: Part, meter: &mut Meter) -> Flow {
+        let spare = || (Brood::default(), Node { leg: self.leg, code: Systematic::empty(parent.field()) });
+        let (mut brood, mut child) = self.levels.pop().unwrap_or_else(spare);
+        brood.clear();
+        self.grower.step(Step { parent, birth, part, ledger: self.ledger.as_mut() }, &mut brood, meter)?;
+        for family in brood.families(parent) {
+            if self.report(&family, meter.visitor).is_break() {
+                return Err(Stop::Asked);
+            }
+            if self.grower.is_fertile(&family) {
+                for i in 0..family.count() {
+                    family.member_into(i, &mut child.code);
+                    if meter.visitor.descend(&child) {
+                        self.descend(&child.code, Some(family.growth), Part::WHOLE, meter)?;
+                    }
+                }
+            }
+        }
+        self.levels.push((brood, child));
+        Ok(())
+    }
+
+    #[inline]
+    fn report(&self, family: &Family, visitor: &mut dyn Visitor) -> ControlFlow<()> {
+        match self.views.as_ref().filter(|_| family.wanted) {
+            None => visitor.family(family),
+            Some(views) => {
+                let views = views[&family.member_cell()].iter();
+                views.map(|&view| Family { view, ..*family }).try_for_each(|family| visitor.family(&family))
+            }
+        }
+    }
+
+    /// The sums gathered since the last call. An identity that holds for the members holds for each view of them.
+    pub fn take_certificate(&mut self) -> Certificate {
+        let own = self.ledger.as_mut().map(Ledger::take).unwrap_or_default();
+        let Some(views) = &self.views else { return own };
+        let mut certificate = Certificate::default();
+        for (cell, balance) in own.cells {
+            for view in &views[&cell] {
+                certificate.add(&Certificate { cells: [(view.cell(cell), balance.clone())].into() });
+            }
+        }
+        certificate
+    }
+}

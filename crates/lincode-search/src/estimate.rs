@@ -1,0 +1,56 @@
+//! Estimating the work of a tree by following a sample of each level.
+
+use std::ops::ControlFlow;
+
+use lincode_core::{Systematic, mix};
+use lincode_tree::{Family, Node, Part};
+
+use crate::driver::Driver;
+use crate::visitor::Visitor;
+
+/// What a sample says about the work of a whole tree.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Estimate {
+    About(f64),
+    /// More than the ceiling, or past a limit of the search.
+    Excessive,
+    /// The sample itself took too much. Up to there it came to this.
+    AtLeast(f64),
+}
+
+struct Level(Vec<Systematic>);
+
+impl Visitor for Level {
+    fn family(&mut self, _: &Family) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    fn descend(&mut self, node: &Node) -> bool {
+        self.0.push(node.code.clone());
+        false
+    }
+}
+
+/// Knuth's estimator, stratified: it grows at most `width` codes of each level, evenly spaced in the order of the
+/// search. It gives up once the estimate passes `ceiling`, or the driver's work passes `budget`.
+pub fn estimate(driver: &mut Driver, width: usize, ceiling: f64, budget: u64) -> Estimate {
+    let (mut level, mut weight, mut total) = (Level(driver.grower.roots()), 1.0, 0.0);
+    while !level.0.is_empty() {
+        let parents = std::mem::take(&mut level.0);
+        let taken = parents.len().min(width);
+        weight *= parents.len() as f64 / taken as f64;
+        for i in 0..taken {
+            let (before, stratum) = (driver.work, parents.len() * i / taken..parents.len() * (i + 1) / taken);
+            let (room, left) = (((ceiling - total) / weight) as u64, budget.saturating_sub(before));
+            let parent = &parents[stratum.start + mix(before) as usize % stratum.len()];
+            let flow = driver.grow(parent, Part::WHOLE, Some(room.min(left)), &mut level);
+            total += weight * (driver.work - before) as f64;
+            match flow {
+                Ok(ControlFlow::Continue(())) => {}
+                Ok(ControlFlow::Break(())) if left < room => return Estimate::AtLeast(total),
+                _ => return Estimate::Excessive,
+            }
+        }
+    }
+    Estimate::About(total)
+}

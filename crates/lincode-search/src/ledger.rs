@@ -1,0 +1,81 @@
+//! Gathering the terms of the [`Certificate`].
+
+use lincode_tree::{Balance, Certificate};
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+use rustc_hash::FxHashMap;
+
+/// Which sum a term belongs to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Sum {
+    Children,
+    Parents,
+}
+
+/// Denominators below this are by far the most common.
+const COMMON: usize = 256;
+
+/// The terms for one cell: for each side and denominator, the sum of the numerators.
+#[derive(Clone)]
+pub(crate) struct Page {
+    common: [[u128; COMMON]; 2],
+    rare: FxHashMap<(Sum, u128), u128>,
+    huge: Balance,
+}
+
+impl Default for Page {
+    fn default() -> Self {
+        Page { common: [[0; COMMON]; 2], rare: FxHashMap::default(), huge: Balance::default() }
+    }
+}
+
+fn add_term(balance: &mut Balance, side: Sum, numerator: u128, denominator: BigInt) {
+    let sum = if side == Sum::Children { &mut balance.children } else { &mut balance.parents };
+    *sum += BigRational::new(numerator.into(), denominator);
+}
+
+impl Page {
+    #[inline(always)]
+    pub fn add(&mut self, side: Sum, numerator: u64, denominator: u128) {
+        if denominator < COMMON as u128 {
+            self.common[side as usize][denominator as usize] += u128::from(numerator);
+        } else {
+            *self.rare.entry((side, denominator)).or_default() += u128::from(numerator);
+        }
+    }
+
+    pub fn add_large(&mut self, side: Sum, numerator: u64, denominator: BigUint) {
+        match u128::try_from(&denominator) {
+            Ok(denominator) => self.add(side, numerator, denominator),
+            Err(_) => add_term(&mut self.huge, side, numerator.into(), denominator.into()),
+        }
+    }
+
+    fn total(mut self) -> Balance {
+        let common = [Sum::Children, Sum::Parents].into_iter().zip(self.common);
+        let common = common.flat_map(|(side, sums)| {
+            (0..).zip(sums).map(move |(denominator, sum)| ((side, denominator), sum))
+        });
+        for ((side, denominator), sum) in common.chain(self.rare).filter(|term| term.1 != 0) {
+            add_term(&mut self.huge, side, sum, denominator.into());
+        }
+        self.huge
+    }
+}
+
+/// Gathers terms as integers, and adds up the fractions only at the end.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    pages: FxHashMap<(usize, usize), Box<Page>>,
+}
+
+impl Ledger {
+    pub fn page(&mut self, cell: (usize, usize)) -> &mut Page {
+        self.pages.entry(cell).or_default()
+    }
+
+    pub fn take(&mut self) -> Certificate {
+        let totals = self.pages.drain().map(|(cell, page)| (cell, page.total()));
+        Certificate { cells: totals.filter(|(_, balance)| *balance != Balance::default()).collect() }
+    }
+}

@@ -1,0 +1,18 @@
+//! The route from `[n,k]` to `[n+r,k+1]`.
+//!
+//! `targets` says which codes can lead to wanted ones, and `sharpen` narrows them. The `engine` has each step done
+//! by `binary` (short binary codes, by tables over syndromes) or by `general`.
+//!
+//! A code's parent is its shortening at the point that wins by (1) least multiplicity, (2) least weight enumerator
+//! of the shortened code, (3) cheap invariants, (4) canonical labelling.
+
+mod binary;
+mod engine;
+mod general;
+mod job;
+mod sharpen;
+mod targets;
+
+pub use engine::Lengthening;
+pub use job::Solver;
+pub use sharpen::sharpened;

@@ -1,0 +1,86 @@
+//! Narrowing a search for a few cells by what can be proved about their codes.
+//!
+//! Proofs cost time too, so each stronger kind is tried only if the search still looks long. All costs
+//! are counted, so every process arrives at the same targets.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use lincode_bounds::{Effort, facts_with};
+use lincode_core::simd::Isa;
+use lincode_core::{Problem, Result, Systematic};
+use lincode_tree::{Family, Part};
+
+use super::binary::Binary;
+use super::engine::Lengthening;
+use super::targets::Targets;
+use crate::driver::Driver;
+use crate::estimate::{Estimate, estimate};
+use crate::visitor::Visitor;
+
+/// With more wanted cells than this, what holds in all of them is too weak to help.
+const FEW_CELLS: usize = 8;
+
+/// Each effort, the estimated work of a search that makes it worth spending on one cell, and how many
+/// codes of each dimension that estimate follows.
+const EFFORTS: [(Effort, u64, usize); 3] =
+    [(Effort::Low, 3_000_000, 8), (Effort::Medium, 50_000_000, 32), (Effort::High, 2_000_000_000, 128)];
+
+/// The work allowed for all searches for residual codes.
+const REFEREE_WORK: u64 = 4_000_000_000;
+
+/// The targets of `problem` under this version of the parent rule. Fails if it is past a limit.
+pub fn sharpened(problem: &Problem, rule: u32) -> Result<Arc<Targets>> {
+    Isa::chosen()?;
+    Ok(sharpen(Targets::new(problem, rule)?, Effort::High))
+}
+
+fn sharpen(targets: Targets, most: Effort) -> Arc<Targets> {
+    let mut targets = Arc::new(targets);
+    for (effort, worth, width) in EFFORTS {
+        let cells: Vec<_> = targets.wanted_cells().take(FEW_CELLS + 1).collect();
+        // Where the tables apply, codes abound, and bounds say little.
+        let binary = Binary::new(&targets);
+        let abundant = cells.iter().any(|&(n, k)| binary.covers(n - 1, k - 1));
+        if abundant
+            || !(1..=FEW_CELLS).contains(&cells.len())
+            || !takes_more_than(&targets, worth * cells.len() as u64, width)
+        {
+            break;
+        }
+        let mut allowance = if effort == Effort::High { REFEREE_WORK } else { 0 };
+        let mut referee = |problem: &Problem| is_empty(problem, targets.rule, &mut allowance);
+        let known = |(n, k)| Some(((n, k), facts_with(&targets.problem, n, k, effort, &mut referee)?));
+        targets = Arc::new(targets.knowing(&cells.into_iter().filter_map(known).collect::<Vec<_>>()));
+        if effort == most {
+            break;
+        }
+    }
+    targets
+}
+
+fn driver(targets: Arc<Targets>) -> Driver {
+    Driver::plain(Box::new(Lengthening::new(targets, None)))
+}
+
+/// Whether the search looks as if it took more than `work`.
+fn takes_more_than(targets: &Arc<Targets>, work: u64, width: usize) -> bool {
+    estimate(&mut driver(targets.clone()), width, work as f64, u64::MAX) == Estimate::Excessive
+}
+
+/// Whether a complete search, within the allowance, finds no code.
+fn is_empty(problem: &Problem, rule: u32, allowance: &mut u64) -> bool {
+    struct FirstCode;
+    impl Visitor for FirstCode {
+        fn family(&mut self, family: &Family) -> ControlFlow<()> {
+            if family.wanted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        }
+    }
+    // Sharpening the smaller problem is charged at a flat rate.
+    let Some(left) = allowance.checked_sub(REFEREE_WORK / 32) else { return false };
+    let Ok(targets) = Targets::new(problem, rule) else { return false };
+    let mut driver = driver(sharpen(targets, Effort::Medium));
+    let flow = driver.grow(&Systematic::empty(problem.field()), Part::WHOLE, Some(left / 2), &mut FirstCode);
+    *allowance = left.saturating_sub(driver.work);
+    matches!(flow, Ok(ControlFlow::Continue(())))
+}

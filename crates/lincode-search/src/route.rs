@@ -1,0 +1,37 @@
+//! What a route must provide.
+
+use lincode_core::{Result, Systematic};
+use lincode_tree::{Family, Growth, Part};
+
+use crate::brood::Brood;
+use crate::ledger::Ledger;
+use crate::meter::{Flow, Meter};
+
+/// One step to be taken.
+pub struct Step<'a> {
+    pub parent: &'a Systematic,
+    /// How the parent was made, if it is a child from one of this route's steps, and every step since has been
+    /// from a descendant of that step's parent. What the route knows of the path to it then still holds.
+    pub birth: Option<Growth>,
+    pub part: Part,
+    /// Takes the terms of the certificate for the wanted children.
+    pub ledger: Option<&'a mut Ledger>,
+}
+
+/// One thread's means to grow the codes of one problem.
+pub trait Grower: Send + Sync {
+    /// The nodes that have no parent. None of them is wanted.
+    fn roots(&self) -> Vec<Systematic>;
+
+    /// Whether `code` meets the conditions that every ancestor of a wanted code meets, with room left to grow.
+    fn is_parent(&self, code: &Systematic) -> Result<bool>;
+
+    /// Adds the children in the step's part to `brood`. They depend on the parent and the part alone.
+    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
+
+    /// Whether the parameters of the members leave room for wanted descendants.
+    fn is_fertile(&self, family: &Family) -> bool;
+
+    /// Another for the same problem, with memory of its own.
+    fn fork(&self) -> Box<dyn Grower>;
+}

@@ -1,0 +1,42 @@
+//! Named fields at the end of a header, so that an addition needs no new version of the format.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::packing::Decoded;
+use crate::{Error, Result, sealed};
+
+/// In a plan: the legs of the strategy.
+pub(crate) const LEGS: &str = "legs";
+/// In a shard: for each task, the depth at which its parent's children are dealt into parts.
+pub(crate) const DEPTHS: &str = "depths";
+
+const KNOWN: [&str; 2] = [LEGS, DEPTHS];
+/// A reader may pass over a field whose name starts so. Any other that it does not know bears on the result.
+const HARMLESS: &str = "note-";
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Fields(BTreeMap<String, Vec<u8>>);
+
+impl Fields {
+    pub fn set(&mut self, name: &str, value: &impl Serialize) {
+        self.0.insert(name.into(), sealed::encode(value));
+    }
+
+    pub fn get<T: DeserializeOwned>(&self, name: &str) -> Decoded<Option<T>> {
+        self.0.get(name).map(|bytes| sealed::decode(bytes)).transpose()
+    }
+
+    pub fn check_known(&self, path: &Path) -> Result<()> {
+        match self.0.keys().find(|name| !KNOWN.contains(&name.as_str()) && !name.starts_with(HARMLESS)) {
+            None => Ok(()),
+            Some(name) => Err(Error::Refused(format!(
+                "{} has the field {name:?}, which this lincode does not know; use a newer one",
+                path.display()
+            ))),
+        }
+    }
+}

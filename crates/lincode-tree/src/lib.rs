@@ -1,0 +1,21 @@
+//! What a search reports and a run stores: the words that the two have in common.
+//!
+//! A [`Strategy`] gives each wanted length and dimension to one [`Leg`], which is a tree of [`Node`]s. A step
+//! from a node, or a [`Part`] of that step, gives [`Family`]s of children and terms of the [`Certificate`].
+//!
+//! An internal crate: the `lincode` crate re-exports the part that is stable.
+
+mod certificate;
+mod family;
+mod node;
+mod strategy;
+
+pub use certificate::{Balance, Certificate};
+pub use family::{Family, Growth, Vectors, View};
+pub use node::{Node, Part};
+pub use strategy::{Leg, Route, Side, Strategy, Wish};
+
+/// The version of the parent rules, of the pruning and of the choice of representatives, for new runs. Subtrees
+/// searched under different versions do not partition the classes, and must never be mixed. So the search
+/// can follow each earlier version too.
+pub const RULE_VERSION: u32 = 2;

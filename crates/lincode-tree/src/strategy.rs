@@ -1,0 +1,171 @@
+//! Which route finds which codes.
+
+use std::fmt;
+
+use lincode_core::{Problem, Range};
+use serde::{Deserialize, Serialize};
+
+use crate::{RULE_VERSION, View};
+
+/// A way to grow codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Route {
+    /// From `[n,k]` to `[n+r,k+1]`.
+    Lengthening,
+    /// From `[n,k]` to `[n+1,k]`.
+    Points,
+}
+
+/// Which of a code and its dual is grown. Taking duals is a bijection of classes that keeps their groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Side {
+    Code,
+    Dual,
+}
+
+/// The route and the side that a user asks for. What is left open is chosen by estimate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Wish {
+    pub route: Option<Route>,
+    pub side: Option<Side>,
+}
+
+impl Wish {
+    /// Plain lengthening.
+    pub const PLAIN: Wish = Wish { route: Some(Route::Lengthening), side: Some(Side::Code) };
+
+    pub fn allows(self, route: Route, side: Side) -> bool {
+        self.route.is_none_or(|wished| wished == route) && self.side.is_none_or(|wished| wished == side)
+    }
+}
+
+/// One tree of a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Leg {
+    pub route: Route,
+    pub side: Side,
+    /// The lengths and dimensions, as the problem counts them, that the leg may take.
+    pub lengths: Range,
+    pub dimensions: Range,
+}
+
+/// All that decides which tree a class belongs to. A run stores it, so no later estimate can change it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Strategy {
+    /// The version of the parent rules.
+    pub rule: u32,
+    /// A length and dimension belong to the first leg that takes them.
+    pub legs: Vec<Leg>,
+}
+
+impl Leg {
+    /// The leg that may take every length and dimension of `problem`.
+    pub fn whole(problem: &Problem, route: Route, side: Side) -> Self {
+        Leg { route, side, lengths: problem.lengths(), dimensions: problem.dimensions() }
+    }
+
+    /// Whether it lengthens the codes themselves.
+    pub fn is_plain(&self) -> bool {
+        (self.route, self.side) == (Route::Lengthening, Side::Code)
+    }
+
+    /// A whole space has no point to spare, and its dual is zero. So only plain lengthening takes it.
+    fn takes(&self, n: usize, k: usize) -> bool {
+        self.lengths.contains(n) && self.dimensions.contains(k) && (k < n || k == n && self.is_plain())
+    }
+}
+
+impl Strategy {
+    /// Plain lengthening for all of `problem`.
+    pub fn lengthening(problem: &Problem) -> Self {
+        Strategy::new(problem, Vec::new())
+    }
+
+    /// These legs, and plain lengthening for all that they leave. Legs with nothing to do are dropped.
+    pub fn new(problem: &Problem, mut legs: Vec<Leg>) -> Self {
+        legs.push(Leg::whole(problem, Route::Lengthening, Side::Code));
+        // The distance of an arc grows with its length. Lengthening knows one set of weights, and a problem
+        // about the duals one dual distance.
+        let by_length = |leg: Leg| {
+            let divide = problem.arc().is_some() && (leg.route, leg.side) != (Route::Points, Side::Code);
+            let singles = (leg.lengths.min..=leg.lengths.max).map(move |n| Leg { lengths: n.into(), ..leg });
+            singles.filter(move |_| divide).chain((!divide).then_some(leg))
+        };
+        let mut strategy =
+            Strategy { rule: RULE_VERSION, legs: legs.into_iter().flat_map(by_length).collect() };
+        let mut used = vec![false; strategy.legs.len()];
+        problem.cells().filter_map(|(n, k)| strategy.leg_of(n, k)).for_each(|leg| used[leg] = true);
+        let (last, mut used) = (strategy.legs[strategy.legs.len() - 1], used.into_iter());
+        strategy.legs.retain(|_| used.next() == Some(true));
+        if strategy.legs.is_empty() {
+            strategy.legs.push(last);
+        }
+        strategy
+    }
+
+    /// Whether every length and dimension of `problem` has a leg.
+    pub fn covers(&self, problem: &Problem) -> bool {
+        problem.cells().all(|(n, k)| self.leg_of(n, k).is_some())
+    }
+
+    /// Whether its first leg is as wished.
+    pub fn grants(&self, wish: Wish) -> bool {
+        self.legs.first().is_some_and(|leg| wish.allows(leg.route, leg.side))
+    }
+
+    /// The leg that finds the `[n,k]` codes.
+    pub fn leg_of(&self, n: usize, k: usize) -> Option<usize> {
+        self.legs.iter().position(|leg| leg.takes(n, k))
+    }
+
+    /// How `[n,k]` members of the tree of `leg` answer `problem`. A zero column of the dual is a word of weight 1.
+    pub fn views(&self, problem: &Problem, leg: usize, (n, k): (usize, usize)) -> Vec<View> {
+        let views: Vec<View> = match self.legs[leg].side {
+            Side::Code => vec![View::Itself],
+            Side::Dual if k == n => Vec::new(),
+            Side::Dual => {
+                let paddings = (0..).take_while(|&padding| n + padding <= problem.lengths().max);
+                let allowed = paddings.filter(|&padding| padding == 0 || problem.distance(n + padding) <= 1);
+                allowed.map(|padding| View::Dual { padding }).collect()
+            }
+        };
+        let owns = |(n, k)| problem.has_cell(n, k) && self.leg_of(n, k) == Some(leg);
+        views.into_iter().filter(|view| owns(view.cell((n, k)))).collect()
+    }
+
+    /// The problem whose codes are the wanted members of the tree of `leg`; none if `problem` has no dual form.
+    pub fn question(&self, problem: &Problem, leg: usize) -> Option<Problem> {
+        if self.legs[..] == [Leg::whole(problem, Route::Lengthening, Side::Code)] {
+            return Some(problem.clone());
+        }
+        let cells: Vec<_> = problem.cells().filter(|&(n, k)| self.leg_of(n, k) == Some(leg)).collect();
+        let own = problem.restricted(&cells);
+        match self.legs[leg].side {
+            Side::Code => Some(own),
+            Side::Dual => own.dual(),
+        }
+    }
+}
+
+impl fmt::Display for Leg {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let route = if self.route == Route::Points { "points" } else { "lengthening" };
+        write!(f, "{route}{}", if self.side == Side::Dual { " on the duals" } else { "" })
+    }
+}
+
+/// `points`, or `points for -k ..6, else points on the duals`.
+impl fmt::Display for Strategy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut legs = self.legs.clone();
+        legs.dedup_by_key(|leg| (leg.route, leg.side, leg.dimensions));
+        let Some((last, others)) = legs.split_last() else { return Ok(()) };
+        for leg in others {
+            match leg.dimensions == last.dimensions {
+                true => write!(f, "{leg} for k < n, ")?,
+                false => write!(f, "{leg} for -k {}, ", leg.dimensions)?,
+            }
+        }
+        write!(f, "{}{last}", if others.is_empty() { "" } else { "else " })
+    }
+}
