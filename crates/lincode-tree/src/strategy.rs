@@ -45,8 +45,18 @@ pub struct Leg {
     pub route: Route,
     pub side: Side,
     /// The lengths and dimensions, as the problem counts them, that the leg may take.
+    #[serde(with = "Ends")]
     pub lengths: Range,
+    #[serde(with = "Ends")]
     pub dimensions: Range,
+}
+
+/// A range as two numbers, where a job file has text.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Range")]
+struct Ends {
+    min: usize,
+    max: usize,
 }
 
 /// All that decides which tree a class belongs to. A run stores it, so no later estimate can change it.
