@@ -34,20 +34,34 @@ fn add_term(balance: &mut Balance, side: Sum, numerator: u128, denominator: BigI
     *sum += BigRational::new(numerator.into(), denominator);
 }
 
+/// The order of a group, or a multiple of it.
+pub(crate) trait Denominator {
+    /// As a machine integer, if it is one.
+    fn narrow(self) -> Result<u128, BigUint>;
+}
+
+impl Denominator for u128 {
+    #[inline(always)]
+    fn narrow(self) -> Result<u128, BigUint> {
+        Ok(self)
+    }
+}
+
+impl Denominator for BigUint {
+    fn narrow(self) -> Result<u128, BigUint> {
+        u128::try_from(&self).map_err(|_| self)
+    }
+}
+
 impl Page {
     #[inline(always)]
-    pub fn add(&mut self, side: Sum, numerator: u64, denominator: u128) {
-        if denominator < COMMON as u128 {
-            self.common[side as usize][denominator as usize] += u128::from(numerator);
-        } else {
-            *self.rare.entry((side, denominator)).or_default() += u128::from(numerator);
-        }
-    }
-
-    pub fn add_large(&mut self, side: Sum, numerator: u64, denominator: BigUint) {
-        match u128::try_from(&denominator) {
-            Ok(denominator) => self.add(side, numerator, denominator),
-            Err(_) => add_term(&mut self.huge, side, numerator.into(), denominator.into()),
+    pub fn add(&mut self, side: Sum, numerator: u64, denominator: impl Denominator) {
+        match denominator.narrow() {
+            Ok(common) if common < COMMON as u128 => {
+                self.common[side as usize][common as usize] += u128::from(numerator)
+            }
+            Ok(rare) => *self.rare.entry((side, rare)).or_default() += u128::from(numerator),
+            Err(huge) => add_term(&mut self.huge, side, numerator.into(), huge.into()),
         }
     }
 

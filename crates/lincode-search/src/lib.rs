@@ -12,9 +12,12 @@
 mod brood;
 mod driver;
 mod estimate;
+mod judge;
 mod ledger;
 mod lengthening;
 mod meter;
+mod orbit;
+mod path;
 mod route;
 mod search;
 mod visitor;

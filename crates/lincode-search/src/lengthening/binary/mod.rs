@@ -16,19 +16,21 @@ use lincode_canon::short::{Coordinates, Leaf, Memory, bits};
 use lincode_canon::tree::Tree;
 use lincode_core::dispatch;
 use lincode_core::simd::{Isa, Lanes, Simd};
+use lincode_tree::{Growth, Part};
 
 use self::light::Rivals;
 use self::orbits::Orbits;
 use self::shape::Shape;
-use self::table::Tables;
+use self::table::{Table, Tabulator};
 use self::twins::Twins;
 use self::view::{Child, View};
 use crate::brood::Brood;
-use crate::ledger::{Page, Sum};
+use crate::judge::{self, Contender};
+use crate::ledger::Page;
 use crate::lengthening::job::Job;
 use crate::lengthening::targets::{Demand, Targets};
 use crate::meter::{Flow, Meter};
-use lincode_tree::{Growth, Part};
+use crate::path::Path;
 
 /// Past this dimension of a parent, byte counters overflow too often.
 const MAX_DIMENSION: usize = 11;
@@ -39,7 +41,7 @@ pub struct Binary {
     shape: Shape,
     /// For each dimension of a parent, the redundancies that this engine takes, as a set of bits.
     covered: [u32; MAX_DIMENSION + 1],
-    tables: Tables,
+    tables: Path<Table, u16>,
     judge: Judge,
 }
 
@@ -94,10 +96,10 @@ impl Binary {
         (0..m).for_each(|j| judge.columns[j] = 1 << j);
         (0..k).for_each(|i| judge.columns[m + i] = pack(parent.row(i)));
         let work = dispatch!(isa, s => {
-            let table = self.tables.of(s, self.shape, m, &judge.columns[m..m + k - 1]);
+            let table = self.tables.table(Tabulator { s, shape: self.shape, m }, m, k - 1, &judge.columns[m..m + k - 1]);
             let view = View::new(s, table, self.shape, &judge.columns[..m + k], m);
             judge.run(view, demand, part, ledger)
-        });
+        })?;
         brood.add_numbers(Growth::Row { r: 1 }, true, &mut judge.kept[1]);
         brood.add_numbers(Growth::Row { r: 1 }, false, &mut judge.kept[0]);
         // The table for the children's own steps is charged here, where no cache decides about it.
@@ -125,7 +127,7 @@ impl Judge {
         demand: &Demand,
         part: Part,
         mut ledger: Option<&mut Page>,
-    ) -> u64 {
+    ) -> Flow<u64> {
         let (n, m, plain) = (view.n, view.m, Lanes::default());
         self.twins.find(&self.columns[..n], m, view.shape.d);
         self.count_covers(view);
@@ -133,7 +135,7 @@ impl Judge {
         self.scan(view, simple);
         let work = (200 + (n << (m - view.shape.even)) / 40 + 50 * self.survivors.len()) as u64;
         if self.survivors.is_empty() {
-            return work;
+            return Ok(work);
         }
         let mut parent =
             Coordinates::new(view, &self.columns, (n, m), &plain, &self.twins.classes, &mut self.memory);
@@ -157,34 +159,12 @@ impl Judge {
                 continue;
             }
             let wanted = demand.wanted.is_some_and(|spread| most <= spread.max_multiplicity);
-            let mut ledger = ledger.as_mut().filter(|_| wanted);
-            if let Some(ledger) = &mut ledger {
-                ledger.add(Sum::Parents, self.orbits.size(), order * self.twins.arrangements(x));
+            let page = ledger.as_deref_mut().filter(|_| wanted);
+            if judge::accepts(Candidate { judge: self, view, x, rivals, parent_order: order }, page)? {
+                self.kept[usize::from(wanted)].push(x.into());
             }
-            if rivals != 0 || ledger.is_some() {
-                self.columns[n] = x;
-                self.child_twins.add_equal_columns(&self.columns[..=n], view.shape.d);
-                let (fingerprints, twins) =
-                    (Child { parent: view, column: x.into() }, &self.child_twins.classes);
-                let mut child = Coordinates::new(
-                    fingerprints,
-                    &self.columns,
-                    (n + 1, m),
-                    &plain,
-                    twins,
-                    &mut self.memory,
-                );
-                if !child.leads(n, rivals, &mut self.tree, ledger.is_some()) {
-                    continue;
-                }
-                if let Some(ledger) = ledger {
-                    let ties = u64::from(rivals.count_ones()) + 1;
-                    ledger.add(Sum::Children, ties, self.child_twins.order(&self.tree));
-                }
-            }
-            self.kept[usize::from(wanted)].push(x.into());
         }
-        work + std::mem::take(&mut self.memory.work)
+        Ok(work + std::mem::take(&mut self.memory.work))
     }
 
     #[inline(always)]
@@ -240,6 +220,51 @@ impl Judge {
             w += 1 + view.shape.even;
         }
         Some(rivals)
+    }
+}
+
+/// The child with the syndrome `x`, whose orbit was the last to be visited.
+struct Candidate<'a, S: Simd> {
+    judge: &'a mut Judge,
+    view: View<'a, S>,
+    x: u16,
+    rivals: u32,
+    parent_order: u128,
+}
+
+impl<S: Simd> Contender for Candidate<'_, S> {
+    type Order = u128;
+
+    #[inline(always)]
+    fn rivals(&self) -> usize {
+        self.rivals.count_ones() as usize
+    }
+
+    #[inline(always)]
+    fn orbit_term(&mut self) -> Flow<(u64, u128)> {
+        Ok((self.judge.orbits.size(), self.parent_order * self.judge.twins.arrangements(self.x)))
+    }
+
+    #[inline(always)]
+    fn leads(&mut self, with_group: bool) -> Flow<bool> {
+        let (Judge { columns, child_twins, memory, tree, .. }, view) = (&mut *self.judge, self.view);
+        let (fingerprints, plain) = (Child { parent: view, column: self.x.into() }, Lanes::default());
+        columns[view.n] = self.x;
+        child_twins.add_equal_columns(&columns[..=view.n], view.shape.d);
+        let mut child = Coordinates::new(
+            fingerprints,
+            columns,
+            (view.n + 1, view.m),
+            &plain,
+            &child_twins.classes,
+            memory,
+        );
+        Ok(child.leads(view.n, self.rivals, tree, with_group))
+    }
+
+    #[inline(always)]
+    fn order(&mut self) -> u128 {
+        self.judge.child_twins.order(&self.judge.tree)
     }
 }
 

@@ -5,6 +5,7 @@ use lincode_canon::tree::Tree;
 
 use super::filter::filter;
 use super::twins::{Twins, arrangements};
+use crate::orbit::{Numbers, Orbit};
 
 /// Swaps of repeated checks only reorder a syndrome's bits. So only *sorted* syndromes are visited,
 /// which have the lowest bits of each such class set, as the least of an orbit has.
@@ -17,12 +18,7 @@ pub struct Orbits {
     flips: Vec<(u16, u16)>,
     /// Classes of repeated checks, and the lowest 0, 1, 2, ... lanes of each.
     classes: Vec<(u16, [u16; 16])>,
-    /// The syndromes seen for this parent hold `stamp`.
-    seen: Vec<u32>,
-    stamp: u32,
-    /// The last orbit, in its first `size` entries.
-    queue: Vec<u16>,
-    size: usize,
+    orbit: Numbers,
 }
 
 impl Orbits {
@@ -55,10 +51,7 @@ impl Orbits {
                 self.classes.push((checks, lowest));
             }
         }
-        self.stamp = self.stamp.wrapping_add(1);
-        if self.stamp == 0 || self.seen.len() < 1 << m {
-            (self.seen, self.queue, self.stamp) = (vec![0; 1 << m], vec![0; 2 << m], 1);
-        }
+        self.orbit.forget(1 << m);
     }
 
     /// Keeps, as [`filter`] does, those of the sorted `syndromes` that no single generator lowers.
@@ -78,36 +71,33 @@ impl Orbits {
     /// Whether `x` lies in an orbit visited before.
     #[inline(always)]
     pub fn is_seen(&self, x: u16) -> bool {
-        self.seen[usize::from(x)] == self.stamp
+        self.orbit.is_seen(x.into())
     }
 
     /// Marks the orbit of the sorted `x`.
     #[inline(always)]
     pub fn visit(&mut self, x: u16) {
-        let (queue, seen, stamp) = (&mut self.queue[..], &mut self.seen[..], self.stamp);
-        let (mut done, mut size) = (0, 1);
-        seen[usize::from(x)] = stamp;
-        queue[0] = x;
-        while done < size {
-            let x = queue[done];
-            let mut reach = |image: u16| {
-                let image = self.classes.iter().fold(image, sort);
-                queue[size] = image;
-                size += usize::from(std::mem::replace(&mut seen[usize::from(image)], stamp) != stamp);
-            };
-            self.maps.iter().for_each(|map| reach(mapped(x, map)));
-            self.flips.iter().for_each(|&flip| reach(flipped(x, flip)));
-            done += 1;
-        }
-        self.size = size;
+        self.orbit.start(x.into());
+        self.orbit.walk(
+            usize::MAX,
+            #[inline(always)]
+            |orbit, at| {
+                let x = orbit.elements()[at] as u16;
+                let mut reach = |image: u16| orbit.reach(self.classes.iter().fold(image, sort).into());
+                self.maps.iter().for_each(|map| reach(mapped(x, map)));
+                self.flips.iter().for_each(|&flip| reach(flipped(x, flip)));
+                true
+            },
+        );
     }
 
     /// The number of syndromes, sorted or not, in the orbit last visited.
     #[inline(always)]
     pub fn size(&self) -> u64 {
-        let unsorted =
-            |&x: &u16| self.classes.iter().map(|class| arrangements(class.0.into(), x)).product::<u64>();
-        self.queue[..self.size].iter().map(unsorted).sum()
+        let unsorted = |&x: &u32| {
+            self.classes.iter().map(|class| arrangements(class.0.into(), x as u16)).product::<u64>()
+        };
+        self.orbit.elements().iter().map(unsorted).sum()
     }
 }
 

@@ -6,9 +6,9 @@
 
 use lincode_core::simd::{Lanes, Simd};
 
-use super::MAX_DIMENSION;
 use super::light::Light;
 use super::shape::Shape;
+use crate::path::Builder;
 
 /// Fingerprints are weight enumerators evaluated at 2 modulo this prime, of which 2 is a primitive root.
 const PRIME: u8 = 83;
@@ -113,53 +113,34 @@ impl Table {
     }
 }
 
-/// The tables along the path of a depth-first search.
-#[derive(Default)]
-pub struct Tables {
-    /// Table j has the checks and the first j of `rows`, if bit j of `valid` is set.
-    tables: [Table; MAX_DIMENSION + 1],
-    valid: u32,
-    m: usize,
-    rows: Vec<u16>,
+/// Makes the tables of `m` checks and further columns.
+pub struct Tabulator<S> {
+    pub s: S,
+    pub shape: Shape,
+    pub m: usize,
 }
 
-impl Tables {
-    /// The table of `m` checks and these further columns.
+impl<S: Simd> Builder for Tabulator<S> {
+    type Table = Table;
+    type Entry = u16;
+
     #[inline(always)]
-    pub fn of<S: Simd>(&mut self, s: S, shape: Shape, m: usize, rows: &[u16]) -> &Table {
-        let shared = self.rows.iter().zip(rows).take_while(|(old, new)| old == new).count();
-        if self.m != m || shared < rows.len() || self.valid >> rows.len() & 1 == 0 {
-            self.valid &= if self.m == m { (2 << shared) - 1 } else { 0 };
-            self.m = m;
-            self.rows.clear();
-            self.rows.extend_from_slice(rows);
-            s.run(
-                #[inline(always)]
-                || self.rebuild(s, shape),
-            );
-        }
-        &self.tables[rows.len()]
+    fn start(&mut self, table: &mut Table) {
+        self.s.run(
+            #[inline(always)]
+            || table.start(self.s, self.shape, self.m),
+        )
     }
 
     #[inline(always)]
-    fn rebuild<S: Simd>(&mut self, s: S, shape: Shape) {
-        let (goal, cached) = (self.rows.len(), self.valid);
-        let from = cached.checked_ilog2().unwrap_or_else(|| {
-            self.tables[0].start(s, shape, self.m);
-            0
-        }) as usize;
-        self.valid |= 1 << from;
-        for j in from..goal {
-            let (source, later) = self.tables[j..].split_first_mut().expect("the goal is in range");
-            later[0].extend(s, shape, source, self.rows[j].into());
-            self.valid |= 2 << j;
-            // A table that is only passed through hands on its memory, unless a later one has more.
-            if j + 2 <= goal && cached >> j & 1 == 0 {
-                self.valid ^= 1 << j;
-                if later[1].planes.len() < source.planes.len() {
-                    std::mem::swap(source, &mut later[1]);
-                }
-            }
-        }
+    fn extend(&mut self, table: &mut Table, source: &Table, column: &[u16]) {
+        self.s.run(
+            #[inline(always)]
+            || table.extend(self.s, self.shape, source, column[0].into()),
+        )
+    }
+
+    fn memory(table: &Table) -> Option<usize> {
+        Some(table.planes.len())
     }
 }

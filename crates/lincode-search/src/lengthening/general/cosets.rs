@@ -10,6 +10,7 @@ use lincode_core::{Field, MAX_WORDS, Systematic, dispatch};
 
 use crate::lengthening::targets::{Demand, Hereditary};
 use crate::meter::{Flow, Meter};
+use crate::path::{Builder, Path};
 
 /// Looking ahead is quadratic in the number of far cosets, and prunes only where they are few.
 const FEW_COSETS: usize = 400;
@@ -23,16 +24,24 @@ struct Table {
     scanned: bool,
 }
 
+/// A translation of the indices, for their high and their low digits.
 #[derive(Default)]
-pub struct Cosets {
-    /// Table j is for the first j of `rows`; the first `valid` are up to date.
-    tables: Vec<Table>,
-    valid: usize,
-    rows: Vec<u8>,
-    redundancy: usize,
-    /// A translation of the indices, for their high and their low digits.
+struct Translation {
     high: Vec<u32>,
     low: Vec<u32>,
+}
+
+struct Distances<'a, S> {
+    s: S,
+    field: Field,
+    redundancy: usize,
+    translation: &'a mut Translation,
+}
+
+#[derive(Default)]
+pub struct Cosets {
+    tables: Path<Table, u8>,
+    translation: Translation,
     /// The non-zero multiples of the last row.
     multiples: Vec<u32>,
     neighbours: Vec<u32>,
@@ -117,63 +126,42 @@ fn scan<S: Simd>(s: S, field: Field, distances: &[u8], needed: usize, even: bool
     }
 }
 
-impl Cosets {
-    /// Brings the table for the first `rows` rows of `code` up to date.
+impl<S: Simd> Builder for Distances<'_, S> {
+    type Table = Table;
+    type Entry = u8;
+
     #[inline(always)]
-    fn update<S: Simd>(&mut self, s: S, code: &Systematic, rows: usize, needed: usize, even: bool) {
-        let (f, redundancy) = (code.field(), code.redundancy());
-        let same = |&i: &usize| self.rows.get(i * redundancy..(i + 1) * redundancy) == Some(code.row(i));
-        let shared = (0..rows).take_while(same).count();
-        if self.redundancy != redundancy || shared < rows {
-            self.valid = if self.redundancy == redundancy { self.valid.min(shared + 1) } else { 0 };
-            self.redundancy = redundancy;
-            self.rows.clear();
-            self.rows.extend_from_slice(&code.entries()[..rows * redundancy]);
-        }
-        self.tables.resize_with(self.tables.len().max(rows + 1), Table::default);
-        let size = f.q().pow(redundancy as u32);
-        for j in self.valid..=rows {
-            self.tables[j].distances.resize(size + 32, 0);
-            if j > 0 {
-                self.add_row(s, f, j, code.row(j - 1));
-            } else {
-                let distances = &mut self.tables[0].distances;
-                distances[0] = 0;
-                for size in (0..redundancy as u32).map(|digits| f.q().pow(digits)) {
-                    let (first, later) = distances[..size * f.q()].split_at_mut(size);
-                    later
-                        .chunks_exact_mut(size)
-                        .for_each(|block| block.iter_mut().zip(&*first).for_each(|(d, low)| *d = low + 1));
-                }
-            }
-            self.tables[j].scanned = false;
-        }
-        self.valid = self.valid.max(rows + 1);
-        let table = &mut self.tables[rows];
-        if rows < code.k() && !std::mem::replace(&mut table.scanned, true) {
-            scan(s, f, &table.distances, needed, even, &mut table.far);
+    fn start(&mut self, table: &mut Table) {
+        let q = self.field.q();
+        table.scanned = false;
+        table.distances.resize(q.pow(self.redundancy as u32) + 32, 0);
+        table.distances[0] = 0;
+        for size in (0..self.redundancy as u32).map(|digits| q.pow(digits)) {
+            let (first, later) = table.distances[..size * q].split_at_mut(size);
+            later
+                .chunks_exact_mut(size)
+                .for_each(|block| block.iter_mut().zip(&*first).for_each(|(d, low)| *d = low + 1));
         }
     }
 
-    /// Makes table `j` from the one before it. The low digits are translated inside one vector.
+    /// The low digits are translated inside one vector.
     #[inline(always)]
-    fn add_row<S: Simd>(&mut self, s: S, f: Field, j: usize, row: &[u8]) {
-        let [old, new] = self.tables[j - 1..]
-            .first_chunk_mut()
-            .expect("both tables exist")
-            .each_mut()
-            .map(|table| &mut table.distances[..]);
+    fn extend(&mut self, table: &mut Table, source: &Table, row: &[u8]) {
+        table.scanned = false;
+        table.distances.resize(source.distances.len(), 0);
+        let (s, f, moved) = (self.s, self.field, &mut *self.translation);
+        let (old, new) = (&source.distances[..], &mut table.distances[..]);
         let (low, high) = row.split_at(row.len().min(32usize.ilog(f.q()) as usize));
         let vector = |table: &[u8], at: usize| *table[at..].first_chunk().expect("the table is padded");
         for factor in 1..f.q() as u8 {
-            translation(f, factor, low, &mut self.low);
-            translation(f, factor, high, &mut self.high);
-            let block = self.low.len();
+            translation(f, factor, low, &mut moved.low);
+            translation(f, factor, high, &mut moved.high);
+            let block = moved.low.len();
             let index =
-                s.load(&std::array::from_fn(|lane| self.low.get(lane).map_or(0, |&image| image as u8)));
+                s.load(&std::array::from_fn(|lane| moved.low.get(lane).map_or(0, |&image| image as u8)));
             let toll = s.load(&std::array::from_fn(|lane| if lane < block { 1 } else { u8::MAX }));
             let mut pending = s.load(&vector(if factor == 1 { old } else { new }, 0));
-            for (to, &from) in self.high.iter().enumerate() {
+            for (to, &from) in moved.high.iter().enumerate() {
                 let way =
                     s.saturating_add(s.lookup(s.load(&vector(old, from as usize * block)), index), toll);
                 // Spare lanes keep their values. The next block is read first, as reading it after them would stall.
@@ -183,7 +171,9 @@ impl Cosets {
             }
         }
     }
+}
 
+impl Cosets {
     /// Lists in `far`, up to scalars, the cosets that give children of the allowed minimum distance.
     /// The work charged does not depend on which tables were at hand.
     pub fn find(
@@ -209,15 +199,19 @@ impl Cosets {
         let (f, d, k) = (code.field(), hereditary.weights[0], code.k());
         let (even, pass) =
             (f.q() == 2 && hereditary.modulus > 1, pass_work(f, f.q().pow(code.redundancy() as u32)));
-        if demand.r > 1 || k == 0 {
-            self.update(s, code, k, d - 1, even);
+        let (redundancy, rows) = (code.redundancy(), if demand.r > 1 { k } else { k.saturating_sub(1) });
+        let builder = Distances { s, field: f, redundancy, translation: &mut self.translation };
+        let Table { distances, far, scanned } =
+            self.tables.table(builder, redundancy, rows, &code.entries()[..rows * redundancy]);
+        if rows == k {
             // Where any weight will do, the parity still matters.
             let needed = if d >= demand.r { d - demand.r } else { (demand.r - d) % 2 * usize::from(even) };
-            scan(s, f, &self.tables[k].distances, needed, even, &mut self.far);
+            scan(s, f, distances, needed, even, &mut self.far);
             return meter.spend(2 * pass + 3 * self.far.len() as u64);
         }
-        self.update(s, code, k - 1, d - 1, even);
-        let Table { distances, far, .. } = &self.tables[k - 1];
+        if !std::mem::replace(scanned, true) {
+            scan(s, f, distances, d - 1, even, far);
+        }
         let last = code.row(k - 1).iter().rfold(0, |index, &digit| index * f.q() as u32 + u32::from(digit));
         self.multiples.clear();
         self.multiples.extend((1..f.q() as u8).map(|factor| combine(f, 0, factor, last)));

@@ -3,19 +3,21 @@
 use lincode_canon::{Columns, PointLabeller};
 use lincode_core::simd::Simd;
 use lincode_core::{Problem, Systematic};
+use lincode_tree::{Growth, Part};
+use num_bigint::BigUint;
 
 use super::dual::Dual;
 use super::parent::Parent;
 use super::primal::Primal;
 use super::share::{self, Share};
-use super::symmetry::Symmetry;
+use super::symmetry::{OrbitSize, Symmetry};
 use super::window::Window;
 use super::zeros::{self, Zeros};
 use crate::brood::{Brood, Unsorted};
-use crate::ledger::{Page, Sum};
+use crate::judge::{self, Contender};
+use crate::ledger::Page;
 use crate::lengthening::targets::{Demand, Hereditary, Spread, Targets};
 use crate::meter::{Flow, Meter};
-use lincode_tree::{Growth, Part};
 
 /// All that is known of the current parent, and the children kept so far.
 pub struct Sieve {
@@ -105,6 +107,41 @@ impl Sieve {
     }
 }
 
+struct Child<'a> {
+    sieve: &'a mut Sieve,
+    shares: &'a [Share],
+    r: usize,
+    orbit: OrbitSize,
+}
+
+impl Contender for Child<'_> {
+    type Order = BigUint;
+
+    #[inline(always)]
+    fn rivals(&self) -> usize {
+        self.sieve.rivals.len()
+    }
+
+    fn orbit_term(&mut self) -> Flow<(u64, BigUint)> {
+        let Sieve { symmetry, parent, .. } = self.sieve;
+        Ok((self.orbit.numerator, symmetry.order(parent)? * self.orbit.denominator * (parent.field.q() - 1)))
+    }
+
+    fn leads(&mut self, with_group: bool) -> Flow<bool> {
+        self.sieve.write_child(self.shares, self.r);
+        let Sieve { labeller, child, twists, rivals, .. } = self.sieve;
+        let leads = rivals.is_empty() || labeller.leads(child, *twists, self.shares.len())?;
+        if leads && with_group {
+            labeller.find_group(child, *twists)?;
+        }
+        Ok(leads)
+    }
+
+    fn order(&mut self) -> BigUint {
+        self.sieve.labeller.order()
+    }
+}
+
 /// One step in progress.
 pub struct Context<'a, 'visitor> {
     pub sieve: &'a mut Sieve,
@@ -158,7 +195,7 @@ impl Context<'_, '_> {
         if labels && total < price || symmetry.is_trivial(depth) {
             return Ok(None);
         }
-        let least = symmetry.orbit(parent, shares, depth, 1 + mean / 1000)?.is_some();
+        let least = symmetry.orbit(parent, shares, depth, 1 + (mean / 1000) as usize)?.is_some();
         let work = 20 + std::mem::take(&mut symmetry.work);
         self.meter.spend(work)?;
         Ok(Some((least, if labels { 0 } else { work })))
@@ -186,7 +223,7 @@ impl Context<'_, '_> {
         if !meets(demand.kept) || sieve.hereditary.self_orthogonal && !sieve.is_orthogonal(shares) {
             return Ok(());
         }
-        let Some(orbit) = sieve.symmetry.orbit(&sieve.parent, shares, sieve.parent.m(), u64::MAX)? else {
+        let Some(orbit) = sieve.symmetry.orbit(&sieve.parent, shares, sieve.parent.m(), usize::MAX)? else {
             return Ok(());
         };
         let mut wanted = demand.wanted.is_some_and(meets);
@@ -196,21 +233,9 @@ impl Context<'_, '_> {
                 return Ok(());
             }
         }
-        let mut ledger = self.ledger.as_mut().filter(|_| wanted);
-        if let Some(ledger) = &mut ledger {
-            let order =
-                sieve.symmetry.order(&sieve.parent)? * orbit.denominator * (sieve.parent.field.q() - 1);
-            ledger.add_large(Sum::Parents, orbit.numerator, order);
-        }
-        if !sieve.rivals.is_empty() || ledger.is_some() {
-            sieve.write_child(shares, demand.r);
-        }
-        if !sieve.rivals.is_empty() && !sieve.labeller.leads(&sieve.child, sieve.twists, shares.len())? {
+        let page = self.ledger.as_deref_mut().filter(|_| wanted);
+        if !judge::accepts(Child { sieve, shares, r: demand.r, orbit }, page)? {
             return Ok(());
-        }
-        if let Some(ledger) = ledger {
-            sieve.labeller.find_group(&sieve.child, sieve.twists)?;
-            ledger.add_large(Sum::Children, 1 + sieve.rivals.len() as u64, sieve.labeller.order());
         }
         let kept = &mut sieve.kept[usize::from(wanted)];
         kept.count += 1;

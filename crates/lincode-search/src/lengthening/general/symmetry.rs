@@ -1,6 +1,5 @@
 //! The parent's group acting on its children, whole or partly built.
 
-use hashbrown::HashTable;
 use lincode_canon::short::bits;
 use lincode_canon::{Columns, PointLabeller};
 use lincode_core::Result;
@@ -8,6 +7,7 @@ use num_bigint::BigUint;
 
 use super::parent::Parent;
 use super::share::{self, Share};
+use crate::orbit::{Lists, Orbit};
 
 /// Generators, besides the scalars, for the automorphisms that keep the first `depth` points among themselves.
 #[derive(Default)]
@@ -20,10 +20,28 @@ struct Stabiliser {
 
 /// The size of an orbit up to adding words of the parent, as a fraction. A normal child stands for q^k
 /// multisets, which it shares with as many normal children as there are shifts that keep it normal.
-pub struct Orbit {
+pub struct OrbitSize {
     pub numerator: u64,
     /// A multiple of every such number of shifts, since only repeated basis points have any.
     pub denominator: u64,
+}
+
+/// The memory for finding the images of one element of an orbit.
+#[derive(Default)]
+struct Images {
+    /// Where the element's split of each point starts among the entries of the orbit.
+    starts: Vec<usize>,
+    message: Vec<u8>,
+}
+
+/// A stabiliser at work on the splits of the first `depth` points, which have `length` shares.
+struct Action<'a> {
+    parent: &'a Parent,
+    stabiliser: &'a Stabiliser,
+    depth: usize,
+    length: usize,
+    images: &'a mut Images,
+    work: &'a mut u64,
 }
 
 #[derive(Default)]
@@ -37,11 +55,8 @@ pub struct Symmetry {
     rigid: bool,
     labeller: PointLabeller,
     columns: Columns,
-    /// The orbit so far, one element after another, with an index of it.
-    elements: Vec<Share>,
-    index: HashTable<u32>,
-    starts: Vec<usize>,
-    message: Vec<u8>,
+    orbit: Lists<Share>,
+    images: Images,
     /// The work of the last labelling, and of all for this parent.
     labelling_work: u64,
     spent_on_labelling: u64,
@@ -132,71 +147,70 @@ impl Symmetry {
         parent: &Parent,
         shares: &[Share],
         depth: usize,
-        most: u64,
-    ) -> Result<Option<Orbit>> {
+        most: usize,
+    ) -> Result<Option<OrbitSize>> {
         self.find_stabiliser(parent, depth)?;
         let denominator = (parent.field.q() as u64).pow(parent.k.min(parent.n - parent.k) as u32);
-        let (length, mut expanded, mut numerator) = (shares.len(), 0, 0);
-        self.elements.clear();
-        self.elements.extend_from_slice(shares);
-        if !self.index.is_empty() {
-            self.index.clear();
-            self.index.shrink_to(256, |_| 0);
+        let Symmetry { stabilisers, orbit, images, work, .. } = self;
+        let mut action =
+            Action { parent, stabiliser: &stabilisers[depth], depth, length: shares.len(), images, work };
+        let mut numerator = 0;
+        orbit.start(shares);
+        let least = orbit.walk(most, |orbit, at| {
+            action.expand(orbit, at, denominator).inspect(|weight| numerator += weight).is_some()
+        });
+        Ok(least.then_some(OrbitSize { numerator, denominator }))
+    }
+}
+
+impl Action<'_> {
+    /// Reaches the images of element `at`, and returns its part of the `weight`; none if one is below the first.
+    #[inline(always)]
+    fn expand(&mut self, orbit: &mut Lists<Share>, at: usize, mut weight: u64) -> Option<u64> {
+        let (parent, depth, length) = (self.parent, self.depth, self.length);
+        let (source, starts) = (at * length, &mut self.images.starts);
+        starts.clear();
+        starts.resize(depth + 1, source + length);
+        orbit.element(at).iter().enumerate().rev().for_each(|(i, share)| starts[share.point()] = source + i);
+        for generator in 0..self.stabiliser.twists.len() {
+            self.add_image(orbit, Move::Generator(generator)).then_some(())?;
         }
-        while expanded < most && (expanded as usize * length < self.elements.len() || expanded == 0) {
-            let source = expanded as usize * length;
-            let mut weight = denominator;
-            expanded += 1;
-            self.starts.clear();
-            self.starts.resize(depth + 1, source + length);
-            (source..source + length).rev().for_each(|at| self.starts[self.elements[at].point()] = at);
-            for generator in 0..self.stabilisers[depth].twists.len() {
-                if !self.add_image(parent, length, depth, Move::Generator(generator)) {
-                    return Ok(None);
-                }
+        // The scalars that keep the first scalable split leave several reduced forms.
+        if parent.field.q() > 2
+            && let Some(scalars) = parent.least_scalars(orbit.element(at))
+        {
+            weight *= (parent.field.q() as u64 - 1) / u64::from(scalars.count_ones());
+            for scalar in bits(scalars & !2) {
+                self.add_image(orbit, Move::Scalar(scalar as u8)).then_some(())?;
             }
-            // The scalars that keep the first scalable split leave several reduced forms.
-            if parent.field.q() > 2
-                && let Some(scalars) = parent.least_scalars(&self.elements[source..][..length])
-            {
-                weight *= (parent.field.q() as u64 - 1) / u64::from(scalars.count_ones());
-                for scalar in bits(scalars & !2) {
-                    if !self.add_image(parent, length, depth, Move::Scalar(scalar as u8)) {
-                        return Ok(None);
-                    }
-                }
-            }
-            // A basis split that some shifts keep leaves several normal forms of one child.
-            for point in (0..depth).take_while(|_| length > depth).filter(|&point| parent.is_basis(point)) {
-                let split = &self.elements[self.starts[point]..self.starts[point + 1]];
-                if split.len() < parent.field.p() {
-                    continue;
-                }
-                let shifts = share::least_shifts(parent.field, split);
-                weight /= u64::from(shifts.count_ones());
-                for shift in (1..parent.field.q() as u8).filter(|shift| shifts >> shift & 1 == 1) {
-                    if !self.add_image(parent, length, depth, Move::Shift(point, shift)) {
-                        return Ok(None);
-                    }
-                }
-            }
-            numerator += weight;
         }
-        Ok(Some(Orbit { numerator, denominator }))
+        // A basis split that some shifts keep leaves several normal forms of one child.
+        for point in (0..depth).take_while(|_| length > depth).filter(|&point| parent.is_basis(point)) {
+            let starts = &self.images.starts;
+            let split = &orbit.element(at)[starts[point] - source..starts[point + 1] - source];
+            if split.len() < parent.field.p() {
+                continue;
+            }
+            let shifts = share::least_shifts(parent.field, split);
+            weight /= u64::from(shifts.count_ones());
+            for shift in bits(shifts & !1) {
+                self.add_image(orbit, Move::Shift(point, shift as u8)).then_some(())?;
+            }
+        }
+        Some(weight)
     }
 
     /// Adds the normalised image of the element at `starts`, if it is new; false if it is below the first.
     #[inline(always)]
-    fn add_image(&mut self, parent: &Parent, length: usize, depth: usize, by: Move) -> bool {
-        if parent.field.q() == 2 && !parent.on_dual {
-            return self.add_binary_image(parent, length, depth, by);
+    fn add_image(&mut self, orbit: &mut Lists<Share>, by: Move) -> bool {
+        let (parent, stabiliser, depth, f) = (self.parent, self.stabiliser, self.depth, self.parent.field);
+        if f.q() == 2 && !parent.on_dual {
+            return self.add_binary_image(orbit, by);
         }
-        let (f, start, stabiliser) = (parent.field, self.elements.len(), &self.stabilisers[depth]);
         let (mut u, mut tied, mut scalar, mut reduced) =
             (0, true, 1, f.q() == 2 || !matches!(by, Move::Generator(_)));
-        self.elements.extend_from_within(..length);
-        let (known, image) = self.elements.split_at_mut(start);
-        self.message.clear();
+        let ((known, image), Images { starts, message }) = (orbit.draft(), &mut *self.images);
+        message.clear();
         let mut at = 0;
         for point in 0..depth {
             let ((from, factor), twist) = match by {
@@ -206,13 +220,13 @@ impl Symmetry {
                 Move::Scalar(scalar) => ((point, scalar), 0),
                 Move::Shift(..) => ((point, 1), 0),
             };
-            let source = &known[self.starts[from]..self.starts[from + 1]];
+            let source = &known[starts[from]..starts[from + 1]];
             let split = &mut image[at..][..source.len()];
             let basis = parent.is_basis(point);
             let offset = if basis {
                 0
             } else if parent.on_dual {
-                self.message
+                message
                     .iter()
                     .zip(parent.points.column(point))
                     .fold(0, |sum, (&a, &b)| f.add(sum, f.mul(a, b)))
@@ -239,38 +253,36 @@ impl Symmetry {
                 share::transform(f, split, 1, shift);
             }
             if basis && parent.on_dual {
-                self.message.push(f.mul(shift, f.inv(scalar)));
+                message.push(f.mul(shift, f.inv(scalar)));
             } else if basis {
                 u += usize::from(f.mul(shift, f.inv(scalar))) * parent.powers[parent.stages[point]];
             }
             if tied && let Some((new, old)) = split.iter().zip(&known[at..]).find(|(new, old)| new != old) {
                 if new < old {
-                    self.work += 10 + 5 * at as u64;
+                    *self.work += 10 + 5 * at as u64;
                     return false;
                 }
                 tied = false;
             }
             at += split.len();
         }
-        self.work += 20 + 6 * length as u64;
-        if tied || !self.is_new(start, length) {
-            self.elements.truncate(start);
+        *self.work += 20 + 6 * self.length as u64;
+        if !tied {
+            orbit.reach(hash);
         }
         true
     }
 
     /// The same over GF(2), where a split has one or two shares and there are no scalars.
     #[inline(always)]
-    fn add_binary_image(&mut self, parent: &Parent, length: usize, depth: usize, by: Move) -> bool {
-        let (start, moves) = (self.elements.len(), &self.stabilisers[depth].moves);
-        self.elements.extend_from_within(..length);
-        self.elements.push(Share::new(0, 0, 0));
-        let (known, image) = self.elements.split_at_mut(start);
+    fn add_binary_image(&mut self, orbit: &mut Lists<Share>, by: Move) -> bool {
+        let (parent, depth, length) = (self.parent, self.depth, self.length);
+        let ((known, image), moves, starts) = (orbit.draft(), &self.stabiliser.moves, &self.images.starts);
         let (mut u, mut at) = (0, 0);
         for point in 0..depth {
             let from =
                 if let Move::Generator(generator) = by { moves[generator * depth + point].0 } else { point };
-            let (low, high) = (self.starts[from], self.starts[from + 1] - 1);
+            let (low, high) = (starts[from], starts[from + 1] - 1);
             let (first, last) = (known[low], known[high]);
             if parent.is_basis(point) {
                 let shift = first.value() == 1
@@ -284,26 +296,18 @@ impl Symmetry {
             (image[at], image[at + 1]) = (first.min(last), first.max(last));
             at += 1 + high - low;
         }
-        self.work += 20 + 3 * length as u64;
+        *self.work += 20 + 3 * length as u64;
         let rank = image[..length].cmp(&known[..length]);
-        self.elements.pop();
-        if rank.is_le() || !self.is_new(start, length) {
-            self.elements.truncate(start);
+        if rank.is_gt() {
+            orbit.reach(hash);
         }
         rank.is_ge()
     }
+}
 
-    /// Whether the last element differs from the earlier ones but the first; indexes it if so.
-    #[inline(always)]
-    fn is_new(&mut self, start: usize, length: usize) -> bool {
-        let element = |&number: &u32| &self.elements[number as usize * length..][..length];
-        let hash = |number: &u32| share::prefix_key(element(number), usize::MAX).rotate_left(26);
-        let new = (start / length) as u32;
-        let entry = self.index.entry(hash(&new), |old| element(old) == element(&new), hash);
-        let is_new = matches!(entry, hashbrown::hash_table::Entry::Vacant(_));
-        entry.or_insert(new);
-        is_new
-    }
+#[inline(always)]
+fn hash(shares: &[Share]) -> u64 {
+    share::prefix_key(shares, usize::MAX).rotate_left(26)
 }
 
 #[derive(Clone, Copy)]

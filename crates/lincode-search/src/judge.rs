@@ -1,0 +1,41 @@
+//! Accepting a child, on any route and in any representation.
+
+use crate::ledger::{Denominator, Page, Sum};
+use crate::meter::Flow;
+
+/// A candidate that stands for its orbit under the parent's group, and whose new part no other part beats by the
+/// keys that the counting identity knows.
+pub trait Contender {
+    type Order: Denominator;
+
+    /// How many other parts of the child tie with the new one by those keys.
+    fn rivals(&self) -> usize;
+
+    /// The orbit's term in the sum over the parents, as a numerator and a denominator.
+    fn orbit_term(&mut self) -> Flow<(u64, Self::Order)>;
+
+    /// Whether the new part beats its rivals by the remaining keys, up to automorphisms. If so, and
+    /// `with_group`, the child's group is found too.
+    fn leads(&mut self, with_group: bool) -> Flow<bool>;
+
+    /// The order of the group that [`Contender::leads`] found.
+    fn order(&mut self) -> Self::Order;
+}
+
+/// Whether to keep the child. Its terms go to the `page`: the orbit counts for the parents either way.
+#[inline(always)]
+pub fn accepts(mut child: impl Contender, page: Option<&mut Page>) -> Flow<bool> {
+    let certifies = page.is_some();
+    if child.rivals() == 0 && !certifies {
+        return Ok(true);
+    }
+    let leads = child.leads(certifies)?;
+    if let Some(page) = page {
+        let (size, order) = child.orbit_term()?;
+        page.add(Sum::Parents, size, order);
+        if leads {
+            page.add(Sum::Children, 1 + child.rivals() as u64, child.order());
+        }
+    }
+    Ok(leads)
+}
