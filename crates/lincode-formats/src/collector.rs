@@ -7,7 +7,7 @@ use lincode_core::{Code, Field};
 use crate::error::{Result, fault};
 use crate::heading::{Heading, Size};
 use crate::matrix::{Matrix, Notes, SYSTEM};
-use crate::{Record, construction};
+use crate::{Options, Record, construction};
 
 /// The most steps in one construction.
 const MAX_STEPS: usize = 256;
@@ -15,8 +15,7 @@ const MAX_STEPS: usize = 256;
 #[derive(Default)]
 pub(crate) struct Collector {
     pub file: String,
-    /// The field of `-q`.
-    given: Option<Field>,
+    given: Options,
     /// The field of a declaration such as `F := GF(4)`, which holds until the next one.
     declared: Option<Field>,
     /// What has been said about the matrix to come.
@@ -44,7 +43,7 @@ enum State {
 }
 
 impl Collector {
-    pub fn new(file: String, given: Option<Field>) -> Self {
+    pub fn new(file: String, given: Options) -> Self {
         Collector { file, given, ..Collector::default() }
     }
 
@@ -59,7 +58,7 @@ impl Collector {
 
     /// The field of the matrix to come, as far as it is known.
     pub fn expected_field(&self) -> Option<Field> {
-        self.upcoming.field.or(self.declared).or(self.given)
+        self.upcoming.field.or(self.declared).or(self.given.field)
     }
 
     /// Starts the next matrix.
@@ -157,6 +156,10 @@ impl Collector {
             return Ok(());
         }
         let line = self.matrix.line();
+        self.matrix.notes.dual |= self.given.parity_check;
+        if let Some(polynomial) = &self.given.polynomial {
+            self.matrix.notes.generator = crate::matrix::Generator::Root(polynomial.clone());
+        }
         let evaluated = self.field(line).and_then(|field| self.matrix.evaluate(field));
         let (code, dependent) = evaluated
             .map_err(|fault| if self.matrix.is_system() { fault!(line, "{SYSTEM}") } else { fault })?;
@@ -189,7 +192,7 @@ impl Collector {
 
     fn field(&mut self, line: usize) -> Result<Field> {
         let named = self.matrix.notes.field.or(self.declared).or_else(|| self.matrix.field_of_root());
-        match (named, self.given) {
+        match (named, self.given.field) {
             (Some(named), Some(given)) if named != given => Err(fault!(
                 line,
                 "the file says {named:?}, but -q says {given:?}; correct -q or leave it out"

@@ -3,6 +3,7 @@
 use lincode_core::Field;
 
 use crate::error::quote;
+use crate::polynomial::renumbered;
 
 /// The ways to name the generator of an extension field.
 const SYMBOL: &str = r"(?:[A-Za-z$]\w*\.1|\\?(?:omega|alpha|beta|gamma|zeta|xi)|z\d|[a-zωαβγζξ])";
@@ -127,7 +128,11 @@ impl Evaluator {
 
     /// The integers below this need no further check.
     pub fn plain_bound(&self) -> usize {
-        if self.algebraic { self.field.p() } else { self.field.q() }
+        if self.algebraic || self.generator != self.field.primitive() {
+            self.field.p()
+        } else {
+            self.field.q()
+        }
     }
 
     pub fn number(&mut self, number: u64) -> Result<u8, String> {
@@ -142,7 +147,7 @@ impl Evaluator {
             self.doubtful = Some(number);
         }
         self.check_reading()?;
-        Ok(number as u8)
+        Ok(renumbered(field, self.generator, number as u8))
     }
 
     pub fn evaluate(&mut self, text: &str) -> Result<u8, String> {
@@ -171,7 +176,9 @@ impl Evaluator {
         let field = self.field;
         match base {
             Base::Integer(number) => self.number(number),
-            Base::Numbered(number) if number < field.q() as u64 => Ok(number as u8),
+            Base::Numbered(number) if number < field.q() as u64 => {
+                Ok(renumbered(field, self.generator, number as u8))
+            }
             Base::Numbered(number) => self.number(number),
             Base::Gap(q) => {
                 self.algebraic = true;

@@ -23,6 +23,8 @@ mod heading;
 mod json;
 mod latex;
 mod matrix;
+mod options;
+mod polynomial;
 mod reader;
 mod row;
 mod statement;
@@ -30,6 +32,8 @@ mod text;
 mod writer;
 
 pub use error::ReadError;
+pub use options::Options;
+pub use polynomial::Polynomial;
 pub use reader::{Reader, Record, read_all};
 pub use text::read_text;
 pub use writer::{Format, Writer};

@@ -7,7 +7,7 @@ use crate::error::{Fault, Result, fault};
 use crate::heading::Size;
 use crate::row::RowReader;
 use crate::text::check_size;
-use crate::{MAX_COLUMNS, MAX_ENTRIES};
+use crate::{MAX_COLUMNS, MAX_ENTRIES, Polynomial};
 
 pub(crate) const SYSTEM: &str = "this is a system of equations for solvediophant, not a generator matrix";
 
@@ -19,7 +19,7 @@ pub(crate) enum Generator {
     /// GAP's `Z(q)`, from the line `z = Z(q)`.
     Gap(usize),
     /// A root of this polynomial, from `where w:=Root(x^2 + x + 1)[1,1]`.
-    Root(String),
+    Root(Polynomial),
 }
 
 impl Generator {
@@ -27,16 +27,9 @@ impl Generator {
         match self {
             Generator::Conway => Some(field.primitive()),
             Generator::Gap(q) => subfield_generator(field, *q),
-            Generator::Root(polynomial) => {
-                let mut candidates = [field.primitive()].into_iter().chain(field.elements().skip(field.p()));
-                candidates.find(|&x| is_root(polynomial, field, x))
-            }
+            Generator::Root(polynomial) => polynomial.root(field).ok(),
         }
     }
-}
-
-fn is_root(polynomial: &str, field: Field, x: u8) -> bool {
-    Evaluator::new(field, x, true).evaluate(polynomial) == Ok(0)
 }
 
 fn fields() -> impl Iterator<Item = Field> {
@@ -109,10 +102,7 @@ impl Matrix {
     /// The field whose Conway polynomial the file gives.
     pub fn field_of_root(&self) -> Option<Field> {
         let Generator::Root(polynomial) = &self.notes.generator else { return None };
-        let degree = |field: &Field| {
-            polynomial.get(1..).is_some_and(|rest| rest.starts_with(&format!("^{}", field.degree())))
-        };
-        fields().filter(degree).find(|&field| is_root(polynomial, field, field.primitive()))
+        polynomial.conway_field()
     }
 
     /// The least field that holds every `Z(q)`, if there is such an entry.

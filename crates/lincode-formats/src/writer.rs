@@ -6,6 +6,7 @@ use lincode_core::{Code, Field};
 
 use crate::entry::power;
 use crate::matrix::renumber_gf9;
+use crate::{MAX_ENTRIES, Polynomial};
 
 /// A way to write codes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,6 +27,10 @@ pub enum Format {
     Latex,
     /// An array of objects, one on each line.
     Json,
+    /// MatrixMarket's coordinate format, with the field line of QDistRnd.
+    MatrixMarket,
+    /// MacKay's lists of the entries in each column and row, always of a parity-check matrix.
+    Alist,
 }
 
 impl Format {
@@ -47,22 +52,27 @@ impl Format {
             Format::Gap => "LoadPackage(\"guava\", false);;\ncodes := [];;\n",
             Format::Sage => "codes = []\n",
             Format::Json => "[",
-            Format::Plain | Format::Qext | Format::Latex => "",
+            _ => "",
         }
     }
 
     /// How element `a` is written.
     fn element(self, field: Field, a: u8) -> String {
+        let logarithm =
+            || (0..field.q() as u64).find(|&i| power(field, field.primitive(), i) == a).unwrap_or(0);
         let (generator, to_the) = match self {
             Format::Qext if field.q() == 9 => return renumber_gf9(a).to_string(),
-            Format::Plain | Format::Qext | Format::Json => return a.to_string(),
+            Format::MatrixMarket if field.degree() > 1 => return logarithm().to_string(),
+            Format::Plain | Format::Qext | Format::Json | Format::MatrixMarket | Format::Alist => {
+                return a.to_string();
+            }
             _ if usize::from(a) < field.p() => return a.to_string(),
             Format::Magma => ("w".into(), "^"),
             Format::Gap => (format!("Z({})", field.q()), "^"),
             Format::Sage => ("a".into(), "**"),
             Format::Latex => (r"\omega".into(), "^"),
         };
-        match (1..).find(|&exponent| power(field, field.primitive(), exponent) == a).unwrap_or(0) {
+        match logarithm() {
             1 => generator,
             exponent @ 10.. if self == Format::Latex => format!("{generator}^{{{exponent}}}"),
             exponent => format!("{generator}{to_the}{exponent}"),
@@ -74,6 +84,8 @@ impl Format {
 pub struct Writer<W: Write> {
     out: W,
     format: Format,
+    /// Parity-check matrices are written, and not generator matrices.
+    checks: bool,
     count: u64,
     /// The field of the code before, and how its elements are written.
     field: Option<Field>,
@@ -83,63 +95,113 @@ pub struct Writer<W: Write> {
 
 impl<W: Write> Writer<W> {
     pub fn new(out: W, format: Format) -> Self {
-        Writer { out, format, count: 0, field: None, elements: Vec::new(), text: format.preamble().into() }
+        let checks = format == Format::Alist;
+        Writer {
+            out,
+            format,
+            checks,
+            count: 0,
+            field: None,
+            elements: Vec::new(),
+            text: format.preamble().into(),
+        }
+    }
+
+    /// Writes a parity-check matrix for each code. A program still makes the code itself from it.
+    pub fn parity_check(out: W, format: Format) -> Self {
+        Writer { checks: true, ..Writer::new(out, format) }
     }
 
     pub fn write(&mut self, code: &Code) -> io::Result<()> {
-        let (field, n, k) = (code.field(), code.n(), code.k());
+        self.write_known(code, None)
+    }
+
+    /// Like [`Writer::write`], but keeps to `checks`, the entries of a parity-check matrix, if one is wanted.
+    pub fn write_known(&mut self, code: &Code, checks: Option<&[u8]>) -> io::Result<()> {
+        let (n, k) = (code.n(), code.k());
+        // A program is given the zero code and the full space as they are: algebra systems fail on their duals.
+        let is_program = matches!(self.format, Format::Magma | Format::Gap | Format::Sage);
+        if !self.checks || is_program && (k == 0 || k == n) {
+            return self.matrix(code, &code.rows().collect::<Vec<_>>(), false);
+        }
+        if let Some(checks) = checks {
+            return self.matrix(code, &checks.chunks_exact(n).collect::<Vec<_>>(), true);
+        }
+        if n.saturating_mul(n - k) > MAX_ENTRIES {
+            return Err(io::Error::other(format!(
+                "a parity-check matrix of the [{n},{k}] code is past the limit of {MAX_ENTRIES} entries"
+            )));
+        }
+        self.matrix(code, &code.dual().rows().collect::<Vec<_>>(), true)
+    }
+
+    /// Writes `rows`, which generate `code` or are its `checks`.
+    fn matrix(&mut self, code: &Code, rows: &[&[u8]], checks: bool) -> io::Result<()> {
+        let (field, n, k, height) = (code.field(), code.n(), code.k(), rows.len());
         let q = field.q();
+        // Most formats cannot show a matrix without rows, and get one row of zeros.
+        let zero = vec![0; if height == 0 { n } else { 0 }];
+        let rows = if height == 0 { &[&zero[..]] } else { rows };
         self.count += 1;
         if self.count > 1 && matches!(self.format, Format::Plain | Format::Latex) {
             self.text.push(b'\n');
+        }
+        if self.count == 2 && matches!(self.format, Format::MatrixMarket | Format::Alist) {
+            tracing::warn!(
+                "several matrices are written one after another; other programs expect one in a file"
+            );
         }
         if self.field != Some(field) {
             self.change_field(field)?;
         }
         match self.format {
-            Format::Plain => self.rows(code, ["", " ", "\n", ""]),
+            Format::Plain => self.rows(rows, ["", " ", "\n", ""]),
             Format::Qext => {
-                writeln!(self.text, "? {k} {n} {q} {}", self.count)?;
-                if k > 0 {
-                    self.rows(code, ["", if q > 10 { " " } else { "" }, "\n", ""]);
+                writeln!(self.text, "? {height} {n} {q} {}", self.count)?;
+                if height > 0 {
+                    self.rows(rows, ["", if q > 10 { " " } else { "" }, "\n", ""]);
                 }
             }
             Format::Magma if k == 0 => writeln!(self.text, "Append(~codes, ZeroCode(GF({q}), {n}));")?,
             Format::Magma => {
-                writeln!(self.text, "Append(~codes, LinearCode(Matrix(GF({q}), {k}, {n}, [")?;
-                self.rows(code, [if field.degree() > 1 { "  [F | " } else { "  [" }, ", ", "]", ",\n"]);
-                self.text.extend(b"])));\n");
+                let (dual, close) = if checks { ("Dual(", ")") } else { ("", "") };
+                writeln!(self.text, "Append(~codes, {dual}LinearCode(Matrix(GF({q}), {height}, {n}, [")?;
+                self.rows(rows, [if field.degree() > 1 { "  [F | " } else { "  [" }, ", ", "]", ",\n"]);
+                writeln!(self.text, "]))){close};")?;
             }
             Format::Gap if k == 0 => writeln!(self.text, "Add(codes, NullCode({n}, GF({q})));")?,
             // GUAVA 3.17 gets the weights of the full space wrong if it is given by a matrix.
             Format::Gap if k == n => writeln!(self.text, "Add(codes, WholeSpaceCode({n}, GF({q})));")?,
             Format::Gap => {
-                self.text.extend(b"Add(codes, GeneratorMatCode([\n");
-                self.rows(code, ["  [", ",", "]", ",\n"]);
+                writeln!(self.text, "Add(codes, {}MatCode([", if checks { "Check" } else { "Generator" })?;
+                self.rows(rows, ["  [", ",", "]", ",\n"]);
                 writeln!(self.text, "]*Z({q})^0, GF({q})));")?;
             }
             Format::Sage => {
                 self.text.extend(b"codes.append(LinearCode(matrix(F, [\n");
-                self.rows(code, ["  [", ", ", "]", ",\n"]);
-                self.text.extend(b"])))\n");
+                self.rows(rows, ["  [", ", ", "]", ",\n"]);
+                writeln!(self.text, "])){})", if checks { ".dual_code()" } else { "" })?;
             }
             Format::Latex => {
                 // A pmatrix has room for ten columns unless it is told otherwise.
                 if n > 10 {
                     writeln!(self.text, r"\setcounter{{MaxMatrixCols}}{{{n}}}")?;
                 }
-                self.text.extend(b"\\[\\begin{pmatrix}\n");
-                self.rows(code, ["", " & ", "", " \\\\\n"]);
+                writeln!(self.text, r"\[{}\begin{{pmatrix}}", if checks { "H = " } else { "" })?;
+                self.rows(rows, ["", " & ", "", " \\\\\n"]);
                 self.text.extend(b"\n\\end{pmatrix}\\]\n");
             }
             Format::Json => {
                 let comma = if self.count > 1 { "," } else { "" };
-                write!(self.text, "{comma}\n{{\"q\":{q},\"n\":{n},\"k\":{k},\"matrix\":[")?;
-                if k > 0 {
-                    self.rows(code, ["[", ",", "]", ","]);
+                let key = if checks { "parity_check_matrix" } else { "matrix" };
+                write!(self.text, "{comma}\n{{\"q\":{q},\"n\":{n},\"k\":{k},\"{key}\":[")?;
+                if height > 0 {
+                    self.rows(rows, ["[", ",", "]", ","]);
                 }
                 self.text.extend(b"]}");
             }
+            Format::MatrixMarket => self.matrix_market(field, rows, checks)?,
+            Format::Alist => self.alist(field, rows)?,
         }
         self.out.write_all(&self.text)?;
         self.text.clear();
@@ -176,11 +238,50 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    /// Writes the rows; the zero code gets one row of zeros.
-    fn rows(&mut self, code: &Code, [open, comma, close, between]: [&str; 4]) {
-        let zero = (code.k() == 0).then(|| vec![0; code.n()]);
-        let digits = self.format == Format::Plain && code.field().q() <= 10;
-        for (i, row) in code.rows().chain(zero.as_deref()).enumerate() {
+    fn matrix_market(&mut self, field: Field, rows: &[&[u8]], checks: bool) -> io::Result<()> {
+        write!(self.text, "%%MatrixMarket matrix coordinate integer general\n% Field: {field:?}")?;
+        if field.degree() > 1 {
+            write!(self.text, " PrimitiveP(x): {} Format: PowerInt", Polynomial::of(field))?;
+        }
+        let lists: Vec<_> = rows.iter().map(|row| support(row.iter().copied())).collect();
+        let kind = if checks { "parity-check" } else { "generator" };
+        let count: usize = lists.iter().map(Vec::len).sum();
+        writeln!(self.text, "\n% A {kind} matrix\n{} {} {count}", rows.len(), rows[0].len())?;
+        for (i, list) in (1..).zip(lists) {
+            for (j, a) in list {
+                writeln!(self.text, "{i} {j} {}", self.elements[usize::from(a)])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Above GF(2) the first line ends in q, and each position is followed by its entry.
+    fn alist(&mut self, field: Field, rows: &[&[u8]]) -> io::Result<()> {
+        let (n, q) = (rows[0].len(), field.q());
+        let sides: [Vec<_>; 2] = [
+            (0..n).map(|j| support(rows.iter().map(|row| row[j]))).collect(),
+            rows.iter().map(|row| support(row.iter().copied())).collect(),
+        ];
+        let most = sides.each_ref().map(|lists| lists.iter().map(Vec::len).max().unwrap_or(0));
+        let mut line = |numbers: Vec<usize>| {
+            writeln!(self.text, "{}", numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(" "))
+        };
+        line([n, rows.len()].into_iter().chain((q > 2).then_some(q)).collect())?;
+        line(most.into())?;
+        sides.iter().try_for_each(|lists| line(lists.iter().map(Vec::len).collect()))?;
+        for (lists, most) in sides.into_iter().zip(most) {
+            for mut list in lists {
+                list.resize(most.max(1), (0, 0));
+                let numbers = |(at, a): (usize, u8)| [at].into_iter().chain((q > 2).then_some(a.into()));
+                line(list.into_iter().flat_map(numbers).collect())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn rows(&mut self, rows: &[&[u8]], [open, comma, close, between]: [&str; 4]) {
+        let digits = self.format == Format::Plain && self.elements.len() <= 10;
+        for (i, row) in rows.iter().copied().enumerate() {
             if i > 0 {
                 self.text.extend(between.as_bytes());
             }
@@ -197,4 +298,9 @@ impl<W: Write> Writer<W> {
             self.text.extend(close.as_bytes());
         }
     }
+}
+
+/// The non-zero entries, each after its position from 1.
+fn support(entries: impl Iterator<Item = u8>) -> Vec<(usize, u8)> {
+    (1..).zip(entries).filter(|&(_, a)| a != 0).collect()
 }

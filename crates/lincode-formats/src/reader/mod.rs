@@ -6,7 +6,7 @@ mod footer;
 use std::io::Read;
 use std::path::Path;
 
-use lincode_core::{Code, Field};
+use lincode_core::Code;
 
 use self::footer::Footer;
 use crate::collector::Collector;
@@ -16,7 +16,7 @@ use crate::matrix::{Generator, SYSTEM, gap_orders};
 use crate::row::{is_blank, is_row, split_rows};
 use crate::statement::{self, Statements};
 use crate::text::{Lines, split_comment, strip_prompt};
-use crate::{ReadError, construction, latex};
+use crate::{Options, ReadError, construction, latex};
 
 /// A code, and the line on which its matrix starts.
 #[derive(Clone, Debug)]
@@ -49,32 +49,31 @@ enum Before {
 }
 
 /// All codes in the file at `path`. See [`Reader::open`].
-pub fn read_all(path: &Path, field: Option<Field>) -> std::result::Result<Vec<Code>, ReadError> {
-    Reader::open(path, field)?.map(|record| Ok(record?.code)).collect()
+pub fn read_all(path: &Path, options: impl Into<Options>) -> std::result::Result<Vec<Code>, ReadError> {
+    Reader::open(path, options)?.map(|record| Ok(record?.code)).collect()
 }
 
 impl Reader {
-    /// Reads the file at `path`, or stdin for `-`. `field` is for a file that does not name its own; one
-    /// that names another is refused.
-    pub fn open(path: &Path, field: Option<Field>) -> std::result::Result<Self, ReadError> {
-        Lines::open(path).map(|(file, lines)| Reader::from_lines(file, lines, field))
+    /// Reads the file at `path`, or stdin for `-`.
+    pub fn open(path: &Path, options: impl Into<Options>) -> std::result::Result<Self, ReadError> {
+        Lines::open(path).map(|(file, lines)| Reader::from_lines(file, lines, options.into()))
     }
 
     /// Reads `input`, which messages call `name`.
     pub fn new(
         name: &str,
         input: impl Read + Send + 'static,
-        field: Option<Field>,
+        options: impl Into<Options>,
     ) -> std::result::Result<Self, ReadError> {
         let lines = Lines::new(input).map_err(|error| fault!(1, "{error}").in_file(name))?;
-        Ok(Reader::from_lines(name.into(), lines, field))
+        Ok(Reader::from_lines(name.into(), lines, options.into()))
     }
 
-    fn from_lines(file: String, lines: Lines, field: Option<Field>) -> Self {
+    fn from_lines(file: String, lines: Lines, options: Options) -> Self {
         Reader {
             lines,
             line: String::new(),
-            codes: Collector::new(file, field),
+            codes: Collector::new(file, options),
             statements: Statements::default(),
             before: Before::Other,
             captioned: false,
@@ -140,7 +139,8 @@ impl Reader {
         if let Some(found) = regex!(r"^(.*?)where +\w+ *:= *Root\(([^(),]*)").captures(text) {
             let (_, [before, polynomial]) = found.extract();
             self.take_line(before)?;
-            self.codes.matrix.notes.generator = Generator::Root(polynomial.replace(' ', ""));
+            self.codes.matrix.notes.generator =
+                Generator::Root(polynomial.parse().map_err(|cause| fault!(number, "{cause}"))?);
             self.codes.close();
             return Ok(());
         }

@@ -14,6 +14,7 @@ use lincode_store::{Method, Run, Settings};
 use super::{say, units};
 use crate::cli::Outcome;
 use crate::cli::problem::ProblemArgs;
+use crate::cli::toolbox::Notation;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,6 +34,7 @@ pub struct Plan {
 
 /// A problem, and how it is to be solved.
 #[derive(Args, Clone)]
+#[command(mut_group("Notation", |group| group.requires("from")))]
 pub struct Request {
     /// Store no codes: with --out, only counts and digests, which is enough to resume and to audit
     #[arg(long)]
@@ -49,6 +51,8 @@ pub struct Request {
     /// Start from the codes of a complete run, or search only below the parents in a file
     #[arg(long, value_name = "RUN_DIR|FILE", requires = "out")]
     from: Option<PathBuf>,
+    #[command(flatten)]
+    notation: Notation,
     /// The number of shards [default: by estimated cost]
     #[arg(long, value_name = "N", requires = "out")]
     shards: Option<u32>,
@@ -104,7 +108,7 @@ impl Request {
             None => Seeds::nothing(problem),
             Some(path) if path.is_dir() => Seeds::from_run(problem, &Run::open(path)?)?,
             Some(path) => {
-                let codes = lincode_formats::read_all(path, Some(problem.field()))?;
+                let codes = lincode_formats::read_all(path, self.notation.options(Some(problem.field())))?;
                 ensure!(!codes.is_empty(), "{} holds no codes to start from", path.display());
                 Seeds::from_list(problem, &codes)?
             }

@@ -12,6 +12,7 @@ use lincode_lattice::System;
 
 use crate::cli::Outcome;
 use crate::cli::problem::ProblemArgs;
+use crate::cli::toolbox::Notation;
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +24,8 @@ Examples:
 pub struct WriteSystem {
     /// A file with the parent's generator matrix; - is stdin
     file: PathBuf,
+    #[command(flatten)]
+    notation: Notation,
     /// Which of the file's codes is the parent, from 1
     #[arg(long, value_name = "NUMBER")]
     code: Option<NonZeroUsize>,
@@ -65,7 +68,7 @@ impl WriteSystem {
 
     fn parent(&self, problem: &Problem) -> Result<Code> {
         let (file, number) = (self.file.display(), self.code.map_or(1, NonZeroUsize::get));
-        let mut reader = Reader::open(&self.file, Some(problem.field()))?;
+        let mut reader = Reader::open(&self.file, self.notation.options(Some(problem.field())))?;
         let mut next = |count: usize| -> Result<Code> {
             Ok(reader.next().with_context(|| format!("{file} has no code {number}: it holds {count}"))??.code)
         };

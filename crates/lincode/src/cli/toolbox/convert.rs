@@ -35,6 +35,9 @@ pub struct Export {
     /// Only these dimensions
     #[arg(short, value_name = "RANGE")]
     k: Option<Range>,
+    /// Write parity-check matrices, not generator matrices
+    #[arg(long)]
+    parity_check: bool,
     #[command(flatten)]
     output: Output,
 }
@@ -50,7 +53,9 @@ impl Export {
             self.directory.is_dir(),
             "{shown} does not exist; `lincode classify PROBLEM --out DIR` makes a run"
         );
-        let (mut codes, mut sink) = (Reading::default().open(&[&self.directory])?, self.output.start());
+        let mut reading = Reading::default();
+        reading.notation.parity_check = self.parity_check;
+        let (mut codes, mut sink) = (reading.open(&[&self.directory])?, self.output.start(&reading)?);
         codes.cells = [self.n, self.k];
         codes.for_each(|item| sink.write(&item.code))?;
         sink.finish()
@@ -70,7 +75,7 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self) -> Result<()> {
-        let (codes, mut sink) = (self.input.open()?, self.output.start());
+        let (codes, mut sink) = (self.input.open()?, self.output.start(&self.input.reading)?);
         codes.map(
             |code, _| Ok(self.echelon.then(|| code.echelon())),
             |item, echelon| sink.write(echelon.as_ref().unwrap_or(&item.code)),
@@ -89,7 +94,7 @@ pub struct Canon {
 
 impl Canon {
     pub fn run(self) -> Result<()> {
-        let (codes, mut sink) = (self.input.open()?, self.output.start());
+        let (codes, mut sink) = (self.input.open()?, self.output.start(&self.input.reading)?);
         let equivalence = codes.equivalence;
         codes.map(
             |code, labeller| Ok(labeller.canonical(code, equivalence)?.code),

@@ -34,7 +34,12 @@ impl Dedup {
     pub fn run(self) -> Result<()> {
         let codes = self.input.open()?;
         let (equivalence, limit) = (codes.equivalence, (self.memory as usize).saturating_mul(1 << 20));
-        let mut sieve = Sieve { seen: Seen::default(), limit, waiting: None, sink: self.output.start() };
+        let mut sieve = Sieve {
+            seen: Seen::default(),
+            limit,
+            waiting: None,
+            sink: self.output.start(&self.input.reading)?,
+        };
         codes.map(
             |code, labeller| Ok(Packed::new(&labeller.canonical(code, equivalence)?.code)),
             |item, canonical| sieve.offer(&canonical, &item.code).map(ControlFlow::Continue),

@@ -145,7 +145,8 @@ impl Filter {
         if !self.invert {
             codes.cells = [self.n, spec(2).k];
         }
-        let (equivalence, is_run, mut sink) = (codes.equivalence, codes.has_run(), self.output.start());
+        let (equivalence, is_run, mut sink) =
+            (codes.equivalence, codes.has_run(), self.output.start(&self.input.reading)?);
         let by_field = [const { OnceLock::new() }; lincode_core::MAX_ORDER + 1];
         let keep = |code: &Code, labeller: &mut Labeller| {
             let wanted = by_field[code.field().q()].get_or_init(|| {

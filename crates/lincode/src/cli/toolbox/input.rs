@@ -13,7 +13,7 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 use lincode_canon::Labeller;
 use lincode_core::{Code, Equivalence, Field, Range};
-use lincode_formats::Reader;
+use lincode_formats::{Options, Polynomial, Reader};
 use lincode_store::{Origin, Run};
 use rayon::prelude::*;
 
@@ -38,6 +38,8 @@ pub struct Reading {
     /// The order of the field, for files that do not name it
     #[arg(short)]
     pub q: Option<usize>,
+    #[command(flatten)]
+    pub notation: Notation,
     /// Which codes count as the same; monomial leaves out field automorphisms [default: a run's own, or
     /// semilinear]
     #[arg(long, value_parser = equivalence_parser())]
@@ -45,6 +47,23 @@ pub struct Reading {
     /// The number of threads [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
+}
+
+/// What the matrices in a file mean, where the file does not say.
+#[derive(Args, Clone, Default)]
+pub struct Notation {
+    /// The field's polynomial in files that do not state it: x^3+x^2+1, or 13 as in MATLAB [default: Conway's]
+    #[arg(long, value_name = "POLY")]
+    polynomial: Option<Polynomial>,
+    /// Files hold parity-check matrices, not generator matrices
+    #[arg(long)]
+    pub parity_check: bool,
+}
+
+impl Notation {
+    pub fn options(&self, field: Option<Field>) -> Options {
+        Options { field, polynomial: self.polynomial.clone(), parity_check: self.parity_check }
+    }
 }
 
 enum Source {
@@ -77,7 +96,7 @@ impl fmt::Display for Place {
 /// Codes that have yet to be read.
 pub struct Stream {
     sources: Vec<Source>,
-    field: Option<Field>,
+    options: Options,
     threads: usize,
     pub equivalence: Equivalence,
     /// The lengths and dimensions to read from runs; files are read whole.
@@ -126,7 +145,7 @@ impl Reading {
         let threads = self.threads.map_or_else(cores, NonZeroUsize::get);
         ensure!(threads <= 4096, "{threads} threads are past the limit of 4096");
         let equivalence = self.equivalence.or(of_runs).unwrap_or_default();
-        Ok(Stream { sources, field, threads, equivalence, cells: [None; 2] })
+        Ok(Stream { sources, options: self.notation.options(field), threads, equivalence, cells: [None; 2] })
     }
 }
 
@@ -154,7 +173,7 @@ impl Stream {
         path: &Path,
         visit: &mut impl FnMut(Item) -> Result<ControlFlow<()>>,
     ) -> Result<ControlFlow<()>> {
-        let reader = Reader::open(path, self.field)?;
+        let reader = Reader::open(path, self.options.clone())?;
         let name: Arc<str> = reader.name().into();
         for record in reader {
             let record = record?;

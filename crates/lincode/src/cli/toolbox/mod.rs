@@ -13,6 +13,7 @@ mod witness;
 
 use anyhow::Result;
 
+pub use self::input::Notation;
 use super::Outcome;
 use super::run::outcome_of;
 

@@ -3,11 +3,13 @@
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::ops::ControlFlow;
 
-use anyhow::Result;
-use clap::Args;
+use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
 use lincode_core::Code;
 use lincode_formats::{Format, Writer};
+
+use super::input::Reading;
 
 pub type Stdout = BufWriter<StdoutLock<'static>>;
 
@@ -21,9 +23,18 @@ pub struct Output {
     /// How to write the codes
     #[arg(long, value_parser = format_parser(), default_value = "plain")]
     format: Format,
+    /// Which matrix of each code to write [default: parity-check with --parity-check or --format alist, else generator]
+    #[arg(long, value_name = "MATRIX")]
+    write: Option<Matrix>,
     /// Print only how many codes there would be
     #[arg(long, conflicts_with = "format")]
     count: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Matrix {
+    Generator,
+    ParityCheck,
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {
@@ -32,8 +43,15 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
 }
 
 impl Output {
-    pub fn start(&self) -> Sink {
-        Sink { writer: (!self.count).then(|| Writer::new(stdout(), self.format)), count: 0 }
+    /// Unless the user chooses, codes are written by the kind of matrix that `reading` expects.
+    pub fn start(&self, reading: &Reading) -> Result<Sink> {
+        ensure!(
+            self.format != Format::Alist || self.write != Some(Matrix::Generator),
+            "an alist always holds a parity-check matrix; for a sparse generator matrix use --format mtx"
+        );
+        let checks = self.write.map_or(reading.notation.parity_check, |matrix| matrix == Matrix::ParityCheck);
+        let writer = if checks { Writer::parity_check } else { Writer::new };
+        Ok(Sink { writer: (!self.count).then(|| writer(stdout(), self.format)), count: 0 })
     }
 }
 

@@ -1,0 +1,21 @@
+//! What the user says about a file.
+
+use lincode_core::Field;
+
+use crate::Polynomial;
+
+/// What the user says about a file. A file that says otherwise about its field is refused.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub field: Option<Field>,
+    /// The polynomial by which the elements are written, if it is not Conway's.
+    pub polynomial: Option<Polynomial>,
+    /// The matrices are parity-check matrices. One that the file itself uses as such is dualised only once.
+    pub parity_check: bool,
+}
+
+impl From<Option<Field>> for Options {
+    fn from(field: Option<Field>) -> Self {
+        Options { field, ..Options::default() }
+    }
+}
