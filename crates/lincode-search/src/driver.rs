@@ -58,7 +58,7 @@ impl Driver {
         self.work += meter.work;
         match flow {
             Ok(()) => Ok(ControlFlow::Continue(())),
-            Err(Stop::Asked) => Ok(ControlFlow::Break(())),
+            Err(Stop::Asked | Stop::Dropped) => Ok(ControlFlow::Break(())),
             Err(Stop::Failed(error)) => Err(*error),
         }
     }
@@ -66,8 +66,7 @@ impl Driver {
     fn descend(&mut self, parent: &Systematic, birth: Option<Growth>, part: Part, meter: &mut Meter) -> Flow {
         let spare = || (Brood::default(), Node { leg: self.leg, code: Systematic::empty(parent.field()) });
         let (mut brood, mut child) = self.levels.pop().unwrap_or_else(spare);
-        brood.clear();
-        self.grower.step(Step { parent, birth, part, ledger: self.ledger.as_mut() }, &mut brood, meter)?;
+        self.step(parent, birth, part, &mut brood, meter)?;
         for family in brood.families(parent) {
             if self.report(&family, meter.visitor).is_break() {
                 return Err(Stop::Asked);
@@ -77,11 +76,43 @@ impl Driver {
                     family.member_into(i, &mut child.code);
                     if meter.visitor.descend(&child) {
                         self.descend(&child.code, Some(family.growth), Part::WHOLE, meter)?;
+                        meter.visitor.ascend();
                     }
                 }
             }
         }
         self.levels.push((brood, child));
+        Ok(())
+    }
+
+    /// Fills `brood` with the children in the visitor's span, or with the first of them if the visitor halts it.
+    #[inline]
+    fn step(
+        &mut self,
+        parent: &Systematic,
+        birth: Option<Growth>,
+        part: Part,
+        brood: &mut Brood,
+        meter: &mut Meter,
+    ) -> Flow {
+        brood.clear();
+        meter.bookmark.begin(meter.visitor.span());
+        if !self.grower.has_positions() && !meter.bookmark.span.holds(&[]) {
+            return Ok(());
+        }
+        self.ledger.iter_mut().for_each(Ledger::begin_step);
+        let flow = self.grower.step(Step { parent, birth, part, ledger: self.ledger.as_mut() }, brood, meter);
+        let marks = std::mem::take(&mut meter.bookmark.marks);
+        let left = match flow {
+            Ok(()) if !marks.is_empty() => meter.bookmark.span.divided(&marks).split_off(1),
+            Err(Stop::Dropped) => {
+                brood.clear();
+                self.ledger.iter_mut().for_each(Ledger::drop_step);
+                vec![meter.bookmark.span.clone()]
+            }
+            flow => return flow,
+        };
+        meter.visitor.halted(Node { leg: self.leg, code: parent.clone() }, part, left);
         Ok(())
     }
 

@@ -21,11 +21,16 @@ pub(crate) struct Page {
     common: [[u128; COMMON]; 2],
     rare: FxHashMap<(Sum, u128), u128>,
     huge: Balance,
+    /// The number of the last step that had the page, and its terms. They are kept apart, as it may be dropped.
+    step: u64,
+    fresh: Vec<(Sum, u64, u128)>,
+    fresh_huge: Vec<(Sum, u64, BigUint)>,
 }
 
 impl Default for Page {
     fn default() -> Self {
-        Page { common: [[0; COMMON]; 2], rare: FxHashMap::default(), huge: Balance::default() }
+        let (rare, huge, step, fresh, fresh_huge) = Default::default();
+        Page { common: [[0; COMMON]; 2], rare, huge, step, fresh, fresh_huge }
     }
 }
 
@@ -57,15 +62,26 @@ impl Page {
     #[inline(always)]
     pub fn add(&mut self, side: Sum, numerator: u64, denominator: impl Denominator) {
         match denominator.narrow() {
-            Ok(common) if common < COMMON as u128 => {
-                self.common[side as usize][common as usize] += u128::from(numerator)
+            Ok(narrow) => self.fresh.push((side, numerator, narrow)),
+            Err(huge) => self.fresh_huge.push((side, numerator, huge)),
+        }
+    }
+
+    fn settle(&mut self) {
+        for (side, numerator, denominator) in self.fresh.drain(..) {
+            if denominator < COMMON as u128 {
+                self.common[side as usize][denominator as usize] += u128::from(numerator);
+            } else {
+                *self.rare.entry((side, denominator)).or_default() += u128::from(numerator);
             }
-            Ok(rare) => *self.rare.entry((side, rare)).or_default() += u128::from(numerator),
-            Err(huge) => add_term(&mut self.huge, side, numerator.into(), huge.into()),
+        }
+        for (side, numerator, denominator) in self.fresh_huge.drain(..) {
+            add_term(&mut self.huge, side, numerator.into(), denominator.into());
         }
     }
 
     fn total(mut self) -> Balance {
+        self.settle();
         let common = [Sum::Children, Sum::Parents].into_iter().zip(self.common);
         let common = common.flat_map(|(side, sums)| {
             (0..).zip(sums).map(move |(denominator, sum)| ((side, denominator), sum))
@@ -81,11 +97,28 @@ impl Page {
 #[derive(Default)]
 pub(crate) struct Ledger {
     pages: FxHashMap<(usize, usize), Box<Page>>,
+    step: u64,
 }
 
 impl Ledger {
     pub fn page(&mut self, cell: (usize, usize)) -> &mut Page {
-        self.pages.entry(cell).or_default()
+        let page = self.pages.entry(cell).or_default();
+        if std::mem::replace(&mut page.step, self.step) != self.step {
+            page.settle();
+        }
+        page
+    }
+
+    pub fn begin_step(&mut self) {
+        self.step += 1;
+    }
+
+    /// Forgets the terms since the step began.
+    pub fn drop_step(&mut self) {
+        for page in self.pages.values_mut().filter(|page| page.step == self.step) {
+            page.fresh.clear();
+            page.fresh_huge.clear();
+        }
     }
 
     pub fn take(&mut self) -> Certificate {

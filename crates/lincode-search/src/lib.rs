@@ -9,6 +9,7 @@
 //!
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
+mod bookmark;
 mod brood;
 mod driver;
 mod estimate;
@@ -24,4 +25,4 @@ mod visitor;
 
 pub use lengthening::Solver;
 pub use search::{Options, Search};
-pub use visitor::Visitor;
+pub use visitor::{Halt, Visitor};

@@ -2,12 +2,15 @@
 
 use lincode_core::Error;
 
-use crate::visitor::Visitor;
+use crate::bookmark::Bookmark;
+use crate::visitor::{Halt, Visitor};
 
 /// Why a search ends early.
 pub enum Stop {
     /// The visitor or the work limit asked for it.
     Asked,
+    /// Only the step ends, and what it found is void.
+    Dropped,
     Failed(Box<Error>),
 }
 
@@ -28,12 +31,13 @@ pub struct Meter<'a> {
     limit: u64,
     next_poll: u64,
     pub visitor: &'a mut dyn Visitor,
+    pub bookmark: Bookmark,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(limit: Option<u64>, visitor: &'a mut dyn Visitor) -> Self {
         let limit = limit.unwrap_or(u64::MAX);
-        Meter { work: 0, limit, next_poll: POLL_INTERVAL.min(limit), visitor }
+        Meter { work: 0, limit, next_poll: POLL_INTERVAL.min(limit), visitor, bookmark: Bookmark::default() }
     }
 
     #[inline(always)]
@@ -62,6 +66,14 @@ impl<'a> Meter<'a> {
     #[cold]
     fn poll(&mut self) -> Flow {
         self.next_poll = (self.work + POLL_INTERVAL).min(self.limit);
-        if self.work >= self.limit || self.visitor.interrupted() { Err(Stop::Asked) } else { Ok(()) }
+        if self.work >= self.limit || self.visitor.interrupted() {
+            return Err(Stop::Asked);
+        }
+        match self.visitor.halt() {
+            Halt::No => {}
+            Halt::Soon => self.bookmark.is_pausing = true,
+            Halt::Now => return Err(Stop::Dropped),
+        }
+        Ok(())
     }
 }

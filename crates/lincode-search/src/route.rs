@@ -29,6 +29,11 @@ pub trait Grower: Send + Sync {
     /// Adds the children in the step's part to `brood`. They depend on the parent and the part alone.
     fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
 
+    /// Whether its steps keep to the span of the meter's bookmark. If not, each child has the empty position.
+    fn has_positions(&self) -> bool {
+        false
+    }
+
     /// Whether the parameters of the members leave room for wanted descendants.
     fn is_fertile(&self, family: &Family) -> bool;
 

@@ -2,10 +2,20 @@
 
 use std::ops::ControlFlow;
 
-use lincode_tree::{Family, Node};
+use lincode_tree::{Family, Node, Part, Span};
+
+/// Whether a long step is to end before its time, with the search going on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    No,
+    /// If it can keep what it has found.
+    Soon,
+    /// Even if it must forget all that it has found.
+    Now,
+}
 
 /// Receives the codes of a depth-first search. The calls and their order depend only on the problem, the
-/// strategy, the first node, its [`Part`](lincode_tree::Part) and the answers given here.
+/// strategy, the first node, its [`Part`] and the answers given here.
 pub trait Visitor {
     /// Takes a family, before any of its members is grown. `Break` ends the search.
     fn family(&mut self, family: &Family) -> ControlFlow<()>;
@@ -22,4 +32,21 @@ pub trait Visitor {
     fn interrupted(&mut self) -> bool {
         false
     }
+
+    /// Says that a node into which it descended is done.
+    fn ascend(&mut self) {}
+
+    /// Asked before each step: which of its children to find.
+    fn span(&mut self) -> Span {
+        Span::WHOLE
+    }
+
+    /// Asked with [`Visitor::interrupted`].
+    fn halt(&mut self) -> Halt {
+        Halt::No
+    }
+
+    /// Takes what a halted step has left, in order, before the families of the rest. The calls and the certificate
+    /// are then as if the step's span had ended where the first of these begins.
+    fn halted(&mut self, _node: Node, _part: Part, _left: Vec<Span>) {}
 }

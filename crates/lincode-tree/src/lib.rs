@@ -8,11 +8,13 @@
 mod certificate;
 mod family;
 mod node;
+mod span;
 mod strategy;
 
 pub use certificate::{Balance, Certificate};
 pub use family::{Family, Growth, Vectors, View};
 pub use node::{Node, Part};
+pub use span::{Overlap, Position, Span};
 pub use strategy::{Leg, Route, Side, Strategy, Wish};
 
 /// The version of the parent rules, of the pruning and of the choice of representatives, for new runs. Subtrees

@@ -58,6 +58,9 @@ impl Grower for Lengthening {
         self.general.forget_parent();
         for r in 1..=least.min(self.targets.longest().saturating_sub(n)) {
             let Some(demand) = self.targets.demand(n + r, k + 1, r) else { continue };
+            if !meter.bookmark.enters(r as u32, meter.work) {
+                continue;
+            }
             let ledger = ledger.as_mut().filter(|_| demand.wanted.is_some());
             let job = Job {
                 parent,
@@ -68,12 +71,20 @@ impl Grower for Lengthening {
             // The two engines break ties differently. Which one judges a child depends on the
             // child's n, k and r alone, so all its possible parents apply one rule.
             if r == 1 && self.solver.is_none() && self.binary.covers(n, k) {
-                self.binary.step(self.isa, job, brood, meter)?;
+                // All its children have one position.
+                if meter.bookmark.span.holds(&[1]) {
+                    self.binary.step(self.isa, job, brood, meter)?;
+                }
             } else {
                 self.general.step(job, self.solver, brood, meter)?;
             }
         }
         Ok(())
+    }
+
+    /// A child's position is r, and then its shares.
+    fn has_positions(&self) -> bool {
+        true
     }
 
     fn is_fertile(&self, family: &Family) -> bool {

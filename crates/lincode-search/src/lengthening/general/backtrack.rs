@@ -1,13 +1,14 @@
 //! The congruence solver: backtracking over the points, pruned by congruences, bounds and symmetry.
 
 use lincode_core::simd::Simd;
+use lincode_tree::Overlap;
 
 use super::congruence::Congruences;
 use super::sample::{Node, Sample};
 use super::share::{self, Share};
 use super::sieve::{Context, Sieve};
 use super::zeros;
-use crate::meter::Flow;
+use crate::meter::{Flow, Stop};
 
 /// The work of one node, without its checks.
 const NODE_WORK: u64 = 14;
@@ -77,6 +78,10 @@ pub struct Backtrack {
     sums: Vec<[u16; 16]>,
     /// While probing, the nodes of the next level go here and are not entered.
     sample: Option<Sample>,
+    /// Below this depth, the present prefix is clear of the ends of the step's span.
+    edge: usize,
+    /// The reading of the meter from which it may pause, if at all.
+    earliest_pause: Option<u64>,
 }
 
 impl Backtrack {
@@ -210,7 +215,41 @@ impl Backtrack {
     /// Offers every normal solution that may be least in its orbit.
     pub fn solve<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow {
         self.reset(context);
+        self.edge = usize::from(context.meter.bookmark.is_within_branch);
         self.enter(s, context, 0, 0, 0)
+    }
+
+    /// As [`Backtrack::solve`], but on request it offers only the solutions before some mark.
+    pub fn solve_or_pause<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow {
+        self.earliest_pause = Some(context.meter.bookmark.earliest_pause(context.meter.work));
+        let flow = self.solve(s, context);
+        self.earliest_pause = None;
+        match flow {
+            // Nothing is offered after the first mark.
+            Err(Stop::Dropped) if !context.meter.bookmark.marks.is_empty() => Ok(()),
+            flow => flow,
+        }
+    }
+
+    /// Whether the present prefix of `depth` points is outside the span, or is left for after a pause.
+    #[cold]
+    fn is_skipped(&mut self, context: &mut Context, depth: usize) -> Flow<bool> {
+        let (work, bookmark) = (context.meter.work, &mut context.meter.bookmark);
+        let pauses = bookmark.is_pausing && self.earliest_pause.is_some_and(|earliest| work >= earliest);
+        if depth > self.edge && !pauses {
+            return Ok(false);
+        }
+        let prefix = share::position(context.demand.r, &self.shares);
+        match bookmark.span.overlap(&prefix) {
+            Overlap::None => return Ok(true),
+            Overlap::Some => self.edge = depth + 1,
+            Overlap::All => self.edge = self.edge.min(depth),
+        }
+        if !pauses || prefix <= bookmark.span.from {
+            return Ok(false);
+        }
+        let Level { work_below, descents, .. } = self.levels[depth - 1];
+        if bookmark.leave(prefix, work_below / descents.max(1), work) { Ok(true) } else { Err(Stop::Dropped) }
     }
 
     #[inline(always)]
@@ -347,6 +386,10 @@ impl Backtrack {
         if depth == context.part_depth && !context.part.holds(share::prefix_key(&self.shares, depth)) {
             return Ok(());
         }
+        if (depth <= self.edge || context.meter.bookmark.is_pausing) && self.is_skipped(context, depth)? {
+            return Ok(());
+        }
+        let level = &mut self.levels[at.point];
         if !last && level.work_below > 300 * level.descents && level.symmetry.pays(level) {
             let (subtree, total) = (level.work_below / level.descents, level.work_below);
             if let Some((passed, work)) = context.prefix_may_be_least(&self.shares, depth, subtree, total)? {

@@ -68,6 +68,8 @@ impl General {
     /// Adds the children that meet the job's demand to `brood`.
     pub fn step(&mut self, job: Job, forced: Option<Solver>, brood: &mut Brood, meter: &mut Meter) -> Flow {
         let Job { parent, demand, part, ledger } = job;
+        // Only backtracking can skip what is outside a span; the others just drop children.
+        let forced = if meter.bookmark.is_within_branch { Some(Solver::Congruence) } else { forced };
         let h = &self.sieve.hereditary;
         weights::check_size(parent.field(), parent.n(), parent.k())?;
         // The table knows the minimum distance and binary parity, but no other divisibility.
@@ -105,7 +107,7 @@ impl General {
                     }
                     syndromes.solve(s, &cosets.far, &mut context)
                 }
-                Choice::Congruence => backtrack.solve(s, &mut context),
+                Choice::Congruence => backtrack.solve_or_pause(s, &mut context),
                 Choice::Lattice { mut lattice, backtracking } => {
                     let contest = Contest::new(backtrack, backtracking, lattice.estimate(), &context);
                     lattice::solve(s, &mut lattice, contest, &mut context)

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use lincode_core::{Field, steering};
+use lincode_tree::Position;
 
 /// A point (P | a) of a child and its multiplicity, where P is a point of the parent.
 ///
@@ -39,6 +40,12 @@ impl Share {
     pub fn moved(self, point: usize, value: u8) -> Self {
         Share((point as u32) << 16 | u32::from(value) << 11 | self.0 & COUNT_MASK)
     }
+}
+
+/// The position of a child, or the prefix of those that begin with `shares`. Shares count by point, then value,
+/// then multiplicity. Runs store positions, and backtracking must go in their order.
+pub fn position(r: usize, shares: &[Share]) -> Position {
+    std::iter::once(r as u32).chain(shares.iter().map(|share| share.0 ^ COUNT_MASK)).collect()
 }
 
 /// A hash of the shares of the points below `depth`.

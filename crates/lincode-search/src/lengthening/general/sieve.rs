@@ -205,7 +205,10 @@ impl Context<'_, '_> {
     /// suffices if the parent is on the dual.
     #[inline(never)]
     pub fn offer<S: Simd>(&mut self, s: S, shares: &[Share]) -> Flow {
-        if self.part.count == 1 || self.part.holds(share::prefix_key(shares, self.part_depth)) {
+        let bookmark = &self.meter.bookmark;
+        if (self.part.count == 1 || self.part.holds(share::prefix_key(shares, self.part_depth)))
+            && (!bookmark.is_within_branch || bookmark.span.holds(&share::position(self.demand.r, shares)))
+        {
             s.run(
                 #[inline(always)]
                 || self.judge(s, shares),
