@@ -8,6 +8,7 @@ mod interruption;
 mod ranks;
 mod refusals;
 mod reports;
+mod routes;
 mod seeds;
 
 use std::collections::BTreeMap;

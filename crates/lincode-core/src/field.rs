@@ -231,6 +231,12 @@ impl Field {
         &self.0.low_digits
     }
 
+    /// The sum of the products of the entries, as far as both vectors go.
+    #[inline]
+    pub fn dot(self, x: &[u8], y: &[u8]) -> u8 {
+        x.iter().zip(y).fold(0, |sum, (&a, &b)| self.add(sum, self.mul(a, b)))
+    }
+
     /// Adds `factor` times `source` to `target`.
     #[inline]
     pub fn add_multiple(self, target: &mut [u8], factor: u8, source: &[u8]) {

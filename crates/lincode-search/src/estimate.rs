@@ -14,8 +14,8 @@ pub enum Estimate {
     About(f64),
     /// More than the ceiling, or past a limit of the search.
     Excessive,
-    /// The sample itself took too much. Up to there it came to this.
-    AtLeast(f64),
+    /// The sample itself took too much.
+    Unfinished,
 }
 
 struct Level(Vec<Systematic>);
@@ -47,7 +47,7 @@ pub fn estimate(driver: &mut Driver, width: usize, ceiling: f64, budget: u64) ->
             total += weight * (driver.work - before) as f64;
             match flow {
                 Ok(ControlFlow::Continue(())) => {}
-                Ok(ControlFlow::Break(())) if left < room => return Estimate::AtLeast(total),
+                Ok(ControlFlow::Break(())) if left < room => return Estimate::Unfinished,
                 _ => return Estimate::Excessive,
             }
         }

@@ -1,7 +1,7 @@
 //! Classification of linear codes by canonical augmentation.
 //!
 //! A `route` says what the nodes of a tree are, and takes one step from any of them. One `driver` walks such
-//! a tree, and a `search` is a driver for each leg of a strategy.
+//! a tree, and a `search` is a driver for each leg of a strategy, which `choose` picks by estimate.
 //!
 //! Each class has one parent, which the route's rule names up to automorphisms. A step tries one candidate from
 //! each orbit of the parent's group, and keeps a child if the rule leads back from it. By McKay's theorem
@@ -11,14 +11,17 @@
 
 mod bookmark;
 mod brood;
+mod choose;
 mod driver;
 mod estimate;
+mod growers;
 mod judge;
 mod ledger;
 mod lengthening;
 mod meter;
 mod orbit;
 mod path;
+mod points;
 mod route;
 mod search;
 mod visitor;

@@ -71,6 +71,13 @@ impl<T: Default, E: Copy + PartialEq> Path<T, E> {
         }
         &mut self.tables[count].0
     }
+
+    /// The table that [`Path::table`] has last given, for `count` steps.
+    #[inline(always)]
+    pub fn known(&self, count: usize) -> &T {
+        debug_assert!(self.tables[count].1);
+        &self.tables[count].0
+    }
 }
 
 #[cfg(test)]

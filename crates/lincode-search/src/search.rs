@@ -3,12 +3,14 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use lincode_bounds::Effort;
 use lincode_core::{Error, Problem, Result};
-use lincode_tree::{Certificate, Node, Part, RULE_VERSION, Route, Side, Strategy, Wish};
+use lincode_tree::{Certificate, Node, Part, RULE_VERSION, Side, Strategy, Wish};
 
+use crate::choose::choose;
 use crate::driver::Driver;
-use crate::lengthening::{Lengthening, Solver, sharpened};
-use crate::route::Grower;
+use crate::growers::grower;
+use crate::lengthening::Solver;
 use crate::visitor::Visitor;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,8 +50,8 @@ impl Search {
     }
 
     /// The search by the strategy of least estimated cost among those that `wish` allows.
-    pub fn choose(problem: &Problem, _wish: Wish, options: Options) -> Result<Self> {
-        Search::new(problem, &Strategy::lengthening(problem), options)
+    pub fn choose(problem: &Problem, wish: Wish, options: Options) -> Result<Self> {
+        Search::new(problem, &choose(problem, wish)?, options)
     }
 
     pub fn strategy(&self) -> &Strategy {
@@ -106,15 +108,9 @@ impl Search {
 }
 
 fn driver(problem: &Problem, strategy: &Strategy, leg: usize, options: Options) -> Result<Driver> {
-    let question = strategy.question(problem, leg).ok_or_else(|| {
-        Error::Invalid("only a distance and a dual distance can be asked of a code through its dual".into())
-    })?;
-    let grower: Box<dyn Grower> = match strategy.legs[leg].route {
-        Route::Lengthening => {
-            Box::new(Lengthening::new(sharpened(&question, strategy.rule)?, options.solver))
-        }
-        Route::Points => return Err(Error::Invalid("this build lacks the points route".into())),
-    };
+    let question = strategy.question(problem, leg)?;
+    let grower =
+        grower(&question, strategy.legs[leg].route, strategy.rule, Some(Effort::High), options.solver)?;
     let views = (strategy.legs[leg].side == Side::Dual)
         .then(|| Arc::new(question.cells().map(|cell| (cell, strategy.views(problem, leg, cell))).collect()));
     Ok(Driver::new(grower, leg, views, options.certify))

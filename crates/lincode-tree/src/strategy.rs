@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use lincode_core::{Problem, Range};
+use lincode_core::{Problem, Range, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::{RULE_VERSION, View};
@@ -118,9 +118,10 @@ impl Strategy {
         problem.cells().all(|(n, k)| self.leg_of(n, k).is_some())
     }
 
-    /// Whether its first leg is as wished.
-    pub fn grants(&self, wish: Wish) -> bool {
+    /// Whether its first leg is as wished, or `problem` leaves no choice.
+    pub fn grants(&self, problem: &Problem, wish: Wish) -> bool {
         self.legs.first().is_some_and(|leg| wish.allows(leg.route, leg.side))
+            || problem.cells().all(|(n, k)| k == n)
     }
 
     /// The leg that finds the `[n,k]` codes.
@@ -143,15 +144,15 @@ impl Strategy {
         views.into_iter().filter(|view| owns(view.cell((n, k)))).collect()
     }
 
-    /// The problem whose codes are the wanted members of the tree of `leg`; none if `problem` has no dual form.
-    pub fn question(&self, problem: &Problem, leg: usize) -> Option<Problem> {
+    /// The problem whose codes are the wanted members of the tree of `leg`. Fails if `problem` has no dual form.
+    pub fn question(&self, problem: &Problem, leg: usize) -> Result<Problem> {
         if self.legs[..] == [Leg::whole(problem, Route::Lengthening, Side::Code)] {
-            return Some(problem.clone());
+            return Ok(problem.clone());
         }
         let cells: Vec<_> = problem.cells().filter(|&(n, k)| self.leg_of(n, k) == Some(leg)).collect();
         let own = problem.restricted(&cells);
         match self.legs[leg].side {
-            Side::Code => Some(own),
+            Side::Code => Ok(own),
             Side::Dual => own.dual(),
         }
     }

@@ -2,6 +2,7 @@
 
 use lincode_core::Code;
 use lincode_store::{Header, Result};
+use lincode_tree::{Route, Side};
 
 use super::narrow::{Cell, Doubled, Imbalance, Narrower};
 use super::{Finding, Kind, Pass};
@@ -29,7 +30,7 @@ pub fn explain(pass: &Pass, cell: Cell) -> Result<Finding> {
         imbalances.sort_by_key(|imbalance| imbalance.excess < Default::default());
         let Some(first) = imbalances.first() else { return Ok((String::new(), Vec::new())) };
         let (finding, codes) = match narrower.doubled(&imbalances[..1])? {
-            Some((_, doubled)) => twice(doubled),
+            Some((_, doubled)) => twice(doubled)?,
             None => ("no class is there twice, so one is lost or a group order is wrong".into(), Vec::new()),
         };
         let others = match imbalances.len() - 1 {
@@ -55,7 +56,7 @@ pub fn doubled_class(pass: &Pass, cells: &[Cell]) -> Result<Option<Finding>> {
     narrowing(pass, cells, |narrower| {
         let imbalances = narrower.imbalances(cells)?;
         let Some((imbalance, doubled)) = narrower.doubled(&imbalances)? else { return Ok(None) };
-        let ((finding, codes), parents) = (twice(doubled), parents(imbalance)?);
+        let ((finding, codes), parents) = (twice(doubled)?, parents(imbalance)?);
         let cause = format!(
             "has a class twice, although its shards rerun alike. The certificate fails for {parents}: \
                  {finding}. Do not trust its counts: the plan or lincode itself is at fault"
@@ -65,20 +66,26 @@ pub fn doubled_class(pass: &Pass, cells: &[Cell]) -> Result<Option<Finding>> {
 }
 
 /// `the [7,3] parents with the weight enumerator 1 + 7z^4`.
-fn parents(Imbalance { parent, .. }: &Imbalance) -> Result<String> {
+fn parents(Imbalance { parent, leg, .. }: &Imbalance) -> Result<String> {
+    let side = if leg.side == Side::Dual { " among the duals" } else { "" };
+    let kind = if leg.route == Route::Lengthening { enumerator(parent)? } else { String::new() };
+    Ok(format!("the [{},{}] parents{side}{kind}", parent.n(), parent.k()))
+}
+
+fn enumerator(code: &Code) -> Result<String> {
     let term = |(weight, words): (usize, String)| match words.as_str() {
         "0" => None,
         "1" => Some(format!(" + z^{weight}")),
         _ => Some(format!(" + {words}z^{weight}")),
     };
-    let enumerator = parent.weight_enumerator()?;
+    let enumerator = code.weight_enumerator()?;
     let terms: String =
         enumerator.iter().map(ToString::to_string).enumerate().skip(1).filter_map(term).collect();
-    Ok(format!("the [{},{}] parents with the weight enumerator 1{terms}", parent.n(), parent.k()))
+    Ok(format!(" with the weight enumerator 1{terms}"))
 }
 
-fn twice([(first, a), (second, b)]: Doubled) -> (String, Vec<Code>) {
+fn twice([(first, a), (second, b)]: Doubled) -> Result<(String, Vec<Code>)> {
     let shards =
         if first == second { format!("both in {first}") } else { format!("in {first} and {second}") };
-    (format!("two [{},{}] codes are equivalent, {shards}", a.n(), a.k()), vec![a, b])
+    Ok((format!("two [{},{}] codes{} are equivalent, {shards}", a.n(), a.k(), enumerator(&a)?), vec![a, b]))
 }

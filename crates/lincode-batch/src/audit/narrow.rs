@@ -2,7 +2,8 @@
 //!
 //! Keys 1 and 2 of the parent rule fix the weight enumerator of a code's parent. So the identity holds for
 //! the parents of each enumerator by themselves, and both copies of a doubled class have parents of one
-//! enumerator. All that is asked of the search is single steps, through a [`Worker`].
+//! enumerator. On the points route it holds only for all parents of one length and dimension together.
+//! All that is asked of the search is single steps, through a [`Worker`].
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::{BuildHasher, RandomState};
@@ -10,7 +11,7 @@ use std::hash::{BuildHasher, RandomState};
 use lincode_canon::Labeller;
 use lincode_core::{Code, Systematic, steering, weights};
 use lincode_store::{Destination, Findings, Reach, Result, Run, ShardId, Task};
-use lincode_tree::{Family, Node, Part};
+use lincode_tree::{Family, Leg, Node, Part, Route, Side};
 use num_rational::BigRational;
 use rayon::prelude::*;
 
@@ -23,15 +24,19 @@ pub type Cell = (usize, usize);
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Term {
     pub cell: Cell,
-    /// The enumerator of the parents, or that of their duals if these have fewer words.
-    counts: Vec<u64>,
+    kin: Kin,
 }
+
+/// The leg, length and dimension of some parents. In lengthening also their enumerator, or that of their duals if
+/// these have fewer words.
+type Kin = (usize, Cell, Vec<u64>);
 
 /// A term whose two sides differ.
 pub struct Imbalance {
     pub term: Term,
     /// One of its parents.
     pub parent: Code,
+    pub leg: Leg,
     /// The sum over the children, less that over the parents.
     pub excess: BigRational,
 }
@@ -54,12 +59,36 @@ pub struct Narrower<'a> {
     pub shards: Vec<ShardId>,
 }
 
-fn counts(parent: &Systematic) -> Vec<u64> {
-    let code = parent.to_code();
-    weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() })
-}
-
 impl Narrower<'_> {
+    fn leg(&self, index: usize) -> Leg {
+        self.run.strategy().legs[index]
+    }
+
+    fn kin(&self, parent: &Node) -> Kin {
+        let code = parent.code.to_code();
+        let counts = match self.leg(parent.leg).route {
+            Route::Lengthening => weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() }),
+            _ => Vec::new(),
+        };
+        (parent.leg, (parent.code.n(), parent.code.k()), counts)
+    }
+
+    /// The numbers of steps in which `node` may lead to a code of `cells`.
+    fn distances(&self, node: &Node, cells: &[Cell]) -> Vec<usize> {
+        let (leg, own) = (self.leg(node.leg), (node.code.n(), node.code.k()));
+        let cells = cells.iter().filter(|&&(n, k)| self.run.strategy().leg_of(n, k) == Some(node.leg));
+        // A dual stands for codes of its own length, and by padding for longer ones.
+        let members = cells.flat_map(|&(n, k)| match leg.side {
+            Side::Code => (n..=n).zip(std::iter::repeat(k)),
+            Side::Dual => (n - k + 1..=n).zip(std::iter::repeat(n - k)),
+        });
+        let steps = |(n, k): Cell| match leg.route {
+            Route::Points => usize::from(k == own.1) * (n - own.0),
+            _ => k.saturating_sub(own.1),
+        };
+        members.filter(|&(n, _)| n > own.0).map(steps).collect()
+    }
+
     /// The terms of `cells` that do not balance. This costs a rerun down to these cells.
     pub fn imbalances(&self, cells: &[Cell]) -> Result<Vec<Imbalance>> {
         type Sums = BTreeMap<Term, (Systematic, BigRational)>;
@@ -69,7 +98,7 @@ impl Narrower<'_> {
                 let mut shares = self.take(step, &mut |_| {})?.certificate.cells;
                 shares.retain(|cell, balance| cells.contains(cell) && balance.children != balance.parents);
                 for (cell, balance) in shares {
-                    let sum = sums.entry(Term { cell, counts: counts(&step.parent.code) });
+                    let sum = sums.entry(Term { cell, kin: self.kin(&step.parent) });
                     sum.or_insert_with(|| (step.parent.code.clone(), BigRational::default())).1 +=
                         balance.children - balance.parents;
                 }
@@ -86,21 +115,24 @@ impl Narrower<'_> {
         let sums = self.shards.par_iter().map(of_shard).try_reduce(Sums::new, merge)?;
         let open = sums.into_iter().filter(|(_, (_, excess))| *excess != BigRational::default());
         Ok(open
-            .map(|(term, (parent, excess))| Imbalance { term, parent: parent.to_code(), excess })
+            .map(|(term, (parent, excess))| Imbalance {
+                leg: self.leg(term.kin.0),
+                term,
+                parent: parent.to_code(),
+                excess,
+            })
             .collect())
     }
 
     /// The first of `suspects` that has a class twice, among its parents or else among their children.
     pub fn doubled<'i>(&self, suspects: &'i [Imbalance]) -> Result<Option<(&'i Imbalance, Doubled)>> {
         let cells = Vec::from_iter(BTreeSet::from_iter(suspects.iter().map(|suspect| suspect.term.cell)));
-        let key = |term: &Term| (term.cell.1 - 1, term.counts.clone());
+        let key = |term: &Term| term.kin.clone();
         let sought: BTreeSet<_> = suspects.iter().map(|suspect| key(&suspect.term)).collect();
         let of_shard = |&shard: &ShardId| {
             let mut found = Vec::new();
             self.walk(shard, &cells, &mut |step| {
-                found.extend(
-                    sought.get(&(step.parent.code.k(), counts(&step.parent.code))).zip(Some(step.clone())),
-                );
+                found.extend(sought.get(&self.kin(&step.parent)).zip(Some(step.clone())));
                 Ok(())
             })?;
             Ok(found)
@@ -167,11 +199,8 @@ impl Narrower<'_> {
         open.reverse();
         while let Some(Task { parent, part, reach }) = open.pop() {
             let step = Step { shard, parent, part };
-            let distances = || {
-                let longer = cells.iter().filter(|&&(n, _)| n > step.parent.code.n());
-                longer.map(|&(_, k)| k.saturating_sub(step.parent.code.k()))
-            };
-            if distances().any(|steps| steps == 1) {
+            let distances = self.distances(&step.parent, cells);
+            if distances.contains(&1) {
                 visit(&step)?;
             }
             let left_to_others = match reach {
@@ -179,7 +208,7 @@ impl Narrower<'_> {
                 Reach::Children => continue,
                 Reach::Deferring(count) => count as usize,
             };
-            if distances().any(|steps| steps > 1) {
+            if distances.iter().any(|&steps| steps > 1) {
                 for child in self.take(&step, &mut |_| {})?.frontier.iter().skip(left_to_others).rev() {
                     let parent = child.unpack(self.run);
                     let parent = parent.map_err(|defect| defect.at(&self.run.shard_path(shard)))?;

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use lincode_core::{Problem, Systematic};
 use lincode_reference::{Moves, SecondOpinion};
 use lincode_search::{Search, Visitor};
-use lincode_store::{Error, Reach, Result, Run, ShardId, Task};
+use lincode_store::{Reach, Result, Run, ShardId, Task};
 use lincode_tree::{Family, Node, Part, Route, View};
 
 /// A parent, and whether all its children belong to this shard.
@@ -19,9 +19,7 @@ pub struct Bench(Vec<(Problem, Route, SecondOpinion)>);
 impl Bench {
     pub fn new(run: &Run) -> Result<Self> {
         let judge = |(index, leg): (usize, &lincode_tree::Leg)| {
-            let question = run.strategy().question(run.problem(), index);
-            let question =
-                question.ok_or_else(|| Error::Refused("the run's routes do not suit its problem".into()))?;
+            let question = run.strategy().question(run.problem(), index)?;
             let moves = if leg.route == Route::Points { Moves::Points } else { Moves::Lengthening };
             let second = SecondOpinion::new(&question, moves)?;
             Ok((question, leg.route, second))

@@ -94,7 +94,7 @@ fn mismatch(run: &Run, problem: &Problem, asked: &Settings) -> Option<String> {
         "a run from other parents".into()
     } else if had.method != asked.method {
         "a run by the other method".into()
-    } else if !run.strategy().grants(asked.wish) {
+    } else if !run.strategy().grants(problem, asked.wish) {
         format!("a run by another route ({})", run.strategy())
     } else if had.count_only && !asked.count_only {
         "a run with --count-only, which stores no codes".into()

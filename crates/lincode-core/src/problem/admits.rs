@@ -57,9 +57,7 @@ impl Problem {
                 (1..size).map(|i| (0..k as u32).map(|j| (i / q.pow(j) % q) as u8).collect::<Vec<_>>());
             vectors.filter(|vector| vector.iter().find(|&&a| a != 0) == Some(&1))
         };
-        let is_on = |hyperplane: &[u8], point: &[u8]| {
-            hyperplane.iter().zip(point).fold(0, |sum, (&a, &b)| f.add(sum, f.mul(a, b))) == 0
-        };
+        let is_on = |hyperplane: &[u8], point: &[u8]| f.dot(hyperplane, point) == 0;
         // Most points lie on a hyperplane that is full, which is quickly seen.
         let own = code.to_code().points();
         let is_full = |hyperplane: &Vec<u8>| {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{Problem, ProblemSpec};
-use crate::{Condition, Range};
+use crate::error::invalid;
+use crate::{Condition, Range, Result};
 
 impl Problem {
     /// The (n, k) that it asks for.
@@ -32,9 +33,11 @@ impl Problem {
     /// whose duals are zero, are left out.
     ///
     /// The distance and the dual distance change places. A zero column of the dual is a word of weight 1.
-    pub fn dual(&self) -> Option<Problem> {
+    pub fn dual(&self) -> Result<Problem> {
         if !self.has_only(&[Condition::Distance, Condition::Projectivity, Condition::DualDistance]) {
-            return None;
+            return Err(invalid!(
+                "only a distance and a dual distance can be asked of a code through its dual"
+            ));
         }
         let d = self.distance(self.lengths().max);
         let (mut cells, mut longest) = (Vec::new(), vec![0; self.lengths().max + 1]);
@@ -47,6 +50,6 @@ impl Problem {
         let mut spec = ProblemSpec::new(self.spec.q, self.spec.n);
         (spec.d, spec.dual_distance) = (Some(self.dual_distance()), Some(d));
         spec.equivalence = self.spec.equivalence;
-        Some(spec.build().ok()?.restricted(&cells))
+        Ok(spec.build()?.restricted(&cells))
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use lincode_core::simd::Isa;
-use lincode_core::{Result, Systematic};
-use lincode_tree::{Family, Growth};
+use lincode_core::{Problem, Result, Systematic};
+use lincode_tree::{Family, Growth, RULE_VERSION};
 
 use super::binary::Binary;
 use super::general::General;
@@ -34,6 +34,13 @@ impl Lengthening {
             isa,
         }
     }
+}
+
+/// Whether the binary engine finds some of the longest codes of `problem`, which are by far the most.
+pub fn has_tables(problem: &Problem) -> bool {
+    let Ok(targets) = Targets::new(problem, RULE_VERSION) else { return false };
+    let (binary, longest) = (Binary::new(&targets), targets.wanted_cells().map(|(n, _)| n).max());
+    targets.wanted_cells().any(|(n, k)| Some(n) == longest && binary.covers(n - 1, k - 1))
 }
 
 impl Grower for Lengthening {

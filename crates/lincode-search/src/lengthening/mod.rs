@@ -13,6 +13,6 @@ mod job;
 mod sharpen;
 mod targets;
 
-pub use engine::Lengthening;
+pub use engine::{Lengthening, has_tables};
 pub use job::Solver;
 pub use sharpen::sharpened;

@@ -29,10 +29,12 @@ const EFFORTS: [(Effort, u64, usize); 3] =
 /// The work allowed for all searches for residual codes.
 const REFEREE_WORK: u64 = 4_000_000_000;
 
-/// The targets of `problem` under this version of the parent rule. Fails if it is past a limit.
-pub fn sharpened(problem: &Problem, rule: u32) -> Result<Arc<Targets>> {
+/// The targets of `problem` under this version of the parent rule, narrowed with at `most` this effort.
+/// Fails if it is past a limit.
+pub fn sharpened(problem: &Problem, rule: u32, most: Option<Effort>) -> Result<Arc<Targets>> {
     Isa::chosen()?;
-    Ok(sharpen(Targets::new(problem, rule)?, Effort::High))
+    let targets = Targets::new(problem, rule)?;
+    Ok(if let Some(most) = most { sharpen(targets, most) } else { Arc::new(targets) })
 }
 
 fn sharpen(targets: Targets, most: Effort) -> Arc<Targets> {

@@ -6,6 +6,7 @@ use lincode_batch::Summary;
 use lincode_batch::audit::{Audit, Identity};
 use lincode_core::Equivalence;
 use lincode_store::{Method, Origin, Run};
+use lincode_tree::Leg;
 use maud::{Markup, html};
 
 use crate::cli::run::caveat;
@@ -21,11 +22,16 @@ pub fn paragraph(run: &Run, summary: &Summary, audit: &Audit) -> Markup {
         " were classified up to " (equivalence) " equivalence with " (Vec::from_iter(builds).join(" and "))
         ", which found " (counted(summary.codes(), "code")) " in " (counted(coverage.shards as u64, "shard")) ". "
         @if let Some(caveat) = caveat(settings) { "These are " (caveat) ". " }
-        "The method is the lengthening of S. Kurz, “LinCode - computer classification of linear codes”, "
-        @if settings.method == Method::Fast {
-            "completed to canonical augmentation (parent rule version " (run.strategy().rule) "). "
+        @if run.strategy().legs.iter().all(Leg::is_plain) {
+            "The method is the lengthening of S. Kurz, “LinCode - computer classification of linear codes”, "
+            @if settings.method == Method::Fast {
+                "completed to canonical augmentation (parent rule version " (run.strategy().rule) "). "
+            } @else {
+                "by lattice points and sifted by nauty. "
+            }
         } @else {
-            "by lattice points and sifted by nauty. "
+            "The method is canonical augmentation (parent rule version " (run.strategy().rule) "), by the route: "
+            (run.strategy()) ". "
         }
         @if let Origin::Run { k, digest } = settings.origin {
             "It started from the codes of dimension " (k) " in the run with digest " code { (digest) } ". "

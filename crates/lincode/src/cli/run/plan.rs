@@ -10,6 +10,7 @@ use lincode_batch::{Launcher, Monitor, Seeds};
 use lincode_core::Problem;
 use lincode_core::statistic::Property;
 use lincode_store::{Method, Run, Settings};
+use lincode_tree::{Route, Side, Wish};
 
 use super::{say, units};
 use crate::cli::Outcome;
@@ -48,6 +49,12 @@ pub struct Request {
     /// The algorithm
     #[arg(long, default_value = "fast")]
     method: MethodName,
+    /// How codes are grown [default: by estimated cost]
+    #[arg(long)]
+    route: Option<RouteName>,
+    /// Whether the codes or their duals are grown [default: by estimated cost]
+    #[arg(long)]
+    side: Option<SideName>,
     /// Start from the codes of a complete run, or search only below the parents in a file
     #[arg(long, value_name = "RUN_DIR|FILE", requires = "out")]
     from: Option<PathBuf>,
@@ -71,6 +78,20 @@ enum MethodName {
     Reference,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum RouteName {
+    /// From [n,k] to [n+r,k+1]
+    Lengthening,
+    /// From [n,k] to [n+1,k]
+    Points,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SideName {
+    Code,
+    Dual,
+}
+
 fn property_parser() -> impl TypedValueParser<Value = Property> {
     PossibleValuesParser::new(Property::ALL.map(Property::name)).try_map(|name| name.parse::<Property>())
 }
@@ -90,6 +111,16 @@ impl Request {
             statistics,
             shards: self.shards,
             step_limit: self.step_limit.unwrap_or(Settings::default().step_limit),
+            wish: Wish {
+                route: self.route.map(|route| match route {
+                    RouteName::Lengthening => Route::Lengthening,
+                    RouteName::Points => Route::Points,
+                }),
+                side: self.side.map(|side| match side {
+                    SideName::Code => Side::Code,
+                    SideName::Dual => Side::Dual,
+                }),
+            },
             ..Settings::default()
         }
     }
@@ -134,6 +165,7 @@ pub fn describe(run: &Run) -> io::Result<()> {
     let (mut out, number) = (io::stdout().lock(), run.last_stage());
     let stage = &run.stages()[number as usize];
     writeln!(out, "problem    {}", run.problem())?;
+    writeln!(out, "route      {}", run.strategy())?;
     if let Some(caveat) = super::table::caveat(run.settings()) {
         writeln!(out, "partial    {caveat}")?;
     }

@@ -1,0 +1,83 @@
+//! The points route over all dimensions of a problem.
+
+use std::sync::Arc;
+
+use lincode_core::simd::Isa;
+use lincode_core::{Problem, Result, Systematic, dispatch};
+use lincode_tree::Family;
+
+use super::goal::Goal;
+use super::judge::Judge;
+use crate::brood::Brood;
+use crate::meter::{Flow, Meter};
+use crate::route::{Grower, Step};
+
+pub struct Points {
+    isa: Isa,
+    /// By dimension. A judge is made when it is first needed.
+    goals: Vec<Option<Arc<Goal>>>,
+    judges: Vec<Option<Judge>>,
+}
+
+impl Points {
+    /// Fails if the problem is past a limit of the route.
+    pub fn new(problem: &Problem) -> Result<Self> {
+        let mut goals = Vec::new();
+        for goal in Goal::all(problem)? {
+            goals.resize(goal.k, None);
+            goals.push(Some(Arc::new(goal)));
+        }
+        Ok(Points::with(goals, Isa::chosen()?))
+    }
+
+    fn with(goals: Vec<Option<Arc<Goal>>>, isa: Isa) -> Self {
+        Points { isa, judges: goals.iter().map(|_| None).collect(), goals }
+    }
+
+    fn goal(&self, k: usize) -> Option<&Arc<Goal>> {
+        self.goals.get(k)?.as_ref()
+    }
+
+    #[inline(never)]
+    fn judge(&self, goal: &Arc<Goal>) -> Judge {
+        dispatch!(self.isa, s => Judge::new(s, goal))
+    }
+}
+
+impl Grower for Points {
+    fn roots(&self) -> Vec<Systematic> {
+        let basis = |goal: &Arc<Goal>| Systematic::new(goal.problem.field(), goal.k, goal.k, Vec::new());
+        self.goals.iter().flatten().map(|goal| basis(goal).expect("R has no column")).collect()
+    }
+
+    fn is_parent(&self, code: &Systematic) -> Result<bool> {
+        let suits = |goal: &&Arc<Goal>| goal.problem.field() == code.field() && code.n() < goal.longest();
+        let Some(mut judge) = self.goal(code.k()).filter(suits).map(|goal| self.judge(goal)) else {
+            return Ok(false);
+        };
+        Ok(dispatch!(self.isa, s => judge.load(s, code, false)))
+    }
+
+    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let k = step.parent.k();
+        let Some(goal) = self.goal(k) else { return Ok(()) };
+        // The tables of the space are charged to the root, so that a probe with little to spend makes none.
+        if step.parent.redundancy() == 0 {
+            meter.spend(goal.setup_work())?;
+        }
+        if self.judges[k].is_none() {
+            self.judges[k] = Some(self.judge(goal));
+        }
+        let judge = self.judges[k].as_mut().expect("it was just made");
+        dispatch!(self.isa, s => judge.step(s, step, brood, meter))
+    }
+
+    fn is_fertile(&self, family: &Family) -> bool {
+        let (n, k) = family.member_cell();
+        self.goal(k).is_some_and(|goal| n < goal.longest())
+    }
+
+    fn fork(&self) -> Box<dyn Grower> {
+        Box::new(Points::with(self.goals.clone(), self.isa))
+    }
+}

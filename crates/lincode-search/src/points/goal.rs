@@ -1,0 +1,156 @@
+//! What a problem asks in one dimension.
+//!
+//! Every spanning subset of a wanted code is an ancestor that some rule could name. It inherits the bounds on
+//! the multiplicities and on the points of a hyperplane, and the dual distance.
+
+use std::sync::OnceLock;
+
+use lincode_bounds::Existence;
+use lincode_core::{Condition, Error, Problem, Result};
+
+use super::lens::{LensKind, Plane};
+use super::packing::Packing;
+use super::space::Space;
+
+/// The most points that a space may have.
+pub const MAX_POINTS: u64 = 1 << 18;
+
+/// The points of a hyperplane are counted in a byte.
+const MAX_ROOM: usize = 254;
+
+/// What the solver honours by itself.
+const SOLVED: [Condition; 6] = [
+    Condition::Distance,
+    Condition::Projectivity,
+    Condition::Multiplicity,
+    Condition::DualDistance,
+    Condition::Arc,
+    Condition::Completeness,
+];
+
+pub struct Goal {
+    pub problem: Problem,
+    pub k: usize,
+    /// By length, whether codes are wanted there. The last is true.
+    wanted: Vec<bool>,
+    pub multiplicity: usize,
+    /// The most points on a hyperplane of any ancestor, if that excludes anything.
+    pub room: Option<usize>,
+    /// The dual distance, unless `multiplicity` or `room` sees to it.
+    pub dual_distance: Option<usize>,
+    /// Whether the distance of some wanted length needs the points of the hyperplanes counted.
+    pub counts_hyperplanes: bool,
+    /// Whether the problem has conditions that subsets do not inherit. Each code is then put to its definition.
+    pub has_leftovers: bool,
+    pub lens: LensKind,
+    space: OnceLock<Space>,
+    packing: OnceLock<Packing>,
+    plane: OnceLock<Plane>,
+}
+
+impl Goal {
+    /// One for each dimension in which `problem` may have codes. Fails if one is past a limit.
+    pub fn all(problem: &Problem) -> Result<Vec<Goal>> {
+        let (field, dimensions, longest) = (problem.field(), problem.dimensions(), problem.lengths().max);
+        let allowed: Vec<bool> = (0..=longest).map(|w| problem.allows_weight(w)).collect();
+        let existence = Existence::new(field, &allowed);
+        let goal = |k: usize| {
+            // Singleton's bound holds for the code and for its dual.
+            let may_exist = |n: usize| {
+                k < n
+                    && problem.distance(n) <= n - k + 1
+                    && problem.dual_distance() <= k + 1
+                    && existence.may_exist(n, k)
+            };
+            let mut wanted: Vec<bool> =
+                (0..=longest).map(|n| problem.has_cell(n, k) && may_exist(n)).collect();
+            wanted.truncate(wanted.iter().rposition(|&wanted| wanted)? + 1);
+            Some(Goal::new(problem, k, wanted))
+        };
+        (dimensions.min..=dimensions.max).filter_map(goal).collect()
+    }
+
+    fn new(problem: &Problem, k: usize, wanted: Vec<bool>) -> Result<Self> {
+        let (field, longest, dual_distance) = (problem.field(), wanted.len() - 1, problem.dual_distance());
+        let too_large = |limit: &str| {
+            Error::TooLarge(format!(
+                "[{longest},{k}] codes over {field:?} are past the limit of the points route: {limit}"
+            ))
+        };
+        if field.size(k).is_none_or(|vectors| vectors / (field.q() as u64 - 1) > MAX_POINTS) {
+            return Err(too_large(&format!("the space must have at most 2^{} points", MAX_POINTS.ilog2())));
+        }
+        // A distance of 2 only asks that no point be needed to span, which the multiset knows.
+        let distance = problem.distance(longest);
+        let by_distance = (distance > 2).then(|| longest - distance);
+        // Any k points are independent if and only if no hyperplane holds k.
+        let is_mds = dual_distance > k.max(3);
+        let room = if problem.spec().complete { problem.room() } else { by_distance };
+        let room = room.into_iter().chain(is_mds.then_some(k - 1)).min();
+        if room.into_iter().chain(by_distance).any(|most| most > MAX_ROOM) {
+            return Err(too_large(&format!("a hyperplane must hold at most {MAX_ROOM} points")));
+        }
+        let dual_distance = (dual_distance > 3 && room != Some(k - 1)).then_some(dual_distance);
+        let lens = LensKind::suiting(field, k, longest, room);
+        if (lens == LensKind::Cosets || dual_distance.is_some()) && !Packing::is_possible(field, k) {
+            return Err(too_large("the dimension is too high for this field"));
+        }
+        Ok(Goal {
+            problem: problem.clone(),
+            k,
+            wanted,
+            multiplicity: problem.multiplicity_bound(),
+            room,
+            dual_distance,
+            counts_hyperplanes: room.or(by_distance).is_some(),
+            has_leftovers: !problem.has_only(&SOLVED),
+            lens,
+            space: OnceLock::new(),
+            packing: OnceLock::new(),
+            plane: OnceLock::new(),
+        })
+    }
+
+    #[inline]
+    pub fn longest(&self) -> usize {
+        self.wanted.len() - 1
+    }
+
+    #[inline]
+    pub fn wants(&self, n: usize) -> bool {
+        self.wanted.get(n) == Some(&true)
+    }
+
+    /// How many more points a code of length `n` needs for a wanted length, if there is one.
+    #[inline]
+    pub fn shortfall(&self, n: usize) -> Option<usize> {
+        Some(self.wanted.get(n + 1..)?.iter().position(|&wanted| wanted)? + 1)
+    }
+
+    /// The work of making the tables of the space.
+    pub fn setup_work(&self) -> u64 {
+        let (q, k) = (self.problem.field().q(), self.k);
+        let points = lincode_core::words::projective_size(self.problem.field(), k);
+        let tables = if self.lens == LensKind::Cosets { points * q * k } else { q.min(64).pow(4) };
+        (20 * points + 2 * tables) as u64
+    }
+
+    pub fn twists(&self) -> usize {
+        self.problem.equivalence().twists(self.problem.field())
+    }
+
+    #[inline]
+    pub fn space(&self) -> &Space {
+        self.space.get_or_init(|| Space::new(self.problem.field(), self.k))
+    }
+
+    #[inline]
+    pub fn packing(&self) -> &Packing {
+        self.packing.get_or_init(|| Packing::new(self.space()))
+    }
+
+    #[inline]
+    pub fn plane(&self) -> &Plane {
+        self.plane.get_or_init(|| Plane::new(self.problem.field()))
+    }
+}

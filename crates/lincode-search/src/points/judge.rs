@@ -1,0 +1,262 @@
+//! One step in one dimension.
+//!
+//! The certificate counts the pairs of a wanted code and a point that it can lose and still span, in two ways.
+//! It involves no key of the parent rule, so it checks them all.
+
+use std::sync::Arc;
+
+use lincode_core::simd::Simd;
+use lincode_core::{Result, Systematic};
+use lincode_tree::{Growth, Part};
+
+use super::goal::Goal;
+use super::lens::Candidate;
+use super::multiset::Multiset;
+use super::solver::Solver;
+use super::space::{Point, for_each_member, has_member};
+use super::subject::{Order, Subject};
+use super::symmetry::Symmetry;
+use crate::brood::Brood;
+use crate::judge::{Contender, accepts};
+use crate::ledger::{Page, Sum};
+use crate::meter::{Flow, Meter};
+use crate::route::Step;
+
+/// Among so few candidates, comparing their keys is cheaper than finding the group.
+const FEW_CANDIDATES: usize = 12;
+
+/// So many words of free points are sifted at a time, which keeps them in the cache and the search responsive.
+const BATCH: usize = 32;
+
+pub struct Judge {
+    goal: Arc<Goal>,
+    parent: Multiset,
+    solver: Solver,
+    subject: Subject,
+    symmetry: Symmetry,
+    /// The free points whose children have the distance that their length asks for.
+    distant: Vec<u32>,
+    candidates: Vec<Candidate>,
+    /// The numbers of the points of the children that are only steps, and of the wanted ones.
+    kept: [Vec<u32>; 2],
+}
+
+impl Judge {
+    #[inline(always)]
+    pub fn new<S: Simd>(s: S, goal: &Arc<Goal>) -> Self {
+        let (symmetry, distant, candidates, kept) = Default::default();
+        let (parent, solver, subject) =
+            (Multiset::new(goal.space()), Solver::new(s, goal), Subject::new(goal));
+        Judge { goal: goal.clone(), parent, solver, subject, symmetry, distant, candidates, kept }
+    }
+
+    /// Makes `code` the parent. With `is_next`, the multiset at hand begins with all its columns but the last.
+    /// False if one of its points was not free.
+    #[inline(always)]
+    pub fn load<S: Simd>(&mut self, s: S, code: &Systematic, is_next: bool) -> bool {
+        let space = self.goal.space();
+        let point = |j: usize| space.point(code.column(j).rev()).expect("no column is zero");
+        let shared = match is_next {
+            true => code.redundancy() - 1,
+            false => {
+                let most = code.redundancy().saturating_sub(1).min(self.parent.depth());
+                (0..most).take_while(|&j| self.parent.added[j] == point(j)).count()
+            }
+        };
+        debug_assert!((0..shared).all(|j| self.parent.added[j] == point(j)));
+        self.parent.truncate(shared);
+        for j in shared..code.redundancy() {
+            let point = point(j);
+            if !has_member(self.solver.free(j), point) {
+                return false;
+            }
+            // Only the last column is charged, so that no cache decides about the work.
+            self.solver.work = 0;
+            self.solver.add(s, &self.goal, &self.parent, point);
+            self.parent.push(space, point);
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub fn step<S: Simd>(&mut self, s: S, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let Step { parent: code, birth, part, ledger } = step;
+        let n = code.n() + 1;
+        if let Some(more) = self.goal.shortfall(code.n())
+            && self.load(s, code, birth.is_some())
+            && self.solver.has_room_for(s, &self.goal, &self.parent, more)
+        {
+            let page = ledger.filter(|_| more == 1).map(|ledger| ledger.page((n, self.goal.k)));
+            self.judge(s, code, part, page, meter)?;
+            brood.add_numbers(Growth::Column, true, &mut self.kept[1]);
+            brood.add_numbers(Growth::Column, false, &mut self.kept[0]);
+        }
+        meter.spend(
+            60 + code.entries().len() as u64 / 2
+                + std::mem::take(&mut self.solver.work)
+                + self.subject.take_work(),
+        )
+    }
+
+    #[inline(always)]
+    fn judge<S: Simd>(
+        &mut self,
+        s: S,
+        code: &Systematic,
+        part: Part,
+        mut page: Option<&mut Page>,
+        meter: &mut Meter,
+    ) -> Flow {
+        let (n, goal) = (code.n() + 1, &*self.goal);
+        let (is_wanted, is_fertile) = (goal.wants(n), n < goal.longest());
+        if is_wanted {
+            self.solver.reaching(s, goal, &self.parent, goal.problem.distance(n), &mut self.distant);
+        }
+        self.kept.iter_mut().for_each(Vec::clear);
+        self.list_candidates(is_fertile, meter)?;
+        let mut extensions = 0;
+        if page.is_some() && part.index == 0 {
+            for word in 0..self.distant.len() {
+                for bit in lincode_canon::short::bits(self.distant[word]) {
+                    extensions += u64::from(self.is_wanted(s, code, (32 * word + bit) as Point)?);
+                }
+            }
+        }
+        if extensions > 0 || self.may_share_orbits() {
+            self.subject.focus(&self.parent, None);
+            self.subject.find_group(&self.parent)?;
+            if let Some(page) = page.as_mut().filter(|_| extensions > 0) {
+                page.add(Sum::Parents, extensions, self.subject.order());
+            }
+            let generators = self.subject.take_generators();
+            if !generators.is_empty() {
+                let Judge { goal, parent, symmetry, candidates, .. } = self;
+                meter.spend(symmetry.keep_one_of_each_orbit(goal, parent, &generators, candidates))?;
+            }
+        }
+        for at in 0..self.candidates.len() {
+            let Candidate { point, contested, .. } = self.candidates[at];
+            if !part.holds(point.into()) {
+                continue;
+            }
+            // The last conditions cost more than the rule does, so only a certificate has them tested first.
+            let mut wanted = is_wanted && has_member(&self.distant, point);
+            wanted = wanted && (page.is_none() || self.is_wanted(s, code, point)?);
+            let (goal, parent, subject) = (&*self.goal, &self.parent, &mut self.subject);
+            let child = Child { goal, parent, subject, point, contested };
+            let accepted = accepts(child, page.as_deref_mut().filter(|_| wanted))?;
+            meter.spend(if contested { self.subject.take_work() } else { 5 })?;
+            if !accepted {
+                continue;
+            }
+            wanted = wanted && (page.is_some() || self.is_wanted(s, code, point)?);
+            if wanted || is_fertile {
+                self.kept[usize::from(wanted)].push(self.goal.space().number(point));
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists the free points that pass key 1 and are not known to lose at key 2. Loads the lens, if there are any
+    /// free points.
+    #[inline(always)]
+    fn list_candidates(&mut self, is_fertile: bool, meter: &mut Meter) -> Flow {
+        let (parent, candidates) = (&self.parent, &mut self.candidates);
+        let free = if is_fertile { self.solver.free(parent.depth()) } else { &self.distant };
+        let most = parent.greatest_multiplicity();
+        candidates.clear();
+        if free.iter().all(|&word| word == 0) {
+            return Ok(());
+        }
+        self.subject.lens.load(parent);
+        if most == 1 {
+            for (start, free) in (0..).step_by(32 * BATCH).zip(free.chunks(BATCH)) {
+                let first = candidates.len();
+                for_each_member(free, |offset| {
+                    let point = start + offset;
+                    if self.goal.multiplicity == 1 || parent.index_of(point).is_none() {
+                        candidates.push(Candidate { point, key: 0, contested: true });
+                    }
+                });
+                let kept = self.subject.lens.sift(parent, &mut candidates[first..]);
+                candidates.truncate(first + kept);
+                meter.spend(self.subject.lens.take_work())?;
+            }
+        }
+        if self.goal.multiplicity > 1 {
+            let repeats = parent.points.iter().zip(&parent.multiplicities);
+            let repeats =
+                repeats.filter(|&(&point, &count)| usize::from(count) + 1 >= most && has_member(free, point));
+            candidates.extend(repeats.map(|(&point, &count)| Candidate {
+                point,
+                key: 0,
+                contested: usize::from(count) < most,
+            }));
+            candidates.sort_unstable_by_key(|candidate| candidate.point);
+        }
+        Ok(())
+    }
+
+    /// Candidates with different keys lie in different orbits.
+    #[inline(always)]
+    fn may_share_orbits(&self) -> bool {
+        let candidates = &self.candidates[..];
+        let repeats = |at: usize| candidates[..at].iter().any(|earlier| earlier.key == candidates[at].key);
+        candidates.len() > FEW_CANDIDATES || (1..candidates.len()).any(repeats)
+    }
+
+    /// Whether the child of a free point, which has the distance, meets the conditions that are left.
+    #[inline(always)]
+    fn is_wanted<S: Simd>(&mut self, s: S, code: &Systematic, point: Point) -> Result<bool> {
+        let goal = &*self.goal;
+        if goal.has_leftovers {
+            let mut child = code.clone();
+            code.add_column_into(goal.space().coordinates(point).iter().copied(), &mut child);
+            self.solver.work += (1000 + 4 * code.n() * goal.space().size) as u64;
+            return goal.problem.admits(&child.to_code());
+        }
+        Ok(!goal.problem.spec().complete || self.solver.completes(s, goal, &self.parent, point))
+    }
+}
+
+struct Child<'a> {
+    goal: &'a Goal,
+    parent: &'a Multiset,
+    subject: &'a mut Subject,
+    point: Point,
+    contested: bool,
+}
+
+impl Contender for Child<'_> {
+    type Order = Order;
+
+    /// The other points that can lose a copy with the rest still spanning.
+    #[inline(always)]
+    fn rivals(&self) -> usize {
+        let covered = self.parent.covered() | self.goal.space().support(self.point);
+        let different = self.parent.points.len() + usize::from(self.parent.index_of(self.point).is_none());
+        different - self.goal.k + covered.count_ones() as usize - 1
+    }
+
+    /// The parent's whole term has been recorded at once.
+    fn orbit_term(&mut self) -> Flow<(u64, Order)> {
+        Ok((0, Order::Scalars(1)))
+    }
+
+    #[inline(always)]
+    fn leads(&mut self, with_group: bool) -> Flow<bool> {
+        if self.contested || with_group {
+            self.subject.focus(self.parent, Some(self.point));
+        }
+        let leads = !self.contested || self.subject.leads(self.parent)?;
+        if leads && with_group {
+            self.subject.find_group(self.parent)?;
+        }
+        Ok(leads)
+    }
+
+    #[inline(always)]
+    fn order(&mut self) -> Order {
+        self.subject.order()
+    }
+}

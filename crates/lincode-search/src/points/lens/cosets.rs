@@ -1,0 +1,235 @@
+//! Colours from the weight enumerators of the cosets of the dual code.
+//!
+//! For each vector y, let A(y) be the sum of z^wt(v) over the ways v to write y in the columns. Adding the column x
+//! makes it A(y) + z times the sum of A(y + b x) over b != 0, so one table for the parent serves every child.
+//! The value at a point of the multiset tells the weight enumerator of the code punctured there, and the values
+//! on the line through two points colour that pair.
+
+use std::sync::Arc;
+
+use lincode_core::simd::Isa;
+use lincode_core::{dispatch, steering};
+
+use super::{Candidate, Lens};
+use crate::path::{Builder, Path};
+use crate::points::goal::Goal;
+use crate::points::multiset::Multiset;
+use crate::points::packing::{Adder, Packing};
+use crate::points::space::Point;
+
+/// The sums are taken modulo 2^32. Differences of enumerators have high powers of 1 - z and 1 + (q - 1) z as
+/// factors, so these must be odd.
+const Z: u32 = 0x9e37_79b6;
+
+/// `EVEN` and `UNITS` are as in [`Packing`].
+pub struct Cosets<const EVEN: bool, const UNITS: usize> {
+    goal: Arc<Goal>,
+    isa: Isa,
+    path: Path<Vec<u32>, Point>,
+    new: Option<Point>,
+    /// The candidates, while they are sifted.
+    entrants: Vec<Entrant>,
+    work: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Entrant {
+    vector: u32,
+    colour: u32,
+    point: Point,
+    ties: u32,
+}
+
+/// The table of a parent.
+#[derive(Clone, Copy)]
+struct Table<'a, const EVEN: bool> {
+    values: &'a [u32],
+    adder: Adder<'a, EVEN>,
+}
+
+impl<'a, const EVEN: bool> Table<'a, EVEN> {
+    #[inline(always)]
+    fn new(values: &'a [u32], packing: &'a Packing) -> Self {
+        Table { values: &values[..=packing.size - 1], adder: packing.adder() }
+    }
+
+    #[inline(always)]
+    fn at(self, y: u32) -> u32 {
+        self.values[y as usize & (self.values.len() - 1)]
+    }
+
+    /// The sum of the values at `y` plus each of `multiples`.
+    #[inline(always)]
+    fn around(self, y: u32, multiples: &[u32]) -> u32 {
+        multiples.iter().fold(0, |sum: u32, &multiple| sum.wrapping_add(self.at(self.adder.add(multiple, y))))
+    }
+
+    /// The value at `y` once the point with these `multiples` is added.
+    #[inline(always)]
+    fn with(self, y: u32, multiples: &[u32]) -> u32 {
+        self.at(y).wrapping_add(self.around(y, multiples).wrapping_mul(Z))
+    }
+}
+
+/// Small differences of enumerators show in the low bits, which would seldom decide a comparison.
+#[inline(always)]
+fn colour(value: u32) -> u32 {
+    steering::cut((value >> 8).into()) as u32
+}
+
+struct Maker<'a, const EVEN: bool, const UNITS: usize>(&'a Goal);
+
+impl<const EVEN: bool, const UNITS: usize> Builder for Maker<'_, EVEN, UNITS> {
+    type Table = Vec<u32>;
+    type Entry = Point;
+
+    fn start(&mut self, table: &mut Vec<u32>) {
+        let (space, packing) = (self.0.space(), self.0.packing());
+        *table = vec![0; packing.size];
+        table[0] = 1;
+        for point in 0..space.size as Point {
+            let value = Z.wrapping_pow(space.support(point).count_ones());
+            packing.multiples::<UNITS>(point).iter().for_each(|&vector| table[vector as usize] = value);
+        }
+    }
+
+    #[inline(always)]
+    fn extend(&mut self, new: &mut Vec<u32>, old: &Vec<u32>, step: &[Point]) {
+        let (size, packing) = (self.0.space().size, self.0.packing());
+        let (old, multiples) = (Table::<EVEN>::new(old, packing), packing.multiples::<UNITS>(step[0]));
+        new.resize(packing.size, 0);
+        if UNITS == 1 {
+            return (0..).zip(new).for_each(|(y, value)| *value = old.with(y, multiples));
+        }
+        new[0] = old.with(0, multiples);
+        for vectors in (0..size as Point).map(|point| packing.multiples::<UNITS>(point)) {
+            let value = old.with(vectors[0], multiples);
+            vectors.iter().for_each(|&vector| new[vector as usize] = value);
+        }
+    }
+}
+
+impl<const EVEN: bool, const UNITS: usize> Cosets<EVEN, UNITS> {
+    pub fn new(goal: Arc<Goal>) -> Self {
+        let (path, new, entrants, work) = Default::default();
+        Cosets { goal, isa: Isa::default(), path, new, entrants, work }
+    }
+
+    /// The work of one value of a child.
+    #[inline(always)]
+    fn value_work(&self) -> usize {
+        self.goal.packing().units * if EVEN { 1 } else { 2 }
+    }
+
+    #[inline(always)]
+    fn sift_inline(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize {
+        let (space, packing) = (self.goal.space(), self.goal.packing());
+        let (table, mut values) =
+            (Table::<EVEN>::new(self.path.known(parent.depth()), packing), candidates.len());
+        // Around the new point itself lie zero, and q - 2 of its own vectors.
+        let (zero, factor) =
+            (table.at(0).wrapping_mul(Z), Z.wrapping_mul(packing.units as u32 - 1).wrapping_add(1));
+        self.entrants.clear();
+        self.entrants.extend(candidates.iter().map(|&Candidate { point, .. }| {
+            let vector = packing.multiples::<UNITS>(point)[0];
+            Entrant {
+                vector,
+                colour: colour(table.at(vector).wrapping_mul(factor).wrapping_add(zero)),
+                point,
+                ties: 0,
+            }
+        }));
+        let mut entrants = &mut self.entrants[..];
+        for (i, &rival) in parent.points.iter().enumerate().rev() {
+            let needed = if i < space.k { !parent.covered() & 1 << i } else { 0 };
+            let multiples = packing.multiples::<UNITS>(rival);
+            let (base, mut kept) = (table.at(multiples[0]), 0);
+            for at in 0..entrants.len() {
+                let entrant = entrants[at];
+                let theirs =
+                    colour(base.wrapping_add(table.around(entrant.vector, multiples).wrapping_mul(Z)));
+                let competes = needed == 0 || space.support(entrant.point) & needed != 0;
+                entrants[kept] = Entrant {
+                    ties: entrant.ties + u32::from(competes & (theirs == entrant.colour)),
+                    ..entrant
+                };
+                kept += usize::from(!competes | (theirs <= entrant.colour));
+            }
+            values += entrants.len() + 3;
+            entrants = &mut entrants[..kept];
+            if kept == 0 {
+                break;
+            }
+        }
+        for (candidate, &Entrant { colour, point, ties, .. }) in candidates.iter_mut().zip(&*entrants) {
+            *candidate = Candidate { point, key: colour, contested: ties > 0 };
+        }
+        let kept = entrants.len();
+        self.work += (values * (1 + self.value_work())) as u64;
+        kept
+    }
+}
+
+impl<const EVEN: bool, const UNITS: usize> Lens for Cosets<EVEN, UNITS> {
+    fn load(&mut self, parent: &Multiset) {
+        dispatch!(
+            self.isa,
+            _ = self.path.table(Maker::<EVEN, UNITS>(&self.goal), 0, parent.depth(), &parent.added)
+        );
+        // One table is charged, so that no cache decides about the work.
+        self.work += (self.goal.space().size * self.value_work()) as u64;
+    }
+
+    fn focus(&mut self, parent: &Multiset, new: Option<Point>, colours: &mut Vec<u32>) {
+        let packing = self.goal.packing();
+        let table = Table::<EVEN>::new(self.path.known(parent.depth()), packing);
+        let points = parent.points.iter().copied().chain(new.filter(|&new| parent.index_of(new).is_none()));
+        let vectors = points.map(|point| packing.multiples::<UNITS>(point)[0]);
+        colours.clear();
+        match new.map(|new| packing.multiples::<UNITS>(new)) {
+            Some(multiples) => colours.extend(vectors.map(|y| colour(table.with(y, multiples)))),
+            None => colours.extend(vectors.map(|y| colour(table.at(y)))),
+        }
+        self.new = new;
+        self.work += (20 + colours.len() * self.value_work()) as u64;
+    }
+
+    fn row(&mut self, parent: &Multiset, i: usize, row: &mut [u32]) {
+        let packing = self.goal.packing();
+        let table = Table::<EVEN>::new(self.path.known(parent.depth()), packing);
+        let point =
+            |j: usize| parent.points.get(j).copied().or(self.new).expect("the subject has this point");
+        let start = packing.multiples::<UNITS>(point(i))[0];
+        let hash =
+            |value: u32| if UNITS == 1 { value } else { (value ^ value >> 15).wrapping_mul(value >> 8 | 1) };
+        let along = |j: usize| {
+            packing.multiples::<UNITS>(point(j)).iter().map(move |&step| table.adder.add(start, step))
+        };
+        dispatch!(
+            self.isa,
+            match self.new.map(|new| packing.multiples::<UNITS>(new)) {
+                Some(multiples) => {
+                    for (j, pair) in row.iter_mut().enumerate() {
+                        *pair = colour(
+                            along(j).fold(0, |sum, y| hash(table.with(y, multiples)).wrapping_add(sum)),
+                        );
+                    }
+                }
+                None => {
+                    for (j, pair) in row.iter_mut().enumerate() {
+                        *pair = colour(along(j).fold(0, |sum, y| hash(table.at(y)).wrapping_add(sum)));
+                    }
+                }
+            }
+        );
+        self.work += (20 + row.len() * packing.units * (1 + self.value_work())) as u64;
+    }
+
+    fn sift(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize {
+        dispatch!(self.isa, self.sift_inline(parent, candidates))
+    }
+
+    fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work)
+    }
+}

@@ -1,0 +1,119 @@
+//! Hashed invariants of the points, and of the pairs of points, of a multiset and of its children.
+//!
+//! Over small fields points differ in the dependencies that they take part in, which `cosets` sees. Over large
+//! ones few points have any, and they differ in their cross ratios, which `pencils` and `line` see.
+
+mod cosets;
+mod line;
+mod patterns;
+mod pencils;
+mod plane;
+
+use std::sync::Arc;
+
+use lincode_canon::short::bits;
+use lincode_core::Field;
+pub use pencils::MAX_DIMENSION as MAX_PENCIL_DIMENSION;
+pub use plane::Plane;
+
+use self::cosets::Cosets;
+use self::line::Line;
+use self::pencils::Pencils;
+use super::goal::Goal;
+use super::multiset::Multiset;
+use super::space::{Point, Space};
+
+/// A point that may be added, and what the colours say of its child.
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate {
+    pub point: Point,
+    /// A hashed invariant of the child with this point marked.
+    pub key: u32,
+    /// False if the point is known to win.
+    pub contested: bool,
+}
+
+/// The *subject* is the parent with one more point, or the parent itself. Its points are the parent's, in their
+/// order, and then the new one if it is none of them.
+pub trait Lens: Send + Sync {
+    /// Must precede the other calls for a new `parent`.
+    fn load(&mut self, parent: &Multiset);
+
+    /// Chooses the subject, and writes the colour of each of its points over `colours`.
+    fn focus(&mut self, parent: &Multiset, new: Option<Point>, colours: &mut Vec<u32>);
+
+    /// The colours of the subject's pairs that start with point `i`.
+    fn row(&mut self, parent: &Multiset, i: usize, row: &mut [u32]);
+
+    /// For `candidates` that are not in the parent, which has no repeated point: moves those that no
+    /// removable point beats by colour to the front, fills them in, and returns their number.
+    fn sift(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize;
+
+    /// The work done since the last call.
+    fn take_work(&mut self) -> u64;
+}
+
+/// [`Lens::sift`] for a lens that colours all points of each child.
+#[inline(always)]
+fn sift_each(
+    space: &Space,
+    parent: &Multiset,
+    candidates: &mut [Candidate],
+    colours: &mut Vec<u32>,
+    mut colour: impl FnMut(Point, &mut Vec<u32>),
+) -> usize {
+    let (needed, mut kept) = (!parent.covered() & u32::MAX >> (32 - space.k), 0);
+    for at in 0..candidates.len() {
+        let point = candidates[at].point;
+        colour(point, colours);
+        let (&mut own, others) = colours.split_last_mut().expect("the new point has a colour");
+        let (mut key, mut best) = (own.rotate_left(7), 0);
+        if needed != 0 {
+            bits(needed & !space.support(point)).for_each(|unit| others[unit] = 0);
+        }
+        for &colour in &*others {
+            (key, best) = (key.wrapping_add(colour), best.max(colour));
+        }
+        candidates[kept] = Candidate { point, key, contested: best == own };
+        kept += usize::from(best <= own);
+    }
+    kept
+}
+
+/// Which lens serves is part of the parent rule, and depends on the problem alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LensKind {
+    Cosets,
+    Line,
+    Pencils,
+}
+
+impl LensKind {
+    pub fn suiting(field: Field, k: usize, longest: usize, room: Option<usize>) -> Self {
+        // About one in q of the sets of k points is dependent.
+        let sets = (0..k).fold(1.0, |sets, i| sets * (longest - i) as f64 / (i + 1) as f64);
+        let is_sparse = room == Some(k - 1) || sets < 8.0 * field.q() as f64;
+        match k {
+            _ if field.q() < 7 => LensKind::Cosets,
+            2 => LensKind::Line,
+            3 => LensKind::Pencils,
+            4..=pencils::MAX_DIMENSION if is_sparse => LensKind::Pencils,
+            _ => LensKind::Cosets,
+        }
+    }
+
+    pub fn build(self, goal: &Arc<Goal>) -> Box<dyn Lens> {
+        let (field, goal) = (goal.problem.field(), goal.clone());
+        match (self, field.q()) {
+            (LensKind::Cosets, 2) => Box::new(Cosets::<true, 1>::new(goal)),
+            (LensKind::Cosets, 3) => Box::new(Cosets::<false, 2>::new(goal)),
+            (LensKind::Cosets, 4) => Box::new(Cosets::<true, 3>::new(goal)),
+            (LensKind::Cosets, 5) => Box::new(Cosets::<false, 4>::new(goal)),
+            (LensKind::Cosets, _) if field.p() == 2 => Box::new(Cosets::<true, 0>::new(goal)),
+            (LensKind::Cosets, _) => Box::new(Cosets::<false, 0>::new(goal)),
+            (LensKind::Line, _) => Box::new(Line::new(goal)),
+            (LensKind::Pencils, ..64) => Box::new(Pencils::<1>::new(goal)),
+            (LensKind::Pencils, _) => Box::new(Pencils::<{ patterns::MOST_WORDS }>::new(goal)),
+        }
+    }
+}

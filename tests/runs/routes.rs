@@ -1,0 +1,109 @@
+//! Runs by the points route and on the dual side have all that lengthening has.
+
+use lincode_store::{Draft, Reach, Run, Task};
+use lincode_tree::{Part, Strategy};
+
+use super::agreement::assert_one_of_each_class;
+use super::*;
+use crate::support::VERIFY;
+
+/// A problem, options for its route, and what `plan` calls that.
+const RUNS: [(&str, &str, &str); 6] = [
+    ("-q 11 -k 3 -n 4..12 --arc 2", "--route points", "points"),
+    ("-q 4 -k 3 -n ..9 --arc 3 --complete", "--route points --side code", "points"),
+    ("-q 8 -k 4 -n 7 -d 4", "--route points --side dual", "points on the duals"),
+    ("-q 2 -k 5 -n 9..10 --dual-distance 3", "--route lengthening --side dual", "lengthening on the duals"),
+    ("-q 3 -n ..7", "--route points", "points for -k ..3, points on the duals for -k 4..7, else lengthening"),
+    ("-q 5 -k 3 -n 7..9 --arc 3", "--route lengthening", "lengthening"),
+];
+
+#[test]
+fn each_route_is_stored_certified_and_audited() {
+    for (problem, options, route) in RUNS {
+        let place = Place::new();
+        let request =
+            format!("{problem} {options} --certify --statistic aut --shards 3 --step-limit 20000 --out");
+        let plan = exits(0, &mut place.command(&format!("plan {request}"))).0;
+        assert!(plan.contains(&format!("route      {route}\n")), "{plan}");
+        exits(0, &mut place.command("work --task 1/2"));
+        exits(0, &mut place.command(&format!("classify {request}")));
+        assert_eq!(place.counts(), plain_counts(&format!("{problem} --route lengthening --side code")));
+        assert_eq!(place.json(0, "collect")["certificate_balances"], true);
+        assert_one_of_each_class(&place.path, problem);
+
+        let mut audit = Command::new(VERIFY);
+        audit.arg(&place.path).args(["--deep", "--sample", "1", "--format", "json"]);
+        audit.args(["--method", "reference"].iter().filter(|_| cfg!(feature = "nauty")));
+        let audit: Value = serde_json::from_str(&exits(0, &mut audit).0).unwrap();
+        assert!(
+            !cfg!(feature = "nauty") || audit["checked"]["parents_judged"].as_u64() > Some(0),
+            "{audit:#}"
+        );
+    }
+}
+
+/// The arcs of PG(2,11), and the complete ones.
+#[test]
+fn equivalent_statements_have_equal_counts() {
+    let by_length = |problem: &str| Vec::from_iter(plain_counts(problem).into_values());
+    let arcs = [1, 2, 15, 21, 21, 5, 2, 1, 1];
+    assert_eq!(by_length("-q 11 -k 3 -n 4..12 --arc 2"), arcs);
+    assert_eq!(by_length("-q 11 -k 3 -n 4..1000 --dual-distance 4"), arcs);
+    assert_eq!(by_length("-q 11 -k 3 -n ..12 --arc 2 --complete"), [1, 9, 3, 1, 1]);
+    assert_eq!(by_length("-q 11 -k 3 -n 8 -d 6 --complete"), [9]);
+    assert_eq!(by_length("-q 11 -k 5 -n 8 -d 4"), [21]);
+    assert_eq!(by_length("-q 11 -k 5 -n 8 --arc 4"), [21]);
+}
+
+#[test]
+fn points_serve_fields_that_lengthening_does_not() {
+    // Four points of a line have six cross ratios, except for one harmonic and one equianharmonic set.
+    assert_eq!(
+        plain_counts("-q 61 -k 2 -n 4 --projective"),
+        Counts::from([((4, 2), (61 - 2 - 3 - 2) / 6 + 2)])
+    );
+    for q in [49, 64, 67, 256] {
+        let sets = |k: usize| {
+            plain_counts(&format!("-q {q} -n 5 -k {k} --dual-distance {} --side code --certify", k + 1))
+                [&(5, k)]
+        };
+        assert_eq!(sets(3), sets(2), "the arcs of PG(2,{q}) and their duals");
+    }
+}
+
+#[test]
+fn what_a_route_cannot_do_is_refused() {
+    let refusals = [
+        ("-q 2 -n 12 --divisible 4 --side dual", "through its dual"),
+        ("-q 2 -n 60 -k 30 -d 3 --route points", "past the limit of the points route"),
+        ("-q 64 -n 5 -k 2 --route lengthening", "past the limit of 32"),
+        ("-q 3 -n ..9 -k 3 -d 2 --complete", "add --arc"),
+        ("-q 3 -n 9 --arc 0", "at least 1"),
+        ("-q 3 -n 9 --route points --method reference", "leave out --route"),
+    ];
+    for (request, cause) in refusals {
+        let log = exits(2, &mut lincode(&format!("classify {request}"))).1;
+        assert!(log.contains(cause), "{request}: {log}");
+    }
+    let place = Place::after("plan -q 7 -k 3 -n 6 -d 4 --route points");
+    let log = exits(2, &mut place.command("classify -q 7 -k 3 -n 6 -d 4 --route lengthening --out")).1;
+    assert!(log.contains("a run by another route"), "{log}");
+}
+
+/// The plan does the root's step once whole, and then again in all but the first of its parts.
+#[test]
+fn a_class_that_the_points_route_doubles_is_printed() {
+    let model =
+        Place::after("plan -q 7 -k 3 -n 4..6 --arc 3 --route points --side code --certify --shards 1");
+    let (model, place) = (Run::open(&model.path).unwrap(), Place::new());
+    let strategy: &Strategy = model.strategy();
+    let root =
+        lincode_search::Search::new(model.problem(), strategy, Default::default()).unwrap().roots().remove(0);
+    let parts = (1..64).map(|index| Part { index, count: 64, depth: None }).chain([Part::WHOLE]);
+    let tasks = parts.map(|part| Task { parent: root.clone(), part, reach: Reach::Subtree }).collect();
+    let draft = Draft { shards: vec![(tasks, 1)], ..Draft::default() };
+    Run::create(&place.path, model.problem(), strategy, model.settings(), &draft).unwrap();
+    exits(0, &mut place.command("work"));
+    let verdict = exits(1, Command::new(VERIFY).arg(&place.path)).0;
+    assert!(verdict.contains("two [4,3] codes with the weight enumerator 1 + "), "{verdict}");
+}
