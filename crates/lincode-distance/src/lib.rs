@@ -1,0 +1,39 @@
+//! The minimum distance, light words, weights and covering radius of codes too large to list word by word.
+//!
+//! `search` is Brouwer and Zimmermann's method over the information sets of `sets`. Each of its steps is
+//! a `level`, on the words of `packed`, and what it finds goes to a `haul`. It turns to `flats`, `cauchy` or
+//! `enumerator` where one of those is cheaper.
+//!
+//! Everything here obeys the current [`Watch`](lincode_core::Watch), and uses as many threads as the
+//! current rayon pool has. Costs are estimates in nanoseconds: they choose a method, never an answer.
+//!
+//! An internal crate: the `lincode` crate re-exports the part that is stable.
+
+mod cauchy;
+mod covering;
+mod crew;
+mod divisor;
+mod enumerator;
+pub mod flats;
+mod haul;
+mod level;
+mod packed;
+mod questions;
+mod search;
+mod sets;
+#[cfg(test)]
+mod tests;
+
+pub use cauchy::evaluation_points;
+pub use covering::covering_radius;
+pub use divisor::divisor;
+pub use enumerator::weight_enumerator;
+pub use questions::{
+    Spanning, Words, check_reach, distance_at_least, dual_distance, light_words, lightest_word,
+    lightest_words, minimum_distance, spanning_words,
+};
+
+/// C(n, k), roughly.
+pub fn binomial(n: usize, k: usize) -> f64 {
+    if k > n { 0.0 } else { (0..k.min(n - k)).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64) }
+}

@@ -1,0 +1,155 @@
+//! What a search for light words can answer.
+
+use lincode_core::{Code, Error, Field, MAX_WORDS, Result, Watch, properties};
+
+use crate::haul::{self, Catch, Goal};
+use crate::level::Level;
+use crate::search::Search;
+use crate::{crew, enumerator, flats};
+
+/// The most entries in the matrix of a dual that is searched.
+const MAX_DUAL: usize = 1 << 26;
+
+/// The least non-zero weight. The zero code has none. While it runs, the watch holds its bounds.
+pub fn minimum_distance(code: &Code) -> Result<Option<usize>> {
+    if enumerator::is_small(code) {
+        return properties::minimum_distance(code);
+    }
+    let watch = Watch::current();
+    watch.set_bounds(Some(1..=code.n() - code.k() + 1));
+    let mut search = Search::new(code, Goal::Lightest, usize::MAX)?;
+    search.run(false).map_err(|error| search.explain(error))?;
+    Ok(Some(*search.haul.bounds().end()))
+}
+
+/// The minimum distance of the dual. The full space has none.
+pub fn dual_distance(code: &Code) -> Result<Option<usize>> {
+    let (n, k) = (code.n(), code.k());
+    if enumerator::is_small(code) {
+        return properties::dual_distance(code);
+    }
+    if n * (n - k) <= MAX_DUAL.min(64 * n * k) {
+        return minimum_distance(&code.dual());
+    }
+    // The dual's matrix is far larger than the code's.
+    let points = properties::multiplicities(code);
+    if points.len() < n {
+        Ok(Some(if points.iter().sum::<usize>() < n { 1 } else { 2 }))
+    } else if code.field().size(k).is_some_and(|words| words <= MAX_WORDS) {
+        properties::dual_distance(code)
+    } else if n * (n - k) <= MAX_DUAL {
+        minimum_distance(&code.dual())
+    } else {
+        Err(Error::TooLarge(format!("the dual's matrix is past the limit of 2^{} entries", MAX_DUAL.ilog2())))
+    }
+}
+
+/// Whether no non-zero word is lighter than `distance`, which can be far easier than to find the least weight.
+pub fn distance_at_least(code: &Code, distance: usize) -> Result<bool> {
+    if enumerator::is_small(code) {
+        return Ok(properties::minimum_distance(code)?.is_none_or(|d| d >= distance));
+    } else if distance > code.n() - code.k() + 1 {
+        return Ok(false);
+    }
+    let mut search = Search::new(code, Goal::Any, distance.saturating_sub(1))?;
+    search.run(false).map_err(|error| search.explain(error))?;
+    Ok(*search.haul.bounds().end() >= distance)
+}
+
+/// A word of the least non-zero weight, the same in every run. The zero code has none.
+pub fn lightest_word(code: &Code) -> Result<Option<Vec<u8>>> {
+    // Once the weight is known, one thread looks for a first word of it.
+    let Some(distance) = minimum_distance(code)? else { return Ok(None) };
+    let mut search = Search::new(code, Goal::Any, distance)?;
+    search.haul.raise_floor(distance);
+    crew::alone(|| search.run(true))?;
+    Ok(sorted(search.haul.into_catch()).pop())
+}
+
+/// One word of each set of scalar multiples, with 1 as its first non-zero entry; by weight, then by entries.
+fn sorted(catch: Catch) -> Vec<Vec<u8>> {
+    let mut all = Vec::new();
+    for words in catch.words.into_values() {
+        let start = all.len();
+        all.extend(words);
+        all[start..].sort_unstable();
+    }
+    all
+}
+
+fn listed(code: &Code, goal: Goal, most: usize) -> Result<Vec<Vec<u8>>> {
+    if code.k() == 0 {
+        return Ok(Vec::new());
+    }
+    let mut search = Search::new(code, goal, most)?;
+    search.run(true)?;
+    let catch = search.haul.into_catch();
+    match catch.overflow {
+        Some(weight) if goal == Goal::All || catch.words.is_empty() => Err(Error::TooLarge(format!(
+            "the words of weight up to {weight} are past the limit of {}, not counting scalar multiples",
+            haul::room(code.n())
+        ))),
+        _ => Ok(sorted(catch)),
+    }
+}
+
+/// The non-zero words of weight up to `most` that have 1 as their first non-zero entry, the lightest first.
+pub fn light_words(code: &Code, most: usize) -> Result<Vec<Vec<u8>>> {
+    listed(code, Goal::All, most)
+}
+
+/// As [`light_words`], for the least non-zero weight.
+pub fn lightest_words(code: &Code) -> Result<Vec<Vec<u8>>> {
+    listed(code, Goal::AllLightest, usize::MAX)
+}
+
+/// Which words a search lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Words {
+    All,
+    /// Those whose support holds no smaller one. It needs a dimension of at least 2.
+    Minimal,
+}
+
+/// The words up to some weight. Isometric codes give isometric ones.
+pub struct Spanning {
+    pub words: Vec<Vec<u8>>,
+    /// Whether they span the code.
+    pub spans: bool,
+    /// Whether they end early because those of the next weight are too many, and do not span the code.
+    pub crowded: bool,
+}
+
+/// The words up to the least weight at which they span the code and are `enough`, but at most up to `most`.
+pub fn spanning_words(code: &Code, kind: Words, most: usize, enough: usize) -> Result<Spanning> {
+    let haul = match kind {
+        Words::All => {
+            let mut search = Search::new(code, Goal::Spanning(enough), most)?;
+            search.run(true)?;
+            search.haul
+        }
+        Words::Minimal => {
+            let cost = flats::cost(code.n(), code.k(), most);
+            if !crew::affords(&Watch::current(), cost) {
+                return Err(crew::out_of_reach("the search for light words", cost));
+            }
+            let haul = haul::Haul::new(code, Goal::Spanning(enough), most, 1, None);
+            flats::search(code, &haul)?;
+            haul
+        }
+    };
+    let (most, catch) = (haul.most(), haul.into_catch());
+    let spans = catch.spanned.is_some_and(|spanned| spanned <= most);
+    Ok(Spanning { spans, crowded: !spans && catch.overflow.is_some(), words: sorted(catch) })
+}
+
+/// Fails if the watch does not afford the words up to weight `most` of an ordinary `[n,k]` code.
+pub fn check_reach(field: Field, n: usize, k: usize, most: usize) -> Result<()> {
+    let levels = (1..=(most * k / n).min(k)).map(|weight| Level::cheapest(field, n, k, weight, most).cost);
+    let cost = (levels.sum::<f64>() * (n / k) as f64).min(flats::cost(n, k, most));
+    if crew::affords(&Watch::current(), cost) {
+        Ok(())
+    } else {
+        Err(crew::out_of_reach("the search for light words", cost))
+    }
+}
