@@ -35,4 +35,5 @@ pub use api::files::{Format, read_codes, write_codes};
 pub use api::isometry::{Group, Isometry};
 pub use api::problem::{Counts, Problem, ProblemBuilder};
 pub use api::run::Run;
+pub use api::watch::Watch;
 pub use num_bigint::BigUint;

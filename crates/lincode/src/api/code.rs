@@ -32,8 +32,9 @@ impl Equivalence {
 /// `==` compares generator matrices. Compare [`Code::echelon`] forms for equal codes, and
 /// [`Code::canonical`] forms for equivalent ones.
 ///
-/// Weights, canonical forms and groups fail with [`ErrorKind::TooLarge`](crate::ErrorKind::TooLarge)
-/// if the code and its dual both have more than 2^24 words.
+/// Weights, distances, canonical forms and groups can take long. They use as many threads as the current
+/// rayon pool has, and a [`Watch`](crate::Watch) stops them. They fail with
+/// [`ErrorKind::TooLarge`](crate::ErrorKind::TooLarge) if they are expected to take more than a day.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Code(pub(crate) lincode_core::Code);
 
@@ -83,19 +84,55 @@ impl Code {
         Code(self.0.dual())
     }
 
+    /// The code without the given columns, which count from 0. Some column must be left.
+    pub fn punctured(&self, columns: &[usize]) -> Result<Code> {
+        self.0.punctured(columns).map(Code).map_err(Error::core)
+    }
+
+    /// The words that are zero in the given columns, without those columns. Some column must be left.
+    pub fn shortened(&self, columns: &[usize]) -> Result<Code> {
+        self.0.shortened(columns).map(Code).map_err(Error::core)
+    }
+
+    /// The code with a last column that makes the entries of every word sum to zero.
+    pub fn extended(&self) -> Code {
+        Code(self.0.extended())
+    }
+
+    /// The code on the columns in which `word` is zero. Fails unless it is a word of the code with a zero.
+    pub fn residual(&self, word: &[u8]) -> Result<Code> {
+        self.0.residual(word).map(Code).map_err(Error::core)
+    }
+
     /// The numbers A_0, ..., A_n of words of each weight.
     pub fn weight_enumerator(&self) -> Result<Vec<BigUint>> {
-        self.0.weight_enumerator().map_err(Error::core)
+        lincode_distance::weight_enumerator(&self.0).map_err(Error::core)
     }
 
     /// The least non-zero weight. The zero code has none.
     pub fn minimum_distance(&self) -> Result<Option<usize>> {
-        properties::minimum_distance(&self.0).map_err(Error::core)
+        lincode_distance::minimum_distance(&self.0).map_err(Error::core)
     }
 
     /// The minimum distance of the dual. The full space has none.
     pub fn dual_distance(&self) -> Result<Option<usize>> {
-        properties::dual_distance(&self.0).map_err(Error::core)
+        lincode_distance::dual_distance(&self.0).map_err(Error::core)
+    }
+
+    /// A word of the least non-zero weight, the same in every run. The zero code has none.
+    pub fn lightest_word(&self) -> Result<Option<Vec<u8>>> {
+        lincode_distance::lightest_word(&self.0).map_err(Error::core)
+    }
+
+    /// The non-zero words of weight up to `max_weight`, the lightest first. Of each word's scalar multiples
+    /// it lists the one whose first non-zero entry is 1. Fails past 2^21 words, or 2^28 entries.
+    pub fn light_words(&self, max_weight: usize) -> Result<Vec<Vec<u8>>> {
+        lincode_distance::light_words(&self.0, max_weight).map_err(Error::core)
+    }
+
+    /// The greatest distance of any vector from the code. Fails past 2^30 cosets, each of which takes a byte.
+    pub fn covering_radius(&self) -> Result<usize> {
+        lincode_distance::covering_radius(&self.0).map_err(Error::core)
     }
 
     /// The dimension of the code's intersection with its Euclidean dual.

@@ -24,6 +24,8 @@ pub enum ErrorKind {
     Damaged,
     /// The operating system refused to read a run.
     Io,
+    /// The caller stopped the computation.
+    Interrupted,
 }
 
 impl Error {
@@ -38,11 +40,12 @@ impl Error {
 
     // These are not `From`, which would make the internal types part of the interface.
     pub(crate) fn core(error: lincode_core::Error) -> Self {
-        let too_large = matches!(error, lincode_core::Error::TooLarge(_));
-        Error {
-            kind: if too_large { ErrorKind::TooLarge } else { ErrorKind::Invalid },
-            message: error.to_string(),
-        }
+        let kind = match error {
+            lincode_core::Error::TooLarge(_) => ErrorKind::TooLarge,
+            lincode_core::Error::Interrupted(_) => ErrorKind::Interrupted,
+            _ => ErrorKind::Invalid,
+        };
+        Error { kind, message: error.to_string() }
     }
 
     pub(crate) fn store(error: lincode_store::Error) -> Self {

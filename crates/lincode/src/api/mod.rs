@@ -6,3 +6,4 @@ pub mod files;
 pub mod isometry;
 pub mod problem;
 pub mod run;
+pub mod watch;
