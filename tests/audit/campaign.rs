@@ -8,10 +8,11 @@ use std::thread::sleep;
 use std::time::Instant;
 
 use fastrand::Rng;
+use lincode_store::{Check, Header};
 use serde_json::Value;
 
 use super::fixture::{BINARY, Fixture, STAGED, snapshot};
-use super::forge::{DISGUISES, Disguise, SLIPS, Slip, forge};
+use super::forge::{DISGUISES, Disguise, SLIPS, Slip, forge, forge_header, forge_rest};
 use crate::support::{LINCODE, exits};
 
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,46 @@ enum Fault {
     FullDisk,
     TwoWorkers,
     Wrong(Slip, Disguise),
+    /// These strike a run whose workers cut wherever they can.
+    KilledCut,
+    OverlappingCuts,
+    LostPiece,
+    DamagedPiece,
+    ForgedPiece(Slip),
+    ForgedCut(Miscut),
+}
+
+/// How a cut is wrong under valid checksums. Honest workers then do what it leaves.
+#[derive(Clone, Copy, Debug)]
+enum Miscut {
+    LostTask,
+    DoubledTask,
+    LostRemainder,
+    ClaimsToBeWhole,
+    OtherPlace,
+}
+
+fn faults_of_cuts() -> Vec<Fault> {
+    use {Fault::*, Miscut::*};
+    let miscuts = [LostTask, DoubledTask, LostRemainder, ClaimsToBeWhole, OtherPlace].map(ForgedCut);
+    [&[KilledCut, OverlappingCuts, LostPiece, DamagedPiece][..], &SLIPS.map(ForgedPiece), &miscuts].concat()
+}
+
+fn miscut(fixture: &Fixture, outputs: &[Header], miscut: Miscut, rng: &mut Rng) {
+    let run = fixture.run();
+    let cut =
+        rng.choice(Vec::from_iter(outputs.iter().filter(|header| header.findings.cut.is_some()))).unwrap();
+    let victim = rng.usize(..cut.rest().len());
+    match miscut {
+        Miscut::LostTask => forge_rest(&run, cut.piece(), |rest| drop(rest[victim].pop())),
+        Miscut::DoubledTask => forge_rest(&run, cut.piece(), |rest| rest[victim].extend_from_within(..1)),
+        Miscut::LostRemainder => forge_rest(&run, cut.piece(), |rest| drop(rest.remove(victim))),
+        Miscut::ClaimsToBeWhole => forge_rest(&run, cut.piece(), Vec::clear),
+        Miscut::OtherPlace => forge_header(&run, cut.piece(), |header| {
+            *header.findings.cut.as_mut().unwrap().path.last_mut().unwrap() += 1
+        }),
+    }
+    exits(0, &mut fixture.lincode("work"));
 }
 
 fn faults() -> Vec<Fault> {
@@ -85,6 +126,10 @@ fn inject(fixture: &Fixture, fault: Fault, rng: &mut Rng) {
     let (run, place) = (fixture.run(), rng.usize(..bytes.len()));
     let classify = |fixture: &Fixture| fixture.lincode(&format!("classify {} --out", fixture.options));
     let empty = || fs::remove_dir_all(&fixture.path).and_then(|()| fs::create_dir(&fixture.path)).unwrap();
+    let outputs = run.completed(Check::Headers).unwrap().done;
+    let has_a_coset = |header: &&Header| header.findings.counts.keys().any(|&(_, k)| k > 1);
+    let fertile = rng.choice(Vec::from_iter(outputs.iter().filter(has_a_coset))).unwrap().piece();
+    let piece = run.output_path(rng.choice(&outputs).unwrap().piece());
     match fault {
         Fault::FlippedBit => {
             bytes[place] ^= 1 << rng.u8(..8);
@@ -96,7 +141,7 @@ fn inject(fixture: &Fixture, fault: Fault, rng: &mut Rng) {
             let (other, its_bytes) = files.iter().find(|(_, other)| *other != bytes).unwrap();
             fs::write(path, its_bytes).and_then(|()| fs::write(other, bytes)).unwrap();
         }
-        Fault::KilledRun => {
+        Fault::KilledRun | Fault::KilledCut => {
             empty();
             kill(fixture, classify, rng);
         }
@@ -108,17 +153,25 @@ fn inject(fixture: &Fixture, fault: Fault, rng: &mut Rng) {
             empty();
             fill_disk(fixture, files.len(), rng);
         }
-        Fault::TwoWorkers => {
-            run.shards().for_each(|id| fs::remove_file(run.output_path(id)).unwrap());
-            let workers = [(); 2].map(|()| quiet(&mut fixture.lincode("work")).spawn().unwrap());
+        Fault::TwoWorkers | Fault::OverlappingCuts => {
+            outputs.iter().for_each(|header| fs::remove_file(run.output_path(header.piece())).unwrap());
+            let mut workers = [(); 2].map(|()| fixture.lincode("work"));
+            if matches!(fault, Fault::OverlappingCuts) {
+                workers[0].env("LINCODE_SLICE", format!("{}e-5", rng.u32(1..100)));
+            }
+            let workers = workers.map(|mut worker| quiet(&mut worker).spawn().unwrap());
             workers.into_iter().for_each(|mut worker| assert!(worker.wait().unwrap().success()));
         }
-        Fault::Wrong(slip, disguise) => {
-            let has_a_coset =
-                |&id: &_| run.read_header(id).unwrap().findings.counts.keys().any(|&(_, k)| k > 1);
-            let shards: Vec<_> = run.shards().filter(has_a_coset).collect();
-            forge(&run, rng.choice(shards).unwrap(), slip, disguise, rng);
+        Fault::Wrong(slip, disguise) => forge(&run, fertile, slip, disguise, rng),
+        Fault::LostPiece => fs::remove_file(piece).unwrap(),
+        Fault::DamagedPiece => {
+            let mut bytes = fs::read(&piece).unwrap();
+            let place = rng.usize(..bytes.len());
+            bytes[place] ^= 1 << rng.u8(..8);
+            fs::write(piece, bytes).unwrap();
         }
+        Fault::ForgedPiece(slip) => forge(&run, fertile, slip, Disguise::BothSides, rng),
+        Fault::ForgedCut(kind) => miscut(fixture, &outputs, kind, rng),
     }
     if !lincode_store::Run::exists(&fixture.path) {
         exits(0, &mut fixture.lincode(&format!("plan {} --out", fixture.options)));
@@ -144,11 +197,24 @@ fn catcher(fixture: &Fixture) -> usize {
     catcher
 }
 
-fn campaign(size: u64) {
-    let problems = [BINARY, STAGED, "-q 4 -d 3 -n ..6 --shards 4"];
-    let runs = problems.map(|problem| Fixture::new(&format!("{problem} --certify")));
+fn runs() -> [Fixture; 3] {
+    [BINARY, STAGED, "-q 4 -d 3 -n ..6 --shards 4"]
+        .map(|problem| Fixture::new(&format!("{problem} --certify")))
+}
+
+fn runs_with_cuts() -> [Fixture; 3] {
+    [
+        "-q 2 -d 3 -n ..10 --shards 1 --certify",
+        "-q 3 -d 3 -n ..7 --shards 2 --certify",
+        "-q 4 -d 3 -n ..7 --shards 1",
+    ]
+    .map(Fixture::cut)
+}
+
+fn campaign(runs: [Fixture; 3], faults: Vec<Fault>, size: u64) {
+    use Fault::*;
     let mut rows = BTreeMap::<String, ([u32; 5], u32)>::new();
-    for (seed, fault) in (0..size).zip(faults().into_iter().cycle()) {
+    for (seed, fault) in (0..size).zip(faults.into_iter().cycle()) {
         // A failing test shows this, so that its last line names the case.
         eprintln!("seed {seed}: {fault:?}");
         let mut rng = Rng::with_seed(seed);
@@ -157,11 +223,17 @@ fn campaign(size: u64) {
         let (caught, misled) = rows.entry(format!("{fault:?}")).or_default();
         let collected = fixture.lincode("collect --format tsv").output().unwrap().stdout;
         if !collected.is_empty() && collected != fixture.table.as_bytes() {
-            assert!(matches!(fault, Fault::Wrong(_, Disguise::Counts | Disguise::BothSides)));
+            assert!(matches!(
+                fault,
+                Wrong(_, Disguise::Counts | Disguise::BothSides) | ForgedPiece(_) | ForgedCut(_)
+            ));
             *misled += 1;
         }
         let catcher = catcher(&fixture);
-        assert!(catcher < 4 || matches!(fault, Fault::KilledRun | Fault::KilledRepair | Fault::TwoWorkers));
+        assert!(
+            catcher < 4
+                || matches!(fault, KilledRun | KilledRepair | TwoWorkers | KilledCut | OverlappingCuts)
+        );
         caught[catcher] += 1;
         fixture.repair("--deep");
     }
@@ -177,11 +249,22 @@ fn campaign(size: u64) {
 
 #[test]
 fn each_kind_of_fault_is_caught_and_repaired() {
-    campaign(faults().len() as u64);
+    campaign(runs(), faults(), faults().len() as u64);
+}
+
+#[test]
+fn each_fault_of_a_cut_is_caught_and_repaired() {
+    campaign(runs_with_cuts(), faults_of_cuts(), faults_of_cuts().len() as u64);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn a_thousand_faults_are_caught_and_repaired() {
-    campaign(1000);
+    campaign(runs(), faults(), 1000);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn hundreds_of_faults_of_cuts_are_caught_and_repaired() {
+    campaign(runs_with_cuts(), faults_of_cuts(), 360);
 }

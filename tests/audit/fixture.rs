@@ -5,7 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use lincode_store::{Check, Findings, Run, ShardId};
+use lincode_store::{Check, Digest, Run, ShardId};
+use lincode_tree::Certificate;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -30,10 +31,10 @@ pub fn snapshot(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     files
 }
 
-/// The counts, payload digest and certificate of each output of a complete run.
-pub fn findings(directory: &Path) -> Vec<Findings> {
-    let survey = Run::open(directory).unwrap().completed(Check::EveryByte).unwrap();
-    survey.done.into_iter().map(|header| header.findings).collect()
+/// The digest and the certificate of a complete run, which do not depend on its cuts.
+pub fn findings(directory: &Path) -> (Option<Digest>, Certificate) {
+    let summary = lincode_batch::collect(&Run::open(directory).unwrap(), Check::EveryByte).unwrap();
+    (summary.digest, summary.certificate)
 }
 
 /// A run, and what it held when it was sound.
@@ -42,15 +43,37 @@ pub struct Fixture {
     pub path: PathBuf,
     pub options: String,
     pub table: String,
-    clean: Vec<Findings>,
+    clean: (Option<Digest>, Certificate),
+    /// Whether its workers cut wherever they can.
+    is_cut: bool,
+}
+
+fn slice(is_cut: bool) -> Option<(&'static str, &'static str)> {
+    Some(("LINCODE_SLICE", if is_cut { "0" } else { "60" }))
 }
 
 impl Fixture {
     pub fn new(options: &str) -> Self {
+        Fixture::made(options, false)
+    }
+
+    pub fn cut(options: &str) -> Self {
+        Fixture::made(options, true)
+    }
+
+    fn made(options: &str, is_cut: bool) -> Self {
         let temporary = TempDir::new().unwrap();
         let path = temporary.path().join("run");
-        let table = exits(0, lincode(&format!("classify {options} --format tsv --out")).arg(&path)).0;
-        Fixture { clean: findings(&path), _temporary: temporary, path, options: options.into(), table }
+        let mut classify = lincode(&format!("classify {options} --format tsv --out"));
+        let table = exits(0, classify.arg(&path).envs(slice(is_cut))).0;
+        Fixture {
+            clean: findings(&path),
+            _temporary: temporary,
+            path,
+            options: options.into(),
+            table,
+            is_cut,
+        }
     }
 
     pub fn copy(&self) -> Self {
@@ -58,7 +81,7 @@ impl Fixture {
         let path = temporary.path().join("run");
         exits(0, Command::new("cp").arg("-r").args([&self.path, &path]));
         let (options, table, clean) = (self.options.clone(), self.table.clone(), self.clean.clone());
-        Fixture { _temporary: temporary, path, options, table, clean }
+        Fixture { _temporary: temporary, path, options, table, clean, is_cut: self.is_cut }
     }
 
     pub fn run(&self) -> Run {
@@ -77,13 +100,13 @@ impl Fixture {
     /// `lincode` with these words and then the directory.
     pub fn lincode(&self, words: &str) -> Command {
         let mut command = lincode(words);
-        command.arg(&self.path);
+        command.arg(&self.path).envs(slice(self.is_cut));
         command
     }
 
     pub fn verifier(&self, options: &str) -> Command {
         let mut command = Command::new(VERIFY);
-        command.arg(&self.path).args(options.split_whitespace());
+        command.arg(&self.path).args(options.split_whitespace()).envs(slice(self.is_cut));
         command
     }
 

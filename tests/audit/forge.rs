@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use lincode_canon::Labeller;
 use lincode_core::{Code, Equivalence, Systematic, weights};
-use lincode_store::{Destination, Header, Run, ShardId};
+use lincode_store::{Destination, Header, Piece, Run, Task};
 use lincode_tree::{Family, Growth, Vectors, View};
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
@@ -38,7 +38,7 @@ struct Stored {
     cosets: Vec<Vec<u8>>,
 }
 
-fn read(run: &Run, id: ShardId) -> Vec<Stored> {
+fn read(run: &Run, id: Piece) -> Vec<Stored> {
     let mut families = Vec::new();
     let _ = run.read_output(id, &mut |family| {
         let coset = |child: Systematic| child.row(family.parent.k())[..family.parent.redundancy()].to_vec();
@@ -56,7 +56,7 @@ fn read(run: &Run, id: ShardId) -> Vec<Stored> {
 }
 
 /// Writes an output, whose header `lie` gets with the old certificate and the new counts and digest.
-fn write(run: &Run, id: ShardId, families: &[Stored], lie: impl FnOnce(&mut Header)) {
+fn write(run: &Run, id: Piece, families: &[Stored], rest: Vec<Vec<Task>>, lie: impl FnOnce(&mut Header)) {
     let old = run.read_header(id).unwrap();
     let mut writer = run.output_writer(id, Destination::InPlace).unwrap();
     for Stored { parent, r, is_packed, cosets } in families.iter().filter(|family| !family.cosets.is_empty())
@@ -78,18 +78,37 @@ fn write(run: &Run, id: ShardId, families: &[Stored], lie: impl FnOnce(&mut Head
             })
             .unwrap();
     }
+    if let Some(cut) = old.findings.cut.clone().filter(|_| !rest.is_empty()) {
+        let costs = old.places.iter().map(|&(_, cost)| cost);
+        writer.cut(cut.path, cut.marks, &Vec::from_iter(rest.into_iter().zip(costs))).unwrap();
+    }
     let complete = |header: &mut Header| {
-        let new = std::mem::replace(header, old).findings;
-        (header.findings.payload, header.findings.counts) = (new.payload, new.counts);
+        let Header { findings: new, places, .. } = std::mem::replace(header, old);
+        let findings = &mut header.findings;
+        (findings.payload, findings.counts, findings.sum) = (new.payload, new.counts, new.sum);
+        (findings.cut, header.places) = (new.cut, places);
         lie(header);
     };
     writer.finish(complete).unwrap();
 }
 
+/// The tasks of each piece that the output leaves.
+fn rest(run: &Run, id: Piece) -> Vec<Vec<Task>> {
+    run.read_header(id).unwrap().rest().into_iter().map(|piece| run.read_shard(piece).unwrap()).collect()
+}
+
+/// Changes what a cut leaves. With nothing left, the output claims to be whole.
+pub fn forge_rest(run: &Run, id: Piece, lie: impl FnOnce(&mut Vec<Vec<Task>>)) {
+    let mut rest = rest(run, id);
+    lie(&mut rest);
+    write(run, id, &read(run, id), rest, |_| {});
+}
+
 /// Changes the header alone.
-pub fn forge_header(run: &Run, id: ShardId, lie: impl FnOnce(&mut Header)) {
+pub fn forge_header(run: &Run, id: impl Into<Piece>, lie: impl FnOnce(&mut Header)) {
+    let id = id.into();
     let old = run.read_header(id).unwrap();
-    write(run, id, &read(run, id), |header| {
+    write(run, id, &read(run, id), rest(run, id), |header| {
         *header = old;
         lie(header);
     });
@@ -112,7 +131,8 @@ fn term(code: &Code, equivalence: Equivalence) -> BigRational {
 }
 
 /// Makes one slip at a random code of a shard that holds some.
-pub fn forge(run: &Run, id: ShardId, slip: Slip, disguise: Disguise, rng: &mut Rng) {
+pub fn forge(run: &Run, id: impl Into<Piece>, slip: Slip, disguise: Disguise, rng: &mut Rng) {
+    let id = id.into();
     let (old, mut families) = (run.read_header(id).unwrap(), read(run, id));
     let can_slip = |family: &&mut Stored| slip != Slip::Altered || family.parent.redundancy() > 0;
     let family =
@@ -133,7 +153,7 @@ pub fn forge(run: &Run, id: ShardId, slip: Slip, disguise: Disguise, rng: &mut R
             term(&cosets[i]) - before
         }
     };
-    write(run, id, &families, |header| {
+    write(run, id, &families, rest(run, id), |header| {
         if disguise == Disguise::Checksums {
             *header = old;
         }

@@ -4,10 +4,11 @@ use std::fs;
 
 use fastrand::Rng;
 use lincode_batch::{Monitor, advance, work};
+use lincode_store::Check;
 use serde_json::Value;
 
 use super::fixture::{BINARY, Fixture, STAGED};
-use super::forge::{Disguise, Slip, forge, forge_header};
+use super::forge::{Disguise, Slip, forge, forge_header, forge_rest};
 use crate::support::{cells, exits};
 
 /// A copy of `clean` with one slip in its fullest shard, and that shard's output.
@@ -80,6 +81,31 @@ fn only_a_rerun_sees_through_a_header_that_is_forged_throughout() {
         slipped(&Fixture::new(&format!("{BINARY} --certify")), Slip::Lost, Disguise::BothSides, 2);
     fixture.verify(0, "");
     fixture.blames("--sample 1", &path);
+    fixture.repair("--deep");
+}
+
+#[test]
+fn a_cut_is_retraced_where_its_piece_is_too_costly_to_rerun() {
+    let fixture = Fixture::cut("-q 2 -d 3 -n ..11 --shards 1");
+    let run = fixture.run();
+    let outputs = || run.completed(Check::Headers).unwrap().done;
+    // With these figures the deep check reruns none of the pieces that cuts have left.
+    for header in outputs().iter().rev() {
+        forge_header(&run, header.piece(), |header| {
+            header.provenance.cpu = std::time::Duration::from_secs(1000);
+            header.places.iter_mut().for_each(|(_, cost)| *cost = 1 << 40);
+        });
+    }
+    let cuts = Vec::from_iter(outputs().into_iter().filter(|header| header.findings.cut.is_some()));
+    let checked = fixture.verify(0, "--deep")["checked"].take();
+    assert!(
+        checked["cuts_retraced"] == cuts.len() && checked["shards_rerun"].as_u64() <= Some(1),
+        "{checked}"
+    );
+    let cut = cuts.iter().find(|header| header.remnant.is_some()).unwrap().piece();
+    forge_rest(&run, cut, |rest| drop(rest[0].pop()));
+    exits(0, &mut fixture.lincode("work"));
+    assert!(cause(&fixture.blames("--deep", &run.output_path(cut))).contains("leaves other work"));
     fixture.repair("--deep");
 }
 

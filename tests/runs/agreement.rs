@@ -38,7 +38,7 @@ fn shards_do_not_change_counts_or_the_certificate() {
 }
 
 #[test]
-fn the_digest_depends_on_the_plan_alone() {
+fn the_digest_depends_on_the_codes_alone() {
     let request = format!("{SMALL} --shards 20");
     let expected = Place::after(&format!("classify {request} --threads 1"));
     assert_eq!(expected.outputs().len(), 20);
@@ -49,6 +49,14 @@ fn the_digest_depends_on_the_plan_alone() {
             "{options}"
         );
     }
+    for options in ["--shards 1", "--shards 7 --step-limit 1", "-k ..12"] {
+        assert_eq!(
+            Place::after(&format!("classify {SMALL} {options}")).digest(),
+            expected.digest(),
+            "{options}"
+        );
+    }
+    assert_ne!(Place::after("classify -q 2 -d 3 -n ..11").digest(), expected.digest());
     let place = Place::after(&format!("plan {request}"));
     for task in [2, 0, 1] {
         assert_eq!(exits(3, &mut place.command("collect")).0, "");

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod cpu_time;
+mod cuts;
 mod fixture;
 mod hostile;
 mod interruption;

@@ -1,11 +1,13 @@
 //! What a watcher and the working threads tell each other.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lincode_store::Error;
 use lincode_tree::Family;
+
+use crate::Outlook;
 
 /// Shows the progress of some work, and stops it.
 #[derive(Debug, Default)]
@@ -13,12 +15,11 @@ pub struct Monitor {
     stop: Arc<AtomicBool>,
     codes: AtomicU64,
     nodes: AtomicU64,
-    cost_done: AtomicU64,
-    cost: AtomicU64,
+    outlook: Mutex<Outlook>,
 }
 
 impl Monitor {
-    /// Setting this flag ends the work within moments. Finished shards stay.
+    /// Setting this flag ends the work within moments. What a run has found so far stays.
     pub fn stop_flag(&self) -> Arc<AtomicBool> {
         self.stop.clone()
     }
@@ -38,24 +39,23 @@ impl Monitor {
         self.nodes.load(Relaxed)
     }
 
-    /// The finished share of the estimated cost of the shards in hand, if there are any.
+    /// The finished share of the pieces in hand, if there are any.
     pub fn fraction(&self) -> Option<f64> {
-        let cost = self.cost.load(Relaxed);
-        (cost > 0).then(|| self.cost_done.load(Relaxed) as f64 / cost as f64)
+        self.outlook().fraction()
     }
 
-    pub(crate) fn expect(&self, costs: impl Iterator<Item = u64>) {
-        self.cost_done.store(0, Relaxed);
-        self.cost.store(costs.fold(0, u64::saturating_add), Relaxed);
+    /// For the pieces in hand.
+    pub fn outlook(&self) -> Outlook {
+        *self.outlook_mut()
     }
 
-    pub(crate) fn finish(&self, cost: u64) {
-        self.cost_done.fetch_add(cost, Relaxed);
+    pub(crate) fn outlook_mut(&self) -> MutexGuard<'_, Outlook> {
+        self.outlook.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 pub(crate) fn interrupted() -> Error {
-    Error::Incomplete("interrupted; finished shards are kept, and the same command resumes".into())
+    Error::Incomplete("interrupted; the work so far is kept, and the same command resumes".into())
 }
 
 /// One thread's line to the monitor. It reports in batches, as the counters are shared.

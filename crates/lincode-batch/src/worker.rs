@@ -1,4 +1,4 @@
-//! Lengthening one shard.
+//! Lengthening one piece of a shard.
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
@@ -6,16 +6,15 @@ use std::time::{Duration, Instant, SystemTime};
 
 use lincode_core::{Code, Problem, Systematic};
 use lincode_search::{Options, Search, Visitor};
-use lincode_store::{
-    Destination, Error, Header, Method, OutputWriter, PackedNode, Provenance, Reach, Result, Run, ShardId,
-    Task,
-};
-use lincode_tree::{Family, Growth, Node, RULE_VERSION, Vectors, View};
+use lincode_store::{Cut, Destination, Error, Header, Method, Piece, Provenance, Reach, Result, Run, Task};
+use lincode_tree::{Family, Growth, RULE_VERSION, Vectors, View};
 use rustix::time::{ClockId, clock_gettime};
 
 use crate::Monitor;
 use crate::monitor::{Reporter, interrupted};
 use crate::observer::Observer;
+use crate::recorder::Recorder;
+use crate::trail::{Trail, Until};
 
 /// The name that outputs give for this machine. `LINCODE_HOST` overrides it.
 pub fn host() -> String {
@@ -71,16 +70,33 @@ impl<'a> Worker<'a> {
         Ok(Worker { run, monitor, search, spare: Arc::default(), setup })
     }
 
-    /// Reads the shard file and does its tasks. If the monitor stops it, it gives [`Error::Incomplete`].
-    pub fn lengthen(&self, id: ShardId, destination: Destination) -> Result<Header> {
-        self.lengthen_with(id, &self.run.read_shard(id)?, destination, &mut |_, _| {})
+    /// Does a piece, up to `cut` if there is one. If the monitor stops it, it gives [`Error::Incomplete`].
+    pub fn lengthen(
+        &self,
+        piece: impl Into<Piece>,
+        cut: Option<&Cut>,
+        destination: Destination,
+    ) -> Result<Header> {
+        let (piece, until) = (piece.into(), cut.map_or(Until::End, Until::Cut));
+        self.lengthen_until(piece, &self.run.read_shard(piece)?, until, destination, &mut |_, _| {})
     }
 
-    /// Does `tasks` in the name of a shard, and shows each family, wanted or not, with its task to `inspect`.
+    /// Does `tasks` in the name of a piece, and shows each family, wanted or not, with its task to `inspect`.
     pub fn lengthen_with(
         &self,
-        id: ShardId,
+        piece: impl Into<Piece>,
         tasks: &[Task],
+        destination: Destination,
+        inspect: &mut dyn FnMut(&Task, &Family),
+    ) -> Result<Header> {
+        self.lengthen_until(piece.into(), tasks, Until::End, destination, inspect)
+    }
+
+    pub(crate) fn lengthen_until(
+        &self,
+        piece: Piece,
+        tasks: &[Task],
+        until: Until,
         destination: Destination,
         inspect: &mut dyn FnMut(&Task, &Family),
     ) -> Result<Header> {
@@ -88,10 +104,11 @@ impl<'a> Worker<'a> {
         let clock = if self.search.is_some() { ClockId::ThreadCPUTime } else { ClockId::ProcessCPUTime };
         let (start, cpu_start) = (Instant::now(), cpu_time(clock));
         let mut recorder = Recorder {
-            writer: self.run.output_writer(id, destination)?,
+            writer: self.run.output_writer(piece, destination)?,
             observer: Observer::new(self.run.problem(), &self.run.settings().statistics),
             reporter: Reporter::new(self.monitor),
             inspect,
+            trail: Trail::new(until),
             task: None,
             reach: Reach::Subtree,
             frontier: Vec::new(),
@@ -100,14 +117,23 @@ impl<'a> Worker<'a> {
         let mut search =
             self.spare.lock().ok().and_then(|mut spare| spare.pop()).or_else(|| self.search.clone());
         for task in tasks {
-            (recorder.task, recorder.reach) = (Some(task), task.reach);
+            if !recorder.begins(task) {
+                continue;
+            }
             let flow = match &mut search {
                 Some(search) => search.grow(&task.parent, task.part, &mut recorder)?,
                 None => by_reference(self.run.problem(), &mut recorder)?,
             };
-            if flow.is_break() || recorder.reporter.report() {
+            if flow.is_break() || recorder.interrupted() {
                 return Err(recorder.error.unwrap_or_else(interrupted));
             }
+            recorder.ascend();
+        }
+        if recorder.trail.is_fruitless() && self.monitor.is_stopped() {
+            return Err(interrupted());
+        }
+        if let Some((path, marks, rest)) = recorder.trail.finish(cpu_time(clock).saturating_sub(cpu_start)) {
+            recorder.writer.cut(path, marks, &rest)?;
         }
         let certificate = search.as_mut().map(Search::take_certificate).unwrap_or_default();
         if let Ok(mut spare) = self.spare.lock() {
@@ -126,45 +152,6 @@ impl<'a> Worker<'a> {
                 finished: SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs()),
             };
         })
-    }
-}
-
-struct Recorder<'a> {
-    writer: OutputWriter,
-    observer: Observer,
-    reporter: Reporter<'a>,
-    inspect: &'a mut dyn FnMut(&Task, &Family),
-    task: Option<&'a Task>,
-    /// What is left of the present task's reach.
-    reach: Reach,
-    frontier: Vec<PackedNode>,
-    error: Option<Error>,
-}
-
-impl Visitor for Recorder<'_> {
-    fn family(&mut self, family: &Family) -> ControlFlow<()> {
-        self.task.inspect(|task| (self.inspect)(task, family));
-        if let Err(error) = self.writer.push(family).and_then(|()| Ok(self.observer.observe(family)?)) {
-            self.error = Some(error);
-            return ControlFlow::Break(());
-        }
-        if self.reporter.count(family) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    }
-
-    fn descend(&mut self, node: &Node) -> bool {
-        match &mut self.reach {
-            Reach::Subtree | Reach::Deferring(0) => true,
-            Reach::Children => false,
-            Reach::Deferring(room) => {
-                *room -= 1;
-                self.frontier.push(PackedNode::new(node));
-                false
-            }
-        }
-    }
-
-    fn interrupted(&mut self) -> bool {
-        self.reporter.report()
     }
 }
 

@@ -22,6 +22,13 @@ pub fn write_durably(path: &Path, bytes: &[u8]) -> Result<()> {
     file.commit()
 }
 
+/// Replaces the file at `path` in one step, without waiting for the disk: for files that can be rebuilt.
+pub(crate) fn write_lazily(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut file = Pending::create(path)?;
+    file.write(bytes)?;
+    arrived(file.file.persist(path).map_err(io::Error::from), path).map_err(Error::writing(path))
+}
+
 /// A file that is written beside its target. Dropping it leaves nothing behind.
 pub(crate) struct Pending {
     file: NamedTempFile,
@@ -53,12 +60,6 @@ impl Pending {
             Err(lost) if lost.error.kind() == io::ErrorKind::AlreadyExists => File::open(target),
             other => Ok(other?),
         })
-    }
-
-    /// Gives the file its name without waiting for the disk: for files that can be rebuilt.
-    pub fn commit_lazily(self) -> Result<()> {
-        let renamed = self.file.persist(&self.target).map_err(io::Error::from);
-        arrived(renamed, &self.target).map_err(Error::writing(&self.target))
     }
 
     fn commit_by(self, rename: impl FnOnce(NamedTempFile, &Path) -> io::Result<File>) -> Result<()> {

@@ -17,6 +17,8 @@ pub enum Defect {
     /// A sound file of this run, under the wrong name.
     #[error("belongs to {0}")]
     Swapped(ShardId),
+    #[error("belongs to another piece of its shard")]
+    OtherPiece,
     /// Built on results that have since been replaced.
     #[error("is stale: it was built on results that have since changed")]
     Stale,

@@ -13,8 +13,14 @@ use crate::{Error, Result, sealed};
 pub(crate) const LEGS: &str = "legs";
 /// In a shard: for each task, the depth at which its parent's children are dealt into parts.
 pub(crate) const DEPTHS: &str = "depths";
+/// In a plan: where each shard's frame begins in the body.
+pub(crate) const FRAMES: &str = "note-frames";
+/// In an output: the sum over its codes.
+pub(crate) const SUM: &str = "sum";
+/// In an output that leaves work: the cut, and the place and cost of each piece that is left.
+pub(crate) const CUT: &str = "cut";
 
-const KNOWN: [&str; 2] = [LEGS, DEPTHS];
+const KNOWN: [&str; 4] = [LEGS, DEPTHS, SUM, CUT];
 /// A reader may pass over a field whose name starts so. Any other that it does not know bears on the result.
 const HARMLESS: &str = "note-";
 

@@ -1,4 +1,4 @@
-//! Outputs: what a worker found in one shard.
+//! Outputs: what a worker found in one piece of a shard.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -6,19 +6,22 @@ use std::path::Path;
 use std::time::Duration;
 
 use lincode_core::statistic::{Property, Statistics};
-use lincode_tree::{Certificate, Family};
+use lincode_tree::{Certificate, Family, Position};
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Packer, Unpacker};
 use crate::codec::{self, Block, Encoder, MAX_STREAM};
 use crate::digest::Hasher;
+use crate::fields::{CUT, Fields, SUM};
 use crate::sealed::{Kind, Sealed, SealedWriter};
-use crate::{Counts, Defect, Digest, PackedNode, Result, Run, ShardId, Tally};
+use crate::{
+    Counts, Cut, Defect, Digest, PackedNode, Piece, Remnant, Result, Run, ShardId, Tally, Task, piece, sum,
+};
 
 /// No honest sum of a certificate comes near this size, and reducing larger fractions would be slow.
 const MAX_FRACTION_BITS: u64 = 1 << 16;
 
-/// The part of an output that depends on the shard alone, so that a rerun must give it again.
+/// The part of an output that depends on its piece and the place of its cut alone, so that a rerun must give it again.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Findings {
     /// The digest of the encoded codes before compression, whether or not they are stored.
@@ -29,6 +32,12 @@ pub struct Findings {
     pub statistics: BTreeMap<Property, Statistics>,
     /// The parents that are left to the next stage.
     pub frontier: Vec<PackedNode>,
+    /// The sum of the codes' hashes. Format 1 has none.
+    #[serde(skip)]
+    pub sum: Option<u64>,
+    /// `None` if the piece is done to its end.
+    #[serde(skip)]
+    pub cut: Option<Cut>,
 }
 
 impl Findings {
@@ -55,10 +64,47 @@ pub struct Header {
     pub run: Digest,
     /// The seal of the plan of this stage.
     pub plan: Digest,
-    /// The seal of the shard file.
+    /// The seal of the shard file, or the digest of a piece that a cut has left.
     pub shard: Digest,
     pub findings: Findings,
     pub provenance: Provenance,
+    /// Which piece of the shard it answers.
+    #[serde(skip)]
+    pub remnant: Option<Remnant>,
+    /// For each piece that the cut leaves: where its tasks begin in the body, and its cost.
+    #[serde(skip)]
+    pub places: Vec<(u64, u64)>,
+}
+
+impl Header {
+    pub fn piece(&self) -> Piece {
+        Piece { shard: self.id, remnant: self.remnant }
+    }
+
+    /// The pieces that its cut leaves.
+    pub fn rest(&self) -> Vec<Piece> {
+        let digests = self.findings.cut.iter().flat_map(|cut| &cut.rest);
+        let remnants = (0..).zip(digests).zip(&self.places);
+        let remnants =
+            remnants.map(|((index, &tasks), &place)| Remnant::new(self.shard, index, tasks, place));
+        remnants.map(|remnant| Piece { shard: self.id, remnant: Some(remnant) }).collect()
+    }
+
+    fn write_fields(&self, fields: &mut Fields) {
+        self.findings.sum.inspect(|sum| fields.set(SUM, sum));
+        self.findings.cut.as_ref().inspect(|cut| fields.set(CUT, &(cut, &self.places)));
+    }
+
+    fn read_fields(&mut self, fields: &Fields) -> std::result::Result<(), Defect> {
+        self.findings.sum = fields.get(SUM)?;
+        if let Some((cut, places)) = fields.get::<(Cut, Vec<(u64, u64)>)>(CUT)? {
+            if cut.path.is_empty() || cut.rest.is_empty() || cut.rest.len() != places.len() {
+                return Err(Defect::corrupt("its cut is malformed"));
+            }
+            (self.findings.cut, self.places) = (Some(cut), places);
+        }
+        Ok(())
+    }
 }
 
 /// Where an output goes.
@@ -66,6 +112,8 @@ pub struct Header {
 pub enum Destination<'a> {
     /// Its place in the run, replacing what is there.
     InPlace,
+    /// Its place in the run, unless another worker's is there by then.
+    IfFirst,
     File(&'a Path),
     /// Only the header is wanted.
     Nowhere,
@@ -74,6 +122,7 @@ pub enum Destination<'a> {
 /// Streams families into an output, in constant memory. Dropping it leaves no file.
 pub struct OutputWriter {
     header: Header,
+    replaces: bool,
     tally: Tally,
     encoder: Encoder,
     sink: Sink,
@@ -111,7 +160,27 @@ impl OutputWriter {
             return Ok(());
         }
         self.tally.add(family.n(), family.k(), family.count() as u64);
+        if let Some(sum) = &mut self.header.findings.sum {
+            *sum = sum.wrapping_add(sum::of(family));
+        }
         self.encoder.push(family, |block| self.sink.take(block))
+    }
+
+    /// After the last family: records a cut, and the tasks and the cost of each piece that it leaves.
+    pub fn cut(&mut self, path: Vec<u64>, marks: Vec<Position>, rest: &[(Vec<Task>, u64)]) -> Result<()> {
+        self.encoder.flush(|block| self.sink.take(block))?;
+        let (mut cut, mut packer) = (Cut { path, marks, rest: Vec::new() }, Packer::new());
+        for (tasks, cost) in rest {
+            let (bytes, mut frame) = (piece::pack(tasks), Vec::new());
+            cut.rest.push(Digest::of([&bytes]));
+            self.header.places.push((self.sink.file.as_ref().map_or(0, |file| file.length), *cost));
+            if let Some(file) = &mut self.sink.file {
+                packer.append_frame(&bytes, &mut frame);
+                file.write(&frame)?;
+            }
+        }
+        self.header.findings.cut = Some(cut);
+        Ok(())
     }
 
     /// Fills in the counts and the payload's digest, lets `complete` add the rest, and commits the file.
@@ -120,18 +189,23 @@ impl OutputWriter {
         self.header.findings.payload = self.sink.hasher.digest();
         self.header.findings.counts = self.tally.counts();
         complete(&mut self.header);
-        if let Some(file) = self.sink.file {
-            file.finish(&self.header)?.commit()?;
+        if let Some(mut file) = self.sink.file {
+            self.header.write_fields(&mut file.envelope.fields);
+            let file = file.finish(&self.header)?;
+            if self.replaces { file.commit() } else { file.commit_if_first() }?;
         }
         Ok(self.header)
     }
 }
 
 impl Run {
-    pub fn output_writer(&self, id: ShardId, destination: Destination) -> Result<OutputWriter> {
+    pub fn output_writer(&self, piece: impl Into<Piece>, destination: Destination) -> Result<OutputWriter> {
+        let piece @ Piece { shard: id, remnant } = piece.into();
         let envelope = Kind::Output.of_version(self.format_version());
         let file = match destination {
-            Destination::InPlace => Some(SealedWriter::create(envelope, &self.output_path(id))?),
+            Destination::InPlace | Destination::IfFirst => {
+                Some(SealedWriter::create(envelope, &self.output_path(piece))?)
+            }
             Destination::File(path) => Some(SealedWriter::create(envelope, path)?),
             Destination::Nowhere => None,
         };
@@ -140,27 +214,32 @@ impl Run {
             id,
             run: self.stages()[0].digest,
             plan: self.stages()[id.stage as usize].digest,
-            shard: self.entry(id).digest,
-            findings: Findings::default(),
+            shard: self.entry(piece).digest,
+            findings: Findings { sum: (self.format_version() > 1).then_some(0), ..Findings::default() },
             provenance: Provenance::default(),
+            remnant,
+            places: Vec::new(),
         };
         let sink = Sink { hasher: Hasher::default(), file, packer };
-        Ok(OutputWriter { header, tally: Tally::default(), encoder: Encoder::default(), sink })
+        let replaces = !matches!(destination, Destination::IfFirst);
+        Ok(OutputWriter { header, replaces, tally: Tally::default(), encoder: Encoder::default(), sink })
     }
 
-    /// Checks an output's header and length, and that it answers this shard of this plan. Reads no codes.
-    pub fn read_header(&self, id: ShardId) -> Result<Header> {
-        Ok(self.open_output(id, &self.output_path(id))?.header)
+    /// Checks an output's header and length, and that it answers this piece of this plan. Reads no codes.
+    pub fn read_header(&self, piece: impl Into<Piece>) -> Result<Header> {
+        let piece = piece.into();
+        Ok(self.open_output(piece, &self.output_path(piece))?.header)
     }
 
     /// As [`Run::read_header`], and checks every byte of the file against its digest.
-    pub fn check_output(&self, id: ShardId) -> Result<Header> {
-        self.check_output_at(id, &self.output_path(id))
+    pub fn check_output(&self, piece: impl Into<Piece>) -> Result<Header> {
+        let piece = piece.into();
+        self.check_output_at(piece, &self.output_path(piece))
     }
 
     /// As [`Run::check_output`], for a file that is kept elsewhere.
-    pub fn check_output_at(&self, id: ShardId, path: &Path) -> Result<Header> {
-        let mut output = self.open_output(id, path)?;
+    pub fn check_output_at(&self, piece: impl Into<Piece>, path: &Path) -> Result<Header> {
+        let mut output = self.open_output(piece.into(), path)?;
         output.body.check()?;
         Ok(output.header)
     }
@@ -169,11 +248,13 @@ impl Run {
     /// Unless `visit` breaks, they are checked against the header's counts and payload digest.
     pub fn read_output(
         &self,
-        id: ShardId,
+        piece: impl Into<Piece>,
         visit: &mut dyn FnMut(&Family) -> ControlFlow<()>,
     ) -> Result<ControlFlow<()>> {
-        let path = self.output_path(id);
-        let Sealed { header: Header { findings, .. }, mut body, .. } = self.open_output(id, &path)?;
+        let piece = piece.into();
+        let path = self.output_path(piece);
+        let Sealed { header: Header { findings, places, .. }, mut body, .. } =
+            self.open_output(piece, &path)?;
         body.check()?;
         if self.settings().count_only {
             return Ok(ControlFlow::Continue(()));
@@ -181,7 +262,8 @@ impl Run {
         let (mut unpacker, mut block, mut hasher) =
             (Unpacker::default(), Block::default(), Hasher::default());
         let (mut unseen, mut miscounted) = (findings.counts, false);
-        while !body.at_end() && !miscounted {
+        let (end, mut total) = (places.first().map_or(u64::MAX, |place| place.0), 0u64);
+        while !body.at_end() && body.offset() < end && !miscounted {
             for stream in &mut block {
                 unpacker.read_frame(&mut body, MAX_STREAM, stream)?;
             }
@@ -191,6 +273,7 @@ impl Run {
                     Some(left) if *left >= family.count() as u64 => *left -= family.count() as u64,
                     _ => miscounted = true,
                 }
+                total = total.wrapping_add(sum::of(family));
                 if miscounted { ControlFlow::Break(()) } else { visit(family) }
             });
             if flow.map_err(|defect| defect.at(&path))?.is_break() && !miscounted {
@@ -200,27 +283,41 @@ impl Run {
         if miscounted || unseen.values().any(|&left| left != 0) {
             return Err(Defect::corrupt("its codes do not match the counts in its header").at(&path));
         }
-        if hasher.digest() != findings.payload {
+        if hasher.digest() != findings.payload || findings.sum.is_some_and(|sum| sum != total) {
             return Err(Defect::corrupt("its codes do not match the digest in its header").at(&path));
         }
         Ok(ControlFlow::Continue(()))
     }
 
-    fn open_output(&self, id: ShardId, path: &Path) -> Result<Sealed<Header>> {
-        let output = Sealed::<Header>::open(Kind::Output, path)?;
-        self.judge(id, &output.header).map_err(|defect| defect.at(path))?;
+    fn open_output(&self, piece: Piece, path: &Path) -> Result<Sealed<Header>> {
+        let mut output = Sealed::<Header>::open(Kind::Output, path)?;
+        let Sealed { header, fields, .. } = &mut output;
+        header.remnant = piece.remnant;
+        header
+            .read_fields(fields)
+            .and_then(|()| self.judge(piece, header))
+            .map_err(|defect| defect.at(path))?;
         Ok(output)
     }
 
-    fn judge(&self, id: ShardId, header: &Header) -> std::result::Result<(), Defect> {
+    fn judge(&self, piece: Piece, header: &Header) -> std::result::Result<(), Defect> {
+        let id = piece.shard;
         if header.run != self.stages()[0].digest {
             return Err(Defect::Foreign);
         }
         if header.id != id {
             return Err(Defect::Swapped(header.id));
         }
-        if header.plan != self.stages()[id.stage as usize].digest || header.shard != self.entry(id).digest {
+        if header.plan != self.stages()[id.stage as usize].digest {
             return Err(Defect::Stale);
+        }
+        if header.shard != self.entry(piece).digest {
+            return Err(Defect::OtherPiece);
+        }
+        if header.findings.sum.is_some() != (self.format_version() > 1)
+            || header.findings.cut.is_some() && !self.allows_cuts()
+        {
+            return Err(Defect::corrupt("its fields are not those of its run"));
         }
         let Findings { counts, certificate, frontier, .. } = &header.findings;
         if counts.iter().any(|(&(n, k), &count)| count == 0 || k > n || !self.problem().has_cell(n, k)) {

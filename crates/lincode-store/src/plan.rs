@@ -8,7 +8,7 @@ use lincode_tree::{Leg, Route, Side, Strategy, Wish};
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::Packer;
-use crate::fields::{Fields, LEGS};
+use crate::fields::{FRAMES, Fields, LEGS};
 use crate::sealed::{self, Kind, Sealed};
 use crate::shard::ShardFile;
 use crate::{Defect, Digest, MAX_SHARDS, Reach, Result, ShardId, Task};
@@ -111,6 +111,8 @@ pub struct Stage {
     pub basis: Digest,
     pub estimate: Estimate,
     pub shards: Vec<ShardEntry>,
+    /// Where the copy of each shard file begins in the plan's body. Format 1 does not say.
+    pub(crate) frames: Vec<u64>,
 }
 
 /// The header of a plan file. The body holds a copy of each shard file, one to a frame.
@@ -137,8 +139,10 @@ impl PlanFile {
         draft: &Draft,
     ) -> Result<Vec<u8>> {
         let (mut packer, mut body, mut shards) = (Packer::new(), Vec::new(), Vec::new());
+        let mut frames = Vec::new();
         for (index, (tasks, cost)) in (0..).zip(&draft.shards) {
             let (bytes, digest) = ShardFile::seal(version, ShardId { stage, index }, tasks)?;
+            frames.push(body.len() as u64);
             packer.append_frame(&bytes, &mut body);
             let defers = tasks.iter().any(|task| matches!(task.reach, Reach::Deferring(_)));
             shards.push(ShardEntry { digest, cost: (*cost).max(1), defers });
@@ -154,6 +158,7 @@ impl PlanFile {
         };
         let mut envelope = Kind::Plan.of_version(version);
         envelope.fields.set(LEGS, &strategy.legs);
+        envelope.fields.set(FRAMES, &frames);
         Ok(sealed::seal(&envelope, &body, &header)?.0)
     }
 
@@ -181,8 +186,11 @@ impl PlanFile {
             false => Err(Defect::corrupt("its routes do not cover its problem")),
         }
     }
+}
 
-    pub fn into_stage(self, digest: Digest) -> Stage {
-        Stage { digest, basis: self.basis, estimate: self.estimate, shards: self.shards }
+impl From<Sealed<PlanFile>> for Stage {
+    fn from(Sealed { header, fields, seal, .. }: Sealed<PlanFile>) -> Self {
+        let frames = fields.get(FRAMES).ok().flatten().unwrap_or_default();
+        Stage { digest: seal, basis: header.basis, estimate: header.estimate, shards: header.shards, frames }
     }
 }

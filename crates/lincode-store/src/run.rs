@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 use lincode_core::Problem;
 use lincode_tree::Strategy;
 
-use crate::atomic::Pending;
+use crate::atomic::{Pending, write_lazily};
 use crate::blocks::Unpacker;
 use crate::plan::PlanFile;
-use crate::sealed::{Kind, MAX_RECORD, Sealed};
+use crate::sealed::{Body, Kind, MAX_RECORD, Sealed};
 use crate::shard::ShardFile;
 use crate::{
-    Defect, Digest, Draft, Error, FORMAT_VERSION, Result, Settings, ShardEntry, ShardId, Stage, Task,
-    is_temporary,
+    Defect, Digest, Draft, Error, FORMAT_VERSION, Piece, Result, Settings, ShardId, Stage, Task, is_temporary,
 };
 
 const SHARDS_PER_DIRECTORY: u32 = 1000;
@@ -45,19 +44,20 @@ impl Run {
                 "{shown} {state}; make one with `lincode plan PROBLEM --out DIR`"
             )));
         }
-        let Sealed { header, version, fields, seal, body } = open_plan(directory, 0)?;
+        let plan = open_plan(directory, 0)?;
+        let Sealed { header, version, fields, body, .. } = &plan;
         let problem = header.problem().map_err(|defect| defect.at(&body.path))?;
         let mut run = Run {
             directory: directory.into(),
-            strategy: header.strategy(&problem, &fields).map_err(|defect| defect.at(&body.path))?,
+            strategy: header.strategy(&problem, fields).map_err(|defect| defect.at(&body.path))?,
             problem,
             settings: header.settings.clone(),
-            format_version: version,
-            stages: vec![header.into_stage(seal)],
+            format_version: *version,
+            stages: vec![plan.into()],
         };
         loop {
             match open_plan(directory, run.stages.len() as u32) {
-                Ok(plan) => run.stages.push(plan.header.into_stage(plan.seal)),
+                Ok(plan) => run.stages.push(plan.into()),
                 Err(Error::Damaged { .. }) => return Ok(run),
                 Err(error) => return Err(error),
             }
@@ -109,7 +109,7 @@ impl Run {
         file.write(&PlanFile::seal(self.format_version, search, &self.settings, stage, basis, draft)?)?;
         file.commit()?;
         let plan = open_plan(&self.directory, stage)?;
-        self.stages.push(plan.header.into_stage(plan.seal));
+        self.stages.push(plan.into());
         self.restore(stage).map(drop)
     }
 
@@ -152,10 +152,6 @@ impl Run {
         (0..=self.last_stage()).flat_map(|stage| self.shards_of(stage))
     }
 
-    pub fn entry(&self, id: ShardId) -> ShardEntry {
-        self.stages[id.stage as usize].shards[id.index as usize]
-    }
-
     /// A stage's plan, and its copy.
     pub fn plan_paths(&self, stage: u32) -> [PathBuf; 2] {
         plan_paths(&self.directory, stage)
@@ -174,10 +170,6 @@ impl Run {
         ))
     }
 
-    pub fn output_path(&self, id: ShardId) -> PathBuf {
-        self.shard_path(id).with_extension("out")
-    }
-
     /// Checks all of `path`, which is one of the [`Run::plan_paths`] of `stage`.
     pub fn check_plan(&self, stage: u32, path: &Path) -> Result<()> {
         self.sound_plan(stage, path).map(drop)
@@ -192,14 +184,35 @@ impl Run {
         Ok(plan)
     }
 
-    /// Checks a shard file against the plan, and returns its tasks.
-    pub fn read_shard(&self, id: ShardId) -> Result<Vec<Task>> {
+    /// The tasks of a piece: those of a shard file, or those that a cut has left. Either are checked.
+    pub fn read_shard(&self, piece: impl Into<Piece>) -> Result<Vec<Task>> {
+        let Piece { shard: id, remnant } = piece.into();
+        if let Some(remnant) = remnant {
+            return self.read_remnant(id, remnant);
+        }
         let path = self.shard_path(id);
         let Sealed { header, fields, seal, .. } = Sealed::<ShardFile>::open(Kind::Shard, &path)?;
         if seal != self.entry(id).digest {
             return Err(if header.id == id { Defect::Foreign } else { Defect::Swapped(header.id) }.at(&path));
         }
         header.tasks(self, &fields).map_err(|defect| defect.at(&path))
+    }
+
+    /// Rewrites one shard file and returns its tasks. Where the plan says where its copy is, no other is touched.
+    pub fn restore_shard(&self, id: ShardId) -> Result<Vec<Task>> {
+        let copy_from = |plan: &PathBuf| {
+            let (offset, mut bytes) =
+                (self.stages[id.stage as usize].frames.get(id.index as usize)?, Vec::new());
+            Unpacker::default()
+                .read_frame(&mut Body::at(plan, *offset).ok()?, MAX_RECORD, &mut bytes)
+                .ok()?;
+            bytes.ends_with(&self.entry(id).digest.0).then_some(bytes)
+        };
+        match self.plan_paths(id.stage).iter().find_map(copy_from) {
+            Some(bytes) => write_lazily(&self.shard_path(id), &bytes)?,
+            None => drop(self.restore(id.stage)?),
+        }
+        self.read_shard(id)
     }
 
     /// Rewrites the plan, copy and shard files of `stage` that are missing or damaged, from a sound plan
@@ -222,9 +235,7 @@ impl Run {
             unpacker.read_frame(&mut plan.body, MAX_RECORD, &mut bytes)?;
             let same_size = fs::metadata(&path).is_ok_and(|found| found.len() == bytes.len() as u64);
             if !(same_size && fs::read(&path).is_ok_and(|found| found == bytes)) {
-                let mut file = Pending::create(&path)?;
-                file.write(&bytes)?;
-                file.commit_lazily()?;
+                write_lazily(&path, &bytes)?;
                 restored.push(path);
             }
         }

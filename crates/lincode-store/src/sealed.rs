@@ -92,9 +92,9 @@ pub(crate) fn seal(envelope: &Envelope, body: &[u8], header: &impl Serialize) ->
 
 /// Streams a body to disk.
 pub(crate) struct SealedWriter {
-    envelope: Envelope,
+    pub envelope: Envelope,
     file: Pending,
-    length: u64,
+    pub length: u64,
     hasher: Hasher,
 }
 
@@ -117,6 +117,17 @@ impl SealedWriter {
     }
 }
 
+/// A file and its size. Opening a pipe would wait for ever.
+fn open_regular(path: &Path) -> Result<(File, u64)> {
+    let failed = Error::reading(path);
+    if !std::fs::metadata(path).map_err(&failed)?.is_file() {
+        return Err(Defect::corrupt("it is not a regular file").at(path));
+    }
+    let file = File::open(path).map_err(&failed)?;
+    let size = file.metadata().map_err(&failed)?.len();
+    Ok((file, size))
+}
+
 /// An open file whose header has passed its check.
 pub(crate) struct Sealed<H> {
     pub header: H,
@@ -129,12 +140,7 @@ pub(crate) struct Sealed<H> {
 impl<H: DeserializeOwned> Sealed<H> {
     pub fn open(kind: Kind, path: &Path) -> Result<Self> {
         let failed = Error::reading(path);
-        let metadata = std::fs::metadata(path).map_err(&failed)?;
-        if !metadata.is_file() {
-            return Err(Defect::corrupt("it is not a regular file").at(path));
-        }
-        let mut file = File::open(path).map_err(&failed)?;
-        let size = file.metadata().map_err(&failed)?.len();
+        let (mut file, size) = open_regular(path)?;
         let room = size.checked_sub(OPENING + CLOSING).ok_or_else(|| Defect::Truncated.at(path))?;
         let mut read = |start: u64, length: u64| {
             let mut bytes = vec![0; length as usize];
@@ -189,6 +195,21 @@ pub(crate) struct Body {
 }
 
 impl Body {
+    /// The body of a file from `offset` on, with no look at its header. The caller checks what it reads.
+    pub fn at(path: &Path, offset: u64) -> Result<Body> {
+        let failed = Error::reading(path);
+        let (mut file, size) = open_regular(path)?;
+        let left = size.saturating_sub(OPENING + CLOSING).checked_sub(offset);
+        let left = left.ok_or_else(|| Defect::Truncated.at(path))?;
+        file.seek(SeekFrom::Start(OPENING + offset)).map_err(failed)?;
+        let (file, (digest, hasher)) = (BufReader::new(file), Default::default());
+        Ok(Body { file, path: path.into(), length: offset + left, left, digest, hasher })
+    }
+
+    pub fn offset(&self) -> u64 {
+        self.length - self.left
+    }
+
     pub fn at_end(&self) -> bool {
         self.left == 0
     }

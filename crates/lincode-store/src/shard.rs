@@ -3,7 +3,7 @@
 use std::fmt;
 
 use lincode_core::{MAX_LENGTH, Systematic};
-use lincode_tree::{Node, Part};
+use lincode_tree::{Node, Part, Span};
 use serde::{Deserialize, Serialize};
 
 use crate::fields::{DEPTHS, Fields};
@@ -42,6 +42,21 @@ pub struct Task {
     pub parent: Node,
     pub part: Part,
     pub reach: Reach,
+    /// Only a cut leaves less than the whole.
+    pub span: Span,
+}
+
+impl Task {
+    pub fn new(parent: Node, part: Part, reach: Reach) -> Self {
+        Task { parent, part, reach, span: Span::WHOLE }
+    }
+
+    pub(crate) fn unpack(run: &Run, parent: &PackedNode, part: Part, reach: Reach) -> Decoded<Self> {
+        if part.index >= part.count {
+            return Err(Defect::corrupt("a task names a part that does not exist"));
+        }
+        Ok(Task::new(parent.unpack(run)?, part, reach))
+    }
 }
 
 /// A node as a header holds it.
@@ -99,10 +114,7 @@ impl ShardFile {
             return Err(Defect::corrupt("its depths do not match its tasks"));
         }
         let unpack = |(&(ref parent, index, count, reach), depth): (&(PackedNode, u32, u32, Reach), _)| {
-            if index >= count {
-                return Err(Defect::corrupt("a task names a part that does not exist"));
-            }
-            Ok(Task { parent: parent.unpack(run)?, part: Part { index, count, depth }, reach })
+            Task::unpack(run, parent, Part { index, count, depth }, reach)
         };
         self.tasks.iter().zip(depths).map(unpack).collect()
     }

@@ -1,5 +1,6 @@
 //! How far a run has got. Its files alone say so.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::Read;
 use std::ops::ControlFlow;
@@ -7,8 +8,8 @@ use std::path::PathBuf;
 
 use lincode_tree::Family;
 
-use crate::atomic::Pending;
-use crate::{Counts, Defect, Digest, Error, Header, PackedNode, Result, Run, ShardId, sealed};
+use crate::atomic::write_lazily;
+use crate::{Counts, Defect, Digest, Error, Header, PackedNode, Piece, Result, Run, ShardId, sealed};
 
 /// How much of each output to check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,14 +18,14 @@ pub enum Check {
     EveryByte,
 }
 
-/// The state of every planned shard.
+/// The state of every planned shard, and of each piece that cuts have left of it.
 #[derive(Debug, Default)]
 pub struct Survey {
     /// The sound outputs, in order.
     pub done: Vec<Header>,
-    pub missing: Vec<ShardId>,
+    pub missing: Vec<Piece>,
     /// The outputs that are there but cannot be used, and why.
-    pub damaged: Vec<(ShardId, Error)>,
+    pub damaged: Vec<(Piece, Error)>,
     /// The first stage that was planned from a frontier other than the one now on disk.
     pub stale_stage: Option<u32>,
     /// The last stage is done, and has left parents for another.
@@ -53,9 +54,26 @@ impl Survey {
         sums
     }
 
-    /// The digest of all shards and payloads. It does not depend on who did the work, or how.
+    /// The shards of which every piece is done.
+    pub fn shards_done(&self) -> usize {
+        let open: HashSet<ShardId> = self.open().map(|piece| piece.shard).collect();
+        self.done.iter().filter(|header| header.remnant.is_none() && !open.contains(&header.id)).count()
+    }
+
+    /// The pieces that lack a sound output.
+    pub fn open(&self) -> impl Iterator<Item = Piece> {
+        self.missing.iter().copied().chain(self.damaged.iter().map(|&(piece, _)| piece))
+    }
+
+    /// The digest of the counts and the codes. It depends on neither the plan nor the cuts, nor on who did the
+    /// work. In format 1 it is that of all shards and payloads, and so depends on the plan.
     pub fn digest(&self) -> Digest {
-        Digest::of(self.done.iter().flat_map(|header| [header.shard.0, header.findings.payload.0]))
+        match self.done.iter().try_fold(0u64, |sum, header| Some(sum.wrapping_add(header.findings.sum?))) {
+            Some(sum) => Digest::of([sealed::encode(&(self.counts(), sum))]),
+            None => {
+                Digest::of(self.done.iter().flat_map(|header| [header.shard.0, header.findings.payload.0]))
+            }
+        }
     }
 
     /// The parents that `stage` leaves to the next.
@@ -67,7 +85,7 @@ impl Survey {
     pub fn basis_after(&self, run: &Run, stage: u32) -> Option<Digest> {
         let plan = &run.stages()[stage as usize];
         let parts = std::iter::once(plan.digest.0.to_vec()).chain(self.frontier(stage).map(sealed::encode));
-        (self.outputs_of(stage).len() == plan.shards.len()).then(|| Digest::of(parts))
+        self.open().all(|piece| piece.shard.stage != stage).then(|| Digest::of(parts))
     }
 
     fn outputs_of(&self, stage: u32) -> &[Header] {
@@ -79,14 +97,18 @@ impl Survey {
 impl Run {
     pub fn survey(&self, check: Check) -> Result<Survey> {
         let mut survey = Survey::default();
-        for id in self.shards() {
-            match if check == Check::Headers { self.read_header(id) } else { self.check_output(id) } {
+        self.walk(self.shards(), |piece| {
+            let header =
+                if check == Check::Headers { self.read_header(piece) } else { self.check_output(piece) };
+            let rest = header.as_ref().map(Header::rest).unwrap_or_default();
+            match header {
                 Ok(header) => survey.done.push(header),
-                Err(error) if error.is_missing() => survey.missing.push(id),
-                Err(error @ Error::Damaged { .. }) => survey.damaged.push((id, error)),
+                Err(error) if error.is_missing() => survey.missing.push(piece),
+                Err(error @ Error::Damaged { .. }) => survey.damaged.push((piece, error)),
                 Err(error) => return Err(error),
             }
-        }
+            Ok(rest)
+        })?;
         let last = self.last_stage();
         survey.stale_stage = (1..=last).find(|&stage| {
             survey
@@ -107,10 +129,11 @@ impl Run {
         if let Some(stage) = survey.stale_stage {
             return Err(Defect::Stale.at(&self.plan_paths(stage)[0]));
         }
-        let left = match survey.missing.len() {
+        let all = self.shards().count();
+        let left = match all - survey.shards_done() {
             0 if !survey.needs_stage => return Ok(survey),
             0 => format!("stage {} is still to be planned", self.stages().len()),
-            missing => format!("{missing} of {} shards are still to be done", missing + survey.done.len()),
+            missing => format!("{missing} of {all} shards are still to be done"),
         };
         let shown = self.directory().display();
         Err(Error::Incomplete(format!(
@@ -135,7 +158,7 @@ impl Run {
         };
         for header in self.completed(Check::Headers)?.done {
             let holds_some = header.findings.counts.keys().any(|&(n, k)| keep(n, k));
-            if holds_some && self.read_output(header.id, &mut visit_kept)?.is_break() {
+            if holds_some && self.read_output(header.piece(), &mut visit_kept)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
         }
@@ -151,10 +174,7 @@ impl Run {
     pub fn note_failure(&self, id: ShardId, failure: Option<&Failure>) {
         let path = self.failure_path(id);
         let Some(Failure { host, cause }) = failure else { return drop(fs::remove_file(path)) };
-        let _ = Pending::create(&path).and_then(|mut file| {
-            file.write(format!("{host}\n{cause}\n").as_bytes())?;
-            file.commit_lazily()
-        });
+        let _ = write_lazily(&path, format!("{host}\n{cause}\n").as_bytes());
     }
 
     pub fn failure(&self, id: ShardId) -> Option<Failure> {

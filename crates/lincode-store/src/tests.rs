@@ -87,6 +87,7 @@ fn small_run(rng: &mut Rng) -> (tempfile::TempDir, Run) {
         parent: Node { leg: 0, code: parent.clone() },
         part: Part::WHOLE,
         reach: Reach::Deferring(1),
+        span: Default::default(),
     }];
     let draft = Draft { shards: vec![(tasks, 1)], ..Draft::default() };
     let run = Run::create(
@@ -123,6 +124,30 @@ fn families_come_back_as_they_went_in() {
         let (blocks, codes) = random_blocks(field, 1500, &mut rng);
         assert!(blocks.len() > 1);
         assert!(decode_all(field, &blocks).unwrap() == codes, "GF({q})");
+    }
+}
+
+#[test]
+fn the_sum_depends_on_the_codes_and_not_on_their_families() {
+    let (mut rng, mut hashes) = (Rng::with_seed(10), std::collections::HashMap::new());
+    for q in [2, 3, 32] {
+        random_families(Field::new(q).unwrap(), 200, &mut rng, |family| {
+            let mut total = 0u64;
+            for member in family.members() {
+                let digits: Vec<u8> = match family.growth {
+                    Growth::Column => member.column(family.parent.redundancy()).collect(),
+                    Growth::Row { .. } => member.row(family.parent.k())[..family.width()].into(),
+                };
+                let hash =
+                    sum::of(&Family { vectors: Vectors::Digits { count: 1, digits: &digits }, ..*family });
+                total = total.wrapping_add(hash);
+                assert_eq!(
+                    *hashes.entry(hash).or_insert((member.clone(), family.view)),
+                    (member, family.view)
+                );
+            }
+            assert_eq!(total, sum::of(family));
+        });
     }
 }
 

@@ -16,8 +16,11 @@ pub fn is_involved(header: &Header, cells: &[Cell]) -> bool {
 /// Runs `action` on the shards that have a share in `cells`.
 fn narrowing<T>(pass: &Pass, cells: &[Cell], action: impl FnOnce(&Narrower) -> Result<T>) -> Result<T> {
     let (run, monitor) = (pass.run, Monitor::default());
-    let shards = pass.select(|header| is_involved(header, cells));
-    action(&Narrower { run, worker: &Worker::new(run, &monitor)?, shards })
+    let mut shards =
+        Vec::from_iter(pass.select(|header| is_involved(header, cells)).iter().map(|piece| piece.shard));
+    shards.dedup();
+    let frontier = pass.standing.values().flat_map(|header| &header.findings.frontier).collect();
+    action(&Narrower { run, worker: &Worker::new(run, &monitor)?, shards, frontier })
 }
 
 /// Says where in `cell` the identity fails, when no output is to blame.

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Systematic, steering};
-use lincode_store::{Header, Method, Result, Run, ShardId};
+use lincode_store::{Header, Method, Piece, Result, Run};
 use lincode_tree::{Certificate, Family, Growth, Route, Side, View};
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
@@ -39,7 +39,7 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
     }
     let mut inspector = Inspector {
         run,
-        shard: header.id,
+        shard: header.piece(),
         rule: ParentRule::default(),
         labeller: Labeller::default(),
         classes: HashSet::new(),
@@ -47,7 +47,7 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
         ties: BTreeMap::new(),
     };
     let mut verdict = Ok(());
-    let _ = run.read_output(header.id, &mut |family| {
+    let _ = run.read_output(header.piece(), &mut |family| {
         verdict = inspector.family(family);
         if verdict.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;
@@ -66,7 +66,7 @@ fn fingerprint(value: &impl Hash) -> u128 {
 
 struct Inspector<'a> {
     run: &'a Run,
-    shard: ShardId,
+    shard: Piece,
     rule: ParentRule,
     labeller: Labeller,
     classes: HashSet<u128>,

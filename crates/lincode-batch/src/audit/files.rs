@@ -6,7 +6,7 @@ use std::fs;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use lincode_store::{Defect, Error, Header, Result, Run, ShardId};
+use lincode_store::{Defect, Error, Header, Piece, Result, Run, ShardId};
 use rayon::prelude::*;
 
 use super::{Finding, Kind, Pass};
@@ -71,7 +71,8 @@ fn entries(directory: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The files that the plan does not name: any among the shards, and outputs beside the plan. The user's
-/// other files may stay there. Hidden files are temporary ones, ours or the file system's.
+/// other files may stay there. Hidden files are temporary ones, ours or the file system's. The output of a
+/// piece is checked if a cut names it, and otherwise means nothing.
 pub fn strays(run: &Run) -> Result<Vec<Finding>> {
     let named = |id| [run.shard_path(id), run.output_path(id), run.failure_path(id)];
     let known: HashSet<PathBuf> = run.shards().flat_map(named).collect();
@@ -81,6 +82,7 @@ pub fn strays(run: &Run) -> Result<Vec<Finding>> {
         match run.check_output_at(first, path).as_ref().map_err(Error::defect) {
             Ok(_) => Some(duplicate(first)),
             Err(Some(&Defect::Swapped(id))) => Some(duplicate(id)),
+            Err(Some(Defect::OtherPiece)) => Some(duplicate(first)),
             Err(Some(Defect::Foreign | Defect::Stale)) => Some((Kind::Foreign, Defect::Foreign.to_string())),
             Err(_) => None,
         }
@@ -97,7 +99,7 @@ pub fn strays(run: &Run) -> Result<Vec<Finding>> {
             let hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
             if parents.contains(path.as_path()) && path.is_dir() {
                 folders.push(path);
-            } else if !hidden && !known.contains(&path) {
+            } else if !hidden && !known.contains(Run::shard_path_of_piece(&path).as_ref().unwrap_or(&path)) {
                 let (kind, cause) =
                     as_output(&path).unwrap_or((Kind::Foreign, "is no part of this run".into()));
                 findings.push(Finding::new(kind, path, cause));
@@ -108,7 +110,7 @@ pub fn strays(run: &Run) -> Result<Vec<Finding>> {
 }
 
 /// Reads every byte, and decodes the codes to compare them with the header.
-fn check_output(run: &Run, id: ShardId) -> Result<std::result::Result<Header, Finding>> {
+fn check_output(run: &Run, id: Piece) -> Result<std::result::Result<Header, Finding>> {
     let read = run.read_output(id, &mut |_| ControlFlow::Continue(())).and_then(|_| run.read_header(id));
     let finding = match read {
         Ok(header) => return Ok(Ok(header)),
@@ -119,7 +121,7 @@ fn check_output(run: &Run, id: ShardId) -> Result<std::result::Result<Header, Fi
         Ok(header) if finding.kind == Kind::Corrupt => {
             Finding { kind: Kind::Wrong, host: Some(header.provenance.host), ..finding }
         }
-        _ => match run.failure(id).filter(|_| finding.kind == Kind::Missing) {
+        _ => match run.failure(id.shard).filter(|_| finding.kind == Kind::Missing) {
             Some(failure) => Finding {
                 cause: format!("is missing; {} failed: {}", failure.host, failure.cause),
                 ..finding
@@ -130,15 +132,24 @@ fn check_output(run: &Run, id: ShardId) -> Result<std::result::Result<Header, Fi
 }
 
 impl Pass<'_> {
-    pub(super) fn check_files(&mut self, shards: &[ShardId]) -> Result<()> {
-        let check = |&id: &ShardId| (id, self.run.read_shard(id).err(), check_output(self.run, id));
-        for (id, shard_error, output) in shards.par_iter().map(check).collect::<Vec<_>>() {
-            if let Some(error) = shard_error {
-                self.findings.push(Finding { shard: Some(id), ..Finding::from_error(error)? });
-            }
-            match output? {
-                Ok(header) => drop(self.standing.insert(id, header)),
-                Err(finding) => self.findings.push(finding),
+    /// Checks `shards`, and each piece that a sound output leaves of them.
+    pub(super) fn check_files(&mut self, shards: &[Piece]) -> Result<()> {
+        let mut open = shards.to_vec();
+        while !open.is_empty() {
+            let check = |&id: &Piece| (id, self.run.read_shard(id).err(), check_output(self.run, id));
+            let checked: Vec<_> = open.par_iter().map(check).collect();
+            self.pieces.append(&mut open);
+            for (id, shard_error, output) in checked {
+                if let Some(error) = shard_error {
+                    self.findings.push(Finding { shard: Some(id), ..Finding::from_error(error)? });
+                }
+                match output? {
+                    Ok(header) => {
+                        open.extend(header.rest());
+                        self.standing.insert(id, header);
+                    }
+                    Err(finding) => self.findings.push(finding),
+                }
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use lincode_core::Code;
-use lincode_store::{Defect, Error, Header, Result, Run, ShardId};
+use lincode_store::{Defect, Error, Header, Piece, Result, Run};
 use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -45,7 +45,7 @@ impl Kind {
 pub struct Finding {
     pub kind: Kind,
     pub path: PathBuf,
-    pub shard: Option<ShardId>,
+    pub shard: Option<Piece>,
     /// Who made the file, if its checksums are valid.
     pub host: Option<String>,
     /// Continues a sentence that begins with the path.
@@ -67,7 +67,7 @@ impl Finding {
                     Defect::Missing => Kind::Missing,
                     Defect::Truncated => Kind::Truncated,
                     Defect::Corrupt(_) => Kind::Corrupt,
-                    Defect::Swapped(_) => Kind::Swapped,
+                    Defect::Swapped(_) | Defect::OtherPiece => Kind::Swapped,
                     Defect::Stale => Kind::Stale,
                     Defect::Foreign => Kind::Foreign,
                 };
@@ -109,6 +109,10 @@ pub enum Identity {
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Coverage {
     pub shards: usize,
+    /// The shards, and what cuts have left of them.
+    pub pieces: usize,
+    /// The cuts of which a rerun, or the steps on the way there, showed that they leave just what is stored.
+    pub cuts_retraced: usize,
     pub codes_inspected: u64,
     pub shards_rerun: usize,
     /// The parents that the reference method lengthened.

@@ -4,6 +4,7 @@
 //! results under a valid checksum, so all the other checks look at the results themselves.
 
 mod contradiction;
+mod cuts;
 mod deep;
 mod files;
 mod finding;
@@ -18,7 +19,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
 pub use finding::{Audit, Coverage, Finding, Identity, Kind};
-use lincode_store::{Digest, Error, Findings, Header, Result, Run, ShardId};
+use lincode_store::{Cut, Digest, Error, Findings, Header, Piece, Result, Run};
 use rayon::prelude::*;
 pub use repair::{Mending, set_aside_stale_stages};
 
@@ -54,19 +55,23 @@ pub struct Auditor<'a> {
     checks: &'a Checks,
     suspects: BTreeSet<String>,
     coverage: Coverage,
-    /// By the digest of the shard: what passed the deep check.
+    /// By the digest of the piece: what passed the deep check.
     inspected: HashMap<Digest, Findings>,
-    /// By the digest of the shard: what two runs agree on.
+    /// By the digest of the piece: what two runs agree on.
     agreed: HashMap<Digest, Findings>,
-    /// By the digest of the shard: what the reference method objected to.
+    /// By the digest of the piece: a cut that leaves what it says.
+    retraced: HashMap<Digest, Cut>,
+    /// By the digest of the piece: what the reference method objected to.
     opinions: HashMap<Digest, String>,
 }
 
 /// One pass over a run.
 struct Pass<'a> {
     run: &'a Run,
+    /// The shards, and all that sound outputs leave of them.
+    pieces: Vec<Piece>,
     /// The outputs against which nothing has been found so far.
-    standing: BTreeMap<ShardId, Header>,
+    standing: BTreeMap<Piece, Header>,
     findings: Vec<Finding>,
 }
 
@@ -79,6 +84,7 @@ impl<'a> Auditor<'a> {
             coverage: Coverage::default(),
             inspected: HashMap::new(),
             agreed: HashMap::new(),
+            retraced: HashMap::new(),
             opinions: HashMap::new(),
         }
     }
@@ -91,16 +97,28 @@ impl<'a> Auditor<'a> {
         };
         let second = self.checks.reference_parents.map(|_| opinion::Bench::new(&run)).transpose()?;
         let shards = self.shards(&run);
-        let mut pass = Pass { run: &run, standing: BTreeMap::new(), findings: Vec::new() };
+        let mut pass =
+            Pass { run: &run, pieces: Vec::new(), standing: BTreeMap::new(), findings: Vec::new() };
         if self.checks.share.is_none_or(|share| share.index == 0) {
             pass.findings.extend(files::check_plans(&run));
             pass.findings.extend(files::strays(&run)?);
         }
         pass.check_files(&shards)?;
+        // A piece that was made anew may have been cut elsewhere.
+        for &piece in &pass.pieces {
+            let (digest, cut) = (
+                run.entry(piece).digest,
+                pass.standing.get(&piece).and_then(|header| header.findings.cut.as_ref()),
+            );
+            if self.agreed.get(&digest).is_some_and(|agreed| agreed.cut.as_ref() != cut) {
+                self.agreed.remove(&digest);
+            }
+        }
         if self.checks.deep {
             self.inspect(&mut pass)?;
         }
-        self.rerun(&mut pass, self.sample(&shards), second.as_ref())?;
+        let sample = self.sample(&pass);
+        self.rerun(&mut pass, sample, second.as_ref())?;
         let mut identity = Identity::NotChecked;
         if self.checks.share.is_none() {
             self.check_stages(&mut pass)?;
@@ -109,16 +127,23 @@ impl<'a> Auditor<'a> {
         if self.checks.deep && follows_rule(&run) {
             let cheap = pass.select(|header| {
                 let deep_work = header.findings.codes().saturating_mul(DEEP_WORK_PER_CODE);
-                run.entry(header.id).cost <= deep_work.max(DEEP_WORK_PER_SHARD)
+                let spent = header
+                    .findings
+                    .cut
+                    .as_ref()
+                    .map_or(u64::MAX, |_| header.provenance.cpu.as_nanos() as u64);
+                run.entry(header.piece()).cost.min(spent) <= deep_work.max(DEEP_WORK_PER_SHARD)
             });
             self.rerun(&mut pass, cheap, None)?;
+            self.retrace(&mut pass)?;
         }
-        let Pass { standing, mut findings, .. } = pass;
+        let cuts_retraced = pass.select(|header| self.has_retraced(header)).len();
+        let Pass { pieces, standing, mut findings, .. } = pass;
         findings.sort_by(|a, b| (a.shard, &a.path).cmp(&(b.shard, &b.path)));
         Ok(Audit {
             findings,
             identity,
-            coverage: Coverage { shards: shards.len(), ..self.coverage },
+            coverage: Coverage { shards: shards.len(), pieces: pieces.len(), cuts_retraced, ..self.coverage },
             suspects: self.suspects.iter().cloned().collect(),
             sound: standing.into_values().collect(),
             run: Some(run),
@@ -126,15 +151,16 @@ impl<'a> Auditor<'a> {
         })
     }
 
-    fn shards(&self, run: &Run) -> Vec<ShardId> {
+    fn shards(&self, run: &Run) -> Vec<Piece> {
         match self.checks.share {
             Some(share) => (0..=run.last_stage()).flat_map(|s| share.select(run, run.shards_of(s))).collect(),
-            None => run.shards().collect(),
+            None => run.shards().map(Piece::from).collect(),
         }
     }
 
     /// Rounds up, so that no positive fraction gives an empty sample.
-    fn sample(&self, shards: &[ShardId]) -> Vec<ShardId> {
+    fn sample(&self, pass: &Pass) -> Vec<Piece> {
+        let shards = &pass.pieces;
         let size = (self.checks.sample * shards.len() as f64).ceil() as usize;
         fastrand::Rng::with_seed(self.checks.seed)
             .choose_multiple(shards.iter().copied(), size.min(shards.len()))
@@ -142,7 +168,7 @@ impl<'a> Auditor<'a> {
 
     fn inspect(&mut self, pass: &mut Pass) -> Result<()> {
         let fresh = pass.select(|header| self.inspected.get(&header.shard) != Some(&header.findings));
-        let check = |&id: &ShardId| Ok::<_, Error>((id, deep::inspect(pass.run, &pass.standing[&id])?));
+        let check = |&id: &Piece| Ok::<_, Error>((id, deep::inspect(pass.run, &pass.standing[&id])?));
         for (id, verdict) in fresh.par_iter().map(check).collect::<Result<Vec<_>>>()? {
             match verdict {
                 Ok(codes) => {
@@ -164,12 +190,12 @@ impl<'a> Auditor<'a> {
 }
 
 impl Pass<'_> {
-    fn select(&self, keep: impl Fn(&Header) -> bool) -> Vec<ShardId> {
-        self.standing.values().filter(|header| keep(header)).map(|header| header.id).collect()
+    fn select(&self, keep: impl Fn(&Header) -> bool) -> Vec<Piece> {
+        self.standing.values().filter(|header| keep(header)).map(Header::piece).collect()
     }
 
     /// Records a finding against an output whose checksums are valid.
-    fn condemn(&mut self, id: ShardId, kind: Kind, cause: String) -> &mut Finding {
+    fn condemn(&mut self, id: Piece, kind: Kind, cause: String) -> &mut Finding {
         let host = self.standing.remove(&id).map(|header| header.provenance.host);
         self.findings.push(Finding {
             shard: Some(id),

@@ -5,12 +5,12 @@
 //! enumerator. On the points route it holds only for all parents of one length and dimension together.
 //! All that is asked of the search is single steps, through a [`Worker`].
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Systematic, steering, weights};
-use lincode_store::{Destination, Findings, Reach, Result, Run, ShardId, Task};
+use lincode_store::{Destination, Findings, PackedNode, Reach, Result, Run, ShardId, Task};
 use lincode_tree::{Family, Leg, Node, Part, Route, Side};
 use num_rational::BigRational;
 use rayon::prelude::*;
@@ -57,6 +57,8 @@ pub struct Narrower<'a> {
     pub worker: &'a Worker<'a>,
     /// The shards that have a share in the failing cells.
     pub shards: Vec<ShardId>,
+    /// The parents that were left to later stages.
+    pub frontier: HashSet<&'a PackedNode>,
 }
 
 impl Narrower<'_> {
@@ -197,22 +199,18 @@ impl Narrower<'_> {
     fn walk(&self, shard: ShardId, cells: &[Cell], visit: &mut dyn FnMut(&Step) -> Result<()>) -> Result<()> {
         let mut open = self.run.read_shard(shard)?;
         open.reverse();
-        while let Some(Task { parent, part, reach }) = open.pop() {
+        while let Some(Task { parent, part, reach, .. }) = open.pop() {
             let step = Step { shard, parent, part };
             let distances = self.distances(&step.parent, cells);
             if distances.contains(&1) {
                 visit(&step)?;
             }
-            let left_to_others = match reach {
-                Reach::Subtree => 0,
-                Reach::Children => continue,
-                Reach::Deferring(count) => count as usize,
-            };
-            if distances.iter().any(|&steps| steps > 1) {
-                for child in self.take(&step, &mut |_| {})?.frontier.iter().skip(left_to_others).rev() {
+            let is_own = |child: &&PackedNode| reach == Reach::Subtree || !self.frontier.contains(child);
+            if reach != Reach::Children && distances.iter().any(|&steps| steps > 1) {
+                for child in self.take(&step, &mut |_| {})?.frontier.iter().filter(is_own).rev() {
                     let parent = child.unpack(self.run);
                     let parent = parent.map_err(|defect| defect.at(&self.run.shard_path(shard)))?;
-                    open.push(Task { parent, part: Part::WHOLE, reach: Reach::Subtree });
+                    open.push(Task::new(parent, Part::WHOLE, Reach::Subtree));
                 }
             }
         }
@@ -221,7 +219,7 @@ impl Narrower<'_> {
 
     /// Takes one step. The children that have room for descendants make up the frontier.
     fn take(&self, step: &Step, inspect: &mut dyn FnMut(&Family)) -> Result<Findings> {
-        let task = Task { parent: step.parent.clone(), part: step.part, reach: Reach::Deferring(u32::MAX) };
+        let task = Task::new(step.parent.clone(), step.part, Reach::Deferring(u32::MAX));
         Ok(self
             .worker
             .lengthen_with(step.shard, &[task], Destination::Nowhere, &mut |_, family| inspect(family))?

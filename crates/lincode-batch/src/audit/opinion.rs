@@ -7,8 +7,8 @@ use fastrand::Rng;
 use lincode_core::{Problem, Systematic};
 use lincode_reference::{Moves, SecondOpinion};
 use lincode_search::{Search, Visitor};
-use lincode_store::{Reach, Result, Run, ShardId, Task};
-use lincode_tree::{Family, Node, Part, Route, View};
+use lincode_store::{Header, Reach, Result, Run, Task};
+use lincode_tree::{Family, Node, Part, Route, Span, View};
 
 /// A parent, and whether all its children belong to this shard.
 type Candidate = (Node, bool);
@@ -41,9 +41,9 @@ pub struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     pub fn new(bench: &'a Bench, tasks: &[Task], size: usize, seed: u64) -> Self {
         let mut sampler = Sampler { bench, size, rng: Rng::with_seed(seed), reservoirs: BTreeMap::new() };
-        for Task { parent, part, .. } in tasks {
+        for Task { parent, part, span, .. } in tasks {
             let level = sampler.level(parent.leg, (parent.code.n(), parent.code.k()));
-            sampler.offer(level, 1, |_| (parent.clone(), part.count == 1));
+            sampler.offer(level, 1, |_| (parent.clone(), part.count == 1 && *span == Span::WHOLE));
         }
         sampler
     }
@@ -105,12 +105,19 @@ pub struct Hearing {
 
 /// Judges the stored children of the sampled parents. Where the output does not hold them all, it judges
 /// those that the search gives; the rerun ties these to the output's digest.
-pub fn hear(run: &Run, id: ShardId, sampler: Sampler, bench: &Bench, search: &mut Search) -> Result<Hearing> {
+pub fn hear(
+    run: &Run,
+    header: &Header,
+    sampler: Sampler,
+    bench: &Bench,
+    search: &mut Search,
+) -> Result<Hearing> {
     let parents = sampler.finish();
-    let is_stored = |(_, is_local): &&Candidate| *is_local && !run.settings().count_only;
+    let is_stored =
+        |(_, is_local): &&Candidate| *is_local && !run.settings().count_only && header.findings.cut.is_none();
     let mut stored: HashMap<Node, Vec<Systematic>> =
         parents.iter().filter(is_stored).map(|(node, _)| (node.clone(), Vec::new())).collect();
-    let _ = run.read_output(id, &mut |family| {
+    let _ = run.read_output(header.piece(), &mut |family| {
         let leg =
             run.strategy().leg_of(family.n(), family.k()).filter(|&leg| is_first_view(run, leg, family));
         if let Some(children) = leg.and_then(|leg| stored.get_mut(&Node { leg, code: family.parent.clone() }))

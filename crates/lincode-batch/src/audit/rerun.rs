@@ -1,11 +1,12 @@
 //! Doing shards again, and comparing.
 
 use lincode_search::{Options, Search};
-use lincode_store::{Destination, Findings, Header, Method, Result, Run, ShardId};
+use lincode_store::{Destination, Findings, Header, Method, Piece, Result, Run};
 use rayon::prelude::*;
 
 use super::opinion::{Bench, Hearing, Sampler, hear};
 use super::{Auditor, Checks, Kind, Pass};
+use crate::trail::Until;
 use crate::{Monitor, Worker, host};
 
 /// What a stored result and its reruns come to.
@@ -37,6 +38,7 @@ fn difference(stored: &Findings, right: &Findings) -> String {
                 count(right, cell)
             )
         }
+        None if stored.cut != right.cut => "two reruns agree that its cut leaves other work".into(),
         None if stored.payload != right.payload => "two reruns agree on other codes".into(),
         None => "two reruns agree on another certificate, other statistics or other parents".into(),
     }
@@ -45,10 +47,10 @@ fn difference(stored: &Findings, right: &Findings) -> String {
 /// Whether this build gives the output again. Making it anew would then mend nothing.
 pub(super) fn repeats(run: &Run, header: &Header) -> Result<bool> {
     let monitor = Monitor::default();
-    let (Ok(worker), Ok(tasks)) = (Worker::new(run, &monitor), run.read_shard(header.id)) else {
+    let (Ok(worker), Ok(_)) = (Worker::new(run, &monitor), run.read_shard(header.piece())) else {
         return Ok(false);
     };
-    Ok(worker.lengthen_with(header.id, &tasks, Destination::Nowhere, &mut |_, _| {})?.findings
+    Ok(worker.lengthen(header.piece(), header.findings.cut.as_ref(), Destination::Nowhere)?.findings
         == header.findings)
 }
 
@@ -59,19 +61,20 @@ fn try_again(
     checks: &Checks,
     second: Option<(&Bench, &mut Search)>,
 ) -> Result<(Vote<Findings>, Option<Hearing>)> {
-    let (id, tasks) = (header.id, run.read_shard(header.id)?);
+    let (id, cut) = (header.piece(), header.findings.cut.as_ref());
+    let (tasks, until) = (run.read_shard(id)?, cut.map_or(Until::End, Until::Cut));
     let size = checks.reference_parents.filter(|_| run.settings().method == Method::Fast);
-    let seed = checks.seed ^ (u64::from(id.stage) << 32 | u64::from(id.index));
+    let seed = checks.seed ^ (u64::from(id.shard.stage) << 32 | u64::from(id.shard.index));
     let mut sampler =
         size.zip(second.as_ref()).map(|(size, (bench, _))| Sampler::new(bench, &tasks, size, seed));
-    let rerun = worker.lengthen_with(id, &tasks, Destination::Nowhere, &mut |task, family| {
+    let rerun = worker.lengthen_until(id, &tasks, until, Destination::Nowhere, &mut |task, family| {
         sampler.iter_mut().for_each(|sampler| sampler.see(task, family));
     })?;
-    let third = || Ok(worker.lengthen(id, Destination::Nowhere)?.findings);
+    let third = || Ok(worker.lengthen(id, cut, Destination::Nowhere)?.findings);
     let vote = vote(&header.findings, rerun.findings, third)?;
     tracing::info!("{id} has been rerun");
     let hearing =
-        sampler.zip(second).map(|(sampler, (second, search))| hear(run, id, sampler, second, search));
+        sampler.zip(second).map(|(sampler, (second, search))| hear(run, header, sampler, second, search));
     Ok((vote, hearing.transpose()?))
 }
 
@@ -80,7 +83,7 @@ impl Auditor<'_> {
     pub(super) fn rerun(
         &mut self,
         pass: &mut Pass,
-        mut shards: Vec<ShardId>,
+        mut shards: Vec<Piece>,
         second: Option<&Bench>,
     ) -> Result<()> {
         loop {
@@ -97,13 +100,13 @@ impl Auditor<'_> {
         }
     }
 
-    fn compare(&mut self, pass: &mut Pass, mut shards: Vec<ShardId>, second: Option<&Bench>) -> Result<()> {
+    fn compare(&mut self, pass: &mut Pass, mut shards: Vec<Piece>, second: Option<&Bench>) -> Result<()> {
         let run = pass.run;
         shards.retain(|id| pass.standing.contains_key(id));
         // A shard whose file is damaged has been reported, and is rerun once that is repaired.
         let is_due =
-            |&id: &ShardId| !self.agreed.contains_key(&run.entry(id).digest) && run.read_shard(id).is_ok();
-        let due: Vec<ShardId> = shards.iter().copied().filter(is_due).collect();
+            |&id: &Piece| !self.agreed.contains_key(&run.entry(id).digest) && run.read_shard(id).is_ok();
+        let due: Vec<Piece> = shards.iter().copied().filter(is_due).collect();
         if !due.is_empty() {
             let monitor = Monitor::default();
             let search =
@@ -134,7 +137,7 @@ impl Auditor<'_> {
         Ok(())
     }
 
-    fn record(&mut self, pass: &mut Pass, id: ShardId, vote: Vote<Findings>, hearing: Option<Hearing>) {
+    fn record(&mut self, pass: &mut Pass, id: Piece, vote: Vote<Findings>, hearing: Option<Hearing>) {
         let shard = pass.run.entry(id).digest;
         self.coverage.shards_rerun += 1;
         if let Some(hearing) = hearing {

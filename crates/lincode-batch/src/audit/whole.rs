@@ -1,6 +1,6 @@
 //! The checks that tie the outputs to each other. They fail without naming a shard, so reruns find it.
 
-use lincode_store::{Check, Defect, Origin, Result, Run, ShardId};
+use lincode_store::{Check, Defect, Origin, Piece, Result, Run};
 use lincode_tree::Certificate;
 
 use super::contradiction::{doubled_class, explain, is_involved};
@@ -22,7 +22,8 @@ impl Auditor<'_> {
         let Ok(survey) = run.survey(Check::Headers) else { return Ok(()) };
         if let Some(stage) = survey.stale_stage {
             // Either the plan is out of date, or an output before it has a wrong list of parents.
-            let sources: Vec<ShardId> = run.shards_of(stage - 1).filter(|&id| run.entry(id).defers).collect();
+            let is_source = |&id: &Piece| id.shard.stage == stage - 1 && run.entry(id).defers;
+            let sources: Vec<Piece> = pass.pieces.iter().copied().filter(is_source).collect();
             self.rerun(pass, sources.clone(), None)?;
             if sources.iter().all(|id| pass.standing.contains_key(id)) {
                 let [plan, _] = run.plan_paths(stage);
@@ -52,7 +53,7 @@ impl Auditor<'_> {
             return Ok(Identity::NotChecked);
         };
         if cells.is_empty() {
-            let is_all_stored = pass.standing.len() == run.shards().count();
+            let is_all_stored = pass.standing.len() == pass.pieces.len();
             return Ok(if is_all_stored { Identity::Holds } else { Identity::NotChecked });
         }
         tracing::warn!("the certificate does not balance; rerunning shards until the cause is found");
@@ -107,7 +108,7 @@ impl Auditor<'_> {
     /// `None` if some shard has neither.
     fn unbalanced(&self, pass: &Pass) -> Option<Vec<Cell>> {
         let mut sum = Certificate::default();
-        for id in pass.run.shards() {
+        for &id in &pass.pieces {
             let stored = pass.standing.get(&id).map(|header| &header.findings);
             sum.add(&stored.or_else(|| self.agreed.get(&pass.run.entry(id).digest))?.certificate);
         }

@@ -161,8 +161,7 @@ impl Cutter<'_> {
             let (reach, work) =
                 if slow { (Reach::Deferring(DEFERRED), guess.step.work) } else { (reach, guess.work()) };
             let count = (work / largest).ceil().clamp(1.0, MAX_PARTS.min(shards as f64)) as u32;
-            let task =
-                |index| Task { parent: parent.clone(), part: Part { index, count, depth: None }, reach };
+            let task = |index| Task::new(parent.clone(), Part { index, count, depth: None }, reach);
             tasks.extend((0..count).map(|index| (task(index), work / f64::from(count) + TASK_WORK)));
         }
         let estimate = Estimate {

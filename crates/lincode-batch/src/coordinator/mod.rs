@@ -21,7 +21,7 @@ pub use probe::Forecast;
 use rustix::time::ClockId::ProcessCPUTime;
 
 use crate::worker::{check_rule, cpu_time};
-use crate::{Monitor, Seeds, planning_time};
+use crate::{Monitor, Seeds, pending, planning_time};
 
 /// Refuses at once what cannot be done.
 pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
@@ -118,7 +118,7 @@ fn mismatch(run: &Run, problem: &Problem, asked: &Settings) -> Option<String> {
 pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     let last = run.last_stage();
     let defers = run.shards_of(last).any(|id| run.entry(id).defers);
-    if !defers || run.shards().any(|id| run.read_header(id).is_err()) {
+    if !defers || run.shards().any(|id| !pending(run, [id]).is_empty()) {
         return Ok(false);
     }
     let survey = run.survey(Check::Headers)?;
@@ -143,10 +143,7 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
 /// One shard with one task.
 fn reference_draft(problem: &Problem) -> Draft {
     let parent = Node { leg: 0, code: Systematic::empty(problem.field()) };
-    Draft {
-        shards: vec![(vec![Task { parent, part: Part::WHOLE, reach: Reach::Subtree }], 1)],
-        ..Draft::default()
-    }
+    Draft { shards: vec![(vec![Task::new(parent, Part::WHOLE, Reach::Subtree)], 1)], ..Draft::default() }
 }
 
 fn draft(search: Search, settings: &Settings, parents: Vec<Node>, monitor: &Monitor) -> Result<Draft> {

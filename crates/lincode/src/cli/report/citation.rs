@@ -43,7 +43,9 @@ pub fn paragraph(run: &Run, summary: &Summary, audit: &Audit) -> Markup {
         }
         @if coverage.codes_inspected > 0 { "Each stored code was checked against the definitions. " }
         @if coverage.shards_rerun > 0 {
-            "A second run of " (grouped(coverage.shards_rerun)) " of the shards gave the same results. "
+            "A second run of " (grouped(coverage.shards_rerun))
+            @if coverage.pieces > coverage.shards { " of the shards’ " (grouped(coverage.pieces)) " pieces" } @else { " of the shards" }
+            " gave the same results. "
         }
         @if coverage.parents_judged > 0 {
             "An independent implementation found the same children for a sample of "

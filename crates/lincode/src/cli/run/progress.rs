@@ -76,7 +76,14 @@ fn draw(monitor: &Monitor, nodes: &AtomicU64, done: &Receiver<()>) {
         let (seconds, codes) = (start.elapsed().as_secs_f64(), monitor.codes() as f64);
         let left = match fraction {
             Some(done) if done > 0.0 && done < 1.0 => {
-                format!("about {} left", units::time(seconds / done - seconds))
+                let (outlook, left) = (monitor.outlook(), seconds / done - seconds);
+                match outlook.left() > 0.0 {
+                    true => format!(
+                        "{} left",
+                        units::times(outlook.range().map(|end| left * end / outlook.left()))
+                    ),
+                    false => format!("about {} left", units::time(left)),
+                }
             }
             _ => format!("{} so far", units::time(seconds)),
         };

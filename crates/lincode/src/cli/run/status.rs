@@ -1,12 +1,12 @@
 //! `lincode status`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use lincode_batch::PlanningTime;
+use lincode_batch::{Outlook, PlanningTime};
 use lincode_store::{Check, Defect, Run, ShardId, Survey};
 use serde::Serialize;
 
@@ -53,7 +53,10 @@ struct Report {
     next_stage_due: bool,
     shards: usize,
     done: usize,
-    /// Of the estimated cost of the planned shards.
+    /// The shards, and what cuts have left of them.
+    pieces: usize,
+    pieces_done: usize,
+    /// Of the CPU time that the planned shards now seem to take.
     fraction_done: f64,
     codes_so_far: u64,
     /// Of planning and of the hosts.
@@ -63,6 +66,7 @@ struct Report {
     planning: PlanningTime,
     /// For the planned shards, at the speed so far.
     cpu_seconds_left: Option<f64>,
+    cpu_seconds_left_range: [f64; 2],
     hosts: Vec<Host>,
     failures: Vec<Trouble>,
     damaged: Vec<String>,
@@ -71,7 +75,9 @@ struct Report {
 #[derive(Default, Serialize)]
 struct Host {
     host: String,
+    /// Those that it began.
     shards: u64,
+    pieces: u64,
     failures: u64,
     codes: u64,
     cpu_seconds: f64,
@@ -109,14 +115,13 @@ impl Report {
     fn new(run: &Run, survey: &Survey) -> Report {
         let trouble =
             |&id: &ShardId| run.failure(id).map(|note| Trouble { id, host: note.host, cause: note.cause });
-        let failures: Vec<Trouble> = survey.missing.iter().filter_map(trouble).collect();
+        let open: BTreeSet<ShardId> = survey.missing.iter().map(|piece| piece.shard).collect();
+        let failures: Vec<Trouble> = open.iter().filter_map(trouble).collect();
         let hosts = hosts(survey, &failures);
         let stale = survey.stale_stage.map(|stage| Defect::Stale.at(&run.plan_paths(stage)[0]));
         let damaged: Vec<String> =
             survey.damaged.iter().map(|(_, error)| error).chain(&stale).map(ToString::to_string).collect();
-        let cost = |id: ShardId| run.entry(id).cost as f64;
-        let fraction = survey.done.iter().fold(0.0, |sum, header| sum + cost(header.id))
-            / run.shards().map(cost).sum::<f64>().max(1.0);
+        let outlook = Outlook::of(run, survey);
         let working = hosts.iter().fold(0.0, |sum, host| sum + host.cpu_seconds);
         let planning = PlanningTime::of(run);
         Report {
@@ -130,13 +135,16 @@ impl Report {
             stages: run.stages().len(),
             next_stage_due: survey.needs_stage,
             shards: run.shards().count(),
-            done: survey.done.len(),
-            fraction_done: fraction,
+            done: survey.shards_done(),
+            pieces: survey.done.len() + survey.open().count(),
+            pieces_done: survey.done.len(),
+            fraction_done: outlook.fraction().unwrap_or(1.0),
             codes_so_far: hosts.iter().fold(0, |sum, host| sum.saturating_add(host.codes)),
             cpu_seconds: working + planning.cpu.as_secs_f64(),
             planning_cpu_seconds: planning.seconds(),
             planning,
-            cpu_seconds_left: (fraction > 0.0).then(|| working / fraction - working),
+            cpu_seconds_left: (!survey.done.is_empty()).then(|| outlook.left()),
+            cpu_seconds_left_range: outlook.range(),
             hosts,
             failures,
             damaged,
@@ -157,14 +165,18 @@ impl Report {
             "shards    {} of {} done in {stages}, {percent}% of the estimated cost",
             self.done, self.shards
         )?;
+        if self.pieces > self.shards {
+            writeln!(out, "pieces    {} of {} done", self.pieces_done, self.pieces)?;
+        }
         let so_far = if self.state == "complete" { "" } else { " so far" };
         writeln!(out, "codes     {}{so_far}", units::grouped(self.codes_so_far))?;
-        let left = self.cpu_seconds_left.filter(|_| self.done < self.shards);
-        let left = left.map(|seconds| format!(", about {} left", units::time(seconds))).unwrap_or_default();
+        let left = Some(self.cpu_seconds_left_range).filter(|_| self.done < self.shards);
+        let left = left.map(|range| format!(", and {} left", units::times(range))).unwrap_or_default();
         writeln!(out, "CPU time  {}{}{left}", units::time(self.cpu_seconds), units::planning(self.planning))?;
         if !self.hosts.is_empty() {
-            let titles =
-                ["host", "shards", "failures", "codes", "CPU time", "codes/s"].map(String::from).to_vec();
+            let titles = ["host", "shards", "pieces", "failures", "codes", "CPU time", "codes/s"]
+                .map(String::from)
+                .to_vec();
             writeln!(out)?;
             print_columns(
                 &std::iter::once(titles).chain(self.hosts.iter().map(Host::row)).collect::<Vec<_>>(),
@@ -190,7 +202,8 @@ fn hosts(survey: &Survey, failures: &[Trouble]) -> Vec<Host> {
     let mut hosts = BTreeMap::<&str, Host>::new();
     for header in &survey.done {
         let host = hosts.entry(&header.provenance.host).or_default();
-        host.shards += 1;
+        host.shards += u64::from(header.remnant.is_none());
+        host.pieces += 1;
         host.codes = host.codes.saturating_add(header.findings.codes());
         host.cpu_seconds += header.provenance.cpu.as_secs_f64();
         host.codes_per_cpu_second = host.codes as f64 / host.cpu_seconds.max(1e-6);
@@ -201,7 +214,7 @@ fn hosts(survey: &Survey, failures: &[Trouble]) -> Vec<Host> {
 
 impl Host {
     fn row(&self) -> Vec<String> {
-        let counts = [self.shards, self.failures, self.codes].map(units::grouped);
+        let counts = [self.shards, self.pieces, self.failures, self.codes].map(units::grouped);
         let speed = [units::time(self.cpu_seconds), units::rough(self.codes_per_cpu_second)];
         std::iter::once(printable(&self.host)).chain(counts).chain(speed).collect()
     }

@@ -30,6 +30,11 @@ pub fn time(seconds: f64) -> String {
     scaled(seconds, &units)
 }
 
+/// `2.0 s to 20.0 s`.
+pub fn times([least, most]: [f64; 2]) -> String {
+    format!("{} to {}", time(least), time(most))
+}
+
 /// What follows a run's CPU time: how much of it was planning, or that it leaves planning out.
 pub fn planning(planning: PlanningTime) -> String {
     match planning.seconds() {

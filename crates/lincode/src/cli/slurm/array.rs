@@ -4,8 +4,8 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use lincode_batch::{Share, work_on, work_share};
-use lincode_store::{Run, ShardId};
+use lincode_batch::{Share, work_among, work_share};
+use lincode_store::{Piece, Run};
 
 use super::command::{Kind, repeat};
 use super::scheduler::{ArrayTask, Job, insist, is_awaited};
@@ -19,12 +19,10 @@ pub fn work_on_list(job: &Job, order: &Order, step: u64) -> Result<Outcome> {
     // A shared file system may be slow to show what the step wrote.
     let read = || std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()));
     let list = repeat(&[1, 4, 15], |_| true, read)?;
-    let (run, mut shards) = (order.open()?, serde_json::from_slice::<Vec<ShardId>>(&list)?);
-    shards.retain(|id| {
-        run.stages().get(id.stage as usize).is_some_and(|s| (id.index as usize) < s.shards.len())
-    });
+    let (run, mut shards) = (order.open()?, serde_json::from_slice::<Vec<Piece>>(&list)?);
+    shards.retain(|piece| run.has_shard(piece.shard));
     let share = job.task.as_ref().map_or(Share { index: 0, count: 1 }, |task| task.share);
-    work_on(&run, &share.select(&run, shards), job.cores, &stoppable()?)?;
+    work_among(&run, &share.select(&run, shards), &[share], job.cores, &stoppable()?)?;
     Ok(Outcome::Done)
 }
 

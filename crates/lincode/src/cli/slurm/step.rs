@@ -7,7 +7,7 @@ use std::{fs, io};
 use anyhow::{Context, Result};
 use lincode_batch::audit::{Auditor, Checks, Mending, set_aside_stale_stages};
 use lincode_batch::{Monitor, Summary, advance, pending, suggested_tasks};
-use lincode_store::{Check, Run, ShardId, write_durably};
+use lincode_store::{Check, Piece, Run, write_durably};
 
 use super::command::Kind;
 use super::scheduler::{Job, Submitter, cancel, insist, max_array_size};
@@ -113,13 +113,13 @@ impl Step<'_> {
     }
 
     /// Submits an array for `shards`, and the step that follows it.
-    fn submit(&self, run: &Run, shards: &[ShardId]) -> Result<()> {
+    fn submit(&self, run: &Run, shards: &[Piece]) -> Result<()> {
         run.restore(run.last_stage())?;
         write_durably(&list_path(run.directory(), self.job.number), &serde_json::to_vec(shards)?)?;
         let suggested = || (suggested_tasks(run) as usize).div_ceil(self.job.cores);
         let mut tasks = self.chain.tasks.unwrap_or_else(suggested).min(shards.len()).min(max_array_size()?);
-        let all = run.shards().count();
-        let attempt = |tasks| self.submit_array(run, tasks, all - shards.len());
+        let (all, survey) = (run.shards().count(), run.survey(Check::Headers)?);
+        let attempt = |tasks| self.submit_array(run, tasks, survey.done.len());
         let (array, next) = loop {
             match if tasks > 1 { attempt(tasks) } else { insist(|| attempt(tasks)) } {
                 // Limits on the jobs of a user or an account show only when they are met.
@@ -130,7 +130,7 @@ impl Step<'_> {
             }
             tasks /= 2;
         };
-        let (left, tasks) = (shards.len(), counted(tasks.max(1) as u64, "task"));
+        let (left, tasks) = (all - survey.shards_done(), counted(tasks.max(1) as u64, "task"));
         say(format_args!("{left} of {all} shards to do: job {array} has {tasks}, and job {next} follows it"));
         Ok(())
     }
@@ -161,9 +161,10 @@ fn tidy_logs(folder: &Path, step: u64) -> Vec<PathBuf> {
 }
 
 /// The workers' notes, and the ends of their logs, where Slurm says why it killed them.
-fn causes(run: &Run, shards: &[ShardId], logs: &[PathBuf]) -> String {
-    let note =
-        |&id: &ShardId| run.failure(id).map(|note| format!("{id} failed on {}: {}", note.host, note.cause));
+fn causes(run: &Run, shards: &[Piece], logs: &[PathBuf]) -> String {
+    let note = |&id: &Piece| {
+        run.failure(id.shard).map(|note| format!("{id} failed on {}: {}", note.host, note.cause))
+    };
     let mut causes: BTreeSet<String> = shards.iter().filter_map(note).take(CAUSES).collect();
     for log in logs.iter().take(CAUSES) {
         let text = fs::read_to_string(log).unwrap_or_default();

@@ -78,7 +78,13 @@ impl<'a> Verdict<'a> {
     pub fn checked(&self) -> Vec<(&'static str, String)> {
         let (Audit { run, coverage, suspects, .. }, checks) = (self.audit, self.checks);
         let Some(run) = run else { return Vec::new() };
-        let shards = counted(coverage.shards as u64, "shard");
+        let mut shards = counted(coverage.shards as u64, "shard");
+        if coverage.pieces > coverage.shards {
+            shards = format!("{} pieces of {shards}", grouped(coverage.pieces));
+        }
+        let cuts = self.audit.sound.iter().filter(|header| header.findings.cut.is_some()).count();
+        let cuts =
+            (cuts > 0).then(|| format!("{} of {} retraced", grouped(coverage.cuts_retraced), grouped(cuts)));
         let passed =
             checks.share.map_or("with a sound output".into(), |share| format!("of task {share} passed"));
         let identity = match self.audit.identity {
@@ -104,6 +110,7 @@ impl<'a> Verdict<'a> {
             ("files", Some(format!("{} of {shards} {passed}", grouped(self.audit.sound.len())))),
             ("certificate", Some(identity.into())),
             ("codes", deep),
+            ("cuts", cuts),
             ("reruns", reruns),
             ("reference", reference),
             ("suspects", (!suspects.is_empty()).then(|| printable(suspects.join(", ")))),
@@ -158,7 +165,7 @@ impl<'a> Verdict<'a> {
     pub fn json(&self) -> Value {
         let finding = |Finding { kind, path, shard, host, cause, codes }: &Finding| {
             let (path, codes) = (path.to_string_lossy(), codes.iter().map(|code| code.rows().collect()));
-            let codes: Vec<Vec<&[u8]>> = codes.collect();
+            let (codes, shard): (Vec<Vec<&[u8]>>, _) = (codes.collect(), shard.map(|piece| piece.shard));
             json!({ "kind": kind, "path": path, "shard": shard, "host": host, "cause": cause, "codes": codes })
         };
         json!({

@@ -1,0 +1,78 @@
+//! How much work is left, as a range that narrows with the work that is done.
+
+use std::time::Duration;
+
+use lincode_store::{Piece, Run, Survey};
+
+/// Probes mostly miss the few parents that have most of the work. So with nothing done, the middle of the range
+/// is this many times their figure.
+const BIAS: f64 = 2.2;
+/// The upper end over the lower, at first and at last.
+const WIDEST: f64 = 10.0;
+const NARROWEST: f64 = 2.25;
+
+/// What is known of some pieces' CPU time. All figures are in seconds.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Outlook {
+    spent: f64,
+    /// What workers guessed of the open pieces that they left.
+    guessed: f64,
+    /// What the plan expects of the shards that are begun, and of the others.
+    begun: f64,
+    untouched: f64,
+}
+
+impl Outlook {
+    /// Before any of `pieces` is done.
+    pub fn before(run: &Run, pieces: impl IntoIterator<Item = Piece>) -> Self {
+        let mut outlook = Outlook::default();
+        pieces.into_iter().for_each(|piece| outlook.open(run, piece));
+        outlook
+    }
+
+    pub fn of(run: &Run, survey: &Survey) -> Self {
+        let mut outlook = Outlook::before(run, survey.open());
+        for header in &survey.done {
+            outlook.spent += header.provenance.cpu.as_secs_f64();
+            outlook.begun += if header.remnant.is_none() { seconds(run, header.piece()) } else { 0.0 };
+        }
+        outlook
+    }
+
+    fn open(&mut self, run: &Run, piece: Piece) {
+        *if piece.remnant.is_some() { &mut self.guessed } else { &mut self.untouched } += seconds(run, piece);
+    }
+
+    /// An open piece has taken `cpu`, and left `rest`.
+    pub(crate) fn record(&mut self, run: &Run, piece: Piece, cpu: Duration, rest: &[Piece]) {
+        let cost = seconds(run, piece);
+        match piece.remnant {
+            Some(_) => self.guessed = (self.guessed - cost).max(0.0),
+            None => (self.begun, self.untouched) = (self.begun + cost, (self.untouched - cost).max(0.0)),
+        }
+        self.spent += cpu.as_secs_f64();
+        rest.iter().for_each(|&piece| self.open(run, piece));
+    }
+
+    /// The middle of the range of what is left.
+    pub fn left(&self) -> f64 {
+        let pace = if self.begun > 0.0 { (self.spent + self.guessed) / self.begun } else { BIAS };
+        self.guessed + self.untouched * pace
+    }
+
+    /// The share of the whole that is done, if there is any work.
+    pub fn fraction(&self) -> Option<f64> {
+        let whole = self.spent + self.left();
+        (whole > 0.0).then(|| self.spent / whole)
+    }
+
+    /// The least and the most that is likely to be left.
+    pub fn range(&self) -> [f64; 2] {
+        let width = WIDEST.powf(1.0 - self.fraction().unwrap_or(0.0)).max(NARROWEST).sqrt();
+        [self.left() / width, self.left() * width]
+    }
+}
+
+fn seconds(run: &Run, piece: Piece) -> f64 {
+    run.entry(piece).cost as f64 / 1e9
+}

@@ -1,0 +1,126 @@
+//! When a worker cuts its piece. Time decides only where the cuts fall, and never what is found.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use lincode_search::Halt;
+use lincode_store::{Error, Piece, Result, Run};
+use rustix::time::ClockId::ThreadCPUTime;
+
+use crate::Monitor;
+use crate::worker::cpu_time;
+
+/// The shortest slice, against which storing a piece costs little.
+const SHORTEST: Duration = Duration::from_millis(100);
+/// The longest, and so the most that a kill can lose.
+const LONGEST: Duration = Duration::from_secs(50);
+/// A slice is at least this share of the work so far, so that a poor estimate cannot make countless pieces.
+const SHARE: f64 = 1.0 / 512.0;
+/// After a signal, a step that cannot pause may go on for this long.
+const GRACE: Duration = Duration::from_millis(300);
+/// A cut leaves no more pieces than this, unless more threads are idle.
+const FAN: usize = 16;
+
+/// The slices of one process: how much CPU time a piece gets before it is cut.
+pub(crate) struct Pace {
+    /// By stage, the estimate of a shard.
+    means: Vec<Duration>,
+    /// How many processes are thought to work on the run.
+    processes: u32,
+    /// This one's work so far, in nanoseconds.
+    spent: AtomicU64,
+    /// What `LINCODE_SLICE` sets.
+    fixed: Option<Duration>,
+}
+
+impl Pace {
+    pub fn new(run: &Run, processes: u32) -> Result<Self> {
+        let means = run.stages().iter().map(|stage| {
+            let total: u128 = stage.shards.iter().map(|shard| u128::from(shard.cost)).sum();
+            Duration::from_nanos((total / stage.shards.len() as u128) as u64)
+        });
+        let fixed = std::env::var_os("LINCODE_SLICE").map(|text| {
+            let slice = text.to_str().and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
+            slice.ok_or_else(|| {
+                Error::Refused(format!("LINCODE_SLICE must be a number of seconds, not {text:?}"))
+            })
+        });
+        Ok(Pace { means: means.collect(), processes, spent: AtomicU64::new(0), fixed: fixed.transpose()? })
+    }
+
+    /// That of a piece that a cut has left in `stage`.
+    pub fn slice(&self, stage: u32) -> Duration {
+        let seen = self.spent.load(Relaxed) as f64 * f64::from(self.processes) * SHARE;
+        let slice = self.means[stage as usize].max(Duration::from_nanos(seen as u64));
+        self.fixed.unwrap_or(slice.clamp(SHORTEST, LONGEST))
+    }
+
+    pub fn add(&self, cpu: Duration) {
+        self.spent.fetch_add(cpu.as_nanos() as u64, Relaxed);
+    }
+
+    /// Starts the time of `piece` on this thread. A planned shard may take twice its estimate.
+    pub fn timer<'a>(&self, piece: Piece, monitor: &'a Monitor, idle: &'a dyn Fn() -> usize) -> Timer<'a> {
+        let (slice, mean) = (self.slice(piece.shard.stage), self.means[piece.shard.stage as usize]);
+        let is_planned = piece.remnant.is_none() && self.fixed.is_none();
+        Timer {
+            slice: if is_planned { slice.max((2 * mean).min(LONGEST)) } else { slice },
+            wall_limit: slice.max(LONGEST),
+            monitor,
+            idle,
+            start: (Instant::now(), cpu_time(ThreadCPUTime)),
+            questions: 0,
+            is_over: false,
+            signalled: None,
+        }
+    }
+}
+
+pub(crate) struct Timer<'a> {
+    slice: Duration,
+    wall_limit: Duration,
+    monitor: &'a Monitor,
+    /// The threads that wait for work.
+    idle: &'a dyn Fn() -> usize,
+    start: (Instant, Duration),
+    questions: u32,
+    is_over: bool,
+    signalled: Option<Instant>,
+}
+
+impl Timer<'_> {
+    /// Whether to cut now. It reads the clock only now and then, unless it is told to `look`.
+    #[inline]
+    pub fn is_due(&mut self, look: bool) -> bool {
+        self.questions = self.questions.wrapping_add(1);
+        if (look || self.questions.is_multiple_of(16)) && !self.is_over {
+            self.is_over = self.has_run_out();
+        }
+        self.is_over || self.monitor.is_stopped()
+    }
+
+    fn has_run_out(&self) -> bool {
+        let slice = if (self.idle)() > 0 { self.slice.min(SHORTEST) } else { self.slice };
+        let wall = self.start.0.elapsed();
+        wall >= self.wall_limit
+            || wall >= slice && cpu_time(ThreadCPUTime).saturating_sub(self.start.1) >= slice
+    }
+
+    /// What a long step is to do. Only a signal makes it forget its work.
+    pub fn halt(&mut self) -> Halt {
+        if self.monitor.is_stopped() && self.signalled.get_or_insert_with(Instant::now).elapsed() >= GRACE {
+            Halt::Now
+        } else if self.is_due(true) {
+            Halt::Soon
+        } else {
+            Halt::No
+        }
+    }
+
+    /// Into how many pieces to deal a rest of about `cost` nanoseconds: each should end within its slice.
+    pub fn pieces(&self, cost: f64) -> usize {
+        let count = (2.0 * cost / self.slice.as_nanos().max(1) as f64).ceil() as usize;
+        count.min(FAN).max(1 + (self.idle)())
+    }
+}

@@ -1,0 +1,86 @@
+//! What a worker does with the search's reports.
+
+use std::ops::ControlFlow;
+
+use lincode_search::{Halt, Visitor};
+use lincode_store::{Error, OutputWriter, PackedNode, Reach, Task};
+use lincode_tree::{Family, Node, Part, Span};
+
+use crate::monitor::Reporter;
+use crate::observer::Observer;
+use crate::trail::{Trail, Until, subtree};
+
+pub(crate) struct Recorder<'a, 'b> {
+    pub writer: OutputWriter,
+    pub observer: Observer,
+    pub reporter: Reporter<'a>,
+    pub inspect: &'a mut dyn FnMut(&Task, &Family),
+    pub trail: Trail<'b>,
+    pub task: Option<&'a Task>,
+    /// What is left of the present task's reach.
+    pub reach: Reach,
+    pub frontier: Vec<PackedNode>,
+    pub error: Option<Error>,
+}
+
+impl<'a> Recorder<'a, '_> {
+    /// Whether to grow `task` now.
+    pub fn begins(&mut self, task: &'a Task) -> bool {
+        (self.task, self.reach, self.trail.span) = (Some(task), task.reach, task.span.clone());
+        self.trail.enters(|| task.clone())
+    }
+
+    /// Whether the search is to end with nothing kept. A worker that may cut does that instead.
+    fn gives_up(&self, is_stopped: bool) -> bool {
+        is_stopped && !matches!(self.trail.until, Until::Due(_))
+    }
+}
+
+impl Visitor for Recorder<'_, '_> {
+    fn family(&mut self, family: &Family) -> ControlFlow<()> {
+        if matches!(self.trail.until, Until::CutAlone(_)) {
+            return ControlFlow::Continue(());
+        }
+        self.task.inspect(|task| (self.inspect)(task, family));
+        if let Err(error) = self.writer.push(family).and_then(|()| Ok(self.observer.observe(family)?)) {
+            self.error = Some(error);
+            return ControlFlow::Break(());
+        }
+        let is_stopped = self.reporter.count(family);
+        if self.gives_up(is_stopped) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn descend(&mut self, node: &Node) -> bool {
+        match &mut self.reach {
+            Reach::Subtree | Reach::Deferring(0) => self.trail.enters(|| subtree(node.clone())),
+            Reach::Children => false,
+            Reach::Deferring(room) => {
+                *room -= 1;
+                self.frontier.push(PackedNode::new(node));
+                false
+            }
+        }
+    }
+
+    fn ascend(&mut self) {
+        self.trail.ascend();
+    }
+
+    fn interrupted(&mut self) -> bool {
+        let is_stopped = self.reporter.report();
+        self.gives_up(is_stopped)
+    }
+
+    fn span(&mut self) -> Span {
+        std::mem::take(&mut self.trail.span)
+    }
+
+    fn halt(&mut self) -> Halt {
+        if let Until::Due(timer) = &mut self.trail.until { timer.halt() } else { Halt::No }
+    }
+
+    fn halted(&mut self, node: Node, _: Part, left: Vec<Span>) {
+        let task = self.task.filter(|_| self.trail.is_at_task()).map_or_else(|| subtree(node), Task::clone);
+        self.trail.halted(task, left);
+    }
+}
