@@ -24,8 +24,11 @@ pub fn scramble(x: u32) -> u32 {
 /// A hash of the pairs of a `row`, together with the `colours` of their other points, in any order.
 #[inline(always)]
 pub fn spread(row: &[u32], colours: &[u32]) -> u32 {
-    let term = |(&pair, &colour): (&u32, &u32)| scramble(pair.wrapping_add(colour.rotate_left(11)));
-    row.iter().zip(colours).map(term).fold(0, u32::wrapping_add)
+    let mut sum = 0u32;
+    for (&pair, &colour) in row.iter().zip(colours) {
+        sum = sum.wrapping_add(scramble(pair.wrapping_add(colour.rotate_left(11))));
+    }
+    sum
 }
 
 /// The counterpart of [`PointLabeller`](crate::PointLabeller) for points with [`PairColours`]. The colours of

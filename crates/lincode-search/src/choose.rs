@@ -171,11 +171,13 @@ fn points_side(problem: &Problem, wish: Wish, ceiling: f64) -> Result<(Side, f64
         .map(|side| (side, Way::new(problem, Route::Points, side, None).map(|way| (side, way))));
     let (side, mut way) = first_possible(ways.by_ref())?;
     let cost = way.cost(ceiling, FIRST_BUDGET).unwrap_or(f64::INFINITY);
-    let rival =
-        ways.next().and_then(|(_, way)| way.ok()).filter(|_| cost > TRIFLING).and_then(|(side, mut way)| {
-            let budget = FIRST_BUDGET.min((CHOOSING * cost) as u64);
-            Some((side, way.cost(ceiling.min(cost / 2.0), budget)?))
-        });
+    // The larger space pays only where the distance on this side is a dual distance there.
+    let prunes_more = on(side, problem).is_ok_and(|own| own.distance(own.lengths().max) > 2);
+    let rival = ways.next().and_then(|(_, way)| way.ok()).filter(|_| cost > TRIFLING && prunes_more);
+    let rival = rival.and_then(|(side, mut way)| {
+        let budget = FIRST_BUDGET.min((CHOOSING * cost) as u64);
+        Some((side, way.cost(ceiling.min(cost / 2.0), budget)?))
+    });
     Ok(rival.unwrap_or((side, cost)))
 }
 

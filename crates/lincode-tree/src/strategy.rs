@@ -165,18 +165,20 @@ impl fmt::Display for Leg {
     }
 }
 
-/// `points`, or `points for -k ..6, else points on the duals`.
+/// `points`, or `points for -k ..6, points on the duals for -k 7..12`. A last leg for the whole spaces goes unsaid.
 impl fmt::Display for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut legs = self.legs.clone();
         legs.dedup_by_key(|leg| (leg.route, leg.side, leg.dimensions));
         let Some((last, others)) = legs.split_last() else { return Ok(()) };
-        for leg in others {
-            match leg.dimensions == last.dimensions {
-                true => write!(f, "{leg} for k < n, ")?,
-                false => write!(f, "{leg} for -k {}, ", leg.dimensions)?,
-            }
-        }
-        write!(f, "{}{last}", if others.is_empty() { "" } else { "else " })
+        let is_taken = |k: usize| others.iter().any(|leg| leg.dimensions.contains(k));
+        let is_idle = (last.dimensions.min..=last.dimensions.max).all(is_taken);
+        let name = |(at, leg): (usize, &Leg)| match legs.len() - usize::from(is_idle) {
+            1 => leg.to_string(),
+            _ if at == others.len() && leg.is_plain() => format!("else {leg}"),
+            _ => format!("{leg} for -k {}", leg.dimensions),
+        };
+        let named = if is_idle { others } else { &legs };
+        f.write_str(&Vec::from_iter(named.iter().enumerate().map(name)).join(", "))
     }
 }

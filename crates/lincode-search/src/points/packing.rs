@@ -61,11 +61,16 @@ impl Packing {
         Packing { shift, sums, multiples, points, units: q - 1, size }
     }
 
-    /// The vectors of `point`, starting with its coordinates. `UNITS` is their number, or 0 if that is not known
-    /// when compiling.
+    /// The number of vectors of a point. `UNITS` is that number, or 0 if it is not known when compiling.
+    #[inline(always)]
+    pub fn count<const UNITS: usize>(&self) -> usize {
+        if UNITS == 0 { self.units } else { UNITS }
+    }
+
+    /// The vectors of `point`, starting with its coordinates.
     #[inline(always)]
     pub fn multiples<const UNITS: usize>(&self, point: Point) -> &[u32] {
-        let units = if UNITS == 0 { self.units } else { UNITS };
+        let units = self.count::<UNITS>();
         &self.multiples[point as usize * units..][..units]
     }
 

@@ -27,6 +27,8 @@ pub struct Cosets<const EVEN: bool, const UNITS: usize> {
     isa: Isa,
     path: Path<Vec<u32>, Point>,
     new: Option<Point>,
+    /// The vectors of each point of the subject.
+    vectors: Vec<u32>,
     /// The candidates, while they are sifted.
     entrants: Vec<Entrant>,
     work: u64,
@@ -111,8 +113,8 @@ impl<const EVEN: bool, const UNITS: usize> Builder for Maker<'_, EVEN, UNITS> {
 
 impl<const EVEN: bool, const UNITS: usize> Cosets<EVEN, UNITS> {
     pub fn new(goal: Arc<Goal>) -> Self {
-        let (path, new, entrants, work) = Default::default();
-        Cosets { goal, isa: Isa::default(), path, new, entrants, work }
+        let (path, new, vectors, entrants, work) = Default::default();
+        Cosets { goal, isa: Isa::default(), path, new, vectors, entrants, work }
     }
 
     /// The work of one value of a child.
@@ -183,12 +185,16 @@ impl<const EVEN: bool, const UNITS: usize> Lens for Cosets<EVEN, UNITS> {
     fn focus(&mut self, parent: &Multiset, new: Option<Point>, colours: &mut Vec<u32>) {
         let packing = self.goal.packing();
         let table = Table::<EVEN>::new(self.path.known(parent.depth()), packing);
-        let points = parent.points.iter().copied().chain(new.filter(|&new| parent.index_of(new).is_none()));
-        let vectors = points.map(|point| packing.multiples::<UNITS>(point)[0]);
-        colours.clear();
-        match new.map(|new| packing.multiples::<UNITS>(new)) {
-            Some(multiples) => colours.extend(vectors.map(|y| colour(table.with(y, multiples)))),
-            None => colours.extend(vectors.map(|y| colour(table.at(y)))),
+        self.vectors.clear();
+        for point in parent.points.iter().copied().chain(new.filter(|&new| parent.index_of(new).is_none())) {
+            self.vectors.extend_from_slice(packing.multiples::<UNITS>(point));
+        }
+        let points = self.vectors.chunks_exact(packing.count::<UNITS>());
+        let multiples = new.map(|new| packing.multiples::<UNITS>(new));
+        colours.resize(points.len(), 0);
+        for (own, vectors) in colours.iter_mut().zip(points) {
+            *own =
+                colour(multiples.map_or(table.at(vectors[0]), |multiples| table.with(vectors[0], multiples)));
         }
         self.new = new;
         self.work += (20 + colours.len() * self.value_work()) as u64;
@@ -197,29 +203,23 @@ impl<const EVEN: bool, const UNITS: usize> Lens for Cosets<EVEN, UNITS> {
     fn row(&mut self, parent: &Multiset, i: usize, row: &mut [u32]) {
         let packing = self.goal.packing();
         let table = Table::<EVEN>::new(self.path.known(parent.depth()), packing);
-        let point =
-            |j: usize| parent.points.get(j).copied().or(self.new).expect("the subject has this point");
-        let start = packing.multiples::<UNITS>(point(i))[0];
-        let hash =
-            |value: u32| if UNITS == 1 { value } else { (value ^ value >> 15).wrapping_mul(value >> 8 | 1) };
-        let along = |j: usize| {
-            packing.multiples::<UNITS>(point(j)).iter().map(move |&step| table.adder.add(start, step))
-        };
+        let (units, new) = (packing.count::<UNITS>(), self.new.map(|new| packing.multiples::<UNITS>(new)));
+        let (start, points) = (self.vectors[i * units], self.vectors.chunks_exact(units));
         dispatch!(
             self.isa,
-            match self.new.map(|new| packing.multiples::<UNITS>(new)) {
-                Some(multiples) => {
-                    for (j, pair) in row.iter_mut().enumerate() {
-                        *pair = colour(
-                            along(j).fold(0, |sum, y| hash(table.with(y, multiples)).wrapping_add(sum)),
-                        );
-                    }
+            for (pair, steps) in row.iter_mut().zip(points) {
+                let mut sum = 0u32;
+                for &step in steps {
+                    let y = table.adder.add(start, step);
+                    let value =
+                        if let Some(multiples) = new { table.with(y, multiples) } else { table.at(y) };
+                    sum = sum.wrapping_add(if UNITS == 1 {
+                        value
+                    } else {
+                        (value ^ value >> 15).wrapping_mul(value >> 8 | 1)
+                    });
                 }
-                None => {
-                    for (j, pair) in row.iter_mut().enumerate() {
-                        *pair = colour(along(j).fold(0, |sum, y| hash(table.at(y)).wrapping_add(sum)));
-                    }
-                }
+                *pair = colour(sum);
             }
         );
         self.work += (20 + row.len() * packing.units * (1 + self.value_work())) as u64;
