@@ -1,7 +1,7 @@
 //! Choosing the route and the side by estimate. The choice has no bearing on the classes, and a run stores it.
 //!
-//! A step of the points route has a bounded cost, and its parents are about equally fertile, so a small sample
-//! estimates it well. A step of lengthening may take any time, and a small sample mostly falls short. So the points
+//! A step of the points route has a bounded cost, and the mass of its codes is easily estimated. A step of
+//! lengthening may take any time, and a small sample of its tree mostly falls short. So the points
 //! route is estimated first, and lengthening must show that it does better, within a share of that estimate.
 
 use lincode_bounds::Effort;
@@ -107,13 +107,14 @@ impl Way {
     /// The estimate of the widest probe that is cheap against it, if that is below `ceiling`.
     fn cost(&mut self, ceiling: f64, budget: u64) -> Option<f64> {
         let Estimate::About(mut cost) = self.probe(WIDTHS[0].0, ceiling, budget) else { return None };
+        let least: f64 = self.0.iter().map(|driver| driver.grower.least_work()).sum();
         for (width, _) in &WIDTHS[1..3] {
-            if (4 * self.work()) as f64 <= CHOOSING * cost && cost < HOPELESS {
+            if (4 * self.work()) as f64 <= CHOOSING * cost.max(least).min(MODERATE) && least < MODERATE {
                 let Estimate::About(wider) = self.probe(*width, ceiling, u64::MAX) else { return None };
                 cost = wider;
             }
         }
-        Some(cost)
+        Some(cost.max(least)).filter(|&cost| cost < ceiling)
     }
 
     /// Whether probes of lengthening, within their share of `bar`, show it to cost less.
@@ -132,12 +133,6 @@ impl Way {
         }
         verdict
     }
-}
-
-/// Whether the problem bounds how few points may be dependent, or asks for complete codes.
-fn is_inherited(problem: &Problem) -> bool {
-    let is_mds = |(n, k): (usize, usize)| problem.distance(n) > n - k;
-    problem.dual_distance() > 3 || problem.spec().complete || problem.cells().all(is_mds)
 }
 
 /// The side on which to lengthen, which is where the distance is the greater: it prunes at every step.
@@ -189,7 +184,7 @@ fn cheapest(problem: &Problem, wish: Wish) -> Result<(Route, Side)> {
     // Adding points learns nothing from gaps in the weights, and lengthening much.
     let gaps = [Condition::Evenness, Condition::Weights, Condition::Limit, Condition::SelfOrthogonality];
     let (has_gaps, is_inherited) =
-        (problem.conditions().iter().any(|gap| gaps.contains(gap)), is_inherited(problem));
+        (problem.conditions().iter().any(|gap| gaps.contains(gap)), problem.bounds_dependence());
     let by_lengthening = || lengthening.clone().map(|side| (Route::Lengthening, side));
     let is_long = problem.max_multiplicity() > 1 && problem.cells().any(|(n, k)| k.max(n - k) > MOST_REPEATS);
     if wish.route.is_some() || (has_gaps || is_long) && !is_inherited && lengthening.is_ok() {

@@ -37,6 +37,11 @@ pub trait Grower: Send + Sync {
     /// Whether the parameters of the members leave room for wanted descendants.
     fn is_fertile(&self, family: &Family) -> bool;
 
+    /// About the least work that the whole tree takes, as far as that is known without a step.
+    fn least_work(&self) -> f64 {
+        0.0
+    }
+
     /// Another for the same problem, with memory of its own.
     fn fork(&self) -> Box<dyn Grower>;
 }

@@ -64,6 +64,13 @@ impl Problem {
         present.into_iter().filter(|&(_, is_set)| is_set).map(|(condition, _)| condition).collect()
     }
 
+    /// Whether it bounds how few points may be dependent, or asks for complete codes. Shortening soon loses such a
+    /// condition, and every subset of the points keeps it.
+    pub fn bounds_dependence(&self) -> bool {
+        let is_mds = |(n, k): (usize, usize)| self.distance(n) > n - k;
+        self.dual_distance() > 3 || self.spec().complete || self.cells().all(is_mds)
+    }
+
     /// Whether it sets no condition but these.
     pub fn has_only(&self, honoured: &[Condition]) -> bool {
         self.conditions().iter().all(|condition| honoured.contains(condition))

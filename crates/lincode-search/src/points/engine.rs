@@ -8,9 +8,13 @@ use lincode_tree::Family;
 
 use super::goal::Goal;
 use super::judge::Judge;
+use super::mass::least_nodes;
 use crate::brood::Brood;
 use crate::meter::{Flow, Meter};
 use crate::route::{Grower, Step};
+
+/// The least mean work of a node.
+const NODE_WORK: f64 = 600.0;
 
 pub struct Points {
     isa: Isa,
@@ -75,6 +79,10 @@ impl Grower for Points {
     fn is_fertile(&self, family: &Family) -> bool {
         let (n, k) = family.member_cell();
         self.goal(k).is_some_and(|goal| n < goal.longest())
+    }
+
+    fn least_work(&self) -> f64 {
+        self.goals.iter().flatten().map(|goal| NODE_WORK * least_nodes(goal)).sum()
     }
 
     fn fork(&self) -> Box<dyn Grower> {

@@ -10,6 +10,7 @@ mod engine;
 mod goal;
 mod judge;
 mod lens;
+mod mass;
 mod multiset;
 mod packing;
 mod solver;

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::{ControlFlow, RangeInclusive};
 
-use lincode_core::{Form, ProblemSpec};
+use lincode_core::{Form, MAX_LENGTHENING_ORDER, ProblemSpec};
 use lincode_search::{Options, Search, Visitor};
 use lincode_tree::{Family, Node, Wish};
 
@@ -135,7 +135,15 @@ impl Problem {
 
     /// Visits one code of each class, until `visit` breaks.
     pub fn for_each(&self, visit: impl FnMut(&Code) -> ControlFlow<()>) -> Result<()> {
-        self.search(Wish::default(), &mut Callbacks { keep: None::<fn(&Code) -> bool>, visit })
+        // Where lengthening serves, these are the very codes that `for_each_pruned` visits.
+        let problem = &self.0;
+        let is_plain = !problem.bounds_dependence() && problem.arc().is_none();
+        let wish = if is_plain && problem.field().q() <= MAX_LENGTHENING_ORDER {
+            Wish::PLAIN
+        } else {
+            Wish::default()
+        };
+        self.search(wish, &mut Callbacks { keep: None::<fn(&Code) -> bool>, visit })
     }
 
     /// Visits one code of each class that `keep` accepts, and does not search above a code it rejects.
