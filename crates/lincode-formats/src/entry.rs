@@ -22,6 +22,23 @@ pub(crate) fn subfield_generator(field: Field, order: usize) -> Option<u8> {
     Some(power(field, field.primitive(), ((field.q() - 1) / (order - 1)) as u64))
 }
 
+/// Element `a` of the field `own` in `field`, if both hold it.
+pub(crate) fn subfield_element(field: Field, own: Field, a: u8) -> Option<u8> {
+    if own.p() == field.p() && usize::from(a) < own.p() {
+        return Some(a);
+    }
+    let exponent = (0..own.q() as u64).find(|&exponent| power(own, own.primitive(), exponent) == a)?;
+    Some(power(field, subfield_generator(field, own.q())?, exponent))
+}
+
+/// What a script has bound a name to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Meaning {
+    Element(Field, u8),
+    Integer(i64),
+    Other,
+}
+
 /// The number written `9`, `3^2`, `3**2` or `3,2`.
 pub(crate) fn order(text: &str) -> Option<usize> {
     let mut parts = text.split(['^', '*', ',']).map(str::trim).filter(|part| !part.is_empty());
@@ -44,7 +61,7 @@ enum Base<'a> {
 /// Splits the first factor off `text`: its base, its exponent and the rest.
 fn factor(text: &str) -> Option<(Base<'_>, u64, &str)> {
     let pattern = regex!(&format!(
-        r"^(?:Z\(([\d^,]+)\)|\w+\.(?:from_integer|fetch_int)\((\d+)\)|\\(?:bar|overline)\{{?({SYMBOL})\}}?|({SYMBOL})|(\d+))(?:(?:\^|\*\*)(?:(\d+)|\{{(\d+)\}})|(²))?"
+        r"^(?:Z\(([\d^,]+)\)|\w+\.(?:from_integer|fetch_int)\((\d+)\)|\\(?:bar|overline)\{{?({SYMBOL})\}}?|([A-Za-z$]\w*\.1|\\[a-z]+|[A-Za-z_][A-Za-z0-9_]*|{SYMBOL})|(\d+))(?:(?:\^|\*\*)(?:(\d+)|\{{(\d+)\}})|(²))?"
     ));
     let found = pattern.captures(text)?;
     let group = |i| found.get(i).map(|group| group.as_str());
@@ -104,7 +121,19 @@ fn natural(text: &str) -> Option<u64> {
 
 /// Whether `text` is an entry over some field.
 pub(crate) fn is_entry(text: &str) -> bool {
-    text.bytes().all(|byte| byte.is_ascii_digit()) || natural(text).is_some() || terms(text).is_some()
+    let plain = |terms: Vec<Term>| {
+        terms
+            .iter()
+            .flat_map(|term| &term.factors)
+            .all(|factor| !matches!(factor.0, Base::Symbol(name) if !is_symbol(name)))
+    };
+    text.bytes().all(|byte| byte.is_ascii_digit())
+        || natural(text).is_some()
+        || terms(text).is_some_and(plain)
+}
+
+fn is_symbol(name: &str) -> bool {
+    regex!(&format!("^{SYMBOL}$")).is_match(name)
 }
 
 /// Evaluates the entries of one matrix.
@@ -119,20 +148,29 @@ pub(crate) struct Evaluator {
     /// An integer that has different values under those two readings.
     doubtful: Option<u64>,
     known: Vec<(String, u8)>,
+    /// The names that a script has bound.
+    pub names: Vec<(String, Meaning)>,
+    /// The element that the number p stands for.
+    pub root: u8,
 }
 
 impl Evaluator {
     pub fn new(field: Field, generator: u8, algebraic: bool) -> Self {
-        Evaluator { field, generator, symbol: None, algebraic, doubtful: None, known: Vec::new() }
+        Evaluator {
+            field,
+            generator,
+            symbol: None,
+            algebraic,
+            doubtful: None,
+            known: Vec::new(),
+            names: Vec::new(),
+            root: field.primitive(),
+        }
     }
 
     /// The integers below this need no further check.
     pub fn plain_bound(&self) -> usize {
-        if self.algebraic || self.generator != self.field.primitive() {
-            self.field.p()
-        } else {
-            self.field.q()
-        }
+        if self.algebraic || self.root != self.field.primitive() { self.field.p() } else { self.field.q() }
     }
 
     pub fn number(&mut self, number: u64) -> Result<u8, String> {
@@ -147,7 +185,7 @@ impl Evaluator {
             self.doubtful = Some(number);
         }
         self.check_reading()?;
-        Ok(renumbered(field, self.generator, number as u8))
+        Ok(renumbered(field, self.root, number as u8))
     }
 
     pub fn evaluate(&mut self, text: &str) -> Result<u8, String> {
@@ -177,7 +215,7 @@ impl Evaluator {
         match base {
             Base::Integer(number) => self.number(number),
             Base::Numbered(number) if number < field.q() as u64 => {
-                Ok(renumbered(field, self.generator, number as u8))
+                Ok(renumbered(field, self.root, number as u8))
             }
             Base::Numbered(number) => self.number(number),
             Base::Gap(q) => {
@@ -191,7 +229,19 @@ impl Evaluator {
     }
 
     fn symbol(&mut self, name: &str) -> Result<u8, String> {
-        if self.field.degree() == 1 {
+        if let Some(&(_, meaning)) = self.names.iter().find(|(bound, _)| bound == name) {
+            self.algebraic |= !matches!(meaning, Meaning::Integer(_));
+            let value = match meaning {
+                Meaning::Element(own, a) => subfield_element(self.field, own, a),
+                Meaning::Integer(number @ 0..) => Some(self.number(number as u64)?),
+                Meaning::Integer(number) => Some(self.field.neg(self.number(number.unsigned_abs())?)),
+                Meaning::Other => None,
+            };
+            return value.ok_or_else(|| {
+                format!("{} is set above, but not to a known element of {:?}", quote(name), self.field)
+            });
+        }
+        if self.field.degree() == 1 || !is_symbol(name) {
             return Err(format!("{} is not an element of {:?}; check the field", quote(name), self.field));
         }
         let first = self.symbol.get_or_insert_with(|| name.into());

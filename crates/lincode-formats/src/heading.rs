@@ -46,9 +46,6 @@ pub(crate) fn printed(text: &str, line: usize) -> Result<Option<Heading>> {
 
 /// The field that `text` names as an algebra system does: `GF(4)`, `FiniteField(2, 2)`.
 pub(crate) fn named_field(text: &str, line: usize) -> Result<Option<Field>> {
-    if regex!(r"modulus *=|\bext *<|\bGF\(\w+, *[A-Za-z]\w*\^").is_match(text) {
-        return Err(fault!(line, "the field has a modulus of its own; only Conway polynomials are read"));
-    }
     let pattern = regex!(
         r"(?:\b(?:GF|FiniteField|GaloisField) *\(|Field (?:in \w+ )?of size) *(\d+(?: *(?:\^|\*\*|,) *\d+)?)"
     );
@@ -64,7 +61,7 @@ pub(crate) fn named_field(text: &str, line: usize) -> Result<Option<Field>> {
 
 /// The field of a line or comment that is just `q = 4` or `GF(4)`.
 pub(crate) fn declared_field(text: &str, line: usize) -> Result<Option<Field>> {
-    let found = regex!(r"^(?:q *:?= *(\d+) *;*|GF\(([\d^]+)\))$").captures(text);
+    let found = regex!(r"^(?:q *:?= *(\d+) *;*|(?:name: |[Ff]ield: )?GF\(([\d^]+)\))$").captures(text);
     let q = found.and_then(|found| order(found.get(1).or(found.get(2))?.as_str()));
     q.map(|q| field(q, line)).transpose()
 }

@@ -5,30 +5,45 @@ use crate::error::{Result, fault};
 use crate::row::is_blank;
 use crate::text::{Lines, check_size, split_comment};
 
-/// What follows the `\begin` of a matrix in `text`.
-pub(crate) fn after_begin(text: &str) -> Option<&str> {
+/// What precedes and what follows the `\begin` of a matrix in `text`.
+pub(crate) fn after_begin(text: &str) -> Option<(&str, &str)> {
     let begin = regex!(
         r"\\begin\{(?:\w*matrix\*?\}(?:\[\w\])?|(?:array|tabular)\}(?:\[\w\])? *\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})"
     );
-    begin.find(text).map(|found| &text[found.end()..])
+    begin.find(text).map(|found| (&text[..found.start()], &text[found.end()..]))
+}
+
+/// Refuses `text`, which stands before or after a matrix, if it makes that a part of a larger formula.
+pub(crate) fn check_context(text: &str, line: usize) -> Result<()> {
+    const BEFORE: &str = r"(?:\\mid|\\middle *\||\\vert|\\cdot|\\times|\\otimes|\\oplus|\bI(?:_\{?\w+\}?)?[ \\,;]*[|&]?|\^\{?(?:T|t|\\top)\}? *=)(?:\s|\\[,;!]|\\left|[(\[])*$";
+    if regex!(&format!(r"{BEFORE}|^\\right *[)\]] *[\^']")).is_match(text) {
+        return Err(fault!(
+            line,
+            "the matrix is transposed, multiplied or joined to another; write the result out"
+        ));
+    }
+    Ok(())
 }
 
 /// Reads the environment whose body starts with `start`.
 pub(crate) fn read(start: &str, lines: &mut Lines, codes: &mut Collector) -> Result<()> {
     let (first_line, mut body, mut line) = (lines.number, String::new(), start.to_owned());
+    let mut after = String::new();
     loop {
         let text = split_comment(&line).0;
-        if let Some(end) = regex!(r"\\end\{[\w*]+\}(?:\s|\\right|[)\]])*(\^)?").captures(text) {
+        if let Some(end) = regex!(r"\\end\{[\w*]+\}(?:\s|\\[,;!]|\\right|\\[bB]igg?r?|[)\]}])*(\^|'|\+|\\cdot|\\times|\\otimes|\\oplus|\\mid|\\middle|\\vert|\| *[\w\\]|\\begin|\\left|&)?").captures(text) {
             if end.get(1).is_some() {
                 return Err(fault!(
                     lines.number,
-                    "the matrix is transposed or raised to a power; write it out"
+                    "the matrix is transposed, multiplied or joined to another; write the result out"
                 ));
             }
             let end = end.get_match();
             body.push_str(&text[..end.start()]);
             if after_begin(&text[end.end()..]).is_some() {
                 lines.unread(&text[end.end()..]);
+            } else {
+                after = text[end.end()..].to_owned();
             }
             break;
         }
@@ -51,5 +66,6 @@ pub(crate) fn read(start: &str, lines: &mut Lines, codes: &mut Collector) -> Res
         }
         number += row.matches('\n').count();
     }
-    codes.flush()
+    codes.close();
+    codes.take_prose(&after, lines.number)
 }

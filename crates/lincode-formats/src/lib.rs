@@ -3,8 +3,8 @@
 //! An internal crate: the `lincode` crate wraps the part that is stable.
 //!
 //! There is one [`Reader`] for all formats. It decides line by line what it is looking at, gathers the
-//! text of a matrix, and evaluates the entries once the field is known. What can be read in two ways is
-//! refused, or read with a warning.
+//! text of a matrix, and evaluates the entries once the field is known. Every part of a file is
+//! understood or known to be harmless; anything else is refused.
 
 /// A regular expression that is compiled on first use.
 macro_rules! regex {
@@ -23,11 +23,14 @@ mod heading;
 mod json;
 mod latex;
 mod matrix;
+mod meaning;
 mod options;
 mod polynomial;
+mod prose;
 mod reader;
 mod row;
-mod statement;
+mod script;
+mod sparse;
 mod text;
 mod writer;
 

@@ -2,45 +2,50 @@
 
 use lincode_core::{Code, Field};
 
-use crate::entry::{Evaluator, order, subfield_generator};
+use crate::entry::{Evaluator, Meaning, order, subfield_generator};
 use crate::error::{Fault, Result, fault};
 use crate::heading::Size;
+use crate::prose::Stated;
 use crate::row::RowReader;
+use crate::script::Output;
 use crate::text::check_size;
 use crate::{MAX_COLUMNS, MAX_ENTRIES, Polynomial};
 
 pub(crate) const SYSTEM: &str = "this is a system of equations for solvediophant, not a generator matrix";
 
-/// What the symbol in a matrix stands for.
-#[derive(Clone, Debug, Default)]
-pub(crate) enum Generator {
-    #[default]
-    Conway,
-    /// GAP's `Z(q)`, from the line `z = Z(q)`.
-    Gap(usize),
-    /// A root of this polynomial, from `where w:=Root(x^2 + x + 1)[1,1]`.
-    Root(Polynomial),
-}
-
-impl Generator {
-    fn value(&self, field: Field) -> Option<u8> {
-        match self {
-            Generator::Conway => Some(field.primitive()),
-            Generator::Gap(q) => subfield_generator(field, *q),
-            Generator::Root(polynomial) => polynomial.root(field).ok(),
-        }
-    }
-}
-
-fn fields() -> impl Iterator<Item = Field> {
-    (2..=32).filter_map(|q| Field::new(q).ok())
+/// Some columns of a matrix that MATLAB or Octave has cut up to fit the screen.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Block {
+    pub first_row: usize,
+    pub width: usize,
+    pub line: usize,
 }
 
 /// What the text around a matrix says about it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes {
     pub field: Option<Field>,
-    pub generator: Generator,
+    /// The polynomial that comes with `field`.
+    pub polynomial: Option<Polynomial>,
+    /// The declaration, such as `F := GF(4)`, that held when the matrix began.
+    pub declared: Option<(Field, Option<Polynomial>)>,
+    /// The polynomials in the text around it.
+    pub stated: Vec<Stated>,
+    /// The symbol is GAP's `Z(q)`, from the line `z = Z(q)`.
+    pub symbol: Option<usize>,
+    /// The names in its entries that a script has bound.
+    pub names: Vec<(String, Meaning)>,
+    /// What the file calls it.
+    pub name: Option<String>,
+    /// The numbers on a line above it, such as n and k, and that line.
+    pub header: Option<(Vec<usize>, usize)>,
+    pub blocks: Vec<Block>,
+    pub from_script: bool,
+    /// It was printed by this command of a session.
+    pub output: Option<Output>,
+    /// A later statement may refer to it.
+    pub kept: bool,
+    pub transposed: bool,
     /// The code's length and dimension.
     pub size: Option<Size>,
     /// The numbers of rows and columns; the entries may then come as one list.
@@ -64,6 +69,21 @@ pub(crate) struct Matrix {
     /// Where each row ends in `text`, and its line.
     rows: Vec<(usize, usize)>,
     entries: Vec<u8>,
+    /// The row length of `entries`, and their line, if they were given without text.
+    given: Option<(usize, usize)>,
+    /// The white space or delimiters before the first row.
+    indent: Option<String>,
+    /// The line of a row that is indented otherwise by spaces.
+    ragged: Option<usize>,
+}
+
+/// A code, and the matrix that it was read from.
+pub(crate) struct Evaluated {
+    pub code: Code,
+    /// The entries, if they were those of a parity-check matrix.
+    pub checks: Option<Vec<u8>>,
+    /// Some rows of a generator matrix depend on others.
+    pub dependent: bool,
 }
 
 /// The orders q of all `Z(q)` in `text`.
@@ -78,7 +98,20 @@ pub(crate) fn renumber_gf9(a: u8) -> u8 {
 
 impl Matrix {
     pub fn push(&mut self, row: &str, line: usize) -> Result<()> {
-        self.text.push_str(row.trim_ascii());
+        // PARI writes an element of a prime field as `Mod(1, 2)`.
+        let modular = regex!(r"Mod\( *(-?\d+) *, *(\d+) *\)");
+        if row.contains('M') && modular.is_match(row) {
+            for modulus in modular.captures_iter(row).map(|found| found[2].parse().unwrap_or(usize::MAX)) {
+                let prime = Field::new(modulus).ok().filter(|field| field.degree() == 1);
+                let field = prime.ok_or_else(|| crate::prose::over_a_ring(&format!("Z{modulus}"), line))?;
+                if *self.notes.field.get_or_insert(field) != field {
+                    return Err(fault!(line, "the entries are over different fields"));
+                }
+            }
+            self.text.push_str(modular.replace_all(row, "$1").trim_ascii());
+        } else {
+            self.text.push_str(row.trim_ascii());
+        }
         self.rows.push((self.text.len(), line));
         self.text.push('\n');
         check_size(&self.text, self.line())
@@ -88,6 +121,40 @@ impl Matrix {
         self.notes = Notes::default();
         self.text.clear();
         self.rows.clear();
+        (self.given, self.indent, self.ragged) = (None, None, None);
+    }
+
+    /// Takes the entries of a sparse format, which are field elements already.
+    pub fn set_entries(&mut self, n: usize, entries: Vec<u8>, line: usize) {
+        (self.given, self.entries) = (Some((n, line)), entries);
+    }
+
+    /// Refuses a row that starts with other empty cells than the first row does.
+    pub fn align(&mut self, indent: &str, row: &str, line: usize) -> Result<()> {
+        if self.indent.is_none() && indent.is_empty() {
+            return Ok(());
+        }
+        let first = self
+            .indent
+            .get_or_insert_with(|| if self.rows.is_empty() { indent.into() } else { String::new() });
+        let cells = |indent: &str| {
+            indent.chars().filter(|&c| c != ' ' && c != '"' && (c != '\t' || row.trim().contains(c))).count()
+        };
+        if cells(first) != cells(indent) {
+            return Err(fault!(line, "this row or the first starts with an empty cell; write 0 there"));
+        }
+        self.ragged = self.ragged.or((first.len().abs_diff(indent.len()) > 1).then_some(line));
+        Ok(())
+    }
+
+    /// Whether it has rows of text, and no symbol in them.
+    pub fn is_all_numbers(&self) -> bool {
+        !self.rows.is_empty() && !self.text.contains(char::is_alphabetic) && !self.notes.from_script
+    }
+
+    /// Whether a script has made the entries elements of a field, and not integers.
+    pub fn is_over_a_field(&self) -> bool {
+        self.notes.field.is_some() || !self.notes.scalars.is_empty() || self.text.contains("Z(")
     }
 
     pub fn row_count(&self) -> usize {
@@ -96,23 +163,27 @@ impl Matrix {
 
     /// The line of the first row, or else of the heading.
     pub fn line(&self) -> usize {
-        self.rows.first().map(|row| row.1).or(self.notes.size.map(|size| size.line)).unwrap_or(1)
-    }
-
-    /// The field whose Conway polynomial the file gives.
-    pub fn field_of_root(&self) -> Option<Field> {
-        let Generator::Root(polynomial) = &self.notes.generator else { return None };
-        polynomial.conway_field()
+        let block = self.notes.blocks.first().map(|block| block.line);
+        self.rows
+            .first()
+            .map(|row| row.1)
+            .or(block)
+            .or(self.given.map(|given| given.1))
+            .or(self.notes.size.map(|size| size.line))
+            .unwrap_or(1)
     }
 
     /// The least field that holds every `Z(q)`, if there is such an entry.
     pub fn least_gap_field(&self) -> Option<Field> {
-        let mut orders: Vec<usize> = gap_orders(&self.text).chain(self.notes.scalars.clone()).collect();
-        if let Generator::Gap(q) = self.notes.generator {
-            orders.push(q);
-        }
-        orders.first()?;
-        fields().find(|&field| orders.iter().all(|&q| subfield_generator(field, q).is_some()))
+        let named = self.notes.names.iter().filter_map(|(_, meaning)| match meaning {
+            Meaning::Element(field, _) => Some(field.q()),
+            _ => None,
+        });
+        let orders = gap_orders(&self.text).chain(self.notes.scalars.clone()).chain(self.notes.symbol);
+        let orders: Vec<usize> = orders.chain(named).collect();
+        let p = Field::new(*orders.first()?).ok()?.p();
+        let mut fields = (1..).map_while(|degree| Field::new(p.pow(degree)).ok());
+        fields.find(|&field| orders.iter().all(|&q| subfield_generator(field, q).is_some()))
     }
 
     /// Whether the first row is solvediophant's `rows columns 1`.
@@ -126,10 +197,15 @@ impl Matrix {
         }
     }
 
-    /// The code, and the number of rows that depend on others.
-    pub fn evaluate(&mut self, field: Field) -> Result<(Code, usize)> {
-        let (line, n) = (self.line(), self.read_rows(field)?);
+    /// The code over `field`, where `root` stands for x. With `parity_check` the user says that the rows are checks.
+    pub fn evaluate(&mut self, field: Field, root: Option<u8>, parity_check: bool) -> Result<Evaluated> {
+        let line = self.line();
+        let mut n = match self.given {
+            Some((n, _)) => n,
+            None => self.read_rows(field, root.unwrap_or(field.primitive()))?,
+        };
         check_length(n, line)?;
+        self.check_blanks()?;
         let like_a_row =
             |run: &[u8]| n >= 4 && run.len() == n && run.iter().all(|&a| usize::from(a) < field.q());
         if let Some((line, _)) = self.notes.neighbours.iter().find(|(_, run)| like_a_row(run)) {
@@ -138,43 +214,124 @@ impl Matrix {
                 "text and a row share this line; part them, or put '#' before the text"
             ));
         }
-        if self.notes.qext && field.q() == 9 {
+        if self.notes.qext && field.q() == 9 && root.is_none() {
             self.entries.iter_mut().for_each(|a| *a = renumber_gf9(*a));
         }
-        let rows = self.entries.chunks_exact(n);
-        let mut code = Code::new(field, n, rows.clone()).map_err(|error| fault!(line, "{error}"))?;
-        let dependent = if code.k() == 0 { 0 } else { rows.len() - code.k() };
-        if let Some(size) = self.notes.size.filter(|size| size.k != rows.len() && size.k != code.k()) {
-            return Err(fault!(size.line, "{} rows are announced, but {} follow", size.k, rows.len()));
+        if self.notes.transposed {
+            let (entries, height) = (&self.entries, self.entries.len() / n);
+            self.entries = (0..n).flat_map(|j| entries.iter().skip(j).step_by(n).copied()).collect();
+            n = height;
+            check_length(n, line)?;
         }
-        if self.notes.dual {
-            code = dual(&code, line)?;
+        // A code that a script only names, such as `ZeroCode`, has no matrix to be taken for checks.
+        let parity_check = parity_check && !(self.notes.from_script && self.rows.is_empty());
+        let (rows, checks) = (self.entries.chunks_exact(n), self.notes.dual || parity_check);
+        let (height, code) =
+            (rows.len(), Code::new(field, n, rows).map_err(|error| fault!(line, "{error}"))?);
+        let fits = |k: usize| k == height || k == code.k() || checks && k == n - code.k();
+        if let Some(size) = self.notes.size.filter(|size| !fits(size.k)) {
+            let hint =
+                if size.k == n - code.k() { "; for a parity-check matrix give --parity-check" } else { "" };
+            return Err(fault!(size.line, "{} rows are announced, but {height} follow{hint}", size.k));
         }
-        Ok((code, dependent))
+        if let Some((numbers, line)) = &self.notes.header {
+            let (q, any) = (field.q(), |d: usize, k: usize| d + k <= n + 1);
+            let good = match numbers[..] {
+                [a, b] => a == n && fits(b) || b == n && fits(a),
+                [a, b, c] => {
+                    a == n && fits(b) && (c == q || any(c, b.min(n - code.k()).min(code.k())))
+                        || fits(a) && (b, c) == (n, q)
+                        || a == q && (b == n && fits(c) || c == n && fits(b))
+                }
+                [a, b, c, d] => a == n && fits(b) && (c == q || d == q) || (a, b) == (q, n) && fits(c),
+                _ => false,
+            };
+            if !good || height > n {
+                return Err(fault!(
+                    *line,
+                    "these are not the sizes of the {height} by {n} matrix over {field:?} below"
+                ));
+            }
+        }
+        if !checks {
+            return Ok(Evaluated { dependent: code.k() > 0 && height > code.k(), code, checks: None });
+        }
+        // A script keeps the basis that its own dual has always had here.
+        let code = if self.notes.from_script { dual(&code, line)? } else { dual(&code, line)?.echelon() };
+        let checks = (!self.entries.is_empty()).then(|| self.entries.clone());
+        Ok(Evaluated { code, checks, dependent: false })
+    }
+
+    /// Refuses a matrix without zeros whose gaps may stand for them.
+    fn check_blanks(&self) -> Result<()> {
+        if self.rows.len() < 2 || self.entries.contains(&0) || self.notes.from_script {
+            return Ok(());
+        }
+        let single = self.text.split_whitespace().all(|word| word.len() == 1);
+        let gaps =
+            || self.text.lines().flat_map(|row| row.split(|c| c != ' ')).map(str::len).filter(|&gap| gap > 0);
+        let uneven = gaps().max().unwrap_or(0) > gaps().min().unwrap_or(0) + 1;
+        if single && (uneven || self.ragged.is_some() && self.notes.name.is_none()) {
+            return Err(fault!(self.line(), "the matrix has gaps but no zeros; write 0 in each empty cell"));
+        }
+        Ok(())
+    }
+
+    /// Puts the blocks of columns side by side, and returns the length.
+    fn join_blocks(&mut self) -> Result<usize> {
+        let blocks = &self.notes.blocks;
+        let ends = blocks.iter().skip(1).map(|block| block.first_row).chain([self.rows.len()]);
+        let height = ends.clone().next().unwrap_or(0);
+        let (mut parts, mut rest) = (Vec::new(), &self.entries[..]);
+        for (block, end) in blocks.iter().zip(ends) {
+            if end - block.first_row != height || height == 0 {
+                return Err(fault!(
+                    block.line,
+                    "this block has {} rows, but the first has {height}",
+                    end - block.first_row
+                ));
+            }
+            let (part, others) = rest.split_at(height * block.width);
+            parts.push(part.chunks_exact(block.width));
+            rest = others;
+        }
+        let mut joined = Vec::with_capacity(self.entries.len());
+        for _ in 0..height {
+            parts.iter_mut().for_each(|part| joined.extend(part.next().into_iter().flatten()));
+        }
+        self.entries = joined;
+        Ok(blocks.iter().map(|block| block.width).sum())
     }
 
     /// Fills `entries`, and returns the length.
-    fn read_rows(&mut self, field: Field) -> Result<usize> {
+    fn read_rows(&mut self, field: Field, root: u8) -> Result<usize> {
         let (notes, first_line) = (&self.notes, self.line());
-        let generator = notes.generator.value(field);
+        let generator = notes.symbol.map_or(Some(root), |q| subfield_generator(field, q));
         let generator =
             generator.filter(|_| notes.scalars.iter().all(|&q| subfield_generator(field, q).is_some()));
         let generator = generator
             .ok_or_else(|| fault!(first_line, "the matrix is not over {field:?}; check the field"))?;
         let mut length = notes.size.map(|size| size.n);
-        let mut reader = RowReader::new(Evaluator::new(field, generator, notes.algebraic), length);
+        let mut evaluator = Evaluator::new(field, generator, notes.algebraic);
+        (evaluator.root, evaluator.names) = (root, notes.names.clone());
+        let mut reader = RowReader::new(evaluator, length);
         let flat = notes.shape.is_some() && self.rows.len() == 1;
         let mut start = 0;
         self.entries.clear();
-        for &(end, line) in &self.rows {
+        let mut blocks = notes.blocks.iter().peekable();
+        let mut announcer = notes.size.map(|size| size.line);
+        for (i, &(end, line)) in self.rows.iter().enumerate() {
+            while let Some(block) = blocks.next_if(|block| block.first_row == i) {
+                (length, announcer) = (Some(block.width), Some(block.line));
+            }
             let before = self.entries.len();
             reader.read(&self.text[start..end], &mut self.entries).map_err(|cause| Fault { line, cause })?;
             let count = self.entries.len() - before;
             let n = *length.get_or_insert(count);
             if count != n && !flat {
-                return Err(match notes.size {
-                    Some(size) => {
-                        fault!(line, "the row has {count} entries, but line {} announces {n}", size.line)
+                return Err(match announcer {
+                    Some(above) => {
+                        fault!(line, "the row has {count} entries, but line {above} announces {n}")
                     }
                     None => fault!(
                         line,
@@ -185,6 +342,9 @@ impl Matrix {
             }
             check_entries(self.entries.len(), first_line)?;
             start = end + 1;
+        }
+        if !notes.blocks.is_empty() {
+            return self.join_blocks();
         }
         let n = length.unwrap_or(0);
         match notes.shape {
@@ -218,6 +378,12 @@ pub(crate) fn check_entries(count: usize, line: usize) -> Result<()> {
 }
 
 pub(crate) fn dual(code: &Code, line: usize) -> Result<Code> {
-    check_entries(code.n().saturating_mul(code.n() - code.k()), line)?;
+    let (n, k) = (code.n(), code.n() - code.k());
+    if n.saturating_mul(k) > MAX_ENTRIES {
+        return Err(fault!(
+            line,
+            "a generator matrix of the [{n},{k}] code is past the limit of {MAX_ENTRIES} entries"
+        ));
+    }
     Ok(code.dual())
 }

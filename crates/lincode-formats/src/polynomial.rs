@@ -5,7 +5,6 @@ use std::str::FromStr;
 
 use lincode_core::Field;
 
-use crate::entry::power;
 use crate::error::quote;
 
 /// No field has a polynomial of higher degree, and reading one stays quick.
@@ -99,10 +98,7 @@ impl Polynomial {
 
     /// The Conway polynomial of `field`, written out.
     pub(crate) fn of(field: Field) -> Self {
-        let (p, top) = (field.p() as u64, power(field, field.primitive(), field.degree() as u64));
-        Polynomial::from_coefficients(
-            Polynomial::from_number(field.q() as u64 + u64::from(field.neg(top))).over(p),
-        )
+        Polynomial::from_coefficients(field.polynomial().into_iter().map(i64::from).collect())
     }
 
     /// The coefficients modulo `p`, up to the last that is not zero.
@@ -139,7 +135,7 @@ impl Polynomial {
         let value = |x| coefficients.iter().rev().fold(0, |sum, &c| field.add(field.mul(sum, x), c as u8));
         // A root that lies in no subfield shows that the polynomial is irreducible.
         let generates = |x| (1..degree).all(|twist| field.frobenius(x, twist) != x);
-        let mut candidates = [field.primitive()].into_iter().chain((0..field.q()).map(|x| x as u8));
+        let mut candidates = [field.primitive()].into_iter().chain(field.elements());
         candidates
             .find(|&x| value(x) == 0 && generates(x))
             .ok_or_else(|| format!("the polynomial {self} is reducible, so it does not define {field:?}"))

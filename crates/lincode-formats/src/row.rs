@@ -32,16 +32,22 @@ pub(crate) fn is_blank(text: &str) -> bool {
     words(text).next().is_none()
 }
 
+/// The number of words in a row; packed digits count as one.
+pub(crate) fn entry_count(text: &str) -> usize {
+    words(&tighten(text)).count()
+}
+
 /// Whether `text` is a row over some field.
 pub(crate) fn is_row(text: &str) -> bool {
     !is_blank(text) && words(&tighten(text)).all(is_entry)
 }
 
 /// The rows in `text`. A semicolon parts rows, unless it stands between single entries.
-pub(crate) fn split_rows(text: &str) -> Vec<&str> {
+pub(crate) fn split_rows(text: &str, q: usize) -> Vec<&str> {
     let single = |piece: &str| {
         let piece = tighten(piece);
-        words(&piece).nth(1).is_none() && words(&piece).all(|word| word.len() <= 2 || !is_digits(word))
+        words(&piece).nth(1).is_none()
+            && words(&piece).all(|word| word.len() <= 2 + usize::from(q > 100) || !is_digits(word))
     };
     let packed_pair = |piece: &str| piece.trim().len() == 2 && piece.trim().starts_with('0');
     let rows = text.split(r"\\").flat_map(|text| match text.split(';') {
@@ -104,13 +110,27 @@ impl RowReader {
         let row = tighten(row);
         let inner = row.trim_matches(|c| is_space(c) || DELIMITERS.contains(&c));
         let delimiter = DELIMITERS.into_iter().find(|&delimiter| inner.contains(delimiter));
-        if delimiter.is_some_and(|delimiter| delimiter != '\t' && inner.split(delimiter).any(is_blank)) {
+        // Several tabs between all entries only line them up.
+        let uneven = || {
+            let gaps: Vec<usize> =
+                regex!(r"[ \t]+").find_iter(inner).map(|gap| gap.as_str().matches('\t').count()).collect();
+            gaps.len() < 2 || gaps.iter().any(|&gap| gap != gaps[0]) || !inner.contains('0') && gaps.len() < 4
+        };
+        let bars = row.trim_start().starts_with('|') && regex!(r"\| +\|").is_match(&row);
+        if bars
+            || delimiter.is_some_and(|delimiter| {
+                inner.split(delimiter).any(is_blank) && (delimiter != '\t' || uneven())
+            })
+        {
             return Err("the row has an empty cell; write 0 there".into());
         }
         let words: Vec<&str> = words(inner).collect();
         let is_group = |word: &str| word.len() > 1 && is_digits(word);
         if field.q() > 10 {
-            if let Some(word) = words.iter().find(|w| is_group(w) && (w.len() > 2 || w.starts_with('0'))) {
+            if let Some(word) = words
+                .iter()
+                .find(|w| is_group(w) && (w.len() > 2 + usize::from(field.q() > 100) || w.starts_with('0')))
+            {
                 return Err(format!("{} is ambiguous in {field:?}; put spaces between entries", quote(word)));
             }
         } else if words.iter().any(|word| is_group(word)) && (words.len() == 1 || delimiter != Some(',')) {

@@ -1,5 +1,6 @@
 //! From bytes to lines: the one place that knows about encodings and line ends.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
@@ -16,8 +17,10 @@ pub(crate) struct Lines {
     bytes: Vec<u8>,
     /// The line before ended in CR, so an LF may follow.
     after_return: bool,
-    /// What [`Lines::unread`] gave back.
-    unread: Option<String>,
+    /// Lines that were peeked at or given back, with their numbers.
+    ahead: VecDeque<(String, usize)>,
+    /// The number of the line last taken from the input.
+    taken: usize,
     /// The number of the line last read, from 1.
     pub number: usize,
 }
@@ -54,20 +57,61 @@ impl Lines {
             .strip_bom(true)
             .build(Cursor::new(start).chain(input));
         let input = BufReader::with_capacity(1 << 16, Box::new(decoded) as Box<dyn Read + Send>);
-        Ok(Lines { input, bytes: Vec::new(), after_return: false, unread: None, number: 0 })
+        Ok(Lines {
+            input,
+            bytes: Vec::new(),
+            after_return: false,
+            ahead: VecDeque::new(),
+            taken: 0,
+            number: 0,
+        })
     }
 
     /// Writes the next line over `line`; `false` at the end of the text.
     pub fn read(&mut self, line: &mut String) -> Result<bool> {
-        line.clear();
-        self.number += 1;
-        if let Some(unread) = self.unread.take() {
-            *line = unread;
+        if let Some(next) = self.ahead.pop_front() {
+            (*line, self.number) = next;
             return Ok(true);
         }
+        let more = self.take(line)?;
+        self.number = self.taken;
+        Ok(more)
+    }
+
+    /// The line that comes after `skip` others, without reading it.
+    pub fn peek(&mut self, skip: usize) -> Result<Option<&str>> {
+        while self.ahead.len() <= skip {
+            let mut line = String::new();
+            if !self.take(&mut line)? {
+                return Ok(None);
+            }
+            self.ahead.push_back((line, self.taken));
+        }
+        Ok(Some(&self.ahead[skip].0))
+    }
+
+    /// Like [`Lines::peek`], with its number, but blind to blank lines and comments. It looks only so far.
+    pub fn peek_filled(&mut self, mut skip: usize) -> Result<Option<(String, usize)>> {
+        for i in 0..64 {
+            let Some(line) = self.peek(i)? else { break };
+            if line.starts_with("%%M") {
+                break;
+            } else if !crate::row::is_blank(split_comment(line).0) {
+                match skip.checked_sub(1) {
+                    Some(fewer) => skip = fewer,
+                    None => return Ok(Some(self.ahead[i].clone())),
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn take(&mut self, line: &mut String) -> Result<bool> {
+        line.clear();
+        self.taken += 1;
         self.bytes.clear();
         if !self.read_bytes()? {
-            self.number -= 1;
+            self.taken -= 1;
             return Ok(false);
         }
         // GAP breaks its output anywhere, with a backslash at the right edge of the screen.
@@ -77,7 +121,7 @@ impl Lines {
             && self.bytes[0] == b' '
         {
             self.bytes.pop();
-            self.number += 1;
+            self.taken += 1;
             self.read_bytes()?;
         }
         match str::from_utf8(&self.bytes) {
@@ -91,14 +135,13 @@ impl Lines {
 
     /// Makes `rest`, the end of the line last read, the next line.
     pub fn unread(&mut self, rest: &str) {
-        self.unread = Some(rest.into());
-        self.number -= 1;
+        self.ahead.push_front((rest.into(), self.number));
     }
 
     /// Appends the next line to `bytes`.
     fn read_bytes(&mut self) -> Result<bool> {
         loop {
-            let buffer = self.input.fill_buf().map_err(|error| fault!(self.number, "{error}"))?;
+            let buffer = self.input.fill_buf().map_err(|error| fault!(self.taken, "{error}"))?;
             if buffer.is_empty() {
                 return Ok(!self.bytes.is_empty());
             }
@@ -114,10 +157,10 @@ impl Lines {
             let terminator = end.map(|end| buffer[end]);
             self.input.consume(length + usize::from(end.is_some()));
             if terminator == Some(0) {
-                return Err(fault!(self.number, "this is not a text file: it holds a NUL byte"));
+                return Err(fault!(self.taken, "this is not a text file: it holds a NUL byte"));
             }
             if self.bytes.len() > MAX_TEXT {
-                return Err(fault!(self.number, "the line is past the limit of {} MiB", MAX_TEXT >> 20));
+                return Err(fault!(self.taken, "the line is past the limit of {} MiB", MAX_TEXT >> 20));
             }
             if terminator.is_some() {
                 self.after_return = terminator == Some(b'\r');
@@ -135,6 +178,7 @@ fn plain(c: char) -> Option<char> {
         '\u{201c}' | '\u{201d}' => Some('"'),
         '\u{2018}' | '\u{2019}' => Some('\''),
         '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0),
+        '\t' => Some(c),
         _ if c.is_whitespace() => Some(' '),
         _ => Some(c),
     }
@@ -173,8 +217,15 @@ pub(crate) fn split_comment(line: &str) -> (&str, Option<&str>) {
     (line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}'), None)
 }
 
-/// `line` without the prompt of Sage, GAP, Magma or Python.
-pub(crate) fn strip_prompt(line: &str) -> &str {
-    let prompts = ["sage:", "....:", "gap>", ">>> ", "> "];
-    prompts.iter().find_map(|prompt| line.strip_prefix(prompt)).map_or(line, str::trim_start)
+/// `line` without the prompt of an algebra system, and that prompt.
+pub(crate) fn strip_prompt(line: &str) -> (&str, Option<&str>) {
+    if !line.starts_with(['s', '.', 'g', '>', 'o', 'j', 'I', '?', '(', 'M']) {
+        return (line, None);
+    }
+    let prompt = regex!(
+        r"^(?:sage:|\.{3,4}:|gap>|>{1,3}(?: |$)|octave(?::\d+)?>|julia>|In ?\[\d+\]:=?|\? |(?:\([\d:]+\) )?gp ?>|Magma ?>|\.\.\. +(?:\[|$))"
+    );
+    // Python's `...` goes on with a row; elsewhere it stands for rows that are left out.
+    let end = prompt.find(line).map_or(0, |found| found.as_str().trim_end_matches('[').len());
+    (line[end..].trim_start(), (end > 0).then(|| &line[..end]))
 }

@@ -36,7 +36,7 @@ pub enum Format {
 impl Format {
     /// Every format, with its name on the command line.
     #[doc(hidden)]
-    pub const NAMES: [(&'static str, Format); 7] = [
+    pub const NAMES: [(&'static str, Format); 9] = [
         ("plain", Format::Plain),
         ("qext", Format::Qext),
         ("magma", Format::Magma),
@@ -44,6 +44,8 @@ impl Format {
         ("sage", Format::Sage),
         ("latex", Format::Latex),
         ("json", Format::Json),
+        ("mtx", Format::MatrixMarket),
+        ("alist", Format::Alist),
     ];
 
     fn preamble(self) -> &'static str {
@@ -119,9 +121,10 @@ impl<W: Write> Writer<W> {
     /// Like [`Writer::write`], but keeps to `checks`, the entries of a parity-check matrix, if one is wanted.
     pub fn write_known(&mut self, code: &Code, checks: Option<&[u8]>) -> io::Result<()> {
         let (n, k) = (code.n(), code.k());
-        // A program is given the zero code and the full space as they are: algebra systems fail on their duals.
-        let is_program = matches!(self.format, Format::Magma | Format::Gap | Format::Sage);
-        if !self.checks || is_program && (k == 0 || k == n) {
+        // These are written by name, with no matrix.
+        let named =
+            self.format == Format::Magma && k == 0 || self.format == Format::Gap && (k == 0 || k == n);
+        if !self.checks || named {
             return self.matrix(code, &code.rows().collect::<Vec<_>>(), false);
         }
         if let Some(checks) = checks {
@@ -165,7 +168,11 @@ impl<W: Write> Writer<W> {
             Format::Magma if k == 0 => writeln!(self.text, "Append(~codes, ZeroCode(GF({q}), {n}));")?,
             Format::Magma => {
                 let (dual, close) = if checks { ("Dual(", ")") } else { ("", "") };
-                writeln!(self.text, "Append(~codes, {dual}LinearCode(Matrix(GF({q}), {height}, {n}, [")?;
+                writeln!(
+                    self.text,
+                    "Append(~codes, {dual}LinearCode(Matrix(GF({q}), {}, {n}, [",
+                    rows.len()
+                )?;
                 self.rows(rows, [if field.degree() > 1 { "  [F | " } else { "  [" }, ", ", "]", ",\n"]);
                 writeln!(self.text, "]))){close};")?;
             }

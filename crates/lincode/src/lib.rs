@@ -31,7 +31,7 @@ pub mod cli;
 
 pub use api::code::{Code, Equivalence};
 pub use api::error::{Error, ErrorKind, Result};
-pub use api::files::{Format, read_codes, write_codes};
+pub use api::files::{Format, ReadOptions, read_codes, write_codes};
 pub use api::isometry::{Group, Isometry};
 pub use api::problem::{Counts, Problem, ProblemBuilder};
 pub use api::run::Run;

@@ -2,6 +2,8 @@
 
 mod bracket;
 mod footer;
+mod session;
+mod table;
 
 use std::io::Read;
 use std::path::Path;
@@ -9,19 +11,22 @@ use std::path::Path;
 use lincode_core::Code;
 
 use self::footer::Footer;
+use self::session::Session;
 use crate::collector::Collector;
 use crate::error::{Result, fault, quote};
 use crate::heading::{self, is_damaged_row, longest_run};
-use crate::matrix::{Generator, SYSTEM, gap_orders};
+use crate::matrix::{SYSTEM, gap_orders};
 use crate::row::{is_blank, is_row, split_rows};
-use crate::statement::{self, Statements};
+use crate::script::{self, Script};
 use crate::text::{Lines, split_comment, strip_prompt};
-use crate::{Options, ReadError, construction, latex};
+use crate::{Options, ReadError, construction, latex, sparse};
 
 /// A code, and the line on which its matrix starts.
 #[derive(Clone, Debug)]
 pub struct Record {
     pub code: Code,
+    /// The entries of the parity-check matrix, row by row, if the file gave one.
+    pub checks: Option<Vec<u8>>,
     pub line: usize,
 }
 
@@ -30,7 +35,14 @@ pub struct Reader {
     lines: Lines,
     line: String,
     codes: Collector,
-    statements: Statements,
+    script: Script,
+    session: Session,
+    /// The rows of the open table start with a label.
+    labelled: bool,
+    /// How many blank lines of the open matrix were passed over as PARI's.
+    bridged: usize,
+    /// What stands before the first entry on this line.
+    indent: String,
     before: Before,
     /// A comment stands directly above the open matrix.
     captioned: bool,
@@ -74,7 +86,11 @@ impl Reader {
             lines,
             line: String::new(),
             codes: Collector::new(file, options),
-            statements: Statements::default(),
+            script: Script::default(),
+            session: Session::default(),
+            labelled: false,
+            bridged: 0,
+            indent: String::new(),
             before: Before::Other,
             captioned: false,
             footer: None,
@@ -94,6 +110,7 @@ impl Reader {
             self.take_line(&line)?;
         } else {
             self.ended = true;
+            self.script.finish(&mut self.codes)?;
             self.codes.finish()?;
             if let Some(line) = self.title.filter(|_| self.codes.count == 0) {
                 return Err(fault!(line, "the file holds text, but no generator matrix in a known format"));
@@ -107,56 +124,168 @@ impl Reader {
     }
 
     fn take_line(&mut self, line: &str) -> Result<()> {
+        if self.awaits_answer() && strip_prompt(line.trim()).1.is_none() && self.is_answer(line) {
+            return Ok(());
+        }
+        self.indent.clear();
+        if line.starts_with([' ', '\t', ',', ';', '&', '"']) {
+            self.indent.push_str(
+                &line[..line.len() - line.trim_start_matches([' ', '\t', ',', ';', '&', '"']).len()],
+            );
+        }
+        if self.labelled
+            && let Some(row) = self.unlabelled(split_comment(line).0)
+        {
+            self.indent.clear();
+            return self.take_row(&row);
+        }
         // Nearly all lines of a large file are digits or empty.
         if line.bytes().fold(true, |plain, byte| plain & matches!(byte, b'0'..=b'9' | b' ' | b',' | b'\t')) {
-            let is_row = line.bytes().any(|byte| byte.is_ascii_digit());
-            return if is_row { self.take_row(line) } else { self.take_blank() };
+            if !line.bytes().any(|byte| byte.is_ascii_digit()) {
+                return self.take_blank();
+            }
+            return if self.take_sizes(line)? || self.take_labels(line)? {
+                Ok(())
+            } else {
+                self.take_row(line)
+            };
         }
-        let number = self.lines.number;
-        if let Some(rest) = line.trim_start().strip_prefix('?') {
+        let (number, trimmed) = (self.lines.number, line.trim());
+        if let Some(rest) = trimmed.strip_prefix('?').filter(|rest| !regex!(r"^ +[A-Za-z\[]").is_match(rest))
+        {
             (self.footer, self.before) = (None, Before::Other);
             self.codes.announce(heading::qext(rest, number)?)?;
             self.close_full_qext();
             return Ok(());
         }
+        if self.take_marker(trimmed)? {
+            return Ok(());
+        }
         let (text, comment) = split_comment(line);
-        let text = strip_prompt(text);
+        let (text, prompt) = strip_prompt(text);
         if let Some(field) =
             heading::declared_field(comment.filter(|_| text.is_empty()).unwrap_or(text), number)?
         {
             self.codes.flush()?;
-            return self.codes.declare(field);
+            self.codes.declare(field, None);
+            if text.is_empty() || !text.starts_with('q') {
+                return Ok(());
+            }
+        }
+        if let Some(comment) = comment {
+            self.codes.take_prose(comment, number)?;
+            if text.is_empty() && !self.codes.is_open() && regex!(r"^\w+ *[:=]?$").is_match(comment) {
+                self.codes.upcoming.name = Some(comment.trim_end_matches([' ', ':', '=']).into());
+            }
         }
         if is_blank(text) {
             return if comment.is_none() { self.take_blank() } else { self.take_comment() };
         }
-        if let Some(rest) = text.strip_prefix("/*") {
-            return self.skip_block_comment(rest);
+        if regex!(r"^\|[-|: ]+\|$").is_match(text) {
+            return Ok(()); // Markdown's line below the header.
         }
-        if let Some(body) = latex::after_begin(text) {
+        self.labelled = false;
+        if let Some((before, body)) = latex::after_begin(text) {
+            latex::check_context(before, number)?;
+            self.codes.take_prose(before, number)?;
+            self.take_name(before)?;
             return latex::read(body, &mut self.lines, &mut self.codes);
         }
         if let Some(found) = regex!(r"^(.*?)where +\w+ *:= *Root\(([^(),]*)").captures(text) {
             let (_, [before, polynomial]) = found.extract();
             self.take_line(before)?;
-            self.codes.matrix.notes.generator =
-                Generator::Root(polynomial.parse().map_err(|cause| fault!(number, "{cause}"))?);
+            self.codes.matrix.notes.polynomial =
+                Some(polynomial.parse().map_err(|cause| fault!(number, "{cause}"))?);
             self.codes.close();
             return Ok(());
         }
+        let bare = line.split('#').next().filter(|_| comment.is_none() && prompt.is_none()).unwrap_or(text);
+        if self.take_block(text)? || self.take_sizes(text)? || self.take_labels(bare)? {
+            return Ok(());
+        }
+        // A mail quotes rows with the prompt of Magma.
+        let quoted = prompt == Some("> ")
+            && !self.script.in_session
+            && !script::surely_starts(text)
+            && !script::may_start(text);
         let opens_formula = regex!(r"\\(?:left *|[bB]igg?l? *)?[\[(]$").is_match(text);
-        if !opens_formula && statement::starts(text) {
+        if let Some(prompt) = prompt.filter(|_| !quoted) {
             (self.footer, self.before) = (None, Before::Other);
+            return self.take_command(prompt, text);
+        }
+        let is_script = script::surely_starts(text)
+            || self.footer.is_none()
+                && script::may_start(text)
+                && !is_row(labelled_row(text).1.trim_matches(['(', ')', ',']))
+                && !is_row(text)
+                && !text.starts_with("z = Z(");
+        if is_script && !opens_formula && !self.is_printed(text) {
+            let was_open = self.codes.is_open();
             self.codes.close();
-            return self.statements.read(text, &mut self.lines, &mut self.codes);
+            if self.script.read(text, &mut self.lines, &mut self.codes)?.is_some() {
+                (self.footer, self.before) = (None, Before::Other);
+                return Ok(());
+            } else if was_open {
+                self.codes.reopen();
+            }
         }
         if text.starts_with('[') { self.take_bracket(text) } else { self.take_unbracketed(text) }
+    }
+
+    /// Whether `text` only looks like a statement: `G =` above its rows, or what GUAVA prints for a packed matrix.
+    fn is_printed(&self, text: &str) -> bool {
+        regex!(r"^\[? *<an? \w* ?(?:GF2 vector|\d+x\d+ matrix)|^\w+ =$|^<class '").is_match(text)
+    }
+
+    /// Takes a line that opens a block comment or a MatrixMarket file, or is a banner of MATLAB, PARI or Mathematica.
+    fn take_marker(&mut self, line: &str) -> Result<bool> {
+        let number = self.lines.number;
+        let comments = [("/*", "*/"), ("(*", "*)"), ("\"\"\"", "\"\"\""), ("'''", "'''"), ("%{", "%}")];
+        let opens = |(open, _): &(&str, &str)| line.starts_with(open) && (*open != "%{" || line == "%{");
+        if let Some((open, close)) = comments.into_iter().find(opens) {
+            self.skip_block_comment(&line[open.len()..], close)?;
+        } else if regex!(r#"(?i)^"?%%?MatrixMarket"#).is_match(line) {
+            sparse::matrix_market(line, &mut self.lines, &mut self.codes)?;
+        } else if let Some(found) = regex!(r"^(?:(\w+) = )?GF\(([\d^]+)\) array\b").captures(line) {
+            self.codes.flush()?;
+            let field = heading::field(crate::entry::order(&found[2]).unwrap_or(usize::MAX), number)?;
+            let stated = crate::prose::polynomials(line, number).pop().map(|stated| stated.polynomial);
+            if stated.is_none() && field.degree() > 1 {
+                return Err(fault!(number, "the banner lacks its primitive polynomial"));
+            }
+            let notes = &mut self.codes.upcoming;
+            (notes.field, notes.polynomial) = (Some(field), stated);
+            notes.name = found.get(1).map(|name| name.as_str().into()).or(notes.name.take());
+        } else if let Some(found) = regex!(r"^(?:%\d+ =|Out ?\[\d+\](?://\w+)?[=:])").find(line) {
+            self.codes.close();
+            self.lines.unread(&line[found.end()..]);
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// Notes the name in a line such as `H =` or `The matrix $H$ is`, for the matrix below.
+    fn take_name(&mut self, text: &str) -> Result<()> {
+        let name = regex!(
+            r"\b([A-Za-z]\w*(?:\{\w+\})?)\}?( *'|\^\{?[Tt]\}?)?[ $]*&?[=:](?:\s|\\left|[(\[$])*$|^([A-Z]\w?)$|[mM]atrix \$?([GH])\b"
+        );
+        let Some(found) = name.captures(text).filter(|_| !text.starts_with("Array elements")) else {
+            return Ok(());
+        };
+        if found.get(2).is_some_and(|mark| mark.as_str().starts_with('^')) {
+            return Err(fault!(self.lines.number, "the matrix is transposed; write the generators as rows"));
+        }
+        let name = found.get(1).or(found.get(3)).or(found.get(4));
+        self.codes.upcoming.name = name.map(|name| name.as_str().into());
+        Ok(())
     }
 
     fn take_blank(&mut self) -> Result<()> {
         if !self.codes.lacks_rows() {
             self.codes.close();
         }
+        self.labelled &= !self.codes.has_rows();
         if let Some(footer) = &mut self.footer {
             footer.order_may_follow = false;
         }
@@ -169,15 +298,19 @@ impl Reader {
         Ok(())
     }
 
-    fn skip_block_comment(&mut self, start: &str) -> Result<()> {
+    fn skip_block_comment(&mut self, start: &str, close: &str) -> Result<()> {
         let (first_line, mut line) = (self.lines.number, start.to_owned());
-        while !line.contains("*/") {
+        while !line.contains(close) {
+            self.codes.take_prose(&line, self.lines.number)?;
             if !self.lines.read(&mut line)? {
                 return Err(fault!(first_line, "this comment is never closed"));
             }
         }
-        let rest = line.split_once("*/").map(|(_, rest)| rest).filter(|rest| !is_blank(rest));
-        rest.inspect(|rest| self.lines.unread(rest));
+        let (comment, rest) = line.split_once(close).unwrap_or_default();
+        self.codes.take_prose(comment, self.lines.number)?;
+        if !is_blank(rest) {
+            self.lines.unread(rest);
+        }
         self.take_comment()
     }
 
@@ -192,6 +325,9 @@ impl Reader {
             if let Before::Text(run) = before {
                 matrix.notes.neighbours.push((number - 1, run));
             }
+            if let Some(name) = matrix.notes.name.clone().filter(|_| !self.script.in_session) {
+                self.script.name_latest(&name, &mut self.codes);
+            }
         } else if self.captioned && matches!(before, Before::Comment) && !self.codes.lacks_rows() {
             return Err(fault!(
                 number - 1,
@@ -199,7 +335,8 @@ impl Reader {
                  end of a row"
             ));
         }
-        self.codes.matrix.push(row, number)?;
+        self.codes.matrix.align(&self.indent, row, number)?;
+        self.codes.push(row, number)?;
         self.close_full_qext();
         Ok(())
     }
@@ -213,14 +350,20 @@ impl Reader {
     }
 
     fn take_unbracketed(&mut self, text: &str) -> Result<()> {
-        let label = regex!(r"^G\w{0,3} *[=:] *").find(text).map_or(0, |label| label.end());
+        let (name, label) = (labelled_row(text).0, text.len() - labelled_row(text).1.len());
         let inner =
             text[label..].strip_prefix('(').and_then(|rest| rest.trim_end_matches(',').strip_suffix(')'));
-        let rows = split_rows(inner.unwrap_or(&text[label..]));
+        let rows = split_rows(
+            inner.unwrap_or(&text[label..]),
+            self.codes.expected_field().map_or(0, |field| field.q()),
+        );
         if text == r"\hline" || text == r"\\" {
             return Ok(());
         }
-        if rows.is_empty() || !rows.iter().all(|row| is_row(row)) {
+        let lone_polynomial = !self.codes.is_open()
+            && regex!(r"^[xXD]\^\d+(?: *[-+] *[\dxXD^*]+)+$").is_match(text)
+            && self.codes.upcoming.size.is_none();
+        if lone_polynomial || rows.is_empty() || !rows.iter().all(|row| is_row(row)) {
             return self.take_text(text);
         }
         if label > 0 && self.codes.is_open() {
@@ -229,6 +372,10 @@ impl Reader {
                 "does this name start a new code? Put a blank line before it, or remove it"
             ));
         }
+        if let Some(name) = name {
+            self.codes.upcoming.name = Some(name.into());
+            self.indent = text[label..].chars().take_while(|&c| c == '\t').collect();
+        }
         rows.into_iter().try_for_each(|row| self.take_row(row))
     }
 
@@ -236,6 +383,7 @@ impl Reader {
     fn take_text(&mut self, text: &str) -> Result<()> {
         let number = self.lines.number;
         self.before = Before::Other;
+        self.codes.take_prose(text, number)?;
         if construction::is_step(text) {
             return self.codes.step(text, number);
         }
@@ -252,7 +400,7 @@ impl Reader {
         }
         if regex!(r"^z = Z\([\d^]+\)$").is_match(text) {
             self.codes.close();
-            self.codes.upcoming.generator = Generator::Gap(gap_orders(text).next().unwrap_or(0));
+            self.codes.upcoming.symbol = gap_orders(text).next();
             return Ok(());
         }
         if is_damaged_row(text) {
@@ -262,20 +410,28 @@ impl Reader {
                 quote(text)
             ));
         }
-        if text.contains("check matrix") {
-            self.codes
-                .warn(number, "a check matrix is mentioned, but every matrix is read as a generator matrix");
+        if text.contains('\\') {
+            latex::check_context(text, number)?;
         }
         let run = longest_run(text);
         if self.codes.is_open() {
             self.codes.matrix.notes.neighbours.push((number, run.clone()));
         }
         self.codes.close();
+        self.take_name(text)?;
         self.before = Before::Text(run);
         if text.contains(char::is_alphabetic) {
             self.title.get_or_insert(number);
         }
         Ok(())
+    }
+}
+
+/// The name before a row, as in `G = 1011`, and the rest.
+fn labelled_row(text: &str) -> (Option<&str>, &str) {
+    match regex!(r"^(G\w{0,3}|H\w?) *[=:] *").captures(text) {
+        Some(found) => (found.get(1).map(|name| name.as_str()), &text[found[0].len()..]),
+        None => (None, text),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use lincode_core::{Code, Field};
-use lincode_formats::Format;
+use lincode_formats::{Format, Options, Reader, Writer};
 
 use crate::samples::SAMPLES;
 use crate::{read, written};
@@ -10,14 +10,14 @@ use crate::{read, written};
 fn random_code(rng: &mut Rng, field: Field) -> Code {
     let n = rng.usize(1..14);
     let rows: Vec<Vec<u8>> =
-        (0..rng.usize(0..5)).map(|_| (0..n).map(|_| rng.u8(..field.q() as u8)).collect()).collect();
+        (0..rng.usize(0..5)).map(|_| (0..n).map(|_| rng.usize(..field.q()) as u8).collect()).collect();
     Code::new(field, n, rows).unwrap()
 }
 
 #[test]
 fn all_that_is_written_reads_back() {
     let mut rng = Rng::with_seed(1);
-    let fields: Vec<Field> = (2..=32).filter_map(|q| Field::new(q).ok()).collect();
+    let fields: Vec<Field> = (2..=32).chain([47, 64, 256]).filter_map(|q| Field::new(q).ok()).collect();
     for (&field, (name, format)) in
         fields.iter().flat_map(|field| Format::NAMES.map(|format| (field, format)))
     {
@@ -30,8 +30,9 @@ fn all_that_is_written_reads_back() {
             };
             let codes: Vec<Code> = (0..count).map(&mut pick).collect();
             let text = String::from_utf8(written(&codes, format)).unwrap();
-            // GAP is given the full space by name.
-            let named = |code: &Code| format == Format::Gap && code.k() == code.n();
+            // GAP is given the full space by name, and an alist holds checks.
+            let named =
+                |code: &Code| format == Format::Gap && code.k() == code.n() || format == Format::Alist;
             let codes =
                 codes.into_iter().map(|code| if named(&code) { code.echelon() } else { code }).collect();
             assert_eq!(read(&text, given.map(Field::q)), Ok(codes), "{name}:\n{text}");
@@ -86,5 +87,22 @@ fn a_typo_in_a_row_never_costs_the_row() {
             let damaged = format!("{}{typo}{}", &text[..at], &text[at + 1..]);
             assert!(read(&damaged, Some(2)).is_err(), "{damaged}");
         }
+    }
+}
+
+#[test]
+fn parity_check_matrices_read_back_as_the_same_codes() {
+    let mut rng = Rng::with_seed(3);
+    for (q, (name, format)) in
+        [2, 9, 47, 256].into_iter().flat_map(|q| Format::NAMES.map(|format| (q, format)))
+    {
+        let field = Field::new(q).unwrap();
+        let codes: Vec<Code> = (0..20).map(|_| random_code(&mut rng, field).echelon()).collect();
+        let mut writer = Writer::parity_check(Vec::new(), format);
+        codes.iter().for_each(|code| writer.write(code).unwrap());
+        let options = Options { field: Some(field), polynomial: None, parity_check: true };
+        let reader = Reader::new("file", std::io::Cursor::new(writer.finish().unwrap()), options).unwrap();
+        let read: Vec<Code> = reader.map(|record| record.expect(name).code.echelon()).collect();
+        assert_eq!(read, codes, "{name} over {field:?}");
     }
 }

@@ -93,6 +93,67 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
     ("[      1       0   a + 1]\n[      0       2 2*a + 1]\n", Some(9), 9, "104 027"),
     ("[1 0|z3^2 + 1]\n[---+--------]\n[0 1|      z3]\n", Some(8), 8, "105 012"),
     ("sage: F.<a> = GF(9)\nsage: matrix(F, [[F.from_integer(7), a^2, -a]])", None, 9, "746"),
+    // Blocks of columns, sizes and labels.
+    ("G =\n\n  Columns 1 through 3\n\n 1 0 1\n 0 1 1\n\n  Column 4\n\n 1\n 2\n", Some(3), 3, "1011 0112"),
+    (" Columns 1 and 2:\n\n 1 0\n 0 1\n\n Columns 3 and 4:\n\n 1 1\n 1 2\n", Some(3), 3, "1011 0112"),
+    ("4 2\n1 0 1 1\n0 1 1 2\n\n1 3\n111\n", Some(3), 3, "1011 0112/111"),
+    (",0,1,2,3\n0,1,0,1,1\n1,0,1,1,2\n", Some(5), 5, "1011 0112"),
+    ("   0  1  2  3\n0  1  0  1  1\n1  0  1  1  2\n", Some(3), 3, "1011 0112"),
+    ("\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1,0,1\n\"2\",0,1,1\n", Some(3), 3, "101 011"),
+    // Other polynomials. The least root of x^3 + x^2 + 1 is our 3, and that of x^2 + 1 over GF(3) our 4.
+    (
+        "G = GF(2^3) array. Primitive polynomial = D^3+D^2+1 (13 decimal)\n\nArray elements =\n\n 1 2 4\n",
+        None,
+        8,
+        "135",
+    ),
+    ("Over GF(8), where w^3 + w^2 + 1 = 0\n[1, w, w^2]\n", Some(8), 8, "135"),
+    ("1 w w^2\nwhere w^3 = w^2 + 1\n", Some(8), 8, "135"),
+    ("G = gf([1 2 4], 3, 13);", None, 8, "135"),
+    ("GF = galois.GF(2**3, irreducible_poly=\"x^3 + x^2 + 1\")\nG = GF([[1, 2, 4]])", None, 8, "135"),
+    ("F.<a> = GF(9, modulus=x^2+1)\nG = matrix(F, [[1, a, a^2]])", None, 9, "142"),
+    // Scripts that go on, and sessions.
+    (
+        "H = matrix(GF(2), [[1,1,0],[0,1,1]])\nC = LinearCode(H.right_kernel())\nprint(C.minimum_distance())",
+        None,
+        2,
+        "111",
+    ),
+    ("C := Dual(LinearCode(Matrix(GF(2), [[1,1,1]])));", None, 2, "110 101"),
+    ("G = matrix(GF(2), [[1,0],[0,1],[1,1]])\nG = G.T", None, 2, "101 011"),
+    ("a := Z(9)^2;;\nG := [[Z(9)^0, a]];", None, 9, "14"),
+    ("G = [1 0 1 ...\n 1; ...\n 0 1 1 2];", Some(3), 3, "1011 0112"),
+    (
+        "MS = MatrixSpace(GF(2), 2, 3)\nG = MS([1,0,1,0,1,1])\nA = LinearCode(matrix(GF(2), [1,1]))",
+        None,
+        2,
+        "101 011/11",
+    ),
+    ("M := KMatrixSpace(GF(2), 2, 3);\nG := M ! [1,0,1,0,1,1];", None, 2, "101 011"),
+    ("{{1, 0, 1}, {0, 1, 1}}", Some(2), 2, "101 011"),
+    ("G = Mod(1,2)*[1,0,1;0,1,1];", Some(2), 2, "101 011"),
+    ("%1 =\n[1 0 1]\n\n[0 1 1]\n", Some(2), 2, "101 011"),
+    (
+        "sage: C = LinearCode(matrix(GF(2), [[1,1]])); C\n[2, 1] linear code over GF(2)\nsage: C.generator_matrix()\n[1 1]\nsage: C.weight_distribution()\n[1, 0, 1]\n",
+        None,
+        2,
+        "11",
+    ),
+    (
+        "gap> C := RepetitionCode(3, GF(2));\na cyclic [3,1,3]1 repetition code over GF(2)\ngap> Display(GeneratorMat(C));\n 1 1 1\ngap> MinimumDistance(C);\n3\n",
+        None,
+        2,
+        "111",
+    ),
+    // MatrixMarket and alist.
+    (
+        "%%MatrixMarket matrix coordinate integer general\n% Field: GF(4)\n1 4 3\n1 1 0\n1 2 2\n1 3 -1\n",
+        None,
+        4,
+        "1300",
+    ),
+    ("%%MatrixMarket matrix array integer general\n2 2\n1\n0\n2\n1\n", Some(3), 3, "12 01"),
+    ("3 2\n2 2\n1 2 1\n2 2\n1\n1 2\n2\n1 2\n2 3\n", None, 2, "111"),
     // JSON.
     (
         "{\n \"name\": \"a [b\",\n \"q\": 4,\n \"rows\": [\n  [1, 3],\n  [0, 2]\n ]\n}\n{\"q\":4,\"matrix\":[[1]]}",

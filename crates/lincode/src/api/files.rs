@@ -3,7 +3,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use lincode_core::Field;
-use lincode_formats::{Reader, Writer};
+use lincode_formats::{Options, Reader, Writer};
 
 use crate::{Code, Error, Result};
 
@@ -26,6 +26,60 @@ pub enum Format {
     Latex,
     /// An array of objects with the keys `q`, `n`, `k` and `matrix`.
     Json,
+    /// MatrixMarket's coordinate format, with the field line of QDistRnd.
+    MatrixMarket,
+    /// MacKay's sparse format, which always holds a parity-check matrix.
+    Alist,
+}
+
+/// What the matrices in a file mean, where the file does not say.
+///
+/// ```no_run
+/// let options = lincode::ReadOptions::new().q(8).polynomial("x^3+x^2+1").parity_check(true);
+/// let codes: Vec<lincode::Code> = options.read("checks.txt")?.collect::<lincode::Result<_>>()?;
+/// # Ok::<(), lincode::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    q: Option<usize>,
+    polynomial: Option<String>,
+    parity_check: bool,
+}
+
+impl ReadOptions {
+    /// Generator matrices, in a file that names its field.
+    pub fn new() -> Self {
+        ReadOptions::default()
+    }
+
+    /// The order of the field.
+    pub fn q(self, q: usize) -> Self {
+        ReadOptions { q: Some(q), ..self }
+    }
+
+    /// The polynomial by which the file writes the elements: `x^3+x^2+1`, or `13` as in MATLAB.
+    pub fn polynomial(self, polynomial: &str) -> Self {
+        ReadOptions { polynomial: Some(polynomial.into()), ..self }
+    }
+
+    /// Whether the file holds parity-check matrices.
+    pub fn parity_check(self, parity_check: bool) -> Self {
+        ReadOptions { parity_check, ..self }
+    }
+
+    /// The codes in a file, as [`read_codes`] gives them.
+    pub fn read<P: AsRef<Path>>(
+        &self,
+        path: P,
+    ) -> Result<impl Iterator<Item = Result<Code>> + Send + use<P>> {
+        let options = Options {
+            field: self.q.map(Field::new).transpose().map_err(Error::core)?,
+            polynomial: self.polynomial.as_deref().map(str::parse).transpose().map_err(Error::invalid)?,
+            parity_check: self.parity_check,
+        };
+        let reader = Reader::open(path.as_ref(), options).map_err(Error::invalid)?;
+        Ok(reader.map(|record| record.map(|record| Code(record.code)).map_err(Error::invalid)))
+    }
 }
 
 /// The codes in a file of any known format, one at a time; `-` is stdin. `q` gives the field if the
@@ -34,9 +88,7 @@ pub fn read_codes<P: AsRef<Path>>(
     path: P,
     q: Option<usize>,
 ) -> Result<impl Iterator<Item = Result<Code>> + Send + use<P>> {
-    let field = q.map(Field::new).transpose().map_err(Error::core)?;
-    let reader = Reader::open(path.as_ref(), field).map_err(Error::invalid)?;
-    Ok(reader.map(|record| record.map(|record| Code(record.code)).map_err(Error::invalid)))
+    ReadOptions { q, ..ReadOptions::new() }.read(path)
 }
 
 /// Writes `codes` as one text, which [`read_codes`] reads back.
@@ -53,6 +105,8 @@ pub fn write_codes(
         Format::Sage => lincode_formats::Format::Sage,
         Format::Latex => lincode_formats::Format::Latex,
         Format::Json => lincode_formats::Format::Json,
+        Format::MatrixMarket => lincode_formats::Format::MatrixMarket,
+        Format::Alist => lincode_formats::Format::Alist,
     };
     let mut writer = Writer::new(io::BufWriter::new(out), format);
     codes.into_iter().try_for_each(|code| writer.write(&code.borrow().0))?;

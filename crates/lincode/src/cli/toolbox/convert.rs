@@ -17,7 +17,9 @@ Examples:
 pub const CONVERT_EXAMPLES: &str = "\
 Examples:
   lincode convert 36_7_16.2 --format magma    the input's format is recognised
-  lincode convert -q 4 rows.txt --format sage";
+  lincode convert -q 4 rows.txt --format sage
+  lincode convert -q 2 H.txt --parity-check --write generator    from checks to generators
+  lincode convert -q 2 G.txt --format alist";
 
 pub const CANON_EXAMPLES: &str = "\
 Examples:
@@ -78,7 +80,10 @@ impl Convert {
         let (codes, mut sink) = (self.input.open()?, self.output.start(&self.input.reading)?);
         codes.map(
             |code, _| Ok(self.echelon.then(|| code.echelon())),
-            |item, echelon| sink.write(echelon.as_ref().unwrap_or(&item.code)),
+            |item, echelon| match echelon {
+                Some(echelon) => sink.write(&echelon),
+                None => sink.copy(item),
+            },
         )?;
         sink.finish()
     }

@@ -159,10 +159,7 @@ impl Filter {
             Ok((self.meets_problem(wanted, code)? && self.has_properties(code, labeller, equivalence)?)
                 != self.invert)
         };
-        codes.map(
-            keep,
-            |item, keep| if keep { sink.write(&item.code) } else { Ok(ControlFlow::Continue(())) },
-        )?;
+        codes.map(keep, |item, keep| if keep { sink.copy(item) } else { Ok(ControlFlow::Continue(())) })?;
         sink.finish()
     }
 

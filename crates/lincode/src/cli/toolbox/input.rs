@@ -74,6 +74,8 @@ enum Source {
 /// A code, and where it comes from.
 pub struct Item {
     pub code: Code,
+    /// The entries of the parity-check matrix that it was read from.
+    pub checks: Option<Vec<u8>>,
     pub place: Place,
 }
 
@@ -177,7 +179,13 @@ impl Stream {
         let name: Arc<str> = reader.name().into();
         for record in reader {
             let record = record?;
-            if visit(Item { code: record.code, place: Place::Line(name.clone(), record.line) })?.is_break() {
+            if visit(Item {
+                code: record.code,
+                checks: record.checks,
+                place: Place::Line(name.clone(), record.line),
+            })?
+            .is_break()
+            {
                 return Ok(ControlFlow::Break(()));
             }
         }
@@ -197,7 +205,7 @@ impl Stream {
         let flow = run.for_each_family(&keep, &mut |family| {
             family.children().try_for_each(|child| {
                 number += 1;
-                visit(Item { code: child.to_code(), place: Place::InRun(name.clone(), number) })
+                visit(Item { code: child.to_code(), checks: None, place: Place::InRun(name.clone(), number) })
                     .unwrap_or_else(|error| {
                         failure = Err(error);
                         ControlFlow::Break(())

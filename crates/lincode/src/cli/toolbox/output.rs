@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 use lincode_core::Code;
 use lincode_formats::{Format, Writer};
 
-use super::input::Reading;
+use super::input::{Item, Reading};
 
 pub type Stdout = BufWriter<StdoutLock<'static>>;
 
@@ -63,9 +63,18 @@ pub struct Sink {
 impl Sink {
     /// Takes a code, and asks for more.
     pub fn write(&mut self, code: &Code) -> Result<ControlFlow<()>> {
+        self.write_known(code, None)
+    }
+
+    /// Takes a code with the matrix that it was read from, so that a sparse check matrix stays sparse.
+    pub fn copy(&mut self, item: &Item) -> Result<ControlFlow<()>> {
+        self.write_known(&item.code, item.checks.as_deref())
+    }
+
+    fn write_known(&mut self, code: &Code, checks: Option<&[u8]>) -> Result<ControlFlow<()>> {
         self.count += 1;
         if let Some(writer) = &mut self.writer {
-            writer.write(code)?;
+            writer.write_known(code, checks)?;
         }
         Ok(ControlFlow::Continue(()))
     }

@@ -1,0 +1,79 @@
+//! Pasted sessions. What a command prints is a code only if the command asks for a matrix.
+
+use super::Reader;
+use crate::error::Result;
+use crate::heading::Size;
+use crate::row::is_blank;
+use crate::script::Output;
+
+#[derive(Default)]
+pub(super) struct Session {
+    answer: Answer,
+    /// The code or other thing that the last command shows.
+    shown: Option<usize>,
+    /// The last heading, and the code that it belongs to.
+    heading: Option<(usize, Option<Size>, Option<lincode_core::Field>)>,
+}
+
+/// How far the answer to a question has come. MATLAB prints a blank line, `ans =` and another before it.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Answer {
+    #[default]
+    Over,
+    Due,
+    Paused,
+    Named,
+    Running,
+}
+
+impl Reader {
+    /// Takes the command `text`, which stood after `prompt`.
+    pub(super) fn take_command(&mut self, prompt: &str, text: &str) -> Result<()> {
+        self.codes.close();
+        let upcoming = std::mem::take(&mut self.codes.upcoming);
+        if let Some(of) = self.session.shown.filter(|_| upcoming.size.is_some()) {
+            self.session.heading = Some((of, upcoming.size, upcoming.field));
+        }
+        (self.script.in_session, self.codes.in_session, self.codes.output) = (true, true, None);
+        self.title.get_or_insert(self.lines.number);
+        let output = self.script.read(text, &mut self.lines, &mut self.codes)?;
+        let last = text.trim_end_matches(';').rsplit(';').next().unwrap_or("");
+        let assigns = regex!(r"^ *[\w.<>]+ *:?=[^=]").is_match(last);
+        let echoes = prompt.starts_with("gap") && !text.ends_with(";;")
+            || !text.ends_with(';') && regex!(r"^(?:>> |oct|\?|.*gp|julia|In\[)").is_match(prompt);
+        let output = if assigns && !echoes { Output::Silent } else { output.unwrap_or(Output::Unknown(0)) };
+        self.session.answer = if output == Output::Answer { Answer::Due } else { Answer::Over };
+        self.session.shown = match output {
+            Output::Matrix { of, .. } | Output::Unknown(of) => Some(of),
+            _ => None,
+        };
+        if let Some((_, size, field)) =
+            self.session.heading.filter(|heading| Some(heading.0) == self.session.shown)
+        {
+            self.codes.recalled = Some((size, field));
+        } else {
+            self.codes.recalled = None;
+        }
+        self.codes.output = Some(output);
+        Ok(())
+    }
+
+    /// Whether `line`, which has no prompt, is part of the answer to a question.
+    pub(super) fn is_answer(&mut self, line: &str) -> bool {
+        let answer = &mut self.session.answer;
+        *answer = match *answer {
+            Answer::Over => return false,
+            Answer::Due | Answer::Paused if is_blank(line) => Answer::Paused,
+            Answer::Named if is_blank(line) => Answer::Named,
+            Answer::Due | Answer::Paused if regex!(r"^ *%?\w+ *= *$").is_match(line) => Answer::Named,
+            Answer::Paused => Answer::Over,
+            _ if is_blank(line) => Answer::Over,
+            _ => Answer::Running,
+        };
+        *answer != Answer::Over
+    }
+
+    pub(super) fn awaits_answer(&self) -> bool {
+        self.session.answer != Answer::Over
+    }
+}

@@ -1,0 +1,202 @@
+//! What stands around the rows of a table: a line of sizes, labels, and MATLAB's blocks of columns.
+
+use super::Reader;
+use crate::error::{Result, fault};
+use crate::matrix::Block;
+use crate::row::is_row;
+use crate::sparse;
+
+/// The cells of a line, empty ones included, and whether a delimiter parts them.
+fn cells(line: &str) -> (Vec<&str>, bool) {
+    let line = line.trim_matches(' ');
+    let bare = line.strip_prefix('|').map_or(line, |inner| inner.trim_end_matches('|'));
+    let delimiter =
+        [',', ';', '\t', '|'].into_iter().find(|&c| bare.contains(c) && (c != '|' || bare != line));
+    match delimiter.filter(|_| !line.starts_with("[,") && !regex!(r"^\[\d+,\]").is_match(line)) {
+        Some(delimiter) => (
+            bare.trim_end_matches(delimiter)
+                .split(delimiter)
+                .map(|cell| cell.trim_matches([' ', '"']))
+                .collect(),
+            true,
+        ),
+        None => (bare.split_whitespace().collect(), false),
+    }
+}
+
+/// Whether the labels count up from 0 or 1, as `0 1 2`, `V1 V2 V3` and `[,1] [,2]` do, or run `a b c`.
+fn counts_up(labels: &[&str]) -> bool {
+    let Some(first) = labels.first() else { return false };
+    let named = |start: usize| {
+        let (before, after) = first.rsplit_once(&start.to_string())?;
+        labels.iter().zip(start..).all(|(label, i)| *label == format!("{before}{i}{after}")).then_some(())
+    };
+    let letters = |start: u8| {
+        labels.len() > 2
+            && labels.iter().zip(start..=start + 25).filter(|(label, c)| label.as_bytes() == [*c]).count()
+                == labels.len()
+    };
+    labels.len() > 1 && (named(0).or(named(1)).is_some() || letters(b'a') || letters(b'A'))
+}
+
+/// Whether `cell` is what tables put above the labels of their rows.
+fn is_corner(cell: &str) -> bool {
+    regex!(r"(?i)^(?:|index|id|row|no\.?|name|label|unnamed: 0)$").is_match(cell)
+}
+
+fn is_number(cell: &str) -> bool {
+    !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+impl Reader {
+    /// Takes `line` if it opens an alist, or gives the sizes of the rows below, as `7 4` does.
+    pub(super) fn take_sizes(&mut self, line: &str) -> Result<bool> {
+        let words = || line.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty());
+        let continues = self.codes.is_open() && self.codes.matrix.notes.header.is_none();
+        if continues
+            || line.len() > 40 && line.trim_end_matches([' ', '\t', ',', ';']).len() > 40
+            || self.footer.is_some()
+            || !(2..=4).contains(&words().count())
+        {
+            return Ok(false);
+        }
+        let Ok(numbers) = words().map(str::parse).collect::<std::result::Result<Vec<usize>, _>>() else {
+            return Ok(false);
+        };
+        if self.codes.upcoming.size.is_some() || words().any(|word| word.starts_with('0')) {
+            return Ok(false);
+        }
+        let (number, q) = (self.lines.number, self.codes.expected_field().map(|field| field.q()));
+        let apart =
+            self.lines.peek(0)?.is_none_or(|next| next.trim_matches([' ', '\t', ',', ';']).is_empty());
+        let is_row = q.is_some_and(|q| numbers.iter().all(|&x| x < q));
+        if (!apart || !is_row || self.codes.after_alist) && sparse::starts_alist(line, &mut self.lines)? {
+            sparse::alist(line, &mut self.lines, &mut self.codes)?;
+            return Ok(true);
+        }
+        let Some((next, _)) = self.lines.peek_filled(0)? else { return Ok(false) };
+        let next = next.trim().trim_matches(['[', ']']);
+        let (entries, digits) =
+            (crate::row::entry_count(next), next.bytes().filter(u8::is_ascii_digit).count());
+        let own_digits = line.bytes().filter(u8::is_ascii_digit).count();
+        let packed = q.is_none_or(|q| q <= 10)
+            && digits > entries
+            && next.bytes().all(|byte| b"0123456789 |".contains(&byte));
+        let (n, own) = if packed { (digits, own_digits) } else { (entries, numbers.len()) };
+        let own_row = self.codes.is_open() && (is_row || own == n);
+        if !crate::row::is_row(next) || !numbers.contains(&n) || own_row || own == n && (is_row || packed) {
+            return Ok(false);
+        }
+        if apart && is_row {
+            let mut rows = 0;
+            while rows <= 256 && self.lines.peek(rows + 1)?.is_some_and(crate::row::is_row) {
+                rows += 1;
+            }
+            if self.codes.has_begun() || numbers.contains(&1) || !numbers.contains(&rows) {
+                return Ok(false);
+            }
+            return Err(fault!(
+                number,
+                "is this a code, or the size of the next? If the size, remove the blank line below"
+            ));
+        }
+        self.codes.flush()?;
+        self.codes.upcoming.header = Some((numbers, number));
+        Ok(true)
+    }
+
+    /// Takes `line` if it labels the columns, as pandas, R and spreadsheets do, and notes whether rows have labels.
+    pub(super) fn take_labels(&mut self, line: &str) -> Result<bool> {
+        if self.codes.is_open() || self.footer.is_some() {
+            return Ok(false);
+        }
+        // Nearly every first row of a large file starts with two entries that no labels have.
+        if let [b'0' | b'1', b' ' | b',', b'0', b' ' | b',', ..]
+        | [b'1', b' ' | b',', b'1', b' ' | b',', ..]
+        | [b'0'..=b'9', b'0'..=b'9', ..] = line.as_bytes()
+        {
+            return Ok(false);
+        }
+        let (header, delimited) = cells(line);
+        let q = self.codes.expected_field().map_or(0, |field| field.q());
+        let numeric = header.last().is_some_and(|cell| is_number(cell));
+        let names =
+            |cells: &[&str]| cells.len() > 1 && cells.iter().all(|cell| !cell.is_empty() && !is_row(cell));
+        let corner = header.len() > 2
+            && delimited
+            && !is_number(header[0])
+            && !counts_up(&header)
+            && if is_corner(header[0]) {
+                counts_up(&header[1..]) || names(&header[1..])
+            } else {
+                !numeric && counts_up(&header[1..])
+            };
+        if !corner && !counts_up(&header) {
+            return Ok(false);
+        }
+        let mut below = Vec::new();
+        for i in 0..3 {
+            below.extend(
+                self.lines
+                    .peek_filled(i)?
+                    .map(|next| next.0)
+                    .filter(|next| !regex!(r"^[-|: ]+$").is_match(next)),
+            );
+        }
+        let rows: Vec<Vec<&str>> = below.iter().map(|row| cells(row).0).collect();
+        let Some(first) = rows.first() else { return Ok(false) };
+        let width = header.len() + usize::from(!corner);
+        let labels: Vec<&str> = rows.iter().take_while(|row| row.len() == width).map(|row| row[0]).collect();
+        let labelled = !labels.is_empty()
+            && !labels[0].is_empty()
+            && (!numeric
+                || counts_up(&labels)
+                || !is_number(labels[0])
+                || labels == ["0"]
+                || header.len() > q + 1);
+        if labelled {
+            self.labelled = true;
+        } else if first.len() != header.len() || !numeric && !is_row(line) {
+            return Ok(false);
+        } else if numeric && (header.len() < q + 2 + usize::from(corner) || q == 0) {
+            if delimited && header.len() > 3 && q > 0 && !self.codes.has_begun() {
+                self.codes.warn(self.lines.number, "this is read as a row, though it may number the columns");
+            }
+            return Ok(false);
+        }
+        self.codes.flush()?;
+        Ok(true)
+    }
+
+    /// `line` without its label, if it is a row of a table that has them.
+    pub(super) fn unlabelled(&self, line: &str) -> Option<String> {
+        let (cells, delimited) = cells(line);
+        let row = cells.get(1..)?.join(if delimited { "," } else { " " });
+        is_row(&row).then_some(row)
+    }
+
+    /// Takes `text` if it is like `Columns 13 through 24`.
+    pub(super) fn take_block(&mut self, text: &str) -> Result<bool> {
+        let pattern = regex!(
+            r"^(?:Columns?|Spalten?|Colonnes?|Columnas?|Colonn[ae]|列) +([0-9]{1,9})(?: *(?:through|to|and|bis|und|à|a|至|-) *([0-9]{1,9}))?[ :,;\t]*$"
+        );
+        let Some(found) = pattern.captures(text) else { return Ok(false) };
+        let number = |i| found.get(i).and_then(|number| number.as_str().parse::<usize>().ok());
+        let (from, line) = (number(1).unwrap_or(0), self.lines.number);
+        let to = number(2).unwrap_or(from);
+        let done = self.codes.matrix.notes.blocks.iter().map(|block| block.width).sum::<usize>();
+        if to < from || from != 1 && (from != done + 1 || !self.codes.reopen()) {
+            return Err(fault!(
+                line,
+                "the columns before {from} are not directly above; is a block missing?"
+            ));
+        }
+        if from == 1 {
+            self.codes.begin()?;
+        }
+        let first_row = self.codes.matrix.row_count();
+        self.codes.matrix.notes.blocks.push(Block { first_row, width: to - from + 1, line });
+        self.before = super::Before::Other;
+        Ok(true)
+    }
+}

@@ -1,0 +1,266 @@
+//! One grammar for the expressions of Magma, GAP, Sage, Python, MATLAB, PARI and Mathematica.
+
+/// Deeper expressions are not read, so that the stack is safe.
+const MAX_DEPTH: usize = 100;
+
+/// An expression, and its text.
+pub(super) struct Node<'a> {
+    pub text: &'a str,
+    pub kind: Kind<'a>,
+}
+
+pub(super) enum Kind<'a> {
+    Integer(i64),
+    Name,
+    /// A string, without its quotes.
+    Text(&'a str),
+    /// A JSON object.
+    Object,
+    /// What stands between brackets that hold no other list. Entries are read later, by the reader of rows.
+    Row(&'a str),
+    List(Vec<Node<'a>>),
+    /// Methods and operators are calls too, with the object as the first argument. An index calls `[]`.
+    Call(&'a str, Vec<Node<'a>>),
+    /// `name=value` among arguments.
+    Keyword(&'a str, Box<Node<'a>>),
+}
+
+/// Whether the quote at `at` opens a string. After a value, `'` is MATLAB's transpose.
+pub(super) fn opens_string(text: &[u8], at: usize) -> bool {
+    let after_value = at > 0 && (text[at - 1].is_ascii_alphanumeric() || b")]}.'_".contains(&text[at - 1]));
+    text[at] == b'"' || text[at] == b'\'' && !after_value && text[at + 1..].contains(&b'\'')
+}
+
+/// The place after the string that opens at `at`.
+pub(super) fn string_end(text: &[u8], at: usize) -> usize {
+    let mut i = at + 1;
+    while i < text.len() && text[i] != text[at] {
+        i += 1 + usize::from(text[i] == b'\\');
+    }
+    text.len().min(i + 1)
+}
+
+/// The expressions, parted by commas, that make up all of `text`.
+pub(super) fn parse(text: &str) -> Option<Vec<Node<'_>>> {
+    let mut parser = Parser { text, at: 0, depth: 0 };
+    let mut nodes = vec![parser.expression(0)?];
+    while parser.eat(",") && !parser.rest().trim().is_empty() {
+        nodes.push(parser.expression(0)?);
+    }
+    parser.rest().trim().is_empty().then_some(nodes)
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    at: usize,
+    depth: usize,
+}
+
+/// The operators, with how tightly they bind. A longer one comes before its prefixes.
+const OPERATORS: &str = "**4 .*3 ==1 !=1 <>1 <=1 >=1 eq1 ne1 in1 mod3 ^4 *3 /3 @3 !5 +2 -2 %3";
+
+impl<'a> Parser<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn skip(&mut self) -> usize {
+        self.at = self.text.len() - self.rest().trim_start().len();
+        self.at
+    }
+
+    fn eat(&mut self, token: &str) -> bool {
+        let found = self.rest().trim_start().starts_with(token);
+        if found {
+            self.at = self.skip() + token.len();
+        }
+        found
+    }
+
+    fn word(&mut self) -> &'a str {
+        let rest = self.rest();
+        let end = rest.find(|c: char| !c.is_alphanumeric() && !"_$".contains(c)).unwrap_or(rest.len());
+        self.at += end;
+        &rest[..end]
+    }
+
+    fn node(&self, start: usize, kind: Kind<'a>) -> Node<'a> {
+        Node { text: &self.text[start..self.at], kind }
+    }
+
+    fn deepen(&mut self) -> Option<()> {
+        self.depth += 1;
+        (self.depth <= MAX_DEPTH).then_some(())
+    }
+
+    fn expression(&mut self, least: u8) -> Option<Node<'a>> {
+        let (start, depth) = (self.skip(), self.depth);
+        self.deepen()?;
+        let mut left = match ["-", "~", "#"].into_iter().find(|sign| self.eat(sign)) {
+            Some(sign) => {
+                let operand = self.expression(3)?;
+                self.node(start, Kind::Call(sign, vec![operand]))
+            }
+            None => self.postfixed()?,
+        };
+        loop {
+            let rest = self.rest().trim_start();
+            let mut operators = OPERATORS.split(' ').map(|both| both.split_at(both.len() - 1));
+            let whole =
+                |name: &str, after: &str| !name.starts_with(char::is_alphabetic) || after.starts_with(' ');
+            let next =
+                operators.find(|(name, _)| rest.strip_prefix(name).is_some_and(|after| whole(name, after)));
+            let next = next.map(|(name, binds)| (name, binds.as_bytes()[0] - b'0'));
+            let Some((name, binds)) = next.filter(|&(_, binds)| binds > least) else { break };
+            self.eat(name);
+            self.deepen()?;
+            let right = self.expression(binds)?;
+            left = self.node(start, Kind::Call(name, vec![left, right]));
+        }
+        self.depth = depth;
+        Some(left)
+    }
+
+    fn postfixed(&mut self) -> Option<Node<'a>> {
+        let start = self.at;
+        let mut node = self.atom()?;
+        loop {
+            let (rest, name) = (self.rest(), matches!(node.kind, Kind::Name).then_some(node.text));
+            let kind = if self.eat("(") {
+                let arguments = self.arguments(")")?;
+                match name {
+                    Some(name) => Kind::Call(name, arguments),
+                    None => Kind::Call("()", [node].into_iter().chain(arguments).collect()),
+                }
+            } else if let Some(name) = name.filter(|name| takes_angles(name) && self.eat("<")) {
+                Kind::Call(name, self.arguments(">")?)
+            } else if let Some(name) = name.filter(|name| is_mathematica(name) && self.eat("[")) {
+                Kind::Call(name, self.arguments("]")?)
+            } else if let Some(name) = name.filter(|_| rest.starts_with('{')) {
+                Kind::Call(name, vec![self.atom()?])
+            } else if rest.starts_with(['[', '{']) {
+                self.at = self.closing()?;
+                Kind::Call("[]", vec![node])
+            } else if self.eat(".'") || self.eat("'") || self.eat("~") {
+                Kind::Call("'", vec![node])
+            } else if rest.starts_with('.') && !rest.starts_with(".*") {
+                self.at += 1;
+                let method = Some(self.word()).filter(|method| !method.is_empty())?;
+                let arguments = if self.eat("(") { self.arguments(")")? } else { Vec::new() };
+                Kind::Call(method, [node].into_iter().chain(arguments).collect())
+            } else {
+                return Some(node);
+            };
+            self.deepen()?;
+            node = self.node(start, kind);
+        }
+    }
+
+    fn arguments(&mut self, close: &str) -> Option<Vec<Node<'a>>> {
+        let mut nodes = Vec::new();
+        while !self.eat(close) {
+            let start = self.skip();
+            let name = self.word();
+            if !name.is_empty() && !self.eat("==") && (self.eat("=") || self.eat(":=") || self.eat("->")) {
+                let value = self.expression(0)?;
+                nodes.push(self.node(start, Kind::Keyword(name, value.into())));
+            } else {
+                self.at = start;
+                nodes.push(self.expression(0)?);
+            }
+            let parted = self.eat(",") || close == ">" && self.eat("|") || close == "]" && self.eat(";");
+            (parted || self.rest().trim_start().starts_with(close)).then_some(())?;
+        }
+        Some(nodes)
+    }
+
+    /// The place after the bracket that closes the one here.
+    fn closing(&self) -> Option<usize> {
+        let (bytes, mut i, mut open) = (self.text.as_bytes(), self.at, 0);
+        loop {
+            match bytes.get(i)? {
+                b'(' | b'[' | b'{' => open += 1,
+                b')' | b']' | b'}' if open == 1 => return Some(i + 1),
+                b')' | b']' | b'}' => open -= 1,
+                b'"' => i = string_end(bytes, i) - 1,
+                _ => {}
+            }
+            i += 1;
+        }
+    }
+
+    fn atom(&mut self) -> Option<Node<'a>> {
+        let (start, rest) = (self.at, self.rest());
+        let first = *rest.as_bytes().first()?;
+        let kind = if matches!(first, b'"' | b'\'') {
+            self.at = string_end(self.text.as_bytes(), start);
+            Kind::Text(self.text.get(start + 1..self.at - 1)?)
+        } else if matches!(first, b'(' | b'[' | b'{') {
+            let end = self.closing()?;
+            let close = match first {
+                b'(' => ")",
+                b'[' => "]",
+                _ => "}",
+            };
+            let inner = self.text[start + 1..end].strip_suffix(close)?;
+            let nested = inner.contains(['[', '{']) || regex!(r"^\s*(?:vector)?\([^()]*,").is_match(inner);
+            self.at = end;
+            if first == b'{' && inner.trim_start().starts_with('"') {
+                Kind::Object
+            } else if first == b'[' && inner.trim_matches(['*', ' ', '\n']).is_empty() {
+                Kind::List(Vec::new())
+            } else if !nested
+                && (first != b'(' || regex!(r"^[^(),]*(?:\([^(),]*\)[^(),]*)*,").is_match(inner))
+            {
+                Kind::Row(inner)
+            } else {
+                // Magma's `[* ... *]` is a list too.
+                let starred =
+                    first == b'[' && inner.starts_with('*') && inner.ends_with('*') && inner.len() > 1;
+                let (from, to) = (start + 1 + usize::from(starred), end - 1 - usize::from(starred));
+                let mut inside = Parser { text: &self.text[from..to], at: 0, depth: self.depth };
+                let mut items = Vec::new();
+                while inside.skip() < inside.text.len() {
+                    items.push(inside.item()?);
+                    let _ = inside.eat(",") || inside.eat(";");
+                }
+                if first == b'(' && items.len() == 1 && !inner.trim_end().ends_with(',') {
+                    items.pop()?.kind
+                } else {
+                    Kind::List(items)
+                }
+            }
+        } else {
+            match self.word() {
+                "" => return None,
+                word if first.is_ascii_digit() => Kind::Integer(word.parse().ok()?),
+                _ => Kind::Name,
+            }
+        };
+        Some(self.node(start, kind))
+    }
+
+    /// A member of a list. Rows may stand side by side without commas, as numpy prints them.
+    fn item(&mut self) -> Option<Node<'a>> {
+        let (start, rest) = (self.at, self.rest());
+        if rest.starts_with('[') && self.text[self.closing()?..].starts_with('[') {
+            self.deepen()?;
+            let row = self.atom().filter(|node| matches!(node.kind, Kind::Row(_)));
+            self.depth -= 1;
+            return row;
+        }
+        self.at = start;
+        self.expression(0)
+    }
+}
+
+/// Whether Magma writes the arguments of `name` between angle brackets.
+pub(super) fn takes_angles(name: &str) -> bool {
+    name.ends_with("Code") || ["ext", "sub", "ExtensionField"].contains(&name)
+}
+
+/// Whether `name[...]` is a call, and not an index.
+fn is_mathematica(name: &str) -> bool {
+    regex!("^(?:(?:Matrix|Table|Input)Form|Mod|Transpose|NullSpace|MatrixRank|Dimensions|Print)$")
+        .is_match(name)
+}

@@ -1,0 +1,293 @@
+//! What an expression stands for, and how a matrix among them becomes a code of the file.
+
+use lincode_core::Field;
+
+use super::{Output, Statement};
+use crate::Polynomial;
+use crate::error::{Fault, Result, fault, quote};
+use crate::heading::Size;
+use crate::row::{is_blank, is_row};
+
+/// A field, with the polynomial by which its elements are written.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Domain {
+    pub field: Field,
+    pub polynomial: Polynomial,
+    /// Integers number the elements, as in MATLAB and galois, and are not multiples of 1.
+    pub numbered: bool,
+}
+
+#[derive(Clone)]
+pub(super) enum Value {
+    Integer(i64),
+    Element(Field, u8),
+    Polynomial(Polynomial),
+    Field(Domain),
+    /// Matrices with these numbers of rows and columns, or vectors.
+    Space(Domain, Option<(usize, usize)>),
+    Matrix(Held),
+    /// A list of the file's codes.
+    Many,
+    /// Made from a matrix of the file by the named function, which is not known.
+    Changed(String),
+    /// Something that the file does not define, with a number to know it by.
+    Unknown(usize),
+    /// No matrix, and of no use in one.
+    Inert,
+}
+
+impl Value {
+    /// Whether it is, or depends on, a matrix that the file writes out.
+    pub fn is_in_file(&self) -> bool {
+        match self {
+            Value::Matrix(held) => !matches!(held.source, Source::Elsewhere(_)) && !held.is_vector(),
+            Value::Many | Value::Changed(_) => true,
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Source {
+    /// Rows with their lines, which have not been handed on yet.
+    Rows(Vec<(String, usize)>),
+    /// One list: a vector, a single row, or all the entries.
+    Flat(String),
+    /// The zero code of this length.
+    Zero(usize),
+    /// The matrix that the collector knows by this number.
+    Read(usize),
+    /// A code that a session names, and may go on to print.
+    Elsewhere(usize),
+}
+
+/// A matrix or code, and what has been done to it.
+#[derive(Clone)]
+pub(super) struct Held {
+    pub source: Source,
+    pub line: usize,
+    pub domain: Option<Domain>,
+    /// The orders of the fields of the scalars that it is multiplied by.
+    pub scalars: Vec<usize>,
+    pub shape: Option<(usize, usize)>,
+    /// It is known to be a matrix, and not just a list.
+    pub is_matrix: bool,
+    pub is_code: bool,
+    /// Its rows are no longer those that were written.
+    pub rebased: bool,
+    pub transposed: bool,
+    pub dual: bool,
+    /// It is a parity-check matrix of the code in `source`.
+    pub checks: bool,
+    /// The name that it had before it was changed, and whether that stood for a code.
+    pub origin: Option<(String, bool)>,
+}
+
+impl Held {
+    pub fn new(source: Source, line: usize) -> Self {
+        Held {
+            is_matrix: !matches!(source, Source::Flat(_)),
+            source,
+            line,
+            domain: None,
+            scalars: Vec::new(),
+            shape: None,
+            is_code: false,
+            rebased: false,
+            transposed: false,
+            dual: false,
+            checks: false,
+            origin: None,
+        }
+    }
+
+    pub fn is_vector(&self) -> bool {
+        !self.is_matrix && !self.is_code
+    }
+
+    pub fn output(&self) -> Output {
+        match self.source {
+            Source::Read(of) | Source::Elsewhere(of) => Output::Matrix { of, checks: self.checks },
+            _ => Output::Answer,
+        }
+    }
+}
+
+pub(super) fn changes_code(name: &str, line: usize) -> Fault {
+    let name = match name {
+        "[]" | "()" => "an index or slice".into(),
+        name => quote(name),
+    };
+    fault!(
+        line,
+        "{name} may change the code, and is not carried out; print the generator matrix of the result"
+    )
+}
+
+impl Statement<'_> {
+    /// The list whose text between the brackets is `inner`. MATLAB and PARI part rows inside one list.
+    pub(super) fn list(&mut self, inner: &str, line: usize) -> Value {
+        // Magma names the ring first: `[F | 1, w]`.
+        let inner = regex!(r"^\s*[A-Z][^|,]*\|").find(inner).map_or(inner, |ring| &inner[ring.end()..]);
+        let by_lines = !inner.contains(',') || !inner.contains(';') && is_table(inner);
+        let (mut rows, mut number) = (Vec::new(), line);
+        if inner.contains(';') || by_lines && inner.contains('\n') {
+            let mut row = String::new();
+            for text in inner.lines() {
+                for piece in text.split_inclusive(';') {
+                    row.extend([piece.trim_end_matches(';'), " "]);
+                    // A line break ends a row too, unless a comma carries it on.
+                    if piece.ends_with(';') || !row.trim_end().ends_with(',') {
+                        rows.extend((!is_blank(&row)).then(|| (row.trim().to_owned(), number)));
+                        row.clear();
+                    }
+                }
+                number += 1;
+            }
+            rows.extend((!is_blank(&row)).then_some((row, number)));
+        }
+        // `[r1, r2]`, where each name stands for a vector.
+        let vector = |name: &str| match self.script.names.get(name.trim()) {
+            Some(Value::Matrix(held @ Held { source: Source::Flat(text), .. })) if held.is_vector() => {
+                Some((text.clone(), held.line))
+            }
+            _ => None,
+        };
+        if let Some(named) = inner.split([',', ';']).map(vector).collect() {
+            (rows, self.script.vectors) = (named, None);
+        } else if inner.bytes().any(|byte| byte.is_ascii_alphabetic())
+            && self.script.mentioned(inner).is_some()
+        {
+            return Value::Changed(format!("[{inner}]"));
+        }
+        let source = if rows.is_empty() { Source::Flat(inner.into()) } else { Source::Rows(rows) };
+        Value::Matrix(Held::new(source, line))
+    }
+
+    /// Makes the value of a whole statement count: a matrix goes to the collector, and a change is carried out.
+    pub(super) fn settle(&mut self, value: Value, target: Option<&str>) -> Result<Value> {
+        let mut held = match value {
+            Value::Changed(name) => return Err(changes_code(&name, self.line)),
+            Value::Matrix(held) => held,
+            _ => return Ok(value),
+        };
+        let line = self.line;
+        if let Source::Flat(text) = &held.source
+            && held.is_vector()
+        {
+            let named_as_vector = target.is_some_and(|name| name.starts_with(char::is_lowercase));
+            if named_as_vector || held.rebased {
+                let count = self.script.vectors.as_ref().map_or(0, |vectors| vectors.1);
+                if !held.rebased && is_row(text) {
+                    self.script.vectors = Some((held.clone(), count + 1));
+                }
+                return Ok(Value::Matrix(held));
+            }
+        }
+        let (changed, name) = (held.transposed || held.dual, target.map(str::to_owned));
+        let number = match held.source {
+            Source::Elsewhere(_) => {
+                if held.is_code && !self.script.in_session && self.codes.has_begun() {
+                    self.codes
+                        .warn(line, "this makes a code whose matrix is not in the file; it is left out");
+                }
+                return Ok(Value::Matrix(held));
+            }
+            Source::Read(_) if held.checks => return Ok(Value::Matrix(held)),
+            Source::Read(number) => {
+                if changed {
+                    self.check_change(&held, number, target)?;
+                }
+                number
+            }
+            ref source => {
+                let matrix = self.codes.begin()?;
+                matrix.notes.name = name.or(matrix.notes.name.take());
+                matrix.notes.from_script = true;
+                match source {
+                    Source::Rows(rows) => {
+                        rows.iter().try_for_each(|(row, line)| self.codes.push(row, *line))?
+                    }
+                    Source::Flat(row) => self.codes.push(row, held.line)?,
+                    Source::Zero(n) => matrix.notes.size = Some(Size { n: *n, k: 0, line }),
+                    _ => {}
+                }
+                self.codes.close();
+                if target.is_some() || self.script.in_session {
+                    self.codes.keep_latest()
+                } else {
+                    self.codes.number
+                }
+            }
+        };
+        self.annotate(&held, number)?;
+        let fresh = Held::new(Source::Read(number), held.line);
+        held =
+            Held { is_code: held.is_code, rebased: held.rebased || held.dual, domain: held.domain, ..fresh };
+        Ok(Value::Matrix(held))
+    }
+
+    /// A changed matrix takes the place of the one that it came from only if the script leaves no doubt.
+    fn check_change(&mut self, held: &Held, number: usize, target: Option<&str>) -> Result<()> {
+        let (origin, was_code) = held.origin.clone().unwrap_or_default();
+        let replaces = target == Some(&origin)
+            || !was_code && (held.is_code || target == Some("G") && !origin.starts_with('G'));
+        if !replaces || self.script.branches || !self.codes.is_latest(number) {
+            return Err(fault!(
+                self.line,
+                "this derives another matrix from {}; which is the code? Print its generator matrix",
+                quote(&origin)
+            ));
+        }
+        // The old names stand for a matrix that is no longer at hand.
+        for value in self.script.names.values_mut() {
+            if matches!(value, Value::Matrix(Held { source: Source::Read(old), .. }) if *old == number) {
+                *value = Value::Changed(origin.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells the collector what has been learnt about its matrix `number`.
+    fn annotate(&mut self, held: &Held, number: usize) -> Result<()> {
+        let line = self.line;
+        if !self.codes.is_latest(number) {
+            let same = |domain: &Domain| self.codes.was_read_over(number, domain.field, &domain.polynomial);
+            if held.shape.is_some() || !held.domain.as_ref().is_none_or(same) {
+                return Err(fault!(
+                    line,
+                    "this gives an earlier matrix another field or shape; give it with the matrix"
+                ));
+            }
+            return Ok(());
+        }
+        let notes = &mut self.codes.matrix.notes;
+        if let Some(domain) = &held.domain {
+            if let Some(other) = notes.field.replace(domain.field).filter(|&other| other != domain.field) {
+                return Err(fault!(
+                    line,
+                    "both {other:?} and {:?} are named; keep the code's field only",
+                    domain.field
+                ));
+            }
+            notes.polynomial = Some(domain.polynomial.clone());
+            notes.algebraic |= !domain.numbered;
+        }
+        notes.algebraic |= !held.scalars.is_empty();
+        notes.scalars.extend(&held.scalars);
+        notes.shape = held.shape.or(notes.shape);
+        if held.transposed && notes.dual {
+            return Err(changes_code("transpose", line));
+        }
+        notes.transposed ^= held.transposed;
+        notes.dual ^= held.dual;
+        Ok(())
+    }
+}
+
+/// Whether each line of `text` is a whole row, as in MATLAB, and not a part of one list.
+fn is_table(text: &str) -> bool {
+    text.lines()
+        .filter(|line| !is_blank(line))
+        .all(|line| !line.trim().ends_with(',') && !line.trim().starts_with(','))
+}

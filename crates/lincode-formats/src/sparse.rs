@@ -1,0 +1,274 @@
+//! The sparse formats: MatrixMarket, with QDistRnd's field line, and MacKay's alist.
+
+use crate::collector::Collector;
+use crate::entry::{order, power};
+use crate::error::{Result, fault, quote};
+use crate::heading::field;
+use crate::matrix::{check_entries, check_length};
+use crate::text::{Lines, split_comment};
+use crate::{Polynomial, meaning};
+
+fn words(line: &str) -> impl Iterator<Item = &str> {
+    split_comment(line).0.split([' ', '\t', ',', ';', '"']).filter(|word| !word.is_empty())
+}
+
+/// The integers of a line; `1.000e+00` is one too.
+fn integers(line: &str) -> Option<Vec<i64>> {
+    let whole = |word: &str| word.parse::<f64>().ok().filter(|x| x.fract() == 0.0 && x.abs() < 1e15);
+    words(line).map(|word| whole(word).map(|x| x as i64)).collect()
+}
+
+/// The integers on the next line that has any.
+fn next_integers(lines: &mut Lines, first_line: usize) -> Result<Vec<i64>> {
+    let mut line = String::new();
+    loop {
+        if !lines.read(&mut line)? {
+            return Err(fault!(
+                first_line,
+                "the matrix that starts here lacks entries; is the file cut short?"
+            ));
+        }
+        match integers(&line) {
+            Some(numbers) if numbers.is_empty() => {}
+            Some(numbers) => return Ok(numbers),
+            None => return Err(fault!(lines.number, "cannot read {} as whole numbers", quote(&line))),
+        }
+    }
+}
+
+/// Refuses numbers after the last entry.
+fn check_end(lines: &mut Lines) -> Result<()> {
+    match lines.peek_filled(0)?.filter(|(line, _)| integers(line).is_some()) {
+        Some((_, number)) => Err(fault!(number, "this entry is one more than the header announces")),
+        None => Ok(()),
+    }
+}
+
+fn zeros(rows: i64, columns: i64, line: usize) -> Result<(usize, usize, Vec<u8>)> {
+    let [rows, columns] = [rows, columns].map(|side| usize::try_from(side).unwrap_or(usize::MAX));
+    check_length(columns, line)?;
+    check_entries(rows.saturating_mul(columns), line)?;
+    Ok((rows, columns, vec![0; rows * columns]))
+}
+
+/// Reads the file that starts with `banner`.
+pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collector) -> Result<()> {
+    let (first_line, banner) = (lines.number, banner.to_lowercase());
+    let kinds: Vec<&str> = banner.split([' ', '\t', ',', ';', '"']).filter(|word| !word.is_empty()).collect();
+    let (sparse, kind, symmetry) = match kinds[1..] {
+        [_, _, "complex", _] => {
+            return Err(fault!(
+                first_line,
+                "a complex matrix holds an additive (stabiliser) code; only linear codes are read"
+            ));
+        }
+        [
+            "matrix",
+            layout @ ("coordinate" | "array"),
+            kind @ ("integer" | "unsigned-integer" | "real" | "double" | "pattern"),
+            symmetry @ ("general" | "symmetric" | "skew-symmetric"),
+        ] => (layout == "coordinate", kind, symmetry),
+        _ => {
+            return Err(fault!(
+                first_line,
+                "the banner must be like '%%MatrixMarket matrix coordinate integer general'"
+            ));
+        }
+    };
+    codes.flush()?;
+    let (mut line, mut format) = (String::new(), None);
+    while lines.peek(0)?.is_some_and(|next| words(next).next().is_none()) && lines.read(&mut line)? {
+        let (comment, number) = (split_comment(&line).1.unwrap_or(""), lines.number);
+        let Some(found) = regex!(r"(?i)^Field *: *(\S*)").captures(comment) else {
+            codes.take_prose(comment, number)?;
+            continue;
+        };
+        let q = regex!(r"^GF\(([\d^]+)\)").captures(&found[1]).and_then(|found| order(&found[1]));
+        let q = q.ok_or_else(|| fault!(number, "{} is not a field such as GF(4)", quote(&found[1])))?;
+        let stated = regex!(r"PrimitiveP\(x\):\s*(\S+(?: *[-+] *\S+)*)")
+            .captures(comment)
+            .map(|found| found[1].parse());
+        codes.upcoming.polynomial =
+            Some(stated.unwrap_or(Ok(Polynomial::CONWAY)).map_err(|cause| fault!(number, "{cause}"))?);
+        codes.upcoming.field = Some(field(q, number)?);
+        format = Some(
+            regex!(r"Format: *(\w+)")
+                .captures(comment)
+                .map_or("", |found| found.extract::<1>().1[0])
+                .to_owned(),
+        );
+    }
+    let size = next_integers(lines, first_line)?;
+    let ((rows, columns, mut entries), count) = match size[..] {
+        [rows, columns, count] if sparse => (zeros(rows, columns, lines.number)?, count),
+        [rows, columns] if !sparse => (zeros(rows, columns, lines.number)?, 0),
+        _ => {
+            return Err(fault!(
+                lines.number,
+                "this line must give the rows, the columns and, if sparse, the entries"
+            ));
+        }
+    };
+    if symmetry != "general" && rows != columns {
+        return Err(fault!(lines.number, "a {symmetry} matrix must be square"));
+    }
+    codes.begin()?;
+    let field = codes.field(first_line)?;
+    let root =
+        meaning::root(&codes.matrix.notes, &codes.given, field, first_line)?.unwrap_or(field.primitive());
+    let (p, q) = (field.p() as i64, field.q() as i64);
+    let element = |value: i64, line: usize| match (format.as_deref(), value) {
+        _ if kind == "pattern" => Ok(1),
+        (Some("PowerInt"), -1) => Ok(0),
+        (Some(""), -1) if p < q => Ok(0),
+        (Some("PowerInt"), 0..) => Ok(power(field, root, value as u64)),
+        (Some(""), 0..) if p < q => Ok(power(field, root, value as u64)),
+        (Some("" | "AdditiveInt"), _) if p == q || format.as_deref() != Some("") => {
+            Ok(value.rem_euclid(p) as u8)
+        }
+        (Some("VectorInt"), ..0) => Ok(value.rem_euclid(p) as u8),
+        (None, _) if p < q && (value < 0 || sparse && value == 0) => {
+            Err(fault!(line, "are the entries exponents? Then say so in a line '% Field: {field:?}'"))
+        }
+        (None, ..0) if -value < p => Ok(value.rem_euclid(p) as u8),
+        (None | Some("VectorInt"), 0..) if value < q => {
+            Ok(crate::polynomial::renumbered(field, root, value as u8))
+        }
+        (None | Some("" | "PowerInt" | "VectorInt"), _) => {
+            Err(fault!(line, "{value} is not an element of {field:?}; check the field"))
+        }
+        (Some(other), _) => Err(fault!(
+            first_line,
+            "the format {} is none of PowerInt, VectorInt and AdditiveInt",
+            quote(other)
+        )),
+    };
+    // A dense matrix goes column by column, and a symmetric one leaves out what is above the diagonal.
+    let top = |j: usize| if symmetry == "general" { 0 } else { j + usize::from(symmetry != "symmetric") };
+    let mut places = (0..columns).flat_map(|j| (top(j)..rows).map(move |i| (i, j)));
+    let count = if sparse { count } else { places.clone().count() as i64 };
+    let mut seen = vec![false; entries.len()];
+    for _ in 0..count {
+        let (numbers, line) = (next_integers(lines, first_line)?, lines.number);
+        let inside = |i: i64, j: i64| {
+            ((1..=rows as i64).contains(&i) && (1..=columns as i64).contains(&j))
+                .then(|| (i as usize - 1, j as usize - 1))
+        };
+        let (place, value) = match numbers[..] {
+            [value] if !sparse => (places.next(), value),
+            [i, j] if sparse && kind == "pattern" => (inside(i, j), 1),
+            [i, j, value] if sparse && kind != "pattern" => (inside(i, j), value),
+            _ => {
+                return Err(fault!(
+                    line,
+                    "the line does not hold one entry of the kind that the banner announces"
+                ));
+            }
+        };
+        let (i, j) = place.ok_or_else(|| {
+            fault!(line, "the entry lies outside the {rows} by {columns} matrix, which counts from 1")
+        })?;
+        let a = element(value, line)?;
+        let mirror = (symmetry != "general" && i != j)
+            .then(|| (j * columns + i, if symmetry == "symmetric" { a } else { field.neg(a) }));
+        for (at, a) in [(i * columns + j, a)].into_iter().chain(mirror) {
+            if std::mem::replace(&mut seen[at], true) {
+                return Err(fault!(line, "row {} has a second entry in column {}", i + 1, j + 1));
+            }
+            entries[at] = a;
+        }
+    }
+    check_end(lines)?;
+    codes.matrix.set_entries(columns, entries, first_line);
+    codes.flush()
+}
+
+/// Whether `line` and those after it are the four lines that open an alist.
+pub(crate) fn starts_alist(line: &str, lines: &mut Lines) -> Result<bool> {
+    let Some(&[n @ (1..), m @ (1..), ..]) = integers(line).as_deref().filter(|size| size.len() <= 3) else {
+        return Ok(false);
+    };
+    let mut head = Vec::new();
+    for (i, length) in [2, n, m].into_iter().enumerate() {
+        match lines.peek_filled(i)?.and_then(|(line, _)| integers(&line)) {
+            Some(numbers) if numbers.len() as i64 == length => head.push(numbers),
+            _ => return Ok(false),
+        }
+    }
+    // Rows of equal length are a plain matrix, unless the degrees agree and the lists follow.
+    let agree = [0, 1].iter().all(|&side| head[side + 1].iter().max() == Some(&head[0][side]));
+    let sums = head[1].iter().sum::<i64>() == head[2].iter().sum::<i64>();
+    Ok((n, m) != (2, 2) || agree && sums && lines.peek_filled(6)?.is_some())
+}
+
+/// Reads the alist whose first line is `size`. Its lists of columns and of rows must tell the same matrix.
+pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Result<()> {
+    let (first_line, size) = (lines.number, integers(size).unwrap_or_default());
+    let (rows, columns, mut entries) = zeros(size[1], size[0], first_line)?;
+    let (valued, named) = (size.len() == 3, size.get(2).map(|&q| field(q as usize, first_line)).transpose()?);
+    let binary = if codes.expected_field().is_none() { Some(field(2, first_line)?) } else { None };
+    let notes = &mut codes.begin()?.notes;
+    (notes.field, notes.dual) = (named.or(notes.field).or(binary), true);
+    let field = codes.field(first_line)?;
+    let root =
+        meaning::root(&codes.matrix.notes, &codes.given, field, first_line)?.unwrap_or(field.primitive());
+    next_integers(lines, first_line)?;
+    let degrees = [next_integers(lines, first_line)?, next_integers(lines, first_line)?];
+    if degrees[0].iter().sum::<i64>() != degrees[1].iter().sum::<i64>() {
+        return Err(fault!(
+            lines.number,
+            "the degrees of the rows and those of the columns have different sums"
+        ));
+    }
+    let mut unmatched = vec![false; entries.len()];
+    for (side, degrees) in degrees.iter().enumerate() {
+        for (own, &degree) in degrees.iter().enumerate() {
+            // An empty list is a line of zeros, or a blank one.
+            let padded =
+                |(line, _): (String, usize)| integers(&line).is_some_and(|list| list.iter().all(|&x| x == 0));
+            if degree == 0 && !lines.peek_filled(0)?.is_some_and(padded) {
+                continue;
+            }
+            let (list, line) = (next_integers(lines, first_line)?, lines.number);
+            let pairs = list.chunks(1 + usize::from(valued)).filter(|pair| pair[0] != 0);
+            if pairs.clone().count() as i64 != degree {
+                return Err(fault!(
+                    line,
+                    "the list must have {degree} positions, counted from 1, as its degree says"
+                ));
+            }
+            for pair in pairs {
+                let (limit, value) =
+                    ([rows, columns][side], if valued { pair.get(1).copied().unwrap_or(0) } else { 1 });
+                if !(1..=limit as i64).contains(&pair[0]) || !(1..field.q() as i64).contains(&value) {
+                    return Err(fault!(
+                        line,
+                        "a position must be 1 to {limit}, and an entry 1 to {}",
+                        field.q() - 1
+                    ));
+                }
+                let (other, a) =
+                    (pair[0] as usize - 1, crate::polynomial::renumbered(field, root, value as u8));
+                let at = if side == 0 { other * columns + own } else { own * columns + other };
+                unmatched[at] ^= true;
+                if unmatched[at] != (side == 0) || side == 1 && entries[at] != a {
+                    return Err(fault!(
+                        line,
+                        "position {} is repeated, or the lists of rows and columns disagree on it",
+                        pair[0]
+                    ));
+                }
+                entries[at] = a;
+            }
+        }
+    }
+    if rows > columns {
+        codes.warn(
+            first_line,
+            "the alist has more checks than columns; its first line must give the columns first",
+        );
+    }
+    codes.matrix.set_entries(columns, entries, first_line);
+    codes.after_alist = true;
+    codes.flush()
+}
