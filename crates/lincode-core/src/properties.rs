@@ -15,6 +15,7 @@ use crate::{Code, Field, Form, Result, weights};
 /// they can be avoided. The zero code has none.
 pub fn minimum_distance(code: &Code) -> Result<Option<usize>> {
     if 2 * code.k() > code.n() {
+        weights::check_size(code.field(), code.n(), code.k())?; // So that a refusal names this code.
         return dual_distance(&code.dual());
     }
     let counts = count_words(code)?;
@@ -27,6 +28,7 @@ pub fn dual_distance(code: &Code) -> Result<Option<usize>> {
     const SHORT: usize = 100;
     let (n, k) = (code.n(), code.k());
     if 2 * k > n {
+        weights::check_size(code.field(), code.n(), code.k())?; // So that a refusal names this code.
         return minimum_distance(&code.dual());
     }
     let counts = count_words(code)?;

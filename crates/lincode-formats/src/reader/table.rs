@@ -145,6 +145,13 @@ impl Reader {
         }
         let rows: Vec<Vec<&str>> = below.iter().map(|row| cells(row).0).collect();
         let Some(first) = rows.first() else { return Ok(false) };
+        let trailing = below[0].trim_end_matches(' ').ends_with([',', ';', '\t']);
+        if delimited && trailing && first.len() < header.len() && !is_row(line) {
+            return Err(fault!(
+                self.lines.number,
+                "the first row below has an empty cell at its end; write 0 there"
+            ));
+        }
         let width = header.len() + usize::from(!corner);
         let labels: Vec<&str> = rows.iter().take_while(|row| row.len() == width).map(|row| row[0]).collect();
         let labelled = !labels.is_empty()

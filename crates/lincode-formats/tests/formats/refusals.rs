@@ -15,6 +15,7 @@ const REFUSED: &[(&str, Option<usize>, usize, &str)] = &[
     ("# one\n101\n# two\n011\n", Some(2), 3, "new code"),
     ("NaN,0,1\n0,1,1\n", Some(2), 1, "as a row"),
     ("#DIV/0!,0,1\n0,1,1\n", Some(2), 1, "as a row"),
+    (",c1,c2,c3\n0,1,0,\n1,0,1,\n", Some(2), 1, "empty cell"),
     ("1,,1\n", Some(2), 1, "empty cell"),
     ("1 10 1\n10 1 1\n", Some(7), 2, "packed"),
     ("1101\n", Some(13), 1, "ambiguous"),
@@ -85,4 +86,12 @@ fn doubtful_files_are_refused_with_line_and_cause() {
 fn an_endless_line_is_refused() {
     let mut reader = lincode_formats::Reader::new("file", std::io::repeat(b'1'), None).unwrap();
     assert!(reader.next().unwrap().unwrap_err().cause.contains("limit"));
+}
+
+#[test]
+fn an_error_about_size_names_the_code_and_not_its_dual() {
+    let unit = |i| (0..72).map(|j| u8::from(i == j)).collect::<Vec<_>>();
+    let code = lincode_core::Code::new(lincode_core::Field::new(2).unwrap(), 72, (0..42).map(unit)).unwrap();
+    let message = lincode_core::properties::dual_distance(&code).unwrap_err().to_string();
+    assert!(message.contains("[72,42]"), "{message}");
 }
