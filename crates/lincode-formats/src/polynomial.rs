@@ -141,6 +141,12 @@ impl Polynomial {
             .ok_or_else(|| format!("the polynomial {self} is reducible, so it does not define {field:?}"))
     }
 
+    /// Our number for each element of `field`, in the order of their numbers under this polynomial.
+    pub fn elements(&self, field: Field) -> Result<Vec<u8>, String> {
+        let root = self.root(field)?;
+        Ok(field.elements().map(|number| renumbered(field, root, number)).collect())
+    }
+
     /// The least field whose Conway polynomial this is.
     pub(crate) fn conway_field(&self) -> Option<Field> {
         let orders = [2usize, 3, 5, 7, 11, 13].into_iter().map(|p| p.checked_pow(self.degree(p) as u32));

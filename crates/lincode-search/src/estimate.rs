@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use lincode_core::{Systematic, mix};
+use lincode_core::{Systematic, Watch, mix};
 use lincode_tree::{Family, Node, Part};
 
 use crate::driver::Driver;
@@ -29,6 +29,10 @@ impl Visitor for Level {
         self.0.push(node.code.clone());
         false
     }
+
+    fn interrupted(&mut self) -> bool {
+        Watch::check_current().is_err()
+    }
 }
 
 /// Knuth's estimator, stratified: it grows at most `width` codes of each level, evenly spaced in the order of the
@@ -40,6 +44,9 @@ pub fn estimate(driver: &mut Driver, width: usize, ceiling: f64, budget: u64) ->
         let taken = parents.len().min(width);
         weight *= parents.len() as f64 / taken as f64;
         for i in 0..taken {
+            if level.interrupted() {
+                return Estimate::Unfinished;
+            }
             let (before, stratum) = (driver.work, parents.len() * i / taken..parents.len() * (i + 1) / taken);
             let (room, left) = (((ceiling - total) / weight) as u64, budget.saturating_sub(before));
             let parent = &parents[stratum.start + mix(before) as usize % stratum.len()];

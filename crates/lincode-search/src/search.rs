@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use lincode_bounds::Effort;
-use lincode_core::{Error, Problem, Result};
+use lincode_core::{Error, Problem, Result, Watch};
 use lincode_tree::{Certificate, Node, Part, RULE_VERSION, Side, Strategy, Wish};
 
 use crate::choose::choose;
@@ -51,7 +51,10 @@ impl Search {
 
     /// The search by the strategy of least estimated cost among those that `wish` allows.
     pub fn choose(problem: &Problem, wish: Wish, options: Options) -> Result<Self> {
-        Search::new(problem, &choose(problem, wish)?, options)
+        let strategy = choose(problem, wish)?;
+        // A stopped watch cuts the estimates short, and no choice may rest on those.
+        Watch::check_current()?;
+        Search::new(problem, &strategy, options)
     }
 
     pub fn strategy(&self) -> &Strategy {

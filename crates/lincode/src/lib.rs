@@ -16,9 +16,11 @@
 //! # Ok::<(), lincode::Error>(())
 //! ```
 //!
-//! A [`Problem`] says which codes are wanted and searches for them. A [`Code`] has its weights,
-//! canonical form and [`Group`]. A [`Run`] holds the codes that the `lincode` program has stored.
+//! A [`Problem`] says which codes are wanted and searches for them, and a [`Search`] does so on all
+//! cores. A [`Code`] has its weights, canonical form and [`Group`]. A [`Run`] holds stored codes.
 //! [`read_codes`] and [`write_codes`] speak the formats of other tools.
+//!
+//! The default feature `cli` builds the two programs. The library is whole without it.
 //!
 //! Elements of GF(q) are the numbers 0 to q - 1. For q = p^e, element i is the polynomial whose
 //! coefficients are the base-p digits of i, modulo the Conway polynomial.
@@ -26,14 +28,20 @@
 #![warn(missing_docs)]
 
 mod api;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 
 pub use api::code::{Code, Equivalence};
 pub use api::error::{Error, ErrorKind, Result};
+pub use api::field::field_elements;
 pub use api::files::{Format, ReadOptions, read_codes, write_codes};
 pub use api::isometry::{Group, Isometry};
 pub use api::problem::{Counts, Problem, ProblemBuilder};
+pub use api::progress::Progress;
 pub use api::run::Run;
+pub use api::search::{Route, Search, Side};
+pub use api::stream::Codes;
+pub use api::summary::{Distribution, Statistics, Summary};
 pub use api::watch::Watch;
 pub use num_bigint::BigUint;

@@ -22,10 +22,12 @@ pub enum ErrorKind {
     Incomplete,
     /// A file of a run is missing or damaged.
     Damaged,
-    /// The operating system refused to read a run.
+    /// The operating system refused to read or write a run, or to start a thread.
     Io,
-    /// The caller stopped the computation.
+    /// The work was stopped, so the question is left undecided.
     Interrupted,
+    /// A certificate does not balance, so the counts are wrong and are withheld.
+    Refuted,
 }
 
 impl Error {
@@ -34,8 +36,12 @@ impl Error {
         self.kind
     }
 
+    pub(crate) fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
+        Error { kind, message: cause.to_string() }
+    }
+
     pub(crate) fn invalid(cause: impl fmt::Display) -> Self {
-        Error { kind: ErrorKind::Invalid, message: cause.to_string() }
+        Error::new(ErrorKind::Invalid, cause)
     }
 
     // These are not `From`, which would make the internal types part of the interface.
@@ -45,7 +51,7 @@ impl Error {
             lincode_core::Error::Interrupted(_) => ErrorKind::Interrupted,
             _ => ErrorKind::Invalid,
         };
-        Error { kind, message: error.to_string() }
+        Error::new(kind, error)
     }
 
     pub(crate) fn store(error: lincode_store::Error) -> Self {

@@ -2,8 +2,13 @@
 
 pub mod code;
 pub mod error;
+pub mod field;
 pub mod files;
 pub mod isometry;
 pub mod problem;
+pub mod progress;
 pub mod run;
+pub mod search;
+pub mod stream;
+pub mod summary;
 pub mod watch;

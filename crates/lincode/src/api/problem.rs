@@ -13,8 +13,8 @@ pub type Counts = BTreeMap<(usize, usize), u64>;
 
 /// Which codes to classify. It prints as options of the `lincode` program.
 ///
-/// Its searches run on the calling thread, in little memory. For all cores or a cluster, let the
-/// program do the search, and open the result as a [`Run`](crate::Run).
+/// Its own searches run on the calling thread, in little memory. [`Problem::search`] gives one that uses all
+/// cores, can be stopped, and can write a [`Run`](crate::Run).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem(pub(crate) lincode_core::Problem);
 
@@ -129,7 +129,7 @@ impl Problem {
     /// Counts the classes, which is much quicker than visiting them.
     pub fn count(&self) -> Result<Counts> {
         let mut counter = Counter(Counts::new());
-        self.search(Wish::default(), &mut counter)?;
+        self.walk(Wish::default(), &mut counter)?;
         Ok(counter.0)
     }
 
@@ -143,7 +143,7 @@ impl Problem {
         } else {
             Wish::default()
         };
-        self.search(wish, &mut Callbacks { keep: None::<fn(&Code) -> bool>, visit })
+        self.walk(wish, &mut Callbacks { keep: None::<fn(&Code) -> bool>, visit })
     }
 
     /// Visits one code of each class that `keep` accepts, and does not search above a code it rejects.
@@ -163,10 +163,10 @@ impl Problem {
         keep: impl FnMut(&Code) -> bool,
         visit: impl FnMut(&Code) -> ControlFlow<()>,
     ) -> Result<()> {
-        self.search(Wish::PLAIN, &mut Callbacks { keep: Some(keep), visit })
+        self.walk(Wish::PLAIN, &mut Callbacks { keep: Some(keep), visit })
     }
 
-    fn search(&self, wish: Wish, visitor: &mut dyn Visitor) -> Result<()> {
+    fn walk(&self, wish: Wish, visitor: &mut dyn Visitor) -> Result<()> {
         let mut search = Search::choose(&self.0, wish, Options::default()).map_err(Error::core)?;
         search.run(visitor).map(drop).map_err(Error::core)
     }

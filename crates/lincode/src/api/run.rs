@@ -2,12 +2,13 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::path::Path;
 
 use lincode_store::Check;
+use lincode_tree::Family;
 
-use crate::{Code, Counts, Error, Problem, Result};
+use crate::{Code, Codes, Counts, Error, Problem, Progress, Result, Summary};
 
-/// A directory made by `lincode classify --out DIR`. It is only read.
+/// A directory made by `lincode classify --out DIR` or [`Search::write`](crate::Search::write). It is only read.
 #[derive(Clone, Debug)]
-pub struct Run(lincode_store::Run);
+pub struct Run(pub(crate) lincode_store::Run);
 
 impl Run {
     /// Opens a run, finished or not.
@@ -26,6 +27,12 @@ impl Run {
         Ok(counts.into_iter().collect())
     }
 
+    /// All that the run has found, after the checks of [`Run::counts`] and that of its certificate.
+    pub fn summary(&self) -> Result<Summary> {
+        let found = lincode_batch::collect(&self.0, Check::EveryByte).map_err(Error::store)?;
+        Summary::new(self.0.problem(), self.0.settings(), found)
+    }
+
     /// Visits the stored codes with a length in `n` and a dimension in `k`, until `visit` breaks. Fails
     /// if the run is incomplete or damaged, or was made with `--count-only`.
     pub fn for_each(
@@ -34,12 +41,24 @@ impl Run {
         k: RangeInclusive<usize>,
         mut visit: impl FnMut(&Code) -> ControlFlow<()>,
     ) -> Result<()> {
+        self.families(n, k, &mut |family| {
+            family.children().try_for_each(|child| visit(&Code(child.to_code())))
+        })
+    }
+
+    /// The codes that [`Run::for_each`] visits, in the same order.
+    pub fn codes(&self, n: RangeInclusive<usize>, k: RangeInclusive<usize>) -> Codes {
+        let run = self.clone();
+        Codes::spawn(Progress::default(), move |mut sink| run.families(n, k, &mut sink).map(|()| None))
+    }
+
+    fn families(
+        &self,
+        n: RangeInclusive<usize>,
+        k: RangeInclusive<usize>,
+        visit: &mut dyn FnMut(&Family) -> ControlFlow<()>,
+    ) -> Result<()> {
         let keep = |length, dimension| n.contains(&length) && k.contains(&dimension);
-        self.0
-            .for_each_family(&keep, &mut |family| {
-                family.children().try_for_each(|child| visit(&Code(child.to_code())))
-            })
-            .map(drop)
-            .map_err(Error::store)
+        self.0.for_each_family(&keep, visit).map(drop).map_err(Error::store)
     }
 }

@@ -1,0 +1,239 @@
+use std::num::NonZero;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::thread;
+
+use lincode_batch::{Seeds, Sink};
+use lincode_store::Settings;
+use lincode_tree::Family;
+
+use crate::{Code, Codes, Error, ErrorKind, Problem, Progress, Result, Run, Summary};
+
+const MAX_THREADS: usize = 4096;
+
+/// How codes are grown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Route {
+    /// From \[n,k\] to \[n+r,k+1\].
+    Lengthening,
+    /// From \[n,k\] to \[n+1,k\].
+    Points,
+}
+
+/// Whether the codes or their duals are grown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The codes themselves.
+    Code,
+    /// Their duals.
+    Dual,
+}
+
+/// A [`Problem`], and how it is to be solved: all that `lincode classify` does on one machine.
+///
+/// ```
+/// let problem = lincode::Problem::builder(2, 1..=9).distance(3).build()?;
+/// let summary = problem.search().certify().statistic("aut").count()?;
+/// assert_eq!(summary.counts()[&(7, 4)], 1);
+/// assert_eq!(summary.statistics()["aut"][&(7, 4)].greatest().0, &168u32.into());
+/// # Ok::<(), lincode::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Search {
+    problem: lincode_core::Problem,
+    settings: Settings,
+    statistics: Vec<String>,
+    threads: Option<usize>,
+    start: Option<Start>,
+    progress: Option<Progress>,
+}
+
+#[derive(Clone, Debug)]
+enum Start {
+    Run(Box<Run>),
+    Parents(Vec<lincode_core::Code>),
+}
+
+impl Problem {
+    /// A search on all cores, by the route of least estimated cost.
+    pub fn search(&self) -> Search {
+        Search {
+            problem: self.0.clone(),
+            settings: Settings::default(),
+            statistics: Vec::new(),
+            threads: None,
+            start: None,
+            progress: None,
+        }
+    }
+}
+
+impl Search {
+    fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
+        change(&mut self);
+        self
+    }
+
+    /// Uses this many threads, and not one for each core.
+    pub fn threads(self, threads: usize) -> Self {
+        self.with(|search| search.threads = Some(threads))
+    }
+
+    /// Checks the counts by a double-counting identity. If it fails, so does the search, with
+    /// [`ErrorKind::Refuted`].
+    pub fn certify(self) -> Self {
+        self.with(|search| search.settings.certify = true)
+    }
+
+    /// Also gathers the values of a property, named as for `--statistic`: `"aut"`, `"d"`, `"hull"` and so on.
+    pub fn statistic(self, name: &str) -> Self {
+        self.with(|search| search.statistics.push(name.into()))
+    }
+
+    /// Takes this route, whatever the estimates say.
+    pub fn route(self, route: Route) -> Self {
+        let route = match route {
+            Route::Lengthening => lincode_tree::Route::Lengthening,
+            Route::Points => lincode_tree::Route::Points,
+        };
+        self.with(|search| search.settings.wish.route = Some(route))
+    }
+
+    /// Grows this side, whatever the estimates say.
+    pub fn side(self, side: Side) -> Self {
+        let side = match side {
+            Side::Code => lincode_tree::Side::Code,
+            Side::Dual => lincode_tree::Side::Dual,
+        };
+        self.with(|search| search.settings.wish.side = Some(side))
+    }
+
+    /// Uses the paper's algorithm, which is slow but independent. It needs the feature `nauty`.
+    pub fn by_reference_method(self) -> Self {
+        self.with(|search| search.settings.method = lincode_store::Method::Reference)
+    }
+
+    /// Reports to `progress`, and ends when that is stopped.
+    pub fn progress(self, progress: &Progress) -> Self {
+        self.with(|search| search.progress = Some(progress.clone()))
+    }
+
+    /// For [`Search::write`]: stores counts and digests, but no codes.
+    pub fn count_only(self) -> Self {
+        self.with(|search| search.settings.count_only = true)
+    }
+
+    /// For [`Search::write`]: cuts the work into this many shards.
+    pub fn shards(self, shards: u32) -> Self {
+        self.with(|search| search.settings.shards = Some(shards))
+    }
+
+    /// For [`Search::write`]: starts from the codes of a complete run, which must hold every parent that is
+    /// needed. The new run covers only the dimensions above theirs: see [`Run::problem`].
+    pub fn above_run(self, earlier: &Run) -> Self {
+        self.with(|search| search.start = Some(Start::Run(Box::new(earlier.clone()))))
+    }
+
+    /// For [`Search::write`]: finds only the codes whose canonical ancestor is among `parents`. That need not
+    /// be a classification, so the result [is partial](Summary::is_partial).
+    pub fn above_parents(self, parents: impl IntoIterator<Item = Code>) -> Self {
+        let parents = parents.into_iter().map(|code| code.0).collect();
+        self.with(|search| search.start = Some(Start::Parents(parents)))
+    }
+
+    /// Counts the classes, which is much quicker than visiting them.
+    pub fn count(&self) -> Result<Summary> {
+        self.in_memory(None)?.ok_or_else(interrupted)
+    }
+
+    /// Visits one code of each class, from all threads at once and in no fixed order. Gives `None` if `visit`
+    /// broke.
+    pub fn for_each(&self, visit: impl Fn(&Code) -> ControlFlow<()> + Sync) -> Result<Option<Summary>> {
+        let sink = |family: &Family| family.children().try_for_each(|child| visit(&Code(child.to_code())));
+        self.in_memory(Some(&sink))
+    }
+
+    /// One code of each class, found in the background. With one thread their order is fixed.
+    pub fn codes(mut self) -> Codes {
+        let progress = self.progress.get_or_insert_default().clone();
+        Codes::spawn(progress, move |sink| self.in_memory(Some(sink)))
+    }
+
+    /// Makes a run in `directory`, or resumes the one that is there, as `lincode classify --out` does.
+    /// [`Run::summary`] then gives the result, and the verdict of the certificate.
+    pub fn write(&self, directory: impl AsRef<Path>) -> Result<Run> {
+        let directory = directory.as_ref();
+        self.carry_out(|settings, threads, progress| {
+            let (seeds, monitor) = (self.seeds()?, progress.monitor());
+            seeds.notes.iter().for_each(|note| tracing::warn!("{note}"));
+            let planned = lincode_batch::plan(directory, seeds, settings, monitor);
+            let done =
+                planned.and_then(|mut run| lincode_batch::work(&mut run, threads, monitor).map(|()| run));
+            done.map(Run).map_err(Error::store)
+        })
+    }
+
+    fn seeds(&self) -> Result<Seeds> {
+        match &self.start {
+            None => Ok(Seeds::nothing(&self.problem)),
+            Some(Start::Run(earlier)) => Seeds::from_run(&self.problem, &earlier.0).map_err(Error::store),
+            Some(Start::Parents(codes)) if codes.is_empty() => {
+                Err(Error::invalid("there are no codes to start from"))
+            }
+            Some(Start::Parents(codes)) => Seeds::from_list(&self.problem, codes).map_err(Error::store),
+        }
+    }
+
+    /// `None` means that the sink ended the search.
+    fn in_memory(&self, sink: Option<&Sink>) -> Result<Option<Summary>> {
+        if self.start.is_some() || self.settings.shards.is_some() {
+            return Err(Error::invalid("shards, and codes to start from, need a directory for the run"));
+        }
+        self.carry_out(|settings, threads, progress| {
+            let found = lincode_batch::classify(&self.problem, settings, threads, progress.monitor(), sink);
+            match found.map_err(Error::store)? {
+                Some(found) => Summary::new(&self.problem, settings, found).map(Some),
+                None if progress.is_stopped() => Err(interrupted()),
+                None => Ok(None),
+            }
+        })
+    }
+
+    /// Checks the request, and gives `work` its settings and its number of threads.
+    fn carry_out<T: Send>(
+        &self,
+        work: impl FnOnce(&Settings, usize, &Progress) -> Result<T> + Send,
+    ) -> Result<T> {
+        let mut settings = self.settings.clone();
+        for name in &self.statistics {
+            settings.statistics.push(name.parse().map_err(Error::core)?);
+        }
+        settings.statistics.sort_unstable();
+        settings.statistics.dedup();
+        lincode_batch::check_request(&self.problem, &settings).map_err(Error::store)?;
+        let cores = || thread::available_parallelism().map_or(1, NonZero::get).min(MAX_THREADS);
+        let threads = self.threads.unwrap_or_else(cores);
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::invalid(format!("the number of threads must be from 1 to {MAX_THREADS}")));
+        }
+        let progress = self.progress.clone().unwrap_or_default();
+        let watched = || progress.watch().run(|| work(&settings, threads, &progress));
+        // The reference method takes its threads from the current pool.
+        let pool = (settings.method == lincode_store::Method::Reference)
+            .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
+        let result = match pool {
+            Some(Ok(pool)) => pool.install(watched),
+            _ => watched(),
+        };
+        result.map_err(|error| match error.kind() {
+            ErrorKind::Incomplete if progress.is_stopped() => Error::new(ErrorKind::Interrupted, error),
+            _ => error,
+        })
+    }
+}
+
+fn interrupted() -> Error {
+    Error::new(ErrorKind::Interrupted, "the search was interrupted")
+}

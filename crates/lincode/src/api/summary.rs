@@ -1,0 +1,116 @@
+use std::collections::BTreeMap;
+
+use lincode_core::statistic::{self, Property};
+use lincode_store::{Origin, Settings};
+
+use crate::{BigUint, Code, Counts, Equivalence, Error, ErrorKind, Problem, Result};
+
+/// For each property by name, its distribution in each length and dimension `(n, k)`.
+pub type Statistics = BTreeMap<String, BTreeMap<(usize, usize), Distribution>>;
+
+/// The result of a finished [`Search`](crate::Search) or [`Run`](crate::Run).
+#[derive(Clone, Debug)]
+pub struct Summary {
+    problem: Problem,
+    counts: Counts,
+    statistics: Statistics,
+    is_certified: bool,
+    is_partial: bool,
+    digest: Option<String>,
+}
+
+impl Summary {
+    /// Fails if the certificate refutes the counts.
+    pub(crate) fn new(
+        problem: &lincode_core::Problem,
+        settings: &Settings,
+        found: lincode_batch::Summary,
+    ) -> Result<Self> {
+        let is_partial = matches!(settings.origin, Origin::List { .. });
+        let failures = Vec::from_iter(found.certificate.unbalanced().map(|(n, k)| format!("[{n},{k}]")));
+        // A list need not have every parent that the identity counts.
+        if !failures.is_empty() && !is_partial {
+            let cells = failures.join(", ");
+            let cause = format!("the certificate does not balance at {cells}, so the counts are wrong");
+            return Err(Error::new(ErrorKind::Refuted, cause));
+        }
+        let statistics = found.statistics.into_iter().map(|(property, statistics)| {
+            let cells = statistics.cells.into_iter().map(|(cell, values)| (cell, Distribution(values)));
+            (property.to_string(), cells.collect())
+        });
+        Ok(Summary {
+            problem: Problem(problem.clone()),
+            counts: found.counts.into_iter().collect(),
+            statistics: statistics.collect(),
+            is_certified: settings.certify && !is_partial,
+            is_partial,
+            digest: found.digest.map(|digest| digest.to_string()),
+        })
+    }
+
+    /// The problem that was solved.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The numbers of classes.
+    pub fn counts(&self) -> &Counts {
+        &self.counts
+    }
+
+    /// The statistics that were asked for.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// Whether a certificate was kept, and vouches for a whole classification.
+    pub fn is_certified(&self) -> bool {
+        self.is_certified
+    }
+
+    /// Whether these are only the descendants of given parents, which need not be a classification.
+    pub fn is_partial(&self) -> bool {
+        self.is_partial
+    }
+
+    /// The digest of a run, as `lincode collect` prints it. A search in memory has none.
+    pub fn digest(&self) -> Option<&str> {
+        self.digest.as_deref()
+    }
+}
+
+/// The values of a property on the classes of one length and dimension.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Distribution(statistic::Distribution);
+
+impl Distribution {
+    /// The number of classes with each value.
+    pub fn histogram(&self) -> &BTreeMap<BigUint, u64> {
+        &self.0.histogram
+    }
+
+    /// The least value, and a code that has it.
+    pub fn least(&self) -> (&BigUint, Code) {
+        (&self.0.min.value, Code(self.0.min.witness.clone()))
+    }
+
+    /// The greatest value, and a code that has it.
+    pub fn greatest(&self) -> (&BigUint, Code) {
+        (&self.0.max.value, Code(self.0.max.witness.clone()))
+    }
+}
+
+impl Code {
+    /// The value of a property that [`Search::statistic`](crate::Search::statistic) names. The distance of the
+    /// zero code is n + 1 here, and `"aut"` is the order of the semilinear group.
+    pub fn statistic(&self, name: &str) -> Result<BigUint> {
+        let distance = |found: Option<usize>| found.unwrap_or(self.n() + 1).into();
+        match name.parse().map_err(Error::core)? {
+            Property::Aut => Ok(self.group(Equivalence::Semilinear)?.order),
+            Property::Distance => self.minimum_distance().map(distance),
+            Property::DualDistance => self.dual_distance().map(distance),
+            Property::Divisor => lincode_distance::divisor(&self.0).map(BigUint::from).map_err(Error::core),
+            property => property.value(&self.0, |_| unreachable!("only aut asks")).map_err(Error::core),
+        }
+    }
+}
