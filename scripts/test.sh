@@ -9,6 +9,7 @@ packages=(
     libopenmpi-dev openmpi-bin                               # MPI
     slurmctld slurmd slurm-client munge iproute2 util-linux  # a throwaway Slurm cluster
     glpk-utils                                               # a solver that reads our LP files
+    python3 python3-venv                                     # the Python package
     shellcheck
 )
 
@@ -32,3 +33,5 @@ cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 cargo clippy --locked --workspace --all-targets -- -D warnings
 # Tests under Slurm mostly wait, so there are more threads than cores.
 cargo test --locked --workspace --all-features -- --test-threads $(($(nproc) + 2))
+# With the same features as the tests, only the native module is left to build.
+scripts/test-python.sh --workspace --all-features --lib --tests

@@ -1,0 +1,50 @@
+//! Other tools' formats and polynomials.
+
+use std::path::PathBuf;
+
+use lincode::{Format, ReadOptions};
+use pyo3::prelude::*;
+
+use crate::call::{choose, finite, raise};
+use crate::code::Code;
+
+const FORMATS: [(&str, Format); 9] = [
+    ("plain", Format::Plain),
+    ("qext", Format::Qext),
+    ("magma", Format::Magma),
+    ("gap", Format::Gap),
+    ("sage", Format::Sage),
+    ("latex", Format::Latex),
+    ("json", Format::Json),
+    ("mtx", Format::MatrixMarket),
+    ("alist", Format::Alist),
+];
+
+#[pyfunction]
+pub fn elements(q: usize, polynomial: Option<&str>) -> PyResult<Vec<u8>> {
+    lincode::field_elements(q, polynomial.unwrap_or("conway")).map_err(raise)
+}
+
+#[pyfunction]
+pub fn read(
+    py: Python,
+    path: PathBuf,
+    q: Option<usize>,
+    polynomial: Option<&str>,
+    parity_check: bool,
+) -> PyResult<Vec<Code>> {
+    let options = q.into_iter().fold(ReadOptions::new().parity_check(parity_check), ReadOptions::q);
+    let options = polynomial.into_iter().fold(options, ReadOptions::polynomial);
+    finite(py, move || options.read(path)?.map(|code| code.map(Code::from)).collect())
+}
+
+#[pyfunction]
+pub fn text(py: Python, codes: Vec<PyRef<Code>>, format: &str) -> PyResult<Vec<u8>> {
+    let format = choose("format", format, &FORMATS)?;
+    let codes = Vec::from_iter(codes.iter().map(|code| code.0.clone()));
+    let write = move || {
+        let mut text = Vec::new();
+        Ok(lincode::write_codes(&mut text, format, codes).map(|()| text))
+    };
+    Ok(finite(py, write)??)
+}

@@ -1,0 +1,29 @@
+//! `lincode._lincode`, which hands the library's values to Python as plain data.
+//!
+//! The package in `python/lincode` is the interface, and `_lincode.pyi` there has the types of this module.
+
+mod call;
+mod code;
+mod files;
+mod search;
+mod warnings;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _lincode {
+    #[pymodule_export]
+    use crate::code::{Code, Isometry};
+    #[pymodule_export]
+    use crate::files::{elements, read, text};
+    #[pymodule_export]
+    use crate::search::{Codes, Run, Search};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init() {
+        crate::warnings::collect();
+    }
+}

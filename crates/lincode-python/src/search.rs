@@ -1,0 +1,210 @@
+//! Classifications and runs.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use lincode::{BigUint, Counts, Problem, Progress, Route, Side};
+use pyo3::prelude::*;
+use pyo3::sync::MutexExt;
+
+use crate::call::{TICK, attend, brief, choose, finite};
+use crate::code::Code;
+
+const ROUTES: [(&str, Route); 2] = [("lengthening", Route::Lengthening), ("points", Route::Points)];
+const SIDES: [(&str, Side); 2] = [("code", Side::Code), ("dual", Side::Dual)];
+
+/// How a problem is to be solved.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Settings<'py> {
+    threads: Option<usize>,
+    certify: bool,
+    statistics: Vec<String>,
+    method: String,
+    route: Option<String>,
+    side: Option<String>,
+    count_only: bool,
+    shards: Option<u32>,
+    earlier: Option<PyRef<'py, Run>>,
+    parents: Option<Vec<PyRef<'py, Code>>>,
+}
+
+/// A histogram, and codes with the least and the greatest value.
+type Distribution = (BTreeMap<BigUint, u64>, Code, Code);
+
+#[derive(IntoPyObject)]
+struct Summary {
+    problem: String,
+    counts: Counts,
+    statistics: BTreeMap<String, BTreeMap<(usize, usize), Distribution>>,
+    certified: bool,
+    partial: bool,
+    digest: Option<String>,
+}
+
+impl From<&lincode::Summary> for Summary {
+    fn from(summary: &lincode::Summary) -> Self {
+        let plain = |values: &lincode::Distribution| {
+            (values.histogram().clone(), values.least().1.into(), values.greatest().1.into())
+        };
+        let statistics = summary.statistics().iter().map(|(name, cells)| {
+            (name.clone(), cells.iter().map(|(&cell, values)| (cell, plain(values))).collect())
+        });
+        Summary {
+            problem: summary.problem().to_string(),
+            counts: summary.counts().clone(),
+            statistics: statistics.collect(),
+            certified: summary.is_certified(),
+            partial: summary.is_partial(),
+            digest: summary.digest().map(String::from),
+        }
+    }
+}
+
+/// Tells `report`, unless that is `None`, how far a search has come.
+fn tell(report: &Bound<PyAny>, progress: &Progress) -> PyResult<()> {
+    if report.is_none() { Ok(()) } else { report.call1((progress.codes(), progress.fraction())).map(drop) }
+}
+
+#[pyclass(frozen, module = "lincode._lincode")]
+pub struct Search(lincode::Search);
+
+impl Search {
+    fn carry_out<T: Send + 'static>(
+        &self,
+        report: &Bound<PyAny>,
+        work: impl FnOnce(lincode::Search) -> lincode::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let progress = Progress::default();
+        let search = self.0.clone().progress(&progress);
+        attend(report.py(), || work(search), || tell(report, &progress), || progress.stop())
+    }
+}
+
+#[pymethods]
+impl Search {
+    #[new]
+    fn new(py: Python, job: &str, settings: Settings) -> PyResult<Self> {
+        let mut search = brief(py, || Problem::from_job(job))?.search();
+        if choose("method", &settings.method, &[("fast", false), ("reference", true)])? {
+            search = search.by_reference_method();
+        }
+        if settings.certify {
+            search = search.certify();
+        }
+        if settings.count_only {
+            search = search.count_only();
+        }
+        for name in &settings.statistics {
+            search = search.statistic(name);
+        }
+        if let Some(threads) = settings.threads {
+            search = search.threads(threads);
+        }
+        if let Some(route) = &settings.route {
+            search = search.route(choose("route", route, &ROUTES)?);
+        }
+        if let Some(side) = &settings.side {
+            search = search.side(choose("side", side, &SIDES)?);
+        }
+        if let Some(shards) = settings.shards {
+            search = search.shards(shards);
+        }
+        if let Some(earlier) = &settings.earlier {
+            search = search.above_run(&earlier.0);
+        }
+        if let Some(parents) = &settings.parents {
+            search = search.above_parents(parents.iter().map(|code| (*code.0).clone()));
+        }
+        Ok(Search(search))
+    }
+
+    fn count(&self, report: &Bound<PyAny>) -> PyResult<Summary> {
+        self.carry_out(report, |search| Ok(Summary::from(&search.count()?)))
+    }
+
+    fn write(&self, directory: PathBuf, report: &Bound<PyAny>) -> PyResult<Run> {
+        self.carry_out(report, |search| search.write(directory).map(Run))
+    }
+
+    fn codes(&self) -> Codes {
+        let progress = Progress::default();
+        Codes::new(self.0.clone().progress(&progress).codes(), progress)
+    }
+}
+
+/// It has no codes left once it is closed.
+#[pyclass(frozen, module = "lincode._lincode")]
+pub struct Codes {
+    codes: Mutex<Option<lincode::Codes>>,
+    progress: Progress,
+}
+
+impl Codes {
+    fn new(codes: lincode::Codes, progress: Progress) -> Self {
+        Codes { codes: Mutex::new(Some(codes)), progress }
+    }
+
+    fn lock(&self, py: Python) -> MutexGuard<'_, Option<lincode::Codes>> {
+        self.codes.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Codes {
+    /// Some more codes, or none after a tick without any. `None` is the end.
+    fn take(&self, py: Python) -> PyResult<Option<Vec<Code>>> {
+        const MOST: usize = 64;
+        let mut guard = self.lock(py);
+        let Some(codes) = guard.as_mut() else { return Ok(None) };
+        brief(py, || {
+            let mut taken = Vec::new();
+            while taken.len() < MOST && codes.wait(if taken.is_empty() { TICK } else { Duration::ZERO }) {
+                match codes.next() {
+                    Some(code) => taken.push(code?.into()),
+                    None if taken.is_empty() => return Ok(None),
+                    None => break,
+                }
+            }
+            Ok(Some(taken))
+        })
+    }
+
+    fn tell(&self, report: &Bound<PyAny>) -> PyResult<()> {
+        tell(report, &self.progress)
+    }
+
+    fn summary(&self, py: Python) -> Option<Summary> {
+        self.lock(py).as_ref()?.summary().map(Summary::from)
+    }
+
+    fn close(&self, py: Python) {
+        self.lock(py).take();
+    }
+}
+
+#[pyclass(frozen, module = "lincode._lincode")]
+pub struct Run(lincode::Run);
+
+#[pymethods]
+impl Run {
+    #[new]
+    fn new(py: Python, directory: PathBuf) -> PyResult<Self> {
+        finite(py, || lincode::Run::open(directory).map(Run))
+    }
+
+    fn problem(&self) -> String {
+        self.0.problem().to_string()
+    }
+
+    fn summary(&self, py: Python) -> PyResult<Summary> {
+        let run = self.0.clone();
+        finite(py, move || Ok(Summary::from(&run.summary()?)))
+    }
+
+    fn codes(&self, n: (usize, usize), k: (usize, usize)) -> Codes {
+        Codes::new(self.0.codes(n.0..=n.1, k.0..=k.1), Progress::default())
+    }
+}

@@ -1,0 +1,73 @@
+"""The keyword arguments of `count` and `classify`.
+
+Those that state the problem become a job file, key for key, so the library alone knows what they mean.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
+
+from ._arguments import Span, ends, is_iterable, items, natural
+from ._code import Code, Equivalence
+from ._files import Path
+from ._progress import Progress
+from ._run import Run
+
+Form: TypeAlias = bool | Literal["euclidean", "hermitian"]
+
+
+class Conditions(TypedDict, total=False):
+    """The keys of a job file, with `_` for `-`."""
+
+    q: SupportsIndex
+    n: Span
+    k: Span | None
+    d: SupportsIndex | None
+    divisible: SupportsIndex | None
+    weights: Iterable[SupportsIndex] | None
+    projective: bool
+    max_multiplicity: SupportsIndex | None
+    self_orthogonal: Form
+    dual_distance: SupportsIndex | None
+    limit: str | Iterable[str]
+    arc: SupportsIndex | None
+    complete: bool
+    equivalence: Equivalence
+
+
+class Options(Conditions, total=False):
+    """The keyword arguments of `count` and `classify`: the options of `lincode classify`."""
+
+    job: Path | None
+    threads: SupportsIndex | None
+    certify: bool
+    statistic: str | Iterable[str]
+    method: Literal["fast", "reference"]
+    route: Literal["lengthening", "points"] | None
+    side: Literal["code", "dual"] | None
+    progress: bool | Callable[[Progress], object] | None
+    out: Path | None
+    count_only: bool
+    shards: SupportsIndex | None
+    start_from: Run | Path | Iterable[Code] | None
+
+
+def job_text(conditions: Mapping[str, Any]) -> str:
+    """The job file with these keys. Numbers, truth values, strings and lists are alike in TOML and JSON."""
+    return "".join(
+        f"{json.dumps(key)} = {json.dumps(_plain(key, value), ensure_ascii=False)}\n"
+        for key, value in conditions.items()
+    )
+
+
+def _plain(key: str, value: Any) -> Any:
+    if key in ("n", "k"):
+        return "{}..{}".format(*ends(key, value))
+    if isinstance(value, str) or not is_iterable(value):
+        return _scalar(key, value)
+    return [_scalar(key, item) for item in items(key, value)]
+
+
+def _scalar(key: str, value: Any) -> bool | str | int:
+    value = value.item() if hasattr(value, "dtype") else value
+    return value if isinstance(value, bool | str) else natural(key, value)

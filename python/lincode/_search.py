@@ -1,0 +1,142 @@
+"""Classification."""
+
+from __future__ import annotations
+
+import difflib
+import os
+import re
+from typing import TYPE_CHECKING, Any
+
+from . import _lincode
+from ._arguments import LARGEST, items, optional
+from ._code import unwrap
+from ._errors import InvalidError
+from ._files import existing
+from ._options import Conditions, Options, job_text
+from ._progress import Reporter
+from ._run import Codes, Run
+from ._table import Table, table_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+SETTINGS = Options.__optional_keys__ - Conditions.__optional_keys__
+
+
+def count(**options: Unpack[Options]) -> Table:
+    """Counts the classes of codes without zero columns: a dict from `(n, k)` to their number.
+
+    >>> count(q=2, n=range(7, 9), k=4, d=3)
+    {(7, 4): 1, (8, 4): 5}
+
+    The keywords are the options of `lincode classify`, with `_` for `-`. `None` leaves one out.
+
+    Which codes:
+        q: The order of the field.
+        n, k: Lengths and dimensions: a number, a `range`, or text such as "..16".
+        d, dual_distance: Lower bounds on the minimum distance, and on that of the dual.
+        divisible, weights: A divisor of every weight, and the non-zero weights that may occur.
+        limit: Upper limits on the numbers of words by weight, such as "2*A9+A18<=4".
+        projective, max_multiplicity: No two columns, or at most so many, are multiples of each other.
+        arc, complete: The most points on a hyperplane, and whether no point can be added.
+        self_orthogonal: True, "euclidean" or "hermitian".
+        equivalence: Which codes count as the same; by default "semilinear".
+        job: A job file, in place of all these.
+
+    How:
+        threads: By default one for each core.
+        certify: Checks the counts by a double-counting identity, or raises `CertificateError`.
+        statistic: One or more properties, such as "aut", for `Table.statistics`.
+        route, side: "lengthening" or "points", and "code" or "dual"; by default the cheapest.
+        method: "reference" is the paper's algorithm, in a build with nauty.
+        progress: True for a line on stderr, or a function that takes a `Progress`.
+        out: A directory that keeps the codes as a `Run`. The same call resumes it.
+        count_only, shards: With `out`, whether to store no codes, and the number of shards.
+        start_from: With `out`, as `--from`: a `Run`, a directory, a file, or a list of parents.
+    """
+    search, reporter = _search(options), Reporter(options.get("progress"))
+    if options.get("out") is not None:
+        return table_of(_write(search, options["out"], reporter).summary())
+    try:
+        return table_of(search.count(reporter))
+    finally:
+        reporter.clear()
+
+
+def classify(**options: Unpack[Options]) -> Codes:
+    """An iterator over one `Code` of each class. It takes the keywords of `count`.
+
+    >>> [code.d for code in classify(q=3, n=12, k=6, d=6)]
+    [6]
+
+    The codes are found as they are asked for, in a fixed order only with `threads=1`. With `out`, this
+    call completes the run first, and the iterator reads it.
+    """
+    if options.get("count_only"):
+        raise InvalidError("count_only keeps no codes to go through; use count")
+    search, reporter = _search(options), Reporter(options.get("progress"))
+    if options.get("out") is None:
+        return Codes(search.codes(), reporter)
+    run = _write(search, options["out"], reporter)
+    table = table_of(run.summary())
+    return Codes(run.codes((0, LARGEST), (0, LARGEST)), Reporter(None), table)
+
+
+def _write(search: _lincode.Search, directory: Any, reporter: Reporter) -> _lincode.Run:
+    if not os.fspath(directory):
+        raise InvalidError("out must name a directory")
+    try:
+        return search.write(os.path.abspath(os.fsdecode(directory)), reporter)
+    finally:
+        reporter.clear()
+
+
+def _search(options: Options) -> _lincode.Search:
+    given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+    for key in ("shards", "start_from"):
+        if key in given and "out" not in given:
+            raise InvalidError(f"{key} needs a directory for the run; add out")
+    conditions = {key: value for key, value in given.items() if key not in SETTINGS}
+    if "job" in given:
+        if conditions:
+            raise TypeError(f"job states the whole problem; leave out {', '.join(conditions)}")
+        with open(existing(given["job"]), encoding="utf-8-sig", errors="replace") as file:
+            return _lincode.Search(file.read(), _settings(given))
+    try:
+        return _lincode.Search(job_text(conditions), _settings(given))
+    except InvalidError as error:
+        raise _in_keywords(error) from None
+
+
+def _in_keywords(error: InvalidError) -> Exception:
+    """A complaint about a job file as one about keyword arguments."""
+    if missing := re.match(r"missing field `(\w+)`", str(error)):
+        return TypeError(f"missing keyword argument {missing[1]!r}")
+    if unknown := re.match(r"unknown field `([^`]*)`", str(error)):
+        close = difflib.get_close_matches(unknown[1], Options.__optional_keys__, 1)
+        hint = f"; did you mean {close[0]!r}?" if close else ""
+        return TypeError(f"unexpected keyword argument {unknown[1]!r}{hint}")
+    return InvalidError(str(error).replace("\n", " "))
+
+
+def _settings(given: dict[str, Any]) -> _lincode.Settings:
+    names, start = given.get("statistic", []), given.get("start_from")
+    if isinstance(start, str | os.PathLike) and os.path.isdir(start):
+        start = Run(start)
+    parents: list[_lincode.Code] | None
+    if isinstance(start, str | os.PathLike):
+        parents = _lincode.read(existing(start), optional("q", given.get("q")), None, False)
+    else:
+        parents = None if start is None or isinstance(start, Run) else [unwrap(code) for code in start]
+    return {
+        "threads": optional("threads", given.get("threads")),
+        "certify": bool(given.get("certify")),
+        "statistics": names.split(",") if isinstance(names, str) else items("statistic", names),
+        "method": given.get("method", "fast"),
+        "route": given.get("route"),
+        "side": given.get("side"),
+        "count_only": bool(given.get("count_only")),
+        "shards": optional("shards", given.get("shards")),
+        "earlier": start._native if isinstance(start, Run) else None,
+        "parents": parents,
+    }
