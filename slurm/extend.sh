@@ -4,9 +4,11 @@
 #   sbatch [OPTIONS] extend.sh DIR                  a run that `lincode plan` has made
 #   sbatch [OPTIONS] extend.sh PROBLEM --out DIR    from nothing
 #
-# The jobs that follow keep this one's array size, partition, account, time, cores and memory, and
-# append to its output file, which ends with the table or with the cause of giving up. Submitting
-# again does only what is missing. They all run this script, so `module load` lines may go below.
+# It ends by rerunning 2% of the work; `--sample F` among its arguments sets another fraction.
+#
+# The jobs that follow keep this one's partition, account, time, cores and memory, and append to its
+# output file, which ends with the table or with the cause of giving up. Submitting again does only
+# what is missing. They all run this script, so `module load` lines may go below.
 #
 # Ask for cores with --cpus-per-task and for more processes with --array, not with -n or -N. Slurm
 # must allow you four jobs at once, pending or running.

@@ -172,3 +172,22 @@ fn the_deep_check_prints_a_doubled_class_and_does_not_blame_the_machine() {
     tasks.push(tasks[fertile].clone());
     assert_equivalent(&Misplanned::new(vec![tasks], |_| {}).contradiction("--deep --repair").1, 4);
 }
+
+#[test]
+fn the_planners_steps_show_a_lost_or_doubled_task_without_a_certificate() {
+    Fixture::new(super::fixture::STAGED).verify(0, "--replan");
+    let model = Fixture::new("-q 2 -d 3 -n ..10 -k 4 --shards 12");
+    assert_eq!(model.verify(0, "--replan")["checked"]["plans_retraced"], 1);
+    let run = model.run();
+    let tasks: Vec<Task> = run.shards().flat_map(|id| run.read_shard(id).unwrap()).collect();
+    let stranger = task(&Systematic::empty(Field::new(2).unwrap()).lengthened(2, &[]), Part::WHOLE);
+    for (shards, fault) in [
+        (vec![tasks[..tasks.len() - 1].to_vec()], "has no task"),
+        (vec![tasks.clone(), tasks[..1].to_vec()], "has one twice"),
+        (vec![tasks.clone(), vec![stranger]], "is no root"),
+    ] {
+        let run = Misplanned::new(shards, |settings| settings.certify = false);
+        run.verify(0, "");
+        assert!(run.contradiction("--replan").0.contains(fault), "{fault}");
+    }
+}

@@ -268,9 +268,9 @@ fn answers_that_are_lost_submit_no_job_twice() {
     cluster.ask("install -D lossy bin/sbatch");
     cluster.submit_troubled("", "PATH=$PWD/bin:$PATH", &run);
     let log = cluster.assert_ends_as(&Fixture::new(BINARY), &run);
-    // Two steps, their understudies and one array.
+    // Three steps, their understudies and two arrays.
     let jobs = cluster.ask("squeue --noheader --states=all --format=%F");
-    assert_eq!(jobs.lines().collect::<std::collections::BTreeSet<_>>().len(), 5, "{log}");
+    assert_eq!(jobs.lines().collect::<std::collections::BTreeSet<_>>().len(), 8, "{log}");
 }
 
 #[test]

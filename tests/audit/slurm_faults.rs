@@ -6,6 +6,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
+use super::forge::{Disguise, Slip, forge};
 use crate::support::{LINCODE, exits, lincode, repository};
 
 const BUSY: &str = "Socket timed out on send/recv operation";
@@ -53,11 +54,54 @@ impl Mock {
         command
     }
 
+    /// Runs each task of the array that was submitted last, on a host of its own, and then the step that follows.
+    /// Returns the number of tasks, and what the step printed.
+    fn follow(&self, skipped: Option<usize>) -> (usize, String) {
+        let roles = self.values("jobs", "{");
+        let [array, step] = roles.last_chunk().unwrap().each_ref().map(|role| format!("{{{role}"));
+        let last: usize = self.values("jobs", "--array=0-").last().unwrap().parse().unwrap();
+        for index in (0..=last).filter(|&index| Some(index) != skipped) {
+            let mut task = self.job(&["--role", &array]);
+            for (name, value) in [("ID", index), ("MIN", 0), ("MAX", last), ("COUNT", last + 1)] {
+                task.env(format!("SLURM_ARRAY_TASK_{name}"), value.to_string());
+            }
+            exits(0, task.env("SLURM_ARRAY_JOB_ID", "1").env("LINCODE_HOST", format!("node{index}")));
+        }
+        let mut step = self.job(&["--role", &step, "--sample=0.5"]);
+        let (stdout, stderr) = exits(0, step.env("SLURM_JOB_ID", roles.len().to_string()));
+        (last + 1, stdout + &stderr)
+    }
+
     /// The value of `option` in each line of the file that has it.
     fn values(&self, file: &str, option: &str) -> Vec<String> {
         let text = fs::read_to_string(self.path(file)).unwrap();
         text.split_whitespace().filter_map(|word| word.strip_prefix(option)).map(String::from).collect()
     }
+}
+
+#[test]
+fn arrays_shrink_with_the_work_and_a_shared_audit_ends_the_chain() {
+    let mock = Mock::new(&[]);
+    exits(0, &mut mock.job(&STEP));
+    assert_eq!(mock.follow(Some(3)).0, 8);
+    let (tasks, log) = mock.follow(None);
+    assert!(tasks <= 2 && log.contains("the audit is next"), "{log}");
+    let (tasks, log) = mock.follow(Some(0));
+    assert!(
+        tasks == 8 && log.contains("has 16 tasks") && !mock.path("run/slurm/table.tsv").exists(),
+        "{log}"
+    );
+
+    let run = lincode_store::Run::open(&mock.path("run")).unwrap();
+    let id = run.shards().find(|&id| run.read_header(id).unwrap().findings.codes() > 0).unwrap();
+    forge(&run, id, Slip::Lost, Disguise::BothSides, &mut fastrand::Rng::with_seed(1));
+    assert!(mock.follow(None).1.contains("two reruns find"));
+    mock.follow(None);
+    let log = mock.follow(None).1;
+    assert!(log.contains("read 16 outputs and retraced 1 plan") && !log.contains(" 0 of them"), "{log}");
+    let table = exits(0, &mut lincode("classify -q 2 -d 3 -n ..12 --format tsv")).0;
+    assert_eq!(fs::read_to_string(mock.path("run/slurm/table.tsv")).unwrap(), table);
+    assert!(exits(2, &mut mock.job(&["--sample", "2"])).1.contains("from 0 to 1"));
 }
 
 #[test]

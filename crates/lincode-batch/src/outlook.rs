@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lincode_store::{Piece, Run, Survey};
+use lincode_store::{Piece, Run, Stage, Survey};
 
 /// Probes mostly miss the few parents that have most of the work. So with nothing done, the middle of the range
 /// is this many times their figure.
@@ -23,6 +23,11 @@ pub struct Outlook {
 }
 
 impl Outlook {
+    /// For a stage and all that follows it, before any work.
+    pub fn planned(stage: &Stage) -> Self {
+        Outlook { untouched: stage.estimate.work as f64 / 1e9, ..Outlook::default() }
+    }
+
     /// Before any of `pieces` is done.
     pub fn before(run: &Run, pieces: impl IntoIterator<Item = Piece>) -> Self {
         let mut outlook = Outlook::default();

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use lincode_store::{Defect, Error, Header, Piece, Result, Run, ShardId};
 use rayon::prelude::*;
 
-use super::{Finding, Kind, Pass};
+use super::{Checks, Finding, Kind, Pass};
 
 const PLAN_AGAIN: &str = "and its copy is of no use. The same `lincode plan` command with another --out \
                           gives the same plan: copy its plan-0 here";
@@ -133,10 +133,13 @@ fn check_output(run: &Run, id: Piece) -> Result<std::result::Result<Header, Find
 
 impl Pass<'_> {
     /// Checks `shards`, and each piece that a sound output leaves of them.
-    pub(super) fn check_files(&mut self, shards: &[Piece]) -> Result<()> {
+    pub(super) fn check_files(&mut self, shards: &[Piece], checks: &Checks) -> Result<()> {
         let mut open = shards.to_vec();
         while !open.is_empty() {
-            let check = |&id: &Piece| (id, self.run.read_shard(id).err(), check_output(self.run, id));
+            let check = |&id: &Piece| match checks.headers_only.then(|| self.run.read_header(id)) {
+                Some(Ok(header)) => (id, None, Ok(Ok(header))),
+                _ => (id, self.run.read_shard(id).err(), check_output(self.run, id)),
+            };
             let checked: Vec<_> = open.par_iter().map(check).collect();
             self.pieces.append(&mut open);
             for (id, shard_error, output) in checked {
@@ -145,7 +148,7 @@ impl Pass<'_> {
                 }
                 match output? {
                     Ok(header) => {
-                        open.extend(header.rest());
+                        open.extend(header.rest().into_iter().filter(|_| checks.listed.is_none()));
                         self.standing.insert(id, header);
                     }
                     Err(finding) => self.findings.push(finding),

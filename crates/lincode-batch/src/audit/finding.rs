@@ -114,7 +114,12 @@ pub struct Coverage {
     /// The cuts of which a rerun, or the steps on the way there, showed that they leave just what is stored.
     pub cuts_retraced: usize,
     pub codes_inspected: u64,
+    /// Shards, or pieces of them.
     pub shards_rerun: usize,
+    /// Those of them that another host had made.
+    pub reruns_elsewhere: usize,
+    /// The stages whose planner's steps were taken again.
+    pub plans_retraced: usize,
     /// The parents that the reference method lengthened.
     pub parents_judged: usize,
     /// Those that it gave up on, as too costly.

@@ -10,6 +10,7 @@ mod files;
 mod finding;
 mod narrow;
 mod opinion;
+mod plan;
 mod repair;
 mod rerun;
 mod rule;
@@ -46,6 +47,14 @@ pub struct Checks {
     pub seed: u64,
     /// Look only at this share of the shards, and leave out the checks that need them all.
     pub share: Option<Share>,
+    /// The pieces that make up the share, in place of some shards with all their pieces.
+    pub listed: Option<Vec<Piece>>,
+    /// Sample the outputs of this host only once there are no others.
+    pub avoided_host: Option<String>,
+    /// Take the planner's steps again. Of several shares, the first does that.
+    pub replan: bool,
+    /// Leave the stored codes unread, as shares have just checked them.
+    pub headers_only: bool,
 }
 
 /// Audits one run, on the threads of the current rayon pool. Asked again, it repeats no costly check of
@@ -102,8 +111,13 @@ impl<'a> Auditor<'a> {
         if self.checks.share.is_none_or(|share| share.index == 0) {
             pass.findings.extend(files::check_plans(&run));
             pass.findings.extend(files::strays(&run)?);
+            if self.checks.replan {
+                let (findings, plans) = plan::replan(&run)?;
+                pass.findings.extend(findings);
+                self.coverage.plans_retraced = plans;
+            }
         }
-        pass.check_files(&shards)?;
+        pass.check_files(&shards, self.checks)?;
         // A piece that was made anew may have been cut elsewhere.
         for &piece in &pass.pieces {
             let (digest, cut) = (
@@ -152,6 +166,9 @@ impl<'a> Auditor<'a> {
     }
 
     fn shards(&self, run: &Run) -> Vec<Piece> {
+        if let Some(listed) = &self.checks.listed {
+            return listed.clone();
+        }
         match self.checks.share {
             Some(share) => (0..=run.last_stage()).flat_map(|s| share.select(run, run.shards_of(s))).collect(),
             None => run.shards().map(Piece::from).collect(),
@@ -160,10 +177,18 @@ impl<'a> Auditor<'a> {
 
     /// Rounds up, so that no positive fraction gives an empty sample.
     fn sample(&self, pass: &Pass) -> Vec<Piece> {
-        let shards = &pass.pieces;
-        let size = (self.checks.sample * shards.len() as f64).ceil() as usize;
-        fastrand::Rng::with_seed(self.checks.seed)
-            .choose_multiple(shards.iter().copied(), size.min(shards.len()))
+        let size = (self.checks.sample * pass.pieces.len() as f64).ceil() as usize;
+        let is_avoided = |piece: &Piece| {
+            let host = pass.standing.get(piece).map(|header| &header.provenance.host);
+            self.checks.avoided_host.as_ref().is_some_and(|avoided| host == Some(avoided))
+        };
+        let (last, first): (Vec<Piece>, Vec<Piece>) = pass.pieces.iter().copied().partition(is_avoided);
+        let (mut rng, mut sample) = (fastrand::Rng::with_seed(self.checks.seed), Vec::new());
+        for pieces in [first, last] {
+            let wanted = (size - sample.len()).min(pieces.len());
+            sample.extend(rng.choose_multiple(pieces, wanted));
+        }
+        sample
     }
 
     fn inspect(&mut self, pass: &mut Pass) -> Result<()> {

@@ -140,6 +140,7 @@ impl Auditor<'_> {
     fn record(&mut self, pass: &mut Pass, id: Piece, vote: Vote<Findings>, hearing: Option<Hearing>) {
         let shard = pass.run.entry(id).digest;
         self.coverage.shards_rerun += 1;
+        self.coverage.reruns_elsewhere += usize::from(pass.standing[&id].provenance.host != host());
         if let Some(hearing) = hearing {
             self.coverage.parents_judged += hearing.judged;
             self.coverage.parents_skipped += hearing.skipped;

@@ -21,7 +21,7 @@ pub use probe::Forecast;
 use rustix::time::ClockId::ProcessCPUTime;
 
 use crate::worker::{check_rule, cpu_time};
-use crate::{Monitor, Seeds, pending, planning_time};
+use crate::{Monitor, Outlook, Seeds, pending, planning_time};
 
 /// Refuses at once what cannot be done.
 pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
@@ -151,10 +151,14 @@ fn draft(search: Search, settings: &Settings, parents: Vec<Node>, monitor: &Moni
     Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards) })
 }
 
-/// A size for a job array on the last stage: tasks of ten minutes or more, with several shards each, and
-/// no more than Slurm allows by default.
+/// A size for a job array that is to take `seconds` of CPU time on `cores` a task: tasks of ten minutes or more,
+/// and no more than Slurm allows by default.
+pub fn tasks_for(seconds: f64, cores: usize) -> usize {
+    ((seconds / 600.0 / cores as f64).ceil() as usize).clamp(1, 1000)
+}
+
+/// [`tasks_for`] the last stage on single cores, with several shards each.
 pub fn suggested_tasks(run: &Run) -> u32 {
-    const TASK_WORK: u64 = 600_000_000_000;
     let stage = &run.stages()[run.last_stage() as usize];
-    stage.estimate.work.div_ceil(TASK_WORK).min(stage.shards.len() as u64 / 4).clamp(1, 1000) as u32
+    tasks_for(Outlook::planned(stage).left(), 1).min(stage.shards.len() / 4).max(1) as u32
 }

@@ -41,6 +41,7 @@ pub fn paragraph(run: &Run, summary: &Summary, audit: &Audit) -> Markup {
             "A double-counting identity over the orders of the automorphism groups holds in exact arithmetic for "
             "each length and dimension. "
         }
+        @if coverage.plans_retraced == run.stages().len() { "The planner’s steps were taken again, and gave the shards’ parents. " }
         @if coverage.codes_inspected > 0 { "Each stored code was checked against the definitions. " }
         @if coverage.shards_rerun > 0 {
             "A second run of " (grouped(coverage.shards_rerun))

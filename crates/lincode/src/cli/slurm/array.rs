@@ -4,7 +4,7 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use lincode_batch::{Share, work_among, work_share};
+use lincode_batch::{work_among, work_share};
 use lincode_store::{Piece, Run};
 
 use super::command::{Kind, repeat};
@@ -13,16 +13,20 @@ use super::{Chain, Order, list_path, submit_step};
 use crate::cli::Outcome;
 use crate::cli::run::{say, stoppable};
 
-/// Does a share of the shards that a step found missing.
-pub fn work_on_list(job: &Job, order: &Order, step: u64) -> Result<Outcome> {
-    let path = list_path(&order.directory, step);
+/// The pieces that `step` has listed for its array.
+pub fn read_list(run: &Run, step: u64) -> Result<Vec<Piece>> {
+    let path = list_path(run.directory(), step);
     // A shared file system may be slow to show what the step wrote.
     let read = || std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()));
-    let list = repeat(&[1, 4, 15], |_| true, read)?;
-    let (run, mut shards) = (order.open()?, serde_json::from_slice::<Vec<Piece>>(&list)?);
-    shards.retain(|piece| run.has_shard(piece.shard));
-    let share = job.task.as_ref().map_or(Share { index: 0, count: 1 }, |task| task.share);
-    work_among(&run, &share.select(&run, shards), &[share], job.cores, &stoppable()?)?;
+    let mut pieces: Vec<Piece> = serde_json::from_slice(&repeat(&[1, 4, 15], |_| true, read)?)?;
+    pieces.retain(|piece| run.has_shard(piece.shard));
+    Ok(pieces)
+}
+
+/// Does a share of the pieces that a step found missing.
+pub fn work_on_list(job: &Job, order: &Order, step: u64) -> Result<Outcome> {
+    let (run, share) = (order.open()?, job.share());
+    work_among(&run, &share.select(&run, read_list(&run, step)?), &[share], job.cores, &stoppable()?)?;
     Ok(Outcome::Done)
 }
 

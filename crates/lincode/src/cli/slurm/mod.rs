@@ -3,8 +3,10 @@
 //! A *step* plans, audits and looks at what is missing. If anything is, it submits an *array* of workers,
 //! and another step to follow the array however that ends. Only the run's files say what is done, so any
 //! job may be killed, requeued or run twice. If the user submits an array, that is the first of them.
+//! Once nothing is missing, a last array reads all outputs and reruns a sample.
 
 mod array;
+mod audit;
 mod command;
 mod scheduler;
 mod step;
@@ -20,9 +22,11 @@ use lincode_batch::Monitor;
 use lincode_store::Run;
 use serde::{Deserialize, Serialize};
 
+use self::audit::Brief;
 use self::scheduler::{Job, Submitter};
 use crate::cli::Outcome;
 use crate::cli::run::{Plan, outcome_of, say};
+use crate::cli::verify::checks::fraction;
 
 /// A link to `slurm/extend.sh`, which `cargo package` replaces by the file.
 const SCRIPT: &str = include_str!("extend.sh");
@@ -31,6 +35,7 @@ const EXAMPLES: &str = "\
 Examples:
   lincode slurm-script > extend.sh
   sbatch extend.sh run
+  sbatch extend.sh --sample 0.1 run
   sbatch --array=0-99 --time=4:00:00 extend.sh -q 2 -d 6 --divisible 2 -n ..21 --certify --out run";
 
 /// The first argument of the script in the jobs that it submits itself. A [`Role`] follows.
@@ -74,6 +79,27 @@ pub struct SlurmJob {
 struct FromNothing {
     #[command(flatten)]
     plan: Plan,
+    #[command(flatten)]
+    ending: Ending,
+}
+
+#[derive(Parser)]
+#[command(
+    no_binary_name = true,
+    name = "extend.sh",
+    override_usage = "sbatch [OPTIONS] extend.sh [--sample F] DIR"
+)]
+struct FromPlan {
+    directory: PathBuf,
+    #[command(flatten)]
+    ending: Ending,
+}
+
+#[derive(Args)]
+struct Ending {
+    /// At the end, rerun this fraction of the work and compare; with 0, one job checks the files alone
+    #[arg(long, value_name = "FRACTION", default_value = "0.02", value_parser = fraction)]
+    sample: f64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -83,42 +109,53 @@ enum Role {
     Worker {
         step: u64,
     },
+    Auditor(Brief),
 }
 
 /// What a step hands on to the next.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 struct Chain {
     /// The size of the user's array, and the most tasks of it that may run at once.
     tasks: Option<usize>,
     throttle: Option<usize>,
-    /// The step that submitted the last array, and the number of shards that were done by then.
+    /// The step that submitted the last array, and the number of pieces that were done by then.
     last: Option<(u64, usize)>,
-    /// The arrays in a row that finished no shard.
+    /// The arrays in a row that finished no piece.
     idle_arrays: u32,
     /// The steps in a row that were killed, or could not reach the controller.
     killed_steps: u32,
     /// The audits that found something to repair.
     repairs: u32,
+    /// The step that submitted the last array, and the number of its tasks, if they were to audit.
+    audit: Option<(u64, usize)>,
+    /// The audits in a row of which some task left no receipt.
+    killed_audits: u32,
+    /// The hosts that made a wrong output. Each later audit reruns all of theirs.
+    suspects: Vec<String>,
 }
 
 /// What the user asked for.
 struct Order {
     directory: PathBuf,
     plan: Option<Plan>,
+    sample: f64,
     /// As the user wrote it. Steps stay in the user's directory, so relative paths keep their meaning.
     arguments: Vec<OsString>,
 }
 
 impl Order {
     fn parse(arguments: &[OsString]) -> Self {
-        let (directory, plan) = match arguments {
-            [directory] if !directory.as_bytes().starts_with(b"-") => (directory.into(), None),
-            _ => {
-                let FromNothing { plan } = FromNothing::parse_from(arguments);
-                (plan.out.clone(), Some(plan))
-            }
+        let is_plans =
+            |word: &OsString| word.as_bytes().starts_with(b"-") && !word.as_bytes().starts_with(b"--sample");
+        let (directory, plan, Ending { sample }) = if arguments.is_empty() || arguments.iter().any(is_plans) {
+            let FromNothing { plan, ending } = FromNothing::parse_from(arguments);
+            (plan.out.clone(), Some(plan), ending)
+        } else {
+            let FromPlan { directory, ending } = FromPlan::parse_from(arguments);
+            (directory, None, ending)
         };
-        Order { directory, plan, arguments: arguments.to_vec() }
+        Order { directory, plan, sample, arguments: arguments.to_vec() }
     }
 
     /// Opens the run, after planning it if need be.
@@ -148,6 +185,7 @@ impl SlurmJob {
         // If it fails, the default pool serves.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(job.cores).build_global();
         match (role, &job.task) {
+            (Some(Role::Auditor(brief)), _) => audit::audit_share(&job, &order, brief),
             (Some(Role::Worker { step }), _) => array::work_on_list(&job, &order, step),
             // An `#SBATCH --array` line in the script makes an array of every step.
             (Some(Role::Step(_)), Some(task)) if task.share.index > 0 => Ok(Outcome::Done),

@@ -111,6 +111,11 @@ impl Job {
         })
     }
 
+    /// Its share of its array's work. A plain job has all of it.
+    pub fn share(&self) -> Share {
+        self.task.as_ref().map_or(Share { index: 0, count: 1 }, |task| task.share)
+    }
+
     /// What the user should know if the job has cores that this one process cannot use.
     pub fn idle_cores(&self) -> Option<String> {
         let (tasks, nodes) =

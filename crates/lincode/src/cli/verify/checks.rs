@@ -21,6 +21,9 @@ pub struct CheckArgs {
     /// Rerun every shard that this host did, and compare; may be repeated
     #[arg(long, value_name = "H")]
     suspect_host: Vec<String>,
+    /// Take the planner's steps again, and check that the shards cover the search exactly once
+    #[arg(long)]
+    replan: bool,
     /// Who reruns the sample
     #[arg(long, default_value = "fast")]
     method: Judge,
@@ -42,7 +45,7 @@ enum Judge {
     Reference,
 }
 
-fn fraction(text: &str) -> Result<f64, &'static str> {
+pub fn fraction(text: &str) -> Result<f64, &'static str> {
     let fraction = text.parse().ok().filter(|fraction| (0.0..=1.0).contains(fraction));
     fraction.ok_or("write a number from 0 to 1, such as 0.05 for one shard in twenty")
 }
@@ -59,7 +62,8 @@ impl CheckArgs {
             suspects: self.suspect_host.clone(),
             reference_parents: reference.then_some(self.parents as usize),
             seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32),
-            share: None,
+            replan: self.replan,
+            ..Checks::default()
         }
     }
 }

@@ -110,6 +110,12 @@ impl<'a> Verdict<'a> {
             ("files", Some(format!("{} of {shards} {passed}", grouped(self.audit.sound.len())))),
             ("certificate", Some(identity.into())),
             ("codes", deep),
+            (
+                "plans",
+                checks
+                    .replan
+                    .then(|| format!("{} of {} retraced", coverage.plans_retraced, run.stages().len())),
+            ),
             ("cuts", cuts),
             ("reruns", reruns),
             ("reference", reference),
