@@ -10,6 +10,7 @@ packages=(
     slurmctld slurmd slurm-client munge iproute2 util-linux  # a throwaway Slurm cluster
     glpk-utils                                               # a solver that reads our LP files
     python3 python3-venv                                     # the Python package
+    chromium                                                 # draws the report
     shellcheck
 )
 

@@ -140,6 +140,7 @@ impl<'a> Worker<'a> {
             spare.extend(search);
         }
         let setup = self.setup.lock().map(|mut setup| std::mem::take(&mut *setup)).unwrap_or_default();
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         recorder.writer.finish(|header| {
             header.findings.certificate = certificate;
             header.findings.statistics = recorder.observer.statistics;
@@ -149,7 +150,8 @@ impl<'a> Worker<'a> {
                 build: format!("lincode {} {}", env!("CARGO_PKG_VERSION"), std::env::consts::ARCH),
                 cpu: cpu_time(clock).saturating_sub(cpu_start) + setup,
                 wall: start.elapsed(),
-                finished: SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs()),
+                finished: now.as_secs(),
+                finished_nanos: now.subsec_nanos(),
             };
         })
     }

@@ -19,6 +19,8 @@ pub(crate) const FRAMES: &str = "note-frames";
 pub(crate) const SUM: &str = "sum";
 /// In an output that leaves work: the cut, and the place and cost of each piece that is left.
 pub(crate) const CUT: &str = "cut";
+/// In an output: the nanoseconds past the second at which it was finished.
+pub(crate) const NANOS: &str = "note-nanos";
 
 const KNOWN: [&str; 4] = [LEGS, DEPTHS, SUM, CUT];
 /// A reader may pass over a field whose name starts so. Any other that it does not know bears on the result.

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Packer, Unpacker};
 use crate::codec::{self, Block, Encoder, MAX_STREAM};
 use crate::digest::Hasher;
-use crate::fields::{CUT, Fields, SUM};
+use crate::fields::{CUT, Fields, NANOS, SUM};
 use crate::sealed::{Kind, Sealed, SealedWriter};
 use crate::{
     Counts, Cut, Defect, Digest, PackedNode, Piece, Remnant, Result, Run, ShardId, Tally, Task, piece, sum,
@@ -55,6 +55,9 @@ pub struct Provenance {
     pub wall: Duration,
     /// In seconds since 1970.
     pub finished: u64,
+    /// Format 1 has none.
+    #[serde(skip)]
+    pub finished_nanos: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -91,11 +94,13 @@ impl Header {
     }
 
     fn write_fields(&self, fields: &mut Fields) {
+        fields.set(NANOS, &self.provenance.finished_nanos);
         self.findings.sum.inspect(|sum| fields.set(SUM, sum));
         self.findings.cut.as_ref().inspect(|cut| fields.set(CUT, &(cut, &self.places)));
     }
 
     fn read_fields(&mut self, fields: &Fields) -> std::result::Result<(), Defect> {
+        self.provenance.finished_nanos = fields.get(NANOS)?.unwrap_or_default();
         self.findings.sum = fields.get(SUM)?;
         if let Some((cut, places)) = fields.get::<(Cut, Vec<(u64, u64)>)>(CUT)? {
             if cut.path.is_empty() || cut.rest.is_empty() || cut.rest.len() != places.len() {

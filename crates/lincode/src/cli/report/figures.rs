@@ -1,10 +1,11 @@
-//! The page's two figures. Both are tables, so that their numbers can be read and copied.
+//! The counts and the times. Both are tables, so that their numbers can be read and copied.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use lincode_store::{Counts, Header};
 use maud::{Markup, html};
 
+use super::charts;
 use crate::cli::run::units::{counted, grouped, time};
 
 /// The bars of each host's histogram.
@@ -55,9 +56,9 @@ pub fn shard_times(outputs: &[Header]) -> Markup {
     };
     html! {
         div.wide { table.hosts {
-            caption { "CPU time of the shards that have a sound output." }
+            caption { "CPU time of the shards, or of their pieces, that have a sound output." }
             tr {
-                th { "host" } th { "shards" } th { "total" } th { "median" } th { "longest" }
+                th { "host" } th { "outputs" } th { "total" } th { "median" } th { "longest" }
                 th.axis { span { "0" } span { (time(longest)) } }
             }
             @for (host, times) in &hosts {
@@ -77,14 +78,9 @@ pub fn shard_times(outputs: &[Header]) -> Markup {
 fn histogram(times: &[f64], longest: f64) -> Markup {
     let mut bars = [0u64; BARS];
     times.iter().for_each(|time| bars[((time / longest * BARS as f64) as usize).min(BARS - 1)] += 1);
-    let tallest = bars.into_iter().fold(1, u64::max);
-    html! {
-        div.bars {
-            @for (i, shards) in bars.into_iter().enumerate() {
-                @let end = time(longest * (i + 1) as f64 / BARS as f64);
-                span style={ "height:" ((100 * shards).div_ceil(tallest)) "%" }
-                    title={ (counted(shards, "shard")) " of up to " (end) } {}
-            }
-        }
-    }
+    let bar = |(i, outputs): (usize, u64)| {
+        let end = time(longest * (i + 1) as f64 / BARS as f64);
+        (outputs as f64, format!("{} of up to {end}", counted(outputs, "output")))
+    };
+    charts::bars(bars.into_iter().enumerate().map(bar), bars.into_iter().fold(1, u64::max) as f64)
 }

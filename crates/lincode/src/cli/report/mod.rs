@@ -1,5 +1,6 @@
 //! `lincode report`: a run as one page of HTML. The templates escape all text that they are given.
 
+mod charts;
 mod citation;
 mod figures;
 
@@ -29,7 +30,7 @@ Examples:
 It audits the run as lincode-verify does, and changes nothing in it.
 Exit codes: 0 sound; 1 damaged; 3 incomplete. The page shows counts only with 0.";
 
-/// Write one page of HTML with a run's table, shard times, audit and a paragraph to cite
+/// Write one page of HTML with a run's table, statistics, timeline, audit and a paragraph to cite
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Report {
@@ -97,7 +98,12 @@ impl Report {
                     } @else {
                         p.warning { "The run is " (verdict.state()) ", so no counts are shown." }
                     }
-                    h2 { "Shard times by host" }
+                    @if let Some((_, summary)) = result.as_ref().filter(|(_, summary)| !summary.statistics.is_empty()) {
+                        h2 { "Statistics" }
+                        @for (&property, statistics) in &summary.statistics { (charts::statistic(property, statistics)) }
+                    }
+                    h2 { "Workers" }
+                    (charts::timeline(&verdict.audit.sound))
                     (figures::shard_times(&verdict.audit.sound))
                     h2 { "Audit" }
                     (audit(verdict))
