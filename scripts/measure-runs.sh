@@ -1,17 +1,20 @@
 #!/bin/bash
 # Measures what runs on disk cost. Use a release build on an idle machine. Times are in seconds.
 #
-#     scripts/measure-runs.sh PATH_TO_LINCODE overhead|threads|balance|shards [PROBLEM...]
+#     scripts/measure-runs.sh PATH_TO_LINCODE overhead|threads|balance|shards|estimate|signals|files [PROBLEM...]
 #
 # overhead  CPU time, peak memory and bytes a code of storing and of certifying, beside counting alone
 # threads   wall time of two threads, beside half that of two separate processes at once
 # balance   CPU time of each of eight array tasks, and the slowest over the mean
 # shards    wall time of each command with 1,000 and with 10,000 shards
+# estimate  the range of CPU time that the plan gives, beside the times of planning and of the whole run
+# signals   the tries that one shard takes, if each gets SIGTERM after a tenth of its time
+# files     the system calls on files of TASKS tasks (1,000) on SHARDS shards (100,000), whose files are lost
 #
-# It needs GNU time.
+# It needs GNU time, and `files` needs strace.
 set -euo pipefail
 
-usage="usage: $0 PATH_TO_LINCODE overhead|threads|balance|shards [PROBLEM...]"
+usage="usage: $0 PATH_TO_LINCODE overhead|threads|balance|shards|estimate|signals|files [PROBLEM...]"
 lincode=${1:?$usage}
 figure=${2:?$usage}
 shift 2
@@ -84,10 +87,41 @@ shards() {
     done | awk -v OFS='\t' 'BEGIN { print "shards", "command", "wall", "cpu" } { print $1, $2, $3, $4 }'
 }
 
+estimate() {
+    "$lincode" plan "${problem[@]}" --count-only --out "$run" | grep '^CPU time'
+    "$lincode" work "$run" 2>/dev/null
+    "$lincode" status "$run" | grep '^CPU time'
+    "$(dirname "$0")/replay.sh" "$lincode" "$run"
+}
+
+signals() {
+    local tenth tries=1
+    "$lincode" plan "${problem[@]}" --shards 1 --out "$run" >/dev/null
+    cp -r "$run" "$run.whole"
+    tenth=$(measure "$lincode" work "$run.whole" --threads 1 | awk '{ print $1 / 10 }')
+    until timeout "$tenth" "$lincode" work "$run" --threads 1 2>/dev/null || ((tries == 100)); do
+        tries=$((tries + 1))
+    done
+    echo "$tries tries of $tenth"
+}
+
+files() {
+    local task tasks=${TASKS:-1000} shards
+    "$lincode" plan "${problem[@]}" --count-only --shards "${SHARDS:-100000}" --out "$run" >/dev/null
+    shards=$(find "$run" -name '*.shard' -print -delete | wc -l)
+    for ((task = 0; task < tasks; task++)); do
+        strace -f -c -o "$scratch/calls" -e trace=%file,%desc "$lincode" work "$run" --task "$task/$tasks" --threads 1 2>/dev/null
+        cat "$scratch/calls"
+    done | awk -v shards="$shards" '$NF == "total" { sum += $4 } END { printf "%d calls, %.1f for each of %d shards\n", sum, sum / shards, shards }'
+}
+
 case $figure in
     overhead) overhead ;;
     threads) threads ;;
     balance) balance ;;
     shards) shards ;;
+    estimate) estimate ;;
+    signals) signals ;;
+    files) files ;;
     *) echo "$usage" >&2; exit 2 ;;
 esac

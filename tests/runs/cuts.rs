@@ -6,7 +6,7 @@ use lincode_batch::{Monitor, Worker, pending};
 use lincode_store::{Check, Cut, Destination, Run};
 
 use super::*;
-use crate::support::VERIFY;
+use crate::support::{LINCODE, VERIFY, repository};
 
 /// Nearly all of it is two steps.
 const LONG_STEPS: &str = "-q 3 --divisible 9 -n 54 -k 4";
@@ -61,6 +61,13 @@ fn a_long_step_is_cut_inside() {
     assert!(cuts(&place).iter().any(|cut| cut.marks.iter().any(|mark| mark.len() > 1)));
     assert_eq!(place.digest(), whole.digest());
     assert_eq!(audit(&place, "--sample 1")["certificate"], "holds");
+
+    let ratio = |workers: &str| {
+        let mut replay = Command::new(repository("scripts/replay.sh"));
+        let answer = exits(0, replay.arg(LINCODE).arg(&place.path).arg(workers)).0;
+        answer.split_whitespace().last().unwrap().parse::<f64>().unwrap()
+    };
+    assert!(ratio("1") == 1.0 && ratio("10000") > 10.0);
 }
 
 #[test]

@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 use std::thread;
 
 use lincode_core::Problem;
-use lincode_search::{Options, Search, Visitor};
+use lincode_search::{Halt, Options, Search, Visitor};
 use lincode_store::{Error, Method, Result, Settings, Tally};
-use lincode_tree::{Certificate, Family, Node};
+use lincode_tree::{Certificate, Family, Node, Part, Span};
 use rustix::time::ClockId;
 
 use crate::monitor::Reporter;
@@ -17,6 +17,8 @@ use crate::{Monitor, Summary, check_request};
 
 /// The most codes that a thread hands over at a time, which bounds the queue.
 const HANDOVER: u32 = 2048;
+/// A step is worth sharing once it has asked this often whether to halt, which takes some 50 ms.
+const LONG_STEP: u32 = 12;
 
 /// Takes each family of wanted codes. The calls come from all threads at once, in no fixed order. `Break` ends the
 /// classification.
@@ -45,6 +47,8 @@ pub fn classify(
         queue: &queue,
         sink,
         handover: 0,
+        span: Span::WHOLE,
+        questions: 0,
         result: Ok(ControlFlow::Continue(())),
     };
     let counters = match search {
@@ -86,6 +90,10 @@ struct Counter<'a> {
     sink: Option<&'a Sink<'a>>,
     /// How many more codes to hand over.
     handover: u32,
+    /// That of the next step.
+    span: Span,
+    /// Those of the present step.
+    questions: u32,
     result: std::result::Result<ControlFlow<()>, Error>,
 }
 
@@ -102,8 +110,8 @@ impl Counter<'_> {
     fn search(mut self, mut search: Search) -> Self {
         let _guard = CloseOnExit(self.queue);
         let mut next = self.queue.take(false);
-        while let Some((parent, part)) = next {
-            self.handover = 0;
+        while let Some((parent, part, span)) = next {
+            (self.handover, self.span) = (0, span);
             let result = search.grow(&parent, part, &mut self);
             if result != Ok(ControlFlow::Continue(())) {
                 return self.ended(result.map_err(Error::from));
@@ -144,8 +152,22 @@ impl Visitor for Counter<'_> {
             self.handover = HANDOVER;
         }
         self.handover -= 1;
-        self.queue.push(node.clone());
+        self.queue.push(node.clone(), Part::WHOLE, Span::WHOLE);
         false
+    }
+
+    fn span(&mut self) -> Span {
+        self.questions = 0;
+        std::mem::take(&mut self.span)
+    }
+
+    fn halt(&mut self) -> Halt {
+        self.questions = self.questions.saturating_add(1);
+        if self.questions >= LONG_STEP && self.queue.is_dry() { Halt::Soon } else { Halt::No }
+    }
+
+    fn halted(&mut self, node: Node, part: Part, left: Vec<Span>) {
+        left.into_iter().for_each(|span| self.queue.push(node.clone(), part, span));
     }
 
     fn interrupted(&mut self) -> bool {

@@ -15,6 +15,7 @@ pub struct Monitor {
     stop: Arc<AtomicBool>,
     codes: AtomicU64,
     nodes: AtomicU64,
+    planned_steps: AtomicU64,
     outlook: Mutex<Outlook>,
 }
 
@@ -37,6 +38,15 @@ impl Monitor {
     /// The codes that this process has found, wanted or not.
     pub fn nodes(&self) -> u64 {
         self.nodes.load(Relaxed)
+    }
+
+    /// The steps that planning has taken.
+    pub fn planned_steps(&self) -> u64 {
+        self.planned_steps.load(Relaxed)
+    }
+
+    pub(crate) fn count_planned_step(&self) {
+        self.planned_steps.fetch_add(1, Relaxed);
     }
 
     /// The finished share of the pieces in hand, if there are any.

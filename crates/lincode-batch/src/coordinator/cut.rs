@@ -21,6 +21,13 @@ const MILLISECOND: f64 = 1e6;
 const PROBING: f64 = 0.01;
 const CUTTING: f64 = 0.02;
 const URGENT_CUTTING: f64 = 0.1;
+/// Estimates can be far too high, and workers even out what the plan leaves uneven. So probes end after this much
+/// work, and all planning after this much or after this share of the whole.
+const MOST_PROBING: f64 = 1500.0 * MILLISECOND;
+const MOST_PLANNING: f64 = 3000.0 * MILLISECOND;
+const LEAST_SHARE: f64 = 0.0005;
+/// Parts may each repeat their parent's step, but only for about this share of their work.
+const REPEATING: f64 = 0.1;
 /// What it costs to group, store and start a task.
 const TASK_WORK: f64 = 4000.0;
 /// Past this many pieces, no more parents are lengthened.
@@ -46,6 +53,8 @@ struct Piece {
 struct Cutter<'a> {
     settings: &'a Settings,
     stepper: Stepper<'a>,
+    /// Whether workers can cut what they are given. Those of the first version could not.
+    workers_cut: bool,
     probe: Probe,
     /// The work that the probes took.
     probing: f64,
@@ -57,11 +66,19 @@ struct Cutter<'a> {
 }
 
 pub(super) fn cut(search: Search, settings: &Settings, roots: Vec<Node>, monitor: &Monitor) -> Result<Cut> {
-    let mut prober = Prober::new(search, monitor);
-    let probe = widest_probe(&mut prober, &roots)?;
+    let (workers_cut, mut prober) = (search.strategy().rule > 1, Prober::new(search, monitor));
+    let probe = widest_probe(&mut prober, &roots, workers_cut)?;
     let (probing, stepper) = (prober.stepper.work(), prober.stepper);
-    let mut cutter =
-        Cutter { settings, stepper, probe, probing, pieces: Vec::new(), open: BinaryHeap::new(), total: 0.0 };
+    let mut cutter = Cutter {
+        settings,
+        workers_cut,
+        stepper,
+        probe,
+        probing,
+        pieces: Vec::new(),
+        open: BinaryHeap::new(),
+        total: 0.0,
+    };
     roots.into_iter().for_each(|root| cutter.add(root));
     while let Some((below, index)) = cutter.open.pop() {
         if !cutter.should_lengthen(below as f64) {
@@ -77,10 +94,14 @@ pub(super) fn cut(search: Search, settings: &Settings, roots: Vec<Node>, monitor
 }
 
 /// Probes ever more widely, for as long as that is a small share of the work that the probes foresee.
-fn widest_probe(prober: &mut Prober, roots: &[Node]) -> Result<Probe> {
-    let (mut width, mut foreseen) = (2, 0.0f64);
+fn widest_probe(prober: &mut Prober, roots: &[Node], is_bounded: bool) -> Result<Probe> {
+    let (mut width, mut foreseen, mut last) = (2, 0.0f64, None);
     loop {
-        let probe = prober.probe(roots, width)?;
+        let most = if is_bounded { MOST_PROBING.max(LEAST_SHARE * foreseen / 2.0) } else { f64::INFINITY };
+        let probe = prober.probe(roots, width, most)?;
+        if prober.stepper.work() > most {
+            return Ok(last.unwrap_or(probe));
+        }
         width *= 3;
         // A narrow probe mostly falls short.
         foreseen = foreseen.max(probe.size.work);
@@ -88,6 +109,7 @@ fn widest_probe(prober: &mut Prober, roots: &[Node]) -> Result<Probe> {
         if !probe.sampled || width > MAX_WIDTH || 2.0 * prober.stepper.work() > budget {
             return Ok(probe);
         }
+        last = Some(probe);
     }
 }
 
@@ -115,7 +137,9 @@ impl Cutter<'_> {
         let too_large = self.shards() > 1 && below > self.shard_work() / 256.0;
         let budget = if below > self.total / 256.0 { URGENT_CUTTING } else { CUTTING };
         let affordable = self.spent() < budget * self.total + 10.0 * MILLISECOND;
-        too_few || too_large && affordable && self.pieces.len() < MAX_PIECES
+        let is_late =
+            self.workers_cut && self.probing + self.spent() > MOST_PLANNING.max(LEAST_SHARE * self.total);
+        too_few || too_large && affordable && !is_late && self.pieces.len() < MAX_PIECES
     }
 
     /// A parent that is too slow or has too many children stays as it is, to be divided into parts.
@@ -155,12 +179,17 @@ impl Cutter<'_> {
     fn finish(self) -> Cut {
         let (shards, largest) = (self.shards(), self.shard_work().max(20.0 * MILLISECOND));
         let (mut tasks, mut size) = (Vec::new(), Size::default());
+        // Where workers cut, a slow parent needs no further stage unless a lower limit asks for one.
+        let is_staged = !self.workers_cut || self.settings.step_limit < Settings::default().step_limit;
         for Piece { parent, guess, reach } in self.pieces {
             size += guess.whole();
-            let slow = reach == Reach::Subtree && guess.step.work >= self.settings.step_limit as f64;
+            let slow =
+                is_staged && reach == Reach::Subtree && guess.step.work >= self.settings.step_limit as f64;
             let (reach, work) =
                 if slow { (Reach::Deferring(DEFERRED), guess.step.work) } else { (reach, guess.work()) };
-            let count = (work / largest).ceil().clamp(1.0, MAX_PARTS.min(shards as f64)) as u32;
+            let useful = (guess.step.work / largest).max(REPEATING * work / guess.step.work.max(1.0));
+            let count = if self.workers_cut { useful.min(work / largest) } else { work / largest };
+            let count = count.ceil().clamp(1.0, MAX_PARTS.min(shards as f64)) as u32;
             let task = |index| Task::new(parent.clone(), Part { index, count, depth: None }, reach);
             tasks.extend((0..count).map(|index| (task(index), work / f64::from(count) + TASK_WORK)));
         }

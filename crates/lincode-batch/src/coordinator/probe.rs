@@ -41,7 +41,7 @@ pub(super) struct Probe {
     pub size: Size,
     /// Some cell had more codes than were lengthened.
     pub sampled: bool,
-    /// Some step was too slow even in part.
+    /// Some step was too slow even in part, or the probe as a whole.
     pub cut_short: bool,
 }
 
@@ -98,7 +98,8 @@ impl<'a> Prober<'a> {
         Prober { stepper: Stepper::new(search, monitor), rng: Rng::with_seed(1) }
     }
 
-    pub fn probe(&mut self, roots: &[Node], width: usize) -> Result<Probe> {
+    /// It lengthens no more codes once the stepper's work has passed `most`.
+    pub fn probe(&mut self, roots: &[Node], width: usize, most: f64) -> Result<Probe> {
         let (mut probe, mut samples, mut cells) =
             (Probe::default(), BTreeMap::<Cell, Sample>::new(), Vec::new());
         for root in roots {
@@ -111,6 +112,9 @@ impl<'a> Prober<'a> {
             probe.sampled |= sample.threshold > 0.0;
             let mut sums = Sums::default();
             for (_, weight, parent) in &sample.kept {
+                if sums.parents > 0.0 && self.stepper.work() > most {
+                    break;
+                }
                 let (weight, (step, parts)) = (weight.max(sample.threshold), self.step_or_part(parent)?);
                 probe.cut_short |= !step.finished;
                 sums.parents += weight;
@@ -122,6 +126,10 @@ impl<'a> Prober<'a> {
                 }
             }
             cells.push((own, sums));
+            if self.stepper.work() > most {
+                probe.cut_short = true;
+                break;
+            }
         }
         for (own, Sums { parents, steps, children }) in cells.into_iter().rev() {
             let mut below = Size::default();
@@ -160,6 +168,6 @@ impl<'a> Forecast<'a> {
     /// Probes more widely than before. Compare the result with [`Monitor::nodes`].
     pub fn refine(&mut self) -> Result<f64> {
         self.width = (4 * self.width).min(MAX_WIDTH);
-        Ok(self.prober.probe(&self.roots, self.width)?.size.nodes)
+        Ok(self.prober.probe(&self.roots, self.width, f64::INFINITY)?.size.nodes)
     }
 }

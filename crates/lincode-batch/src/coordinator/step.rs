@@ -62,6 +62,7 @@ impl<'a> Stepper<'a> {
             OneStep { size: Size::default(), children: Vec::new(), offered: 0, monitor: self.monitor };
         self.search.set_work_limit(Some(limit));
         let finished = self.search.grow(parent, part, &mut visitor)?.is_continue();
+        self.monitor.count_planned_step();
         if self.monitor.is_stopped() {
             return Err(interrupted());
         }

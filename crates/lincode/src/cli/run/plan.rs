@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use lincode_batch::{Launcher, Monitor, Seeds};
+use lincode_batch::{Launcher, Monitor, Outlook, Seeds};
 use lincode_core::Problem;
 use lincode_core::statistic::Property;
 use lincode_store::{Method, Run, Settings};
 use lincode_tree::{Route, Side, Wish};
 
-use super::{say, units};
+use super::{progress, say, units};
 use crate::cli::Outcome;
 use crate::cli::problem::ProblemArgs;
 use crate::cli::toolbox::Notation;
@@ -131,7 +131,7 @@ impl Request {
         lincode_batch::check_request(&problem, &settings)?;
         let seeds = self.seeds(&problem)?;
         seeds.notes.iter().for_each(|note| say(format_args!("note: {note}")));
-        Ok(lincode_batch::plan(directory, seeds, &settings, monitor)?)
+        Ok(progress::with_spinner(monitor, || lincode_batch::plan(directory, seeds, &settings, monitor))?)
     }
 
     fn seeds(&self, problem: &Problem) -> Result<Seeds> {
@@ -178,7 +178,8 @@ pub fn describe(run: &Run) -> io::Result<()> {
         // Each shard has two files, of a disk block or more.
         let bytes = estimate.bytes as f64 + 8192.0 * stage.shards.len() as f64;
         writeln!(out, "codes      {about} {}", units::rough(estimate.codes as f64))?;
-        writeln!(out, "CPU time   {about} {}", units::time(estimate.work as f64 / 1e9))?;
+        let doubt = if estimate.cut_short { ", or far more: a probe was cut short" } else { "" };
+        writeln!(out, "CPU time   {}{doubt}", units::times(Outlook::planned(stage).range()))?;
         writeln!(out, "disk       {about} {}", units::bytes(bytes))?;
     }
     let tasks = lincode_batch::suggested_tasks(run);

@@ -23,7 +23,7 @@ const HEAD_START: Duration = Duration::from_millis(300);
 
 /// Shows a bar during `work`. Shards say how far it has got; without them, probes of `unplanned` do.
 pub fn with_bar<T>(monitor: &Monitor, unplanned: Option<(&Problem, Wish)>, work: impl FnOnce() -> T) -> T {
-    if !io::stderr().is_terminal() || tracing::enabled!(tracing::Level::INFO) {
+    if !is_shown() {
         return work();
     }
     let (nodes, probes) = (&AtomicU64::new(0), &Monitor::default());
@@ -38,6 +38,33 @@ pub fn with_bar<T>(monitor: &Monitor, unplanned: Option<(&Problem, Wish)>, work:
         probes.stop_flag().store(true, Relaxed);
         result
     })
+}
+
+/// Shows how far planning has got, during `work`.
+pub fn with_spinner<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
+    if !is_shown() {
+        return work();
+    }
+    let (start, (planning, done)) = (Instant::now(), mpsc::channel());
+    thread::scope(|scope| {
+        let _planning = planning;
+        scope.spawn(move || {
+            let (spinner, mut pause) = (ProgressBar::new_spinner(), QUIET);
+            while lasts(&done, std::mem::replace(&mut pause, TICK)) {
+                let steps = units::counted(monitor.planned_steps(), "parent");
+                spinner.set_message(format!(
+                    "planning: {steps} tried in {}",
+                    units::time(start.elapsed().as_secs_f64())
+                ));
+            }
+            spinner.finish_and_clear();
+        });
+        work()
+    })
+}
+
+fn is_shown() -> bool {
+    io::stderr().is_terminal() && !tracing::enabled!(tracing::Level::INFO)
 }
 
 /// Waits, and says whether the work is still going on.

@@ -34,6 +34,9 @@ pub struct Status {
     /// The form of the report
     #[arg(long, default_value = "table")]
     format: Form,
+    /// Instead, list each finished piece with its CPU time, in tab-separated columns
+    #[arg(long, conflicts_with = "format")]
+    pieces: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -99,6 +102,7 @@ impl Status {
         let report = Report::new(&run, &survey);
         let mut out = BufWriter::new(io::stdout().lock());
         match self.format {
+            _ if self.pieces => print_pieces(&run, &survey, &mut out)?,
             Form::Table => report.print(&mut out)?,
             Form::Json => json::print(&serde_json::to_value(&report)?, &mut out)?,
         }
@@ -196,6 +200,27 @@ impl Report {
         }
         Ok(())
     }
+}
+
+/// A piece's source is the one whose cut left it. Times are in seconds.
+fn print_pieces(run: &Run, survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
+    let mut sources = BTreeMap::new();
+    writeln!(out, "stage\tshard\tpiece\tsource\testimate\tcpu\tcodes\thost")?;
+    for header in &survey.done {
+        let (ShardId { stage, index }, name) = (header.id, format!("{:.16}", header.shard.to_string()));
+        let (source, estimate) = (
+            sources.remove(&header.piece()).unwrap_or_default(),
+            run.entry(header.piece()).cost as f64 / 1e9,
+        );
+        let (cpu, codes, host) = (
+            header.provenance.cpu.as_secs_f64(),
+            header.findings.codes(),
+            printable(&header.provenance.host),
+        );
+        writeln!(out, "{stage}\t{index}\t{name}\t{source}\t{estimate:.6}\t{cpu:.6}\t{codes}\t{host}")?;
+        sources.extend(header.rest().into_iter().map(|piece| (piece, name.clone())));
+    }
+    Ok(())
 }
 
 fn hosts(survey: &Survey, failures: &[Trouble]) -> Vec<Host> {
