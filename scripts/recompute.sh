@@ -50,7 +50,7 @@ for table in "$@"; do
     elif cmp -s <(grep '^# digest' "$table") <(grep '^# digest' "$scratch/table"); then
         echo "$table: the same counts and digests"
     else
-        echo "$table: the same counts, but other digests, as another version plans other shards"
+        echo "$table: the same counts, but other digests, as another version stores other codes or defines them otherwise"
     fi
     ! $update || cp "$scratch/table" "$table"
 done
