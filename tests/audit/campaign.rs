@@ -12,7 +12,7 @@ use lincode_store::{Check, Header};
 use serde_json::Value;
 
 use super::fixture::{BINARY, Fixture, STAGED, snapshot};
-use super::forge::{DISGUISES, Disguise, SLIPS, Slip, forge, forge_header, forge_rest};
+use super::forge::{DISGUISES, Disguise, PLAIN, SLIPS, Slip, forge, forge_header, forge_rest};
 use crate::support::{LINCODE, exits};
 
 #[derive(Clone, Copy, Debug)]
@@ -199,7 +199,7 @@ fn catcher(fixture: &Fixture) -> usize {
 
 fn runs() -> [Fixture; 3] {
     [BINARY, STAGED, "-q 4 -d 3 -n ..6 --shards 4"]
-        .map(|problem| Fixture::new(&format!("{problem} --certify")))
+        .map(|problem| Fixture::new(&format!("{problem} {PLAIN} --certify")))
 }
 
 fn runs_with_cuts() -> [Fixture; 3] {
@@ -208,7 +208,7 @@ fn runs_with_cuts() -> [Fixture; 3] {
         "-q 3 -d 3 -n ..7 --shards 2 --certify",
         "-q 4 -d 3 -n ..7 --shards 1",
     ]
-    .map(Fixture::cut)
+    .map(|problem| Fixture::cut(&format!("{problem} {PLAIN}")))
 }
 
 fn campaign(runs: [Fixture; 3], faults: Vec<Fault>, size: u64) {

@@ -27,6 +27,8 @@ pub enum Disguise {
     BothSides,
 }
 
+/// The route whose outputs can be forged here.
+pub const PLAIN: &str = "--route lengthening --side code";
 pub const SLIPS: [Slip; 3] = [Slip::Lost, Slip::Doubled, Slip::Altered];
 pub const DISGUISES: [Disguise; 4] =
     [Disguise::Checksums, Disguise::Counts, Disguise::OneSide, Disguise::BothSides];
