@@ -61,8 +61,10 @@ impl Outlook {
 
     /// The middle of the range of what is left.
     pub fn left(&self) -> f64 {
-        let pace = if self.begun > 0.0 { (self.spent + self.guessed) / self.begun } else { BIAS };
-        self.guessed + self.untouched * pace
+        // The first shards may be far from typical, so the plan keeps a say until most are begun.
+        let say = self.untouched / 2.0;
+        let pace = (self.spent + self.guessed + BIAS * say) / (self.begun + say).max(f64::MIN_POSITIVE);
+        self.guessed + if say > 0.0 { self.untouched * pace } else { 0.0 }
     }
 
     /// The share of the whole that is done, if there is any work.
