@@ -1,10 +1,9 @@
 //! Choosing the route and the side by estimate. The choice has no bearing on the classes, and a run stores it.
 //!
 //! A step of the points route has a bounded cost, and the mass of its codes is easily estimated. A step of
-//! lengthening may take any time, and a small sample of its tree mostly falls short. So the points
-//! route is estimated first, and lengthening must show that it does better, within a share of that estimate.
+//! lengthening may take any time, and a small sample of its tree mostly falls short. So the points route is
+//! estimated first, and lengthening is probed only where that leaves the matter open.
 
-use lincode_bounds::Effort;
 use lincode_core::{Condition, Problem, Range, Result};
 use lincode_tree::{Leg, RULE_VERSION, Route, Side, Strategy, Wish};
 
@@ -12,23 +11,24 @@ use crate::driver::Driver;
 use crate::estimate::{Estimate, estimate};
 use crate::growers::grower;
 use crate::lengthening::has_tables;
+use crate::route::Mass;
 
 /// How many codes of each level a probe follows, and by what factor it may fall short for lengthening.
 const WIDTHS: [(usize, f64); 4] = [(6, 40.0), (24, 6.0), (96, 2.0), (384, 1.0)];
-/// The most work for the first probe, and the share of an estimate that may go into finding a better way.
+/// The most work for a first probe, and the share of an estimate that may go into finding a better way.
 const FIRST_BUDGET: u64 = 100_000_000;
 const CHOOSING: f64 = 0.03;
-/// A way that takes less than this needs no rival. Nor does one that takes less than the second, if it meets the
-/// conditions at every step and lengthening only at the last ones.
+/// The least mean work of a node of the points route.
+const NODE_WORK: f64 = 800.0;
+/// If a tree has at most so many nodes for each wanted one, lengthening would spend more on the wanted ones alone.
+const DENSE: f64 = 12.0;
+/// Estimates below which no rival is sought, and above which mass says more than a sample of the tree.
 const TRIFLING: f64 = 3e6;
 const MODERATE: f64 = 2e10;
-/// Past this estimate, the kind of problem says more than a probe of lengthening would.
-const HOPELESS: f64 = 3e13;
+/// The most work for the probes of lengthening.
+const MOST_PROBING: f64 = 1e9;
 /// Lengthening adds a repeated point in one step. Past so many single steps, samples of their paths mislead.
 const MOST_REPEATS: usize = 40;
-/// The efforts that lengthening may spend on bounds, and the estimates that make each worth trying.
-const EFFORTS: [(Option<Effort>, f64); 3] =
-    [(None, 0.0), (Some(Effort::Medium), 5e9), (Some(Effort::High), 2e11)];
 
 /// The strategy of least estimated cost among those that `wish` allows.
 pub fn choose(problem: &Problem, wish: Wish) -> Result<Strategy> {
@@ -75,14 +75,21 @@ fn on(side: Side, problem: &Problem) -> Result<Problem> {
     if side == Side::Code { Ok(problem.clone()) } else { problem.dual() }
 }
 
+#[derive(Clone, Copy)]
+struct Forecast {
+    cost: f64,
+    /// Most of the work goes into wanted codes.
+    is_dense: bool,
+}
+
 /// A route and a side for a whole problem: a driver for each leg.
 struct Way(Vec<Driver>);
 
 impl Way {
-    fn new(problem: &Problem, route: Route, side: Side, effort: Option<Effort>) -> Result<Self> {
+    fn new(problem: &Problem, route: Route, side: Side) -> Result<Self> {
         let strategy = Strategy::new(problem, vec![Leg::whole(problem, route, side)]);
         let driver = |leg| {
-            Ok(Driver::plain(grower(&strategy.question(problem, leg)?, route, RULE_VERSION, effort, None)?))
+            Ok(Driver::plain(grower(&strategy.question(problem, leg)?, route, RULE_VERSION, None, None)?))
         };
         (0..strategy.legs.len()).map(driver).collect::<Result<_>>().map(Way)
     }
@@ -104,24 +111,31 @@ impl Way {
         Estimate::About(total)
     }
 
-    /// The estimate of the widest probe that is cheap against it, if that is below `ceiling`.
-    fn cost(&mut self, ceiling: f64, budget: u64) -> Option<f64> {
-        let Estimate::About(mut cost) = self.probe(WIDTHS[0].0, ceiling, budget) else { return None };
-        let least: f64 = self.0.iter().map(|driver| driver.grower.least_work()).sum();
-        for (width, _) in &WIDTHS[1..3] {
-            if (4 * self.work()) as f64 <= CHOOSING * cost.max(least).min(MODERATE) && least < MODERATE {
-                let Estimate::About(wider) = self.probe(*width, ceiling, u64::MAX) else { return None };
-                cost = wider;
+    /// For the points route: its cost, if that is below `ceiling` and a first estimate takes less than `budget`.
+    fn forecast(&mut self, ceiling: f64, budget: u64) -> Option<Forecast> {
+        let mass = self.0.iter().map(|driver| driver.grower.mass(budget)).sum::<Option<Mass>>()?;
+        let (least, mut sampled) = (NODE_WORK * mass.nodes, 0.0f64);
+        for (width, _) in WIDTHS.into_iter().take(3).filter(|_| least < MODERATE.min(ceiling)) {
+            let is_first = self.work() == 0;
+            if is_first || (4 * self.work()) as f64 <= CHOOSING * sampled.max(least).min(MODERATE) {
+                let Estimate::About(work) =
+                    self.probe(width, ceiling, if is_first { budget } else { u64::MAX })
+                else {
+                    return None;
+                };
+                sampled = work;
             }
         }
-        Some(cost.max(least)).filter(|&cost| cost < ceiling)
+        let cost = sampled.max(least);
+        let is_dense = DENSE * mass.wanted > mass.nodes && cost < DENSE * least;
+        (cost < ceiling).then_some(Forecast { cost, is_dense })
     }
 
     /// Whether probes of lengthening, within their share of `bar`, show it to cost less.
     fn undercuts(&mut self, bar: f64) -> bool {
         let (mut cost, mut verdict) = (0.0f64, false);
         for (width, shortfall) in WIDTHS {
-            match self.probe(width, bar, (CHOOSING * bar) as u64) {
+            match self.probe(width, bar, MOST_PROBING.min(CHOOSING * bar) as u64) {
                 Estimate::About(work) => cost = cost.max(work),
                 Estimate::Excessive => return false,
                 Estimate::Unfinished => break,
@@ -140,7 +154,7 @@ fn lengthening_side(problem: &Problem, wish: Wish) -> Result<Side> {
     let prefers_dual = problem.dual_distance() > problem.distance(problem.lengths().min).max(3);
     let sides = if prefers_dual { [Side::Dual, Side::Code] } else { [Side::Code, Side::Dual] };
     let tried = sides.into_iter().filter(|&side| wish.allows(Route::Lengthening, side));
-    first_possible(tried.map(|side| (side, Way::new(problem, Route::Lengthening, side, None).map(|_| side))))
+    first_possible(tried.map(|side| (side, Way::new(problem, Route::Lengthening, side).map(|_| side))))
 }
 
 /// The first success, or else the error about the codes themselves.
@@ -156,29 +170,32 @@ fn first_possible<T>(attempts: impl Iterator<Item = (Side, Result<T>)>) -> Resul
     Err(failure.expect("a wish allows some side"))
 }
 
-/// The side on which adding points looks cheaper, and its estimate, which may be infinite.
-fn points_side(problem: &Problem, wish: Wish, ceiling: f64) -> Result<(Side, f64)> {
+/// The side on which adding points looks cheaper, and its cost, which may be infinite.
+fn points_side(problem: &Problem, wish: Wish) -> Result<(Side, Forecast)> {
     let is_low = 2 * problem.dimensions().max <= problem.lengths().max;
     let sides = if is_low { [Side::Code, Side::Dual] } else { [Side::Dual, Side::Code] };
     let mut ways = sides
         .into_iter()
         .filter(|&side| wish.allows(Route::Points, side))
-        .map(|side| (side, Way::new(problem, Route::Points, side, None).map(|way| (side, way))));
+        .map(|side| (side, Way::new(problem, Route::Points, side).map(|way| (side, way))));
     let (side, mut way) = first_possible(ways.by_ref())?;
-    let cost = way.cost(ceiling, FIRST_BUDGET).unwrap_or(f64::INFINITY);
+    let first = way
+        .forecast(f64::INFINITY, FIRST_BUDGET)
+        .unwrap_or(Forecast { cost: f64::INFINITY, is_dense: false });
+    let cost = first.cost;
     // The larger space pays only where the distance on this side is a dual distance there.
     let prunes_more = on(side, problem).is_ok_and(|own| own.distance(own.lengths().max) > 2);
     let rival = ways.next().and_then(|(_, way)| way.ok()).filter(|_| cost > TRIFLING && prunes_more);
     let rival = rival.and_then(|(side, mut way)| {
         let budget = FIRST_BUDGET.min((CHOOSING * cost) as u64);
-        Some((side, way.cost(ceiling.min(cost / 2.0), budget)?))
+        Some((side, way.forecast(cost / 2.0, budget)?))
     });
-    Ok(rival.unwrap_or((side, cost)))
+    Ok(rival.unwrap_or((side, first)))
 }
 
 fn cheapest(problem: &Problem, wish: Wish) -> Result<(Route, Side)> {
     let lengthening = match wish.route {
-        Some(Route::Points) => return Ok((Route::Points, points_side(problem, wish, f64::INFINITY)?.0)),
+        Some(Route::Points) => return Ok((Route::Points, points_side(problem, wish)?.0)),
         _ => lengthening_side(problem, wish),
     };
     // Adding points learns nothing from gaps in the weights, and lengthening much.
@@ -190,26 +207,19 @@ fn cheapest(problem: &Problem, wish: Wish) -> Result<(Route, Side)> {
     if wish.route.is_some() || (has_gaps || is_long) && !is_inherited && lengthening.is_ok() {
         return by_lengthening();
     }
-    let ceiling = if is_inherited || lengthening.is_err() { f64::INFINITY } else { HOPELESS };
-    let (side, bar) = match (points_side(problem, wish, ceiling), &lengthening) {
+    let (side, Forecast { cost, is_dense }) = match (points_side(problem, wish), &lengthening) {
         (Ok(points), _) => points,
         (Err(error), Err(_)) if problem.field().q() > lincode_core::MAX_LENGTHENING_ORDER => {
             return Err(error);
         }
         (Err(_), _) => return by_lengthening(),
     };
-    let by_points = Ok((Route::Points, side));
-    let Ok(&other_side) = lengthening.as_ref() else { return by_points };
-    if bar > HOPELESS {
-        return if is_inherited && bar.is_finite() { by_points } else { by_lengthening() };
-    }
-    if bar < if is_inherited { MODERATE } else { TRIFLING } {
-        return by_points;
-    }
-    for (effort, _) in EFFORTS.into_iter().filter(|&(_, worth)| bar >= worth) {
-        if Way::new(problem, Route::Lengthening, other_side, effort)?.undercuts(bar) {
-            return by_lengthening();
-        }
-    }
-    by_points
+    let lengthens = match lengthening {
+        Err(_) => false,
+        Ok(_) if is_dense || cost < if is_inherited { MODERATE } else { TRIFLING } => false,
+        // A long search for few codes is what lengthening and its bounds are for.
+        Ok(_) if cost.is_infinite() || cost > MODERATE && !is_inherited => true,
+        Ok(side) => Way::new(problem, Route::Lengthening, side)?.undercuts(cost),
+    };
+    if lengthens { by_lengthening() } else { Ok((Route::Points, side)) }
 }

@@ -18,6 +18,22 @@ pub struct Step<'a> {
     pub ledger: Option<&'a mut Ledger>,
 }
 
+/// About the least numbers of nodes in a tree, and of wanted ones.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mass {
+    pub nodes: f64,
+    pub wanted: f64,
+}
+
+impl std::iter::Sum for Mass {
+    fn sum<I: Iterator<Item = Mass>>(masses: I) -> Mass {
+        masses.fold(Mass::default(), |sum, mass| Mass {
+            nodes: sum.nodes + mass.nodes,
+            wanted: sum.wanted + mass.wanted,
+        })
+    }
+}
+
 /// One thread's means to grow the codes of one problem.
 pub trait Grower: Send + Sync {
     /// The nodes that have no parent. None of them is wanted.
@@ -37,9 +53,9 @@ pub trait Grower: Send + Sync {
     /// Whether the parameters of the members leave room for wanted descendants.
     fn is_fertile(&self, family: &Family) -> bool;
 
-    /// About the least work that the whole tree takes, as far as that is known without a step.
-    fn least_work(&self) -> f64 {
-        0.0
+    /// What is known of the size of the whole tree without a step, if finding out takes less than `budget`.
+    fn mass(&self, _budget: u64) -> Option<Mass> {
+        None
     }
 
     /// Another for the same problem, with memory of its own.

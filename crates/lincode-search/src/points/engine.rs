@@ -8,13 +8,10 @@ use lincode_tree::Family;
 
 use super::goal::Goal;
 use super::judge::Judge;
-use super::mass::least_nodes;
+use super::mass::mass;
 use crate::brood::Brood;
 use crate::meter::{Flow, Meter};
-use crate::route::{Grower, Step};
-
-/// The least mean work of a node.
-const NODE_WORK: f64 = 600.0;
+use crate::route::{Grower, Mass, Step};
 
 pub struct Points {
     isa: Isa,
@@ -81,8 +78,10 @@ impl Grower for Points {
         self.goal(k).is_some_and(|goal| n < goal.longest())
     }
 
-    fn least_work(&self) -> f64 {
-        self.goals.iter().flatten().map(|goal| NODE_WORK * least_nodes(goal)).sum()
+    fn mass(&self, budget: u64) -> Option<Mass> {
+        let goals = self.goals.iter().flatten();
+        (goals.clone().map(|goal| goal.setup_work()).sum::<u64>() < budget)
+            .then(|| goals.map(|goal| mass(goal)).sum())
     }
 
     fn fork(&self) -> Box<dyn Grower> {

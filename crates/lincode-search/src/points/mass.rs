@@ -11,29 +11,37 @@ use super::goal::Goal;
 use super::multiset::Multiset;
 use super::solver::Solver;
 use super::space::for_each_member;
+use crate::route::Mass;
 
 const SEQUENCES: u64 = 8;
 
-/// About the least number of nodes in the tree of `goal`.
-pub fn least_nodes(goal: &Goal) -> f64 {
-    let (space, mut total, mut free) = (goal.space(), 0.0, Vec::new());
+/// About the least numbers of nodes in the tree of `goal`, and of those with a wanted length and distance.
+pub fn mass(goal: &Goal) -> Mass {
+    let (space, mut total, mut free, mut distant) = (goal.space(), Mass::default(), Vec::new(), Vec::new());
     let (mut solver, mut multiset) = (Solver::new(Portable, goal), Multiset::new(space));
     let scalings = ((space.field.q() - 1) as f64).powi(goal.k as i32 - 1) * goal.twists() as f64;
     for seed in 0..SEQUENCES {
         multiset.truncate(0);
-        let mut classes = (1..=goal.k).fold(1.0 / scalings, |classes, n| classes / n as f64);
+        let mut classes =
+            (1..=goal.k).fold(1.0 / scalings / SEQUENCES as f64, |classes, n| classes / n as f64);
         for n in goal.k.. {
             if !goal.shortfall(n).is_some_and(|more| solver.has_room_for(Portable, goal, &multiset, more)) {
                 break;
             }
             free.clear();
             for_each_member(solver.free(multiset.depth()), |point| free.push(point));
-            classes *= free.len() as f64 / (n + 1) as f64;
-            total += classes;
+            classes /= (n + 1) as f64;
+            if goal.wants(n + 1) {
+                solver.reaching(Portable, goal, &multiset, goal.problem.distance(n + 1), &mut distant);
+                total.wanted +=
+                    classes * f64::from(distant.iter().map(|word| word.count_ones()).sum::<u32>());
+            }
+            classes *= free.len() as f64;
+            total.nodes += classes;
             let point = free[mix(seed << 16 | n as u64) as usize % free.len()];
             solver.add(Portable, goal, &multiset, point);
             multiset.push(space, point);
         }
     }
-    total / SEQUENCES as f64
+    total
 }
