@@ -1,60 +1,88 @@
-//! Colours on the projective line: a point has the value of the others, and a pair that of the rest.
+//! Colours on the projective line: a point, or a pair, has the cross ratios of the sets of four that hold it.
 
 use std::sync::Arc;
 
-use super::patterns::{MOST_WORDS, Pattern, Patterns};
+use lincode_core::dispatch;
+use lincode_core::simd::Isa;
+
+use super::ratios::{Ratios, Sums};
 use super::{Candidate, Lens, sift_each};
 use crate::points::goal::Goal;
 use crate::points::multiset::Multiset;
 use crate::points::space::Point;
 
-/// The work of one value.
-const VALUE_WORK: u64 = 25;
-
 pub struct Line {
     goal: Arc<Goal>,
-    patterns: Patterns,
-    /// Those of the subject's points, and their pattern.
+    isa: Isa,
+    ratios: Ratios,
+    /// Those of the subject's points.
     labels: Vec<usize>,
-    pattern: Pattern<MOST_WORDS>,
+    /// For each of the parent's points, and room for more.
+    parents: Vec<Sums>,
+    sums: Vec<Sums>,
     colours: Vec<u32>,
     work: u64,
 }
 
 impl Line {
     pub fn new(goal: Arc<Goal>) -> Self {
-        let (field, (labels, colours, work)) = (goal.problem.field(), Default::default());
-        Line {
-            patterns: Patterns::new(field, goal.twists()),
-            goal,
-            labels,
-            pattern: Pattern::EMPTY,
-            colours,
-            work,
-        }
+        let (labels, parents, sums, colours, work) = Default::default();
+        let ratios = Ratios::new(goal.problem.field(), goal.twists());
+        Line { goal, isa: Isa::default(), ratios, labels, parents, sums, colours, work }
+    }
+
+    /// Point 0 is (1, 0), and point 1 + t is (t, 1).
+    fn label(&self, point: Point) -> usize {
+        self.ratios.q - point as usize
+    }
+
+    /// Adds to `sums` the sets of four that hold point `last` and three earlier ones.
+    fn add_sets(&mut self, last: usize) {
+        let Line { ratios, labels, sums, .. } = self;
+        sums.push(Sums::default());
+        dispatch!(
+            self.isa,
+            ratios.for_each(
+                &labels[..last],
+                labels[last],
+                #[inline(always)]
+                |three, hashes| {
+                    three.into_iter().chain([last]).for_each(|point| sums[point].add(hashes));
+                }
+            )
+        );
+        self.work += 20 + last.pow(3) as u64 / 2;
     }
 }
 
 impl Lens for Line {
-    fn load(&mut self, _: &Multiset) {}
+    fn load(&mut self, parent: &Multiset) {
+        self.labels = parent.points.iter().map(|&point| self.label(point)).collect();
+        self.sums.clear();
+        (0..self.labels.len()).for_each(|last| self.add_sets(last));
+        self.parents.clone_from(&self.sums);
+    }
 
     fn focus(&mut self, parent: &Multiset, new: Option<Point>, colours: &mut Vec<u32>) {
-        let points = parent.points.iter().copied().chain(new.filter(|&new| parent.index_of(new).is_none()));
-        // Point 0 is (1, 0), and point 1 + t is (t, 1).
-        self.labels.clear();
-        self.labels.extend(points.map(|point| self.goal.space().field.q() - point as usize));
-        self.pattern = self.labels.iter().fold(Pattern::EMPTY, |pattern, &label| pattern.with(label));
+        self.labels.truncate(parent.points.len());
+        self.sums.clone_from(&self.parents);
+        if let Some(new) = new.filter(|&new| parent.index_of(new).is_none()) {
+            self.labels.push(self.label(new));
+            self.add_sets(parent.points.len());
+        }
         colours.clear();
-        colours.extend(self.labels.iter().map(|&label| self.patterns.value(self.pattern.without(label))));
-        self.work += VALUE_WORK * colours.len() as u64;
+        colours.extend(self.sums.iter().map(|sums| self.ratios.invariant(sums, 0)));
     }
 
     fn row(&mut self, _: &Multiset, i: usize, row: &mut [u32]) {
-        let rest = self.pattern.without(self.labels[i]);
-        row.iter_mut()
-            .zip(&self.labels)
-            .for_each(|(pair, &label)| *pair = self.patterns.value(rest.without(label)));
-        self.work += VALUE_WORK * row.len() as u64;
+        let last = row.len() - 1;
+        self.labels.swap(i, last);
+        self.sums.clear();
+        self.sums.resize(last, Sums::default());
+        self.add_sets(last);
+        self.labels.swap(i, last);
+        self.sums.swap(i, last);
+        row.iter_mut().zip(&self.sums).for_each(|(pair, sums)| *pair = self.ratios.invariant(sums, 0));
     }
 
     fn sift(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize {

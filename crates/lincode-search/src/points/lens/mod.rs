@@ -8,6 +8,7 @@ mod line;
 mod patterns;
 mod pencils;
 mod plane;
+mod ratios;
 
 use std::sync::Arc;
 

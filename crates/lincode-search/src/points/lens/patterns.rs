@@ -1,11 +1,11 @@
-//! Invariants of points on a projective line, from their cross ratios.
-//!
-//! The point with the parameter t has the *label* q - 1 - t, and the one at infinity has the label q.
+//! Invariants of the points that are met on a projective line, from their cross ratios.
 
 use lincode_canon::pairs::scramble;
 use lincode_core::simd::Isa;
 use lincode_core::{Field, dispatch};
 use rustc_hash::FxHashMap;
+
+use super::ratios::{Ratios, Sums};
 
 /// Enough words for the labels of any field.
 pub const MOST_WORDS: usize = lincode_core::MAX_ORDER / 64 + 1;
@@ -51,51 +51,22 @@ impl<const WORDS: usize> Pattern<WORDS> {
 
 pub struct Patterns {
     isa: Isa,
-    q: usize,
-    twists: usize,
-    /// The logarithm of the difference of any two parameters, by their labels; 0 at infinity.
-    differences: Vec<u16>,
-    /// By the logarithm of a cross ratio, plus any multiple of q - 1: a hash of its six forms, under each twist.
-    ratios: Vec<[u32; Field::MAX_DEGREE]>,
+    ratios: Ratios,
     /// The values that are known, which are never 0.
     indexed: Vec<u16>,
     remembered: FxHashMap<u64, u16>,
     labels: Vec<usize>,
-    quotients: Vec<u16>,
 }
 
 impl Patterns {
     pub fn new(field: Field, twists: usize) -> Self {
         let q = field.q();
-        let powers: Vec<u8> =
-            std::iter::successors(Some(1), |&a| Some(field.mul(a, field.primitive()))).take(q - 1).collect();
-        let mut logarithms = vec![0; q];
-        powers.iter().zip(0..).for_each(|(&power, exponent)| logarithms[usize::from(power)] = exponent);
-        let difference = |a: usize, b: usize| match a.max(b) < q {
-            true => logarithms[usize::from(field.sub((q - 1 - a) as u8, (q - 1 - b) as u8))],
-            false => 0,
-        };
-        let hash = |ratio: u8| {
-            let forms = [ratio, field.sub(1, ratio), field.sub(1, field.inv(ratio))];
-            scramble(
-                forms.into_iter().map(|form| u32::from(form.min(field.inv(form)))).fold(u32::MAX, u32::min)
-                    + 1,
-            )
-        };
-        let hashes = |&ratio: &u8| std::array::from_fn(|twist| hash(field.frobenius(ratio, twist % twists)));
         Patterns {
             isa: Isa::default(),
-            q,
-            twists,
-            differences: (0..=q)
-                .flat_map(|a| (0..=q).map(move |b| (a, b)))
-                .map(|(a, b)| difference(a, b))
-                .collect(),
-            ratios: powers.iter().map(hashes).collect::<Vec<_>>().repeat(4),
+            ratios: Ratios::new(field, twists),
             indexed: vec![0; if q <= MAX_INDEXED { 2 << q } else { 0 }],
             remembered: FxHashMap::default(),
             labels: Vec::new(),
-            quotients: Vec::new(),
         }
     }
 
@@ -120,7 +91,7 @@ impl Patterns {
     fn of_set(&mut self, set: &[u64]) -> u32 {
         let known = match self.indexed.get(set[0] as usize) {
             Some(&value) => value,
-            None if self.q < 64 => self.remembered.get(&set[0]).copied().unwrap_or(0),
+            None if self.ratios.q < 64 => self.remembered.get(&set[0]).copied().unwrap_or(0),
             None => 0,
         };
         if known != 0 { known.into() } else { self.learn(set).into() }
@@ -131,7 +102,7 @@ impl Patterns {
         let value = dispatch!(self.isa, self.compute(set));
         if let Some(place) = self.indexed.get_mut(set[0] as usize) {
             *place = value;
-        } else if self.q < 64 {
+        } else if self.ratios.q < 64 {
             if self.remembered.len() == MAX_REMEMBERED {
                 self.remembered.clear();
             }
@@ -142,30 +113,20 @@ impl Patterns {
 
     #[inline(always)]
     fn compute(&mut self, set: &[u64]) -> u16 {
-        let (q, size) = (self.q, set.iter().map(|word| word.count_ones()).sum::<u32>());
+        let (q, size) = (self.ratios.q, set.iter().map(|word| word.count_ones()).sum::<u32>());
         // The complement tells as much, and may have fewer cross ratios.
         let taken = u64::from(2 * size as usize <= q + 1);
         self.labels.clear();
         self.labels.extend((0..=q).filter(|label| set[label / 64] >> (label % 64) & 1 == taken));
-        let (mut sums, labels) = ([size; Field::MAX_DEGREE], &self.labels[..]);
-        let from = |label: usize| &self.differences[label * (q + 1)..][..=q];
-        for (i, &a) in labels.iter().enumerate() {
-            for (j, &b) in labels.iter().enumerate().skip(i + 1) {
-                // The cross ratio of a, b, c and d is the quotient of these for c and for d.
-                self.quotients.clear();
-                self.quotients
-                    .extend(labels[j + 1..].iter().map(|&c| from(a)[c] + q as u16 - 1 - from(b)[c]));
-                for (l, &first) in self.quotients.iter().enumerate() {
-                    for &second in &self.quotients[l + 1..] {
-                        let hashes = &self.ratios[usize::from(first) + 2 * (q - 1) - usize::from(second)];
-                        for twist in 0..Field::MAX_DEGREE {
-                            sums[twist] = sums[twist].wrapping_add(hashes[twist]);
-                        }
-                    }
-                }
-            }
+        let mut sums = Sums::default();
+        for (last, &fourth) in self.labels.iter().enumerate() {
+            self.ratios.for_each(
+                &self.labels[..last],
+                fourth,
+                #[inline(always)]
+                |_, hashes| sums.add(hashes),
+            );
         }
-        (sums[..self.twists].iter().fold(0, |value: u32, &sum| value.wrapping_add(scramble(sum))) as u16)
-            .max(1)
+        (self.ratios.invariant(&sums, size) as u16).max(1)
     }
 }
