@@ -26,7 +26,7 @@ const DENSE: f64 = 12.0;
 const TRIFLING: f64 = 3e6;
 const MODERATE: f64 = 2e10;
 /// The most work for the probes of lengthening.
-const MOST_PROBING: f64 = 1e9;
+const MOST_PROBING: f64 = 3e8;
 /// Lengthening adds a repeated point in one step. Past so many single steps, samples of their paths mislead.
 const MOST_REPEATS: usize = 40;
 

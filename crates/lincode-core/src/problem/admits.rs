@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::{Form, Problem};
-use crate::{Code, Error, MAX_WORDS, Result, Systematic};
+use crate::{Code, Error, MAX_WORDS, Result, Systematic, weights};
 
 impl Problem {
     /// Whether `code`, without its zero columns, is one of the codes asked for.
@@ -45,33 +45,29 @@ impl Problem {
     /// Whether some point can be added to `code` under the conditions.
     fn has_room(&self, code: &Systematic) -> Result<bool> {
         let (f, k) = (self.field, code.k());
-        let Some(size @ ..=MAX_WORDS) = f.size(k) else {
+        if f.size(k).is_none_or(|size| size > MAX_WORDS) {
             return Err(Error::TooLarge(format!(
                 "completeness in dimension {k} over {f:?} is past the limit: q^k must be at most 2^{}",
                 MAX_WORDS.ilog2()
             )));
-        };
-        let q = f.q() as u64;
-        let points = || {
-            let vectors =
-                (1..size).map(|i| (0..k as u32).map(|j| (i / q.pow(j) % q) as u8).collect::<Vec<_>>());
-            vectors.filter(|vector| vector.iter().find(|&&a| a != 0) == Some(&1))
-        };
-        let is_on = |hyperplane: &[u8], point: &[u8]| f.dot(hyperplane, point) == 0;
-        // Most points lie on a hyperplane that is full, which is quickly seen.
-        let own = code.to_code().points();
-        let is_full = |hyperplane: &Vec<u8>| {
-            let held =
-                own.iter().filter(|point| is_on(hyperplane, &point.vector)).map(|point| point.columns.len());
-            self.room.is_some_and(|most| held.sum::<usize>() >= most)
-        };
-        let (full, mut longer): (Vec<_>, _) = (points().filter(is_full).collect(), code.clone());
-        for point in points().filter(|point| !full.iter().any(|hyperplane| is_on(hyperplane, point))) {
-            code.add_column_into(point.into_iter(), &mut longer);
-            if self.holds_for(&longer.to_code(), self.room)? {
-                return Ok(true);
-            }
         }
-        Ok(false)
+        // The words of the whole space, one of each scalar class, serve as its points and as its hyperplanes.
+        let space = Systematic::new(f, k, k, Vec::new())?.to_code();
+        // Most points lie on a hyperplane that is full, which is quickly seen.
+        let (own, mut full) = (code.to_code().points(), Vec::new());
+        weights::for_each_word(&space, |hyperplane| {
+            let held = own.iter().filter(|point| f.dot(hyperplane, &point.vector) == 0);
+            if self.room.is_some_and(|most| held.map(|point| point.columns.len()).sum::<usize>() >= most) {
+                full.extend_from_slice(hyperplane);
+            }
+        });
+        let (mut longer, mut found) = (code.clone(), Ok(false));
+        weights::for_each_word(&space, |point| {
+            if found == Ok(false) && full.chunks_exact(k).all(|hyperplane| f.dot(hyperplane, point) != 0) {
+                code.add_column_into(point.iter().copied(), &mut longer);
+                found = self.holds_for(&longer.to_code(), self.room);
+            }
+        });
+        found
     }
 }
