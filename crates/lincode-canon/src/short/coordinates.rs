@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use lincode_core::simd::{Lanes, Simd};
 use lincode_core::{mix, steering};
 
-use super::{Classes, bits};
+use super::classes::{Classes, bits};
 use crate::tree::{Structure, Tree};
 
 /// An invariant of each pair of a vector and a column.
@@ -54,12 +54,14 @@ impl Leaf {
     }
 }
 
-/// A generator or parity-check matrix whose first columns are the unit vectors.
+/// A generator or parity-check matrix whose first or last columns are the unit vectors.
 pub struct Coordinates<'a, F> {
     fingerprints: F,
     columns: &'a [u16; 32],
     n: usize,
     dimension: usize,
+    /// The lane of the first unit vector.
+    units: usize,
     colours: &'a Lanes,
     twins: &'a Classes,
     memory: &'a mut Memory,
@@ -99,7 +101,23 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
         twins: &'a Classes,
         memory: &'a mut Memory,
     ) -> Self {
-        Coordinates { fingerprints, columns, n, dimension, colours, twins, memory, has_profiles: false }
+        Coordinates {
+            fingerprints,
+            columns,
+            n,
+            dimension,
+            units: 0,
+            colours,
+            twins,
+            memory,
+            has_profiles: false,
+        }
+    }
+
+    /// The unit vectors are the last columns, and not the first.
+    #[inline(always)]
+    pub fn with_units_last(self) -> Self {
+        Coordinates { units: self.n - self.dimension, ..self }
     }
 
     #[inline(always)]
@@ -273,10 +291,11 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
     fn is_automorphism(&self, images: &[u8; 32]) -> bool {
         let s = self.fingerprints.simd();
         let moved = |lane: usize| self.columns[usize::from(images[lane % 32]) % 32];
-        for start in (self.dimension..self.n).step_by(16).map(|start| start.min(16)) {
+        let others = if self.units == 0 { self.dimension..self.n } else { 0..self.units };
+        for start in others.step_by(16).map(|start| start.min(16)) {
             let columns = s.load_wide(self.columns[start..].first_chunk().expect("sixteen lanes are left"));
             let (mut sums, mut bit) = (s.splat(0), s.splat_wide(1));
-            for unit in 0..self.dimension {
+            for unit in self.units..self.units + self.dimension {
                 sums = s.xor(sums, s.and(s.equal_wide(s.and(columns, bit), bit), s.splat_wide(moved(unit))));
                 bit = s.add_wide(bit, bit);
             }

@@ -2,7 +2,7 @@
 
 use lincode_core::simd::{Lanes, Simd};
 
-use super::Fingerprints;
+use super::coordinates::Fingerprints;
 
 /// For each vector, a hash of the weights of the words that vanish on it. One Walsh-Hadamard transform
 /// gives the weights, and another sums their hashes over every hyperplane.

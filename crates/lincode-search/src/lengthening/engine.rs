@@ -77,7 +77,7 @@ impl Grower for Lengthening {
             };
             // The two engines break ties differently. Which one judges a child depends on the
             // child's n, k and r alone, so all its possible parents apply one rule.
-            if r == 1 && self.solver.is_none() && self.binary.covers(n, k) {
+            if r == 1 && self.solver.is_none() && self.binary.scope.covers(n, k) {
                 // All its children have one position.
                 if meter.bookmark.span.holds(&[1]) {
                     self.binary.step(self.isa, job, brood, meter)?;

@@ -8,8 +8,10 @@
 
 mod binary;
 mod engine;
+mod enumerators;
 mod general;
 mod job;
+mod krawtchouk;
 mod sharpen;
 mod targets;
 

@@ -11,7 +11,7 @@ use lincode_core::simd::Isa;
 use lincode_core::{Problem, Result, Systematic};
 use lincode_tree::{Family, Part};
 
-use super::binary::Binary;
+use super::binary::Scope;
 use super::engine::Lengthening;
 use super::targets::Targets;
 use crate::driver::Driver;
@@ -41,8 +41,8 @@ fn sharpen(targets: Targets, most: Effort) -> Arc<Targets> {
     let mut targets = Arc::new(targets);
     for (effort, worth, width) in EFFORTS {
         let cells: Vec<_> = targets.wanted_cells().take(FEW_CELLS + 1).collect();
-        // Where the tables apply, codes abound, and bounds say little.
-        let binary = Binary::new(&targets);
+        // Where the binary engine's first version applies, codes abound, and bounds say little.
+        let binary = Scope::new(&targets.problem, 1);
         let abundant = cells.iter().any(|&(n, k)| binary.covers(n - 1, k - 1));
         if abundant
             || !(1..=FEW_CELLS).contains(&cells.len())

@@ -1,189 +1,129 @@
-//! The counts for the lightest weights, laid out so that one vector holds 32 syndromes.
+//! The first terms of key 2, for 32 syndromes at once.
 //!
-//! Most syndromes are too near the parent or lose at the first term of key 2. These tables decide both
-//! for a whole block of syndromes at once.
+//! A *score* is the number of vectors of one weight times a scale, plus that of the next weight, and at most 255.
+//! Scores add up as the counts do, so one pass makes a child's table from its parent's. Where the counts are too
+//! large for that, a score is the first count alone.
 
-use lincode_canon::short::bits;
 use lincode_core::simd::{Lanes, Simd};
 
 use super::shape::Shape;
+use super::shift::{ONES, Shift};
+use crate::path::Builder;
 
-/// By weight, block and column: how many vectors with each syndrome avoid the column, at most 255. An
-/// extra column counts them all. Syndromes are indexed as [`Shape::index`] says.
+const SCALE: u8 = 16;
+
+/// By plane, block and column: the score of the vectors with each syndrome that avoid the column. An extra column
+/// has that of them all. Plane t is for the weight d - 1 - t, and syndromes are indexed as [`Shape::index`] says.
 #[derive(Default)]
 pub struct Light {
-    counts: Vec<Lanes>,
+    scores: Vec<Lanes>,
+    planes: usize,
     blocks: usize,
     columns: usize,
-}
-
-/// Adding a constant to the indices within a block.
-#[derive(Clone, Copy)]
-struct Shift<S: Simd> {
-    s: S,
-    index: S::Vector,
-    swaps: bool,
-}
-
-impl<S: Simd> Shift<S> {
-    #[inline(always)]
-    fn new(s: S, constant: usize) -> Self {
-        let identity = s.load(
-            &const {
-                let (mut lanes, mut j) = ([0; 32], 0);
-                while j < 32 {
-                    lanes[j] = j as u8 % 16;
-                    j += 1;
-                }
-                lanes
-            },
-        );
-        Shift { s, index: s.xor(identity, s.splat(constant as u8 % 16)), swaps: constant & 16 != 0 }
-    }
-
-    #[inline(always)]
-    fn apply(self, lanes: &Lanes) -> S::Vector {
-        let vector = self.s.load(&lanes.0);
-        self.s.shuffle(if self.swaps { self.s.swap_halves(vector) } else { vector }, self.index)
-    }
-}
-
-/// What a child's first terms of key 2 are compared with.
-pub struct Rivals<'a> {
-    /// The simple points of the parent.
-    pub simple: u32,
-    /// For the lightest one or two weights, how many of the parent's words cover each column.
-    pub covers: &'a [Lanes],
-    /// Pairs of repeated checks. The higher may be set in a syndrome only if the lower is.
-    pub pairs: &'a [(usize, usize)],
+    blended: bool,
 }
 
 impl Light {
     #[inline(always)]
-    fn row(&self, w: usize, block: usize) -> &[Lanes] {
-        &self.counts[(w.wrapping_add(1) * self.blocks + block) * (self.columns + 1)..][..=self.columns]
+    fn row(&self, plane: usize, block: usize) -> &[Lanes] {
+        &self.scores[(plane * self.blocks + block) * (self.columns + 1)..][..=self.columns]
     }
 
-    /// Makes room, with an empty plane before weight 0.
-    fn reshape(&mut self, shape: Shape, blocks: usize, columns: usize) -> usize {
-        (self.blocks, self.columns) = (blocks, columns);
-        let plane = blocks * (columns + 1);
-        self.counts.resize(self.counts.len().max(plane * (shape.d + shape.light_terms())), Lanes::default());
-        self.counts[..plane].fill(Lanes::default());
-        plane
+    /// Makes room for the planes that are read, here or in the tables made from this one, and are not all zero.
+    #[inline(always)]
+    fn reshape(&mut self, shape: Shape, blocks: usize, columns: usize, blended: bool) {
+        (self.blocks, self.columns, self.blended) = (blocks, columns, blended);
+        self.planes = (shape.longest - columns).min(shape.d + 1 + shape.even);
+        self.scores.resize(self.scores.len().max(self.planes * blocks * (columns + 1)), Lanes::default());
     }
 
-    /// The table of the `m` checks alone.
-    pub fn start(&mut self, shape: Shape, m: usize) {
-        let plane = self.reshape(shape, (1usize << (m - shape.even)).div_ceil(32), m);
-        let weights = shape.d + shape.light_terms() - 1;
-        self.counts[..plane * (weights + 1)].fill(Lanes::default());
-        for x in (0..1usize << m).filter(|x| (x.count_ones() as usize) < weights) {
-            let (w, index) = (x.count_ones() as usize, shape.index(x));
-            let row = &mut self.counts[(w + 1) * plane + index / 32 * (m + 1)..][..=m];
-            row.iter_mut()
-                .enumerate()
-                .for_each(|(column, lanes)| lanes.0[index % 32] = !(x >> column) as u8 & 1);
+    /// For each column, the score below which it beats the new point, if it `covers` so many of the parent's words
+    /// of the two least weights. Below it the first count is less than the first cover, or it is equal and the
+    /// second count is less than the second cover.
+    #[inline(always)]
+    pub fn bar(&self, covers: [u8; 2]) -> u8 {
+        if self.blended {
+            covers[0].saturating_mul(SCALE).saturating_add(covers[1].min(SCALE))
+        } else {
+            covers[0]
         }
     }
 
-    /// Becomes `source` with the column `h`.
+    /// Non-zero for the syndromes of `block` at which a column stays below its bar, once the column that `shift`
+    /// adds is there too.
     #[inline(always)]
-    pub fn extend<S: Simd>(&mut self, s: S, shape: Shape, source: &Light, h: usize) {
-        let (old, index) = (source.columns, shape.index(h));
-        let (plane, shift) = (self.reshape(shape, source.blocks, old + 1), Shift::new(s, index));
-        for w in 0..shape.d + shape.light_terms() - 1 {
-            for (block, new) in self.counts[(w + 1) * plane..][..plane].chunks_exact_mut(old + 2).enumerate()
-            {
-                let (without, with) =
-                    (source.row(w, block), source.row(w.wrapping_sub(1), block ^ (index / 32)));
-                for ((new, without), with) in new.iter_mut().zip(without).zip(with) {
-                    new.0 = s.store(s.saturating_add(s.load(&without.0), shift.apply(with)));
+    pub fn beaten<S: Simd>(&self, s: S, shift: Shift<S>, block: usize, bars: &[Lanes; 32]) -> S::Vector {
+        let (without, with, last) = (self.row(0, block), self.row(1, shift.source(block)), self.columns);
+        let mut beaten = s.saturating_sub(s.load(&bars[last % 32].0), s.load(&without[last].0));
+        for ((without, with), bar) in without[..last].iter().zip(with).zip(bars) {
+            let score = s.saturating_add(s.load(&without.0), shift.apply(with));
+            beaten = s.or(beaten, s.saturating_sub(s.load(&bar.0), score));
+        }
+        beaten
+    }
+}
+
+pub struct Scorer<S> {
+    pub s: S,
+    pub shape: Shape,
+    pub redundancy: usize,
+    pub blended: bool,
+}
+
+impl<S: Simd> Builder for Scorer<S> {
+    type Table = Light;
+    type Entry = u32;
+
+    /// With the checks alone, each syndrome has one vector: itself.
+    #[inline(always)]
+    fn start(&mut self, table: &mut Light) {
+        let Scorer { s, shape, redundancy, blended } = *self;
+        table.reshape(shape, shape.blocks(redundancy), redundancy, blended);
+        let rows = table.scores.chunks_exact_mut(redundancy + 1).take(table.planes * table.blocks);
+        for (at, row) in rows.enumerate() {
+            let (plane, block) = (at / table.blocks, at % table.blocks);
+            // Each index's weight, such that d is the plane's first.
+            let weights = s.add(s.load(&ONES), s.splat((block.count_ones() as usize + plane + 1) as u8));
+            let mut scores = [s.splat(0); 2];
+            for (low_bit, score) in scores.iter_mut().enumerate().take(1 + shape.even) {
+                let first = s.expand(s.equal_mask(weights, s.splat((shape.d - low_bit) as u8)));
+                let second =
+                    s.expand(s.equal_mask(weights, s.splat((shape.d + 1 + shape.even - low_bit) as u8)));
+                let (high, low) = if blended { (SCALE, 1) } else { (1, 0) };
+                *score = s.or(s.and(first, s.splat(high)), s.and(second, s.splat(low)));
+            }
+            let all = s.or(scores[0], scores[1]);
+            for (column, lanes) in row.iter_mut().enumerate() {
+                let avoiding = s.and(all, s.expand(!shape.having_bit(block, column)));
+                lanes.0 = s.store(if column < shape.even { scores[0] } else { avoiding });
+            }
+            row[redundancy].0 = s.store(all);
+        }
+    }
+
+    #[inline(always)]
+    fn extend(&mut self, table: &mut Light, source: &Light, column: &[u32]) {
+        let (s, old) = (self.s, source.columns);
+        let shift = Shift::new(s, self.shape.index(column[0] as usize));
+        table.reshape(self.shape, source.blocks, old + 1, source.blended);
+        let planes = table.scores.chunks_exact_mut(source.blocks * (old + 2)).take(table.planes);
+        for (plane, rows) in planes.enumerate() {
+            for (block, new) in rows.chunks_exact_mut(old + 2).enumerate() {
+                let without = source.row(plane, block);
+                if plane + 1 < source.planes {
+                    let with = source.row(plane + 1, shift.source(block));
+                    for ((new, without), with) in new.iter_mut().zip(without).zip(with) {
+                        new.0 = s.store(s.saturating_add(s.load(&without.0), shift.apply(with)));
+                    }
+                } else {
+                    new[..=old].copy_from_slice(without);
                 }
                 (new[old], new[old + 1]) = (without[old], new[old]);
             }
         }
     }
 
-    /// Lists the syndromes that may be added after the column `last`, are sorted within repeated
-    /// checks, and are beaten by no rival at the weights given.
-    #[inline(always)]
-    pub fn scan<S: Simd>(
-        &self,
-        s: S,
-        shape: Shape,
-        m: usize,
-        last: usize,
-        rivals: &Rivals,
-        survivors: &mut Vec<u16>,
-    ) {
-        let (d, all, index) = (shape.d, self.columns, shape.index(last));
-        let (shift, live) = (Shift::new(s, index), u32::MAX >> 32usize.saturating_sub(1 << (m - shape.even)));
-        let (zero, earlier, latest) =
-            (s.splat(0), rivals.simple & !(1 << all), rivals.simple >> all & 1 == 1);
-        survivors.clear();
-        for block in 0..self.blocks {
-            let mut open = live;
-            for &(low, high) in rivals.pairs {
-                open &= shape.having_bit(block, low) | !shape.having_bit(block, high);
-            }
-            if open == 0 {
-                continue;
-            }
-            let other = block ^ (index / 32);
-            let (mut near, mut w) = (zero, shape.even);
-            while w + 1 < d {
-                let count = s.saturating_add(
-                    s.load(&self.row(w, block)[all].0),
-                    shift.apply(&self.row(w.wrapping_sub(1), other)[all]),
-                );
-                (near, w) = (s.saturating_add(near, count), w + 1 + shape.even);
-            }
-            // A rival wins where fewer new words avoid it than old ones cover it.
-            let mut beaten = near;
-            match rivals.covers {
-                [first] => {
-                    let (without, with) = (self.row(d - 1, block), self.row(d.wrapping_sub(2), other));
-                    for j in bits(earlier) {
-                        let avoiding = s.saturating_add(s.load(&without[j].0), shift.apply(&with[j]));
-                        beaten = s.or(beaten, s.saturating_sub(s.splat(first.0[j % 32]), avoiding));
-                    }
-                    if latest {
-                        beaten = s.or(
-                            beaten,
-                            s.saturating_sub(s.splat(first.0[all % 32]), s.load(&without[all].0)),
-                        );
-                    }
-                }
-                [first, second] => {
-                    let rows = [
-                        self.row(d - 1, block),
-                        self.row(d.wrapping_sub(2), other),
-                        self.row(d, block),
-                        self.row(d - 1, other),
-                    ];
-                    for j in bits(earlier) {
-                        let avoiding = s.saturating_add(s.load(&rows[0][j].0), shift.apply(&rows[1][j]));
-                        let next = s.saturating_add(s.load(&rows[2][j].0), shift.apply(&rows[3][j]));
-                        beaten = s.or(beaten, wins(s, [first.0[j % 32], second.0[j % 32]], [avoiding, next]));
-                    }
-                    if latest {
-                        let avoiding = [s.load(&rows[0][all].0), s.load(&rows[2][all].0)];
-                        beaten = s.or(beaten, wins(s, [first.0[all % 32], second.0[all % 32]], avoiding));
-                    }
-                }
-                _ => {}
-            }
-            for lane in bits(open & s.equal_mask(beaten, zero)) {
-                survivors.push(shape.new_column(32 * block + lane));
-            }
-        }
+    fn memory(table: &Light) -> Option<usize> {
+        Some(table.scores.len())
     }
-}
-
-/// Non-zero where `covers` is lexicographically greater than `avoiding`. The covers are below 255.
-#[inline(always)]
-fn wins<S: Simd>(s: S, covers: [u8; 2], avoiding: [S::Vector; 2]) -> S::Vector {
-    let borrow = s.min(s.saturating_sub(s.splat(covers[1]), avoiding[1]), s.splat(1));
-    s.saturating_sub(s.add(s.splat(covers[0]), borrow), avoiding[0])
 }

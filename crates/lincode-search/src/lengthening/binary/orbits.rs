@@ -4,6 +4,7 @@ use lincode_canon::short::{Leaf, bits};
 use lincode_canon::tree::Tree;
 
 use super::filter::filter;
+use super::shape::NIBBLES;
 use super::twins::{Twins, arrangements};
 use crate::orbit::{Numbers, Orbit};
 
@@ -11,26 +12,26 @@ use crate::orbit::{Numbers, Orbit};
 /// which have the lowest bits of each such class set, as the least of an orbit has.
 #[derive(Default)]
 pub struct Orbits {
-    /// Linear maps, by the image of each value of each of four nibbles.
-    maps: Vec<[[u16; 16]; 4]>,
+    /// Linear maps, by the image of each value of each nibble.
+    maps: Vec<[[u32; 16]; NIBBLES]>,
     /// Swaps of a check and a row's column that repeats it: the check, and what the swap adds to a
     /// syndrome that has it.
-    flips: Vec<(u16, u16)>,
+    flips: Vec<(u32, u32)>,
     /// Classes of repeated checks, and the lowest 0, 1, 2, ... lanes of each.
-    classes: Vec<(u16, [u16; 16])>,
+    classes: Vec<(u32, [u32; 32])>,
     orbit: Numbers,
 }
 
 impl Orbits {
     #[inline(always)]
-    pub fn load(&mut self, columns: &[u16; 32], m: usize, twins: &Twins, tree: &Tree<Leaf>) {
+    pub fn load(&mut self, columns: &[u32], redundancy: usize, twins: &Twins, tree: &Tree<Leaf>) {
         self.maps.clear();
         for generator in tree.generators() {
-            let mut map = [[0; 16]; 4];
-            for (check, &image) in generator[..m].iter().enumerate() {
-                let (bit, image) = (check % 4, columns[image as usize % 32]);
-                for (nibble, entry) in map[check / 4 % 4].iter_mut().enumerate() {
-                    *entry ^= image * (nibble >> bit & 1) as u16;
+            let mut map = [[0; 16]; NIBBLES];
+            for (check, &image) in generator[..redundancy].iter().enumerate() {
+                let (bit, image) = (check % 4, columns[image as usize]);
+                for (nibble, entry) in map[check / 4].iter_mut().enumerate() {
+                    *entry ^= image * (nibble >> bit & 1) as u32;
                 }
             }
             self.maps.push(map);
@@ -38,52 +39,52 @@ impl Orbits {
         self.flips.clear();
         self.classes.clear();
         for &class in twins.repeated_points() {
-            let checks = (class & ((1 << m) - 1)) as u16;
-            if u32::from(checks) != class {
+            let checks = class & ((1 << redundancy) - 1);
+            if checks != class {
                 let lowest = checks & checks.wrapping_neg();
                 self.flips.push((lowest, lowest ^ columns[class.ilog2() as usize]));
             }
             if checks.count_ones() > 1 {
-                let mut lowest = [0; 16];
-                bits(checks.into())
+                let mut lowest = [0; 32];
+                bits(checks)
                     .enumerate()
                     .for_each(|(count, lane)| lowest[count + 1] = lowest[count] | 1 << lane);
                 self.classes.push((checks, lowest));
             }
         }
-        self.orbit.forget(1 << m);
+        self.orbit.forget(1 << redundancy);
     }
 
     /// Keeps, as [`filter`] does, those of the sorted `syndromes` that no single generator lowers.
     #[inline(always)]
-    pub fn keep_low(&self, syndromes: &mut [u16]) -> usize {
+    pub fn keep_low(&self, syndromes: &mut [u32]) -> usize {
         let mut count = syndromes.len();
-        let holds = |x: usize, image: u16| usize::from(self.classes.iter().fold(image, sort)) >= x;
+        let holds = |x: u32, image: u32| self.classes.iter().fold(image, sort) >= x;
         for &flip in &self.flips {
-            count = filter(&mut syndromes[..count], |x| holds(x, flipped(x as u16, flip)));
+            count = filter(&mut syndromes[..count], |x| holds(x, flipped(x, flip)));
         }
         for map in &self.maps {
-            count = filter(&mut syndromes[..count], |x| holds(x, mapped(x as u16, map)));
+            count = filter(&mut syndromes[..count], |x| holds(x, mapped(x, map)));
         }
         count
     }
 
     /// Whether `x` lies in an orbit visited before.
     #[inline(always)]
-    pub fn is_seen(&self, x: u16) -> bool {
-        self.orbit.is_seen(x.into())
+    pub fn is_seen(&self, x: u32) -> bool {
+        self.orbit.is_seen(x)
     }
 
     /// Marks the orbit of the sorted `x`.
     #[inline(always)]
-    pub fn visit(&mut self, x: u16) {
-        self.orbit.start(x.into());
+    pub fn visit(&mut self, x: u32) {
+        self.orbit.start(x);
         self.orbit.walk(
             usize::MAX,
             #[inline(always)]
             |orbit, at| {
-                let x = orbit.elements()[at] as u16;
-                let mut reach = |image: u16| orbit.reach(self.classes.iter().fold(image, sort).into());
+                let x = orbit.elements()[at];
+                let mut reach = |image: u32| orbit.reach(self.classes.iter().fold(image, sort));
                 self.maps.iter().for_each(|map| reach(mapped(x, map)));
                 self.flips.iter().for_each(|&flip| reach(flipped(x, flip)));
                 true
@@ -94,24 +95,22 @@ impl Orbits {
     /// The number of syndromes, sorted or not, in the orbit last visited.
     #[inline(always)]
     pub fn size(&self) -> u64 {
-        let unsorted = |&x: &u32| {
-            self.classes.iter().map(|class| arrangements(class.0.into(), x as u16)).product::<u64>()
-        };
+        let unsorted = |&x: &u32| self.classes.iter().map(|class| arrangements(class.0, x)).product::<u64>();
         self.orbit.elements().iter().map(unsorted).sum()
     }
 }
 
 #[inline(always)]
-fn sort(x: u16, (class, lowest): &(u16, [u16; 16])) -> u16 {
-    x & !class | lowest[(x & class).count_ones() as usize % 16]
+fn sort(x: u32, (class, lowest): &(u32, [u32; 32])) -> u32 {
+    x & !class | lowest[(x & class).count_ones() as usize % 32]
 }
 
 #[inline(always)]
-fn mapped(x: u16, map: &[[u16; 16]; 4]) -> u16 {
-    (0..4).fold(0, |image, nibble| image ^ map[nibble][usize::from(x >> (4 * nibble) & 15)])
+fn mapped(x: u32, map: &[[u32; 16]; NIBBLES]) -> u32 {
+    (0..NIBBLES).fold(0, |image, nibble| image ^ map[nibble][(x >> (4 * nibble)) as usize % 16])
 }
 
 #[inline(always)]
-fn flipped(x: u16, (check, change): (u16, u16)) -> u16 {
-    x ^ (change * u16::from(x & check != 0))
+fn flipped(x: u32, (check, change): (u32, u32)) -> u32 {
+    x ^ (change * u32::from(x & check != 0))
 }

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+/// A syndrome has at most so many times four bits.
+pub const NIBBLES: usize = 5;
+
 /// The allowed weights: all from `d` on, or with `even` = 1 the even ones.
 #[derive(Clone, Copy, Default)]
 pub struct Shape {
@@ -25,20 +28,22 @@ impl Shape {
         first..(columns + 2).min(self.last_weight(self.longest - 1).max(self.d) + 2)
     }
 
-    /// Whether tables pay for parents of dimension `k` and redundancy `m`. They must be small against
-    /// the code, and light vectors must leave enough cosets for a parent to have many children.
-    pub fn pays(self, k: usize, m: usize) -> bool {
-        let (n, bits) = ((k + m) as u64, m - self.even);
-        let binomial = |w: usize| (0..w as u64).fold(1, |product, i| product * n.saturating_sub(i) / (i + 1));
-        let light = || {
-            (0..self.d.saturating_sub(1))
-                .rev()
-                .skip(self.even)
-                .step_by(1 + self.even)
-                .map(binomial)
-                .sum::<u64>()
-        };
-        k >= 1 && (1..=k + m).contains(&self.d) && bits <= 14 && bits <= 2 * k + 4 && light() <= 3 << bits
+    /// How many vectors of length `n` are too light to lie in the coset of a child.
+    pub fn near_vectors(self, n: usize) -> u64 {
+        let weights = (0..self.d.saturating_sub(1)).rev().skip(self.even).step_by(1 + self.even);
+        weights.map(|w| binomial(n, w)).sum()
+    }
+
+    /// How many words of the second weight cover a column, in a random parent of the greatest length.
+    #[inline(always)]
+    pub fn second_cover(self, redundancy: usize) -> u64 {
+        binomial(self.longest.min(31) - 2, self.d + self.even) >> (redundancy - self.even)
+    }
+
+    /// The number of vectors that hold one byte for each index.
+    #[inline(always)]
+    pub fn blocks(self, redundancy: usize) -> usize {
+        (1usize << (redundancy - self.even)).div_ceil(32)
     }
 
     /// In an even code a vector's weight tells the parity of its syndrome, so tables by weight leave
@@ -48,10 +53,10 @@ impl Shape {
         x >> self.even
     }
 
-    /// The column with this index. The columns of an even code have odd parity.
+    /// The column of an even code with this index. It has odd parity.
     #[inline(always)]
-    pub fn new_column(self, index: usize) -> u16 {
-        (index << self.even | self.even & !index.count_ones() as usize) as u16
+    pub fn odd_column(index: u32) -> u32 {
+        index << 1 | !index.count_ones() & 1
     }
 
     /// Which of the 32 columns with indices in `block` have this bit.
@@ -65,11 +70,23 @@ impl Shape {
             Some(bit) => ((block >> (bit - 5)) as u32 & 1).wrapping_neg(),
         }
     }
+}
 
-    /// How many terms of key 2 are applied to whole blocks. Even codes have twice as many words at
-    /// each weight, so their first term decides more.
-    #[inline(always)]
-    pub fn light_terms(self) -> usize {
-        2 - self.even
-    }
+/// For `n` below 32.
+#[inline(always)]
+pub fn binomial(n: usize, k: usize) -> u64 {
+    static PASCAL: [[u32; 32]; 32] = {
+        let (mut rows, mut at) = ([[0; 32]; 32], 0);
+        while at < 32 * 32 {
+            let (n, k) = (at / 32, at % 32);
+            rows[n][k] = match (n, k) {
+                (_, 0) => 1,
+                (0, _) => 0,
+                _ => rows[n - 1][k - 1] + rows[n - 1][k],
+            };
+            at += 1;
+        }
+        rows
+    };
+    PASCAL[n % 32].get(k).map_or(0, |&count| count.into())
 }

@@ -6,7 +6,6 @@
 
 use lincode_core::simd::{Lanes, Simd};
 
-use super::light::Light;
 use super::shape::Shape;
 use crate::path::Builder;
 
@@ -23,7 +22,6 @@ pub struct Table {
     even: usize,
     /// By syndrome, the fingerprint of the vectors that avoid each column.
     fingerprints: Vec<Lanes>,
-    pub light: Light,
     columns: usize,
 }
 
@@ -53,8 +51,8 @@ impl Table {
         s.load(&self.fingerprints[x].0)
     }
 
-    fn reshape(&mut self, shape: Shape, m: usize, columns: usize) {
-        (self.bits, self.even, self.columns) = (m - shape.even, shape.even, columns);
+    fn reshape(&mut self, shape: Shape, redundancy: usize, columns: usize) {
+        (self.bits, self.even, self.columns) = (redundancy - shape.even, shape.even, columns);
         let size = (columns + 3) << self.bits;
         if self.planes.len() < size {
             self.planes = vec![Lanes::default(); size];
@@ -65,21 +63,20 @@ impl Table {
         if shape.planes(columns + 1).end > planes.end {
             self.planes[size - plane..size].fill(Lanes::default());
         }
-        self.fingerprints.resize(self.fingerprints.len().max(1 << m), Lanes::default());
+        self.fingerprints.resize(self.fingerprints.len().max(1 << redundancy), Lanes::default());
     }
 
-    /// The table of the `m` checks alone, where each syndrome has one vector: itself.
+    /// The table of the checks alone, where each syndrome has one vector: itself.
     #[inline(always)]
-    fn start<S: Simd>(&mut self, s: S, shape: Shape, m: usize) {
-        self.reshape(shape, m, m);
-        self.planes[..(m + 3) << self.bits].fill(Lanes::default());
-        for x in 0..1usize << m {
+    fn start<S: Simd>(&mut self, s: S, shape: Shape, redundancy: usize) {
+        self.reshape(shape, redundancy, redundancy);
+        self.planes[..(redundancy + 3) << self.bits].fill(Lanes::default());
+        for x in 0..1usize << redundancy {
             let (w, avoided) = (x.count_ones() as usize, s.expand(!x as u32));
             self.planes[(w + 1) << self.bits | x >> self.even] = Lanes(s.store(s.and(avoided, s.splat(1))));
             self.fingerprints[x] =
                 Lanes(s.store(s.and(avoided, s.splat(((1u32 << w) % u32::from(PRIME)) as u8))));
         }
-        self.light.start(shape, m);
     }
 
     /// Becomes `source` with the column `h`.
@@ -109,34 +106,33 @@ impl Table {
                 others,
             ));
         }
-        self.light.extend(s, shape, &source.light, h);
     }
 }
 
-/// Makes the tables of `m` checks and further columns.
+/// Makes the tables of the checks and further columns.
 pub struct Tabulator<S> {
     pub s: S,
     pub shape: Shape,
-    pub m: usize,
+    pub redundancy: usize,
 }
 
 impl<S: Simd> Builder for Tabulator<S> {
     type Table = Table;
-    type Entry = u16;
+    type Entry = u32;
 
     #[inline(always)]
     fn start(&mut self, table: &mut Table) {
         self.s.run(
             #[inline(always)]
-            || table.start(self.s, self.shape, self.m),
+            || table.start(self.s, self.shape, self.redundancy),
         )
     }
 
     #[inline(always)]
-    fn extend(&mut self, table: &mut Table, source: &Table, column: &[u16]) {
+    fn extend(&mut self, table: &mut Table, source: &Table, column: &[u32]) {
         self.s.run(
             #[inline(always)]
-            || table.extend(self.s, self.shape, source, column[0].into()),
+            || table.extend(self.s, self.shape, source, column[0] as usize),
         )
     }
 

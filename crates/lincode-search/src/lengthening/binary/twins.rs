@@ -3,6 +3,8 @@
 use lincode_canon::short::{Classes, Leaf};
 use lincode_canon::tree::Tree;
 
+use super::shape::binomial;
+
 /// The first classes are repeated points. The others are equal columns of the parity-check matrix,
 /// which only codes with words of weight 1 or 2 have.
 #[derive(Default)]
@@ -19,13 +21,13 @@ impl Twins {
         &self.classes[..self.points]
     }
 
-    /// The twins of the code with these columns, of which `m` are checks.
+    /// The repeated points of the code with these columns of the parity-check matrix.
     #[inline(always)]
-    pub fn find(&mut self, columns: &[u16], m: usize, d: usize) {
+    pub fn find(&mut self, columns: &[u32], redundancy: usize) {
         self.classes.clear();
         self.classes.push((1 << columns.len()) - 1);
-        for (lane, &column) in columns.iter().enumerate().skip(m) {
-            let (classes, word) = (self.classes, u32::from(column) | 1 << lane);
+        for (lane, &column) in columns.iter().enumerate().skip(redundancy) {
+            let (classes, word) = (self.classes, column | 1 << lane);
             self.classes.clear();
             for class in classes.iter() {
                 self.classes.push(class & word);
@@ -34,17 +36,16 @@ impl Twins {
         }
         (self.points, self.repeated) =
             (self.classes.len(), self.classes.iter().fold(0, |union, class| union | class));
-        self.add_equal_columns(columns, d);
     }
 
     /// Becomes the repeated points of the child of `parent` with the syndrome `x`. Returns the points
     /// that have become simple, and the greatest multiplicity.
     #[inline(always)]
-    pub fn split(&mut self, parent: &Twins, x: u16) -> (u32, usize) {
+    pub fn split(&mut self, parent: &Twins, x: u32) -> (u32, usize) {
         let (mut singles, mut most) = (0, 1);
         self.classes.clear();
         for &class in parent.repeated_points() {
-            for part in [class & u32::from(x), class & !u32::from(x)] {
+            for part in [class & x, class & !x] {
                 singles |= if part.count_ones() == 1 { part } else { 0 };
                 most = most.max(part.count_ones());
                 self.classes.push(part);
@@ -70,28 +71,13 @@ impl Twins {
 
     /// How many vectors split the repeated points as the one that is `x` on the checks does.
     #[inline(always)]
-    pub fn arrangements(&self, x: u16) -> u128 {
+    pub fn arrangements(&self, x: u32) -> u128 {
         self.repeated_points().iter().map(|&class| arrangements(class, x)).product::<u64>().into()
     }
 }
 
 /// In how many ways the bits that `x` has in `class` can be placed there.
 #[inline(always)]
-pub fn arrangements(class: u32, x: u16) -> u64 {
-    const PASCAL: [[u32; 32]; 32] = {
-        let (mut rows, mut at) = ([[0; 32]; 32], 0);
-        while at < 32 * 32 {
-            let (n, k) = (at / 32, at % 32);
-            rows[n][k] = if k == 0 {
-                1
-            } else if n == 0 {
-                0
-            } else {
-                rows[n - 1][k - 1] + rows[n - 1][k]
-            };
-            at += 1;
-        }
-        rows
-    };
-    PASCAL[class.count_ones() as usize % 32][(class & u32::from(x)).count_ones() as usize % 32].into()
+pub fn arrangements(class: u32, x: u32) -> u64 {
+    binomial(class.count_ones() as usize, (class & x).count_ones() as usize)
 }

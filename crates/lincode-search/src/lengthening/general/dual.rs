@@ -11,9 +11,9 @@ use lincode_core::{weights, words};
 use num_traits::ToPrimitive;
 
 use super::checks::Checks;
-use super::krawtchouk::Krawtchouk;
 use super::parent::Parent;
 use super::share::Share;
+use crate::lengthening::enumerators::Duals;
 use crate::lengthening::targets::{Demand, Hereditary};
 
 #[derive(Default)]
@@ -25,11 +25,10 @@ pub struct Dual {
     /// The entries of the parent's columns, point by point, and then of the new one.
     entries: Vec<u8>,
     parent_weights: Vec<u16>,
-    parent_counts: Vec<i32>,
     weights: Vec<u16>,
     counts: Vec<i32>,
     column: Vec<u8>,
-    krawtchouk: Krawtchouk,
+    duals: Duals,
     pub work: u64,
 }
 
@@ -47,9 +46,7 @@ impl Dual {
             words::fill_projective(s, f, self.checks.column(j), entries);
             add_weights(s, &mut self.parent_weights, entries, 1);
         }
-        self.parent_counts.clear();
-        self.parent_counts.resize(parent.n + 1, 0);
-        self.parent_weights[..self.size].iter().for_each(|&w| self.parent_counts[usize::from(w)] += 1);
+        self.duals.load(parent.n, self.parent_weights[..self.size].iter().map(|&w| w.into()));
         self.work += (parent.n * (30 + self.size / 8)) as u64;
     }
 
@@ -64,8 +61,7 @@ impl Dual {
         self.work += (60 + 2 * parent.n + self.size / 6) as u64;
     }
 
-    /// Key 2. Drops the rivals that the new point beats; false if one beats it. The dual of a shortened
-    /// code is the punctured dual, and the MacWilliams transform is linear.
+    /// Key 2. Drops the rivals that the new point beats; false if one beats it.
     pub fn rank(&mut self, parent: &Parent, shares: &[Share], d: usize, rivals: &mut Vec<Share>) -> bool {
         let (mut tied, mut columns) = (
             0,
@@ -76,20 +72,13 @@ impl Dual {
         for at in 0..rivals.len() {
             let (_, column) =
                 columns.find(|(share, _)| **share == rivals[at]).expect("rivals are shares, in order");
-            self.counts.clear();
-            self.counts.extend(self.parent_counts.iter().map(|count| -count));
-            for (&w, &entry) in self.weights[..self.size].iter().zip(&self.entries[column * self.stride..]) {
-                self.counts[usize::from(w) - usize::from(entry != 0)] += 1;
-            }
+            let words = self.weights[..self.size].iter().zip(&self.entries[column * self.stride..]);
+            let punctured = words.map(|(&w, &entry)| usize::from(w) - usize::from(entry != 0));
             self.work += (20 + 2 * (self.size + parent.n)) as u64;
-            if self.counts.iter().all(|&count| count == 0) {
-                rivals[tied] = rivals[at];
-                tied += 1;
-                continue;
-            }
-            let mut signs = (d..=parent.n).map(|w| self.krawtchouk.sign(parent.field, w, &self.counts));
-            if signs.find(|sign| sign.is_ne()) == Some(Ordering::Less) {
-                return false;
+            match self.duals.compare(parent.field, d, punctured) {
+                Ordering::Less => return false,
+                Ordering::Equal => (rivals[tied], tied) = (rivals[at], tied + 1),
+                Ordering::Greater => {}
             }
         }
         rivals.truncate(tied);
@@ -110,7 +99,7 @@ impl Dual {
         self.counts[0] = 1;
         weights.iter().for_each(|&w| self.counts[usize::from(w)] += f.q() as i32 - 1);
         self.work += (2 * self.size + demand.n * demand.n) as u64;
-        if forbidden.any(|w| self.krawtchouk.sign(f, w, &self.counts).is_ne()) {
+        if forbidden.any(|w| self.duals.krawtchouk.sign(f, w, &self.counts).is_ne()) {
             return None;
         } else if !hereditary.has_limits() {
             return Some(dual_distance);

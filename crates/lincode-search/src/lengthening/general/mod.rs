@@ -10,7 +10,6 @@ mod congruence;
 mod contest;
 mod cosets;
 mod dual;
-mod krawtchouk;
 mod lattice;
 mod parent;
 mod primal;

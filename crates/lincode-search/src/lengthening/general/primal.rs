@@ -4,9 +4,10 @@ use lincode_canon::short::bits;
 use lincode_core::simd::Simd;
 use lincode_core::words::add_weights;
 
-use super::krawtchouk::Krawtchouk;
 use super::parent::Parent;
 use super::share::Share;
+use crate::lengthening::enumerators::{self, Rivals};
+use crate::lengthening::krawtchouk::Krawtchouk;
 use crate::lengthening::targets::{Demand, Hereditary};
 
 #[derive(Default)]
@@ -46,9 +47,6 @@ impl Primal {
     }
 
     /// Key 2. Drops the rivals that the new point beats; false if one beats it.
-    ///
-    /// The shortened code with fewer words of weight w is the one at the point that more of them cover.
-    /// The new point covers every new word. A rival misses those through it, but has the parent's too.
     #[inline(always)]
     pub fn rank<S: Simd>(
         &mut self,
@@ -60,28 +58,8 @@ impl Primal {
         rivals: &mut Vec<Share>,
     ) -> bool {
         self.load(s, parent);
-        for &w in weights.iter().take_while(|&&w| w <= n) {
-            if rivals.is_empty() {
-                break;
-            }
-            let covers = self.covers(s, parent, w);
-            self.selection.select(s, zeros, parent.size(), (n - w) as u16);
-            self.work += 10 + zeros.len() as u64 / 24;
-            let mut tied = 0;
-            for at in 0..rivals.len() {
-                let rival = rivals[at];
-                let missed = self.selection.count(s, parent.entries(rival.point()), rival.value());
-                let cover = covers.map_or(0, |start| self.covers[start + rival.point()]);
-                self.work += 4 + self.selection.work() as u64;
-                if cover > missed {
-                    return false;
-                }
-                rivals[tied] = rival;
-                tied += usize::from(cover == missed);
-            }
-            rivals.truncate(tied);
-        }
-        true
+        let weights = weights.iter().copied().take_while(|&w| w <= n);
+        enumerators::rank(&mut Tied { s, primal: self, parent, n, zeros, rivals }, weights)
     }
 
     #[inline(always)]
@@ -142,6 +120,45 @@ impl Primal {
         hereditary
             .limits_hold(|w| self.counts.get(w).map_or(0, |&count| count as u128))
             .then_some(dual_distance)
+    }
+}
+
+/// The rivals in a child of length `n`, whose new words have these `zeros`.
+struct Tied<'a, S> {
+    s: S,
+    primal: &'a mut Primal,
+    parent: &'a Parent,
+    n: usize,
+    zeros: &'a [u16],
+    rivals: &'a mut Vec<Share>,
+}
+
+impl<S: Simd> Rivals for Tied<'_, S> {
+    #[inline(always)]
+    fn are_left(&self) -> bool {
+        !self.rivals.is_empty()
+    }
+
+    #[inline(always)]
+    fn compare_at(&mut self, w: usize) -> bool {
+        let (s, primal, parent, rivals) = (self.s, &mut *self.primal, self.parent, &mut *self.rivals);
+        let covers = primal.covers(s, parent, w);
+        primal.selection.select(s, self.zeros, parent.size(), (self.n - w) as u16);
+        primal.work += 10 + self.zeros.len() as u64 / 24;
+        let mut tied = 0;
+        for at in 0..rivals.len() {
+            let rival = rivals[at];
+            let missed = primal.selection.count(s, parent.entries(rival.point()), rival.value());
+            let cover = covers.map_or(0, |start| primal.covers[start + rival.point()]);
+            primal.work += 4 + primal.selection.work() as u64;
+            if cover > missed {
+                return false;
+            }
+            rivals[tied] = rival;
+            tied += usize::from(cover == missed);
+        }
+        rivals.truncate(tied);
+        true
     }
 }
 

@@ -1,0 +1,70 @@
+//! Which steps this engine takes, and by which method.
+//!
+//! Each method breaks ties in its own way. So all here is part of the parent rule and no cost: it depends on the
+//! problem and the parent's length and dimension alone, and changes only with the rule's version.
+
+use lincode_core::{Condition, Problem};
+
+use super::shape::Shape;
+
+const HONOURED: [Condition; 4] =
+    [Condition::Distance, Condition::Evenness, Condition::Projectivity, Condition::Multiplicity];
+
+/// A child must leave one lane free, which counts all words.
+const MAX_LENGTH: usize = 30;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Tables,
+    Words,
+}
+
+pub struct Scope {
+    pub(super) shape: Shape,
+    /// By the parent's length and dimension.
+    methods: Vec<[Option<Method>; MAX_LENGTH]>,
+}
+
+impl Scope {
+    pub fn new(problem: &Problem, rule: u32) -> Self {
+        let (d, longest) = (problem.weights().next().unwrap_or(0), problem.lengths().max);
+        let shape = Shape { d, even: usize::from(problem.divisor() == 2), longest };
+        let applies = problem.field().q() == 2 && problem.has_only(&HONOURED);
+        let method = |n: usize, k: usize| match rule {
+            _ if !(1..n).contains(&k) || !(1..=n).contains(&d) => None,
+            1 => first_rule(shape, n, k),
+            _ => second_rule(shape, n, k, problem.has_cell(n + 1, k + 1)),
+        };
+        let lengths = 0..if applies { longest.min(MAX_LENGTH + 1) } else { 0 };
+        Scope { shape, methods: lengths.map(|n| std::array::from_fn(|k| method(n, k))).collect() }
+    }
+
+    #[inline]
+    pub(super) fn method(&self, n: usize, k: usize) -> Option<Method> {
+        *self.methods.get(n)?.get(k)?
+    }
+
+    /// Whether this engine lengthens `[n,k]` parents by a simple point.
+    #[inline]
+    pub fn covers(&self, n: usize, k: usize) -> bool {
+        self.method(n, k).is_some()
+    }
+}
+
+/// Tables must be small against the code, and light vectors must leave enough cosets for many children.
+fn first_rule(shape: Shape, n: usize, k: usize) -> Option<Method> {
+    let bits = n - k - shape.even;
+    (k <= 11 && bits <= 14 && bits <= 2 * k + 4 && shape.near_vectors(n) <= 3 << bits)
+        .then_some(Method::Tables)
+}
+
+/// Words serve wherever they are few. Where cosets are scarce the general engine gains by looking ahead, unless the
+/// children are `wanted` themselves. It also gains where the columns are so repeated that few cosets differ.
+fn second_rule(shape: Shape, n: usize, k: usize, wanted: bool) -> Option<Method> {
+    let bits = n - k - shape.even;
+    let abundant = shape.near_vectors(n) <= 3 << bits;
+    match k {
+        ..=8 => (n - k <= 20 && bits <= 4 * k + 4 && (wanted || abundant)).then_some(Method::Words),
+        _ => (bits <= 14 && abundant).then_some(Method::Tables),
+    }
+}
