@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use lincode_core::simd::Isa;
-use lincode_core::{dispatch, mix, steering};
+use lincode_core::{costs, dispatch, mix, steering};
 
 use crate::frame::Frame;
 use crate::incidence::Incidence;
@@ -74,7 +74,7 @@ impl<'a> Geometry<'a> {
     pub fn new(columns: &'a Columns, twists: usize, memory: &'a mut Workspace) -> Self {
         dispatch!(memory.isa, s => memory.incidence.build(s, columns));
         let words = lincode_core::words::projective_size(columns.field, columns.dimension);
-        memory.work += (500 + columns.count() * (60 + words / 6) + 3 * words) as u64;
+        memory.work += costs::labeller::load(columns.count(), words);
         Geometry::start(columns, twists, memory, None)
     }
 
@@ -114,14 +114,14 @@ impl<'a> Geometry<'a> {
             memory.sums.clear();
             memory.sums.extend((0..m).map(|point| crate::pairs::spread(pairs.row(point), colours)));
             colours.iter_mut().zip(&memory.sums).for_each(|(colour, &sum)| recolour(colour, sum));
-            memory.work += (m * m) as u64;
+            memory.work += costs::labeller::pair_round(m);
             return self.recount(depth);
         }
         dispatch!(memory.isa, s => {
             let sums = memory.incidence.spread(s, colours);
             colours.iter_mut().zip(sums).for_each(|(colour, &sum)| recolour(colour, sum.into()));
         });
-        memory.work += memory.incidence.cost() + 4 * m as u64;
+        memory.work += memory.incidence.cost() + costs::labeller::split(m);
         self.recount(depth)
     }
 
@@ -175,7 +175,7 @@ impl<'a> Geometry<'a> {
             (0..).zip(&memory.colours[depth * m..][..m]).map(|(j, &colour)| u64::from(colour) << 32 | j),
         );
         memory.sorted.sort_unstable();
-        memory.work += 10 * m as u64;
+        memory.work += costs::labeller::sort(m);
     }
 
     /// Colours points by their coordinates relative to those that are alone in their cells.
@@ -195,7 +195,7 @@ impl<'a> Geometry<'a> {
             let invariant = memory.frame.invariant(self.columns, position, self.twists);
             recolour(&mut memory.colours[depth * m + j as usize], invariant);
         }
-        memory.work += (m * self.columns.dimension.pow(2) * 2) as u64;
+        memory.work += costs::labeller::frame(m, self.columns.dimension);
         self.recount(depth)
     }
 
@@ -206,7 +206,7 @@ impl<'a> Geometry<'a> {
         let (f, m, memory) = (self.columns.field, self.columns.count(), &mut *self.memory);
         dispatch!(memory.isa, s => memory.frame.build(s, self.columns, &leaf.order, m));
         memory.frame.finish(f, m, &mut leaf.matrix, &mut leaf.scalars);
-        memory.work += (100 + m * self.columns.dimension * if f.q() == 2 { 2 } else { 8 }) as u64;
+        memory.work += costs::labeller::normal_form(m, self.columns.dimension, f.q());
         // Normalising commutes with field automorphisms, so they can be applied afterwards.
         let twisted = |twist: usize| leaf.matrix.iter().map(move |&a| f.frobenius(a, twist));
         let least = (0..self.twists).min_by(|&a, &b| twisted(a).cmp(twisted(b))).unwrap_or(0);
@@ -287,7 +287,7 @@ impl Structure for Geometry<'_> {
         if let Some(pairs) = &mut self.pairs {
             let colours = memory.colours[(depth + 1) * m..].iter_mut();
             colours.zip(pairs.row(point as usize)).for_each(|(colour, &pair)| recolour(colour, pair));
-            memory.work += 2 * m as u64;
+            memory.work += costs::labeller::pair_row(m);
             if depth + 1 < THOROUGH_DEPTH || self.is_discrete(depth + 1) {
                 return self.invariant(depth + 1);
             }

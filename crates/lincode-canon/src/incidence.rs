@@ -205,6 +205,6 @@ impl Incidence {
 
     /// The cost of [`Incidence::spread`] in rough nanoseconds.
     pub fn cost(&self) -> u64 {
-        (40 + self.by_word.len() + self.by_point.len()) as u64
+        lincode_core::costs::labeller::word_round(self.by_word.len() + self.by_point.len())
     }
 }

@@ -1,6 +1,6 @@
 //! Labelling distinct coloured points, on the smaller of their code and its dual.
 
-use lincode_core::{Code, Result, weights};
+use lincode_core::{Code, Result, costs, weights};
 use num_bigint::BigUint;
 
 use crate::geometry::{Geometry, Leaf, Workspace};
@@ -41,7 +41,7 @@ impl PointLabeller {
                 self.dual.push(dual.rows().map(|row| row[j]), colour);
             }
             self.twins.merge(&self.dual);
-            self.workspace.work += (400 + 2 * m * k) as u64;
+            self.workspace.work += costs::labeller::dual(m, k);
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
 mod code;
+pub mod costs;
 mod derived;
 mod error;
 mod field;

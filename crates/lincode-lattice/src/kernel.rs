@@ -3,6 +3,7 @@
 //! The unknowns are the shares x[i, a] / unit for a != 0 of the points that are not fixed; x[i, 0] is
 //! the rest of the point's mass. Index 0 is a homogenising unknown, which is 1 in a solution.
 
+use lincode_core::costs;
 use num_integer::Integer;
 
 use crate::model::Model;
@@ -75,7 +76,7 @@ impl Kernel {
         let (modulus, size) = (Modulus::new(self.modulus), self.rows.len());
         // The combination of later rows on which the congruence takes its least positive value, `reach`.
         let (mut witness, mut reach) = (vec![0; size], self.modulus);
-        let mut work = size * size / 6 + 20 * size;
+        let mut work = costs::lattice::congruence(size) as usize;
         for (j, row) in self.rows.iter_mut().enumerate().rev() {
             let value = row[j..].iter().zip(&congruence[j..]).map(|(x, y)| x * y).sum::<i32>() % self.modulus;
             if value == 0 {

@@ -4,6 +4,8 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+use lincode_core::costs;
+
 use crate::Step;
 use crate::kernel::Kernel;
 use crate::model::Model;
@@ -37,7 +39,7 @@ impl Lattice {
     pub(crate) fn with_layout(step: &Step, layout: Layout, may_change: bool) -> Self {
         assert!(step.setup_cost().is_some(), "the step is too large for the lattice method");
         let (m, forms) = (step.multiplicities.len(), step.field.q().pow(step.k as u32));
-        let mut work = (1000 + m * (200 * step.k + forms)) as u64;
+        let mut work = costs::lattice::model(m, step.k, forms);
         let prepared = Model::new(step).and_then(|model| {
             let kernel = Kernel::new(&model, &mut work)?;
             let planner = Planner::new(&model, &kernel, layout, may_change, &mut work);
@@ -70,7 +72,8 @@ impl Lattice {
         };
         // Both layouts find the same solutions. After a change, those reported before it are skipped.
         let mut reported = BTreeSet::new();
-        let mut patience = planner.rival_work.map_or(u64::MAX, |rival_work| 2 * rival_work);
+        let mut patience =
+            planner.rival_work.map_or(u64::MAX, |rival_work| costs::lattice::PATIENCE * rival_work);
         let shares = Cell::new(0);
         loop {
             let (stages, expected, start) = (planner.plan.stages.clone(), planner.plan.estimate, self.work);
@@ -87,7 +90,7 @@ impl Lattice {
             let mut poll = |work: &mut u64| {
                 poll(*work)?;
                 if *work - start > patience && shares.get() <= MAX_REMEMBERED {
-                    patience = patience.saturating_mul(3);
+                    patience = patience.saturating_mul(costs::lattice::PATIENCE_GROWTH);
                     changed = planner.review(model, kernel, *work - start, work);
                 }
                 if changed { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

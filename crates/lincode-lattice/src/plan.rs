@@ -6,17 +6,13 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
+use lincode_core::costs;
+
 use crate::kernel::Kernel;
 use crate::model::Model;
 use crate::sample::Sample;
 use crate::search::Search;
 use crate::stage::Stage;
-
-/// The widths of samples. The work of one is about proportional to its width.
-const WIDTHS: std::ops::RangeInclusive<u64> = 3..=1 << 10;
-
-/// A layout that seems this many times worse than the other is not worth a wider sample.
-const HOPELESS: u64 = 300;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
@@ -47,13 +43,13 @@ impl Plan {
 
     /// Takes a first sample, or a wider one if `allowance` pays for it.
     fn sample(&mut self, model: &Model, kernel: &Kernel, allowance: u64, work: &mut u64) {
-        let width =
-            (allowance.saturating_mul(self.width) / self.sample_work).clamp(*WIDTHS.start(), *WIDTHS.end());
+        let width = (allowance.saturating_mul(self.width) / self.sample_work)
+            .clamp(*costs::lattice::WIDTHS.start(), *costs::lattice::WIDTHS.end());
         if width < 2 * self.width {
             return;
         }
         let mut found = |x: &[u16], work: &mut u64| {
-            *work += 10 * x.len() as u64;
+            *work += costs::lattice::solution(x.len());
             ControlFlow::Continue(())
         };
         let mut poll = |_: &mut u64| ControlFlow::Continue(());
@@ -82,7 +78,7 @@ impl Planner {
         Planner {
             plan,
             rival: None,
-            rival_work: may_change.then(|| 2 * (kernel.rows.len() as u64 + 10).pow(3)),
+            rival_work: may_change.then(|| costs::lattice::reduced_layout(kernel.rows.len())),
         }
     }
 
@@ -90,7 +86,10 @@ impl Planner {
     pub fn estimate(&mut self, model: &Model, kernel: &Kernel, work: &mut u64) -> u64 {
         if self.plan.width == 0 {
             self.plan.sample(model, kernel, 0, work);
-            if self.rival_work.is_some_and(|rival_work| self.plan.estimate / 8 > rival_work) {
+            if self
+                .rival_work
+                .is_some_and(|rival_work| self.plan.estimate / costs::lattice::WORTH_REDUCING > rival_work)
+            {
                 self.review(model, kernel, 0, work);
             }
         }
@@ -104,16 +103,21 @@ impl Planner {
         let rival = self.rival.get_or_insert_with(|| Plan::new(model, kernel, other, work));
         rival.sample(model, kernel, 0, work);
         let left = |plan: &Plan| plan.estimate.saturating_sub(spent).max(spent);
-        if rival.estimate / HOPELESS > left(&self.plan) {
+        if rival.estimate / costs::lattice::HOPELESS > left(&self.plan) {
             return false;
         }
-        let allowance =
-            spent.max(rival.estimate.min(self.plan.estimate).min(self.rival_work.unwrap_or(0) * 16)) / 16;
+        let allowance = spent.max(
+            rival
+                .estimate
+                .min(self.plan.estimate)
+                .min(self.rival_work.unwrap_or(0) * costs::lattice::REVIEW_FRACTION),
+        ) / costs::lattice::REVIEW_FRACTION;
         rival.sample(model, kernel, allowance, work);
         self.plan.sample(model, kernel, allowance, work);
-        let changes = rival.estimate < left(&self.plan) / if spent > 0 { 2 } else { 1 };
+        let changes =
+            rival.estimate < left(&self.plan) / if spent > 0 { costs::lattice::CHANGE_HANDICAP } else { 1 };
         if changes {
-            self.plan.estimate = self.plan.estimate.max(spent.saturating_mul(4));
+            self.plan.estimate = self.plan.estimate.max(spent.saturating_mul(costs::lattice::ABANDONED));
             std::mem::swap(&mut self.plan, rival);
         }
         changes

@@ -3,6 +3,8 @@
 //! The basis holds integers, which a double keeps exactly, and changes only by unimodular steps. So
 //! rounding can spoil how short it gets, but not which lattice it spans.
 
+use lincode_core::costs;
+
 use crate::frame::{Frame, add_multiple};
 
 /// A move must shrink the basis's potential to this fraction.
@@ -37,7 +39,7 @@ pub(crate) fn reduce(basis: &[Vec<f64>], weights: &[f64], work: &mut u64) -> Opt
 impl Reduction {
     fn orthogonalise(&mut self, weights: &[f64]) -> Option<()> {
         let (d, mut frame) = (self.basis.len(), Frame::gram(&self.basis, weights));
-        self.work += (d * d * (d + weights.len()) / 8) as u64;
+        self.work += costs::lattice::orthogonalise(d, weights.len());
         frame.factor().then(|| {
             self.mu = (0..d).map(|t| (0..t).map(|j| frame.entries[j * d + t]).collect()).collect();
             self.lengths = (0..d).map(|j| frame.diagonal(j)).collect();
@@ -48,7 +50,7 @@ impl Reduction {
     /// product of the Gram determinants of the initial segments) most.
     fn pass(&mut self, depth: usize) -> Option<()> {
         let d = self.basis.len();
-        let limit = self.work + 100 * (d as u64 + 10).pow(3);
+        let limit = self.work + costs::lattice::longest_pass(d);
         let mut t = 1;
         while t < d {
             self.shorten(t)?;
@@ -60,7 +62,7 @@ impl Reduction {
                     best = (change, j);
                 }
             }
-            self.work += (t + 2 * depth.min(t) + 10) as u64;
+            self.work += costs::lattice::insertion(t, depth.min(t));
             if best.1 == t || self.work > limit {
                 t += 1;
             } else {
@@ -84,7 +86,7 @@ impl Reduction {
                 add_multiple(vector, -factor, &earlier[j]);
                 add_multiple(mu, -factor, &earlier_mu[j]);
                 mu[j] -= factor;
-                self.work += (10 + (vector.len() + j) / 4) as u64;
+                self.work += costs::lattice::shortening(vector.len() + j);
             }
         }
         (self.work == before || vector.iter().all(|x| x.abs() <= MAX_ENTRY)).then_some(())
@@ -105,6 +107,6 @@ impl Reduction {
             row[t] = row[t - 1] - old * second;
             row[t - 1] = second + new * row[t];
         }
-        self.work += (20 + 2 * (self.basis.len() - t)) as u64;
+        self.work += costs::lattice::swap(self.basis.len() - t);
     }
 }

@@ -3,6 +3,7 @@
 //! A floating-point solver proposes multipliers for the hyperplanes' inequalities. They are rounded to
 //! integers, and refute the rest only if the sum of the inequalities fails in integer arithmetic.
 
+use lincode_core::costs;
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
 use crate::model::Model;
@@ -30,7 +31,12 @@ impl Relaxation {
 
     /// Takes an estimate of the whole search.
     pub fn expect(&mut self, work: u64) {
-        self.records[0] = Record { searched: 1, search_work: work / 8, tried: 0, refuted: 0 };
+        self.records[0] = Record {
+            searched: 1,
+            search_work: work / costs::lattice::ESTIMATE_DISCOUNT,
+            tried: 0,
+            refuted: 0,
+        };
     }
 
     pub fn record(&mut self, done: usize, work: u64) {
@@ -42,8 +48,7 @@ impl Relaxation {
     /// Whether no solution agrees with `x` above S_`done`. It is tried only while the searches that it
     /// is likely to save take more work than it does.
     pub fn refutes(&mut self, model: &Model, done: usize, x: &[u16], work: &mut u64) -> bool {
-        let shares = (x.len() + 1) as u64;
-        let cost = 50_000 + 4 * shares * shares * model.forms(model.k) as u64 / model.q() as u64;
+        let cost = costs::lattice::relaxation(x.len(), model.forms(model.k), model.q());
         let record = &mut self.records[done];
         let saved = record.search_work / record.searched.max(1) / (record.tried + 2);
         if saved.saturating_mul(record.refuted + 1) < cost {

@@ -2,15 +2,14 @@
 
 use std::ops::ControlFlow;
 
+use lincode_core::costs;
+
 use crate::kernel::Kernel;
 use crate::model::Model;
 use crate::relaxation::Relaxation;
 use crate::sample::Sample;
 use crate::stage::Stage;
 use crate::visit::{Budget, Visit};
-
-/// The work between two polls.
-const POLL_INTERVAL: u64 = 1 << 20;
 
 /// Takes a solution, with the counter of work.
 pub(crate) type Found<'a> = &'a mut dyn FnMut(&[u16], &mut u64) -> ControlFlow<()>;
@@ -39,7 +38,7 @@ impl<'a> Search<'a> {
     ) -> Self {
         let share = |i: usize, a: usize| model.splits[i].fixed.as_ref().map_or(0, |split| split[a] as u16);
         let x = (0..model.splits.len()).flat_map(|i| (0..model.q()).map(move |a| share(i, a))).collect();
-        let (relaxation, next_poll) = (Relaxation::new(model), work + POLL_INTERVAL);
+        let (relaxation, next_poll) = (Relaxation::new(model), work + costs::lattice::POLL_INTERVAL);
         Search { model, kernel, x, relaxation, found, poll, next_poll, work, sample: None }
     }
 
@@ -47,7 +46,7 @@ impl<'a> Search<'a> {
     pub fn run(&mut self, stages: &[Stage], expected: u64) -> ControlFlow<()> {
         self.relaxation.expect(expected);
         let mut visits: Vec<Visit> = stages.iter().map(Visit::new).collect();
-        self.work += 1000 * stages.len() as u64;
+        self.work += costs::lattice::visits(stages.len());
         visits[0].carry.clone_from(&self.kernel.rows[0]);
         self.enter(stages, &mut visits, 0, &[0], Budget::default())
     }
@@ -77,7 +76,7 @@ impl<'a> Search<'a> {
         let (model, stage) = (self.model, &stages[0]);
         let Some(level) = open.checked_sub(1) else { return self.leave(stages, visits) };
         if self.work >= self.next_poll {
-            self.next_poll = self.work + POLL_INTERVAL;
+            self.next_poll = self.work + costs::lattice::POLL_INTERVAL;
             (self.poll)(&mut self.work)?;
         }
         for coefficient in visits[0].candidates(model, stage, level, &mut self.work) {
@@ -107,7 +106,7 @@ impl<'a> Search<'a> {
         }
         self.work += visit.shares.len() as u64;
         let Some(next) = later.first_mut() else {
-            self.work += visit.sums.len() as u64 / 2;
+            self.work += costs::lattice::form_pass(visit.sums.len());
             if visit.sums.iter().all(|&sum| model.allowed[sum as usize]) {
                 (self.found)(&self.x, &mut self.work)?;
             }
@@ -118,7 +117,7 @@ impl<'a> Search<'a> {
             let unknowns = stage.points.iter().flat_map(|&i| (1..q).map(move |a| (i, a)));
             for (j, (i, a)) in (stage.first_unknown..).zip(unknowns) {
                 self.kernel.settle(&mut next.carry, j, i32::from(self.x[i * q + a]) / model.splits[i].unit);
-                self.work += 10 + (next.carry.len() - j) as u64 / 3;
+                self.work += costs::lattice::carry(next.carry.len() - j);
             }
         }
         self.enter(&stages[1..], later, stage.dimension, &visit.sums, used)

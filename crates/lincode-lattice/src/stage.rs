@@ -5,6 +5,8 @@
 
 use std::ops::RangeInclusive;
 
+use lincode_core::costs;
+
 use crate::frame::{Frame, add_multiple};
 use crate::kernel::Kernel;
 use crate::model::Model;
@@ -59,9 +61,6 @@ pub(crate) struct Stage {
     pub variance: f64,
 }
 
-/// Smaller stages are searched sooner than an ellipsoid is fitted to them.
-const LEAST_FITTED: usize = 8;
-
 impl Stage {
     pub fn new(model: &Model, kernel: &Kernel, layers: RangeInclusive<usize>, work: &mut u64) -> Self {
         let (q, dimension, is_layer) = (model.q(), *layers.end(), layers.start() == layers.end());
@@ -85,7 +84,7 @@ impl Stage {
         let gram = Frame::gram(&basis, &weights);
         let mut frame = gram.clone();
         assert!(frame.factor(), "a basis with small entries has a definite Gram matrix");
-        *work += (2000 + 150 * d + d * d * (d + weights.len()) / 6) as u64;
+        *work += costs::lattice::stage(d, weights.len());
         let mut stage = Stage {
             dimension,
             is_layer,
@@ -107,7 +106,7 @@ impl Stage {
         if is_reduced {
             stage.supports = stage.find_supports(model);
         }
-        if is_layer && d >= LEAST_FITTED {
+        if is_layer && d >= costs::lattice::LEAST_FITTED {
             stage.slopes = stage.find_slopes(model, work);
         }
         stage
@@ -140,7 +139,7 @@ impl Stage {
                 sums.iter_mut()
                     .zip(values)
                     .for_each(|(sum, &value)| *sum += if value == a { x } else { 0.0 });
-                *work += forms as u64 / 2;
+                *work += costs::lattice::form_pass(forms);
             }
             slopes[level..].iter_mut().step_by(self.rank()).zip(sums).for_each(|(slope, sum)| *slope = sum);
         }

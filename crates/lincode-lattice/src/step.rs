@@ -1,6 +1,6 @@
 //! One lengthening step, and the ways in which each point of its parent may split.
 
-use lincode_core::{Field, MAX_LENGTH};
+use lincode_core::{Field, MAX_LENGTH, costs};
 
 /// The most unknowns, (q - 1) m, of a step.
 const MAX_UNKNOWNS: u64 = 600;
@@ -40,7 +40,7 @@ impl Step<'_> {
         let unknowns = (self.field.q() as u64 - 1) * self.multiplicities.len() as u64;
         let table = self.field.size(self.k)?.checked_mul(unknowns)?;
         let fits = unknowns <= MAX_UNKNOWNS && table <= MAX_TABLE && self.n() + self.r <= MAX_LENGTH;
-        fits.then(|| 10_000 + 3 * table + unknowns.pow(3) / 2)
+        fits.then(|| costs::lattice::whole_setup(table as usize, unknowns as usize))
     }
 
     /// The parent's length.

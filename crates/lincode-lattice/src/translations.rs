@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow;
 
-use lincode_core::Field;
+use lincode_core::{Field, costs};
 
 use crate::model::Model;
 
@@ -52,7 +52,7 @@ impl Translations {
             })
         };
         greatest_shifts(model, x, &model.flag.anchors, &mut self.forms);
-        *work += (20 * self.forms.len() + 20 * q * model.k) as u64;
+        *work += costs::lattice::translations(self.forms.len(), q, model.k);
         if self.forms.iter().any(|&u| u != 0 && translate(u).gt(x.iter().copied())) {
             return ControlFlow::Continue(());
         }
@@ -63,7 +63,7 @@ impl Translations {
         for &u in &self.forms {
             self.translate.clear();
             self.translate.extend(translate(u));
-            *work += 2 * x.len() as u64;
+            *work += costs::lattice::translate(x.len());
             report(&self.translate)?;
         }
         ControlFlow::Continue(())

@@ -3,6 +3,7 @@
 
 use std::ops::RangeInclusive;
 
+use lincode_core::costs;
 use num_integer::Integer;
 
 use crate::frame::{Frame, add_multiple, dot};
@@ -87,7 +88,7 @@ impl Visit {
         work: &mut u64,
     ) -> bool {
         let (q, d, forms) = (model.q(), stage.rank(), self.caps.len());
-        *work += (60 + forms / 2 + d * stage.weights.len() / 3) as u64;
+        *work += costs::lattice::enter_stage(forms, d, stage.weights.len());
         let most = model.windows[stage.dimension].most as i16;
         self.caps.fill(most);
         let mut least_room = 0;
@@ -167,7 +168,7 @@ impl Visit {
                 rows += 1;
             }
         }
-        *work += (2 * sums.len() + (rows + d / 2 * usize::from(rows > 0)) * (30 + 3 * d + d * d / 8)) as u64;
+        *work += costs::lattice::fit(sums.len(), rows, d);
         rows
     }
 
@@ -185,7 +186,7 @@ impl Visit {
         let radius = ((self.bound - self.budgets[level + 1].length) / frame.diagonal(level)).sqrt();
         self.centres[level] = centre;
         let (mut least, mut most) = (-floor(radius - centre), floor(centre + radius));
-        *work += (20 + (stage.rank() - level) / 4) as u64;
+        *work += costs::lattice::centre(stage.rank() - level);
         for share in &stage.settled[level] {
             if least > most {
                 break;
@@ -202,7 +203,7 @@ impl Visit {
                 slope => (Integer::div_ceil(&low, &slope), Integer::div_floor(&high, &slope)),
             };
             (least, most) = (least.max(low), most.min(high));
-            *work += 4 + (share.terms.len() + share.siblings.len()) as u64;
+            *work += costs::lattice::bound(share.terms.len() + share.siblings.len());
         }
         least..=most
     }
@@ -222,7 +223,7 @@ impl Visit {
         let distance = f64::from(coefficient) - self.centres[level];
         budget.length += distance * distance * frame.diagonal(level);
         self.coefficients[level] = coefficient.into();
-        *work += 10;
+        *work += costs::lattice::CHOICE;
         if budget.length > self.bound
             || !stage.supports.is_empty() && !self.hoelder(stage, level, distance, budget.length, work)
         {
@@ -243,7 +244,7 @@ impl Visit {
                     least_room |= *next;
                 }
                 budget.row += 1;
-                *work += 5 + forms as u64 / 10;
+                *work += costs::lattice::rooms(forms);
                 if least_room < 0 || x < splits.least_positive {
                     return false;
                 }
@@ -279,7 +280,7 @@ impl Visit {
         for shares in direction[count..].chunks_exact(count) {
             greatest.iter_mut().zip(shares).for_each(|(x, &y)| *x = if y > *x { y } else { *x });
         }
-        *work += 10 + entries as u64 / 2;
+        *work += costs::lattice::hoelder(entries);
         length <= crate::frame::sum(greatest) + 2.0 * self.margin
     }
 
@@ -293,7 +294,7 @@ impl Visit {
             *sum = cap - room;
             surplus |= *sum - least;
         }
-        *work += 10 + forms as u64 / 8;
+        *work += costs::lattice::leave_stage(forms);
         (surplus >= 0).then_some(self.budgets[0])
     }
 }

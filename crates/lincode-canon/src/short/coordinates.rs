@@ -7,7 +7,7 @@
 use std::cmp::Ordering;
 
 use lincode_core::simd::{Lanes, Simd};
-use lincode_core::{mix, steering};
+use lincode_core::{costs, mix, steering};
 
 use super::classes::{Classes, bits};
 use crate::tree::{Structure, Tree};
@@ -154,7 +154,7 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
         let colours = scramble(s, covers);
         let bar = steering::cut(s.sum(s.and(scramble(s, s.add(self.profile(own), colours)), lanes)).into());
         for rival in bits(rivals) {
-            self.memory.work += 20;
+            self.memory.work += costs::labeller::SHORT_RIVAL;
             let score =
                 steering::cut(s.sum(s.and(scramble(s, s.add(self.profile(rival), colours)), lanes)).into());
             if score > bar {
@@ -170,7 +170,7 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
             return true;
         }
         self.start(covers);
-        self.memory.work += 100;
+        self.memory.work += costs::labeller::SHORT_SEARCH;
         tree.leads(self, bits(class).take(1).chain(bits(rivals)).map(|lane| lane as u32), group)
     }
 
@@ -203,7 +203,7 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
         for (profile, &colour) in self.memory.profiles.iter().zip(&colours).take(self.n) {
             values = s.add(values, scramble(s, s.add(s.load(&profile.0), s.splat(colour))));
         }
-        self.memory.work += 60;
+        self.memory.work += costs::labeller::SHORT_SPREAD;
         values
     }
 
@@ -245,7 +245,7 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
             (s.sum(ranks), self.twins.iter().map(|class| pairs(class.count_ones())).sum::<u32>());
         let node = &mut self.memory.nodes[depth % 32];
         (node.ranks, node.is_leaf) = (Lanes(s.store(ranks)), parted + twinned == pairs(self.n as u32));
-        self.memory.work += 50;
+        self.memory.work += costs::labeller::SHORT_SORT;
         u64::from(parted) << 16
             | u64::from(s.sum(s.and(scramble(s, s.add(values, scramble(s, ranks))), lanes)))
     }
@@ -334,7 +334,7 @@ impl<S: Simd, F: Fingerprints<Simd = S>> Structure for Coordinates<'_, F> {
                 let ranks = s.load(&node.ranks.0);
                 let keys = s.sub(s.add(ranks, ranks), s.expand(class));
                 self.memory.nodes[(depth + 1) % 32] = Node { fixed, sum, last: point as usize, ..node };
-                self.memory.work += 40;
+                self.memory.work += costs::labeller::SHORT_NODE;
                 self.rerank(depth + 1, s.add(keys, keys), s.and(values, s.expand(!fixed))) << 32
                     | self.refine(depth + 1)
             },
@@ -378,7 +378,7 @@ impl<S: Simd, F: Fingerprints<Simd = S>> Structure for Coordinates<'_, F> {
 
     fn compare(&mut self, a: &mut Leaf, b: &mut Leaf, images: &mut Vec<u32>) -> Ordering {
         let s = self.fingerprints.simd();
-        self.memory.work += 80;
+        self.memory.work += costs::labeller::SHORT_LEAVES;
         s.run(
             #[inline(always)]
             || {

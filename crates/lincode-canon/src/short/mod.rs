@@ -6,6 +6,7 @@ mod spectrum;
 
 pub use classes::{Classes, bits};
 pub use coordinates::{Coordinates, Fingerprints, Leaf, Memory};
+use lincode_core::costs;
 use lincode_core::dispatch;
 use lincode_core::simd::{Isa, Lanes, Simd};
 
@@ -76,7 +77,7 @@ impl ShortLabeller {
             self.classes.push_equal(&keys[..n], u32::MAX >> (32 - n));
         }
         self.spectrum.load(&self.columns[..n], &self.ranks, self.dimension);
-        self.memory.work += (200 + 25 * n + (self.dimension << self.dimension) / 6) as u64;
+        self.memory.work += costs::labeller::short_load(n, self.dimension);
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use lincode_bounds::{Effort, facts_with};
+use lincode_core::costs::sharpening;
 use lincode_core::simd::Isa;
 use lincode_core::{Problem, Result, Systematic};
 use lincode_tree::{Family, Part};
@@ -18,17 +19,6 @@ use crate::driver::Driver;
 use crate::estimate::{Estimate, estimate};
 use crate::visitor::Visitor;
 
-/// With more wanted cells than this, what holds in all of them is too weak to help.
-const FEW_CELLS: usize = 8;
-
-/// Each effort, the estimated work of a search that makes it worth spending on one cell, and how many
-/// codes of each dimension that estimate follows.
-const EFFORTS: [(Effort, u64, usize); 3] =
-    [(Effort::Low, 3_000_000, 8), (Effort::Medium, 50_000_000, 32), (Effort::High, 2_000_000_000, 128)];
-
-/// The work allowed for all searches for residual codes.
-const REFEREE_WORK: u64 = 4_000_000_000;
-
 /// The targets of `problem` under this version of the parent rule, narrowed with at `most` this effort.
 /// Fails if it is past a limit.
 pub fn sharpened(problem: &Problem, rule: u32, most: Option<Effort>) -> Result<Arc<Targets>> {
@@ -39,18 +29,20 @@ pub fn sharpened(problem: &Problem, rule: u32, most: Option<Effort>) -> Result<A
 
 fn sharpen(targets: Targets, most: Effort) -> Arc<Targets> {
     let mut targets = Arc::new(targets);
-    for (effort, worth, width) in EFFORTS {
-        let cells: Vec<_> = targets.wanted_cells().take(FEW_CELLS + 1).collect();
+    for (effort, (worth, width)) in
+        [Effort::Low, Effort::Medium, Effort::High].into_iter().zip(sharpening::EFFORTS)
+    {
+        let cells: Vec<_> = targets.wanted_cells().take(sharpening::FEW_CELLS + 1).collect();
         // Where the binary engine's first version applies, codes abound, and bounds say little.
         let binary = Scope::new(&targets.problem, 1);
         let abundant = cells.iter().any(|&(n, k)| binary.covers(n - 1, k - 1));
         if abundant
-            || !(1..=FEW_CELLS).contains(&cells.len())
+            || !(1..=sharpening::FEW_CELLS).contains(&cells.len())
             || !takes_more_than(&targets, worth * cells.len() as u64, width)
         {
             break;
         }
-        let mut allowance = if effort == Effort::High { REFEREE_WORK } else { 0 };
+        let mut allowance = if effort == Effort::High { sharpening::REFEREE } else { 0 };
         let mut referee = |problem: &Problem| is_empty(problem, targets.rule, &mut allowance);
         let known = |(n, k)| Some(((n, k), facts_with(&targets.problem, n, k, effort, &mut referee)?));
         targets = Arc::new(targets.knowing(&cells.into_iter().filter_map(known).collect::<Vec<_>>()));
@@ -78,8 +70,7 @@ fn is_empty(problem: &Problem, rule: u32, allowance: &mut u64) -> bool {
             if family.wanted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         }
     }
-    // Sharpening the smaller problem is charged at a flat rate.
-    let Some(left) = allowance.checked_sub(REFEREE_WORK / 32) else { return false };
+    let Some(left) = allowance.checked_sub(sharpening::RESIDUAL_PROBLEM) else { return false };
     let Ok(targets) = Targets::new(problem, rule) else { return false };
     let mut driver = driver(sharpen(targets, Effort::Medium));
     let flow = driver.grow(&Systematic::empty(problem.field()), Part::WHOLE, Some(left / 2), &mut FirstCode);

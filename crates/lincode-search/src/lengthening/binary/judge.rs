@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 
 use lincode_canon::short::bits;
 use lincode_core::Field;
+use lincode_core::costs::binary;
 use lincode_core::simd::{Lanes, Simd};
 
 use super::filter::filter;
@@ -62,10 +63,13 @@ impl Judge {
         self.twins.find(columns, redundancy);
         self.covers.count(s, shape, n, &mut parent);
         let (simple, index_bits) = (!self.twins.repeated & ((1 << n) - 1), redundancy - shape.even);
-        let lit = self.rule == 1 || index_bits <= 14 && index_bits <= 2 * (n - redundancy) + 6;
+        let lit = self.rule == 1
+            || index_bits <= binary::MAX_LIGHT_BITS
+                && index_bits <= 2 * (n - redundancy) + binary::LIGHT_SURPLUS;
         let covers = lit.then(|| [shape.d, shape.d + 1 + shape.even].map(|w| self.covers.at_least(w)));
         let subject = Subject { columns, redundancy, twins: &self.twins, covers };
-        let mut count = self.scan.run(s, shape, subject, shape.second_cover(redundancy) <= 12);
+        let mut count =
+            self.scan.run(s, shape, subject, shape.second_cover(redundancy) <= binary::MAX_BLENDED_COVER);
         if self.rule == 1 {
             // Its work is counted by the syndromes that pass exactly these terms.
             let (survivors, end) = (&mut self.scan.survivors[..count], self.covers.known.min(shape.d + 2));
@@ -78,7 +82,7 @@ impl Judge {
                 },
             );
         }
-        let work = (200 + (n << index_bits) / 40) as u64 + parent.coset_work() * count as u64;
+        let work = binary::scan(n, 1 << index_bits) + parent.coset_work() * count as u64;
         if count == 0 {
             return Ok(work);
         }

@@ -22,6 +22,7 @@ mod twins;
 mod view;
 mod words;
 
+use lincode_core::costs::binary;
 use lincode_core::dispatch;
 use lincode_core::simd::Isa;
 use lincode_tree::Growth;
@@ -68,7 +69,7 @@ impl Binary {
                 judge.run(s, View::new(s, table, shape, columns, redundancy), columns, job)
             })?;
             // The table for the children's own steps is charged here, where no cache decides about it.
-            work + if demand.extendable { (demand.n * cosets) as u64 * 3 / 4 } else { 0 }
+            work + if demand.extendable { binary::table(demand.n, cosets) } else { 0 }
         } else {
             dispatch!(isa, s => judge.run(s, Words::new(s, &mut self.words, columns, redundancy), columns, job))?
         };

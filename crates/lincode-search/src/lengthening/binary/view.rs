@@ -1,6 +1,7 @@
 //! Codes that are a table and one or two more columns.
 
 use lincode_canon::short::{Coordinates, Fingerprints};
+use lincode_core::costs::binary;
 use lincode_core::simd::{Lanes, Simd};
 
 use super::representation::{Labelling, Representation};
@@ -79,7 +80,7 @@ impl<S: Simd> Representation<S> for View<'_, S> {
 
     #[inline(always)]
     fn coset_work(&self) -> u64 {
-        50
+        binary::COSET_BY_TABLE
     }
 }
 

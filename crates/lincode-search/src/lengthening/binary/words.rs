@@ -4,6 +4,7 @@
 //! byte of that set adds to the counts of all columns by one shuffle. Labelling works on the generator matrix.
 
 use lincode_canon::short::Coordinates;
+use lincode_core::costs::binary;
 use lincode_core::simd::{Lanes, Simd};
 
 use super::representation::{Labelling, Representation};
@@ -190,6 +191,6 @@ impl<S: Simd> Representation<S> for Words<'_, S> {
 
     #[inline(always)]
     fn coset_work(&self) -> u64 {
-        20 + 5 * self.blocks.len() as u64
+        binary::coset_by_words(self.blocks.len())
     }
 }

@@ -1,5 +1,6 @@
 //! The congruence solver: backtracking over the points, pruned by congruences, bounds and symmetry.
 
+use lincode_core::costs::{frozen, general};
 use lincode_core::simd::Simd;
 use lincode_tree::Overlap;
 
@@ -9,12 +10,6 @@ use super::share::{self, Share};
 use super::sieve::{Context, Sieve};
 use super::zeros;
 use crate::meter::{Flow, Stop};
-
-/// The work of one node, without its checks.
-const NODE_WORK: u64 = 14;
-/// How many nodes of each level the first and the widest estimate follow.
-const FIRST_SAMPLE: usize = 16;
-const LAST_SAMPLE: usize = 144;
 
 /// Decides whether a check pays. Checks only skip what would be rejected later, so any policy is sound.
 #[derive(Clone, Copy, Default)]
@@ -28,8 +23,8 @@ impl Gauge {
     #[inline(always)]
     fn pays(&self, level: &Level) -> bool {
         let saving = self.prunes as f32 * level.work_below as f32;
-        self.checks < 16
-            || level.visits.is_multiple_of(32)
+        self.checks < general::TRIAL_CHECKS
+            || level.visits.is_multiple_of(general::CHECK_INTERVAL)
             || saving >= self.work as f32 * level.descents as f32
     }
 
@@ -146,7 +141,7 @@ impl Backtrack {
             let splits: f64 = (1..=c.min(q - 1)).map(|i| (c.max(q - 1) + i) as f64 / i as f64).product();
             let odds = pivots.iter().flatten().map(|pivot| f64::from(pivot.period));
             nodes *= splits / odds.product::<f64>() / if parent.is_basis(point) { q as f64 } else { 1.0 };
-            cost += nodes * (NODE_WORK + parent.powers[parent.stages[point] + 1] as u64 / 16) as f64;
+            cost += nodes * general::checked_node(parent.powers[parent.stages[point] + 1]) as f64;
         }
         cost
     }
@@ -154,19 +149,25 @@ impl Backtrack {
     /// Estimates the cost. If the parent is split into parts, also picks the depth at which to deal out
     /// the branches: the first with enough of them, if the search is long.
     pub fn probe<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<f64> {
-        let (m, start, mut size) = (self.levels.len(), context.meter.work, FIRST_SAMPLE);
+        let (m, start, mut size) = (self.levels.len(), context.meter.work, frozen::FIRST_SAMPLE);
         let (mut cost, mut widths) = self.follow(s, context, size)?;
         // A sample that dies out may have missed the widest levels.
-        while widths.len() < m && size < LAST_SAMPLE && ((context.meter.work - start) as f64) < cost / 2.0 {
-            size *= 3;
+        while widths.len() < m
+            && size < frozen::LAST_SAMPLE
+            && ((context.meter.work - start) as f64) < cost / frozen::SAMPLING_FRACTION
+        {
+            size *= frozen::SAMPLE_GROWTH;
             let wider = self.follow(s, context, size)?;
             if wider.1.len() > widths.len() {
                 (cost, widths) = wider;
             }
         }
-        if context.part.count > 1 && cost > 1e6 {
-            let enough =
-                widths.iter().copied().fold(0.0, f64::max).min(256.0 * f64::from(context.part.count));
+        if context.part.count > 1 && cost > frozen::WORTH_DEALING {
+            let enough = widths
+                .iter()
+                .copied()
+                .fold(0.0, f64::max)
+                .min(frozen::BRANCHES_PER_PART * f64::from(context.part.count));
             context.part_depth =
                 widths.iter().position(|&width| width >= enough).map_or(m, |point| point + 1);
         }
@@ -305,7 +306,7 @@ impl Backtrack {
                             };
                             context.sieve.zeros.changed_at(self.shares.len());
                             self.shares.push(Share::new(at.point, value as u8, count));
-                            context.meter.spend(NODE_WORK)?;
+                            context.meter.spend(frozen::NODE)?;
                             if left > 0 {
                                 self.split(s, context, next)?;
                             } else if self.congruences.modulus == 1
@@ -373,7 +374,7 @@ impl Backtrack {
             let before = context.meter.work;
             let counts = context.sieve.zeros.of(s, parent, &self.shares, &mut context.meter.work);
             let passed = zeros::within(s, counts, low, high);
-            context.meter.work += 10 + counts.len() as u64 / 32;
+            context.meter.work += frozen::bounds_check(counts.len());
             level.bounds.record(passed, context.meter.work - before);
             if !passed {
                 return Ok(());
@@ -390,7 +391,8 @@ impl Backtrack {
             return Ok(());
         }
         let level = &mut self.levels[at.point];
-        if !last && level.work_below > 300 * level.descents && level.symmetry.pays(level) {
+        if !last && level.work_below > general::WORTH_SYMMETRY * level.descents && level.symmetry.pays(level)
+        {
             let (subtree, total) = (level.work_below / level.descents, level.work_below);
             if let Some((passed, work)) = context.prefix_may_be_least(&self.shares, depth, subtree, total)? {
                 level.symmetry.record(passed, work);

@@ -1,5 +1,6 @@
 //! Divisibility of the new words' weights, as linear congruences in the shares.
 
+use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 
 use super::parent::Parent;
@@ -107,7 +108,7 @@ impl Congruences {
             self.absorb(s);
         }
         self.transpose(variables);
-        self.work + (self.messages.len() * (20 + 2 * variables) + variables * self.chunks * 12) as u64
+        self.work + general::congruences(self.messages.len(), variables, self.chunks)
     }
 
     /// Modulo p^e, the weight is a polynomial in the base-p digits of the message, of degree at most
@@ -142,7 +143,7 @@ impl Congruences {
                 let (row, pivot) =
                     (&mut self.pending[start..][..chunk], &mut self.rows[column * width..][..chunk]);
                 let (entry, lead) = (row[chunk - 1][column % 16], pivot[chunk - 1][column % 16]);
-                self.work += 12 + chunk as u64;
+                self.work += general::row_operation(chunk);
                 if lead == 1 || lead != 0 && entry.is_multiple_of(lead) {
                     combine(
                         s,

@@ -5,16 +5,13 @@
 //! ever longer attempts at the same step. The first to finish stands, and all that the other found is
 //! discarded, so no class is lost or doubled.
 
+use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 
 use super::backtrack::Backtrack;
 use super::sieve::Context;
 use crate::ledger::Page;
 use crate::meter::Flow;
-
-/// The least work of an attempt, and its growth from each attempt to the next.
-const LEAST_BUDGET: u64 = 2_000_000;
-const GROWTH: u64 = 4;
 
 pub struct Contest<'a> {
     backtrack: &'a mut Backtrack,
@@ -30,8 +27,14 @@ pub struct Contest<'a> {
 impl<'a> Contest<'a> {
     /// The first attempt gets a share of the `lattice_cost`, which is an estimate.
     pub fn new(backtrack: &'a mut Backtrack, cost: f64, lattice_cost: u64, context: &Context) -> Self {
-        let (due, ledger) = (context.meter.work + LEAST_BUDGET, context.ledger.as_deref().cloned());
-        Contest { backtrack, cost, budget: LEAST_BUDGET.max(lattice_cost / GROWTH), due, ledger }
+        let (due, ledger) = (context.meter.work + general::LEAST_ATTEMPT, context.ledger.as_deref().cloned());
+        Contest {
+            backtrack,
+            cost,
+            budget: general::LEAST_ATTEMPT.max(lattice_cost / general::ATTEMPT_GROWTH),
+            due,
+            ledger,
+        }
     }
 
     /// Makes an attempt if one is due, and says whether that has done the whole step.
@@ -42,8 +45,8 @@ impl<'a> Contest<'a> {
         // The group saves at most a factor of its order.
         let order = context.parent_order()?;
         let finished = self.cost / order < self.budget as f64 && self.attempt(s, context)?;
-        self.due = context.meter.work.saturating_add(self.budget.saturating_mul(GROWTH - 1));
-        self.budget = self.budget.saturating_mul(GROWTH);
+        self.due = context.meter.work.saturating_add(self.budget.saturating_mul(general::ATTEMPT_GROWTH - 1));
+        self.budget = self.budget.saturating_mul(general::ATTEMPT_GROWTH);
         Ok(finished)
     }
 

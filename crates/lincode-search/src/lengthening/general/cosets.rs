@@ -5,15 +5,13 @@
 //! way in, from those that differ by a multiple of the new row. So one pass makes a child's table from
 //! its parent's, and the last row needs no pass at all.
 
+use lincode_core::costs::general;
 use lincode_core::simd::{Isa, Simd};
 use lincode_core::{Field, MAX_WORDS, Systematic, dispatch};
 
 use crate::lengthening::targets::{Demand, Hereditary};
 use crate::meter::{Flow, Meter};
 use crate::path::{Builder, Path};
-
-/// Looking ahead is quadratic in the number of far cosets, and prunes only where they are few.
-const FEW_COSETS: usize = 400;
 
 #[derive(Default)]
 struct Table {
@@ -82,11 +80,6 @@ fn combine(field: Field, mut x: u32, factor: u8, mut y: u32) -> u32 {
     sum
 }
 
-/// The work of one pass over a table.
-fn pass_work(field: Field, size: usize) -> u64 {
-    ((field.q() - 1) * (100 + size / 12)) as u64
-}
-
 /// The estimated cost of finding the cosets and making children of them; none if the table would be too large.
 pub fn cost(code: &Systematic, hereditary: &Hereditary, r: usize) -> Option<f64> {
     let size = code.field().size(code.redundancy()).filter(|&size| size <= MAX_WORDS)? as f64;
@@ -97,8 +90,7 @@ pub fn cost(code: &Systematic, hereditary: &Hereditary, r: usize) -> Option<f64>
         (load, shell) = (load + shell, shell * (n - w) * scalars / (w + 1.0));
     }
     let left = size / (0..4).fold(1.0 + load / 16.0, |power, _| power * power);
-    // Siblings share the table for a simple point.
-    Some(pass_work(code.field(), size as usize) as f64 * if r == 1 { 0.25 } else { 3.0 } + left * 5.0 * n)
+    Some(general::by_syndromes(general::table_pass(code.field().q(), size as usize), r, left, n))
 }
 
 /// Lists the cosets of minimum weight `needed` or more whose highest non-zero digit is 1. In an even
@@ -197,8 +189,10 @@ impl Cosets {
         meter: &mut Meter,
     ) -> Flow {
         let (f, d, k) = (code.field(), hereditary.weights[0], code.k());
-        let (even, pass) =
-            (f.q() == 2 && hereditary.modulus > 1, pass_work(f, f.q().pow(code.redundancy() as u32)));
+        let (even, pass) = (
+            f.q() == 2 && hereditary.modulus > 1,
+            general::table_pass(f.q(), f.q().pow(code.redundancy() as u32)),
+        );
         let (redundancy, rows) = (code.redundancy(), if demand.r > 1 { k } else { k.saturating_sub(1) });
         let builder = Distances { s, field: f, redundancy, translation: &mut self.translation };
         let Table { distances, far, scanned } =
@@ -207,7 +201,7 @@ impl Cosets {
             // Where any weight will do, the parity still matters.
             let needed = if d >= demand.r { d - demand.r } else { (demand.r - d) % 2 * usize::from(even) };
             scan(s, f, distances, needed, even, &mut self.far);
-            return meter.spend(2 * pass + 3 * self.far.len() as u64);
+            return meter.spend(2 * pass + general::far_listing(self.far.len()));
         }
         if !std::mem::replace(scanned, true) {
             scan(s, f, distances, d - 1, even, far);
@@ -224,7 +218,7 @@ impl Cosets {
         let mut lookups = far.len();
         // Each later simple point adds another of these cosets, and a word through two new points needs
         // the rest of the distance from their sum. So a child needs that many neighbours.
-        if demand.levels_ahead > 0 && d >= 3 && self.far.len() <= FEW_COSETS {
+        if demand.levels_ahead > 0 && d >= 3 && self.far.len() <= general::FEW_COSETS {
             let apart = |x: u32, y: u32| {
                 (1..f.q() as u8)
                     .map(|factor| combine(f, x, factor, y))
@@ -236,9 +230,9 @@ impl Cosets {
                 neighbours.take(demand.levels_ahead).count() == demand.levels_ahead
             });
         }
-        let lookup = (f.q() - 1) * if f.p() == 2 { 4 } else { 4 * code.redundancy() };
+        let digits = if f.p() == 2 { 1 } else { redundancy };
         meter.spend(
-            (100 + lookups * lookup) as u64
+            general::coset_lookups(lookups, f.q(), digits)
                 + if demand.extendable && !self.far.is_empty() { pass } else { 0 },
         )
     }

@@ -5,6 +5,7 @@
 
 use std::cmp::Ordering;
 
+use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 use lincode_core::words::add_weights;
 use lincode_core::{weights, words};
@@ -47,7 +48,7 @@ impl Dual {
             add_weights(s, &mut self.parent_weights, entries, 1);
         }
         self.duals.load(parent.n, self.parent_weights[..self.size].iter().map(|&w| w.into()));
-        self.work += (parent.n * (30 + self.size / 8)) as u64;
+        self.work += general::parent_dual(parent.n, self.size);
     }
 
     /// Lists the dual words of the normal child with these shares.
@@ -58,7 +59,7 @@ impl Dual {
         words::fill_projective(s, parent.field, &self.column, entries);
         self.weights.clone_from(&self.parent_weights);
         add_weights(s, &mut self.weights, entries, 1);
-        self.work += (60 + 2 * parent.n + self.size / 6) as u64;
+        self.work += general::child_dual(parent.n, self.size);
     }
 
     /// Key 2. Drops the rivals that the new point beats; false if one beats it.
@@ -74,7 +75,7 @@ impl Dual {
                 columns.find(|(share, _)| **share == rivals[at]).expect("rivals are shares, in order");
             let words = self.weights[..self.size].iter().zip(&self.entries[column * self.stride..]);
             let punctured = words.map(|(&w, &entry)| usize::from(w) - usize::from(entry != 0));
-            self.work += (20 + 2 * (self.size + parent.n)) as u64;
+            self.work += general::dual_rival(parent.n, self.size);
             match self.duals.compare(parent.field, d, punctured) {
                 Ordering::Less => return false,
                 Ordering::Equal => (rivals[tied], tied) = (rivals[at], tied + 1),
@@ -98,7 +99,7 @@ impl Dual {
         self.counts.resize(demand.n + 1, 0);
         self.counts[0] = 1;
         weights.iter().for_each(|&w| self.counts[usize::from(w)] += f.q() as i32 - 1);
-        self.work += (2 * self.size + demand.n * demand.n) as u64;
+        self.work += general::dual_enumerator(demand.n, self.size);
         if forbidden.any(|w| self.duals.krawtchouk.sign(f, w, &self.counts).is_ne()) {
             return None;
         } else if !hereditary.has_limits() {

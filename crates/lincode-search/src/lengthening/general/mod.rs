@@ -21,6 +21,7 @@ mod syndrome;
 mod window;
 mod zeros;
 
+use lincode_core::costs::general;
 use lincode_core::simd::{Isa, Simd};
 use lincode_core::{dispatch, weights};
 use lincode_lattice::Lattice;
@@ -36,12 +37,6 @@ use crate::lengthening::job::Job;
 use crate::lengthening::job::Solver;
 use crate::lengthening::targets::Targets;
 use crate::meter::{Flow, Meter};
-
-/// Below this estimated cost, a closer estimate is not worth making.
-const WORTH_PROBING: f64 = 100_000.0;
-
-/// The lattice must look this much cheaper, since the estimate for backtracking ignores symmetry.
-const LATTICE_HANDICAP: f64 = 2.0;
 
 pub struct General {
     isa: Isa,
@@ -78,8 +73,7 @@ impl General {
         // A table that costs no more than preparing the parent and probing its tree comes first, as it may
         // show all that to be needless.
         let size = |dimension| parent.field().size(dimension).unwrap_or(u64::MAX) as f64;
-        let preparing = parent.n() as f64 * (500.0 + size(parent.k()) / 4.0)
-            + size(parent.redundancy()).min(2.0 * WORTH_PROBING);
+        let preparing = general::preparing(parent.n() as f64, size(parent.k()), size(parent.redundancy()));
         let table_first = parent::is_on_dual(parent)
             || table.is_some_and(|cost| {
                 forced.map_or(cost < preparing && part.count == 1, |solver| solver == Solver::Syndrome)
@@ -144,18 +138,18 @@ fn choose<S: Simd>(
     }
     let rival = table.unwrap_or(f64::INFINITY);
     let mut own = backtrack.crude_cost(context);
-    if context.part.count > 1 || own.min(rival) > WORTH_PROBING {
+    if context.part.count > 1 || own.min(rival) > general::WORTH_PROBING {
         // Only backtracking divides its work among the parts; the others just drop children.
         own = backtrack.probe(s, context)? / f64::from(context.part.count);
     }
     let budget = match forced {
         Some(Solver::Lattice) => f64::INFINITY,
         Some(_) => return Ok(Choice::Congruence),
-        None => own.min(rival) / 16.0,
+        None => own.min(rival) / general::LATTICE_FRACTION,
     };
-    if budget > WORTH_PROBING
+    if budget > general::WORTH_PROBING
         && let Some((lattice, cost)) = lattice::set_up(context, budget)?
-        && (forced.is_some() || LATTICE_HANDICAP * cost < own.min(rival))
+        && (forced.is_some() || general::LATTICE_HANDICAP * cost < own.min(rival))
     {
         return Ok(Choice::Lattice {
             lattice,

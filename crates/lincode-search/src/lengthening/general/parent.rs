@@ -1,6 +1,7 @@
 //! A parent as a multiset of points, ordered along a flag of subspaces.
 
 use lincode_canon::Columns;
+use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 use lincode_core::words::add_weights;
 use lincode_core::{Field, MAX_WORDS, Systematic, words};
@@ -42,7 +43,8 @@ struct Scratch {
     row: Vec<u8>,
 }
 
-/// Whether the code has so many more words than its dual that only the dual's are listed.
+/// Whether the code has so many more words than its dual that only the dual's are listed. The order of a
+/// parent's points depends on it, so it is part of the parent rule and no cost.
 pub fn is_on_dual(code: &Systematic) -> bool {
     let (size, dual) =
         (code.field().size(code.k()).filter(|&size| size <= MAX_WORDS), code.field().size(code.redundancy()));
@@ -122,7 +124,7 @@ impl Parent {
         self.order_points();
         self.powers.clear();
         if self.on_dual {
-            return (n * (20 + 3 * k)) as u64;
+            return general::load_points(n, k);
         }
         self.powers.extend((0..=k as u32).map(|j| f.q().pow(j)));
         let size = self.size();
@@ -134,7 +136,7 @@ impl Parent {
             words::fill(s, f, self.points.column(point), entries);
             (size..size.next_multiple_of(32)).for_each(|u| entries[u] = entries[u - size]);
         }
-        (400 + n * (40 + 6 * k) + self.m() * size / 5) as u64
+        general::load_words(n, k, self.m(), size)
     }
 
     #[inline(always)]

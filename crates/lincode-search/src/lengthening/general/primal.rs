@@ -1,6 +1,7 @@
 //! A child's weights and key 2, from the words of the code itself.
 
 use lincode_canon::short::bits;
+use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 use lincode_core::words::add_weights;
 
@@ -43,7 +44,7 @@ impl Primal {
         self.covers.clear();
         self.cover_starts.clear();
         self.cover_starts.resize(parent.n + 1, None);
-        self.work += (parent.m() * (5 + parent.size() / 24)) as u64;
+        self.work += general::parent_weights(parent.m(), parent.size());
     }
 
     /// Key 2. Drops the rivals that the new point beats; false if one beats it.
@@ -73,7 +74,7 @@ impl Primal {
                     (all - self.selection.count(s, parent.entries(point), 0)) / (parent.field.q() as u32 - 1),
                 );
             }
-            self.work += (parent.m() * (5 + self.selection.work())) as u64;
+            self.work += general::covers(parent.m(), self.selection.blocks());
         }
         *start
     }
@@ -101,7 +102,7 @@ impl Primal {
         for &w in weights {
             self.counts[w] = self.selection.select(s, zeros, size, (n - w) as u16) as i32;
         }
-        self.work += (weights.len() * (8 + size / 24)) as u64;
+        self.work += general::enumerator(weights.len(), size);
         if self.counts.iter().sum::<i32>() as usize != size {
             return None;
         } else if !hereditary.has_limits() && sought <= 3 {
@@ -144,13 +145,13 @@ impl<S: Simd> Rivals for Tied<'_, S> {
         let (s, primal, parent, rivals) = (self.s, &mut *self.primal, self.parent, &mut *self.rivals);
         let covers = primal.covers(s, parent, w);
         primal.selection.select(s, self.zeros, parent.size(), (self.n - w) as u16);
-        primal.work += 10 + self.zeros.len() as u64 / 24;
+        primal.work += general::selection(self.zeros.len());
         let mut tied = 0;
         for at in 0..rivals.len() {
             let rival = rivals[at];
             let missed = primal.selection.count(s, parent.entries(rival.point()), rival.value());
             let cover = covers.map_or(0, |start| primal.covers[start + rival.point()]);
-            primal.work += 4 + primal.selection.work() as u64;
+            primal.work += general::rival(primal.selection.blocks());
             if cover > missed {
                 return false;
             }
@@ -204,8 +205,8 @@ impl Selection {
         total
     }
 
-    /// The work of one count.
-    fn work(&self) -> usize {
+    /// The most blocks that a count reads.
+    fn blocks(&self) -> usize {
         self.masks.len().min(self.size as usize)
     }
 }

@@ -1,6 +1,7 @@
 //! Judging the children that a solver offers.
 
 use lincode_canon::{Columns, PointLabeller};
+use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 use lincode_core::{Problem, Systematic};
 use lincode_tree::{Growth, Part};
@@ -158,7 +159,7 @@ impl Context<'_, '_> {
     pub fn begin(&mut self) -> bool {
         let sieve = &mut *self.sieve;
         sieve.kept.iter_mut().for_each(|kept| (kept.count, _) = (0, kept.digits.clear()));
-        self.meter.work += 50 + 20 * sieve.parent.m() as u64;
+        self.meter.work += general::begin_step(sieve.parent.m());
         Window::new(&sieve.parent, &sieve.hereditary, self.demand)
             .map(|window| sieve.window = window)
             .is_some()
@@ -190,13 +191,14 @@ impl Context<'_, '_> {
     ) -> Flow<Option<(bool, u64)>> {
         let Sieve { symmetry, parent, .. } = &mut *self.sieve;
         let labels = symmetry.needs_labelling(depth);
-        // The stabiliser of a subspace is the larger, and so the better buy.
-        let price = symmetry.labelling_cost() * if parent.is_basis(depth) { 4 } else { 24 };
+        let price = symmetry.labelling_cost()
+            * if parent.is_basis(depth) { general::SUBSPACE_PRICE } else { general::PREFIX_PRICE };
         if labels && total < price || symmetry.is_trivial(depth) {
             return Ok(None);
         }
-        let least = symmetry.orbit(parent, shares, depth, 1 + (mean / 1000) as usize)?.is_some();
-        let work = 20 + std::mem::take(&mut symmetry.work);
+        let least =
+            symmetry.orbit(parent, shares, depth, 1 + (mean / general::WORK_PER_IMAGE) as usize)?.is_some();
+        let work = general::PREFIX_CHECK + std::mem::take(&mut symmetry.work);
         self.meter.spend(work)?;
         Ok(Some((least, if labels { 0 } else { work })))
     }
@@ -214,7 +216,7 @@ impl Context<'_, '_> {
                 || self.judge(s, shares),
             )?;
         }
-        self.meter.spend(30 + self.sieve.take_work())
+        self.meter.spend(general::OFFER + self.sieve.take_work())
     }
 
     #[inline(always)]
@@ -243,7 +245,7 @@ impl Context<'_, '_> {
         let kept = &mut sieve.kept[usize::from(wanted)];
         kept.count += 1;
         sieve.parent.write_coset(shares, &mut kept.digits);
-        self.meter.work += 40 + 4 * demand.n as u64;
+        self.meter.work += general::keep_child(demand.n);
         Ok(())
     }
 
@@ -256,7 +258,7 @@ impl Context<'_, '_> {
             demand,
         ) = (&mut *self.sieve, self.demand);
         // Where words are many, one step of the group is the cheaper way to reject.
-        if (parent.on_dual || parent.size() > 1024)
+        if (parent.on_dual || parent.size() > general::MANY_WORDS)
             && !symmetry.needs_labelling(parent.m())
             && symmetry.orbit(parent, shares, parent.m(), 1)?.is_none()
         {

@@ -3,6 +3,7 @@
 use lincode_canon::short::bits;
 use lincode_canon::{Columns, PointLabeller};
 use lincode_core::Result;
+use lincode_core::costs::general;
 use num_bigint::BigUint;
 
 use super::parent::Parent;
@@ -66,7 +67,7 @@ pub struct Symmetry {
 impl Symmetry {
     pub fn load(&mut self, parent: &Parent, twists: usize) {
         (self.twists, self.order, self.rigid) = (twists, None, false);
-        (self.labelling_work, self.spent_on_labelling) = (400 * parent.m() as u64, 0);
+        (self.labelling_work, self.spent_on_labelling) = (general::first_labelling(parent.m()), 0);
         self.stabilisers.resize_with(self.stabilisers.len().max(parent.m() + 1), Stabiliser::default);
         self.stabilisers.iter_mut().for_each(|stabiliser| stabiliser.known = false);
     }
@@ -259,14 +260,14 @@ impl Action<'_> {
             }
             if tied && let Some((new, old)) = split.iter().zip(&known[at..]).find(|(new, old)| new != old) {
                 if new < old {
-                    *self.work += 10 + 5 * at as u64;
+                    *self.work += general::smaller_image(at);
                     return false;
                 }
                 tied = false;
             }
             at += split.len();
         }
-        *self.work += 20 + 6 * self.length as u64;
+        *self.work += general::image(self.length);
         if !tied {
             orbit.reach(hash);
         }
@@ -296,7 +297,7 @@ impl Action<'_> {
             (image[at], image[at + 1]) = (first.min(last), first.max(last));
             at += 1 + high - low;
         }
-        *self.work += 20 + 3 * length as u64;
+        *self.work += general::binary_image(length);
         let rank = image[..length].cmp(&known[..length]);
         if rank.is_gt() {
             orbit.reach(hash);

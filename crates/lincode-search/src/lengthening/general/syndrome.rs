@@ -1,5 +1,6 @@
 //! The syndrome solver: children from the cosets that a table shows to be far from the parent.
 
+use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 
 use super::checks::Checks;
@@ -46,7 +47,7 @@ impl Syndromes {
             for scalar in if simple || coset == 0 { lead..=lead } else { 1..=q as u8 - 1 } {
                 self.multiple.clear();
                 self.multiple.extend(self.syndrome.iter().map(|&digit| f.mul(scalar, digit)));
-                context.meter.spend(20 + 5 * context.demand.n as u64)?;
+                context.meter.spend(general::coset_to_child(context.demand.n))?;
                 if self.checks.shares(&self.multiple, &mut self.shares) && is_candidate(context, &self.shares)
                 {
                     context.sieve.zeros.changed_at(0);

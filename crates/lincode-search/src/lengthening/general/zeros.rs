@@ -1,5 +1,6 @@
 //! How many columns of a partly built child lie in each hyperplane.
 
+use lincode_core::costs::frozen;
 use lincode_core::simd::Simd;
 
 use super::parent::Parent;
@@ -77,7 +78,7 @@ impl Zeros {
                         );
                     }
                 }
-                *work += 6 + after.len() as u64 / 24;
+                *work += frozen::zeros_update(after.len());
                 self.shares.push(share);
                 at += 1;
             }
