@@ -9,7 +9,7 @@
 use lincode_core::Field;
 use num_integer::Integer;
 
-use crate::Step;
+use crate::Extension;
 
 pub(crate) struct Flag {
     /// For each point, the least j with the point in S_j.
@@ -44,16 +44,16 @@ pub(crate) fn dot(field: Field, form: &[u8], point: &[u8]) -> u8 {
 }
 
 impl Flag {
-    pub fn new(step: &Step) -> Self {
-        let (field, q, m) = (step.field, step.field.q(), step.multiplicities.len());
-        let mut coordinates: Vec<Vec<u8>> = (0..m).map(|i| step.point(i).to_vec()).collect();
-        let (mut layers, mut anchors) = (vec![0; m], vec![0; step.k]);
+    pub fn new(extension: &Extension) -> Self {
+        let (field, q, m) = (extension.field, extension.field.q(), extension.multiplicities.len());
+        let mut coordinates: Vec<Vec<u8>> = (0..m).map(|i| extension.point(i).to_vec()).collect();
+        let (mut layers, mut anchors) = (vec![0; m], vec![0; extension.k]);
         let mut inside: Vec<usize> = (0..m).collect();
-        for j in (1..=step.k).rev() {
+        for j in (1..=extension.k).rev() {
             let mut masses = vec![0; q.pow(j as u32)];
             for &i in &inside {
                 for (mass, value) in masses.iter_mut().zip(values(field, &coordinates[i][..j])) {
-                    *mass += if value == 0 { step.multiplicities[i] } else { 0 };
+                    *mass += if value == 0 { extension.multiplicities[i] } else { 0 };
                 }
             }
             // A heaviest hyperplane is spanned by its points, so the next layer is not empty either.
@@ -64,8 +64,8 @@ impl Flag {
             outside.iter().for_each(|&i| layers[i] = j);
             // An anchor removes most symmetry if no shift fixes its split.
             let merit = |&&i: &&usize| {
-                let mass = usize::from(step.multiplicities[i]);
-                (mass >= 2 * step.r && mass.is_multiple_of(field.p()), mass)
+                let mass = usize::from(extension.multiplicities[i]);
+                (mass >= 2 * extension.r && mass.is_multiple_of(field.p()), mass)
             };
             anchors[j - 1] = *outside.iter().min_by_key(merit).expect("the points span the space");
             let anchor = coordinates[anchors[j - 1]][..j].to_vec();

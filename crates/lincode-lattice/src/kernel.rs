@@ -1,6 +1,6 @@
 //! The integer solutions of the hyperplane congruences: a coset of a lattice, with a triangular basis.
 //!
-//! The unknowns are the shares x[i, a] / unit for a != 0 of the points that are not fixed; x[i, 0] is
+//! The unknowns are the portions x[i, a] / unit for a != 0 of the points that are not fixed; x[i, 0] is
 //! the rest of the point's mass. Index 0 is a homogenising unknown, which is 1 in a solution.
 
 use lincode_core::costs;
@@ -51,7 +51,7 @@ impl Kernel {
         let mut kernel = Kernel { points, modulus: window.modulus, rows };
         let mut congruence = vec![0; size];
         for u in needed_forms(model) {
-            let constant = |(splits, values): (&crate::step::Splits, &Vec<u8>)| match &splits.fixed {
+            let constant = |(splits, values): (&crate::extension::Splits, &Vec<u8>)| match &splits.fixed {
                 Some(split) => split[usize::from(values[u])],
                 None => splits.mass * i32::from(values[u] == 0),
             };

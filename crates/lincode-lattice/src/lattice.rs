@@ -6,14 +6,14 @@ use std::ops::ControlFlow;
 
 use lincode_core::costs;
 
-use crate::Step;
+use crate::Extension;
 use crate::kernel::Kernel;
 use crate::model::Model;
 use crate::plan::{Layout, Planner};
 use crate::search::Search;
 use crate::translations::Translations;
 
-/// A search that has found more shares than this keeps its layout, so as not to have to remember them.
+/// A search that has found more portions than this keeps its layout, so as not to have to remember them.
 const MAX_REMEMBERED: usize = 1 << 20;
 
 /// The parts of a step that its set-up does not show to be empty.
@@ -24,26 +24,31 @@ struct Prepared {
     planner: Planner,
 }
 
-/// The lattice points of one [`Step`].
+/// The lattice points of one [`Extension`].
 pub struct Lattice {
     prepared: Option<Prepared>,
     work: u64,
 }
 
 impl Lattice {
-    /// Sets up the lattice. The step's [`Step::setup_cost`] must be `Some`.
-    pub fn new(step: &Step) -> Self {
-        Self::with_layout(step, Layout::Layered, true)
+    /// Sets up the lattice. The step's [`Extension::setup_cost`] must be `Some`.
+    pub fn new(extension: &Extension) -> Self {
+        Self::with_layout(extension, Layout::Layered, true)
     }
 
-    pub(crate) fn with_layout(step: &Step, layout: Layout, may_change: bool) -> Self {
-        assert!(step.setup_cost().is_some(), "the step is too large for the lattice method");
-        let (m, forms) = (step.multiplicities.len(), step.field.q().pow(step.k as u32));
-        let mut work = costs::lattice::model(m, step.k, forms);
-        let prepared = Model::new(step).and_then(|model| {
+    pub(crate) fn with_layout(extension: &Extension, layout: Layout, may_change: bool) -> Self {
+        assert!(extension.setup_cost().is_some(), "the step is too large for the lattice method");
+        let (points, forms) = (extension.multiplicities.len(), extension.field.q().pow(extension.k as u32));
+        let mut work = costs::lattice::model(points, extension.k, forms);
+        let prepared = Model::new(extension).and_then(|model| {
             let kernel = Kernel::new(&model, &mut work)?;
             let planner = Planner::new(&model, &kernel, layout, may_change, &mut work);
-            Some(Prepared { translations: Translations::new(&model, step.basis), model, kernel, planner })
+            Some(Prepared {
+                translations: Translations::new(&model, extension.basis),
+                model,
+                kernel,
+                planner,
+            })
         });
         Lattice { prepared, work }
     }
@@ -74,7 +79,7 @@ impl Lattice {
         let mut reported = BTreeSet::new();
         let mut patience =
             planner.rival_work.map_or(u64::MAX, |rival_work| costs::lattice::PATIENCE * rival_work);
-        let shares = Cell::new(0);
+        let portions = Cell::new(0);
         loop {
             let (stages, expected, start) = (planner.plan.stages.clone(), planner.plan.estimate, self.work);
             let (mut fresh, mut changed) = (Vec::new(), false);
@@ -82,14 +87,14 @@ impl Lattice {
                 if reported.contains(x) {
                     return ControlFlow::Continue(());
                 }
-                if shares.replace(shares.get() + x.len()) <= MAX_REMEMBERED {
+                if portions.replace(portions.get() + x.len()) <= MAX_REMEMBERED {
                     fresh.extend_from_slice(x);
                 }
                 translations.report(model, x, work, found)
             };
             let mut poll = |work: &mut u64| {
                 poll(*work)?;
-                if *work - start > patience && shares.get() <= MAX_REMEMBERED {
+                if *work - start > patience && portions.get() <= MAX_REMEMBERED {
                     patience = patience.saturating_mul(costs::lattice::PATIENCE_GROWTH);
                     changed = planner.review(model, kernel, *work - start, work);
                 }

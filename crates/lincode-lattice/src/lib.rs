@@ -1,7 +1,7 @@
 //! Lengthening a linear code by lattice-point enumeration.
 //!
 //! The children of a parent are the integer points of a polytope: each point's multiplicity is split
-//! into q shares, and each hyperplane's multiplicity must give an allowed weight.
+//! into q portions, and each hyperplane's multiplicity must give an allowed weight.
 //!
 //! - `kernel` solves the congruences among the hyperplane equations, which leaves a coset of a lattice.
 //! - `flag` cuts the points into layers along a chain of residual codes, and a `stage` is the lattice of
@@ -14,6 +14,7 @@
 //!
 //! An internal crate of `lincode`.
 
+mod extension;
 mod flag;
 mod frame;
 mod kernel;
@@ -22,16 +23,15 @@ mod model;
 mod plan;
 mod reduce;
 mod relaxation;
-mod sample;
 mod search;
 mod stage;
-mod step;
 mod system;
 #[cfg(test)]
 mod tests;
+mod thinning;
 mod translations;
 mod visit;
 
+pub use extension::Extension;
 pub use lattice::Lattice;
-pub use step::Step;
 pub use system::System;

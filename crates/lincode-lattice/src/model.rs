@@ -2,9 +2,9 @@
 
 use lincode_core::Field;
 
-use crate::Step;
+use crate::Extension;
+use crate::extension::Splits;
 use crate::flag::{self, Flag, Window};
-use crate::step::Splits;
 
 pub(crate) struct Model {
     pub field: Field,
@@ -17,24 +17,25 @@ pub(crate) struct Model {
     pub allowed: Vec<bool>,
     /// For j = 0, .., k, the numbers of points above S_j that such a hyperplane may hold.
     pub windows: Vec<Window>,
-    /// For each j, how far the sum of the squared shares above S_j may pass its least value.
+    /// For each j, how far the sum of the squared portions above S_j may pass its least value.
     pub excess: Vec<i32>,
-    /// How far the sum of all squared shares may stay below its greatest value.
+    /// How far the sum of all squared portions may stay below its greatest value.
     pub shortfall: i32,
 }
 
 impl Model {
     /// `None` if the first two moments, or a single point, already leave no solution.
-    pub fn new(step: &Step) -> Option<Self> {
-        let (q, n, k) = (step.field.q() as i32, step.n(), step.k);
-        if step.r > step.max_multiplicity || !step.r.is_multiple_of(step.step) {
+    pub fn new(extension: &Extension) -> Option<Self> {
+        let (q, n, k) = (extension.field.q() as i32, extension.n(), extension.k);
+        if extension.r > extension.max_multiplicity || !extension.r.is_multiple_of(extension.repetition) {
             return None;
         }
-        let allowed: Vec<bool> = (0..=n).map(|h| step.allowed.get(n + step.r - h) == Some(&true)).collect();
+        let allowed: Vec<bool> =
+            (0..=n).map(|h| extension.allowed.get(n + extension.r - h) == Some(&true)).collect();
         let whole = Window::around((0..=n as i32).filter(|&h| allowed[h as usize]))?;
-        let flag = Flag::new(step);
-        let splits: Vec<Splits> = (0..step.multiplicities.len())
-            .map(|i| Splits::new(step, i, flag.anchors.contains(&i)))
+        let flag = Flag::new(extension);
+        let splits: Vec<Splits> = (0..extension.multiplicities.len())
+            .map(|i| Splits::new(extension, i, flag.anchors.contains(&i)))
             .collect::<Option<_>>()?;
         let total = |j: usize, of: &dyn Fn(&Splits) -> i32| -> i32 {
             splits.iter().zip(&flag.layers).filter(|(_, layer)| **layer <= j).map(|(s, _)| of(s)).sum()
@@ -45,7 +46,7 @@ impl Model {
             windows[j] = windows[j + 1].residual(q, inner, total(j + 1, &|s| s.mass) - inner)?;
         }
         // The values of a random form at two points are independent. So the number h of points above
-        // S_j in a hyperplane has mean mass / q and variance (sum x^2 - sum m^2 / q) / q, and this is
+        // S_j in a hyperplane has mean mass / q and variance (sum x^2 - sum c^2 / q) / q, and this is
         // q times the sum of x^2 at which (h - a)(b - h) has mean 0.
         let balance = |j: usize, a: i32, b: i32| {
             let mass = total(j, &|s| s.mass);
@@ -63,8 +64,8 @@ impl Model {
         if excess[0] < 0 || shortfall < 0 {
             return None;
         }
-        let values = flag.coordinates.iter().map(|point| flag::values(step.field, point)).collect();
-        Some(Model { field: step.field, k, flag, splits, values, allowed, windows, excess, shortfall })
+        let values = flag.coordinates.iter().map(|point| flag::values(extension.field, point)).collect();
+        Some(Model { field: extension.field, k, flag, splits, values, allowed, windows, excess, shortfall })
     }
 
     pub fn q(&self) -> usize {
@@ -76,11 +77,11 @@ impl Model {
         self.q().pow(j as u32)
     }
 
-    /// Adds `share` to the sum of each hyperplane through the point (P_i | a).
+    /// Adds `portion` to the sum of each hyperplane through the point (P_i | a).
     #[inline]
-    pub fn add_share(&self, sums: &mut [i16], i: usize, a: usize, share: i32) {
+    pub fn add_portion(&self, sums: &mut [i16], i: usize, a: usize, portion: i32) {
         for (sum, &value) in sums.iter_mut().zip(&self.values[i]) {
-            *sum += if value == a as u8 { share as i16 } else { 0 };
+            *sum += if value == a as u8 { portion as i16 } else { 0 };
         }
     }
 }

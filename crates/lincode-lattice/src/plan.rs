@@ -10,9 +10,9 @@ use lincode_core::costs;
 
 use crate::kernel::Kernel;
 use crate::model::Model;
-use crate::sample::Sample;
 use crate::search::Search;
 use crate::stage::Stage;
+use crate::thinning::Thinning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
@@ -54,7 +54,7 @@ impl Plan {
         };
         let mut poll = |_: &mut u64| ControlFlow::Continue(());
         let mut search = Search::new(model, kernel, *work, &mut found, &mut poll);
-        search.sample = Some(Sample::new(width, kernel.rows.len(), *work));
+        search.sample = Some(Thinning::new(width, kernel.rows.len(), *work));
         let _ = search.run(&self.stages, 0);
         self.estimate = search.sample.map_or(0, |sample| sample.estimate(search.work) as u64);
         (self.width, self.sample_work, *work) = (width, search.work - *work, search.work);

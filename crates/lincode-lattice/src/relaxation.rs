@@ -62,13 +62,13 @@ impl Relaxation {
     }
 }
 
-/// Whether a certificate shows that not even fractional shares complete `x` from S_`done`.
+/// Whether a certificate shows that not even fractional portions complete `x` from S_`done`.
 pub(crate) fn is_infeasible(model: &Model, done: usize, x: &[u16]) -> bool {
     let q = model.q();
     let (mut sums, mut open) = (vec![0; model.forms(model.k)], Vec::new());
     for (i, splits) in model.splits.iter().enumerate() {
         if splits.fixed.is_some() || model.flag.layers[i] <= done {
-            (0..q).for_each(|a| model.add_share(&mut sums, i, a, x[i * q + a].into()));
+            (0..q).for_each(|a| model.add_portion(&mut sums, i, a, x[i * q + a].into()));
         } else {
             open.push(i);
         }

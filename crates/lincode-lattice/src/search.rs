@@ -7,8 +7,8 @@ use lincode_core::costs;
 use crate::kernel::Kernel;
 use crate::model::Model;
 use crate::relaxation::Relaxation;
-use crate::sample::Sample;
 use crate::stage::Stage;
+use crate::thinning::Thinning;
 use crate::visit::{Budget, Visit};
 
 /// Takes a solution, with the counter of work.
@@ -17,7 +17,7 @@ pub(crate) type Found<'a> = &'a mut dyn FnMut(&[u16], &mut u64) -> ControlFlow<(
 pub(crate) struct Search<'a> {
     model: &'a Model,
     kernel: &'a Kernel,
-    /// The shares of the fixed points and of the complete stages.
+    /// The portions of the fixed points and of the complete stages.
     x: Vec<u16>,
     relaxation: Relaxation,
     found: Found<'a>,
@@ -25,7 +25,7 @@ pub(crate) struct Search<'a> {
     next_poll: u64,
     pub work: u64,
     /// If set, only a part of the tree is searched.
-    pub sample: Option<Sample>,
+    pub sample: Option<Thinning>,
 }
 
 impl<'a> Search<'a> {
@@ -36,8 +36,8 @@ impl<'a> Search<'a> {
         found: Found<'a>,
         poll: &'a mut dyn FnMut(&mut u64) -> ControlFlow<()>,
     ) -> Self {
-        let share = |i: usize, a: usize| model.splits[i].fixed.as_ref().map_or(0, |split| split[a] as u16);
-        let x = (0..model.splits.len()).flat_map(|i| (0..model.q()).map(move |a| share(i, a))).collect();
+        let portion = |i: usize, a: usize| model.splits[i].fixed.as_ref().map_or(0, |split| split[a] as u16);
+        let x = (0..model.splits.len()).flat_map(|i| (0..model.q()).map(move |a| portion(i, a))).collect();
         let (relaxation, next_poll) = (Relaxation::new(model), work + costs::lattice::POLL_INTERVAL);
         Search { model, kernel, x, relaxation, found, poll, next_poll, work, sample: None }
     }
@@ -102,9 +102,9 @@ impl<'a> Search<'a> {
         let Some(used) = visit.finish(model, stage, &mut self.work) else { return ControlFlow::Continue(()) };
         let count = stage.points.len();
         for (s, &i) in stage.points.iter().enumerate() {
-            (0..q).for_each(|a| self.x[i * q + a] = visit.shares[a * count + s] as u16);
+            (0..q).for_each(|a| self.x[i * q + a] = visit.portions[a * count + s] as u16);
         }
-        self.work += visit.shares.len() as u64;
+        self.work += visit.portions.len() as u64;
         let Some(next) = later.first_mut() else {
             self.work += costs::lattice::form_pass(visit.sums.len());
             if visit.sums.iter().all(|&sum| model.allowed[sum as usize]) {

@@ -1,6 +1,6 @@
-//! A stage of the search: the lattice of the shares above one layer of the flag, or above all.
+//! A stage of the search: the lattice of the portions above one layer of the flag, or above all.
 //!
-//! Its vectors have an *entry* a * points + s for share a of its s-th free point. Coefficients are chosen
+//! Its vectors have an *entry* a * points + s for portion a of its s-th free point. Coefficients are chosen
 //! from the last basis vector down to the first, one *level* each.
 
 use std::ops::RangeInclusive;
@@ -12,8 +12,8 @@ use crate::kernel::Kernel;
 use crate::model::Model;
 use crate::reduce::reduce;
 
-/// A share that no lower level changes.
-pub(crate) struct Share {
+/// A portion that no lower level changes.
+pub(crate) struct Settled {
     pub entry: usize,
     pub point: usize,
     pub a: usize,
@@ -23,7 +23,7 @@ pub(crate) struct Share {
     pub slope: i32,
     /// The same for the higher levels that change it.
     pub terms: Vec<(usize, i32)>,
-    /// The entries of the point's shares that higher levels settle, if they can bound this one.
+    /// The entries of the point's portions that higher levels settle, if they can bound this one.
     pub siblings: Vec<usize>,
     /// Whether it is the point's last.
     pub last: bool,
@@ -43,8 +43,8 @@ pub(crate) struct Stage {
     /// What its fixed points add to each hyperplane.
     pub fixed_sums: Vec<i16>,
     pub basis: Vec<Vec<f64>>,
-    /// The shares that each level settles.
-    pub settled: Vec<Vec<Share>>,
+    /// The portions that each level settles.
+    pub settled: Vec<Vec<Settled>>,
     /// The ball around the even split that holds every solution: the weight of each entry, and the
     /// squared radius.
     pub weights: Vec<f64>,
@@ -71,13 +71,13 @@ impl Stage {
         let (mut fixed_sums, mut mass) = (vec![0; model.forms(dimension)], 0);
         for i in (0..model.splits.len()).filter(within) {
             mass += model.splits[i].mass;
-            for (a, &share) in model.splits[i].fixed.iter().flatten().enumerate() {
-                model.add_share(&mut fixed_sums, i, a, share);
+            for (a, &portion) in model.splits[i].fixed.iter().flatten().enumerate() {
+                model.add_portion(&mut fixed_sums, i, a, portion);
             }
         }
         let (weights, squared_radius) = ball(model, &points, (!is_layer).then(|| model.excess[dimension]));
         let rows = kernel.block(first_unknown..first_unknown + d);
-        let triangular: Vec<Vec<f64>> = rows.iter().rev().map(|row| shares(model, &points, row)).collect();
+        let triangular: Vec<Vec<f64>> = rows.iter().rev().map(|row| portions(model, &points, row)).collect();
         let short = if !is_layer { reduce(&triangular, &weights, work) } else { None };
         let is_reduced = short.is_some();
         let basis = short.unwrap_or(triangular);
@@ -147,21 +147,21 @@ impl Stage {
     }
 }
 
-/// The change in all shares that goes with a change in the kernel's unknowns.
-fn shares(model: &Model, points: &[usize], unknowns: &[i32]) -> Vec<f64> {
+/// The change in all portions that goes with a change in the kernel's unknowns.
+fn portions(model: &Model, points: &[usize], unknowns: &[i32]) -> Vec<f64> {
     let mut vector = vec![0.0; model.q() * points.len()];
-    write_shares(model, points, unknowns, &mut vector);
+    write_portions(model, points, unknowns, &mut vector);
     vector
 }
 
-/// As [`shares`], over `vector`.
-pub(crate) fn write_shares(model: &Model, points: &[usize], unknowns: &[i32], vector: &mut [f64]) {
+/// As [`portions`], over `vector`.
+pub(crate) fn write_portions(model: &Model, points: &[usize], unknowns: &[i32], vector: &mut [f64]) {
     for (s, (&i, unknowns)) in points.iter().zip(unknowns.chunks_exact(model.q() - 1)).enumerate() {
         vector[s] = 0.0;
         for (a, unknown) in (1..).zip(unknowns) {
-            let share = f64::from(unknown * model.splits[i].unit);
-            vector[a * points.len() + s] = share;
-            vector[s] -= share;
+            let portion = f64::from(unknown * model.splits[i].unit);
+            vector[a * points.len() + s] = portion;
+            vector[s] -= portion;
         }
     }
 }
@@ -186,9 +186,9 @@ fn ball(model: &Model, points: &[usize], excess: Option<i32>) -> (Vec<f64>, f64)
     (best.repeat(q), rank)
 }
 
-fn settled(model: &Model, points: &[usize], basis: &[Vec<f64>]) -> Vec<Vec<Share>> {
+fn settled(model: &Model, points: &[usize], basis: &[Vec<f64>]) -> Vec<Vec<Settled>> {
     let (q, count) = (model.q(), points.len());
-    let mut settled: Vec<Vec<Share>> = basis.iter().map(|_| Vec::new()).collect();
+    let mut settled: Vec<Vec<Settled>> = basis.iter().map(|_| Vec::new()).collect();
     let level = |entry: usize| basis.iter().position(|b| b[entry] != 0.0).expect("the lattice has full rank");
     for (s, &point) in points.iter().enumerate() {
         let (splits, levels) =
@@ -199,7 +199,7 @@ fn settled(model: &Model, points: &[usize], basis: &[Vec<f64>]) -> Vec<Vec<Share
             let terms = (level + 1..basis.len()).map(|t| (t, basis[t][entry] as i32));
             let siblings = (0..q).filter(|&b| q > 3 && levels[b] > level);
             let greatest = splits.anchor && a == 0;
-            settled[level].push(Share {
+            settled[level].push(Settled {
                 entry,
                 point,
                 a,

@@ -8,7 +8,7 @@ use lincode_core::Field;
 use crate::flag::values;
 use crate::plan::Layout;
 use crate::translations::is_greatest_shift;
-use crate::{Lattice, Step};
+use crate::{Extension, Lattice};
 
 #[derive(Clone, Debug)]
 struct Parent {
@@ -24,9 +24,19 @@ impl Parent {
         Parent { field: Field::new(q).unwrap(), k: 0, points: vec![], multiplicities: vec![], basis: vec![] }
     }
 
-    fn step<'a>(&'a self, r: usize, allowed: &'a [bool]) -> Step<'a> {
+    fn extension<'a>(&'a self, r: usize, allowed: &'a [bool]) -> Extension<'a> {
         let Parent { field, k, ref points, ref multiplicities, ref basis } = *self;
-        Step { field, k, points, multiplicities, basis, r, allowed, max_multiplicity: usize::MAX, step: 1 }
+        Extension {
+            field,
+            k,
+            points,
+            multiplicities,
+            basis,
+            r,
+            allowed,
+            max_multiplicity: usize::MAX,
+            repetition: 1,
+        }
     }
 
     /// The child of a solution, with its points scaled at random and a random basis.
@@ -34,11 +44,11 @@ impl Parent {
         let (field, q, k) = (self.field, self.field.q(), self.k);
         let mut child = Parent { k: k + 1, ..Parent::empty(q) };
         let mut above = vec![Vec::new(); self.multiplicities.len()];
-        for (index, &share) in x.iter().enumerate().filter(|(_, share)| **share > 0) {
+        for (index, &portion) in x.iter().enumerate().filter(|(_, portion)| **portion > 0) {
             let (point, scale) = (&self.points[index / q * k..][..k], rng.u8(1..q as u8));
             above[index / q].push(child.multiplicities.len());
             child.points.extend(point.iter().chain(&[(index % q) as u8]).map(|&a| field.mul(a, scale)));
-            child.multiplicities.push(share);
+            child.multiplicities.push(portion);
         }
         child.basis = self.basis.iter().map(|&i| *rng.choice(&above[i]).unwrap()).collect();
         child.basis.push(child.multiplicities.len());
@@ -49,35 +59,38 @@ impl Parent {
 }
 
 /// Every split of point `i` that the step allows.
-fn splits(step: &Step, i: usize) -> Vec<Vec<u16>> {
-    let (mass, mut splits) = (step.multiplicities[i], vec![Vec::new()]);
-    let fits =
-        |x: usize| x == 0 || (step.r..=step.max_multiplicity).contains(&x) && x.is_multiple_of(step.step);
-    for _ in 0..step.field.q() {
+fn splits(extension: &Extension, i: usize) -> Vec<Vec<u16>> {
+    let (mass, mut splits) = (extension.multiplicities[i], vec![Vec::new()]);
+    let fits = |x: usize| {
+        x == 0
+            || (extension.r..=extension.max_multiplicity).contains(&x)
+                && x.is_multiple_of(extension.repetition)
+    };
+    for _ in 0..extension.field.q() {
         let longer = |split: &Vec<u16>| -> Vec<Vec<u16>> {
-            let shares = (0..=mass - split.iter().sum::<u16>()).filter(|&x| fits(x.into()));
-            shares.map(|x| [split, &[x][..]].concat()).collect()
+            let portions = (0..=mass - split.iter().sum::<u16>()).filter(|&x| fits(x.into()));
+            portions.map(|x| [split, &[x][..]].concat()).collect()
         };
         splits = splits.iter().flat_map(longer).take(50_000).collect();
     }
     splits.retain(|split| {
         split.iter().sum::<u16>() == mass
-            && (!step.basis.contains(&i) || is_greatest_shift(step.field, 0, |a| split[a]))
+            && (!extension.basis.contains(&i) || is_greatest_shift(extension.field, 0, |a| split[a]))
     });
     splits
 }
 
 /// All solutions, ascending, unless there are too many splits to try.
-fn brute_force(step: &Step) -> Option<Vec<Vec<u16>>> {
-    let (m, q) = (step.multiplicities.len(), step.field.q());
+fn brute_force(extension: &Extension) -> Option<Vec<Vec<u16>>> {
+    let (point_count, q) = (extension.multiplicities.len(), extension.field.q());
     let ways = |&mass: &u16| (1..q).fold(1.0, |ways, a| ways * f64::from(mass + a as u16) / a as f64);
-    if step.multiplicities.iter().map(ways).any(|ways| ways > 2000.0) {
+    if extension.multiplicities.iter().map(ways).any(|ways| ways > 2000.0) {
         return None;
     }
-    let mut partial = vec![(Vec::new(), vec![step.n() + step.r; q.pow(step.k as u32)])];
-    let distance = step.allowed.iter().position(|&allowed| allowed)?;
-    for i in 0..m {
-        let (splits, values) = (splits(step, i), values(step.field, step.point(i)));
+    let mut partial = vec![(Vec::new(), vec![extension.n() + extension.r; q.pow(extension.k as u32)])];
+    let distance = extension.allowed.iter().position(|&allowed| allowed)?;
+    for i in 0..point_count {
+        let (splits, values) = (splits(extension, i), values(extension.field, extension.point(i)));
         if partial.len() * splits.len() * (values.len() + 50) > 1_000_000 {
             return None;
         }
@@ -88,7 +101,7 @@ fn brute_force(step: &Step) -> Option<Vec<Vec<u16>>> {
         let all = partial.iter().flat_map(|start| splits.iter().map(|split| extended(start, split)));
         partial = all.filter(|(_, weights)| weights.iter().all(|&w| w >= distance)).collect();
     }
-    partial.retain(|(_, weights)| weights.iter().all(|&w| step.allowed.get(w) == Some(&true)));
+    partial.retain(|(_, weights)| weights.iter().all(|&w| extension.allowed.get(w) == Some(&true)));
     Some(partial.into_iter().map(|(x, _)| x).collect())
 }
 
@@ -113,7 +126,7 @@ fn walk(
     rng: &mut Rng,
     fields: &[usize],
     longest: usize,
-    mut check: impl FnMut(&Step) -> Option<Vec<Vec<u16>>>,
+    mut check: impl FnMut(&Extension) -> Option<Vec<Vec<u16>>>,
 ) {
     let mut parent = Parent::empty(*rng.choice(fields).unwrap());
     let (p, q) = (parent.field.p(), parent.field.q());
@@ -127,13 +140,13 @@ fn walk(
     for _ in 0..14 {
         let least = usize::from(*parent.multiplicities.iter().min().unwrap());
         let r = if rng.bool() { rng.usize(1..=least) } else { least.div_ceil(q) };
-        let mut step = parent.step(r, &allowed);
+        let mut extension = parent.extension(r, &allowed);
         match rng.u8(..6) {
-            0 | 1 => step.max_multiplicity = rng.usize(r..=r + 3),
-            2 => step.step = r,
+            0 | 1 => extension.max_multiplicity = rng.usize(r..=r + 3),
+            2 => extension.repetition = r,
             _ => {}
         }
-        let Some(all) = step.setup_cost().and_then(|_| check(&step)) else { return };
+        let Some(all) = extension.setup_cost().and_then(|_| check(&extension)) else { return };
         if let Some(x) = rng.choice(&all) {
             parent = parent.child(r, x, rng);
         }
@@ -144,13 +157,13 @@ fn walk(
 fn every_layout_finds_what_brute_force_finds() {
     let (mut rng, mut solved) = (Rng::with_seed(1), 0);
     for _ in 0..500 {
-        walk(&mut rng, &[2, 2, 2, 3, 3, 4, 5, 7, 8, 9], 9, |step| {
-            let expected = brute_force(step)?;
+        walk(&mut rng, &[2, 2, 2, 3, 3, 4, 5, 7, 8, 9], 9, |extension| {
+            let expected = brute_force(extension)?;
             for layout in LAYOUTS {
-                let found = solutions(&mut Lattice::with_layout(step, layout, false), u64::MAX);
-                assert_eq!(found.as_ref(), Some(&expected), "{step:?} {layout:?}");
+                let found = solutions(&mut Lattice::with_layout(extension, layout, false), u64::MAX);
+                assert_eq!(found.as_ref(), Some(&expected), "{extension:?} {layout:?}");
             }
-            solved += usize::from(!expected.is_empty() && step.k > 1);
+            solved += usize::from(!expected.is_empty() && extension.k > 1);
             Some(expected)
         });
     }
@@ -161,13 +174,15 @@ fn every_layout_finds_what_brute_force_finds() {
 fn layouts_agree_on_longer_codes_even_when_changed_midway() {
     let (mut rng, mut solved, mut changed) = (Rng::with_seed(2), 0, 0);
     for _ in 0..100 {
-        walk(&mut rng, &[2, 2, 3, 3, 4], 24, |step| {
-            let expected = solutions(&mut Lattice::with_layout(step, Layout::Layered, false), 5_000_000)?;
+        walk(&mut rng, &[2, 2, 3, 3, 4], 24, |extension| {
+            let expected =
+                solutions(&mut Lattice::with_layout(extension, Layout::Layered, false), 5_000_000)?;
             let [kept, changing] = [false, true].map(|may_change| {
-                let found = solutions(&mut Lattice::with_layout(step, Layout::Whole, may_change), 10_000_000);
-                found.inspect(|found| assert_eq!(found, &expected, "{step:?}")).is_some()
+                let found =
+                    solutions(&mut Lattice::with_layout(extension, Layout::Whole, may_change), 10_000_000);
+                found.inspect(|found| assert_eq!(found, &expected, "{extension:?}")).is_some()
             });
-            solved += usize::from(kept && !expected.is_empty() && step.k > 2);
+            solved += usize::from(kept && !expected.is_empty() && extension.k > 2);
             changed += usize::from(!kept && changing && !expected.is_empty());
             Some(expected)
         });
@@ -179,12 +194,12 @@ fn layouts_agree_on_longer_codes_even_when_changed_midway() {
 fn layouts_agree_over_large_fields_and_for_large_multiplicities() {
     let (mut rng, mut compared) = (Rng::with_seed(6), 0);
     for (fields, longest) in [(&[11, 16, 27, 31, 32][..], 5), (&[2, 3], 900)].repeat(20) {
-        walk(&mut rng, fields, longest, |step| {
-            step.setup_cost().filter(|&cost| cost < 2_000_000)?;
-            let [layered, whole] =
-                LAYOUTS.map(|layout| solutions(&mut Lattice::with_layout(step, layout, false), 3_000_000));
+        walk(&mut rng, fields, longest, |extension| {
+            extension.setup_cost().filter(|&cost| cost < 2_000_000)?;
+            let [layered, whole] = LAYOUTS
+                .map(|layout| solutions(&mut Lattice::with_layout(extension, layout, false), 3_000_000));
             if let (Some(layered), Some(whole)) = (&layered, &whole) {
-                assert_eq!(layered, whole, "{step:?}");
+                assert_eq!(layered, whole, "{extension:?}");
                 compared += usize::from(!whole.is_empty());
             }
             layered.or(whole)
@@ -197,18 +212,18 @@ fn layouts_agree_over_large_fields_and_for_large_multiplicities() {
 fn the_relaxation_refutes_some_partial_splits_but_none_that_extends() {
     let (mut rng, mut other, mut refuted) = (Rng::with_seed(3), Rng::with_seed(4), 0);
     for _ in 0..100 {
-        walk(&mut rng, &[2, 3, 4], 9, |step| {
-            let all = brute_force(step).filter(|_| step.k < 5)?;
-            let Some(model) = crate::model::Model::new(step) else { return Some(all) };
-            let step = &Step { basis: &model.flag.anchors, ..*step };
-            let (anchored, q, done) = (brute_force(step)?, model.q(), other.usize(..step.k));
-            let choices = (0..model.splits.len()).map(|i| other.choice(splits(step, i)));
+        walk(&mut rng, &[2, 3, 4], 9, |extension| {
+            let all = brute_force(extension).filter(|_| extension.k < 5)?;
+            let Some(model) = crate::model::Model::new(extension) else { return Some(all) };
+            let extension = &Extension { basis: &model.flag.anchors, ..*extension };
+            let (anchored, q, done) = (brute_force(extension)?, model.q(), other.usize(..extension.k));
+            let choices = (0..model.splits.len()).map(|i| other.choice(splits(extension, i)));
             let Some(guess) = choices.collect::<Option<Vec<_>>>() else { return Some(all) };
             for x in anchored.iter().take(3).chain([&guess.concat()]) {
                 let agrees =
                     |y: &Vec<u16>| (0..x.len()).all(|e| model.flag.layers[e / q] > done || x[e] == y[e]);
                 if crate::relaxation::is_infeasible(&model, done, x) {
-                    assert!(!anchored.iter().any(agrees), "{step:?}");
+                    assert!(!anchored.iter().any(agrees), "{extension:?}");
                     refuted += 1;
                 }
             }
@@ -221,7 +236,7 @@ fn the_relaxation_refutes_some_partial_splits_but_none_that_extends() {
 #[test]
 fn the_empty_code_has_one_child_for_each_allowed_weight() {
     let (parent, allowed) = (Parent::empty(3), [false, false, true]);
-    let count = |r| solutions(&mut Lattice::new(&parent.step(r, &allowed)), 0).unwrap().len();
+    let count = |r| solutions(&mut Lattice::new(&parent.extension(r, &allowed)), 0).unwrap().len();
     assert_eq!([1, 2, 3].map(count), [0, 1, 0]);
 }
 
@@ -232,7 +247,7 @@ fn the_papers_binary_example() {
     let allowed = [false, false, false, false, true, false, true];
     let children = |n, r| {
         let parent = Parent::empty(2).child(n, &[], &mut Rng::with_seed(0));
-        solutions(&mut Lattice::new(&parent.step(r, &allowed)), u64::MAX).unwrap()
+        solutions(&mut Lattice::new(&parent.extension(r, &allowed)), u64::MAX).unwrap()
     };
     assert_eq!(children(6, 1), [[3, 3]]);
     assert!(children(4, 3).is_empty());

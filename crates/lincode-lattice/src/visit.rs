@@ -8,7 +8,7 @@ use num_integer::Integer;
 
 use crate::frame::{Frame, add_multiple, dot};
 use crate::model::Model;
-use crate::stage::{Stage, write_shares};
+use crate::stage::{Stage, write_portions};
 use crate::translations::is_greatest_shift;
 
 /// What the choices down to a level have used up.
@@ -26,7 +26,7 @@ pub(crate) struct Budget {
 pub(crate) struct Visit {
     /// A solution of the congruences that agrees with the earlier stages.
     pub carry: Vec<i32>,
-    /// The shares of `carry`, to which lattice vectors are added.
+    /// The portions of `carry`, to which lattice vectors are added.
     origin: Vec<f64>,
     /// The ellipsoid's Gram-Schmidt data, if it is not the stage's ball.
     fitted: Frame,
@@ -41,8 +41,8 @@ pub(crate) struct Visit {
     centres: Vec<f64>,
     /// By level; the last is for the time before any choice.
     budgets: Vec<Budget>,
-    /// Each settled share, and each share that is about to be settled less its last term.
-    pub shares: Vec<i32>,
+    /// Each settled portion, and each portion that is about to be settled less its last term.
+    pub portions: Vec<i32>,
     partial: Vec<i32>,
     /// By level, the vector whose support function Hoelder's test takes.
     directions: Vec<f64>,
@@ -68,7 +68,7 @@ impl Visit {
             coefficients: vec![0.0; d],
             centres: vec![0.0; d],
             budgets: vec![Budget::default(); d + 1],
-            shares: vec![0; entries],
+            portions: vec![0; entries],
             partial: vec![0; entries],
             directions: vec![0.0; if stage.supports.is_empty() { 0 } else { (d + 1) * entries }],
             caps: vec![0; forms],
@@ -105,7 +105,7 @@ impl Visit {
         if least_room < 0 {
             return false;
         }
-        write_shares(model, &stage.points, &self.carry[stage.first_unknown..], &mut self.origin);
+        write_portions(model, &stage.points, &self.carry[stage.first_unknown..], &mut self.origin);
         let (count, mut length) = (stage.points.len(), 0.0);
         for (s, &i) in stage.points.iter().enumerate() {
             let mass = f64::from(model.splits[i].mass);
@@ -156,10 +156,10 @@ impl Visit {
             }
             let weight = 3.0 * part * (1.0 / (half * half + 0.1) - 1.0 / (stage.variance + 0.25));
             for u in (inner..).step_by(sums.len()).take(extensions) {
-                let share =
+                let portion =
                     |(s, &i): (usize, &usize)| self.origin[usize::from(model.values[i][u]) * count + s];
                 let held = f64::from(sum + stage.fixed_sums[u])
-                    + stage.points.iter().enumerate().map(share).sum::<f64>();
+                    + stage.points.iter().enumerate().map(portion).sum::<f64>();
                 let (deviation, slopes) = (held - f64::from(least) - half, &stage.slopes[u * d..][..d]);
                 self.fitted.add_square(weight, slopes);
                 add_multiple(&mut self.offsets, weight * deviation, slopes);
@@ -172,7 +172,7 @@ impl Visit {
         rows
     }
 
-    /// The coefficients at `level` that stay in the ellipsoid and keep the settled shares in bounds.
+    /// The coefficients at `level` that stay in the ellipsoid and keep the settled portions in bounds.
     #[inline]
     pub fn candidates(
         &mut self,
@@ -187,23 +187,23 @@ impl Visit {
         self.centres[level] = centre;
         let (mut least, mut most) = (-floor(radius - centre), floor(centre + radius));
         *work += costs::lattice::centre(stage.rank() - level);
-        for share in &stage.settled[level] {
+        for portion in &stage.settled[level] {
             if least > most {
                 break;
             }
-            let terms = share.terms.iter().map(|&(t, slope)| self.coefficients[t] as i32 * slope);
-            let partial = self.origin[share.entry] as i32 + terms.sum::<i32>();
-            self.partial[share.entry] = partial;
-            let left =
-                model.splits[share.point].mass - share.siblings.iter().map(|&e| self.shares[e]).sum::<i32>();
-            let (low, high) = (share.least - partial, share.most.min(left) - partial);
-            let (low, high) = if share.slope < 0 { (-high, -low) } else { (low, high) };
-            let (low, high) = match share.slope.abs() {
+            let terms = portion.terms.iter().map(|&(t, slope)| self.coefficients[t] as i32 * slope);
+            let partial = self.origin[portion.entry] as i32 + terms.sum::<i32>();
+            self.partial[portion.entry] = partial;
+            let left = model.splits[portion.point].mass
+                - portion.siblings.iter().map(|&e| self.portions[e]).sum::<i32>();
+            let (low, high) = (portion.least - partial, portion.most.min(left) - partial);
+            let (low, high) = if portion.slope < 0 { (-high, -low) } else { (low, high) };
+            let (low, high) = match portion.slope.abs() {
                 1 => (low, high),
                 slope => (Integer::div_ceil(&low, &slope), Integer::div_floor(&high, &slope)),
             };
             (least, most) = (least.max(low), most.min(high));
-            *work += costs::lattice::bound(share.terms.len() + share.siblings.len());
+            *work += costs::lattice::bound(portion.terms.len() + portion.siblings.len());
         }
         least..=most
     }
@@ -230,15 +230,15 @@ impl Visit {
             return false;
         }
         let (forms, count) = (self.caps.len(), stage.points.len());
-        for share in &stage.settled[level] {
+        for portion in &stage.settled[level] {
             let (splits, x) =
-                (&model.splits[share.point], self.partial[share.entry] + coefficient * share.slope);
-            self.shares[share.entry] = x;
+                (&model.splits[portion.point], self.partial[portion.entry] + coefficient * portion.slope);
+            self.portions[portion.entry] = x;
             if x > 0 {
                 let (rooms, next) = self.rooms[budget.row * forms..].split_at_mut(forms);
-                let (mut least_room, a) = (0, share.a as u8);
+                let (mut least_room, a) = (0, portion.a as u8);
                 for ((next, room), &value) in
-                    next[..forms].iter_mut().zip(&*rooms).zip(&model.values[share.point])
+                    next[..forms].iter_mut().zip(&*rooms).zip(&model.values[portion.point])
                 {
                     *next = room - if value == a { x as i16 } else { 0 };
                     least_room |= *next;
@@ -249,8 +249,8 @@ impl Visit {
                     return false;
                 }
             }
-            if share.last && (splits.anchor || splits.least_square < splits.most_square) {
-                let split = |a: usize| self.shares[share.entry - share.a * count + a * count];
+            if portion.last && (splits.anchor || splits.least_square < splits.most_square) {
+                let split = |a: usize| self.portions[portion.entry - portion.a * count + a * count];
                 let square: i32 = (0..model.q()).map(|a| split(a) * split(a)).sum();
                 budget.excess += square - splits.least_square;
                 budget.shortfall += splits.most_square - square;
@@ -277,8 +277,8 @@ impl Visit {
         }
         let greatest = &mut self.scratch[..count];
         greatest.copy_from_slice(&direction[..count]);
-        for shares in direction[count..].chunks_exact(count) {
-            greatest.iter_mut().zip(shares).for_each(|(x, &y)| *x = if y > *x { y } else { *x });
+        for portions in direction[count..].chunks_exact(count) {
+            greatest.iter_mut().zip(portions).for_each(|(x, &y)| *x = if y > *x { y } else { *x });
         }
         *work += costs::lattice::hoelder(entries);
         length <= crate::frame::sum(greatest) + 2.0 * self.margin

@@ -89,7 +89,7 @@ impl Grower for Lengthening {
         Ok(())
     }
 
-    /// A child's position is r, and then its shares.
+    /// A child's position is r, and then its portions.
     fn has_positions(&self) -> bool {
         true
     }

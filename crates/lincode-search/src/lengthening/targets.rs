@@ -46,7 +46,7 @@ pub struct Hereditary {
     /// The part of the weights' common divisor that is a power of the characteristic.
     pub modulus: usize,
     /// The rest of that divisor. Such a code repeats each column that often (Ward, 1981).
-    pub step: usize,
+    pub repetition: usize,
     pub limits: Vec<Limit>,
     /// Pairs of a weight and the most words that can have it.
     pub most_words: Vec<(usize, u64)>,
@@ -63,7 +63,15 @@ impl Hereditary {
         }
         let (limits, self_orthogonal) =
             (problem.spec().limit.clone(), problem.spec().self_orthogonal.is_some());
-        Hereditary { weights, allowed, modulus, step: divisor / modulus, limits, most_words, self_orthogonal }
+        Hereditary {
+            weights,
+            allowed,
+            modulus,
+            repetition: divisor / modulus,
+            limits,
+            most_words,
+            self_orthogonal,
+        }
     }
 
     pub fn allows(&self, w: usize) -> bool {
@@ -248,12 +256,14 @@ impl Targets {
     #[inline]
     pub fn demand(&self, n: usize, k: usize, r: usize) -> Option<Demand> {
         let (cell, extendable) = (self.cell(n, k), self.is_extendable(n, k, r));
-        if !cell.possible || !(cell.wanted || extendable) || r > 1 && !r.is_multiple_of(self.hereditary.step)
+        if !cell.possible
+            || !(cell.wanted || extendable)
+            || r > 1 && !r.is_multiple_of(self.hereditary.repetition)
         {
             return None;
         }
         let kept = if extendable { self.loosened(n, k) } else { self.spread };
-        let fits = r <= kept.max_multiplicity && r >= self.hereditary.step;
+        let fits = r <= kept.max_multiplicity && r >= self.hereditary.repetition;
         // After a simple point, all later points are simple.
         let levels_ahead = self.problem.dimensions().min.saturating_sub(k).max(if r == 1 {
             self.problem.lengths().min.saturating_sub(n)

@@ -5,8 +5,8 @@ use lincode_core::simd::Simd;
 use lincode_tree::Overlap;
 
 use super::congruence::Congruences;
-use super::sample::{Node, Sample};
-use super::share::{self, Share};
+use super::portion::{self, Portion};
+use super::reservoir::{Branch, Reservoir};
 use super::sieve::{Context, Sieve};
 use super::zeros;
 use crate::meter::{Flow, Stop};
@@ -38,11 +38,11 @@ impl Gauge {
 /// What holds once one more point is split.
 #[derive(Clone, Copy, Default)]
 struct Level {
-    /// The most that one share of the point may be.
+    /// The most that one portion of the point may be.
     cap: usize,
     /// The range of the zeros so far, if that excludes anything.
     zeros: Option<(u16, u16)>,
-    /// The range of the sum of the squares of the shares so far.
+    /// The range of the sum of the squares of the portions so far.
     squares: (usize, usize),
     visits: u64,
     descents: u64,
@@ -55,7 +55,7 @@ struct Level {
 #[derive(Clone, Copy)]
 struct Cursor {
     point: usize,
-    /// The next value to give a share, and the columns left for it and later ones.
+    /// The next value to give a portion, and the columns left for it and later ones.
     value: usize,
     left: usize,
     cap: usize,
@@ -69,10 +69,10 @@ pub struct Backtrack {
     congruences: Congruences,
     loaded: bool,
     levels: Vec<Level>,
-    shares: Vec<Share>,
+    portions: Vec<Portion>,
     sums: Vec<[u16; 16]>,
     /// While probing, the nodes of the next level go here and are not entered.
-    sample: Option<Sample>,
+    sample: Option<Reservoir>,
     /// Below this depth, the present prefix is clear of the ends of the step's span.
     edge: usize,
     /// The reading of the meter from which it may pause, if at all.
@@ -107,7 +107,7 @@ impl Backtrack {
         let (mut low, mut high, mut mass, mut in_stage) = (window.low, window.high, parent.n as i64, 0);
         let (mut least, mut most) = (window.least_squares, window.most_squares);
         self.levels.clear();
-        self.levels.resize(parent.m(), Level::default());
+        self.levels.resize(parent.point_count(), Level::default());
         for (point, level) in self.levels.iter_mut().enumerate().rev() {
             let (c, cap) = (
                 parent.multiplicities[point],
@@ -149,10 +149,10 @@ impl Backtrack {
     /// Estimates the cost. If the parent is split into parts, also picks the depth at which to deal out
     /// the branches: the first with enough of them, if the search is long.
     pub fn probe<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<f64> {
-        let (m, start, mut size) = (self.levels.len(), context.meter.work, frozen::FIRST_SAMPLE);
+        let (point_count, start, mut size) = (self.levels.len(), context.meter.work, frozen::FIRST_SAMPLE);
         let (mut cost, mut widths) = self.follow(s, context, size)?;
         // A sample that dies out may have missed the widest levels.
-        while widths.len() < m
+        while widths.len() < point_count
             && size < frozen::LAST_SAMPLE
             && ((context.meter.work - start) as f64) < cost / frozen::SAMPLING_FRACTION
         {
@@ -169,7 +169,7 @@ impl Backtrack {
                 .fold(0.0, f64::max)
                 .min(frozen::BRANCHES_PER_PART * f64::from(context.part.count));
             context.part_depth =
-                widths.iter().position(|&width| width >= enough).map_or(m, |point| point + 1);
+                widths.iter().position(|&width| width >= enough).map_or(point_count, |point| point + 1);
         }
         Ok(cost)
     }
@@ -179,18 +179,18 @@ impl Backtrack {
     fn follow<S: Simd>(&mut self, s: S, context: &mut Context, size: usize) -> Flow<(f64, Vec<f64>)> {
         let (mut cost, mut widths, chunks) = (0.0, Vec::new(), self.congruences.chunks);
         self.reset(context);
-        let mut nodes = vec![Node { sums: self.sums[..chunks].to_vec(), ..Node::default() }];
+        let mut nodes = vec![Branch { sums: self.sums[..chunks].to_vec(), ..Branch::default() }];
         for point in 0..self.levels.len() {
             let weight = widths.last().unwrap_or(&1.0) / nodes.len() as f64;
-            let mut sample = Sample::new(size, point as u64);
+            let mut sample = Reservoir::new(size, point as u64);
             for node in nodes {
-                self.shares.clone_from(&node.shares);
+                self.portions.clone_from(&node.portions);
                 self.sums[..chunks].copy_from_slice(&node.sums);
                 let Sieve { zeros, parent, .. } = &mut *context.sieve;
                 zeros.changed_at(0);
                 s.run(
                     #[inline(always)]
-                    || _ = zeros.of(s, parent, &self.shares, &mut context.meter.work),
+                    || _ = zeros.of(s, parent, &self.portions, &mut context.meter.work),
                 );
                 let before = context.meter.work;
                 self.sample = Some(sample);
@@ -209,7 +209,7 @@ impl Backtrack {
     }
 
     fn reset(&mut self, context: &Context) {
-        self.shares.clear();
+        self.portions.clear();
         self.congruences.start(context.demand.r, &mut self.sums);
     }
 
@@ -240,7 +240,7 @@ impl Backtrack {
         if depth > self.edge && !pauses {
             return Ok(false);
         }
-        let prefix = share::position(context.demand.r, &self.shares);
+        let prefix = portion::position(context.demand.r, &self.portions);
         match bookmark.span.overlap(&prefix) {
             Overlap::None => return Ok(true),
             Overlap::Some => self.edge = depth + 1,
@@ -263,12 +263,12 @@ impl Backtrack {
         sums: usize,
     ) -> Flow {
         let Some(&left) = context.sieve.parent.multiplicities.get(point) else {
-            return context.offer(s, &self.shares);
+            return context.offer(s, &self.portions);
         };
         self.split(s, context, Cursor { point, value: 0, left, cap: self.levels[point].cap, squares, sums })
     }
 
-    /// The least share that the congruence ending at `variable` allows, and the step to the next.
+    /// The least portion that the congruence ending at `variable` allows, and the step to the next.
     #[inline(always)]
     fn progression(&self, variable: usize, sums: usize) -> (usize, usize) {
         let Some(pivot) = self.congruences.pivots[variable] else { return (0, 1) };
@@ -276,14 +276,14 @@ impl Backtrack {
         (self.congruences.solution(pivot, sum), pivot.period.into())
     }
 
-    /// Tries each next non-zero share of the cursor's point.
+    /// Tries each next non-zero portion of the cursor's point.
     fn split<S: Simd>(&mut self, s: S, context: &mut Context, at: Cursor) -> Flow {
         s.run(
             #[inline(always)]
             || {
-                let (q, r, step) =
-                    (context.sieve.parent.field.q(), context.demand.r, context.sieve.hereditary.step);
-                // In a normal split the value 0 has a greatest share.
+                let (q, r, repetition) =
+                    (context.sieve.parent.field.q(), context.demand.r, context.sieve.hereditary.repetition);
+                // In a normal split the value 0 has a greatest portion.
                 let leads = at.value == 0 && context.sieve.parent.is_basis(at.point);
                 for value in at.value..q {
                     let (last, variable) = (value == q - 1, at.point * (q - 1) + value);
@@ -292,9 +292,9 @@ impl Backtrack {
                     let mut count = if least == 0 { stride } else { least };
                     while count <= at.left.min(at.cap) {
                         let (left, cap) = (at.left - count, if leads { count } else { at.cap });
-                        // Key 1 leaves no share below r.
+                        // Key 1 leaves no portion below r.
                         let fits = count >= r && (left == 0 || left >= r) && left <= cap * (q - 1 - value);
-                        if fits && (step == 1 || count.is_multiple_of(step)) {
+                        if fits && (repetition == 1 || count.is_multiple_of(repetition)) {
                             let sums = if last { at.sums } else { self.add(s, variable, count, at.sums) };
                             let next = Cursor {
                                 value: value + 1,
@@ -304,8 +304,8 @@ impl Backtrack {
                                 sums,
                                 ..at
                             };
-                            context.sieve.zeros.changed_at(self.shares.len());
-                            self.shares.push(Share::new(at.point, value as u8, count));
+                            context.sieve.zeros.changed_at(self.portions.len());
+                            self.portions.push(Portion::new(at.point, value as u8, count));
                             context.meter.spend(frozen::NODE)?;
                             if left > 0 {
                                 self.split(s, context, next)?;
@@ -315,7 +315,7 @@ impl Backtrack {
                             {
                                 self.finish(s, context, next)?;
                             }
-                            self.shares.pop();
+                            self.portions.pop();
                         }
                         count += stride;
                     }
@@ -345,24 +345,24 @@ impl Backtrack {
     #[inline(always)]
     fn finish<S: Simd>(&mut self, s: S, context: &mut Context, at: Cursor) -> Flow {
         let (depth, level) = (at.point + 1, &mut self.levels[at.point]);
-        let (parent, last) = (&context.sieve.parent, depth == context.sieve.parent.m());
+        let (parent, last) = (&context.sieve.parent, depth == context.sieve.parent.point_count());
         if at.squares < level.squares.0 || at.squares > level.squares.1 {
             return Ok(());
         }
         if parent.multiplicities[at.point] > 1 && parent.is_basis(at.point) {
-            let start = self.shares.partition_point(|share| share.point() < at.point);
-            if share::least_shifts(parent.field, &self.shares[start..]) & 1 == 0 {
+            let start = self.portions.partition_point(|portion| portion.point() < at.point);
+            if portion::least_shifts(parent.field, &self.portions[start..]) & 1 == 0 {
                 return Ok(());
             }
         }
-        // Shares are sorted, so the first that is not zero lies in the first scalable split.
+        // Portions are sorted, so the first that is not zero lies in the first scalable split.
         if parent.field.q() > 2
             && self
-                .shares
+                .portions
                 .iter()
-                .find(|share| share.value() != 0)
-                .is_some_and(|share| share.point() == at.point)
-            && !parent.is_reduced(&self.shares)
+                .find(|portion| portion.value() != 0)
+                .is_some_and(|portion| portion.point() == at.point)
+            && !parent.is_reduced(&self.portions)
         {
             return Ok(());
         }
@@ -372,7 +372,7 @@ impl Backtrack {
             level.zeros.filter(|_| if last { probing } else { probing || level.bounds.pays(level) })
         {
             let before = context.meter.work;
-            let counts = context.sieve.zeros.of(s, parent, &self.shares, &mut context.meter.work);
+            let counts = context.sieve.zeros.of(s, parent, &self.portions, &mut context.meter.work);
             let passed = zeros::within(s, counts, low, high);
             context.meter.work += frozen::bounds_check(counts.len());
             level.bounds.record(passed, context.meter.work - before);
@@ -381,10 +381,10 @@ impl Backtrack {
             }
         }
         if let Some(sample) = &mut self.sample {
-            sample.offer(&self.shares, &self.sums[at.sums..][..self.congruences.chunks], at.squares);
+            sample.offer(&self.portions, &self.sums[at.sums..][..self.congruences.chunks], at.squares);
             return Ok(());
         }
-        if depth == context.part_depth && !context.part.holds(share::prefix_key(&self.shares, depth)) {
+        if depth == context.part_depth && !context.part.holds(portion::prefix_key(&self.portions, depth)) {
             return Ok(());
         }
         if (depth <= self.edge || context.meter.bookmark.is_pausing) && self.is_skipped(context, depth)? {
@@ -394,7 +394,9 @@ impl Backtrack {
         if !last && level.work_below > general::WORTH_SYMMETRY * level.descents && level.symmetry.pays(level)
         {
             let (subtree, total) = (level.work_below / level.descents, level.work_below);
-            if let Some((passed, work)) = context.prefix_may_be_least(&self.shares, depth, subtree, total)? {
+            if let Some((passed, work)) =
+                context.prefix_may_be_least(&self.portions, depth, subtree, total)?
+            {
                 level.symmetry.record(passed, work);
                 if !passed {
                     return Ok(());

@@ -1,7 +1,7 @@
 //! Syndromes in the parent's own order of points.
 
 use super::parent::Parent;
-use super::share::Share;
+use super::portion::Portion;
 
 /// A parity-check matrix of the parent, with its columns listed point by point. The first column of
 /// each basis point carries information. The others are checks, and a normal child's values in them
@@ -48,28 +48,28 @@ impl Checks {
     }
 
     #[inline]
-    pub fn syndrome(&self, shares: &[Share], syndrome: &mut Vec<u8>) {
+    pub fn syndrome(&self, portions: &[Portion], syndrome: &mut Vec<u8>) {
         syndrome.resize(self.redundancy, 0);
         let mut places = self.places.iter();
-        for share in shares {
+        for portion in portions {
             places
                 .by_ref()
-                .take(share.count())
+                .take(portion.count())
                 .filter_map(|place| place.1)
-                .for_each(|entry| syndrome[entry] = share.value());
+                .for_each(|entry| syndrome[entry] = portion.value());
         }
     }
 
     /// The inverse of [`Checks::syndrome`]; false if that does not give this syndrome.
     #[inline(always)]
-    pub fn shares(&self, syndrome: &[u8], shares: &mut Vec<Share>) -> bool {
-        shares.clear();
+    pub fn portions(&self, syndrome: &[u8], portions: &mut Vec<Portion>) -> bool {
+        portions.clear();
         for &(point, entry) in &self.places {
             let value = entry.map_or(0, |entry| syndrome[entry]);
-            match shares.last_mut().filter(|last| last.point() == point) {
+            match portions.last_mut().filter(|last| last.point() == point) {
                 Some(last) if last.value() > value => return false,
-                Some(last) if last.value() == value => *last = Share::new(point, value, last.count() + 1),
-                _ => shares.push(Share::new(point, value, 1)),
+                Some(last) if last.value() == value => *last = Portion::new(point, value, last.count() + 1),
+                _ => portions.push(Portion::new(point, value, 1)),
             }
         }
         true

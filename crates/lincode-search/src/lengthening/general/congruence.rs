@@ -1,4 +1,4 @@
-//! Divisibility of the new words' weights, as linear congruences in the shares.
+//! Divisibility of the new words' weights, as linear congruences in the portions.
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
@@ -8,7 +8,7 @@ use crate::lengthening::targets::Hereditary;
 
 type Chunk = [u16; 16];
 
-/// The constant term and r come before the shares.
+/// The constant term and r come before the portions.
 const LEADING: usize = 2;
 
 /// A row, and the period of its solutions in its last variable: the modulus over the last coefficient.
@@ -22,7 +22,7 @@ pub struct Pivot {
 /// every consequence that involves only earlier variables follows from the earlier rows. So a search
 /// that fixes the variables in order meets each constraint as early as it can.
 ///
-/// Variable i (q - 1) + a is the share of (P_i | a); the last share of a point is what is left over.
+/// Variable i (q - 1) + a is the portion of (P_i | a); the last portion of a point is what is left over.
 #[derive(Default)]
 pub struct Congruences {
     pub modulus: u16,
@@ -61,7 +61,7 @@ impl Congruences {
     #[inline(always)]
     pub fn load<S: Simd>(&mut self, s: S, parent: &Parent, hereditary: &Hereditary) -> u64 {
         let (p, q) = (parent.field.p(), parent.field.q());
-        let variables = parent.m() * (q - 1);
+        let variables = parent.point_count() * (q - 1);
         // A smaller modulus only prunes less. This one keeps products and the search's sums in a lane.
         let mut modulus = hereditary.modulus;
         while modulus > 128
@@ -85,13 +85,13 @@ impl Congruences {
         self.list_messages(parent);
         for at in 0..self.messages.len() {
             let (u, row) = (self.messages[at].0, new_row(&mut self.pending, self.width));
-            // The weight is r, plus every share but the one in the word's hyperplane. Negated:
+            // The weight is r, plus every portion but the one in the word's hyperplane. Negated:
             let mut constant = modulus * parent.n - parent.n;
-            for (point, shares) in row[LEADING..][..variables].chunks_exact_mut(q - 1).enumerate() {
-                match shares.get_mut(usize::from(parent.entries(point)[u])) {
-                    Some(share) => *share = 1,
+            for (point, portions) in row[LEADING..][..variables].chunks_exact_mut(q - 1).enumerate() {
+                match portions.get_mut(usize::from(parent.entries(point)[u])) {
+                    Some(portion) => *portion = 1,
                     None => {
-                        shares.fill(modulus as u16 - 1);
+                        portions.fill(modulus as u16 - 1);
                         constant += parent.multiplicities[point];
                     }
                 }

@@ -13,7 +13,7 @@ use num_traits::ToPrimitive;
 
 use super::checks::Checks;
 use super::parent::Parent;
-use super::share::Share;
+use super::portion::Portion;
 use crate::lengthening::enumerators::Duals;
 use crate::lengthening::targets::{Demand, Hereditary};
 
@@ -51,10 +51,10 @@ impl Dual {
         self.work += general::parent_dual(parent.n, self.size);
     }
 
-    /// Lists the dual words of the normal child with these shares.
+    /// Lists the dual words of the normal child with these portions.
     #[inline(always)]
-    pub fn set_child<S: Simd>(&mut self, s: S, parent: &Parent, shares: &[Share]) {
-        self.checks.syndrome(shares, &mut self.column);
+    pub fn set_child<S: Simd>(&mut self, s: S, parent: &Parent, portions: &[Portion]) {
+        self.checks.syndrome(portions, &mut self.column);
         let entries = &mut self.entries[parent.n * self.stride..];
         words::fill_projective(s, parent.field, &self.column, entries);
         self.weights.clone_from(&self.parent_weights);
@@ -63,16 +63,22 @@ impl Dual {
     }
 
     /// Key 2. Drops the rivals that the new point beats; false if one beats it.
-    pub fn rank(&mut self, parent: &Parent, shares: &[Share], d: usize, rivals: &mut Vec<Share>) -> bool {
+    pub fn rank(
+        &mut self,
+        parent: &Parent,
+        portions: &[Portion],
+        d: usize,
+        rivals: &mut Vec<Portion>,
+    ) -> bool {
         let (mut tied, mut columns) = (
             0,
-            shares
-                .iter()
-                .scan(0, |column, share| Some((share, std::mem::replace(column, *column + share.count())))),
+            portions.iter().scan(0, |column, portion| {
+                Some((portion, std::mem::replace(column, *column + portion.count())))
+            }),
         );
         for at in 0..rivals.len() {
             let (_, column) =
-                columns.find(|(share, _)| **share == rivals[at]).expect("rivals are shares, in order");
+                columns.find(|(portion, _)| **portion == rivals[at]).expect("rivals are portions, in order");
             let words = self.weights[..self.size].iter().zip(&self.entries[column * self.stride..]);
             let punctured = words.map(|(&w, &entry)| usize::from(w) - usize::from(entry != 0));
             self.work += general::dual_rival(parent.n, self.size);

@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use lincode_core::simd::Simd;
-use lincode_lattice::{Lattice, Step};
+use lincode_lattice::{Extension, Lattice};
 
 use super::contest::Contest;
-use super::share::Share;
+use super::portion::Portion;
 use super::sieve::Context;
 use crate::meter::Flow;
 
@@ -17,8 +17,8 @@ pub fn set_up(context: &mut Context, budget: f64) -> Flow<Option<(Box<Lattice>, 
     let (parent, hereditary) = (&context.sieve.parent, &context.sieve.hereditary);
     let multiplicities: Vec<u16> =
         parent.multiplicities.iter().map(|&multiplicity| multiplicity as u16).collect();
-    let basis: Vec<usize> = (0..parent.m()).filter(|&point| parent.is_basis(point)).collect();
-    let step = Step {
+    let basis: Vec<usize> = (0..parent.point_count()).filter(|&point| parent.is_basis(point)).collect();
+    let extension = Extension {
         field: parent.field,
         k: parent.k,
         points: &parent.points.entries,
@@ -27,12 +27,12 @@ pub fn set_up(context: &mut Context, budget: f64) -> Flow<Option<(Box<Lattice>, 
         r: context.demand.r,
         allowed: &hereditary.allowed,
         max_multiplicity: context.demand.kept.max_multiplicity,
-        step: hereditary.step,
+        repetition: hereditary.repetition,
     };
-    if step.setup_cost().is_none_or(|cost| cost as f64 >= budget) {
+    if extension.setup_cost().is_none_or(|cost| cost as f64 >= budget) {
         return Ok(None);
     }
-    let mut lattice = Box::new(Lattice::new(&step));
+    let mut lattice = Box::new(Lattice::new(&extension));
     let cost = lattice.estimate() as f64;
     context.meter.spend(lattice.work())?;
     Ok(Some((lattice, cost)))
@@ -40,7 +40,7 @@ pub fn set_up(context: &mut Context, budget: f64) -> Flow<Option<(Box<Lattice>, 
 
 /// Offers every normal, reduced child whose weights are allowed, unless the `contest` ends the step sooner.
 pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, contest: Contest, context: &mut Context) -> Flow {
-    let (q, mut shares, mut charged) = (context.sieve.parent.field.q(), Vec::new(), lattice.work());
+    let (q, mut portions, mut charged) = (context.sieve.parent.field.q(), Vec::new(), lattice.work());
     let state = RefCell::new((context, contest, Ok(false)));
     let with_context = |action: &mut dyn FnMut(&mut Context) -> Flow| {
         let (context, contest, overtaken) = &mut *state.borrow_mut();
@@ -49,11 +49,11 @@ pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, contest: Contest, context: &m
     };
     let mut found = |x: &[u16]| {
         let used = x.iter().enumerate().filter(|(_, count)| **count > 0);
-        shares.clear();
-        shares.extend(used.map(|(at, &count)| Share::new(at / q, (at % q) as u8, count.into())));
+        portions.clear();
+        portions.extend(used.map(|(at, &count)| Portion::new(at / q, (at % q) as u8, count.into())));
         with_context(&mut |context| {
             context.sieve.zeros.changed_at(0);
-            if context.sieve.parent.is_reduced(&shares) { context.offer(s, &shares) } else { Ok(()) }
+            if context.sieve.parent.is_reduced(&portions) { context.offer(s, &portions) } else { Ok(()) }
         })
     };
     let mut poll = |work: u64| {

@@ -12,9 +12,9 @@ mod cosets;
 mod dual;
 mod lattice;
 mod parent;
+mod portion;
 mod primal;
-mod sample;
-mod share;
+mod reservoir;
 mod sieve;
 mod symmetry;
 mod syndrome;
@@ -67,7 +67,7 @@ impl General {
         let h = &self.sieve.hereditary;
         weights::check_size(parent.field(), parent.n(), parent.k())?;
         // The table knows the minimum distance and binary parity, but no other divisibility.
-        let informed = h.step == 1 && h.modulus <= if parent.field().q() == 2 { 2 } else { 1 };
+        let informed = h.repetition == 1 && h.modulus <= if parent.field().q() == 2 { 2 } else { 1 };
         let table =
             cosets::cost(parent, h, demand.r).filter(|_| informed || forced == Some(Solver::Syndrome));
         // A table that costs no more than preparing the parent and probing its tree comes first, as it may

@@ -6,7 +6,7 @@ use lincode_core::simd::Simd;
 use lincode_core::words::add_weights;
 use lincode_core::{Field, MAX_WORDS, Systematic, words};
 
-use super::share::{self, Share};
+use super::portion::{self, Portion};
 
 /// Stage j holds the points in the span of the first j + 1 unit vectors but not of the first j. Its
 /// first point is that unit vector, a *basis point*. Adding a word of the parent to the new row shifts
@@ -73,7 +73,7 @@ impl Parent {
     }
 
     #[inline(always)]
-    pub fn m(&self) -> usize {
+    pub fn point_count(&self) -> usize {
         self.multiplicities.len()
     }
 
@@ -96,17 +96,17 @@ impl Parent {
     /// The scalars that make the first scalable split of a normal child least, as a set of bits; none if
     /// no split is scalable. A least child is *reduced*: 1 is among them.
     #[inline(always)]
-    pub fn least_scalars(&self, shares: &[Share]) -> Option<u32> {
-        let mut splits = shares
+    pub fn least_scalars(&self, portions: &[Portion]) -> Option<u32> {
+        let mut splits = portions
             .chunk_by(|a, b| a.point() == b.point())
             .map(|split| (split, self.is_basis(split[0].point())));
-        let (split, basis) = splits.find(|&(split, basis)| share::is_scalable(split, basis))?;
-        Some(share::least_scalars(self.field, split, basis))
+        let (split, basis) = splits.find(|&(split, basis)| portion::is_scalable(split, basis))?;
+        Some(portion::least_scalars(self.field, split, basis))
     }
 
     #[inline(always)]
-    pub fn is_reduced(&self, shares: &[Share]) -> bool {
-        self.field.q() == 2 || self.least_scalars(shares).is_none_or(|scalars| scalars & 2 != 0)
+    pub fn is_reduced(&self, portions: &[Portion]) -> bool {
+        self.field.q() == 2 || self.least_scalars(portions).is_none_or(|scalars| scalars & 2 != 0)
     }
 
     /// Returns the work done.
@@ -129,14 +129,14 @@ impl Parent {
         self.powers.extend((0..=k as u32).map(|j| f.q().pow(j)));
         let size = self.size();
         self.stride = words::padded(size);
-        self.entries.resize(self.entries.len().max(self.m() * self.stride), 0);
+        self.entries.resize(self.entries.len().max(self.point_count() * self.stride), 0);
         for (point, entries) in
             self.entries.chunks_exact_mut(self.stride).take(self.multiplicities.len()).enumerate()
         {
             words::fill(s, f, self.points.column(point), entries);
             (size..size.next_multiple_of(32)).for_each(|u| entries[u] = entries[u - size]);
         }
-        general::load_words(n, k, self.m(), size)
+        general::load_words(n, k, self.point_count(), size)
     }
 
     #[inline(always)]
@@ -192,7 +192,7 @@ impl Parent {
     fn order_points(&mut self) {
         let (f, k, Scratch { vectors, points, owners, matrix, row, .. }) =
             (self.field, self.k, &mut self.scratch);
-        let m = points.len();
+        let width = points.len();
         points.sort_unstable();
         matrix.clear();
         matrix.extend(
@@ -202,45 +202,46 @@ impl Parent {
         self.stages.extend(points.iter().map(|point| point.0));
         for stage in 0..k {
             let basis = self.stages.partition_point(|&other| other < stage);
-            let pivot = (stage..k).find(|&i| matrix[i * m + basis] != 0).expect("each stage raises the rank");
+            let pivot =
+                (stage..k).find(|&i| matrix[i * width + basis] != 0).expect("each stage raises the rank");
             row.clear();
-            row.extend_from_slice(&matrix[pivot * m..][..m]);
+            row.extend_from_slice(&matrix[pivot * width..][..width]);
             f.normalise(row);
-            matrix.copy_within(stage * m..(stage + 1) * m, pivot * m);
-            for other in matrix.chunks_exact_mut(m) {
+            matrix.copy_within(stage * width..(stage + 1) * width, pivot * width);
+            for other in matrix.chunks_exact_mut(width) {
                 let factor = f.neg(other[basis]);
                 f.add_multiple(&mut other[basis..], factor, &row[basis..]);
             }
-            matrix[stage * m..][..m].copy_from_slice(row);
+            matrix[stage * width..][..width].copy_from_slice(row);
         }
         self.points.reset(f, k);
         self.multiplicities.clear();
         self.columns.clear();
         for (i, &(_, multiplicity, first)) in points.iter().enumerate() {
-            self.points.push(matrix.iter().skip(i).step_by(m).copied(), multiplicity as u64);
+            self.points.push(matrix.iter().skip(i).step_by(width).copied(), multiplicity as u64);
             self.multiplicities.push(multiplicity);
             let members = (first..self.n).filter(|&j| owners[j].0 == first).take(multiplicity);
             self.columns.extend(members.map(|j| (j, owners[j].1)));
         }
     }
 
-    /// The child with these shares and a new point of multiplicity `r`.
-    pub fn child(&mut self, shares: &[Share], r: usize) -> Systematic {
+    /// The child with these portions and a new point of multiplicity `r`.
+    pub fn child(&mut self, portions: &[Portion], r: usize) -> Systematic {
         let mut coset = Vec::new();
-        self.write_coset(shares, &mut coset);
+        self.write_coset(portions, &mut coset);
         self.code.lengthened(r, &coset)
     }
 
     /// Appends the child's coset, in the parent's own columns.
-    pub fn write_coset(&mut self, shares: &[Share], digits: &mut Vec<u8>) {
+    pub fn write_coset(&mut self, portions: &[Portion], digits: &mut Vec<u8>) {
         let (f, row) = (self.field, &mut self.scratch.row);
         row.resize(self.n, 0);
         let mut columns = self.columns.iter();
-        for share in shares {
+        for portion in portions {
             columns
                 .by_ref()
-                .take(share.count())
-                .for_each(|&(j, scalar)| row[j] = f.mul(scalar, share.value()));
+                .take(portion.count())
+                .for_each(|&(j, scalar)| row[j] = f.mul(scalar, portion.value()));
         }
         let (message, coset) = row.split_at_mut(self.k);
         for (i, &a) in message.iter().enumerate() {

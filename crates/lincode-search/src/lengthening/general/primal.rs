@@ -6,7 +6,7 @@ use lincode_core::simd::Simd;
 use lincode_core::words::add_weights;
 
 use super::parent::Parent;
-use super::share::Share;
+use super::portion::Portion;
 use crate::lengthening::enumerators::{self, Rivals};
 use crate::lengthening::krawtchouk::Krawtchouk;
 use crate::lengthening::targets::{Demand, Hereditary};
@@ -44,7 +44,7 @@ impl Primal {
         self.covers.clear();
         self.cover_starts.clear();
         self.cover_starts.resize(parent.n + 1, None);
-        self.work += general::parent_weights(parent.m(), parent.size());
+        self.work += general::parent_weights(parent.point_count(), parent.size());
     }
 
     /// Key 2. Drops the rivals that the new point beats; false if one beats it.
@@ -56,7 +56,7 @@ impl Primal {
         weights: &[usize],
         n: usize,
         zeros: &[u16],
-        rivals: &mut Vec<Share>,
+        rivals: &mut Vec<Portion>,
     ) -> bool {
         self.load(s, parent);
         let weights = weights.iter().copied().take_while(|&w| w <= n);
@@ -69,12 +69,12 @@ impl Primal {
         if start.is_none() {
             *start = Some(self.covers.len());
             let all = self.selection.select(s, &self.weights, parent.size(), w as u16);
-            for point in 0..parent.m() {
+            for point in 0..parent.point_count() {
                 self.covers.push(
                     (all - self.selection.count(s, parent.entries(point), 0)) / (parent.field.q() as u32 - 1),
                 );
             }
-            self.work += general::covers(parent.m(), self.selection.blocks());
+            self.work += general::covers(parent.point_count(), self.selection.blocks());
         }
         *start
     }
@@ -131,7 +131,7 @@ struct Tied<'a, S> {
     parent: &'a Parent,
     n: usize,
     zeros: &'a [u16],
-    rivals: &'a mut Vec<Share>,
+    rivals: &'a mut Vec<Portion>,
 }
 
 impl<S: Simd> Rivals for Tied<'_, S> {

@@ -9,8 +9,8 @@ use num_bigint::BigUint;
 
 use super::dual::Dual;
 use super::parent::Parent;
+use super::portion::{self, Portion};
 use super::primal::Primal;
-use super::share::{self, Share};
 use super::symmetry::{OrbitSize, Symmetry};
 use super::window::Window;
 use super::zeros::{self, Zeros};
@@ -35,7 +35,7 @@ pub struct Sieve {
     symmetry: Symmetry,
     labeller: PointLabeller,
     child: Columns,
-    rivals: Vec<Share>,
+    rivals: Vec<Portion>,
     /// The cosets of the children that are only steps, and of the wanted ones.
     kept: [Unsorted; 2],
 }
@@ -83,21 +83,22 @@ impl Sieve {
 
     /// Whether a binary new row is orthogonal to the parent's rows. Over the other fields, and for the
     /// row with itself, the weights see to self-orthogonality.
-    fn is_orthogonal(&self, shares: &[Share]) -> bool {
-        let ones = shares.iter().filter(|share| share.value() == 1 && share.count() % 2 == 1);
-        let product =
-            |i: usize| ones.clone().fold(0, |sum, share| sum ^ self.parent.points.column(share.point())[i]);
+    fn is_orthogonal(&self, portions: &[Portion]) -> bool {
+        let ones = portions.iter().filter(|portion| portion.value() == 1 && portion.count() % 2 == 1);
+        let product = |i: usize| {
+            ones.clone().fold(0, |sum, portion| sum ^ self.parent.points.column(portion.point())[i])
+        };
         self.parent.field.q() != 2 || (0..self.parent.k).all(|i| product(i) == 0)
     }
 
     /// Lists the child's points, the new one last. It and its rivals get a colour of their own.
-    fn write_child(&mut self, shares: &[Share], r: usize) {
+    fn write_child(&mut self, portions: &[Portion], r: usize) {
         let (parent, mut rivals) = (&self.parent, self.rivals.iter().peekable());
         self.child.reset(parent.field, parent.k + 1);
-        for share in shares {
-            let colour = 2 * share.count() + usize::from(rivals.next_if_eq(&share).is_some());
-            self.child.entries.extend_from_slice(parent.points.column(share.point()));
-            self.child.push([share.value()], colour as u64);
+        for portion in portions {
+            let colour = 2 * portion.count() + usize::from(rivals.next_if_eq(&portion).is_some());
+            self.child.entries.extend_from_slice(parent.points.column(portion.point()));
+            self.child.push([portion.value()], colour as u64);
         }
         self.child.push((0..=parent.k).map(|i| u8::from(i == parent.k)), 2 * r as u64 + 1);
     }
@@ -110,7 +111,7 @@ impl Sieve {
 
 struct Child<'a> {
     sieve: &'a mut Sieve,
-    shares: &'a [Share],
+    portions: &'a [Portion],
     r: usize,
     orbit: OrbitSize,
 }
@@ -129,9 +130,9 @@ impl Contender for Child<'_> {
     }
 
     fn leads(&mut self, with_group: bool) -> Flow<bool> {
-        self.sieve.write_child(self.shares, self.r);
+        self.sieve.write_child(self.portions, self.r);
         let Sieve { labeller, child, twists, rivals, .. } = self.sieve;
-        let leads = rivals.is_empty() || labeller.leads(child, *twists, self.shares.len())?;
+        let leads = rivals.is_empty() || labeller.leads(child, *twists, self.portions.len())?;
         if leads && with_group {
             labeller.find_group(child, *twists)?;
         }
@@ -159,7 +160,7 @@ impl Context<'_, '_> {
     pub fn begin(&mut self) -> bool {
         let sieve = &mut *self.sieve;
         sieve.kept.iter_mut().for_each(|kept| (kept.count, _) = (0, kept.digits.clear()));
-        self.meter.work += general::begin_step(sieve.parent.m());
+        self.meter.work += general::begin_step(sieve.parent.point_count());
         Window::new(&sieve.parent, &sieve.hereditary, self.demand)
             .map(|window| sieve.window = window)
             .is_some()
@@ -184,7 +185,7 @@ impl Context<'_, '_> {
     /// it, given the mean and the total work spent below such prefixes.
     pub fn prefix_may_be_least(
         &mut self,
-        shares: &[Share],
+        portions: &[Portion],
         depth: usize,
         mean: u64,
         total: u64,
@@ -197,7 +198,7 @@ impl Context<'_, '_> {
             return Ok(None);
         }
         let least =
-            symmetry.orbit(parent, shares, depth, 1 + (mean / general::WORK_PER_IMAGE) as usize)?.is_some();
+            symmetry.orbit(parent, portions, depth, 1 + (mean / general::WORK_PER_IMAGE) as usize)?.is_some();
         let work = general::PREFIX_CHECK + std::mem::take(&mut symmetry.work);
         self.meter.spend(work)?;
         Ok(Some((least, if labels { 0 } else { work })))
@@ -206,45 +207,48 @@ impl Context<'_, '_> {
     /// Judges a normal, reduced child whose multiplicities meet key 1 and the demand, and whose minimum distance
     /// suffices if the parent is on the dual.
     #[inline(never)]
-    pub fn offer<S: Simd>(&mut self, s: S, shares: &[Share]) -> Flow {
+    pub fn offer<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow {
         let bookmark = &self.meter.bookmark;
-        if (self.part.count == 1 || self.part.holds(share::prefix_key(shares, self.part_depth)))
-            && (!bookmark.is_within_branch || bookmark.span.holds(&share::position(self.demand.r, shares)))
+        if (self.part.count == 1 || self.part.holds(portion::prefix_key(portions, self.part_depth)))
+            && (!bookmark.is_within_branch
+                || bookmark.span.holds(&portion::position(self.demand.r, portions)))
         {
             s.run(
                 #[inline(always)]
-                || self.judge(s, shares),
+                || self.judge(s, portions),
             )?;
         }
         self.meter.spend(general::OFFER + self.sieve.take_work())
     }
 
     #[inline(always)]
-    fn judge<S: Simd>(&mut self, s: S, shares: &[Share]) -> Flow {
-        let Some(dual_distance) = self.weigh(s, shares)? else { return Ok(()) };
+    fn judge<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow {
+        let Some(dual_distance) = self.weigh(s, portions)? else { return Ok(()) };
         let (sieve, demand) = (&mut *self.sieve, self.demand);
-        let most = shares.iter().map(|share| share.count()).fold(demand.r, usize::max);
+        let most = portions.iter().map(|portion| portion.count()).fold(demand.r, usize::max);
         let meets = |spread: Spread| most <= spread.max_multiplicity && dual_distance >= spread.dual_distance;
-        if !meets(demand.kept) || sieve.hereditary.self_orthogonal && !sieve.is_orthogonal(shares) {
+        if !meets(demand.kept) || sieve.hereditary.self_orthogonal && !sieve.is_orthogonal(portions) {
             return Ok(());
         }
-        let Some(orbit) = sieve.symmetry.orbit(&sieve.parent, shares, sieve.parent.m(), usize::MAX)? else {
+        let Some(orbit) =
+            sieve.symmetry.orbit(&sieve.parent, portions, sieve.parent.point_count(), usize::MAX)?
+        else {
             return Ok(());
         };
         let mut wanted = demand.wanted.is_some_and(meets);
         if let Some(problem) = sieve.completeness.as_ref().filter(|_| wanted) {
-            wanted = problem.admits(&sieve.parent.child(shares, demand.r).to_code())?;
+            wanted = problem.admits(&sieve.parent.child(portions, demand.r).to_code())?;
             if !wanted && !demand.extendable {
                 return Ok(());
             }
         }
         let page = self.ledger.as_deref_mut().filter(|_| wanted);
-        if !judge::accepts(Child { sieve, shares, r: demand.r, orbit }, page)? {
+        if !judge::accepts(Child { sieve, portions, r: demand.r, orbit }, page)? {
             return Ok(());
         }
         let kept = &mut sieve.kept[usize::from(wanted)];
         kept.count += 1;
-        sieve.parent.write_coset(shares, &mut kept.digits);
+        sieve.parent.write_coset(portions, &mut kept.digits);
         self.meter.work += general::keep_child(demand.n);
         Ok(())
     }
@@ -252,29 +256,29 @@ impl Context<'_, '_> {
     /// If the child's weights are allowed and it passes key 2: its dual distance, as far as the demand
     /// cares. The rivals that tie are left in the sieve.
     #[inline(always)]
-    fn weigh<S: Simd>(&mut self, s: S, shares: &[Share]) -> Flow<Option<usize>> {
+    fn weigh<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow<Option<usize>> {
         let (
             Sieve { parent, hereditary, rivals, primal, dual, dual_loaded, zeros, window, symmetry, .. },
             demand,
         ) = (&mut *self.sieve, self.demand);
         // Where words are many, one step of the group is the cheaper way to reject.
         if (parent.on_dual || parent.size() > general::MANY_WORDS)
-            && !symmetry.needs_labelling(parent.m())
-            && symmetry.orbit(parent, shares, parent.m(), 1)?.is_none()
+            && !symmetry.needs_labelling(parent.point_count())
+            && symmetry.orbit(parent, portions, parent.point_count(), 1)?.is_none()
         {
             return Ok(None);
         }
         rivals.clear();
-        rivals.extend(shares.iter().filter(|share| share.count() == demand.r));
+        rivals.extend(portions.iter().filter(|portion| portion.count() == demand.r));
         if parent.on_dual {
             if !std::mem::replace(dual_loaded, true) {
                 dual.load(s, parent);
             }
-            dual.set_child(s, parent, shares);
-            let passes = dual.rank(parent, shares, hereditary.weights[0], rivals);
+            dual.set_child(s, parent, portions);
+            let passes = dual.rank(parent, portions, hereditary.weights[0], rivals);
             return Ok(if passes { dual.inspect(parent, hereditary, demand) } else { None });
         }
-        let zeros = zeros.of(s, parent, shares, &mut self.meter.work);
+        let zeros = zeros.of(s, parent, portions, &mut self.meter.work);
         let passes = zeros::within(s, zeros, window.low as u16, window.high as u16)
             && primal.rank(s, parent, &hereditary.weights, demand.n, zeros, rivals);
         Ok(if passes { primal.inspect(s, parent, hereditary, demand, zeros) } else { None })

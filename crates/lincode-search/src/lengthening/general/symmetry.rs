@@ -7,7 +7,7 @@ use lincode_core::costs::general;
 use num_bigint::BigUint;
 
 use super::parent::Parent;
-use super::share::{self, Share};
+use super::portion::{self, Portion};
 use crate::orbit::{Lists, Orbit};
 
 /// Generators, besides the scalars, for the automorphisms that keep the first `depth` points among themselves.
@@ -35,7 +35,7 @@ struct Images {
     message: Vec<u8>,
 }
 
-/// A stabiliser at work on the splits of the first `depth` points, which have `length` shares.
+/// A stabiliser at work on the splits of the first `depth` points, which have `length` portions.
 struct Action<'a> {
     parent: &'a Parent,
     stabiliser: &'a Stabiliser,
@@ -56,7 +56,7 @@ pub struct Symmetry {
     rigid: bool,
     labeller: PointLabeller,
     columns: Columns,
-    orbit: Lists<Share>,
+    orbit: Lists<Portion>,
     images: Images,
     /// The work of the last labelling, and of all for this parent.
     labelling_work: u64,
@@ -67,8 +67,9 @@ pub struct Symmetry {
 impl Symmetry {
     pub fn load(&mut self, parent: &Parent, twists: usize) {
         (self.twists, self.order, self.rigid) = (twists, None, false);
-        (self.labelling_work, self.spent_on_labelling) = (general::first_labelling(parent.m()), 0);
-        self.stabilisers.resize_with(self.stabilisers.len().max(parent.m() + 1), Stabiliser::default);
+        (self.labelling_work, self.spent_on_labelling) = (general::first_labelling(parent.point_count()), 0);
+        self.stabilisers
+            .resize_with(self.stabilisers.len().max(parent.point_count() + 1), Stabiliser::default);
         self.stabilisers.iter_mut().for_each(|stabiliser| stabiliser.known = false);
     }
 
@@ -88,7 +89,7 @@ impl Symmetry {
     }
 
     pub fn order(&mut self, parent: &Parent) -> Result<BigUint> {
-        self.find_stabiliser(parent, parent.m())?;
+        self.find_stabiliser(parent, parent.point_count())?;
         Ok(self.order.clone().unwrap_or_default())
     }
 
@@ -97,9 +98,9 @@ impl Symmetry {
         if self.stabilisers[depth].known {
             return Ok(());
         }
-        let m = parent.m();
-        if depth < m {
-            self.find_stabiliser(parent, m)?;
+        let point_count = parent.point_count();
+        if depth < point_count {
+            self.find_stabiliser(parent, point_count)?;
         }
         let stabiliser = &mut self.stabilisers[depth];
         stabiliser.known = true;
@@ -109,12 +110,12 @@ impl Symmetry {
             return Ok(());
         }
         self.columns.clone_from(&parent.points);
-        (0..m).for_each(|point| {
+        (0..point_count).for_each(|point| {
             self.columns.colours[point] = 2 * parent.points.colours[point] + u64::from(point < depth)
         });
         self.labeller.find_group(&self.columns, self.twists)?;
         let generators = self.labeller.take_generators(&self.columns);
-        if depth == m {
+        if depth == point_count {
             (self.order, self.rigid) = (Some(self.labeller.order()), generators.is_empty());
         }
         for generator in generators {
@@ -138,7 +139,7 @@ impl Symmetry {
         Ok(())
     }
 
-    /// Walks the reduced members of the orbit of the reduced `shares`, which split the first `depth` points, and returns none if it meets
+    /// Walks the reduced members of the orbit of the reduced `portions`, which split the first `depth` points, and returns none if it meets
     /// a smaller element. It stops early after expanding `most` elements.
     ///
     /// An automorphism that makes a prefix smaller makes every completion smaller, so no least child
@@ -146,7 +147,7 @@ impl Symmetry {
     pub fn orbit(
         &mut self,
         parent: &Parent,
-        shares: &[Share],
+        portions: &[Portion],
         depth: usize,
         most: usize,
     ) -> Result<Option<OrbitSize>> {
@@ -154,9 +155,9 @@ impl Symmetry {
         let denominator = (parent.field.q() as u64).pow(parent.k.min(parent.n - parent.k) as u32);
         let Symmetry { stabilisers, orbit, images, work, .. } = self;
         let mut action =
-            Action { parent, stabiliser: &stabilisers[depth], depth, length: shares.len(), images, work };
+            Action { parent, stabiliser: &stabilisers[depth], depth, length: portions.len(), images, work };
         let mut numerator = 0;
-        orbit.start(shares);
+        orbit.start(portions);
         let least = orbit.walk(most, |orbit, at| {
             action.expand(orbit, at, denominator).inspect(|weight| numerator += weight).is_some()
         });
@@ -167,12 +168,17 @@ impl Symmetry {
 impl Action<'_> {
     /// Reaches the images of element `at`, and returns its part of the `weight`; none if one is below the first.
     #[inline(always)]
-    fn expand(&mut self, orbit: &mut Lists<Share>, at: usize, mut weight: u64) -> Option<u64> {
+    fn expand(&mut self, orbit: &mut Lists<Portion>, at: usize, mut weight: u64) -> Option<u64> {
         let (parent, depth, length) = (self.parent, self.depth, self.length);
         let (source, starts) = (at * length, &mut self.images.starts);
         starts.clear();
         starts.resize(depth + 1, source + length);
-        orbit.element(at).iter().enumerate().rev().for_each(|(i, share)| starts[share.point()] = source + i);
+        orbit
+            .element(at)
+            .iter()
+            .enumerate()
+            .rev()
+            .for_each(|(i, portion)| starts[portion.point()] = source + i);
         for generator in 0..self.stabiliser.twists.len() {
             self.add_image(orbit, Move::Generator(generator)).then_some(())?;
         }
@@ -192,7 +198,7 @@ impl Action<'_> {
             if split.len() < parent.field.p() {
                 continue;
             }
-            let shifts = share::least_shifts(parent.field, split);
+            let shifts = portion::least_shifts(parent.field, split);
             weight /= u64::from(shifts.count_ones());
             for shift in bits(shifts & !1) {
                 self.add_image(orbit, Move::Shift(point, shift as u8)).then_some(())?;
@@ -203,7 +209,7 @@ impl Action<'_> {
 
     /// Adds the normalised image of the element at `starts`, if it is new; false if it is below the first.
     #[inline(always)]
-    fn add_image(&mut self, orbit: &mut Lists<Share>, by: Move) -> bool {
+    fn add_image(&mut self, orbit: &mut Lists<Portion>, by: Move) -> bool {
         let (parent, stabiliser, depth, f) = (self.parent, self.stabiliser, self.depth, self.parent.field);
         if f.q() == 2 && !parent.on_dual {
             return self.add_binary_image(orbit, by);
@@ -240,18 +246,18 @@ impl Action<'_> {
                     f.mul(scalar, f.add(offset, f.mul(factor, f.frobenius(old.value(), twist)))),
                 );
             }
-            if !reduced && share::is_scalable(split, basis) {
-                (scalar, reduced) = (share::least_scalars(f, split, basis).trailing_zeros() as u8, true);
-                share::transform(f, split, scalar, 0);
+            if !reduced && portion::is_scalable(split, basis) {
+                (scalar, reduced) = (portion::least_scalars(f, split, basis).trailing_zeros() as u8, true);
+                portion::transform(f, split, scalar, 0);
             }
             let shift = match (by, &*split) {
                 _ if !basis => 0,
                 (Move::Shift(moved, shift), _) => shift * u8::from(moved == point),
                 (_, [only]) => f.neg(only.value()),
-                _ => share::least_shifts(f, split).trailing_zeros() as u8,
+                _ => portion::least_shifts(f, split).trailing_zeros() as u8,
             };
             if basis || split.len() > 1 {
-                share::transform(f, split, 1, shift);
+                portion::transform(f, split, 1, shift);
             }
             if basis && parent.on_dual {
                 message.push(f.mul(shift, f.inv(scalar)));
@@ -274,9 +280,9 @@ impl Action<'_> {
         true
     }
 
-    /// The same over GF(2), where a split has one or two shares and there are no scalars.
+    /// The same over GF(2), where a split has one or two portions and there are no scalars.
     #[inline(always)]
-    fn add_binary_image(&mut self, orbit: &mut Lists<Share>, by: Move) -> bool {
+    fn add_binary_image(&mut self, orbit: &mut Lists<Portion>, by: Move) -> bool {
         let (parent, depth, length) = (self.parent, self.depth, self.length);
         let ((known, image), moves, starts) = (orbit.draft(), &self.stabiliser.moves, &self.images.starts);
         let (mut u, mut at) = (0, 0);
@@ -307,8 +313,8 @@ impl Action<'_> {
 }
 
 #[inline(always)]
-fn hash(shares: &[Share]) -> u64 {
-    share::prefix_key(shares, usize::MAX).rotate_left(26)
+fn hash(portions: &[Portion]) -> u64 {
+    portion::prefix_key(portions, usize::MAX).rotate_left(26)
 }
 
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 
 use super::checks::Checks;
-use super::share::{self, Share};
+use super::portion::{self, Portion};
 use super::sieve::Context;
 use crate::meter::Flow;
 
@@ -15,7 +15,7 @@ pub struct Syndromes {
     digits: Vec<(usize, u8)>,
     syndrome: Vec<u8>,
     multiple: Vec<u8>,
-    shares: Vec<Share>,
+    portions: Vec<Portion>,
 }
 
 impl Syndromes {
@@ -24,7 +24,7 @@ impl Syndromes {
     pub fn solve<S: Simd>(&mut self, s: S, cosets: &[u32], context: &mut Context) -> Flow {
         let parent = &context.sieve.parent;
         let (f, q, redundancy, simple) =
-            (parent.field, parent.field.q() as u32, parent.n - parent.k, parent.m() == parent.n);
+            (parent.field, parent.field.q() as u32, parent.n - parent.k, parent.point_count() == parent.n);
         self.checks.load(parent);
         self.digits.resize(redundancy, (0, 0));
         for (position, &(column, scalar)) in
@@ -48,10 +48,11 @@ impl Syndromes {
                 self.multiple.clear();
                 self.multiple.extend(self.syndrome.iter().map(|&digit| f.mul(scalar, digit)));
                 context.meter.spend(general::coset_to_child(context.demand.n))?;
-                if self.checks.shares(&self.multiple, &mut self.shares) && is_candidate(context, &self.shares)
+                if self.checks.portions(&self.multiple, &mut self.portions)
+                    && is_candidate(context, &self.portions)
                 {
                     context.sieve.zeros.changed_at(0);
-                    context.offer(s, &self.shares)?;
+                    context.offer(s, &self.portions)?;
                 }
             }
         }
@@ -61,12 +62,13 @@ impl Syndromes {
 
 /// Whether the child is normal and reduced, and its multiplicities meet key 1 and the demand.
 #[inline(always)]
-fn is_candidate(context: &Context, shares: &[Share]) -> bool {
+fn is_candidate(context: &Context, portions: &[Portion]) -> bool {
     let (parent, range) = (&context.sieve.parent, context.demand.r..=context.demand.kept.max_multiplicity);
-    let is_normal = |split: &[Share]| {
-        !parent.is_basis(split[0].point()) || share::least_shifts(parent.field, split) & 1 == 1
+    let is_normal = |split: &[Portion]| {
+        !parent.is_basis(split[0].point()) || portion::least_shifts(parent.field, split) & 1 == 1
     };
-    parent.is_reduced(shares)
-        && shares.iter().all(|share| range.contains(&share.count()))
-        && (shares.len() == parent.m() || shares.chunk_by(|a, b| a.point() == b.point()).all(is_normal))
+    parent.is_reduced(portions)
+        && portions.iter().all(|portion| range.contains(&portion.count()))
+        && (portions.len() == parent.point_count()
+            || portions.chunk_by(|a, b| a.point() == b.point()).all(is_normal))
 }

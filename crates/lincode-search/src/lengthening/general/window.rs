@@ -9,7 +9,7 @@ pub struct Window {
     /// The fewest and the most zeros that a new word may have.
     pub low: i64,
     pub high: i64,
-    /// Bounds on the sum of the squares of the shares.
+    /// Bounds on the sum of the squares of the portions.
     pub least_squares: i64,
     pub most_squares: i64,
 }
@@ -18,7 +18,7 @@ impl Window {
     /// None if no child can exist.
     ///
     /// Over the q^k new words, z has mean n / q, and z^2 has mean (q X + n^2 - C) / q^2, where X and C
-    /// are the sums of the squares of the shares and of the parent's multiplicities. The product
+    /// are the sums of the squares of the portions and of the parent's multiplicities. The product
     /// (z - a)(z - b) is never positive for the extreme allowed values a and b, and never negative for
     /// those next to the mean. Its mean bounds X from both sides.
     pub fn new(parent: &Parent, hereditary: &Hereditary, demand: &Demand) -> Option<Self> {

@@ -4,55 +4,55 @@ use lincode_core::costs::frozen;
 use lincode_core::simd::Simd;
 
 use super::parent::Parent;
-use super::share::Share;
+use super::portion::Portion;
 
 /// For each message u, the columns (P | a) with u.P = a: the zeros of the word (u, -1). The counts
-/// for each prefix of the shares are kept, so that siblings in a search share the work. The points up
+/// for each prefix of the portions are kept, so that siblings in a search share the work. The points up
 /// to stage j see only j + 1 entries of u, so their vectors are short.
 #[derive(Default)]
 pub struct Zeros {
     counts: Vec<u16>,
     /// Where the vector for each depth starts.
     starts: Vec<usize>,
-    /// The shares that the vectors were computed for.
-    shares: Vec<Share>,
+    /// The portions that the vectors were computed for.
+    portions: Vec<Portion>,
     /// How many of them are known to start the next list too.
     unchanged: usize,
 }
 
 impl Zeros {
     pub fn load(&mut self, parent: &Parent) {
-        self.shares.clear();
+        self.portions.clear();
         self.unchanged = 0;
         self.starts.clear();
         self.starts.extend([0, 32]);
         for (depth, &stage) in parent.stages.iter().enumerate() {
             self.starts.push(self.starts[depth + 1] + parent.powers[stage + 1].next_multiple_of(32));
         }
-        self.counts.resize(self.counts.len().max(self.starts[parent.m() + 1]), 0);
+        self.counts.resize(self.counts.len().max(self.starts[parent.point_count() + 1]), 0);
     }
 
-    /// Must be told before [`Zeros::of`] that the list of shares may have changed from `position` on.
+    /// Must be told before [`Zeros::of`] that the list of portions may have changed from `position` on.
     #[inline(always)]
     pub fn changed_at(&mut self, position: usize) {
         self.unchanged = self.unchanged.min(position);
     }
 
-    /// The counts for `shares`, which split a prefix of the points, repeated periodically to fill whole
+    /// The counts for `portions`, which split a prefix of the points, repeated periodically to fill whole
     /// vectors. Adds to `work`.
     #[inline(always)]
-    pub fn of<S: Simd>(&mut self, s: S, parent: &Parent, shares: &[Share], work: &mut u64) -> &[u16] {
-        let depth = shares.last().map_or(0, |share| share.point() + 1);
-        let mut at = std::mem::replace(&mut self.unchanged, shares.len()).min(shares.len());
-        while at < self.shares.len().min(shares.len()) && self.shares[at] == shares[at] {
+    pub fn of<S: Simd>(&mut self, s: S, parent: &Parent, portions: &[Portion], work: &mut u64) -> &[u16] {
+        let depth = portions.last().map_or(0, |portion| portion.point() + 1);
+        let mut at = std::mem::replace(&mut self.unchanged, portions.len()).min(portions.len());
+        while at < self.portions.len().min(portions.len()) && self.portions[at] == portions[at] {
             at += 1;
         }
-        while at > 0 && at < shares.len() && shares[at - 1].point() == shares[at].point() {
+        while at > 0 && at < portions.len() && portions[at - 1].point() == portions[at].point() {
             at -= 1;
         }
-        self.shares.truncate(at);
-        while at < shares.len() {
-            let point = shares[at].point();
+        self.portions.truncate(at);
+        while at < portions.len() {
+            let point = portions[at].point();
             let (before, after) = self.counts[self.starts[point]..self.starts[point + 2]]
                 .split_at_mut(self.starts[point + 1] - self.starts[point]);
             let mut first = before.len() == after.len();
@@ -60,8 +60,9 @@ impl Zeros {
                 let period = parent.powers[parent.stages[point]];
                 after.chunks_mut(period).for_each(|chunk| chunk.copy_from_slice(&before[..chunk.len()]));
             }
-            while let Some(&share) = shares.get(at).filter(|share| share.point() == point) {
-                let (value, count) = (s.splat_wide(share.value().into()), s.splat_wide(share.count() as u16));
+            while let Some(&portion) = portions.get(at).filter(|portion| portion.point() == point) {
+                let (value, count) =
+                    (s.splat_wide(portion.value().into()), s.splat_wide(portion.count() as u16));
                 let entries = parent.entries(point).as_chunks().0;
                 if std::mem::take(&mut first) {
                     for ((new, old), entries) in
@@ -79,7 +80,7 @@ impl Zeros {
                     }
                 }
                 *work += frozen::zeros_update(after.len());
-                self.shares.push(share);
+                self.portions.push(portion);
                 at += 1;
             }
         }

@@ -7,18 +7,18 @@ use lincode_tree::Position;
 
 /// A point (P | a) of a child and its multiplicity, where P is a point of the parent.
 ///
-/// A child is the ascending list of its shares, without the new point. Lists compare
+/// A child is the ascending list of its portions, without the new point. Lists compare
 /// lexicographically, and the least of an orbit stands for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Share(u32);
+pub struct Portion(u32);
 
 const COUNT_MASK: u32 = 2047;
 const _: () = assert!(lincode_core::MAX_LENGTH <= COUNT_MASK as usize);
 
-impl Share {
+impl Portion {
     #[inline(always)]
     pub fn new(point: usize, value: u8, count: usize) -> Self {
-        Share((point as u32) << 16 | u32::from(value) << 11 | (COUNT_MASK - count as u32))
+        Portion((point as u32) << 16 | u32::from(value) << 11 | (COUNT_MASK - count as u32))
     }
 
     #[inline(always)]
@@ -38,28 +38,28 @@ impl Share {
 
     #[inline(always)]
     pub fn moved(self, point: usize, value: u8) -> Self {
-        Share((point as u32) << 16 | u32::from(value) << 11 | self.0 & COUNT_MASK)
+        Portion((point as u32) << 16 | u32::from(value) << 11 | self.0 & COUNT_MASK)
     }
 }
 
-/// The position of a child, or the prefix of those that begin with `shares`. Shares count by point, then value,
+/// The position of a child, or the prefix of those that begin with `portions`. Portions count by point, then value,
 /// then multiplicity. Runs store positions, and backtracking must go in their order.
-pub fn position(r: usize, shares: &[Share]) -> Position {
-    std::iter::once(r as u32).chain(shares.iter().map(|share| share.0 ^ COUNT_MASK)).collect()
+pub fn position(r: usize, portions: &[Portion]) -> Position {
+    std::iter::once(r as u32).chain(portions.iter().map(|portion| portion.0 ^ COUNT_MASK)).collect()
 }
 
-/// A hash of the shares of the points below `depth`.
+/// A hash of the portions of the points below `depth`.
 #[inline]
-pub fn prefix_key(shares: &[Share], depth: usize) -> u64 {
-    let prefix = shares.iter().take_while(|share| share.point() < depth);
-    steering::cut(prefix.fold(0, |key: u64, share| {
-        (key.rotate_left(23) ^ u64::from(share.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+pub fn prefix_key(portions: &[Portion], depth: usize) -> u64 {
+    let prefix = portions.iter().take_while(|portion| portion.point() < depth);
+    steering::cut(prefix.fold(0, |key: u64, portion| {
+        (key.rotate_left(23) ^ u64::from(portion.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     }))
 }
 
 /// Maps each value a in one point's split to `factor` (a + `shift`), and sorts the split again.
 #[inline(always)]
-pub fn transform(field: Field, split: &mut [Share], factor: u8, shift: u8) {
+pub fn transform(field: Field, split: &mut [Portion], factor: u8, shift: u8) {
     for at in 0..split.len() {
         split[at] =
             split[at].moved(split[at].point(), field.mul(factor, field.add(split[at].value(), shift)));
@@ -72,17 +72,18 @@ pub fn transform(field: Field, split: &mut [Share], factor: u8, shift: u8) {
 /// The least image of `split` under [`transform`] among those tried, and the set of their labels that give it.
 struct Least<'a> {
     field: Field,
-    split: &'a [Share],
+    split: &'a [Portion],
     best: (u8, u8),
     labels: u32,
 }
 
 impl Least<'_> {
-    /// The least image of a share under the map that is above `floor`.
+    /// The least image of a portion under the map that is above `floor`.
     #[inline(always)]
-    fn next(&self, (factor, shift): (u8, u8), floor: Option<Share>) -> Option<Share> {
-        let image =
-            |share: &Share| share.moved(0, self.field.mul(factor, self.field.add(share.value(), shift)));
+    fn next(&self, (factor, shift): (u8, u8), floor: Option<Portion>) -> Option<Portion> {
+        let image = |portion: &Portion| {
+            portion.moved(0, self.field.mul(factor, self.field.add(portion.value(), shift)))
+        };
         self.split.iter().map(image).filter(|&image| Some(image) > floor).min()
     }
 
@@ -104,16 +105,16 @@ impl Least<'_> {
     }
 }
 
-/// The shifts that move a greatest share to the value 0.
+/// The shifts that move a greatest portion to the value 0.
 #[inline(always)]
-fn leading_shifts(field: Field, split: &[Share]) -> impl Iterator<Item = u8> {
-    let most = split.iter().map(|share| share.count()).max().unwrap_or(0);
-    split.iter().filter(move |share| share.count() == most).map(move |share| field.neg(share.value()))
+fn leading_shifts(field: Field, split: &[Portion]) -> impl Iterator<Item = u8> {
+    let most = split.iter().map(|portion| portion.count()).max().unwrap_or(0);
+    split.iter().filter(move |portion| portion.count() == most).map(move |portion| field.neg(portion.value()))
 }
 
 /// The shifts that make one point's split least, as a set of bits.
 #[inline]
-pub fn least_shifts(field: Field, split: &[Share]) -> u32 {
+pub fn least_shifts(field: Field, split: &[Portion]) -> u32 {
     let leading = leading_shifts(field, split).fold(0u32, |shifts, shift| shifts | 1 << shift);
     if leading.is_power_of_two() || leading.count_ones() as usize == field.q() {
         return leading;
@@ -125,13 +126,13 @@ pub fn least_shifts(field: Field, split: &[Share]) -> u32 {
 
 /// Whether multiplying by a scalar can change this split of a point, once it is normal.
 #[inline(always)]
-pub fn is_scalable(split: &[Share], basis: bool) -> bool {
+pub fn is_scalable(split: &[Portion], basis: bool) -> bool {
     split.len() > 1 || !basis && split[0].value() != 0
 }
 
 /// The scalars that make a scalable split least, after a shift if the point is a `basis` point.
 #[inline]
-pub fn least_scalars(field: Field, split: &[Share], basis: bool) -> u32 {
+pub fn least_scalars(field: Field, split: &[Portion], basis: bool) -> u32 {
     if let [only] = split {
         return 1 << field.inv(only.value());
     }
@@ -140,11 +141,13 @@ pub fn least_scalars(field: Field, split: &[Share], basis: bool) -> u32 {
         return u32::from(first.count() >= second.count()) << factor
             | u32::from(first.count() <= second.count()) << field.neg(factor);
     }
-    // A least image moves some share to the value 1.
+    // A least image moves some portion to the value 1.
     let mut least = Least { field, split, best: (1, 0), labels: 0 };
     for shift in leading_shifts(field, split).filter(|_| basis).chain((!basis).then_some(0)) {
-        for factor in
-            split.iter().map(|share| field.inv(field.add(share.value(), shift))).filter(|&factor| factor != 0)
+        for factor in split
+            .iter()
+            .map(|portion| field.inv(field.add(portion.value(), shift)))
+            .filter(|&factor| factor != 0)
         {
             least.consider((factor, shift), factor);
         }

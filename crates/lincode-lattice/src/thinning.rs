@@ -6,7 +6,7 @@
 
 use fastrand::Rng;
 
-pub(crate) struct Sample {
+pub(crate) struct Thinning {
     /// A node counts for at least 1 / `width` of those seen at its depth.
     width: f64,
     /// The estimated number of nodes so far at each depth.
@@ -21,14 +21,14 @@ pub(crate) struct Sample {
     counted: u64,
 }
 
-impl Sample {
+impl Thinning {
     pub fn new(width: u64, depth: usize, work: u64) -> Self {
         let mut rng = Rng::with_seed(work);
         let (seen, chances) = (vec![0.0; depth], (0..depth).map(|_| rng.f64()).collect());
-        Sample { width: width as f64, seen, chances, weight: 1.0, total: 0.0, counted: work }
+        Thinning { width: width as f64, seen, chances, weight: 1.0, total: 0.0, counted: work }
     }
 
-    /// Whether to search below a node at `depth`. If so, returns what to pass to [`Sample::resume`] after.
+    /// Whether to search below a node at `depth`. If so, returns what to pass to [`Thinning::resume`] after.
     pub fn admit(&mut self, depth: usize, work: u64) -> Option<f64> {
         let (weight, least) = (self.weight, self.seen[depth] / self.width);
         self.seen[depth] += weight;

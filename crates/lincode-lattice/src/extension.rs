@@ -2,7 +2,7 @@
 
 use lincode_core::{Field, MAX_LENGTH, costs};
 
-/// The most unknowns, (q - 1) m, of a step.
+/// The most unknowns of a step: q - 1 for each point.
 const MAX_UNKNOWNS: u64 = 600;
 
 /// The most entries of a table with a row for each unknown and a column for each hyperplane.
@@ -14,7 +14,7 @@ const MAX_TABLE: u64 = 1 << 24;
 /// least `r`. The new point (0 | 1) has multiplicity `r`. The weights of the parent's own words are not
 /// checked.
 #[derive(Clone, Copy, Debug)]
-pub struct Step<'a> {
+pub struct Extension<'a> {
     pub field: Field,
     /// The parent's dimension.
     pub k: usize,
@@ -31,10 +31,10 @@ pub struct Step<'a> {
     /// The greatest multiplicity of the child.
     pub max_multiplicity: usize,
     /// A divisor of every multiplicity of the child.
-    pub step: usize,
+    pub repetition: usize,
 }
 
-impl Step<'_> {
+impl Extension<'_> {
     /// Roughly the work of [`Lattice::new`](crate::Lattice::new), or `None` if the step is too large.
     pub fn setup_cost(&self) -> Option<u64> {
         let unknowns = (self.field.q() as u64 - 1) * self.multiplicities.len() as u64;
@@ -45,7 +45,7 @@ impl Step<'_> {
 
     /// The parent's length.
     pub(crate) fn n(&self) -> usize {
-        self.multiplicities.iter().map(|&m| usize::from(m)).sum()
+        self.multiplicities.iter().map(|&mass| usize::from(mass)).sum()
     }
 
     pub(crate) fn point(&self, i: usize) -> &[u8] {
@@ -58,30 +58,31 @@ impl Step<'_> {
 pub(crate) struct Splits {
     /// The multiplicity to spread.
     pub mass: i32,
-    /// A divisor of every share.
+    /// A divisor of every portion.
     pub unit: i32,
-    /// Bounds on every share.
+    /// Bounds on every portion.
     pub least: i32,
     pub most: i32,
-    /// The least share other than 0.
+    /// The least portion other than 0.
     pub least_positive: i32,
     /// Whether the split must be greatest among its shifts.
     pub anchor: bool,
     /// The split, if there is no other.
     pub fixed: Option<Vec<i32>>,
-    /// Bounds on the sum of the squared shares.
+    /// Bounds on the sum of the squared portions.
     pub least_square: i32,
     pub most_square: i32,
 }
 
 impl Splits {
     /// `None` if point `i` cannot be split.
-    pub fn new(step: &Step, i: usize, anchor: bool) -> Option<Self> {
-        let (q, mass, r) = (step.field.q() as i32, i32::from(step.multiplicities[i]), step.r as i32);
-        let divisor = step.step as i32;
-        // Two shares need 2 r, and a share that is not all leaves at least r.
+    pub fn new(extension: &Extension, i: usize, anchor: bool) -> Option<Self> {
+        let (q, mass, r) =
+            (extension.field.q() as i32, i32::from(extension.multiplicities[i]), extension.r as i32);
+        let divisor = extension.repetition as i32;
+        // Two portions need 2 r, and a portion that is not all leaves at least r.
         let unit = if mass < 2 * r { mass } else { divisor };
-        let cap = step.max_multiplicity.min(mass as usize) as i32;
+        let cap = extension.max_multiplicity.min(mass as usize) as i32;
         let most = if cap == mass { mass } else { cap.min(mass - r) / unit * unit };
         if mass < r || mass % divisor != 0 || most < r || q * most < mass {
             return None;
@@ -92,7 +93,7 @@ impl Splits {
         } else {
             None
         };
-        if fixed.iter().flatten().any(|share| (1..r).contains(share)) {
+        if fixed.iter().flatten().any(|portion| (1..r).contains(portion)) {
             return None;
         }
         Some(Splits {
