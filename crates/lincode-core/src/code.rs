@@ -1,10 +1,9 @@
 //! A linear code, given by a generator matrix.
 
-use std::collections::HashMap;
-
 use num_bigint::BigUint;
 
 use crate::error::invalid;
+use crate::twins::Twins;
 use crate::{Field, Result, weights};
 
 /// A linear code with a generator matrix of full rank. Zero and repeated columns are allowed.
@@ -135,17 +134,19 @@ impl Code {
     /// The code as a multiset of points, in the order of their first columns. Zero columns span none.
     #[doc(hidden)]
     pub fn points(&self) -> Vec<Point> {
-        let (mut points, mut index) = (Vec::<Point>::new(), HashMap::new());
-        for column in 0..self.n {
-            let mut vector: Vec<u8> = self.rows().map(|row| row[column]).collect();
-            if self.field.normalise(&mut vector) != 0 {
-                let i = *index.entry(vector.clone()).or_insert(points.len());
-                if i == points.len() {
-                    points.push(Point { vector, columns: Vec::new() });
-                }
-                points[i].columns.push(column);
-            }
-        }
+        let mut twins = Twins::default();
+        twins.reset(self.n);
+        (0..self.n).for_each(|column| twins.add(self.field, self.rows().map(|row| row[column]), 0));
+        let vector = |class: usize| twins.points[class * self.k..][..self.k].to_vec();
+        let mut points: Vec<_> = (0..twins.sizes.len())
+            .map(|class| Point { vector: vector(class), columns: Vec::new() })
+            .collect();
+        twins
+            .members
+            .iter()
+            .enumerate()
+            .for_each(|(column, member)| points[member.class].columns.push(column));
+        points.retain(|point| point.vector.iter().any(|&a| a != 0));
         points
     }
 

@@ -15,6 +15,7 @@ pub mod simd;
 pub mod statistic;
 pub mod steering;
 mod systematic;
+pub mod twins;
 pub mod vectors;
 mod watch;
 pub mod weights;

@@ -2,6 +2,8 @@
 
 use lincode_core::{Field, MAX_LENGTH, costs};
 
+use crate::moments;
+
 /// The most unknowns of a step: q - 1 for each point.
 const MAX_UNKNOWNS: u64 = 600;
 
@@ -87,7 +89,6 @@ impl Splits {
         if mass < r || mass % divisor != 0 || most < r || q * most < mass {
             return None;
         }
-        let (even, odd) = (mass / unit / q, mass / unit % q);
         let fixed = if q * most == mass || anchor && (unit == mass || q * most - mass == unit) {
             Some((0..q).map(|a| (mass - a * most).clamp(0, most)).collect::<Vec<_>>())
         } else {
@@ -104,8 +105,8 @@ impl Splits {
             least_positive: r,
             anchor,
             fixed,
-            least_square: unit * unit * (q * even * even + odd * (2 * even + 1)),
-            most_square: mass / most * most * most + (mass % most).pow(2),
+            least_square: unit * unit * moments::least_squares((mass / unit) as usize, q as usize) as i32,
+            most_square: moments::most_squares(mass as usize, most as usize) as i32,
         })
     }
 

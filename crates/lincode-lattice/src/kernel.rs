@@ -6,6 +6,7 @@
 use lincode_core::costs;
 use num_integer::Integer;
 
+use crate::congruences;
 use crate::model::Model;
 
 pub(crate) struct Kernel {
@@ -45,23 +46,22 @@ impl Kernel {
         let (q, window) = (model.q(), model.windows[model.k]);
         let mut points: Vec<usize> =
             (0..model.splits.len()).filter(|&i| model.splits[i].fixed.is_none()).collect();
-        points.sort_by_key(|&i| model.flag.layers[i]);
+        points.sort_by_key(|&i| model.layers.of[i]);
         let size = 1 + (q - 1) * points.len();
         let rows = (0..size).map(|j| (0..size).map(|l| i32::from(j == l)).collect()).collect();
         let mut kernel = Kernel { points, modulus: window.modulus, rows };
         let mut congruence = vec![0; size];
         for u in needed_forms(model) {
-            let constant = |(splits, values): (&crate::extension::Splits, &Vec<u8>)| match &splits.fixed {
-                Some(split) => split[usize::from(values[u])],
-                None => splits.mass * i32::from(values[u] == 0),
-            };
-            congruence[0] = model.splits.iter().zip(&model.values).map(constant).sum::<i32>() - window.least;
+            let fixed = model.splits.iter().zip(&model.values);
+            let fixed =
+                fixed.filter_map(|(splits, values)| Some(splits.fixed.as_ref()?[usize::from(values[u])]));
+            let mut constant = fixed.sum::<i32>() - window.least;
             for (terms, &i) in congruence[1..].chunks_exact_mut(q - 1).zip(&kernel.points) {
-                let (value, unit) = (usize::from(model.values[i][u]), model.splits[i].unit);
-                for (a, term) in (1..).zip(terms) {
-                    *term = unit * (i32::from(value == a) - i32::from(value == 0));
-                }
+                let (mass, unit) = (model.splits[i].mass as usize, model.splits[i].unit);
+                constant +=
+                    congruences::write_terms(terms, model.values[i][u], 0, mass, [-unit, 0, unit]) as i32;
             }
+            congruence[0] = constant;
             congruence.iter_mut().for_each(|term| *term = term.rem_euclid(window.modulus));
             *work += kernel.impose(&congruence);
             if kernel.rows[0][0] != 1 {
@@ -126,15 +126,15 @@ impl Kernel {
     }
 }
 
-/// Forms whose congruences imply the rest. Modulo p^e, a hyperplane's multiplicity has vanishing
-/// differences of order above e (p - 1) in the base-p digits of its form. Leaving a form out never
-/// loses a solution, and each solution is checked against all of them.
+/// Forms whose congruences imply the rest, ascending. Modulo p^e the degree is at most e (p - 1). Leaving a form out
+/// never loses a solution, and each solution is checked against all of them.
 fn needed_forms(model: &Model) -> impl Iterator<Item = usize> {
-    let (p, modulus) = (model.field.p(), model.windows[model.k].modulus as usize);
+    let (p, modulus, mut forms) = (model.field.p(), model.windows[model.k].modulus as usize, Vec::new());
     let exponent = modulus.ilog(p);
     let degree = if p.pow(exponent) == modulus { exponent as usize * (p - 1) } else { usize::MAX };
-    let digit_sum = move |u: usize| -> usize {
-        std::iter::successors(Some(u), |rest| (*rest >= p).then(|| rest / p)).map(|rest| rest % p).sum()
-    };
-    (0..if modulus == 1 { 0 } else { model.forms(model.k) }).filter(move |&u| digit_sum(u) <= degree)
+    if modulus > 1 {
+        congruences::list_forms(p, model.field.degree() * model.k, degree, &mut forms);
+    }
+    forms.sort_unstable();
+    forms.into_iter().map(|(form, _)| form)
 }

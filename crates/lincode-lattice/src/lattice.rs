@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use lincode_core::costs;
 
-use crate::Extension;
+use crate::extension::Extension;
 use crate::kernel::Kernel;
 use crate::model::Model;
 use crate::plan::{Layout, Planner};

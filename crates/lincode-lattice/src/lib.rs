@@ -3,8 +3,9 @@
 //! The children of a parent are the integer points of a polytope: each point's multiplicity is split
 //! into q portions, and each hyperplane's multiplicity must give an allowed weight.
 //!
+//! - [`flag`], [`moments`] and [`congruences`] say what holds for those points. Backtracking uses them too.
 //! - `kernel` solves the congruences among the hyperplane equations, which leaves a coset of a lattice.
-//! - `flag` cuts the points into layers along a chain of residual codes, and a `stage` is the lattice of
+//! - `layers` cuts the points along a chain of residual codes, and a `stage` is the lattice of
 //!   one layer, or of all of them, made short by `reduce`. A `plan` chooses between the two.
 //! - `search` enumerates each stage inside the ellipsoid of its `visit`, and asks the linear
 //!   `relaxation` before costly subtrees.
@@ -14,12 +15,15 @@
 //!
 //! An internal crate of `lincode`.
 
+pub mod congruences;
 mod extension;
-mod flag;
+pub mod flag;
 mod frame;
 mod kernel;
 mod lattice;
+mod layers;
 mod model;
+pub mod moments;
 mod plan;
 mod reduce;
 mod relaxation;
@@ -31,6 +35,7 @@ mod tests;
 mod thinning;
 mod translations;
 mod visit;
+mod window;
 
 pub use extension::Extension;
 pub use lattice::Lattice;

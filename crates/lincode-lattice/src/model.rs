@@ -2,14 +2,15 @@
 
 use lincode_core::Field;
 
-use crate::Extension;
-use crate::extension::Splits;
-use crate::flag::{self, Flag, Window};
+use crate::extension::{Extension, Splits};
+use crate::layers::{self, Layers};
+use crate::moments;
+use crate::window::Window;
 
 pub(crate) struct Model {
     pub field: Field,
     pub k: usize,
-    pub flag: Flag,
+    pub layers: Layers,
     pub splits: Vec<Splits>,
     /// `values[i][u]` is u(P_i).
     pub values: Vec<Vec<u8>>,
@@ -33,39 +34,40 @@ impl Model {
         let allowed: Vec<bool> =
             (0..=n).map(|h| extension.allowed.get(n + extension.r - h) == Some(&true)).collect();
         let whole = Window::around((0..=n as i32).filter(|&h| allowed[h as usize]))?;
-        let flag = Flag::new(extension);
+        let layers = Layers::new(extension);
         let splits: Vec<Splits> = (0..extension.multiplicities.len())
-            .map(|i| Splits::new(extension, i, flag.anchors.contains(&i)))
+            .map(|i| Splits::new(extension, i, layers.anchors.contains(&i)))
             .collect::<Option<_>>()?;
         let total = |j: usize, of: &dyn Fn(&Splits) -> i32| -> i32 {
-            splits.iter().zip(&flag.layers).filter(|(_, layer)| **layer <= j).map(|(s, _)| of(s)).sum()
+            splits.iter().zip(&layers.of).filter(|(_, layer)| **layer <= j).map(|(s, _)| of(s)).sum()
         };
         let mut windows = vec![whole; k + 1];
         for j in (0..k).rev() {
             let inner = total(j, &|s| s.mass);
             windows[j] = windows[j + 1].residual(q, inner, total(j + 1, &|s| s.mass) - inner)?;
         }
-        // The values of a random form at two points are independent. So the number h of points above
-        // S_j in a hyperplane has mean mass / q and variance (sum x^2 - sum c^2 / q) / q, and this is
-        // q times the sum of x^2 at which (h - a)(b - h) has mean 0.
-        let balance = |j: usize, a: i32, b: i32| {
-            let mass = total(j, &|s| s.mass);
-            i64::from(q * b - mass) * i64::from(mass - q * a) + i64::from(total(j, &|s| s.mass * s.mass))
+        let balance = |j: usize, (a, b): (i64, i64)| {
+            moments::balance(
+                q.into(),
+                total(j, &|s| s.mass).into(),
+                total(j, &|s| s.mass * s.mass).into(),
+                (a, b),
+            )
         };
         let mut excess = vec![i32::MAX; k + 2];
         for j in (0..=k).rev() {
-            let most = balance(j, windows[j].least, windows[j].most).div_euclid(q.into()) as i32;
+            let most =
+                balance(j, (windows[j].least.into(), windows[j].most.into())).div_euclid(q.into()) as i32;
             excess[j] = excess[j + 1].min(most - total(j, &|s| s.least_square));
         }
-        // No h lies strictly between the two allowed values next to the mean.
-        let below = (0..=n as i32 / q).rfind(|&h| allowed[h as usize])?;
-        let above = (below..=n as i32).find(|&h| q * h >= n as i32 && allowed[h as usize])?;
-        let shortfall = total(k, &|s| s.most_square) - (balance(k, below, above) / i64::from(q)) as i32;
+        let nearest =
+            moments::next_to_mean(q.into(), n as i64, (0..=n as i64).filter(|&h| allowed[h as usize]))?;
+        let shortfall = total(k, &|s| s.most_square) - (balance(k, nearest) / i64::from(q)) as i32;
         if excess[0] < 0 || shortfall < 0 {
             return None;
         }
-        let values = flag.coordinates.iter().map(|point| flag::values(extension.field, point)).collect();
-        Some(Model { field: extension.field, k, flag, splits, values, allowed, windows, excess, shortfall })
+        let values = layers.coordinates.iter().map(|point| layers::values(extension.field, point)).collect();
+        Some(Model { field: extension.field, k, layers, splits, values, allowed, windows, excess, shortfall })
     }
 
     pub fn q(&self) -> usize {

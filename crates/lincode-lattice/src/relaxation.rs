@@ -67,7 +67,7 @@ pub(crate) fn is_infeasible(model: &Model, done: usize, x: &[u16]) -> bool {
     let q = model.q();
     let (mut sums, mut open) = (vec![0; model.forms(model.k)], Vec::new());
     for (i, splits) in model.splits.iter().enumerate() {
-        if splits.fixed.is_some() || model.flag.layers[i] <= done {
+        if splits.fixed.is_some() || model.layers.of[i] <= done {
             (0..q).for_each(|a| model.add_portion(&mut sums, i, a, x[i * q + a].into()));
         } else {
             open.push(i);

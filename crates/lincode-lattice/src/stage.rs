@@ -64,9 +64,9 @@ pub(crate) struct Stage {
 impl Stage {
     pub fn new(model: &Model, kernel: &Kernel, layers: RangeInclusive<usize>, work: &mut u64) -> Self {
         let (q, dimension, is_layer) = (model.q(), *layers.end(), layers.start() == layers.end());
-        let within = |i: &usize| layers.contains(&model.flag.layers[*i]);
+        let within = |i: &usize| layers.contains(&model.layers.of[*i]);
         let points: Vec<usize> = kernel.points.iter().copied().filter(within).collect();
-        let earlier = kernel.points.partition_point(|&i| model.flag.layers[i] < *layers.start());
+        let earlier = kernel.points.partition_point(|&i| model.layers.of[i] < *layers.start());
         let (first_unknown, d) = (1 + (q - 1) * earlier, (q - 1) * points.len());
         let (mut fixed_sums, mut mass) = (vec![0; model.forms(dimension)], 0);
         for i in (0..model.splits.len()).filter(within) {

@@ -12,13 +12,15 @@ use std::io::{self, Write};
 use lincode_core::{Code, Error, Field, Problem, Result};
 use num_integer::Integer;
 
-use crate::flag::dot;
-
 /// The most coefficients of the x_P in a system.
 const MAX_COEFFICIENTS: u64 = 1 << 26;
 
 /// The most coefficients in solvediophant's format, which writes out the zeros.
 const MAX_DENSE: usize = 1 << 28;
+
+fn dot(field: Field, form: &[u8], point: &[u8]) -> u8 {
+    form.iter().zip(point).fold(0, |sum, (&a, &b)| field.add(sum, field.mul(a, b)))
+}
 
 /// The multiplicity of one point of the child.
 struct Unknown {

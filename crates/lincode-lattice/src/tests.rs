@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use lincode_core::Field;
 
-use crate::flag::values;
+use crate::layers::values;
 use crate::plan::Layout;
 use crate::translations::is_greatest_shift;
 use crate::{Extension, Lattice};
@@ -215,13 +215,13 @@ fn the_relaxation_refutes_some_partial_splits_but_none_that_extends() {
         walk(&mut rng, &[2, 3, 4], 9, |extension| {
             let all = brute_force(extension).filter(|_| extension.k < 5)?;
             let Some(model) = crate::model::Model::new(extension) else { return Some(all) };
-            let extension = &Extension { basis: &model.flag.anchors, ..*extension };
+            let extension = &Extension { basis: &model.layers.anchors, ..*extension };
             let (anchored, q, done) = (brute_force(extension)?, model.q(), other.usize(..extension.k));
             let choices = (0..model.splits.len()).map(|i| other.choice(splits(extension, i)));
             let Some(guess) = choices.collect::<Option<Vec<_>>>() else { return Some(all) };
             for x in anchored.iter().take(3).chain([&guess.concat()]) {
                 let agrees =
-                    |y: &Vec<u16>| (0..x.len()).all(|e| model.flag.layers[e / q] > done || x[e] == y[e]);
+                    |y: &Vec<u16>| (0..x.len()).all(|e| model.layers.of[e / q] > done || x[e] == y[e]);
                 if crate::relaxation::is_infeasible(&model, done, x) {
                     assert!(!anchored.iter().any(agrees), "{extension:?}");
                     refuted += 1;

@@ -51,7 +51,7 @@ impl Translations {
                 (0..q as u8).map(move |a| split[usize::from(field.add(a, values[u]))])
             })
         };
-        greatest_shifts(model, x, &model.flag.anchors, &mut self.forms);
+        greatest_shifts(model, x, &model.layers.anchors, &mut self.forms);
         *work += costs::lattice::translations(self.forms.len(), q, model.k);
         if self.forms.iter().any(|&u| u != 0 && translate(u).gt(x.iter().copied())) {
             return ControlFlow::Continue(());

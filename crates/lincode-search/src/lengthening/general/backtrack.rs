@@ -2,6 +2,7 @@
 
 use lincode_core::costs::{frozen, general};
 use lincode_core::simd::Simd;
+use lincode_lattice::moments;
 use lincode_tree::Overlap;
 
 use super::congruence::Congruences;
@@ -98,9 +99,7 @@ impl Backtrack {
         Ok(self.congruences.admit(context.demand.r))
     }
 
-    /// A point of a later stage is a zero of exactly one in q of the words that agree on the earlier
-    /// stages, and some of those words have at least, and some at most, the mean number of zeros.
-    /// That turns the window into bounds on the zeros so far.
+    /// Turns the window into bounds on the zeros and the squares so far.
     fn set_levels(&mut self, context: &Context) -> bool {
         let (parent, window, r) = (&context.sieve.parent, context.sieve.window, context.demand.r);
         let q = parent.field.q();
@@ -120,13 +119,11 @@ impl Backtrack {
             level.zeros =
                 (mass > high || low > in_stage).then_some(((low - in_stage).max(0) as u16, high as u16));
             level.squares = (least.max(0) as usize, most as usize);
-            let parts = q.min(c / r);
-            most -= (c / parts * (c + c % parts) + c % parts) as i64;
-            least -= (c / cap * cap * cap + (c % cap).pow(2)) as i64;
+            most -= moments::least_squares(c, q.min(c / r)) as i64;
+            least -= moments::most_squares(c, cap) as i64;
             (mass, in_stage) = (mass - c as i64, in_stage + c as i64);
             if parent.is_basis(point) {
-                let stage = std::mem::take(&mut in_stage);
-                (low, high) = (low - stage / q as i64, high - (stage + q as i64 - 1) / q as i64);
+                (low, high) = moments::residual(q as i64, (low, high), std::mem::take(&mut in_stage));
             }
         }
         least <= 0 && most >= 0 && low <= 0 && high >= 0

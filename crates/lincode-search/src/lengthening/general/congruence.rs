@@ -2,6 +2,7 @@
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
+use lincode_lattice::congruences;
 
 use super::parent::Parent;
 use crate::lengthening::targets::Hereditary;
@@ -88,13 +89,9 @@ impl Congruences {
             // The weight is r, plus every portion but the one in the word's hyperplane. Negated:
             let mut constant = modulus * parent.n - parent.n;
             for (point, portions) in row[LEADING..][..variables].chunks_exact_mut(q - 1).enumerate() {
-                match portions.get_mut(usize::from(parent.entries(point)[u])) {
-                    Some(portion) => *portion = 1,
-                    None => {
-                        portions.fill(modulus as u16 - 1);
-                        constant += parent.multiplicities[point];
-                    }
-                }
+                let (value, mass) = (parent.entries(point)[u], parent.multiplicities[point]);
+                constant +=
+                    congruences::write_terms(portions, value, q as u8 - 1, mass, [modulus as u16 - 1, 0, 1]);
             }
             (row[0], row[1]) = ((constant % modulus) as u16, modulus as u16 - 1);
             self.absorb(s);
@@ -111,20 +108,12 @@ impl Congruences {
         self.work + general::congruences(self.messages.len(), variables, self.chunks)
     }
 
-    /// Modulo p^e, the weight is a polynomial in the base-p digits of the message, of degree at most
-    /// (h + e - 1)(p - 1) over GF(p^h) (Ward, 1990). Its top terms are those of the parent, which
-    /// vanish. So it vanishes everywhere if it does at the messages of smaller digit sum.
+    /// Modulo p^e over GF(p^h), the weight has degree at most (h + e - 1)(p - 1). Its top terms are those of the
+    /// parent, which vanish.
     fn list_messages(&mut self, parent: &Parent) {
         let (p, h) = (parent.field.p(), parent.field.degree());
         let degree = (h + usize::from(self.modulus).ilog(p) as usize - 1) * (p - 1);
-        self.messages.clear();
-        self.messages.push((0, 0));
-        for place in (0..(h * parent.k) as u32).map(|digit| p.pow(digit)) {
-            for at in 0..self.messages.len() {
-                let (u, sum) = self.messages[at];
-                self.messages.extend((1..p.min(degree - sum)).map(|digit| (u + digit * place, sum + digit)));
-            }
-        }
+        congruences::list_forms(p, h * parent.k, degree - 1, &mut self.messages);
     }
 
     /// Reduces the pending rows into the Howell form.

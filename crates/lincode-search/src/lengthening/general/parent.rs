@@ -3,8 +3,9 @@
 use lincode_canon::Columns;
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
-use lincode_core::words::add_weights;
+use lincode_core::twins::Twins;
 use lincode_core::{Field, MAX_WORDS, Systematic, words};
+use lincode_lattice::flag::{self, Staged};
 
 use super::portion::{self, Portion};
 
@@ -33,11 +34,8 @@ pub struct Parent {
 
 #[derive(Default)]
 struct Scratch {
-    vectors: Vec<u8>,
-    /// The distinct points: stage, multiplicity, and a column that spans it.
-    points: Vec<(usize, usize, usize)>,
-    /// For each column, the first that spans its point, and the multiple that it is of the point.
-    owners: Vec<(usize, u8)>,
+    twins: Twins,
+    points: Vec<Staged>,
     weights: Vec<u16>,
     matrix: Vec<u8>,
     row: Vec<u8>,
@@ -141,87 +139,70 @@ impl Parent {
 
     #[inline(always)]
     fn find_points(&mut self) {
-        let (k, Scratch { vectors, points, owners, .. }) = (self.k, &mut self.scratch);
-        vectors.clear();
-        points.clear();
-        owners.clear();
+        let (k, code, Scratch { twins, points, .. }) = (self.k, &self.code, &mut self.scratch);
+        twins.reset(self.n);
         for j in 0..self.n {
-            vectors.extend((0..k).map(|i| if j < k { u8::from(i == j) } else { self.code.row(i)[j - k] }));
-            let scalar = self.field.normalise(&mut vectors[j * k..]);
-            let vector = &vectors[j * k..];
-            let same = |other: usize| {
-                vectors[other * k..][..k].iter().zip(vector).fold(0, |differ, (a, b)| differ | a ^ b) == 0
-            };
-            let at = points.iter().position(|point| same(point.2)).unwrap_or(points.len());
-            if at == points.len() {
-                points.push((vector.iter().rposition(|&a| a != 0).unwrap_or(0), 0, j));
-            }
-            points[at].1 += 1;
-            owners.push((points[at].2, scalar));
+            twins.add(
+                self.field,
+                (0..k).map(|i| if j < k { u8::from(i == j) } else { code.row(i)[j - k] }),
+                0,
+            );
         }
+        // Unless a flag is chosen, it is that of the unit vectors.
+        let stage = |index: usize| twins.points[index * k..][..k].iter().rposition(|&a| a != 0).unwrap_or(0);
+        let staged = |(index, &multiplicity)| Staged { stage: stage(index), multiplicity, index };
+        points.clear();
+        points.extend(twins.sizes.iter().enumerate().map(staged));
     }
 
-    /// Makes each subspace of the flag the heaviest hyperplane of the next, where the bounds on the
-    /// weights bite hardest. A lightest word is minimal, so its zeros do span a hyperplane.
     #[inline(always)]
     fn choose_flag<S: Simd>(&mut self, s: S) {
-        let (f, k, Scratch { vectors, points, weights, .. }) = (self.field, self.k, &mut self.scratch);
+        let (f, k, Scratch { twins, points, weights, .. }) = (self.field, self.k, &mut self.scratch);
         let (size, room) = (words::projective_size(f, k), words::projective_room(f, k));
         self.entries.resize(self.entries.len().max(points.len() * room), 0);
-        weights.clear();
-        weights.resize(size.next_multiple_of(32), 0);
-        for (point, entries) in points.iter_mut().zip(self.entries.chunks_exact_mut(room)) {
-            words::fill_projective(s, f, &vectors[point.2 * k..][..k], entries);
-            add_weights(s, weights, entries, point.1 as u16);
-            point.0 = 0;
+        let entries = &mut self.entries[..points.len() * room];
+        for (index, entries) in entries.chunks_exact_mut(room).enumerate() {
+            words::fill_projective(s, f, &twins.points[index * k..][..k], entries);
         }
-        for stage in (1..k).rev() {
-            let lightest = weights[..size].iter().map(|w| w.wrapping_sub(1)).min().unwrap_or(0) + 1;
-            let word = weights.iter().position(|&w| w == lightest).unwrap_or(0);
-            for (point, entries) in points.iter_mut().zip(self.entries.chunks_exact(room)) {
-                if point.0 == 0 && entries[word] != 0 {
-                    point.0 = stage;
-                    add_weights(s, weights, entries, (point.1 as u16).wrapping_neg());
-                }
-            }
-        }
+        flag::find_stages(
+            s,
+            points,
+            (k, size),
+            entries,
+            weights,
+            #[inline(always)]
+            |weights| {
+                let lightest = weights.iter().map(|w| w.wrapping_sub(1)).min().unwrap_or(0) + 1;
+                weights.iter().position(|&w| w == lightest).unwrap_or(0)
+            },
+        );
     }
 
     /// Sorts the points by stage, and changes coordinates so that the basis points are unit vectors.
     #[inline(always)]
     fn order_points(&mut self) {
-        let (f, k, Scratch { vectors, points, owners, matrix, row, .. }) =
-            (self.field, self.k, &mut self.scratch);
+        let (f, k, Scratch { twins, points, matrix, row, .. }) = (self.field, self.k, &mut self.scratch);
         let width = points.len();
         points.sort_unstable();
         matrix.clear();
         matrix.extend(
-            (0..k).flat_map(|i| points.iter().map(move |point| point.2 * k + i)).map(|at| vectors[at]),
+            (0..k)
+                .flat_map(|i| points.iter().map(move |point| point.index * k + i))
+                .map(|at| twins.points[at]),
         );
         self.stages.clear();
-        self.stages.extend(points.iter().map(|point| point.0));
-        for stage in 0..k {
-            let basis = self.stages.partition_point(|&other| other < stage);
-            let pivot =
-                (stage..k).find(|&i| matrix[i * width + basis] != 0).expect("each stage raises the rank");
-            row.clear();
-            row.extend_from_slice(&matrix[pivot * width..][..width]);
-            f.normalise(row);
-            matrix.copy_within(stage * width..(stage + 1) * width, pivot * width);
-            for other in matrix.chunks_exact_mut(width) {
-                let factor = f.neg(other[basis]);
-                f.add_multiple(&mut other[basis..], factor, &row[basis..]);
-            }
-            matrix[stage * width..][..width].copy_from_slice(row);
-        }
+        self.stages.extend(points.iter().map(|point| point.stage));
+        let basis = (0..k).map(|stage| self.stages.partition_point(|&other| other < stage));
+        flag::change_basis(f, matrix, width, basis, row);
         self.points.reset(f, k);
         self.multiplicities.clear();
         self.columns.clear();
-        for (i, &(_, multiplicity, first)) in points.iter().enumerate() {
+        for (i, &Staged { multiplicity, index, .. }) in points.iter().enumerate() {
             self.points.push(matrix.iter().skip(i).step_by(width).copied(), multiplicity as u64);
             self.multiplicities.push(multiplicity);
-            let members = (first..self.n).filter(|&j| owners[j].0 == first).take(multiplicity);
-            self.columns.extend(members.map(|j| (j, owners[j].1)));
+            let members =
+                twins.members.iter().enumerate().skip(index).filter(|(_, member)| member.class == index);
+            self.columns.extend(members.take(multiplicity).map(|(j, member)| (j, member.scalar)));
         }
     }
 
