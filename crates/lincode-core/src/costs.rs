@@ -142,6 +142,8 @@ pub mod general {
 
 /// The binary engine of lengthening.
 pub mod binary {
+    /// Past this dimension its byte counters often overflow, and another route may be quicker.
+    pub const MAX_QUICK_DIMENSION: usize = 12;
     /// With more bits in an index, the tables of light words leave the cache and no longer pay.
     pub const MAX_LIGHT_BITS: usize = 14;
     /// Nor do they if the bits pass twice the dimension by more than this.
@@ -154,6 +156,8 @@ pub mod binary {
     work! {
         /// Preparing a parent and scanning its cosets.
         scan(n, cosets) = 200 + n * cosets / 40;
+        /// Key 2 for so many rivals from the words of the dual, where the counters overflow.
+        overflow(rivals, words) = (rivals + 2) * (20 + words);
         /// Adding a column to the table of all weights.
         table(n, cosets) = n * cosets * 3 / 4;
         /// The same from so many blocks of 32 words.

@@ -62,27 +62,9 @@ impl Judge {
         let (shape, n, redundancy) = (self.shape, columns.len(), job.parent.redundancy());
         self.twins.find(columns, redundancy);
         self.covers.count(s, shape, n, &mut parent);
-        let (simple, index_bits) = (!self.twins.repeated & ((1 << n) - 1), redundancy - shape.even);
-        let lit = self.rule == 1
-            || index_bits <= binary::MAX_LIGHT_BITS
-                && index_bits <= 2 * (n - redundancy) + binary::LIGHT_SURPLUS;
-        let covers = lit.then(|| [shape.d, shape.d + 1 + shape.even].map(|w| self.covers.at_least(w)));
-        let subject = Subject { columns, redundancy, twins: &self.twins, covers };
-        let mut count =
-            self.scan.run(s, shape, subject, shape.second_cover(redundancy) <= binary::MAX_BLENDED_COVER);
-        if self.rule == 1 {
-            // Its work is counted by the syndromes that pass exactly these terms.
-            let (survivors, end) = (&mut self.scan.survivors[..count], self.covers.known.min(shape.d + 2));
-            count = filter(
-                survivors,
-                #[inline(always)]
-                |x| {
-                    parent.select(x);
-                    self.covers.rank(s, shape, &parent, simple, end).is_some()
-                },
-            );
-        }
-        let work = binary::scan(n, 1 << index_bits) + parent.coset_work() * count as u64;
+        let (simple, index_bits) = (self.twins.simple(n), redundancy - shape.even);
+        let count = self.list(s, &mut parent, columns, redundancy);
+        let mut work = binary::scan(n, 1 << index_bits) + parent.coset_work() * count as u64;
         if count == 0 {
             return Ok(work);
         }
@@ -104,10 +86,16 @@ impl Judge {
             if self.covers.known < self.covers.end
                 && let Some(rivals @ 1..) = tied
             {
+                work += u64::from(self.rule > 1)
+                    * binary::overflow(rivals.count_ones() as usize, 1 << redundancy);
                 tied = self.overflow.rank(job.parent.field(), shape.d, columns, redundancy, x, rivals);
             }
             let Some(rivals) = tied else { continue };
             self.orbits.visit(x);
+            debug_assert!(
+                self.orbits.starts_with_least(),
+                "the scan keeps the least of an orbit that passes key 2"
+            );
             if !part.holds(x.into()) {
                 continue;
             }
@@ -121,6 +109,36 @@ impl Judge {
         }
         debug_assert!(self.kept.iter().all(|kept| kept.is_sorted_by(|a, b| a < b)), "a family ascends");
         Ok(work + std::mem::take(&mut self.labelling.memory.work))
+    }
+
+    /// Scans the syndromes, and returns how many survive.
+    #[inline(always)]
+    fn list<S: Simd>(
+        &mut self,
+        s: S,
+        parent: &mut impl Representation<S>,
+        columns: &[u32],
+        redundancy: usize,
+    ) -> usize {
+        let (shape, index_bits, k) = (self.shape, redundancy - self.shape.even, columns.len() - redundancy);
+        let pays = index_bits <= binary::MAX_LIGHT_BITS.min(2 * k + binary::LIGHT_SURPLUS);
+        let covers = pays.then(|| [shape.d, shape.d + 1 + shape.even].map(|w| self.covers.at_least(w)));
+        let subject = Subject { columns, redundancy, twins: &self.twins, covers };
+        let blended = shape.second_cover(redundancy) <= binary::MAX_BLENDED_COVER;
+        let count = self.scan.run(s, shape, subject, blended && (self.rule, shape.even) != (1, 1));
+        if self.rule > 1 {
+            return count;
+        }
+        // Rule 1 counts its work by the syndromes that no simple point beats at the weights d and d + 1.
+        let (simple, end) = (self.twins.simple(columns.len()), self.covers.known.min(shape.d + 2));
+        filter(
+            &mut self.scan.survivors[..count],
+            #[inline(always)]
+            |x| {
+                parent.select(x);
+                self.covers.rank(s, shape, parent, simple, end).is_some()
+            },
+        )
     }
 }
 

@@ -92,6 +92,10 @@ impl Orbits {
         );
     }
 
+    pub fn starts_with_least(&self) -> bool {
+        self.orbit.elements().iter().min() == self.orbit.elements().first()
+    }
+
     /// The number of syndromes, sorted or not, in the orbit last visited.
     #[inline(always)]
     pub fn size(&self) -> u64 {

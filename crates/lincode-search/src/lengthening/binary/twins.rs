@@ -21,6 +21,12 @@ impl Twins {
         &self.classes[..self.points]
     }
 
+    /// Those of `n` columns that are not repeated.
+    #[inline(always)]
+    pub fn simple(&self, n: usize) -> u32 {
+        !self.repeated & ((1 << n) - 1)
+    }
+
     /// The repeated points of the code with these columns of the parity-check matrix.
     #[inline(always)]
     pub fn find(&mut self, columns: &[u32], redundancy: usize) {
@@ -58,7 +64,7 @@ impl Twins {
     #[inline(always)]
     pub fn add_equal_columns(&mut self, columns: &[u16], d: usize) {
         if d <= 2 {
-            self.classes.push_equal(columns, !self.repeated & ((1 << columns.len()) - 1));
+            self.classes.push_equal(columns, self.simple(columns.len()));
         }
     }
 
