@@ -53,6 +53,7 @@ impl Brood {
         self.order.clear();
         self.order.extend(0..count);
         self.order.sort_unstable_by_key(|&i| vector(i));
+        debug_assert!(self.order.is_sorted_by(|&i, &j| vector(i) < vector(j)), "a child is found once");
         let start = self.digits.len();
         self.order.iter().for_each(|&i| self.digits.extend_from_slice(vector(i)));
         self.families.push((growth, wanted, Stored::Digits(count, start..self.digits.len())));

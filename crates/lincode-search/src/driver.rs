@@ -63,6 +63,21 @@ impl Driver {
         }
     }
 
+    pub fn part_depth(&mut self, parent: &Systematic, count: u32) -> Result<Option<u16>> {
+        struct Patient;
+        impl Visitor for Patient {
+            fn family(&mut self, _: &Family) -> ControlFlow<()> {
+                ControlFlow::Continue(())
+            }
+        }
+        self.grower.part_depth(parent, count, &mut Meter::new(None, &mut Patient)).map_err(
+            |stop| match stop {
+                Stop::Failed(error) => *error,
+                Stop::Asked | Stop::Dropped => unreachable!("there is no limit, and the visitor never halts"),
+            },
+        )
+    }
+
     fn descend(&mut self, parent: &Systematic, birth: Option<Growth>, part: Part, meter: &mut Meter) -> Flow {
         let spare = || (Brood::default(), Node { leg: self.leg, code: Systematic::empty(parent.field()) });
         let (mut brood, mut child) = self.levels.pop().unwrap_or_else(spare);

@@ -45,6 +45,11 @@ pub trait Grower: Send + Sync {
     /// Adds the children in the step's part to `brood`. They depend on the parent and the part alone.
     fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
 
+    /// The [`Part::depth`] for `count` parts of `parent`; none if the route's parts heed none.
+    fn part_depth(&mut self, _parent: &Systematic, _count: u32, _meter: &mut Meter) -> Flow<Option<u16>> {
+        Ok(None)
+    }
+
     /// Whether its steps keep to the span of the meter's bookmark. If not, each child has the empty position.
     fn has_positions(&self) -> bool {
         false

@@ -81,6 +81,13 @@ impl Search {
         self.drivers[node.leg].grow(&node.code, part, self.work_limit, visitor)
     }
 
+    /// The first of `count` parts of `node`. The others differ in their index alone, and no cost has a say in what
+    /// each of them holds.
+    pub fn first_part(&mut self, node: &Node, count: u32) -> Result<Part> {
+        let depth = if count > 1 { self.drivers[node.leg].part_depth(&node.code, count)? } else { None };
+        Ok(Part { index: 0, count, depth })
+    }
+
     /// Reports every class, as [`Search::grow`] does.
     pub fn run(&mut self, visitor: &mut dyn Visitor) -> Result<ControlFlow<()>> {
         for root in self.roots() {

@@ -65,7 +65,14 @@ struct Cutter<'a> {
     total: f64,
 }
 
-pub(super) fn cut(search: Search, settings: &Settings, roots: Vec<Node>, monitor: &Monitor) -> Result<Cut> {
+/// `format` is that of the run.
+pub(super) fn cut(
+    search: Search,
+    settings: &Settings,
+    format: u32,
+    roots: Vec<Node>,
+    monitor: &Monitor,
+) -> Result<Cut> {
     let (workers_cut, mut prober) = (search.strategy().rule > 1, Prober::new(search, monitor));
     let probe = widest_probe(&mut prober, &roots, workers_cut)?;
     let (probing, stepper) = (prober.stepper.work(), prober.stepper);
@@ -90,7 +97,7 @@ pub(super) fn cut(search: Search, settings: &Settings, roots: Vec<Node>, monitor
     tracing::info!(
         "of about {total:.1e} units of work, probes took {probing:.1e}, and {pieces} pieces {cutting:.1e}"
     );
-    Ok(cutter.finish())
+    cutter.finish(format)
 }
 
 /// Probes ever more widely, for as long as that is a small share of the work that the probes foresee.
@@ -176,7 +183,7 @@ impl Cutter<'_> {
         self.pieces.push(Piece { parent, guess, reach: Reach::Subtree });
     }
 
-    fn finish(self) -> Cut {
+    fn finish(mut self, format: u32) -> Result<Cut> {
         let (shards, largest) = (self.shards(), self.shard_work().max(20.0 * MILLISECOND));
         let (mut tasks, mut size) = (Vec::new(), Size::default());
         // Where workers cut, a slow parent needs no further stage unless a lower limit asks for one.
@@ -190,7 +197,12 @@ impl Cutter<'_> {
             let useful = (guess.step.work / largest).max(REPEATING * work / guess.step.work.max(1.0));
             let count = if self.workers_cut { useful.min(work / largest) } else { work / largest };
             let count = count.ceil().clamp(1.0, MAX_PARTS.min(shards as f64)) as u32;
-            let task = |index| Task::new(parent.clone(), Part { index, count, depth: None }, reach);
+            let first = match format {
+                // It has no place for the depth.
+                1 => Part { count, ..Part::WHOLE },
+                _ => self.stepper.search.first_part(&parent, count)?,
+            };
+            let task = |index| Task::new(parent.clone(), Part { index, ..first }, reach);
             tasks.extend((0..count).map(|index| (task(index), work / f64::from(count) + TASK_WORK)));
         }
         let estimate = Estimate {
@@ -199,6 +211,6 @@ impl Cutter<'_> {
             bytes: if self.settings.count_only { 0 } else { size.bytes as u64 },
             cut_short: self.probe.cut_short,
         };
-        Cut { tasks, shards, estimate }
+        Ok(Cut { tasks, shards, estimate })
     }
 }

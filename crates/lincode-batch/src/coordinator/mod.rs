@@ -14,7 +14,8 @@ use std::path::Path;
 use lincode_core::{Problem, Systematic};
 use lincode_search::{Options, Search};
 use lincode_store::{
-    Check, Defect, Draft, Error, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings, Task,
+    Check, Defect, Draft, Error, FORMAT_VERSION, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings,
+    Task,
 };
 use lincode_tree::{Node, Part, Route, Side, Strategy, Wish};
 pub use probe::Forecast;
@@ -67,7 +68,7 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
         let (strategy, draft) = match search {
             Some(search) => {
                 let parents = parents.unwrap_or_else(|| search.roots());
-                (search.strategy().clone(), draft(search, &settings, parents, monitor)?)
+                (search.strategy().clone(), draft(search, &settings, FORMAT_VERSION, parents, monitor)?)
             }
             None => (Strategy::lengthening(&problem), reference_draft(&problem)),
         };
@@ -132,7 +133,7 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     let parents =
         parents.collect::<std::result::Result<_, _>>().map_err(|defect| defect.at(&run.stage_path(last)))?;
     let search = Search::new(run.problem(), run.strategy(), Options::default())?;
-    let draft = draft(search, run.settings(), parents, monitor)?;
+    let draft = draft(search, run.settings(), run.format_version(), parents, monitor)?;
     run.add_stage(basis, &draft)?;
     planning_time::note(run, cpu_time(ProcessCPUTime).saturating_sub(start));
     // If this stage's plan had been lost, those of later stages count again.
@@ -146,8 +147,14 @@ fn reference_draft(problem: &Problem) -> Draft {
     Draft { shards: vec![(vec![Task::new(parent, Part::WHOLE, Reach::Subtree)], 1)], ..Draft::default() }
 }
 
-fn draft(search: Search, settings: &Settings, parents: Vec<Node>, monitor: &Monitor) -> Result<Draft> {
-    let cut = cut::cut(search, settings, parents, monitor)?;
+fn draft(
+    search: Search,
+    settings: &Settings,
+    format: u32,
+    parents: Vec<Node>,
+    monitor: &Monitor,
+) -> Result<Draft> {
+    let cut = cut::cut(search, settings, format, parents, monitor)?;
     Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards) })
 }
 

@@ -29,7 +29,7 @@ pub(super) struct Step {
 }
 
 pub(super) struct Stepper<'a> {
-    search: Search,
+    pub search: Search,
     monitor: &'a Monitor,
     /// The top of the tree is met again and again, and its steps are the slowest.
     known: HashMap<Node, Rc<Step>>,

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use lincode_core::costs::binary;
 use lincode_core::simd::Isa;
 use lincode_core::{Problem, Result, Systematic};
-use lincode_tree::{Family, Growth, RULE_VERSION};
+use lincode_tree::{Family, Growth, Part, RULE_VERSION};
 
-use super::binary::Binary;
-use super::general::General;
+use super::binary::{Binary, Scope};
+use super::general::{Forecast, General};
 use super::job::{Job, Solver};
-use super::targets::Targets;
+use super::targets::{Demand, Targets};
 use crate::brood::Brood;
 use crate::meter::{Flow, Meter};
 use crate::route::{Grower, Step};
@@ -34,13 +35,32 @@ impl Lengthening {
             isa,
         }
     }
+
+    /// The engines break ties differently. Which one judges a child depends on the child's n, k and r alone, so all
+    /// its possible parents apply one rule.
+    #[inline]
+    fn is_binary(&self, parent: &Systematic, r: usize) -> bool {
+        r == 1 && self.solver.is_none() && self.binary.scope.covers(parent.n(), parent.k())
+    }
 }
 
-/// Whether the binary engine finds some of the longest codes of `problem`, which are by far the most.
+/// What the children must satisfy, for each multiplicity of the new point.
+#[inline]
+fn demands(targets: &Targets, parent: &Systematic, birth: Option<Growth>) -> impl Iterator<Item = Demand> {
+    // Key 1: the new point has the child's least multiplicity, and splitting never raises one.
+    let least =
+        || parent.to_code().points().iter().map(|point| point.columns.len()).min().unwrap_or(usize::MAX);
+    let most = if let Some(Growth::Row { r }) = birth { r } else { least() };
+    let (n, k) = (parent.n(), parent.k());
+    (1..=most.min(targets.longest().saturating_sub(n))).filter_map(move |r| targets.demand(n + r, k + 1, r))
+}
+
+/// Whether the binary engine finds some of the longest codes of `problem`, which are by far the most, at its best.
 pub fn has_tables(problem: &Problem) -> bool {
     let Ok(targets) = Targets::new(problem, RULE_VERSION) else { return false };
-    let (binary, longest) = (Binary::new(&targets), targets.wanted_cells().map(|(n, _)| n).max());
-    targets.wanted_cells().any(|(n, k)| Some(n) == longest && binary.covers(n - 1, k - 1))
+    let (scope, longest) = (Scope::new(problem, RULE_VERSION), targets.wanted_cells().map(|(n, _)| n).max());
+    let is_quick = |n: usize, k: usize| k <= binary::MAX_QUICK_DIMENSION && scope.covers(n - 1, k - 1);
+    targets.wanted_cells().any(|(n, k)| Some(n) == longest && is_quick(n, k))
 }
 
 impl Grower for Lengthening {
@@ -55,16 +75,9 @@ impl Grower for Lengthening {
     fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
         let Step { parent, birth, part, mut ledger } = step;
         let (n, k) = (parent.n(), parent.k());
-        // Key 1: the new point has the child's least multiplicity, and splitting never raises one.
-        let least = match birth {
-            Some(Growth::Row { r }) => r,
-            _ => {
-                parent.to_code().points().iter().map(|point| point.columns.len()).min().unwrap_or(usize::MAX)
-            }
-        };
         self.general.forget_parent();
-        for r in 1..=least.min(self.targets.longest().saturating_sub(n)) {
-            let Some(demand) = self.targets.demand(n + r, k + 1, r) else { continue };
+        for demand in demands(&self.targets, parent, birth) {
+            let r = demand.r;
             if !meter.bookmark.enters(r as u32, meter.work) {
                 continue;
             }
@@ -75,9 +88,7 @@ impl Grower for Lengthening {
                 part,
                 ledger: ledger.map(|ledger| ledger.page((n + r, k + 1))),
             };
-            // The two engines break ties differently. Which one judges a child depends on the
-            // child's n, k and r alone, so all its possible parents apply one rule.
-            if r == 1 && self.solver.is_none() && self.binary.scope.covers(n, k) {
+            if self.is_binary(parent, r) {
                 // All its children have one position.
                 if meter.bookmark.span.holds(&[1]) {
                     self.binary.step(self.isa, job, brood, meter)?;
@@ -87,6 +98,20 @@ impl Grower for Lengthening {
             }
         }
         Ok(())
+    }
+
+    /// That which suits the longest backtracking among the multiplicities of the new point.
+    fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<Option<u16>> {
+        let (part, mut longest) = (Part { count, ..Part::WHOLE }, Forecast::NOTHING);
+        self.general.forget_parent();
+        for demand in demands(&self.targets, parent, None) {
+            if !self.is_binary(parent, demand.r) {
+                let forecast =
+                    self.general.forecast(Job { parent, demand: &demand, part, ledger: None }, meter)?;
+                longest = if forecast.cost > longest.cost { forecast } else { longest };
+            }
+        }
+        Ok(Some(longest.part_depth.try_into().unwrap_or(u16::MAX)))
     }
 
     /// A child's position is r, and then its portions.

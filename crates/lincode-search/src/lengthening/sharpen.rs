@@ -14,15 +14,17 @@ use lincode_tree::{Family, Part};
 
 use super::binary::Scope;
 use super::engine::Lengthening;
+use super::general;
 use super::targets::Targets;
 use crate::driver::Driver;
 use crate::estimate::{Estimate, estimate};
 use crate::visitor::Visitor;
 
 /// The targets of `problem` under this version of the parent rule, narrowed with at `most` this effort.
-/// Fails if it is past a limit.
+/// Fails if it is past a limit, or has a condition that lengthening cannot honour.
 pub fn sharpened(problem: &Problem, rule: u32, most: Option<Effort>) -> Result<Arc<Targets>> {
     Isa::chosen()?;
+    general::check(problem)?;
     let targets = Targets::new(problem, rule)?;
     Ok(if let Some(most) = most { sharpen(targets, most) } else { Arc::new(targets) })
 }

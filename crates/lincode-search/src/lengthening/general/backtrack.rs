@@ -65,6 +65,17 @@ struct Cursor {
     sums: usize,
 }
 
+/// What a probe says about one step.
+#[derive(Clone, Copy)]
+pub struct Forecast {
+    pub cost: f64,
+    pub part_depth: usize,
+}
+
+impl Forecast {
+    pub const NOTHING: Forecast = Forecast { cost: 0.0, part_depth: usize::MAX };
+}
+
 #[derive(Default)]
 pub struct Backtrack {
     congruences: Congruences,
@@ -143,9 +154,9 @@ impl Backtrack {
         cost
     }
 
-    /// Estimates the cost. If the parent is split into parts, also picks the depth at which to deal out
-    /// the branches: the first with enough of them, if the search is long.
-    pub fn probe<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<f64> {
+    /// Estimates the cost, and the depth at which to deal out the branches to the parts: the first with enough of
+    /// them, if the search is long.
+    pub fn probe<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<Forecast> {
         let (point_count, start, mut size) = (self.levels.len(), context.meter.work, frozen::FIRST_SAMPLE);
         let (mut cost, mut widths) = self.follow(s, context, size)?;
         // A sample that dies out may have missed the widest levels.
@@ -159,16 +170,17 @@ impl Backtrack {
                 (cost, widths) = wider;
             }
         }
+        let mut part_depth = usize::MAX;
         if context.part.count > 1 && cost > frozen::WORTH_DEALING {
             let enough = widths
                 .iter()
                 .copied()
                 .fold(0.0, f64::max)
                 .min(frozen::BRANCHES_PER_PART * f64::from(context.part.count));
-            context.part_depth =
+            part_depth =
                 widths.iter().position(|&width| width >= enough).map_or(point_count, |point| point + 1);
         }
-        Ok(cost)
+        Ok(Forecast { cost, part_depth })
     }
 
     /// The cost and the number of nodes on each level reached, from a sample of `size` of each level.

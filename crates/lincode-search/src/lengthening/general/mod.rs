@@ -23,20 +23,42 @@ mod zeros;
 
 use lincode_core::costs::general;
 use lincode_core::simd::{Isa, Simd};
-use lincode_core::{dispatch, weights};
+use lincode_core::{Condition, Error, Problem, Result, Systematic, dispatch, weights};
 use lincode_lattice::Lattice;
 
 use self::backtrack::Backtrack;
+pub use self::backtrack::Forecast;
 use self::contest::Contest;
 use self::cosets::Cosets;
 use self::sieve::{Context, Sieve};
 use self::syndrome::Syndromes;
 use crate::brood::Brood;
-
-use crate::lengthening::job::Job;
-use crate::lengthening::job::Solver;
+use crate::lengthening::job::{Job, Solver};
 use crate::lengthening::targets::Targets;
 use crate::meter::{Flow, Meter};
+
+/// The conditions that the sieve tests. A solver may offer it more than meets them, so all three honour the same.
+const HONOURED: [Condition; 9] = [
+    Condition::Distance,
+    Condition::Evenness,
+    Condition::Weights,
+    Condition::Limit,
+    Condition::SelfOrthogonality,
+    Condition::Projectivity,
+    Condition::Multiplicity,
+    Condition::DualDistance,
+    Condition::Completeness,
+];
+
+/// Refuses a problem with any other condition.
+pub fn check(problem: &Problem) -> Result<()> {
+    match problem.conditions().into_iter().find(|condition| !HONOURED.contains(condition)) {
+        Some(other) => {
+            Err(Error::Invalid(format!("one search by lengthening cannot honour the condition {other:?}")))
+        }
+        None => Ok(()),
+    }
+}
 
 pub struct General {
     isa: Isa,
@@ -57,6 +79,31 @@ impl General {
     /// Must precede the steps from another parent.
     pub fn forget_parent(&mut self) {
         self.loaded = false;
+    }
+
+    #[inline]
+    fn load(&mut self, parent: &Systematic, meter: &mut Meter) -> Flow {
+        if !std::mem::replace(&mut self.loaded, true) {
+            self.backtrack.forget_parent();
+            dispatch!(self.isa, s => self.sieve.load(s, parent, meter))?;
+        }
+        Ok(())
+    }
+
+    /// What a probe of backtracking says about the job.
+    pub fn forecast(&mut self, job: Job, meter: &mut Meter) -> Flow<Forecast> {
+        let Job { parent, demand, part, ledger } = job;
+        weights::check_size(parent.field(), parent.n(), parent.k())?;
+        if parent::is_on_dual(parent) {
+            return Ok(Forecast::NOTHING);
+        }
+        self.load(parent, meter)?;
+        let mut context =
+            Context { sieve: &mut self.sieve, demand, part, part_depth: usize::MAX, ledger, meter };
+        dispatch!(self.isa, s => match context.begin() && self.backtrack.prepare(s, &mut context)? {
+            true => self.backtrack.probe(s, &mut context),
+            false => Ok(Forecast::NOTHING),
+        })
     }
 
     /// Adds the children that meet the job's demand to `brood`.
@@ -84,12 +131,9 @@ impl General {
                 return Ok(());
             }
         }
-        if !std::mem::replace(&mut self.loaded, true) {
-            self.backtrack.forget_parent();
-            dispatch!(self.isa, s => self.sieve.load(s, parent, meter))?;
-        }
-        let mut context =
-            Context { sieve: &mut self.sieve, demand, part, part_depth: usize::MAX, ledger, meter };
+        self.load(parent, meter)?;
+        let part_depth = part.depth.map_or(usize::MAX, usize::from);
+        let mut context = Context { sieve: &mut self.sieve, demand, part, part_depth, ledger, meter };
         let (backtrack, cosets, syndromes) = (&mut self.backtrack, &mut self.cosets, &mut self.syndromes);
         if context.begin() {
             dispatch!(self.isa, s => match if table_first { Choice::Syndrome } else { choose(s, &mut context, backtrack, table, forced)? } {
@@ -139,8 +183,12 @@ fn choose<S: Simd>(
     let rival = table.unwrap_or(f64::INFINITY);
     let mut own = backtrack.crude_cost(context);
     if context.part.count > 1 || own.min(rival) > general::WORTH_PROBING {
+        let forecast = backtrack.probe(s, context)?;
+        if context.part.depth.is_none() {
+            context.part_depth = forecast.part_depth;
+        }
         // Only backtracking divides its work among the parts; the others just drop children.
-        own = backtrack.probe(s, context)? / f64::from(context.part.count);
+        own = forecast.cost / f64::from(context.part.count);
     }
     let budget = match forced {
         Some(Solver::Lattice) => f64::INFINITY,

@@ -120,6 +120,11 @@ impl Parent {
             self.choose_flag(s);
         }
         self.order_points();
+        debug_assert!((0..self.point_count()).all(|point| {
+            let (column, stage) = (self.points.column(point), self.stages[point]);
+            let support = column.iter().filter(|&&a| a != 0).count();
+            column.iter().rposition(|&a| a != 0) == Some(stage) && (!self.is_basis(point) || support == 1)
+        }));
         self.powers.clear();
         if self.on_dual {
             return general::load_points(n, k);

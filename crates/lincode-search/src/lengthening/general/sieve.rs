@@ -204,10 +204,26 @@ impl Context<'_, '_> {
         Ok(Some((least, if labels { 0 } else { work })))
     }
 
+    /// Whether the child is normal and reduced, and its multiplicities meet key 1 and the demand.
+    #[inline(always)]
+    pub fn is_candidate(&self, portions: &[Portion]) -> bool {
+        let (parent, range) = (&self.sieve.parent, self.demand.r..=self.demand.kept.max_multiplicity);
+        let splits = || portions.chunk_by(|a, b| a.point() == b.point());
+        let mass = |split: &[Portion]| split.iter().map(|portion| portion.count()).sum::<usize>();
+        debug_assert!(portions.is_sorted() && splits().map(mass).eq(parent.multiplicities.iter().copied()));
+        let is_normal = |split: &[Portion]| {
+            !parent.is_basis(split[0].point()) || portion::least_shifts(parent.field, split) & 1 == 1
+        };
+        parent.is_reduced(portions)
+            && portions.iter().all(|portion| range.contains(&portion.count()))
+            && (portions.len() == parent.point_count() || splits().all(is_normal))
+    }
+
     /// Judges a normal, reduced child whose multiplicities meet key 1 and the demand, and whose minimum distance
     /// suffices if the parent is on the dual.
     #[inline(never)]
     pub fn offer<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow {
+        debug_assert!(self.is_candidate(portions), "{portions:?}");
         let bookmark = &self.meter.bookmark;
         if (self.part.count == 1 || self.part.holds(portion::prefix_key(portions, self.part_depth)))
             && (!bookmark.is_within_branch

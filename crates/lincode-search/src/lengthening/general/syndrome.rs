@@ -4,7 +4,7 @@ use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 
 use super::checks::Checks;
-use super::portion::{self, Portion};
+use super::portion::Portion;
 use super::sieve::Context;
 use crate::meter::Flow;
 
@@ -49,7 +49,7 @@ impl Syndromes {
                 self.multiple.extend(self.syndrome.iter().map(|&digit| f.mul(scalar, digit)));
                 context.meter.spend(general::coset_to_child(context.demand.n))?;
                 if self.checks.portions(&self.multiple, &mut self.portions)
-                    && is_candidate(context, &self.portions)
+                    && context.is_candidate(&self.portions)
                 {
                     context.sieve.zeros.changed_at(0);
                     context.offer(s, &self.portions)?;
@@ -58,17 +58,4 @@ impl Syndromes {
         }
         Ok(())
     }
-}
-
-/// Whether the child is normal and reduced, and its multiplicities meet key 1 and the demand.
-#[inline(always)]
-fn is_candidate(context: &Context, portions: &[Portion]) -> bool {
-    let (parent, range) = (&context.sieve.parent, context.demand.r..=context.demand.kept.max_multiplicity);
-    let is_normal = |split: &[Portion]| {
-        !parent.is_basis(split[0].point()) || portion::least_shifts(parent.field, split) & 1 == 1
-    };
-    parent.is_reduced(portions)
-        && portions.iter().all(|portion| range.contains(&portion.count()))
-        && (portions.len() == parent.point_count()
-            || portions.chunk_by(|a, b| a.point() == b.point()).all(is_normal))
 }
