@@ -1,7 +1,7 @@
 //! The route from `[n,k]` to `[n+r,k+1]`.
 //!
 //! `targets` says which codes can lead to wanted ones, and `sharpen` narrows them. The `engine` has each step done
-//! by `binary` (short binary codes, by tables over syndromes) or by `general`.
+//! by `binary` (short binary codes) or by `general`. Both compare `enumerators` in one way.
 //!
 //! A code's parent is its shortening at the point that wins by (1) least multiplicity, (2) least weight enumerator
 //! of the shortened code, (3) cheap invariants, (4) canonical labelling.
@@ -14,6 +14,8 @@ mod job;
 mod krawtchouk;
 mod sharpen;
 mod targets;
+#[cfg(test)]
+mod tests;
 
 pub use engine::{Lengthening, has_tables};
 pub use job::Solver;
