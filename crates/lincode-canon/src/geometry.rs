@@ -112,7 +112,7 @@ impl<'a> Geometry<'a> {
         let colours = &mut memory.colours[depth * m..][..m];
         if let Some(pairs) = &mut self.pairs {
             memory.sums.clear();
-            memory.sums.extend((0..m).map(|point| crate::pairs::spread(pairs.row(point), colours)));
+            memory.sums.extend((0..m).map(|point| crate::pair_colours::spread(pairs.row(point), colours)));
             colours.iter_mut().zip(&memory.sums).for_each(|(colour, &sum)| recolour(colour, sum));
             memory.work += costs::labeller::pair_round(m);
             return self.recount(depth);

@@ -14,6 +14,7 @@ mod geometry;
 mod incidence;
 mod isometry;
 mod labeller;
+mod pair_colours;
 pub mod pairs;
 mod points;
 pub mod short;

@@ -46,7 +46,7 @@ pub type Doubled = [(ShardId, Code); 2];
 
 /// A part of the step from one parent, and the shard that takes it.
 #[derive(Clone)]
-struct Step {
+struct Assignment {
     shard: ShardId,
     parent: Node,
     part: Part,
@@ -139,7 +139,7 @@ impl Narrower<'_> {
             })?;
             Ok(found)
         };
-        let mut steps = BTreeMap::<_, Vec<Step>>::new();
+        let mut steps = BTreeMap::<_, Vec<Assignment>>::new();
         for (key, step) in self.shards.par_iter().map(of_shard).collect::<Result<Vec<_>>>()?.concat() {
             steps.entry(key).or_default().push(step);
         }
@@ -150,11 +150,11 @@ impl Narrower<'_> {
         suspects.par_iter().find_map_first(search).transpose()
     }
 
-    fn doubled_in(&self, cell: Cell, steps: &[Step]) -> Result<Option<Doubled>> {
+    fn doubled_in(&self, cell: Cell, steps: &[Assignment]) -> Result<Option<Doubled>> {
         // A parent whose step is divided has one first part.
         let parent =
-            |step: &Step| Ok(Vec::from_iter((step.part.index == 0).then(|| step.parent.code.clone())));
-        let children = |step: &Step| {
+            |step: &Assignment| Ok(Vec::from_iter((step.part.index == 0).then(|| step.parent.code.clone())));
+        let children = |step: &Assignment| {
             let mut children = Vec::new();
             self.take(step, &mut |family| {
                 if family.wanted && (family.n(), family.k()) == cell {
@@ -173,12 +173,12 @@ impl Narrower<'_> {
     /// equal, the earlier code is made again and the canonical forms are compared.
     fn repeated(
         &self,
-        steps: &[Step],
-        codes: &dyn Fn(&Step) -> Result<Vec<Systematic>>,
+        steps: &[Assignment],
+        codes: &dyn Fn(&Assignment) -> Result<Vec<Systematic>>,
     ) -> Result<Option<Doubled>> {
         let (mut labeller, hasher) = (Labeller::default(), RandomState::new());
         let mut form = |code: &Code| labeller.canonical(code, self.run.problem().equivalence());
-        let mut seen = HashMap::<u64, Vec<(&Step, usize)>>::new();
+        let mut seen = HashMap::<u64, Vec<(&Assignment, usize)>>::new();
         for step in steps {
             for (index, code) in codes(step)?.iter().map(Systematic::to_code).enumerate() {
                 let own = form(&code)?.code;
@@ -196,11 +196,16 @@ impl Narrower<'_> {
     }
 
     /// Visits each step of `shard` that may have children in `cells`.
-    fn walk(&self, shard: ShardId, cells: &[Cell], visit: &mut dyn FnMut(&Step) -> Result<()>) -> Result<()> {
+    fn walk(
+        &self,
+        shard: ShardId,
+        cells: &[Cell],
+        visit: &mut dyn FnMut(&Assignment) -> Result<()>,
+    ) -> Result<()> {
         let mut open = self.run.read_shard(shard)?;
         open.reverse();
         while let Some(Task { parent, part, reach, .. }) = open.pop() {
-            let step = Step { shard, parent, part };
+            let step = Assignment { shard, parent, part };
             let distances = self.distances(&step.parent, cells);
             if distances.contains(&1) {
                 visit(&step)?;
@@ -218,7 +223,7 @@ impl Narrower<'_> {
     }
 
     /// Takes one step. The children that have room for descendants make up the frontier.
-    fn take(&self, step: &Step, inspect: &mut dyn FnMut(&Family)) -> Result<Findings> {
+    fn take(&self, step: &Assignment, inspect: &mut dyn FnMut(&Family)) -> Result<Findings> {
         let task = Task::new(step.parent.clone(), step.part, Reach::Deferring(u32::MAX));
         Ok(self
             .worker

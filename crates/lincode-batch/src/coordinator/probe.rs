@@ -14,7 +14,7 @@ use lincode_store::Result;
 use lincode_tree::{Node, Part, Wish};
 
 use super::size::{Guess, Size};
-use super::step::{Step, Stepper};
+use super::step::{Expansion, Stepper};
 use crate::Monitor;
 
 /// The most work that a probe spends on one attempt at a step.
@@ -56,13 +56,13 @@ impl Probe {
 /// over a uniform random number. The highest are kept, and their weights are raised to the highest priority
 /// that was not, which keeps every weighted sum unbiased.
 #[derive(Default)]
-struct Sample {
+struct PrioritySample {
     /// Priority, weight and code.
     kept: Vec<(f64, f64, Node)>,
     threshold: f64,
 }
 
-impl Sample {
+impl PrioritySample {
     fn offer(&mut self, code: &Node, weight: f64, width: usize, rng: &mut Rng) {
         let priority = weight / (1.0 - rng.f64());
         if priority > self.threshold {
@@ -101,7 +101,7 @@ impl<'a> Prober<'a> {
     /// It lengthens no more codes once the stepper's work has passed `most`.
     pub fn probe(&mut self, roots: &[Node], width: usize, most: f64) -> Result<Probe> {
         let (mut probe, mut samples, mut cells) =
-            (Probe::default(), BTreeMap::<Cell, Sample>::new(), Vec::new());
+            (Probe::default(), BTreeMap::<Cell, PrioritySample>::new(), Vec::new());
         for root in roots {
             samples.entry(cell(root)).or_default().offer(root, 1.0, width, &mut self.rng);
         }
@@ -141,7 +141,7 @@ impl<'a> Prober<'a> {
     }
 
     /// The step of `parent` or, if that is slow, a random part of it; and the number of such parts.
-    fn step_or_part(&mut self, parent: &Node) -> Result<(Rc<Step>, f64)> {
+    fn step_or_part(&mut self, parent: &Node) -> Result<(Rc<Expansion>, f64)> {
         let whole = self.stepper.step(parent, Part::WHOLE, PROBE_LIMIT)?;
         if whole.finished {
             return Ok((whole, 1.0));

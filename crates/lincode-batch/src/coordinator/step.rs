@@ -18,7 +18,7 @@ const MAX_CHILDREN: usize = 100_000;
 const WORTH_KEEPING: f64 = 20_000.0;
 const MAX_REMEMBERED: usize = 500_000;
 
-pub(super) struct Step {
+pub(super) struct Expansion {
     pub size: Size,
     /// The children that have room for descendants, or the first of them.
     pub children: Vec<Node>,
@@ -32,7 +32,7 @@ pub(super) struct Stepper<'a> {
     pub search: Search,
     monitor: &'a Monitor,
     /// The top of the tree is met again and again, and its steps are the slowest.
-    known: HashMap<Node, Rc<Step>>,
+    known: HashMap<Node, Rc<Expansion>>,
     remembered: usize,
 }
 
@@ -47,13 +47,13 @@ impl<'a> Stepper<'a> {
     }
 
     /// The whole step of `parent`, if it is remembered.
-    pub fn known(&self, parent: &Node) -> Option<&Rc<Step>> {
+    pub fn known(&self, parent: &Node) -> Option<&Rc<Expansion>> {
         self.known.get(parent)
     }
 
-    pub fn step(&mut self, parent: &Node, part: Part, limit: u64) -> Result<Rc<Step>> {
+    pub fn step(&mut self, parent: &Node, part: Part, limit: u64) -> Result<Rc<Expansion>> {
         let serves =
-            |step: &&Rc<Step>| part == Part::WHOLE && (step.finished || step.size.work >= limit as f64);
+            |step: &&Rc<Expansion>| part == Part::WHOLE && (step.finished || step.size.work >= limit as f64);
         if let Some(step) = self.known(parent).filter(serves) {
             return Ok(step.clone());
         }
@@ -68,7 +68,7 @@ impl<'a> Stepper<'a> {
         }
         let OneStep { size, children, offered, .. } = visitor;
         let (work, codes) = ((self.work() - start).max(1.0), children.len() + 1);
-        let step = Rc::new(Step { size: Size { work, ..size }, children, offered, finished });
+        let step = Rc::new(Expansion { size: Size { work, ..size }, children, offered, finished });
         if part == Part::WHOLE && work > WORTH_KEEPING * codes as f64 && self.remembered < MAX_REMEMBERED {
             self.remembered += codes;
             self.known.insert(parent.clone(), step.clone());

@@ -37,13 +37,13 @@ struct Distances<'a, S> {
 }
 
 #[derive(Default)]
-pub struct Cosets {
+pub struct FarCosets {
     tables: Path<Table, u8>,
     translation: Translation,
     /// The non-zero multiples of the last row.
     multiples: Vec<u32>,
     neighbours: Vec<u32>,
-    /// The result of [`Cosets::find`].
+    /// The result of [`FarCosets::find`].
     pub far: Vec<u32>,
 }
 
@@ -165,7 +165,7 @@ impl<S: Simd> Builder for Distances<'_, S> {
     }
 }
 
-impl Cosets {
+impl FarCosets {
     /// Lists in `far`, up to scalars, the cosets that give children of the allowed minimum distance.
     /// The work charged does not depend on which tables were at hand.
     pub fn find(

@@ -29,7 +29,7 @@ use lincode_lattice::Lattice;
 use self::backtrack::Backtrack;
 pub use self::backtrack::Forecast;
 use self::contest::Contest;
-use self::cosets::Cosets;
+use self::cosets::FarCosets;
 use self::sieve::{Context, Sieve};
 use self::syndrome::Syndromes;
 use crate::brood::Brood;
@@ -66,7 +66,7 @@ pub struct General {
     loaded: bool,
     sieve: Sieve,
     backtrack: Backtrack,
-    cosets: Cosets,
+    cosets: FarCosets,
     syndromes: Syndromes,
 }
 

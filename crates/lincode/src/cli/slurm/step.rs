@@ -38,7 +38,7 @@ pub fn take(job: &Job, order: &Order, chain: Chain) -> Result<Outcome> {
     let retry = Chain { killed_steps: chain.killed_steps + 1, ..chain.clone() };
     let understudy =
         insist(|| submit_step(&submitter, order, retry.clone(), &format!("afternotok:{}", job.id)))?;
-    let outcome = Step { job, order, submitter, chain: Chain { killed_steps: 0, ..chain } }.run();
+    let outcome = Link { job, order, submitter, chain: Chain { killed_steps: 0, ..chain } }.run();
     // It does so too, a little later, if the controller is away for long.
     let is_cut_off = outcome.as_ref().is_err_and(|error| Kind::of(error) == Kind::Passing);
     // Failing here would start it, and a second chain with it. Slurm drops it once this job has succeeded.
@@ -53,14 +53,14 @@ fn give_up(cause: String) -> Result<Outcome> {
     Ok(Outcome::Incomplete)
 }
 
-struct Step<'a> {
+struct Link<'a> {
     job: &'a Job,
     order: &'a Order,
     submitter: Submitter,
     chain: Chain,
 }
 
-impl Step<'_> {
+impl Link<'_> {
     fn run(mut self) -> Result<Outcome> {
         let is_new = !Run::exists(&self.order.directory);
         let mut run = self.order.open()?;
