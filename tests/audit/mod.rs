@@ -7,6 +7,7 @@ mod forge;
 mod narrowing;
 mod report;
 mod results;
+mod self_dual;
 #[cfg(feature = "slurm-tests")]
 mod slurm;
 mod slurm_faults;

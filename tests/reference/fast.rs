@@ -78,6 +78,7 @@ pub fn classify_by(
     for root in roots {
         grow(&root, if depth == 0 { parts } else { 1 }, &mut collector)?;
     }
+    collector.depth = usize::MAX;
     for parent in std::mem::take(&mut collector.postponed) {
         grow(&parent, parts, &mut collector)?;
     }

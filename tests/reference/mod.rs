@@ -14,5 +14,6 @@ mod problems;
 mod routes;
 #[cfg(feature = "nauty")]
 mod second_opinion;
+mod self_dual;
 #[cfg(feature = "nauty")]
 mod tables;

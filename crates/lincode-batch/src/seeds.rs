@@ -188,18 +188,20 @@ fn gap(earlier: &Problem, problem: &Problem, k: usize) -> Option<String> {
         "it limits the multiplicities, which shortening can raise".into()
     } else if earlier.dual_distance() > problem.dual_distance().saturating_sub(steps).max(2) {
         "it bounds the dual distance, which shortening can lower".into()
+    } else if had.self_dual.is_some() || earlier.has_sieve() {
+        "it has a condition that shortening does not keep".into()
     } else if had.complete {
         "it has complete codes only".into()
     } else if let Some(most) =
         had.arc.filter(|&most| most + d < longest && asked.arc.is_none_or(|own| own > most))
     {
         format!("it has at most {most} points on a hyperplane")
-    } else if had.self_orthogonal.is_some() && asked.self_orthogonal.is_none() {
+    } else if had.self_orthogonal.is_some() && asked.self_orthogonal != had.self_orthogonal {
         "it has self-orthogonal codes only".into()
     } else if let Some(limit) = had.limit.iter().find(|limit| !asked.limit.contains(limit)) {
         format!("it has the limit {limit}")
-    } else if had.equivalence.twists(field) != asked.equivalence.twists(field) {
-        "it uses the other equivalence".into()
+    } else if earlier.equivalence().size(field) != problem.equivalence().size(field) {
+        "it uses another equivalence".into()
     } else {
         return None;
     })

@@ -3,6 +3,7 @@
 use lincode_core::{Code, Equivalence, Error, Result};
 use num_bigint::BigUint;
 
+use crate::scaled::Scaled;
 use crate::twins::Twins;
 use crate::{Columns, Isometry, PointLabeller};
 
@@ -50,6 +51,9 @@ impl Labeller {
     /// The representative of the code's class. Fails if the code and its dual both have more than
     /// 2^24 words, once repeated columns are dropped.
     pub fn canonical(&mut self, code: &Code, equivalence: Equivalence) -> Result<Canonical> {
+        if let Some(scaled) = Scaled::new(code, equivalence)? {
+            return Ok(scaled.canonical());
+        }
         self.load(code)?;
         let map = self.points.labelling(&self.twins.merged, equivalence.twists(code.field()))?;
         let map = self.twins.lift_labelling(&map);
@@ -58,6 +62,9 @@ impl Labeller {
 
     /// The code's group. Fails as [`Labeller::canonical`] does.
     pub fn group(&mut self, code: &Code, equivalence: Equivalence) -> Result<Group> {
+        if let Some(scaled) = Scaled::new(code, equivalence)? {
+            return Ok(scaled.group());
+        }
         let (f, n) = (code.field(), code.n());
         let order = self.group_order(code, equivalence)?;
         let mut generators = self.points.take_generators(&self.twins.merged);
@@ -70,6 +77,9 @@ impl Labeller {
 
     /// The order of the group, without the cost of writing out generators.
     pub fn group_order(&mut self, code: &Code, equivalence: Equivalence) -> Result<BigUint> {
+        if let Some(scaled) = Scaled::new(code, equivalence)? {
+            return Ok(scaled.merged_group().order);
+        }
         self.load(code)?;
         self.points.find_group(&self.twins.merged, equivalence.twists(code.field()))?;
         Ok(self.twins.indices().fold(self.points.order(), |order, index| order * index))
@@ -92,7 +102,8 @@ mod tests {
         let k = if field.size(k.min(n - k)) > Some(5000) { 2 } else { k };
         let mut entry = || if rng.u8(..sparse) == 0 { rng.u8(..field.q() as u8) } else { 0 };
         let rows: Vec<Vec<u8>> = (0..k).map(|_| (0..n).map(|_| entry()).collect()).collect();
-        let equivalence = if rng.bool() { Equivalence::Semilinear } else { Equivalence::Monomial };
+        let named = Equivalence::NAMES[rng.usize(..if field.degree().is_multiple_of(2) { 7 } else { 5 })].0;
+        let equivalence = if rng.bool() { named } else { Equivalence::NAMES[rng.usize(..2)].0 };
         (Code::new(field, n, rows).unwrap(), equivalence)
     }
 
@@ -101,9 +112,11 @@ mod tests {
         let (mut rng, mut labeller) = (fastrand::Rng::with_seed(3), Labeller::default());
         for _ in 0..4000 {
             let (code, equivalence) = random_code(&mut rng, 14);
-            let map = Isometry::random(code.field(), code.n(), equivalence.twists(code.field()), |m| {
+            let mut map = Isometry::random(code.field(), code.n(), equivalence.twists(code.field()), |m| {
                 rng.usize(..m)
             });
+            let scalars: Vec<u8> = equivalence.scalars(code.field()).collect();
+            map.scalars.iter_mut().for_each(|a| *a = scalars[usize::from(*a) % scalars.len()]);
             let image = map.apply(&code).echelon();
             let [a, b] = [&code, &image].map(|code| labeller.canonical(code, equivalence).unwrap().code);
             assert_eq!(a, b, "{code:?}");
@@ -122,6 +135,8 @@ mod tests {
                 group.generators.iter().all(|map| map.apply(&code).echelon() == code.echelon()),
                 "{code:?}"
             );
+            let is_allowed = |a: &u8| equivalence.scalars(code.field()).any(|scalar| scalar == *a);
+            assert!(group.generators.iter().flat_map(|map| &map.scalars).all(is_allowed), "{code:?}");
             if group.order < BigUint::from(2000u32) {
                 let mut open = vec![Isometry::identity(code.field(), code.n())];
                 let mut seen = HashSet::<Isometry>::from_iter(open.clone());

@@ -17,6 +17,7 @@ mod labeller;
 mod pair_colours;
 pub mod pairs;
 mod points;
+mod scaled;
 pub mod short;
 pub mod tree;
 mod twins;

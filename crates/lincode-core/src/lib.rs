@@ -5,6 +5,7 @@
 mod code;
 pub mod costs;
 mod derived;
+mod equivalence;
 mod error;
 mod field;
 mod limit;
@@ -22,10 +23,11 @@ pub mod weights;
 pub mod words;
 
 pub use code::{Code, Point};
+pub use equivalence::{Equivalence, Form};
 pub use error::{Error, Result};
 pub use field::Field;
 pub use limit::Limit;
-pub use problem::{Condition, Equivalence, Form, Problem, ProblemSpec};
+pub use problem::{Comparison, Condition, Problem, ProblemSpec};
 pub use range::Range;
 pub use systematic::Systematic;
 pub use watch::{Patience, Watch};

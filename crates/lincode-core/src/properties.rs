@@ -8,7 +8,6 @@ use num_traits::{PrimInt, Zero};
 
 pub use minimal::minimal_codewords;
 
-use crate::error::invalid;
 use crate::{Code, Field, Form, Result, weights};
 
 /// The least non-zero weight, as [`Code::minimum_distance`] gives it but without big integers where
@@ -82,7 +81,7 @@ pub fn divisor(code: &Code) -> Result<usize> {
 /// form needs a field of square order.
 pub fn hull_dimension(code: &Code, form: Form) -> Result<usize> {
     let field = code.field();
-    let twist = conjugation(field, form)?;
+    let twist = form.conjugation(field)?;
     // A code and its dual have hulls of one dimension.
     if 2 * code.k() > code.n() {
         return hull_dimension(&code.dual(), form);
@@ -109,13 +108,15 @@ pub fn hull_dimension(code: &Code, form: Form) -> Result<usize> {
     Ok(k - Code::new(field, k, gram.chunks_exact(width).map(|products| &products[..k]))?.k())
 }
 
-/// The power of the Frobenius automorphism that `form` applies to its second argument.
-fn conjugation(field: Field, form: Form) -> Result<usize> {
-    match form {
-        Form::Euclidean => Ok(0),
-        Form::Hermitian if field.degree().is_multiple_of(2) => Ok(field.degree() / 2),
-        Form::Hermitian => Err(invalid!("{field:?} has no Hermitian form; q must be a square")),
+/// Whether no word's support holds that of another, but for its multiples.
+pub fn is_minimal(code: &Code) -> Result<bool> {
+    // A minimal word has at least k - 1 zeros, and a minimal code a distance of at least k.
+    let (field, k) = (code.field(), code.k());
+    if k > 1 && code.n() + 1 < 2 * k {
+        return Ok(false);
     }
+    let words = field.size(k).map(|size| (size - 1) / (field.q() as u64 - 1));
+    Ok(words == Some(minimal_codewords(code)?))
 }
 
 /// Whether the code meets its dual in zero alone.
@@ -204,7 +205,7 @@ pub(crate) mod tests {
         for code in random_codes() {
             let (field, dual) = (code.field(), code.dual());
             for form in [Form::Euclidean, Form::Hermitian] {
-                let Ok(twist) = conjugation(field, form) else { continue };
+                let Ok(twist) = form.conjugation(field) else { continue };
                 let conjugate =
                     dual.rows().map(|row| row.iter().map(|&a| field.frobenius(a, twist)).collect());
                 let sum =

@@ -9,7 +9,7 @@ use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
 use crate::error::invalid;
-use crate::{Code, Error, Field, Form, Result, properties};
+use crate::{Code, Equivalence, Error, Field, Form, Result, properties};
 
 /// A number that belongs to a code. It is stored by its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -75,20 +75,25 @@ impl Property {
         }
     }
 
+    /// The form that it depends on.
+    pub fn form(self) -> Option<Form> {
+        match self {
+            Property::Hull => Some(Form::Euclidean),
+            Property::HermitianHull => Some(Form::Hermitian),
+            _ => None,
+        }
+    }
+
     /// Refuses a property on which equivalent codes over `field` may differ, since its statistics
     /// would describe the chosen representatives and not the classes.
-    pub fn check(self, field: Field) -> Result<()> {
-        let form = match self {
-            Property::Hull => Form::Euclidean,
-            Property::HermitianHull => Form::Hermitian,
-            _ => return Ok(()),
-        };
-        if Form::invariant(field.q()) == Some(form) {
+    pub fn check(self, field: Field, equivalence: Equivalence) -> Result<()> {
+        let Some(form) = self.form() else { return Ok(()) };
+        if form.conjugation(field).is_ok() && equivalence.keeps(field, form) {
             return Ok(());
         }
         Err(invalid!(
             "{self} is no invariant of equivalence over {field:?}; use hull over GF(2) and GF(3), and \
-             hermitian-hull over GF(4)"
+             hermitian-hull over GF(4), or an --equivalence that keeps the form"
         ))
     }
 
@@ -268,7 +273,8 @@ mod tests {
     fn names_round_trip_and_hulls_need_an_invariant_form() {
         assert!(Property::ALL.iter().all(|&property| property.to_string().parse() == Ok(property)));
         assert!("girth".parse::<Property>().unwrap_err().to_string().contains("minimal-codewords"));
-        let allowed = |property: Property, q| property.check(Field::new(q).unwrap()).is_ok();
+        let allowed =
+            |property: Property, q| property.check(Field::new(q).unwrap(), Equivalence::Semilinear).is_ok();
         assert!(allowed(Property::Hull, 3) && allowed(Property::HermitianHull, 4));
         assert!(!allowed(Property::Hull, 4) && !allowed(Property::HermitianHull, 9));
     }

@@ -1,7 +1,7 @@
 //! Codes as the search builds and stores them.
 
 use crate::error::invalid;
-use crate::{Code, Field, Result};
+use crate::{Code, Field, Form, Result};
 
 /// A code with generator matrix (I | R) and no zero column. Only R is kept.
 ///
@@ -123,6 +123,35 @@ impl Systematic {
             child.entries.push(entry);
         }
         debug_assert_eq!(child.entries.len(), child.k * child.redundancy);
+    }
+
+    /// The child whose last row is `vector`, which ends with its entries in `r - 1` new columns.
+    pub fn with_row(&self, r: usize, vector: &[u8]) -> Self {
+        let mut child = self.lengthened(r, &vector[..self.redundancy]);
+        child.entries[self.k * child.redundancy..].copy_from_slice(vector);
+        child
+    }
+
+    /// The direct sum with (I | `square`), which has `k` rows.
+    pub fn sum(&self, k: usize, square: &[u8]) -> Self {
+        let mut entries = Vec::new();
+        (0..self.k).for_each(|i| entries.extend([self.row(i), &vec![0; k]].concat()));
+        (0..k).for_each(|i| entries.extend([&vec![0; self.redundancy], &square[i * k..][..k]].concat()));
+        Systematic { field: self.field, k: self.k + k, redundancy: self.redundancy + k, entries }
+    }
+
+    /// The span of `word` and of the words of this code that are orthogonal to it.
+    pub fn neighbour(&self, form: Form, word: &[u8]) -> Code {
+        let (f, code) = (self.field, self.to_code());
+        let products: Vec<u8> = code.rows().map(|row| form.product(f, row, word)).collect();
+        let mut rows: Vec<Vec<u8>> = code.rows().map(<[u8]>::to_vec).collect();
+        if let Some(pivot) = products.iter().position(|&a| a != 0) {
+            let factor = f.neg(f.inv(products[pivot]));
+            (rows.iter_mut().zip(products))
+                .for_each(|(row, a)| f.add_multiple(row, f.mul(a, factor), code.row(pivot)));
+        }
+        rows.push(word.to_vec());
+        Code::new(f, self.n(), rows).expect("the word has the code's length and field")
     }
 
     /// Column `j` of R.

@@ -114,6 +114,17 @@ impl<W: Write> Writer<W> {
         Writer { checks: true, ..Writer::new(out, format) }
     }
 
+    /// Adds a line for the reader, if the format has comments.
+    pub fn comment(&mut self, line: &str) {
+        let mark = match self.format {
+            Format::Plain | Format::Gap | Format::Sage => "#",
+            Format::Magma => "//",
+            Format::Latex => "%",
+            _ => return,
+        };
+        self.text.extend(format!("{mark} {line}\n").bytes());
+    }
+
     pub fn write(&mut self, code: &Code) -> io::Result<()> {
         self.write_known(code, None)
     }

@@ -86,7 +86,9 @@ impl System {
         let is_exact = weights.len() == (most - least) / divisor + 1
             && problem.dual_distance() <= 3
             && problem.spec().limit.is_empty()
-            && (problem.spec().self_orthogonal.is_none() || q != 2 || divisor % 4 == 0);
+            && !problem.has_sieve()
+            && (problem.spec().self_orthogonal)
+                .is_none_or(|form| if q == 2 { divisor % 4 == 0 } else { form.divisor(field) > 1 });
         let (unknowns, hyperplanes) = (above.chain([new]).collect(), hyperplanes as usize);
         Ok(System {
             field,

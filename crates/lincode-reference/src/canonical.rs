@@ -3,7 +3,8 @@
 //! The graph has a vertex (j,a) for each point j and each non-zero a, coloured by the multiplicity of
 //! j, and a vertex for each word c of a spanning set, joined to every (j,c_j). A directed cycle through
 //! (j,1), (j,g), (j,g^2), ... for a primitive g lets an isomorphism only scale a column. So isomorphisms
-//! of graphs are monomial maps of codes. Field automorphisms are tried one by one.
+//! of graphs are monomial maps of codes. Field automorphisms are tried one by one. Where only some scalars are
+//! allowed, no columns are merged, and (j,a) is coloured by the coset of a.
 
 use lincode_core::{Code, Equivalence, MAX_LENGTH, Result};
 
@@ -18,14 +19,16 @@ const WORD: usize = MAX_LENGTH + 3;
 /// A code that is equivalent to `code` without its zero columns, and the same for all such codes.
 pub fn canonical_form(code: &Code, equivalence: Equivalence) -> Result<Code> {
     nauty::require()?;
-    canonical(&Multiset::new(code), equivalence)
+    equivalence.check(code.field())?;
+    canonical(&Multiset::under(code, equivalence), equivalence)
 }
 
 pub(crate) fn canonical(code: &Multiset, equivalence: Equivalence) -> Result<Code> {
-    let mut least = monomial_form(code)?;
+    let scalars: Vec<u8> = equivalence.scalars(code.field).collect();
+    let mut least = monomial_form(code, &scalars)?;
     for twist in 1..equivalence.twists(code.field) {
         let vectors = code.vectors.iter().map(|&a| code.field.frobenius(a, twist)).collect();
-        let form = monomial_form(&Multiset { vectors, ..code.clone() })?;
+        let form = monomial_form(&Multiset { vectors, ..code.clone() }, &scalars)?;
         if form.rows().lt(least.rows()) {
             least = form;
         }
@@ -33,18 +36,18 @@ pub(crate) fn canonical(code: &Multiset, equivalence: Equivalence) -> Result<Cod
     Ok(least)
 }
 
-/// Orders the points by their first vertices (j,a) in nauty's order, and scales each a to 1. The result
+/// Orders the points by their first vertices (j,a) with a among the `scalars`, in nauty's order, and scales each a to 1. The result
 /// is an image of the code whatever the order is, so inequivalent codes never share a form.
-fn monomial_form(code: &Multiset) -> Result<Code> {
+fn monomial_form(code: &Multiset, scalars: &[u8]) -> Result<Code> {
     if code.k == 0 {
         return Ok(code.to_code());
     }
     let (field, units) = (code.field, code.field.q() - 1);
     let mut image = Multiset { k: code.k, ..Multiset::empty(field) };
     let mut placed = vec![false; code.points()];
-    for vertex in graph(code)?.canonical_order() {
+    for vertex in graph(code, scalars)?.canonical_order() {
         let (point, a) = (vertex / units, (vertex % units + 1) as u8);
-        if point < code.points() && !std::mem::replace(&mut placed[point], true) {
+        if point < code.points() && scalars.contains(&a) && !std::mem::replace(&mut placed[point], true) {
             image.vectors.extend(code.vector(point).iter().map(|&x| field.mul(x, field.inv(a))));
             image.multiplicities.push(code.multiplicities[point]);
         }
@@ -52,12 +55,13 @@ fn monomial_form(code: &Multiset) -> Result<Code> {
     Ok(image.to_code().echelon())
 }
 
-fn graph(code: &Multiset) -> Result<Graph> {
+fn graph(code: &Multiset, scalars: &[u8]) -> Result<Graph> {
     let (field, units) = (code.field, code.field.q() - 1);
     let vertex = |point: usize, a: u8| point * units + usize::from(a) - 1;
     let mut graph = Graph::default();
-    for point in (0..code.points()).flat_map(|point| std::iter::repeat_n(point, units)) {
-        graph.add_vertex(code.multiplicities[point]);
+    for (point, a) in (0..code.points()).flat_map(|point| field.units().map(move |a| (point, a))) {
+        let coset = scalars.iter().map(|&s| field.mul(s, a)).min().unwrap_or(1);
+        graph.add_vertex(code.multiplicities[point] * usize::from(coset));
     }
     for point in 0..code.points() {
         match units {

@@ -21,6 +21,11 @@ pub fn check(problem: &Problem) -> Result<()> {
         let cause = format!("the reference method serves fields up to GF({MAX_LENGTHENING_ORDER})");
         return Err(Error::TooLarge(cause));
     }
+    if problem.has_sieve() || !problem.equivalence().has_every_scalar(problem.field()) {
+        let cause = "the reference method needs an equivalence with every scalar, and takes no --lcd, --hull, \
+                     --minimal, --all-ones or --where; use the fast method, or `lincode filter` on its codes";
+        return Err(Error::Invalid(cause.into()));
+    }
     let k = problem.dimensions().min;
     multiset::check_size(problem.field(), k, k)
 }

@@ -18,6 +18,7 @@ mod multiset;
 mod nauty;
 mod polytope;
 mod second_opinion;
+pub mod self_dual;
 mod target;
 mod work;
 

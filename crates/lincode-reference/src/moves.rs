@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 
-use lincode_core::{Code, Problem, Result, properties};
+use lincode_core::{Code, Form, Problem, Result, properties};
 
 use crate::canonical::canonical;
 use crate::lengthen::{sifted_children, tied_points};
 use crate::multiset::Multiset;
+use crate::self_dual::{self, Standing, all_vectors};
+use crate::target;
 use crate::work::{Stoppable, Work};
 
 /// The route whose steps are judged.
@@ -14,6 +16,9 @@ use crate::work::{Stoppable, Work};
 pub enum Moves {
     Lengthening,
     Points,
+    /// Lengthening under an equivalence that lacks some scalars.
+    Scaled,
+    SelfDual(Form),
 }
 
 impl Moves {
@@ -22,12 +27,27 @@ impl Moves {
         match self {
             Moves::Lengthening => sifted_children(problem, std::slice::from_ref(parent), work),
             Moves::Points => with_one_more_point(problem, parent, work),
+            Moves::Scaled => classes(problem, &with_any_row(problem, parent, work)?, work),
+            Moves::SelfDual(form) => classes(
+                problem,
+                &self_dual::children(&parent.to_code(), form, problem.lengths().max, work)?,
+                work,
+            ),
         }
     }
 
     /// The codes that may be the parent of `code`.
-    pub(crate) fn parents(self, code: &Multiset) -> Result<Vec<Multiset>> {
+    pub(crate) fn parents(self, problem: &Problem, code: &Multiset) -> Result<Vec<Multiset>> {
+        let under = |code: &Code| Multiset::under(code, problem.equivalence());
         Ok(match self {
+            Moves::SelfDual(form) => self_dual::parents(&code.to_code(), form)?.iter().map(under).collect(),
+            Moves::Scaled => {
+                let (whole, points) = (code.to_code(), code.to_code().points());
+                let least = points.iter().map(|point| point.columns.len()).min();
+                let tied = points.iter().filter(|point| Some(point.columns.len()) == least);
+                tied.map(|point| Ok(under(&self_dual::without(&whole, &point.columns)?)))
+                    .collect::<Result<_>>()?
+            }
             Moves::Lengthening => {
                 tied_points(code, &code.words()?).into_iter().map(|point| code.shortened(point)).collect()
             }
@@ -44,10 +64,52 @@ impl Moves {
         })
     }
 
-    /// A number that each step raises by one.
-    pub(crate) fn level(self, code: &Code) -> usize {
-        if self == Moves::Points { code.n() } else { code.k() }
+    /// A number that each step raises.
+    pub(crate) fn level(self, code: &Code) -> Result<usize> {
+        Ok(match self {
+            Moves::Points => code.n(),
+            Moves::Lengthening | Moves::Scaled => code.k(),
+            Moves::SelfDual(form) => 3 * code.n() + Standing::of(code, form)?.tier(),
+        })
     }
+}
+
+/// The different canonical forms of `codes`.
+fn classes(problem: &Problem, codes: &[Code], work: &Work) -> Stoppable<Vec<Code>> {
+    let (mut seen, mut classes) = (HashSet::new(), Vec::new());
+    let cost = |code: &Code| 100_000 + 300 * code.n() * code.field().size(code.k()).unwrap_or(0) as usize;
+    work.spend(codes.iter().map(cost).sum())?;
+    for code in codes {
+        let form = canonical(&Multiset::under(code, problem.equivalence()), problem.equivalence())?;
+        classes.extend(seen.insert(form.clone()).then_some(form));
+    }
+    Ok(classes)
+}
+
+/// Tries every last row, for a new point of the least multiplicity. A subcode has no new weights.
+fn with_any_row(problem: &Problem, parent: &Multiset, work: &Work) -> Stoppable<Vec<Code>> {
+    let (field, n, k, (echelon, pivots)) =
+        (parent.field, parent.n(), parent.k, parent.to_code().echelon_with_pivots());
+    let (least, mut children) =
+        (properties::multiplicities(&echelon).pop().unwrap_or(usize::MAX), Vec::new());
+    let fits = |&r: &usize| target::multiplicity_bound(problem, n + r, k + 1, r).is_some();
+    for r in (1..=least.min(problem.lengths().max.saturating_sub(n))).filter(fits) {
+        for entries in all_vectors(field, n - k + r - 1, 50 * (n + r) * parent.words()?.count(), work)? {
+            let mut row: Vec<u8> = (0..n + r).map(|j| u8::from(j == n)).collect();
+            (0..n + r).filter(|j| *j != n && !pivots.contains(j)).zip(entries).for_each(|(j, a)| row[j] = a);
+            let code =
+                Code::new(field, n + r, echelon.rows().map(|old| [old, &vec![0; r]].concat()).chain([row]))?;
+            let (multiplicities, form) = (properties::multiplicities(&code), problem.spec().self_orthogonal);
+            if multiplicities.iter().sum::<usize>() == n + r
+                && multiplicities.last() == Some(&r)
+                && form.map_or(Ok(true), |form| properties::is_self_orthogonal(&code, form))?
+                && properties::distinct_weights(&code)?.iter().all(|&w| problem.allows_weight(w))
+            {
+                children.push(code);
+            }
+        }
+    }
+    Ok(children)
 }
 
 /// Tries every point of the space. A subset of a wanted code has no higher multiplicity, no more points on a

@@ -1,6 +1,6 @@
 //! A code as a multiset of points, and the table of all its words.
 
-use lincode_core::{Code, Error, Field, MAX_LENGTH, Result};
+use lincode_core::{Code, Equivalence, Error, Field, MAX_LENGTH, Result};
 
 /// The most entries in a table of words: q^k times the number of different points.
 const MAX_TABLE: u64 = 1 << 28;
@@ -49,6 +49,16 @@ impl Multiset {
             multiset.multiplicities.push(point.columns.len());
         }
         multiset
+    }
+
+    /// As [`Multiset::new`] if `equivalence` has every scalar. If not, each column stays as it is, and by itself.
+    pub fn under(code: &Code, equivalence: Equivalence) -> Self {
+        if equivalence.has_every_scalar(code.field()) {
+            return Multiset::new(code);
+        }
+        let columns = Vec::from_iter((0..code.n()).filter(|&j| code.rows().any(|row| row[j] != 0)));
+        let vectors = columns.iter().flat_map(|&j| code.rows().map(move |row| row[j])).collect();
+        Multiset { field: code.field(), k: code.k(), vectors, multiplicities: vec![1; columns.len()] }
     }
 
     pub fn n(&self) -> usize {

@@ -76,7 +76,7 @@ impl SecondOpinion {
     pub fn new(problem: &Problem, moves: Moves) -> Result<Self> {
         match moves {
             Moves::Lengthening => check(problem)?,
-            Moves::Points => nauty::require()?,
+            _ => nauty::require()?,
         }
         Ok(SecondOpinion { problem: problem.clone(), moves, work_limit: 20_000_000_000 })
     }
@@ -96,7 +96,7 @@ impl SecondOpinion {
         step: &mut FastStep,
     ) -> Result<Opinion> {
         let (problem, moves, parent) = (&self.problem, self.moves, parent.to_code());
-        let (level, parent) = (moves.level(&parent), Multiset::new(&parent));
+        let (level, parent) = (moves.level(&parent)?, Multiset::under(&parent, problem.equivalence()));
         let found = moves.children(problem, &parent, &Work::new(self.work_limit));
         let Some(classes) = finished(found)? else { return Ok(Opinion::default()) };
         let mut opinion = Opinion { complete: true, ..Opinion::default() };
@@ -105,7 +105,7 @@ impl SecondOpinion {
         let known: HashSet<&Code> = classes.iter().collect();
         let mut stored = HashMap::<Code, usize>::new();
         for code in children.iter().map(Systematic::to_code) {
-            let child = Multiset::new(&code);
+            let child = Multiset::under(&code, problem.equivalence());
             if target::is_wanted(problem, &child)? {
                 let form = canonical(&child, problem.equivalence())?;
                 if !known.contains(&form) {
@@ -119,7 +119,7 @@ impl SecondOpinion {
         let mut fast = FastMethod { problem, moves, step, children: HashMap::new() };
         let work = Work::new(self.work_limit / 100);
         for class in &classes {
-            if target::is_wanted(problem, &Multiset::new(class))? {
+            if target::is_wanted(problem, &Multiset::under(class, problem.equivalence()))? {
                 opinion.classes += 1;
                 let mut copies = stored.get(class).copied().unwrap_or(0);
                 for other in fast.possible_parents(class)?.iter().filter(|&other| *other != own) {
@@ -159,10 +159,14 @@ struct Child {
 }
 
 impl FastMethod<'_, '_> {
+    fn multiset(&self, code: &Code) -> Multiset {
+        Multiset::under(code, self.problem.equivalence())
+    }
+
     /// The different classes that may be the parent of `class`.
     fn possible_parents(&self, class: &Code) -> Result<Vec<Code>> {
         let mut parents = Vec::new();
-        for parent in self.moves.parents(&Multiset::new(class))? {
+        for parent in self.moves.parents(self.problem, &self.multiset(class))? {
             let parent = canonical(&parent, self.problem.equivalence())?;
             if !parents.contains(&parent) {
                 parents.push(parent);
@@ -175,13 +179,13 @@ impl FastMethod<'_, '_> {
     fn copies(&mut self, parent: &Code, class: &Code) -> Result<usize> {
         if !self.children.contains_key(parent) {
             let child = |child: &Systematic| {
-                let code = Multiset::new(&child.to_code());
+                let code = Multiset::under(&child.to_code(), self.problem.equivalence());
                 Ok(Child { enumerator: code.words()?.enumerator(code.n()), code, form: None })
             };
             let children = (self.step)(&Systematic::from_code(parent))?;
             self.children.insert(parent.clone(), children.iter().map(child).collect::<Result<_>>()?);
         }
-        let (enumerator, mut copies) = (Multiset::new(class).words()?.enumerator(class.n()), 0);
+        let (enumerator, mut copies) = (self.multiset(class).words()?.enumerator(class.n()), 0);
         let children = self.children.get_mut(parent).into_iter().flatten();
         for child in children.filter(|child| child.enumerator == enumerator) {
             if child.form.is_none() {
@@ -192,9 +196,9 @@ impl FastMethod<'_, '_> {
         Ok(copies)
     }
 
-    /// Whether steps from some code of this `level` lead to `class`.
+    /// Whether steps from some code of at most this `level` lead to `class`.
     fn reaches(&mut self, class: &Code, level: usize) -> Result<bool> {
-        if self.moves.level(class) == level {
+        if self.moves.level(class)? <= level {
             return Ok(true);
         }
         for parent in self.possible_parents(class)? {
@@ -208,8 +212,8 @@ impl FastMethod<'_, '_> {
     /// A wanted descendant of `pruned` that no steps from `level` lead to. The fast method may
     /// well drop an unwanted code that the reference method keeps, but only if there is none such.
     fn lost_descendant(&mut self, pruned: &Code, level: usize, work: &Work) -> Stoppable<Option<Code>> {
-        for class in self.moves.children(self.problem, &Multiset::new(pruned), work)? {
-            if target::is_wanted(self.problem, &Multiset::new(&class))? && !self.reaches(&class, level)? {
+        for class in self.moves.children(self.problem, &self.multiset(pruned), work)? {
+            if target::is_wanted(self.problem, &self.multiset(&class))? && !self.reaches(&class, level)? {
                 return Ok(Some(class));
             }
             if let Some(lost) = self.lost_descendant(&class, level, work)? {

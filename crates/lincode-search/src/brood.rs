@@ -25,6 +25,13 @@ pub struct Unsorted {
     pub digits: Vec<u8>,
 }
 
+impl Unsorted {
+    pub fn push(&mut self, vector: &[u8]) {
+        self.count += 1;
+        self.digits.extend_from_slice(vector);
+    }
+}
+
 impl Brood {
     pub fn clear(&mut self) {
         self.families.clear();
@@ -58,6 +65,12 @@ impl Brood {
         self.order.iter().for_each(|&i| self.digits.extend_from_slice(vector(i)));
         self.families.push((growth, wanted, Stored::Digits(count, start..self.digits.len())));
         vectors.digits.clear();
+    }
+
+    /// As [`Brood::add_digits`], for the unwanted and the wanted vectors.
+    pub fn add_both(&mut self, growth: Growth, [unwanted, wanted]: &mut [Unsorted; 2]) {
+        self.add_digits(growth, true, wanted);
+        self.add_digits(growth, false, unwanted);
     }
 
     pub fn families<'a>(&'a self, parent: &'a Systematic) -> impl Iterator<Item = Family<'a>> {

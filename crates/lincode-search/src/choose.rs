@@ -4,7 +4,7 @@
 //! lengthening may take any time, and a small sample of its tree mostly falls short. So the points route is
 //! estimated first, and lengthening is probed only where that leaves the matter open.
 
-use lincode_core::{Condition, Problem, Range, Result};
+use lincode_core::{Condition, Error, Problem, Range, Result};
 use lincode_tree::{Leg, RULE_VERSION, Route, Side, Strategy, Wish};
 
 use crate::driver::Driver;
@@ -12,6 +12,7 @@ use crate::estimate::{Estimate, estimate};
 use crate::growers::grower;
 use crate::lengthening::has_tables;
 use crate::route::Mass;
+use crate::self_dual::SelfDual;
 
 /// How many codes of each level a probe follows, and by what factor it may fall short for lengthening.
 const WIDTHS: [(usize, f64); 4] = [(6, 40.0), (24, 6.0), (96, 2.0), (384, 1.0)];
@@ -33,6 +34,17 @@ const MOST_REPEATS: usize = 40;
 /// The strategy of least estimated cost among those that `wish` allows.
 pub fn choose(problem: &Problem, wish: Wish) -> Result<Strategy> {
     if wish == Wish::PLAIN {
+        return Ok(Strategy::lengthening(problem));
+    }
+    let problem = &problem.unsifted();
+    if wish.route == Some(Route::SelfDual) && wish.side == Some(Side::Dual) {
+        return Err(Error::Invalid("a self-dual code is its own dual; leave out --side".into()));
+    }
+    if wish.allows(Route::SelfDual, Side::Code) && (wish.route.is_some() || SelfDual::is_best_for(problem)) {
+        return Ok(Strategy::new(problem, vec![Leg::whole(problem, Route::SelfDual, Side::Code)]));
+    }
+    // The other routes know codes only as multisets of points.
+    if wish.allows(Route::Lengthening, Side::Code) && problem.conditions().contains(&Condition::Scalars) {
         return Ok(Strategy::lengthening(problem));
     }
     // Nothing is quicker than the tables of short binary codes.

@@ -8,6 +8,7 @@ use lincode_core::{Result, Systematic};
 use lincode_tree::{Certificate, Family, Growth, Node, Part, View};
 
 use crate::brood::Brood;
+use crate::finish::Finish;
 use crate::ledger::Ledger;
 use crate::meter::{Flow, Meter, Stop};
 use crate::route::{Grower, Step};
@@ -23,6 +24,8 @@ pub struct Driver {
     views: Option<Arc<Views>>,
     /// None unless the search certifies.
     ledger: Option<Ledger>,
+    /// None if the wanted codes are reported as they come.
+    finish: Option<Finish>,
     /// Spare memory for the levels of the walk.
     levels: Vec<(Brood, Node)>,
     /// In units of roughly a nanosecond.
@@ -32,16 +35,28 @@ pub struct Driver {
 impl Driver {
     /// One that keeps no certificate, and reports the members themselves.
     pub fn plain(grower: Box<dyn Grower>) -> Self {
-        Driver::new(grower, 0, None, false)
+        Driver::new(grower, 0, None, None, None)
     }
 
-    pub fn new(grower: Box<dyn Grower>, leg: usize, views: Option<Arc<Views>>, certify: bool) -> Self {
-        Driver { grower, leg, views, ledger: certify.then(Ledger::default), levels: Vec::new(), work: 0 }
+    pub fn new(
+        grower: Box<dyn Grower>,
+        leg: usize,
+        views: Option<Arc<Views>>,
+        ledger: Option<Ledger>,
+        finish: Option<Finish>,
+    ) -> Self {
+        Driver { grower, leg, views, ledger, finish, levels: Vec::new(), work: 0 }
     }
 
     /// Another for the same tree, with no work or certificate yet.
     pub fn fork(&self) -> Self {
-        Driver::new(self.grower.fork(), self.leg, self.views.clone(), self.ledger.is_some())
+        Driver::new(
+            self.grower.fork(),
+            self.leg,
+            self.views.clone(),
+            self.ledger.as_ref().map(Ledger::fork),
+            self.finish.clone(),
+        )
     }
 
     /// Reports the descendants of `parent` in `part`. `Break` means that the visitor or the `limit` on the work
@@ -83,9 +98,7 @@ impl Driver {
         let (mut brood, mut child) = self.levels.pop().unwrap_or_else(spare);
         self.step(parent, birth, part, &mut brood, meter)?;
         for family in brood.families(parent) {
-            if self.report(&family, meter.visitor).is_break() {
-                return Err(Stop::Asked);
-            }
+            self.report(&family, meter)?;
             if self.grower.is_fertile(&family) {
                 for i in 0..family.count() {
                     family.member_into(i, &mut child.code);
@@ -132,12 +145,18 @@ impl Driver {
     }
 
     #[inline]
-    fn report(&self, family: &Family, visitor: &mut dyn Visitor) -> ControlFlow<()> {
+    fn report(&mut self, family: &Family, meter: &mut Meter) -> Flow {
+        let mut report = |family: &Family| {
+            let flow = match self.finish.as_mut().filter(|_| family.wanted) {
+                None => meter.visitor.family(family),
+                Some(finish) => finish.report(family, self.ledger.as_mut(), meter)?,
+            };
+            if flow.is_break() { Err(Stop::Asked) } else { Ok(()) }
+        };
         match self.views.as_ref().filter(|_| family.wanted) {
-            None => visitor.family(family),
+            None => report(family),
             Some(views) => {
-                let views = views[&family.member_cell()].iter();
-                views.map(|&view| Family { view, ..*family }).try_for_each(|family| visitor.family(&family))
+                views[&family.member_cell()].iter().try_for_each(|&view| report(&Family { view, ..*family }))
             }
         }
     }
@@ -149,7 +168,10 @@ impl Driver {
         let mut certificate = Certificate::default();
         for (cell, balance) in own.cells {
             for view in &views[&cell] {
-                certificate.add(&Certificate { cells: [(view.cell(cell), balance.clone())].into() });
+                certificate.add(&Certificate {
+                    cells: [(view.cell(cell), balance.clone())].into(),
+                    ..Certificate::default()
+                });
             }
         }
         certificate

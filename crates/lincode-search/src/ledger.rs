@@ -96,13 +96,41 @@ impl Page {
 /// Gathers terms as integers, and adds up the fractions only at the end.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    pages: FxHashMap<(usize, usize), Box<Page>>,
+    /// By cell, and by whether the page is for the mass formula. Masses are kept as sums over children.
+    pages: FxHashMap<((usize, usize), bool), Box<Page>>,
     step: u64,
+    keeps_masses: bool,
 }
 
 impl Ledger {
+    pub fn new(keeps_masses: bool) -> Self {
+        Ledger { keeps_masses, ..Ledger::default() }
+    }
+
+    /// Another that keeps the same sums, with no terms yet.
+    pub fn fork(&self) -> Self {
+        Ledger::new(self.keeps_masses)
+    }
+
+    /// Counts a wanted code whose group has this `order` for the mass formula.
+    pub fn weigh(&mut self, cell: (usize, usize), order: impl Denominator) {
+        if self.keeps_masses {
+            self.open(cell, true).add(Sum::Children, 1, order);
+        }
+    }
+
+    /// Counts a wanted code with so many parts that tie, for the identity and for the mass formula.
+    pub fn add_child(&mut self, cell: (usize, usize), ties: u64, order: impl Denominator + Clone) {
+        self.page(cell).add(Sum::Children, ties, order.clone());
+        self.weigh(cell, order);
+    }
+
     pub fn page(&mut self, cell: (usize, usize)) -> &mut Page {
-        let page = self.pages.entry(cell).or_default();
+        self.open(cell, false)
+    }
+
+    fn open(&mut self, cell: (usize, usize), is_mass: bool) -> &mut Page {
+        let page = self.pages.entry((cell, is_mass)).or_default();
         if std::mem::replace(&mut page.step, self.step) != self.step {
             page.settle();
         }
@@ -122,7 +150,14 @@ impl Ledger {
     }
 
     pub fn take(&mut self) -> Certificate {
-        let totals = self.pages.drain().map(|(cell, page)| (cell, page.total()));
-        Certificate { cells: totals.filter(|(_, balance)| *balance != Balance::default()).collect() }
+        let mut certificate = Certificate::default();
+        for ((cell, is_mass), page) in self.pages.drain() {
+            match page.total() {
+                balance if balance == Balance::default() => {}
+                balance if is_mass => _ = certificate.masses.insert(cell, balance.children),
+                balance => _ = certificate.cells.insert(cell, balance),
+            }
+        }
+        certificate
     }
 }

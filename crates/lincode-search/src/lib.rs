@@ -12,18 +12,23 @@
 mod bookmark;
 mod brood;
 mod choose;
+mod cosets;
 mod driver;
 mod estimate;
+mod finish;
 mod growers;
 mod judge;
 mod ledger;
 mod lengthening;
+mod marks;
 mod meter;
 mod orbit;
 mod path;
 mod points;
 mod route;
+mod scaled;
 mod search;
+mod self_dual;
 mod visitor;
 
 pub use lengthening::Solver;

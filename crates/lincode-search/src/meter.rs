@@ -23,7 +23,7 @@ impl From<Error> for Stop {
 pub type Flow<T = ()> = Result<T, Stop>;
 
 /// The work between two questions to the visitor.
-const POLL_INTERVAL: u64 = 4_000_000;
+pub const POLL_INTERVAL: u64 = 4_000_000;
 
 pub struct Meter<'a> {
     /// In rough nanoseconds.

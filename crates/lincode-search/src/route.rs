@@ -63,6 +63,11 @@ pub trait Grower: Send + Sync {
         None
     }
 
+    /// Whether its steps weigh the wanted children for the mass formula.
+    fn weighs(&self) -> bool {
+        false
+    }
+
     /// Another for the same problem, with memory of its own.
     fn fork(&self) -> Box<dyn Grower>;
 }

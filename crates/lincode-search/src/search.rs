@@ -9,7 +9,9 @@ use lincode_tree::{Certificate, Node, Part, RULE_VERSION, Side, Strategy, Wish};
 
 use crate::choose::choose;
 use crate::driver::Driver;
+use crate::finish::Finish;
 use crate::growers::grower;
+use crate::ledger::Ledger;
 use crate::lengthening::Solver;
 use crate::visitor::Visitor;
 
@@ -123,5 +125,7 @@ fn driver(problem: &Problem, strategy: &Strategy, leg: usize, options: Options) 
         grower(&question, strategy.legs[leg].route, strategy.rule, Some(Effort::High), options.solver)?;
     let views = (strategy.legs[leg].side == Side::Dual)
         .then(|| Arc::new(question.cells().map(|cell| (cell, strategy.views(problem, leg, cell))).collect()));
-    Ok(Driver::new(grower, leg, views, options.certify))
+    let keeps_masses = options.certify && strategy.has_masses(problem);
+    let finish = (problem.has_sieve() || keeps_masses && !grower.weighs()).then(|| Finish::new(problem));
+    Ok(Driver::new(grower, leg, views, options.certify.then(|| Ledger::new(keeps_masses)), finish))
 }

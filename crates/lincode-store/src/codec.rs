@@ -4,7 +4,7 @@
 
 use std::ops::ControlFlow;
 
-use lincode_core::{Field, MAX_LENGTH, Systematic};
+use lincode_core::{Field, Form, MAX_LENGTH, Systematic};
 use lincode_tree::{Family, Growth, Vectors, View};
 
 use crate::Defect;
@@ -75,11 +75,11 @@ impl Lines {
 
     fn parent(&self, field: Field, growth: Growth) -> Decoded<Systematic> {
         let (k, entries) = match growth {
-            Growth::Row { .. } => (self.count, self.entries.clone()),
             Growth::Column => (
                 self.width,
                 (0..self.width).flat_map(|i| (0..self.count).map(move |j| self.line(j)[i])).collect(),
             ),
+            _ => (self.count, self.entries.clone()),
         };
         Systematic::new(field, self.count + self.width, k, entries).map_err(Defect::corrupt)
     }
@@ -135,9 +135,10 @@ impl Encoder {
     /// Plain lengthening takes one number. For any other family it has r = 0, and two more follow.
     fn put_kind(&mut self, family: &Family) {
         let numbers = usize::from(matches!(family.vectors, Vectors::Numbers(_)));
-        let r = if let Growth::Row { r } = family.growth { r } else { 0 };
+        let r = growth_number(family.growth);
         let view = if let View::Dual { padding } = family.view { padding + 1 } else { 0 };
-        let kind: &[usize] = if r > 0 && view == 0 { &[r << 1 | numbers] } else { &[numbers, r, view] };
+        let kind: &[usize] =
+            if (1..KINDS).contains(&r) && view == 0 { &[r << 1 | numbers] } else { &[numbers, r, view] };
         kind.iter().for_each(|&number| put_number(&mut self.block[SHAPES], number));
     }
 
@@ -165,6 +166,31 @@ impl Encoder {
     }
 }
 
+/// A growth is stored as its parameter, plus this times the number of its kind.
+const KINDS: usize = MAX_LENGTH + 1;
+
+fn growth_number(growth: Growth) -> usize {
+    match growth {
+        Growth::Column => 0,
+        Growth::Row { r } => r,
+        Growth::ScaledRow { r } => KINDS + r,
+        Growth::Sum { k } => 2 * KINDS + k,
+        Growth::Neighbour { form } => 3 * KINDS + usize::from(form == Form::Hermitian),
+    }
+}
+
+fn growth(field: Field, number: usize) -> Decoded<Growth> {
+    Ok(match (number / KINDS, number % KINDS) {
+        (0, 0) => Growth::Column,
+        (0, r) => Growth::Row { r },
+        (1, r @ 1..) => Growth::ScaledRow { r },
+        (2, k @ 1..=2) => Growth::Sum { k },
+        (3, 0) => Growth::Neighbour { form: Form::Euclidean },
+        (3, 1) if Form::Hermitian.conjugation(field).is_ok() => Growth::Neighbour { form: Form::Hermitian },
+        _ => return Err(Defect::corrupt("a family is of no known kind")),
+    })
+}
+
 /// Visits the families of a block. Whatever the bytes, each is well formed and its memory is bounded.
 pub(crate) fn decode(
     field: Field,
@@ -178,19 +204,24 @@ pub(crate) fn decode(
         lines = next_lines(field, &lines, &mut shapes, &mut rows)?;
         let (kind, count) = (shapes.number(2 * MAX_LENGTH + 1)?, counts.number(MAX_FAMILY - 1)? + 1);
         let (r, view) = match kind >> 1 {
-            0 => (shapes.number(MAX_LENGTH)?, shapes.number(MAX_LENGTH)?),
+            0 => (shapes.number(4 * KINDS - 1)?, shapes.number(MAX_LENGTH)?),
             r => (r, 0),
         };
-        let growth = if r == 0 { Growth::Column } else { Growth::Row { r } };
+        let growth = growth(field, r)?;
         let view = view.checked_sub(1).map_or(View::Itself, |padding| View::Dual { padding });
+        let parent = lines.parent(field, growth)?;
+        let shape = Family { parent: &parent, growth, vectors: Vectors::Numbers(&[]), wanted: true, view };
+        if shape.member_cell().0 > MAX_LENGTH || shape.n() > MAX_LENGTH {
+            return Err(Defect::corrupt("a family has an impossible length"));
+        }
         let vectors = if kind & 1 == 1 {
-            next_numbers(field, lines.width, count, [&mut heads, &mut tails], &mut numbers)?;
+            next_numbers(field, shape.width(), count, [&mut heads, &mut tails], &mut numbers)?;
             Vectors::Numbers(&numbers)
         } else {
-            next_digits(field, lines.width, count, [&mut heads, &mut tails], &mut digits)?;
+            next_digits(field, shape.width(), count, [&mut heads, &mut tails], &mut digits)?;
             Vectors::Digits { count, digits: &digits }
         };
-        let family = Family { parent: &lines.parent(field, growth)?, growth, vectors, wanted: true, view };
+        let family = Family { vectors, ..shape };
         check(&family)?;
         if visit(&family).is_break() {
             return Ok(ControlFlow::Break(()));
@@ -204,8 +235,12 @@ pub(crate) fn decode(
 
 /// Neither a member nor the code that it stands for may have a zero column.
 fn check(family: &Family) -> Decoded<()> {
-    if family.n() > MAX_LENGTH {
-        return Err(Defect::corrupt("a family has an impossible length"));
+    let is_sound = |member: Systematic| {
+        (member.n(), member.k()) == family.member_cell()
+            && (0..member.redundancy()).all(|j| member.column(j).any(|a| a != 0))
+    };
+    if growth_number(family.growth) >= KINDS && !family.members().all(is_sound) {
+        return Err(Defect::corrupt("a code lacks the length or dimension of its family"));
     }
     let adds_zero = family.growth == Growth::Column
         && match family.vectors {

@@ -13,6 +13,8 @@ use crate::{Error, Result, sealed};
 pub(crate) const LEGS: &str = "legs";
 /// In a shard: for each task, the depth at which its parent's children are dealt into parts.
 pub(crate) const DEPTHS: &str = "depths";
+/// In an output: the masses of its certificate.
+pub(crate) const MASSES: &str = "masses";
 /// In a plan: where each shard's frame begins in the body.
 pub(crate) const FRAMES: &str = "note-frames";
 /// In an output: the sum over its codes.
@@ -22,7 +24,7 @@ pub(crate) const CUT: &str = "cut";
 /// In an output: the nanoseconds past the second at which it was finished.
 pub(crate) const NANOS: &str = "note-nanos";
 
-const KNOWN: [&str; 4] = [LEGS, DEPTHS, SUM, CUT];
+const KNOWN: [&str; 5] = [LEGS, DEPTHS, MASSES, SUM, CUT];
 /// A reader may pass over a field whose name starts so. Any other that it does not know bears on the result.
 const HARMLESS: &str = "note-";
 

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Packer, Unpacker};
 use crate::codec::{self, Block, Encoder, MAX_STREAM};
 use crate::digest::Hasher;
-use crate::fields::{CUT, Fields, NANOS, SUM};
+use crate::fields::{CUT, Fields, MASSES, NANOS, SUM};
 use crate::sealed::{Kind, Sealed, SealedWriter};
 use crate::{
     Counts, Cut, Defect, Digest, PackedNode, Piece, Remnant, Result, Run, ShardId, Tally, Task, piece, sum,
@@ -95,6 +95,10 @@ impl Header {
 
     fn write_fields(&self, fields: &mut Fields) {
         fields.set(NANOS, &self.provenance.finished_nanos);
+        let masses = &self.findings.certificate.masses;
+        if !masses.is_empty() {
+            fields.set(MASSES, masses);
+        }
         self.findings.sum.inspect(|sum| fields.set(SUM, sum));
         self.findings.cut.as_ref().inspect(|cut| fields.set(CUT, &(cut, &self.places)));
     }
@@ -102,6 +106,7 @@ impl Header {
     fn read_fields(&mut self, fields: &Fields) -> std::result::Result<(), Defect> {
         self.provenance.finished_nanos = fields.get(NANOS)?.unwrap_or_default();
         self.findings.sum = fields.get(SUM)?;
+        self.findings.certificate.masses = fields.get(MASSES)?.unwrap_or_default();
         if let Some((cut, places)) = fields.get::<(Cut, Vec<(u64, u64)>)>(CUT)? {
             if cut.path.is_empty() || cut.rest.is_empty() || cut.rest.len() != places.len() {
                 return Err(Defect::corrupt("its cut is malformed"));
@@ -328,8 +333,14 @@ impl Run {
         if counts.iter().any(|(&(n, k), &count)| count == 0 || k > n || !self.problem().has_cell(n, k)) {
             return Err(Defect::corrupt("it counts codes that the problem does not ask for"));
         }
-        let mut sums = certificate.cells.values().flat_map(|balance| [&balance.children, &balance.parents]);
-        if sums.any(|sum| sum.numer().bits().max(sum.denom().bits()) > MAX_FRACTION_BITS) {
+        if certificate.masses.keys().any(|&(n, k)| !self.problem().has_cell(n, k)) {
+            return Err(Defect::corrupt("it weighs codes that the problem does not ask for"));
+        }
+        let sums = certificate.cells.values().flat_map(|balance| [&balance.children, &balance.parents]);
+        if sums
+            .chain(certificate.masses.values())
+            .any(|sum| sum.numer().bits().max(sum.denom().bits()) > MAX_FRACTION_BITS)
+        {
             return Err(Defect::corrupt("its certificate has an impossible sum"));
         }
         frontier.iter().try_for_each(|code| code.unpack(self).map(drop))

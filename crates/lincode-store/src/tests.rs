@@ -136,7 +136,7 @@ fn the_sum_depends_on_the_codes_and_not_on_their_families() {
             for member in family.members() {
                 let digits: Vec<u8> = match family.growth {
                     Growth::Column => member.column(family.parent.redundancy()).collect(),
-                    Growth::Row { .. } => member.row(family.parent.k())[..family.width()].into(),
+                    _ => member.row(family.parent.k())[..family.width()].into(),
                 };
                 let hash =
                     sum::of(&Family { vectors: Vectors::Digits { count: 1, digits: &digits }, ..*family });

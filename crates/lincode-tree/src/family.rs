@@ -1,6 +1,6 @@
 //! Children of one parent, each given by the one vector that it adds.
 
-use lincode_core::Systematic;
+use lincode_core::{Form, Systematic};
 
 /// How the matrix (I | R) of a child extends its parent's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +9,12 @@ pub enum Growth {
     Row { r: usize },
     /// By the column of a point.
     Column,
+    /// As `Row`, where the new columns may differ by scalars: the vector ends with the entries of `r - 1` of them.
+    ScaledRow { r: usize },
+    /// By a direct summand (I | S) of length 2`k`. The vector is S.
+    Sum { k: usize },
+    /// By a word, which takes the place of the parent's words that are not orthogonal to it.
+    Neighbour { form: Form },
 }
 
 /// The vectors that make the children, each of [`Family::width`] entries.
@@ -66,8 +72,10 @@ impl Family<'_> {
     #[inline]
     pub fn member_cell(&self) -> (usize, usize) {
         match self.growth {
-            Growth::Row { r } => (self.parent.n() + r, self.parent.k() + 1),
+            Growth::Row { r } | Growth::ScaledRow { r } => (self.parent.n() + r, self.parent.k() + 1),
             Growth::Column => (self.parent.n() + 1, self.parent.k()),
+            Growth::Sum { k } => (self.parent.n() + 2 * k, self.parent.k() + k),
+            Growth::Neighbour { .. } => (self.parent.n(), self.parent.k()),
         }
     }
 
@@ -95,7 +103,13 @@ impl Family<'_> {
     /// The number of entries in a child's vector.
     #[inline]
     pub fn width(&self) -> usize {
-        if self.growth == Growth::Column { self.parent.k() } else { self.parent.redundancy() }
+        match self.growth {
+            Growth::Row { .. } => self.parent.redundancy(),
+            Growth::Column => self.parent.k(),
+            Growth::ScaledRow { r } => self.parent.redundancy() + r - 1,
+            Growth::Sum { k } => k * k,
+            Growth::Neighbour { .. } => self.parent.n(),
+        }
     }
 
     /// Writes member `i`, as the tree has it, over `member`.
@@ -120,6 +134,11 @@ impl Family<'_> {
         match self.growth {
             Growth::Row { r } => self.parent.lengthen_into(r, vector, member),
             Growth::Column => self.parent.add_column_into(vector, member),
+            Growth::ScaledRow { r } => *member = self.parent.with_row(r, &Vec::from_iter(vector)),
+            Growth::Sum { k } => *member = self.parent.sum(k, &Vec::from_iter(vector)),
+            Growth::Neighbour { form } => {
+                *member = Systematic::from_code(&self.parent.neighbour(form, &Vec::from_iter(vector)))
+            }
         }
     }
 

@@ -11,7 +11,7 @@ mod node;
 mod span;
 mod strategy;
 
-pub use certificate::{Balance, Certificate};
+pub use certificate::{Balance, Certificate, MassCheck};
 pub use family::{Family, Growth, Vectors, View};
 pub use node::{Node, Part};
 pub use span::{Overlap, Position, Span};

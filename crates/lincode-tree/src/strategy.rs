@@ -14,6 +14,8 @@ pub enum Route {
     Lengthening,
     /// From `[n,k]` to `[n+1,k]`.
     Points,
+    /// From a self-dual code to a longer one, or to a neighbour.
+    SelfDual,
 }
 
 /// Which of a code and its dual is grown. Taking duals is a bijection of classes that keeps their groups.
@@ -124,6 +126,11 @@ impl Strategy {
             || problem.cells().all(|(n, k)| k == n)
     }
 
+    /// Whether a certificate of `problem` holds masses. Those of version 1 had none.
+    pub fn has_masses(&self, problem: &Problem) -> bool {
+        self.rule > 1 && problem.has_mass_formula()
+    }
+
     /// The leg that finds the `[n,k]` codes.
     pub fn leg_of(&self, n: usize, k: usize) -> Option<usize> {
         self.legs.iter().position(|leg| leg.takes(n, k))
@@ -144,8 +151,10 @@ impl Strategy {
         views.into_iter().filter(|view| owns(view.cell((n, k)))).collect()
     }
 
-    /// The problem whose codes are the wanted members of the tree of `leg`. Fails if `problem` has no dual form.
+    /// The problem whose codes are the wanted members of the tree of `leg`, before the sieve. Fails if `problem`
+    /// has no dual form.
     pub fn question(&self, problem: &Problem, leg: usize) -> Result<Problem> {
+        let problem = &problem.unsifted();
         if self.legs[..] == [Leg::whole(problem, Route::Lengthening, Side::Code)] {
             return Ok(problem.clone());
         }
@@ -160,7 +169,11 @@ impl Strategy {
 
 impl fmt::Display for Leg {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let route = if self.route == Route::Points { "points" } else { "lengthening" };
+        let route = match self.route {
+            Route::Lengthening => "lengthening",
+            Route::Points => "points",
+            Route::SelfDual => "self-dual",
+        };
         write!(f, "{route}{}", if self.side == Side::Dual { " on the duals" } else { "" })
     }
 }

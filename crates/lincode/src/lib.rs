@@ -32,7 +32,7 @@ mod api;
 #[doc(hidden)]
 pub mod cli;
 
-pub use api::code::{Code, Equivalence};
+pub use api::code::{Code, Equivalence, Form};
 pub use api::error::{Error, ErrorKind, Result};
 pub use api::field::field_elements;
 pub use api::files::{Format, ReadOptions, read_codes, write_codes};

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Systematic, steering};
+use lincode_reference::self_dual;
 use lincode_store::{Header, Method, Piece, Result, Run};
 use lincode_tree::{Certificate, Family, Growth, Route, Side, View};
 use num_bigint::{BigInt, BigUint};
@@ -45,6 +46,7 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
         classes: HashSet::new(),
         parent: Systematic::empty(run.problem().field()),
         ties: BTreeMap::new(),
+        orders: BTreeMap::new(),
     };
     let mut verdict = Ok(());
     let _ = run.read_output(header.piece(), &mut |family| {
@@ -74,6 +76,8 @@ struct Inspector<'a> {
     parent: Systematic,
     /// The sum of t(M') over the codes with each (n, k) and |S(M')|.
     ties: BTreeMap<((usize, usize), BigUint), u64>,
+    /// The number of codes with each (n, k) and |Aut|.
+    orders: BTreeMap<((usize, usize), BigUint), u64>,
 }
 
 impl Inspector<'_> {
@@ -121,7 +125,7 @@ impl Inspector<'_> {
     /// What is wrong with `code`. If its class is stored twice, the two codes go to `doubled`.
     fn fault(&mut self, code: &Code, doubled: &mut Vec<Code>) -> Result<Option<&'static str>> {
         let problem = self.run.problem();
-        if !problem.admits(code)? {
+        if !problem.admits_by(code, &mut |code| self.labeller.group_order(code, problem.equivalence()))? {
             return Ok(Some("does not meet the problem"));
         }
         let form = self.labeller.canonical(code, problem.equivalence())?.code;
@@ -137,15 +141,35 @@ impl Inspector<'_> {
     /// How `member` of `family` goes against its route. If it does not, its term of the certificate is kept.
     fn breach(&mut self, family: &Family, member: &Code) -> Result<Option<&'static str>> {
         let (strategy, cell) = (self.run.strategy(), (family.n(), family.k()));
-        let route = if family.growth == Growth::Column { Route::Points } else { Route::Lengthening };
+        let route = match family.growth {
+            Growth::Column => Route::Points,
+            Growth::Row { .. } | Growth::ScaledRow { .. } => Route::Lengthening,
+            Growth::Sum { .. } | Growth::Neighbour { .. } => Route::SelfDual,
+        };
         let side = if family.view == View::Itself { Side::Code } else { Side::Dual };
         let leg = strategy.leg_of(cell.0, cell.1).map(|leg| strategy.legs[leg]);
         if leg.is_none_or(|leg| (leg.route, leg.side) != (route, side)) {
             return Ok(Some("comes by a route that the plan does not name"));
         }
-        let points = member.points();
+        let (points, problem) = (member.points(), self.run.problem());
+        // Only a multiset of points has a stabiliser apart from its group.
+        let is_multiset = route != Route::SelfDual && problem.equivalence().has_every_scalar(member.field());
         let ties = if route == Route::Points {
             removable(member, &points)
+        } else if let Some(form) = problem.form().filter(|_| route == Route::SelfDual) {
+            let standing = self_dual::Standing::of(member, form)?;
+            if matches!(standing, self_dual::Standing::Summands(_))
+                != matches!(family.growth, Growth::Sum { .. })
+            {
+                return Ok(Some("breaks the rule that a code with a summand comes from a shorter one"));
+            }
+            standing.ties()
+        } else if !is_multiset {
+            let r = member.n() - family.parent.n();
+            if points.iter().any(|point| point.columns.len() < r) {
+                return Ok(Some("breaks the rule of least multiplicity"));
+            }
+            points.iter().filter(|point| point.columns.len() == r).count()
         } else {
             // The newest row's pivot spans the point that was added to the parent.
             let own = points.iter().find(|point| point.columns[0] == member.k() - 1);
@@ -157,24 +181,35 @@ impl Inspector<'_> {
         };
         if self.run.settings().certify {
             let swaps: BigUint = points.iter().flat_map(|point| 2..=point.columns.len()).product();
-            let stabiliser = self.labeller.group_order(member, self.run.problem().equivalence())? / swaps;
-            *self.ties.entry((cell, stabiliser)).or_default() += ties as u64;
+            let order = self.labeller.group_order(member, problem.equivalence())?;
+            *self
+                .ties
+                .entry((cell, if is_multiset { &order / swaps } else { order.clone() }))
+                .or_default() += ties as u64;
+            *self.orders.entry((cell, order)).or_default() += 1;
         }
         Ok(None)
     }
 
-    /// Compares the children's side of `certificate` with the sum over the stored codes.
+    /// Compares the children's side of `certificate`, and its masses, with the sums over the stored codes. The
+    /// certificate also counts the codes that a sieve took out.
     fn compare(&self, certificate: &Certificate) -> Verdict<()> {
-        let mut left: BTreeMap<_, _> =
+        let children =
             certificate.cells.iter().map(|(&cell, balance)| (cell, balance.children.clone())).collect();
-        for ((cell, stabiliser), &ties) in &self.ties {
-            *left.entry(*cell).or_default() -= BigRational::new(ties.into(), stabiliser.clone().into());
-        }
-        match left.iter().find(|(_, rest)| *rest.numer() != BigInt::ZERO) {
-            Some(((n, k), _)) => {
-                Err(format!("its certificate is not the sum over its [{n},{k}] codes").into())
+        let is_weighed = self.run.strategy().has_masses(self.run.problem());
+        let masses = is_weighed.then(|| (certificate.masses.clone(), &self.orders));
+        for (mut left, terms) in [(children, &self.ties)].into_iter().chain(masses) {
+            for ((cell, denominator), &numerator) in terms {
+                *BTreeMap::entry(&mut left, *cell).or_default() -=
+                    BigRational::new(numerator.into(), denominator.clone().into());
             }
-            None => Ok(()),
+            let is_wrong = |rest: &BigInt| {
+                *rest < BigInt::ZERO || *rest > BigInt::ZERO && !self.run.problem().has_sieve()
+            };
+            if let Some(((n, k), _)) = left.iter().find(|(_, rest)| is_wrong(rest.numer())) {
+                return Err(format!("its certificate is not the sum over its [{n},{k}] codes").into());
+            }
         }
+        Ok(())
     }
 }

@@ -78,6 +78,12 @@ impl Narrower<'_> {
     /// The numbers of steps in which `node` may lead to a code of `cells`.
     fn distances(&self, node: &Node, cells: &[Cell]) -> Vec<usize> {
         let (leg, own) = (self.leg(node.leg), (node.code.n(), node.code.k()));
+        // A fault is narrowed only on the routes whose codes are multisets of points.
+        if leg.route == Route::SelfDual
+            || !self.run.problem().equivalence().has_every_scalar(node.code.field())
+        {
+            return Vec::new();
+        }
         let cells = cells.iter().filter(|&&(n, k)| self.run.strategy().leg_of(n, k) == Some(node.leg));
         // A dual stands for codes of its own length, and by padding for longer ones.
         let members = cells.flat_map(|&(n, k)| match leg.side {

@@ -8,7 +8,7 @@ use lincode_core::{Problem, Systematic};
 use lincode_reference::{Moves, SecondOpinion};
 use lincode_search::{Search, Visitor};
 use lincode_store::{Header, Reach, Result, Run, Task};
-use lincode_tree::{Family, Node, Part, Route, Span, View};
+use lincode_tree::{Family, Growth, Node, Part, Route, Span, View};
 
 /// A parent, and whether all its children belong to this shard.
 type Candidate = (Node, bool);
@@ -20,7 +20,12 @@ impl Bench {
     pub fn new(run: &Run) -> Result<Self> {
         let judge = |(index, leg): (usize, &lincode_tree::Leg)| {
             let question = run.strategy().question(run.problem(), index)?;
-            let moves = if leg.route == Route::Points { Moves::Points } else { Moves::Lengthening };
+            let moves = match (leg.route, question.form()) {
+                (Route::Points, _) => Moves::Points,
+                (Route::SelfDual, Some(form)) => Moves::SelfDual(form),
+                _ if question.equivalence().has_every_scalar(question.field()) => Moves::Lengthening,
+                _ => Moves::Scaled,
+            };
             let second = SecondOpinion::new(&question, moves)?;
             Ok((question, leg.route, second))
         };
@@ -56,8 +61,9 @@ impl<'a> Sampler<'a> {
     pub fn see(&mut self, task: &Task, family: &Family) {
         let (leg, (n, k)) = (task.parent.leg, family.member_cell());
         let (question, route, _) = &self.bench.0[leg];
-        let has_room =
-            n < question.lengths().max && (*route == Route::Points || k < question.dimensions().max);
+        // A self-dual code with a summand has children of its own length.
+        let has_room = matches!(family.growth, Growth::Sum { .. })
+            || n < question.lengths().max && (*route == Route::Points || k < question.dimensions().max);
         // The children of a task that goes one step are offered by their own tasks.
         if has_room && task.reach != Reach::Children {
             let is_local = task.reach == Reach::Subtree;
@@ -113,8 +119,9 @@ pub fn hear(
     search: &mut Search,
 ) -> Result<Hearing> {
     let parents = sampler.finish();
-    let is_stored =
-        |(_, is_local): &&Candidate| *is_local && !run.settings().count_only && header.findings.cut.is_none();
+    let is_stored = |(_, is_local): &&Candidate| {
+        *is_local && !run.settings().count_only && header.findings.cut.is_none() && !run.problem().has_sieve()
+    };
     let mut stored: HashMap<Node, Vec<Systematic>> =
         parents.iter().filter(is_stored).map(|(node, _)| (node.clone(), Vec::new())).collect();
     let _ = run.read_output(header.piece(), &mut |family| {

@@ -104,7 +104,7 @@ impl Auditor<'_> {
         Ok(())
     }
 
-    /// The cells in which the identity fails, with reruns in place of the outputs that they refute;
+    /// The cells in which the identity or the mass formula fails, with reruns in place of the outputs that they refute;
     /// `None` if some shard has neither.
     fn unbalanced(&self, pass: &Pass) -> Option<Vec<Cell>> {
         let mut sum = Certificate::default();
@@ -112,7 +112,8 @@ impl Auditor<'_> {
             let stored = pass.standing.get(&id).map(|header| &header.findings);
             sum.add(&stored.or_else(|| self.agreed.get(&pass.run.entry(id).digest))?.certificate);
         }
-        Some(sum.unbalanced().collect())
+        let is_partial = matches!(pass.run.settings().origin, Origin::List { .. });
+        Some(if is_partial { sum.unbalanced().collect() } else { sum.failures(pass.run.problem()) })
     }
 }
 

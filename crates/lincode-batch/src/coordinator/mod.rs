@@ -26,7 +26,10 @@ use crate::{Monitor, Outlook, Seeds, pending, planning_time};
 
 /// Refuses at once what cannot be done.
 pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
-    settings.statistics.iter().try_for_each(|property| property.check(problem.field()))?;
+    settings
+        .statistics
+        .iter()
+        .try_for_each(|property| property.check(problem.field(), problem.equivalence()))?;
     if settings.shards.is_some_and(|shards| !(1..=MAX_SHARDS).contains(&(shards as usize))) {
         return Err(Error::Refused(format!("the number of shards must be from 1 to {MAX_SHARDS}")));
     }

@@ -3,12 +3,19 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::{Form, Problem};
+use super::Problem;
 use crate::{Code, Error, MAX_WORDS, Result, Systematic, weights};
 
 impl Problem {
-    /// Whether `code`, without its zero columns, is one of the codes asked for.
+    /// As [`Problem::admits_by`], for a problem that does not ask about the group.
     pub fn admits(&self, code: &Code) -> Result<bool> {
+        self.admits_by(code, &mut |_| {
+            Err(Error::Invalid("no condition on the group is possible here".into()))
+        })
+    }
+
+    /// Whether `code`, without its zero columns, is one of the codes asked for. `aut` gives the order of a group.
+    pub fn admits_by(&self, code: &Code, aut: &mut dyn FnMut(&Code) -> Result<BigUint>) -> Result<bool> {
         if code.field() != self.field {
             return Ok(false);
         }
@@ -16,6 +23,7 @@ impl Problem {
         let (n, k) = (code.n(), code.k());
         Ok(self.has_cell(n, k)
             && self.holds_for(&code.to_code(), self.spec.arc)?
+            && self.spec.sifts(&code.to_code(), aut)?
             && !(self.spec.complete && self.has_room(&code)?))
     }
 
@@ -26,11 +34,9 @@ impl Problem {
         if code.points().iter().any(|point| point.columns.len() > self.multiplicity_bound()) {
             return Ok(false);
         }
-        let twist = usize::from(spec.self_orthogonal == Some(Form::Hermitian));
-        let form = |x: &[u8], y: &[u8]| {
-            x.iter().zip(y).fold(0, |sum, (&a, &b)| f.add(sum, f.mul(a, f.frobenius(b, twist))))
-        };
-        if spec.self_orthogonal.is_some() && code.rows().any(|x| code.rows().any(|y| form(x, y) != 0)) {
+        if let Some(form) = spec.self_orthogonal
+            && code.rows().any(|x| code.rows().any(|y| form.product(f, x, y) != 0))
+        {
             return Ok(false);
         }
         let counts = code.weight_enumerator()?;

@@ -22,13 +22,17 @@ pub enum Condition {
     /// A bound on the points of a hyperplane, over several lengths. At one length it is a distance.
     Arc,
     Completeness,
+    /// An equivalence that lacks some scalars, so that a code is more than a multiset of points.
+    Scalars,
+    /// Any that [`Problem::unsifted`] leaves out.
+    Sieve,
 }
 
 impl Problem {
     /// The conditions that it sets, however they were written.
     pub fn conditions(&self) -> Vec<Condition> {
         // Every field is named, so that a new one cannot be overlooked. The ones left unused are seen through
-        // the weights, the multiplicity and the dual distance.
+        // the weights, the multiplicity, the dual distance, the cells and the sieve.
         let ProblemSpec {
             q: _,
             n: _,
@@ -40,6 +44,12 @@ impl Problem {
             projective: _,
             max_multiplicity: _,
             dual_distance: _,
+            self_dual: _,
+            lcd: _,
+            hull: _,
+            minimal: _,
+            all_ones: _,
+            comparisons: _,
             self_orthogonal,
             limit,
             arc,
@@ -60,6 +70,8 @@ impl Problem {
             (Condition::DualDistance, self.dual_distance() > 3),
             (Condition::Arc, arc.is_some() && lengths.min < lengths.max),
             (Condition::Completeness, *complete),
+            (Condition::Scalars, !self.equivalence().has_every_scalar(self.field())),
+            (Condition::Sieve, self.has_sieve()),
         ];
         present.into_iter().filter(|&(_, is_set)| is_set).map(|(condition, _)| condition).collect()
     }

@@ -3,6 +3,8 @@
 mod admits;
 mod condition;
 mod forms;
+mod mass;
+mod sieve;
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -11,51 +13,10 @@ use std::sync::Arc;
 pub use condition::Condition;
 use num_integer::Integer;
 use serde::{Deserialize, Serialize};
+pub use sieve::Comparison;
 
 use crate::error::invalid;
-use crate::{Error, Field, Limit, MAX_LENGTH, Range, Result};
-
-/// Which codes count as the same.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Equivalence {
-    /// Permutations and scalings of columns, and field automorphisms.
-    #[default]
-    Semilinear,
-    /// Permutations and scalings of columns.
-    Monomial,
-}
-
-impl Equivalence {
-    /// How many automorphisms of `field` may be applied.
-    #[doc(hidden)]
-    pub fn twists(self, field: Field) -> usize {
-        if self == Equivalence::Semilinear { field.degree() } else { 1 }
-    }
-}
-
-/// A form under which a code may be self-orthogonal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Form {
-    /// The sum of x_i y_i.
-    Euclidean,
-    /// The sum of x_i times the conjugate of y_i.
-    Hermitian,
-}
-
-impl Form {
-    /// The form whose self-orthogonal codes equivalence keeps over GF(q), if there is one.
-    pub fn invariant(q: usize) -> Option<Form> {
-        match q {
-            2 | 3 => Some(Form::Euclidean),
-            4 => Some(Form::Hermitian),
-            _ => None,
-        }
-    }
-}
+use crate::{Equivalence, Error, Field, Form, Limit, MAX_LENGTH, Range, Result};
 
 /// A problem as it is written in a job file or on the command line. [`ProblemSpec::build`] checks it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -94,7 +55,25 @@ pub struct ProblemSpec {
     /// No point can be added under the other conditions, lengths aside.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub complete: bool,
-    /// Which codes count as the same.
+    /// The form under which the code equals its dual.
+    #[serde(alias = "self_dual", skip_serializing_if = "Option::is_none")]
+    pub self_dual: Option<Form>,
+    /// The form under which the code meets its dual in zero alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lcd: Option<Form>,
+    /// The dimension of the hull, under the usual form of the field.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hull: Option<usize>,
+    /// No word's support holds that of another, but for its multiples.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub minimal: bool,
+    /// The code holds the all-ones word.
+    #[serde(default, alias = "all_ones", skip_serializing_if = "std::ops::Not::not")]
+    pub all_ones: bool,
+    /// Comparisons that its properties must meet.
+    #[serde(default, rename = "where", skip_serializing_if = "Vec::is_empty")]
+    pub comparisons: Vec<Comparison>,
+    /// Which codes count as the same. Only its scalars that keep the forms of the conditions are used.
     #[serde(default)]
     pub equivalence: Equivalence,
 }
@@ -116,6 +95,12 @@ impl ProblemSpec {
             limit: Vec::new(),
             arc: None,
             complete: false,
+            self_dual: None,
+            lcd: None,
+            hull: None,
+            minimal: false,
+            all_ones: false,
+            comparisons: Vec::new(),
             equivalence: Equivalence::default(),
         }
     }
@@ -125,17 +110,19 @@ impl ProblemSpec {
         let error = |error: toml::de::Error| invalid!("{}", error.to_string().trim_end());
         let mut table: toml::Table = text.parse().map_err(error)?;
         // A key may be written as its flag is: `self-orthogonal = true`, or a single limit.
-        for key in ["self-orthogonal", "self_orthogonal"] {
+        for key in ["self-orthogonal", "self_orthogonal", "self-dual", "self_dual", "lcd"] {
             if let Some(wanted) = table.get(key).and_then(toml::Value::as_bool) {
-                let hermitian = table.get("q").and_then(toml::Value::as_integer) == Some(4);
+                let q = table.get("q").and_then(toml::Value::as_integer).unwrap_or(0);
                 table.remove(key);
                 if wanted {
-                    table.insert(key.into(), if hermitian { "hermitian" } else { "euclidean" }.into());
+                    table.insert(key.into(), Form::usual(q as usize).to_string().into());
                 }
             }
         }
-        if let Some(limit) = table.get_mut("limit").filter(|limit| limit.is_str()) {
-            *limit = vec![limit.clone()].into();
+        for key in ["limit", "where"] {
+            if let Some(single) = table.get_mut(key).filter(|value| value.is_str()) {
+                *single = vec![single.clone()].into();
+            }
         }
         table.try_into().map_err(error)
     }
@@ -149,22 +136,19 @@ impl ProblemSpec {
     pub fn build(&self) -> Result<Problem> {
         let field = Field::new(self.q)?;
         self.check_numbers()?;
-        if self.self_orthogonal.is_some_and(|form| Some(form) != Form::invariant(self.q)) {
-            return Err(invalid!(
-                "equivalence does not keep this self-orthogonality over {field:?}: it does only for the \
-                 Euclidean form over GF(2) and GF(3), and the Hermitian form over GF(4)"
-            ));
-        }
-        let least = self.arc.map_or(0, |most| self.n.min.saturating_sub(most));
-        let allowed = (0..=self.n.max).map(|w| w >= least && self.allows_weight(field, w)).collect();
+        let equivalence = self.check_forms(field)?;
         let mut spec = self.clone();
+        spec.self_orthogonal = self.self_orthogonal.or(self.self_dual);
+        let least = self.arc.map_or(0, |most| self.n.min.saturating_sub(most));
+        let allows = |w| w >= least && spec.allows_weight(field, w) && spec.sieve_allows_weight(w);
+        let allowed = (0..=self.n.max).map(allows).collect();
         if let Some(weights) = &mut spec.weights {
             weights.sort_unstable();
             weights.dedup();
         }
         spec.limit.sort();
         spec.limit.dedup();
-        let mut problem = Problem { spec, field, allowed, room: self.arc, cells: None };
+        let mut problem = Problem { spec, field, equivalence, allowed, room: self.arc, cells: None };
         // At one length a distance states an arc, and it is that arc which can be complete.
         if self.arc.is_none() && self.n.min == self.n.max && problem.dual_distance() <= 3 {
             problem.room = self.d.filter(|&d| d > 1).map(|d| self.n.max.saturating_sub(d));
@@ -179,12 +163,37 @@ impl ProblemSpec {
         Ok(problem)
     }
 
+    /// The equivalence that keeps the conditions.
+    fn check_forms(&self, field: Field) -> Result<Equivalence> {
+        self.equivalence.check(field)?;
+        self.forms().try_for_each(|form| form.conjugation(field).map(drop))?;
+        if self.self_dual.zip(self.self_orthogonal).is_some_and(|(one, other)| one != other) {
+            return Err(invalid!("--self-dual and --self-orthogonal name different forms"));
+        }
+        let equivalence = self.forms().fold(self.equivalence, |group, form| group.keeping(field, form));
+        if self.all_ones && equivalence.scalars(field).count() > 1 {
+            return Err(invalid!(
+                "scaling a column over {field:?} does not keep the all-ones word; add --equivalence permutation, \
+                 or ask for a word of full weight with --where 'max-weight={}'",
+                self.n.max
+            ));
+        }
+        let is_plain =
+            self.self_dual.is_none() && self.unsifted() == *self && equivalence.has_every_scalar(field);
+        if self.complete && !is_plain {
+            return Err(invalid!(
+                "--complete goes with conditions on points and weights, and with an equivalence that has every \
+                 scalar; apply the other conditions with `lincode filter`"
+            ));
+        }
+        Ok(equivalence)
+    }
+
     /// Whether a non-zero word may have weight `w`, whatever the length.
     fn allows_weight(&self, field: Field, w: usize) -> bool {
-        // A word is orthogonal to itself if and only if p divides its weight.
         w >= self.d.unwrap_or(1)
             && w.is_multiple_of(self.divisible.unwrap_or(1))
-            && (self.self_orthogonal.is_none() || w.is_multiple_of(field.p()))
+            && self.self_orthogonal.is_none_or(|form| w.is_multiple_of(form.divisor(field)))
             && self.weights.as_ref().is_none_or(|weights| weights.contains(&w))
             && self.limit.iter().all(|limit| limit.holds(|i| if i == w { self.q as u128 - 1 } else { 0 }))
     }
@@ -228,6 +237,7 @@ impl ProblemSpec {
 pub struct Problem {
     spec: ProblemSpec,
     field: Field,
+    equivalence: Equivalence,
     allowed: Vec<bool>,
     /// The most points on a hyperplane, for the question whether another point can be added.
     room: Option<usize>,
@@ -254,12 +264,14 @@ impl Problem {
     /// The dimensions, cut off at the greatest length.
     pub fn dimensions(&self) -> Range {
         let k = self.spec.k.unwrap_or(Range::from(..=self.spec.n.max));
-        Range { min: k.min.max(1), max: k.max.min(self.spec.n.max) }
+        let Range { min, max } = self.lengths();
+        let (least, most) = if self.spec.self_dual.is_some() { (min.div_ceil(2), max / 2) } else { (1, max) };
+        Range { min: k.min.max(least), max: k.max.min(most) }
     }
 
-    /// Which codes count as the same.
+    /// Which codes count as the same: the part of the stated equivalence that keeps the conditions.
     pub fn equivalence(&self) -> Equivalence {
-        self.spec.equivalence
+        self.equivalence
     }
 
     /// Whether a non-zero word may have weight `w`.
@@ -320,6 +332,7 @@ impl Problem {
     pub fn has_cell(&self, n: usize, k: usize) -> bool {
         self.lengths().contains(n)
             && self.dimensions().contains(k)
+            && (self.spec.self_dual.is_none() || n == 2 * k)
             && self.cells.as_ref().is_none_or(|cells| cells.contains(&(n, k)))
     }
 }
@@ -327,7 +340,6 @@ impl Problem {
 impl PartialEq for Problem {
     fn eq(&self, other: &Self) -> bool {
         let key = |p: &Problem| {
-            let twists = p.equivalence().twists(p.field);
             (
                 p.field,
                 p.lengths(),
@@ -335,7 +347,9 @@ impl PartialEq for Problem {
                 p.max_multiplicity(),
                 p.dual_distance(),
                 p.spec.self_orthogonal,
-                twists,
+                p.equivalence.size(p.field),
+                p.spec.self_dual.is_some() && p.lengths().min < p.lengths().max,
+                BTreeSet::from_iter(p.sieve_options()),
                 p.spec.arc.filter(|_| p.lengths().min < p.lengths().max),
                 p.spec.complete.then_some((p.room, p.multiplicity_bound())),
                 p.cells.clone(),
@@ -359,15 +373,20 @@ impl fmt::Display for Problem {
             spec.weights.as_ref().map(|weights| format!("--weights {}", list(weights))),
             spec.projective.then(|| "--projective".into()),
             spec.max_multiplicity.map(|most| format!("--max-multiplicity {most}")),
-            spec.self_orthogonal.map(|form| format!("--self-orthogonal={form:?}").to_lowercase()),
+            spec.self_orthogonal.map(|form| match spec.self_dual {
+                Some(_) => format!("--self-dual={form}"),
+                None => format!("--self-orthogonal={form}"),
+            }),
             spec.dual_distance.map(|d| format!("--dual-distance {d}")),
             spec.arc.map(|most| format!("--arc {most}")),
             spec.complete.then(|| "--complete".into()),
-            (spec.equivalence == Equivalence::Monomial).then(|| "--equivalence monomial".into()),
+            (self.equivalence != Equivalence::Semilinear)
+                .then(|| format!("--equivalence {}", self.equivalence)),
         ];
         write!(f, "-q {} -n {}", spec.q, spec.n)?;
         let limits = spec.limit.iter().map(|limit| format!("--limit '{limit}'"));
-        options.into_iter().flatten().chain(limits).try_for_each(|option| write!(f, " {option}"))
+        let mut options = options.into_iter().flatten().chain(limits).chain(self.sieve_options());
+        options.try_for_each(|option| write!(f, " {option}"))
     }
 }
 

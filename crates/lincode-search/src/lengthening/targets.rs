@@ -290,7 +290,7 @@ impl Targets {
         }
         let (mut spec, spread) = (self.problem.spec().clone(), self.loosened(n, k));
         (spec.n, spec.k, spec.projective) = (n.into(), None, false);
-        (spec.arc, spec.complete) = (None, false);
+        (spec.arc, spec.complete, spec.self_dual) = (None, false, None);
         (spec.max_multiplicity, spec.dual_distance) =
             (Some(spread.max_multiplicity), Some(spread.dual_distance));
         let counts = code.weight_enumerator()?;

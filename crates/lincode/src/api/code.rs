@@ -1,7 +1,7 @@
 use std::cell::RefCell;
 
 use lincode_canon::Labeller;
-use lincode_core::{Field, Form, properties};
+use lincode_core::{Field, properties};
 
 use crate::{BigUint, Error, Group, Isometry, Result};
 
@@ -16,6 +16,31 @@ pub enum Equivalence {
     Semilinear,
     /// Permutations and scalings of columns.
     Monomial,
+    /// Permutations of columns.
+    Permutation,
+    /// As `Semilinear`, with only the scalars that keep the form.
+    SemilinearKeeping(Form),
+    /// As `Monomial`, with only the scalars that keep the form.
+    MonomialKeeping(Form),
+}
+
+/// A product of words, which defines the dual of a code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Form {
+    /// The sum of x_i y_i. The scalars a with a^2 = 1 keep it.
+    Euclidean,
+    /// Over GF(r^2), the sum of x_i y_i^r. The scalars a with a^(r+1) = 1 keep it.
+    Hermitian,
+}
+
+impl Form {
+    pub(crate) fn inner(self) -> lincode_core::Form {
+        match self {
+            Form::Euclidean => lincode_core::Form::Euclidean,
+            Form::Hermitian => lincode_core::Form::Hermitian,
+        }
+    }
 }
 
 impl Equivalence {
@@ -23,7 +48,20 @@ impl Equivalence {
         match self {
             Equivalence::Semilinear => lincode_core::Equivalence::Semilinear,
             Equivalence::Monomial => lincode_core::Equivalence::Monomial,
+            Equivalence::Permutation => lincode_core::Equivalence::Permutation,
+            Equivalence::SemilinearKeeping(Form::Euclidean) => lincode_core::Equivalence::Euclidean,
+            Equivalence::SemilinearKeeping(Form::Hermitian) => lincode_core::Equivalence::Hermitian,
+            Equivalence::MonomialKeeping(Form::Euclidean) => lincode_core::Equivalence::EuclideanMonomial,
+            Equivalence::MonomialKeeping(Form::Hermitian) => lincode_core::Equivalence::HermitianMonomial,
         }
+    }
+
+    pub(crate) fn outer(inner: lincode_core::Equivalence) -> Self {
+        let forms = [Form::Euclidean, Form::Hermitian].into_iter();
+        let keeping =
+            forms.flat_map(|form| [Equivalence::SemilinearKeeping(form), Equivalence::MonomialKeeping(form)]);
+        let mut others = keeping.chain([Equivalence::Monomial, Equivalence::Permutation]);
+        others.find(|other| other.inner() == inner).unwrap_or_default()
     }
 }
 
@@ -137,7 +175,8 @@ impl Code {
 
     /// The dimension of the code's intersection with its Euclidean dual.
     pub fn hull_dimension(&self) -> usize {
-        properties::hull_dimension(&self.0, Form::Euclidean).expect("every field has the Euclidean form")
+        properties::hull_dimension(&self.0, lincode_core::Form::Euclidean)
+            .expect("every field has the Euclidean form")
     }
 
     /// The representative of the code's class, and an isometry onto it. Two codes are equivalent if

@@ -2,11 +2,12 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::{ControlFlow, RangeInclusive};
 
-use lincode_core::{Form, MAX_LENGTHENING_ORDER, ProblemSpec};
+use lincode_canon::Labeller;
+use lincode_core::{MAX_LENGTHENING_ORDER, ProblemSpec};
 use lincode_search::{Options, Search, Visitor};
 use lincode_tree::{Family, Node, Wish};
 
-use crate::{Code, Equivalence, Error, Result};
+use crate::{Code, Equivalence, Error, Form, Result};
 
 /// The number of classes for each length and dimension `(n, k)` that has any.
 pub type Counts = BTreeMap<(usize, usize), u64>;
@@ -24,6 +25,7 @@ pub struct Problem(pub(crate) lincode_core::Problem);
 pub struct ProblemBuilder {
     spec: ProblemSpec,
     limits: Vec<String>,
+    comparisons: Vec<String>,
 }
 
 impl ProblemBuilder {
@@ -62,10 +64,45 @@ impl ProblemBuilder {
         self.with(|spec| spec.max_multiplicity = Some(most))
     }
 
-    /// The code lies in its dual: the Euclidean one over GF(2) and GF(3), the Hermitian one over GF(4).
-    /// Over other fields equivalence does not keep this, and the problem is refused.
+    /// The code lies in its dual: the Hermitian one over GF(4), and else the Euclidean one.
     pub fn self_orthogonal(self) -> Self {
-        self.with(|spec| spec.self_orthogonal = Form::invariant(spec.q).or(Some(Form::Euclidean)))
+        self.with(|spec| spec.self_orthogonal = Some(lincode_core::Form::usual(spec.q)))
+    }
+
+    /// The code lies in its dual under `form`.
+    pub fn self_orthogonal_under(self, form: Form) -> Self {
+        self.with(|spec| spec.self_orthogonal = Some(form.inner()))
+    }
+
+    /// The code equals its dual under `form`.
+    pub fn self_dual(self, form: Form) -> Self {
+        self.with(|spec| spec.self_dual = Some(form.inner()))
+    }
+
+    /// The code meets its dual under `form` in zero alone.
+    pub fn lcd(self, form: Form) -> Self {
+        self.with(|spec| spec.lcd = Some(form.inner()))
+    }
+
+    /// The code meets its dual in a subcode of this dimension. The form is that of [`Self::self_orthogonal`].
+    pub fn hull(self, dimension: usize) -> Self {
+        self.with(|spec| spec.hull = Some(dimension))
+    }
+
+    /// No word's support holds that of another, but for its multiples.
+    pub fn minimal(self) -> Self {
+        self.with(|spec| spec.minimal = true)
+    }
+
+    /// The code holds the all-ones word. The equivalence must have no scalar but 1.
+    pub fn all_ones(self) -> Self {
+        self.with(|spec| spec.all_ones = true)
+    }
+
+    /// Adds a comparison of a property with a number, such as `"aut>=168"`, as `--where` takes it.
+    pub fn comparison(mut self, comparison: &str) -> Self {
+        self.comparisons.push(comparison.into());
+        self
     }
 
     /// The minimum distance of the dual is at least `d`.
@@ -90,7 +127,8 @@ impl ProblemBuilder {
         self
     }
 
-    /// Which codes count as the same. The default is [`Equivalence::Semilinear`].
+    /// Which codes count as the same. The default is [`Equivalence::Semilinear`]. Only its scalars that keep
+    /// the forms of the conditions are used.
     pub fn equivalence(self, equivalence: Equivalence) -> Self {
         self.with(|spec| spec.equivalence = equivalence.inner())
     }
@@ -100,6 +138,9 @@ impl ProblemBuilder {
         for limit in &self.limits {
             self.spec.limit.push(limit.parse().map_err(Error::core)?);
         }
+        for comparison in &self.comparisons {
+            self.spec.comparisons.push(comparison.parse().map_err(Error::core)?);
+        }
         self.spec.build().map(Problem).map_err(Error::core)
     }
 }
@@ -107,7 +148,7 @@ impl ProblemBuilder {
 impl Problem {
     /// Starts with all codes over GF(`q`) that have no zero column and a length in `n`.
     pub fn builder(q: usize, n: RangeInclusive<usize>) -> ProblemBuilder {
-        ProblemBuilder { spec: ProblemSpec::new(q, n), limits: Vec::new() }
+        ProblemBuilder { spec: ProblemSpec::new(q, n), limits: Vec::new(), comparisons: Vec::new() }
     }
 
     /// Reads the text of a job file.
@@ -121,9 +162,15 @@ impl Problem {
         ProblemSpec::from_toml(text).and_then(|spec| spec.build()).map(Problem).map_err(Error::core)
     }
 
+    /// Which codes count as the same: the part of the stated equivalence that keeps the conditions.
+    pub fn equivalence(&self) -> Equivalence {
+        Equivalence::outer(self.0.equivalence())
+    }
+
     /// Whether `code`, without its zero columns, meets the conditions.
     pub fn admits(&self, code: &Code) -> Result<bool> {
-        self.0.admits(&code.0).map_err(Error::core)
+        let mut aut = |code: &_| Labeller::default().group_order(code, self.0.equivalence());
+        self.0.admits_by(&code.0, &mut aut).map_err(Error::core)
     }
 
     /// Counts the classes, which is much quicker than visiting them.
@@ -137,7 +184,8 @@ impl Problem {
     pub fn for_each(&self, visit: impl FnMut(&Code) -> ControlFlow<()>) -> Result<()> {
         // Where lengthening serves, these are the very codes that `for_each_pruned` visits.
         let problem = &self.0;
-        let is_plain = !problem.bounds_dependence() && problem.arc().is_none();
+        let is_plain =
+            !problem.bounds_dependence() && problem.arc().is_none() && problem.spec().self_dual.is_none();
         let wish = if is_plain && problem.field().q() <= MAX_LENGTHENING_ORDER {
             Wish::PLAIN
         } else {

@@ -19,6 +19,8 @@ pub enum Route {
     Lengthening,
     /// From \[n,k\] to \[n+1,k\].
     Points,
+    /// From one self-dual code to another.
+    SelfDual,
 }
 
 /// Whether the codes or their duals are grown.
@@ -97,6 +99,7 @@ impl Search {
         let route = match route {
             Route::Lengthening => lincode_tree::Route::Lengthening,
             Route::Points => lincode_tree::Route::Points,
+            Route::SelfDual => lincode_tree::Route::SelfDual,
         };
         self.with(|search| search.settings.wish.route = Some(route))
     }

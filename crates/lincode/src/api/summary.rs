@@ -27,7 +27,8 @@ impl Summary {
         found: lincode_batch::Summary,
     ) -> Result<Self> {
         let is_partial = matches!(settings.origin, Origin::List { .. });
-        let failures = Vec::from_iter(found.certificate.unbalanced().map(|(n, k)| format!("[{n},{k}]")));
+        let failures =
+            Vec::from_iter(found.certificate.failures(problem).iter().map(|(n, k)| format!("[{n},{k}]")));
         // A list need not have every parent that the identity counts.
         if !failures.is_empty() && !is_partial {
             let cells = failures.join(", ");

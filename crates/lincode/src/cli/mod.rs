@@ -43,7 +43,7 @@ enum Command {
     #[command(flatten)]
     Toolbox(toolbox::Command),
     #[command(flatten)]
-    Theory(theory::Command),
+    Theory(Box<theory::Command>),
 }
 
 #[derive(Args)]

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueEnum};
-use lincode_core::{Equivalence, Form, Limit, Problem, ProblemSpec, Range};
+use lincode_core::statistic::Property;
+use lincode_core::{Comparison, Equivalence, Form, Limit, Problem, ProblemSpec, Range};
 
 /// A whole problem: a field, lengths and conditions, or a job file.
 #[derive(Args, Clone)]
@@ -19,11 +20,14 @@ pub struct ProblemArgs {
     pub n: Option<Range>,
     #[command(flatten)]
     pub conditions: Conditions,
-    /// Which codes count as the same; monomial leaves out field automorphisms
+    #[command(flatten)]
+    pub properties: Properties,
+    /// Which codes count as the same: monomial leaves out field automorphisms, and permutation the scalars too. Only
+    /// the scalars that keep the form of a condition are used
     #[arg(long, value_parser = equivalence_parser(), default_value = "semilinear")]
     pub equivalence: Equivalence,
     /// Read the problem from a TOML file whose keys are these options
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["q", "n", "Conditions", "equivalence"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["q", "n", "Conditions", "Properties", "equivalence"])]
     pub job: Option<PathBuf>,
 }
 
@@ -48,9 +52,9 @@ pub struct Conditions {
     /// At most M columns are multiples of each other
     #[arg(long, value_name = "M")]
     max_multiplicity: Option<usize>,
-    /// The code lies in its dual: Euclidean over GF(2) and GF(3), Hermitian over GF(4)
-    #[arg(long, value_name = "FORM", require_equals = true)]
-    self_orthogonal: Option<Option<FormName>>,
+    /// The code lies in its dual [default form: hermitian over GF(4), else euclidean]
+    #[arg(long, value_name = "FORM", require_equals = true, value_parser = form_parser())]
+    self_orthogonal: Option<Option<Form>>,
     /// A lower bound on the minimum distance of the dual
     #[arg(long, value_name = "D")]
     dual_distance: Option<usize>,
@@ -65,16 +69,53 @@ pub struct Conditions {
     complete: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum FormName {
-    Euclidean,
-    Hermitian,
+/// The conditions that `filter` puts to a code as it stands, and adds to those of a job file.
+#[derive(Args, Clone)]
+pub struct Properties {
+    /// The code equals its dual [default form: hermitian over GF(4), else euclidean]
+    #[arg(long, value_name = "FORM", require_equals = true, value_parser = form_parser())]
+    self_dual: Option<Option<Form>>,
+    /// The code meets its dual in zero alone [default form: as for --self-dual]
+    #[arg(long, value_name = "FORM", require_equals = true, value_parser = form_parser())]
+    lcd: Option<Option<Form>>,
+    /// The code meets its dual in a subcode of this dimension, under the default form
+    #[arg(long, value_name = "DIMENSION")]
+    hull: Option<usize>,
+    /// No word's support holds that of another, but for its multiples
+    #[arg(long)]
+    minimal: bool,
+    /// The code holds the all-ones word
+    #[arg(long)]
+    all_ones: bool,
+    #[arg(long = "where", value_name = "TEST", help = where_help())]
+    comparisons: Vec<Comparison>,
+}
+
+fn where_help() -> String {
+    let names = Property::ALL.map(Property::name).join(", ");
+    format!(
+        "A property compared with a number by =, !=, <, <=, > or >=; may be repeated. Properties: {names}"
+    )
+}
+
+fn form_parser() -> impl TypedValueParser<Value = Form> {
+    let form = |name: String| if name == "hermitian" { Form::Hermitian } else { Form::Euclidean };
+    PossibleValuesParser::new(["euclidean", "hermitian"]).map(form)
 }
 
 pub fn equivalence_parser() -> impl TypedValueParser<Value = Equivalence> {
-    let equivalence =
-        |name: String| if name == "monomial" { Equivalence::Monomial } else { Equivalence::Semilinear };
-    PossibleValuesParser::new(["semilinear", "monomial"]).map(equivalence)
+    let named = |name: String| Equivalence::NAMES.into_iter().find(|own| own.1 == name).unwrap_or_default().0;
+    PossibleValuesParser::new(Equivalence::NAMES.map(|(_, name)| name)).map(named)
+}
+
+impl Properties {
+    pub fn add_to(&self, mut spec: ProblemSpec) -> ProblemSpec {
+        let form = |given: Option<Form>| given.unwrap_or(Form::usual(spec.q));
+        (spec.self_dual, spec.lcd) = (self.self_dual.map(form), self.lcd.map(form));
+        (spec.hull, spec.minimal, spec.all_ones) = (self.hull, self.minimal, self.all_ones);
+        spec.comparisons = self.comparisons.clone();
+        spec
+    }
 }
 
 impl Conditions {
@@ -86,11 +127,7 @@ impl Conditions {
         spec.weights = self.weights.clone();
         spec.projective = self.projective;
         spec.max_multiplicity = self.max_multiplicity;
-        spec.self_orthogonal = self.self_orthogonal.map(|form| match form {
-            Some(FormName::Euclidean) => Form::Euclidean,
-            Some(FormName::Hermitian) => Form::Hermitian,
-            None => Form::invariant(q).unwrap_or(Form::Euclidean),
-        });
+        spec.self_orthogonal = self.self_orthogonal.map(|form| form.unwrap_or(Form::usual(q)));
         spec.dual_distance = self.dual_distance;
         spec.limit = self.limit.clone();
         (spec.arc, spec.complete) = (self.arc, self.complete);
@@ -104,7 +141,7 @@ impl ProblemArgs {
             return read_job(path).with_context(|| format!("job file {}", path.display()));
         }
         let (q, n) = self.q.zip(self.n).context("give -q and -n, or --job")?;
-        let mut spec = self.conditions.spec(q, n);
+        let mut spec = self.properties.add_to(self.conditions.spec(q, n));
         spec.equivalence = self.equivalence;
         Ok(spec.build()?)
     }

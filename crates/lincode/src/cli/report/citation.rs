@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use lincode_batch::Summary;
 use lincode_batch::audit::{Audit, Identity};
-use lincode_core::Equivalence;
 use lincode_store::{Method, Origin, Run};
 use lincode_tree::Leg;
 use maud::{Markup, html};
@@ -15,11 +14,14 @@ use crate::cli::run::units::{counted, grouped};
 pub fn paragraph(run: &Run, summary: &Summary, audit: &Audit) -> Markup {
     let (settings, coverage) = (run.settings(), audit.coverage);
     let builds: BTreeSet<&str> = audit.sound.iter().map(|header| &*header.provenance.build).collect();
-    let equivalence =
-        if run.problem().equivalence() == Equivalence::Monomial { "monomial" } else { "semilinear" };
+    let (field, group) = (run.problem().field(), run.problem().equivalence());
+    let equivalence = match group.has_every_scalar(field) {
+        true => format!("{group} equivalence"),
+        false => format!("{group} equivalence ({})", group.in_words(field)),
+    };
     html! {
         "The linear codes over " (format!("{:?}", run.problem().field())) " that meet " code { (run.problem()) }
-        " were classified up to " (equivalence) " equivalence with " (Vec::from_iter(builds).join(" and "))
+        " were classified up to " (equivalence) " with " (Vec::from_iter(builds).join(" and "))
         ", which found " (counted(summary.codes(), "code")) " in " (counted(coverage.shards as u64, "shard")) ". "
         @if let Some(caveat) = caveat(settings) { "These are " (caveat) ". " }
         @if run.strategy().legs.iter().all(Leg::is_plain) {

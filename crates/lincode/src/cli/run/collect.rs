@@ -8,6 +8,7 @@ use clap::Args;
 use lincode_batch::Summary;
 use lincode_core::Problem;
 use lincode_store::{Check, Run, Settings};
+use lincode_tree::MassCheck;
 
 use super::table::caveat;
 use super::{Format, print_table, say, units};
@@ -43,12 +44,31 @@ impl Collect {
     }
 }
 
+/// A search from a list of parents need not have the whole mass.
+pub fn mass_checks(problem: &Problem, settings: &Settings, summary: &Summary) -> Vec<MassCheck> {
+    if caveat(settings).is_some() { Vec::new() } else { summary.certificate.mass_checks(problem) }
+}
+
+/// The (n, k) where the certificate does not balance.
+pub fn failures(problem: &Problem, settings: &Settings, summary: &Summary) -> Vec<(usize, usize)> {
+    let certificate = &summary.certificate;
+    if caveat(settings).is_some() {
+        certificate.unbalanced().collect()
+    } else {
+        certificate.failures(problem)
+    }
+}
+
 /// Prints the table on stdout and what vouches for it on stderr, unless the certificate refutes it.
 pub fn report(problem: &Problem, settings: &Settings, summary: &Summary, format: Format) -> Result<Outcome> {
-    let unbalanced: Vec<String> =
-        summary.certificate.unbalanced().map(|(n, k)| format!("[{n},{k}]")).collect();
-    let caveat = caveat(settings);
+    let unbalanced =
+        Vec::from_iter(failures(problem, settings, summary).iter().map(|(n, k)| format!("[{n},{k}]")));
+    let (caveat, masses) = (caveat(settings), mass_checks(problem, settings, summary));
     if !unbalanced.is_empty() && caveat.is_none() {
+        masses
+            .iter()
+            .filter(|check| !check.holds())
+            .for_each(|check| say(format_args!("mass formula {check}")));
         say(format_args!(
             "error: the certificate does not balance at {}, so the counts are wrong and are not shown; for a \
              stored run, `lincode-verify DIR --deep --sample 1 --repair` finds and redoes the faulty shards",
@@ -63,10 +83,14 @@ pub fn report(problem: &Problem, settings: &Settings, summary: &Summary, format:
         if summary.codes() == 0 { "no codes".into() } else { units::counted(summary.codes(), "code") };
     let (cpu, planning) = (units::time(summary.cpu.as_secs_f64()), units::planning(summary.planning));
     say(format_args!("{found} for {problem}, in {cpu} of CPU time{planning}"));
+    if !problem.equivalence().has_every_scalar(problem.field()) {
+        say(format_args!("equivalence is by {}", problem.equivalence().in_words(problem.field())));
+    }
     if let Some(digest) = summary.digest {
         say(format_args!("digest {digest}"));
     }
     if settings.certify && unbalanced.is_empty() {
+        masses.iter().for_each(|check| say(format_args!("mass formula {check}")));
         say("the certificate balances");
     } else if settings.certify {
         say(

@@ -6,8 +6,11 @@ use lincode_batch::Summary;
 use lincode_core::Problem;
 use lincode_core::statistic::{Distribution, Extreme};
 use lincode_store::{Method, Origin, Settings};
+use lincode_tree::MassCheck;
 use num_bigint::BigUint;
 use serde_json::{Map, Value, json};
+
+use super::collect::{failures, mass_checks};
 
 pub fn print(value: &Value, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{value:#}")
@@ -24,9 +27,11 @@ pub fn result(problem: &Problem, settings: &Settings, summary: &Summary) -> Valu
         }
         cell
     };
+    let mass = |MassCheck { cell: (n, k), found, formula }| json!({ "n": n, "k": k, "found": found.to_string(), "formula": formula.to_string() });
     json!({
         "problem": problem.spec(),
         "arguments": problem.to_string(),
+        "equivalence": problem.equivalence(),
         "method": if settings.method == Method::Fast { "fast" } else { "reference" },
         "partial": matches!(settings.origin, Origin::List { .. }),
         "counts": summary.counts.iter().map(cell).collect::<Vec<_>>(),
@@ -34,7 +39,8 @@ pub fn result(problem: &Problem, settings: &Settings, summary: &Summary) -> Valu
         "cpu_seconds": summary.cpu.as_secs_f64(),
         "planning_cpu_seconds": summary.planning.seconds(),
         "digest": summary.digest.map(|digest| digest.to_string()),
-        "certificate_balances": settings.certify.then(|| summary.certificate.unbalanced().next().is_none()),
+        "certificate_balances": settings.certify.then(|| failures(problem, settings, summary).is_empty()),
+        "masses": mass_checks(problem, settings, summary).into_iter().map(mass).collect::<Vec<_>>(),
     })
 }
 

@@ -84,6 +84,8 @@ enum RouteName {
     Lengthening,
     /// From [n,k] to [n+1,k]
     Points,
+    /// From one self-dual code to another
+    SelfDual,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -115,6 +117,7 @@ impl Request {
                 route: self.route.map(|route| match route {
                     RouteName::Lengthening => Route::Lengthening,
                     RouteName::Points => Route::Points,
+                    RouteName::SelfDual => Route::SelfDual,
                 }),
                 side: self.side.map(|side| match side {
                     SideName::Code => Side::Code,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use lincode_core::Range;
+use lincode_core::{Equivalence, Range};
 
 use super::input::{Input, Reading};
 use super::output::Output;
@@ -59,6 +59,9 @@ impl Export {
         reading.notation.parity_check = self.parity_check;
         let (mut codes, mut sink) = (reading.open(&[&self.directory])?, self.output.start(&reading)?);
         codes.cells = [self.n, self.k];
+        if !matches!(codes.equivalence, Equivalence::Semilinear | Equivalence::Monomial) {
+            sink.name_equivalence(codes.equivalence);
+        }
         codes.for_each(|item| sink.write(&item.code))?;
         sink.finish()
     }

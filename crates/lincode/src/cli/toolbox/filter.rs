@@ -1,21 +1,18 @@
 //! `filter`: the codes that meet conditions.
 
-use std::cmp::Ordering;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lincode_canon::Labeller;
-use lincode_core::statistic::Property;
-use lincode_core::{Code, Equivalence, Field, Form, MAX_LENGTH, Problem, ProblemSpec, Range, properties};
+use lincode_core::{Code, Equivalence, MAX_LENGTH, Problem, ProblemSpec, Range, properties};
 use num_bigint::BigUint;
 
 use super::input::Input;
 use super::output::Output;
-use crate::cli::problem::{Conditions, read_job};
+use crate::cli::problem::{Conditions, Properties, read_job};
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -40,25 +37,11 @@ pub struct Filter {
     /// The conditions of a job file, which also gives the field
     #[arg(long, value_name = "FILE", conflicts_with_all = ["q", "n", "Conditions", "equivalence"])]
     job: Option<PathBuf>,
-    /// The code meets its dual in zero alone [default form: hermitian over GF(4), else euclidean]
-    #[arg(long, value_name = "FORM", require_equals = true, value_parser = form_parser())]
-    lcd: Option<Option<Form>>,
-    /// The code equals its dual [default form: as for --lcd]
-    #[arg(long, value_name = "FORM", require_equals = true, value_parser = form_parser())]
-    self_dual: Option<Option<Form>>,
+    #[command(flatten)]
+    properties: Properties,
     /// The order of the automorphism group: 168 (exactly), ..168, 168.. or 2..168
     #[arg(long, value_name = "RANGE", value_parser = group_orders)]
     aut: Option<Bounds>,
-    #[arg(long = "where", value_name = "TEST", value_parser = comparison, help = where_help())]
-    tests: Vec<Test>,
-}
-
-/// A comparison of a property with a number.
-#[derive(Clone)]
-struct Test {
-    property: Property,
-    allowed: &'static [Ordering],
-    value: BigUint,
 }
 
 #[derive(Clone)]
@@ -67,36 +50,8 @@ struct Bounds {
     max: Option<BigUint>,
 }
 
-const RELATIONS: [(&str, &[Ordering]); 7] = [
-    ("<=", &[Ordering::Less, Ordering::Equal]),
-    (">=", &[Ordering::Greater, Ordering::Equal]),
-    ("!=", &[Ordering::Less, Ordering::Greater]),
-    ("==", &[Ordering::Equal]),
-    ("=", &[Ordering::Equal]),
-    ("<", &[Ordering::Less]),
-    (">", &[Ordering::Greater]),
-];
-
-fn where_help() -> String {
-    let names = Property::ALL.map(Property::name).join(", ");
-    format!(
-        "A property compared with a number by =, !=, <, <=, > or >=; may be repeated. Properties: {names}"
-    )
-}
-
-fn form_parser() -> impl TypedValueParser<Value = Form> {
-    let form = |name: String| if name == "hermitian" { Form::Hermitian } else { Form::Euclidean };
-    PossibleValuesParser::new(["euclidean", "hermitian"]).map(form)
-}
-
 fn number(text: &str) -> Result<BigUint> {
     text.trim().parse().map_err(|_| anyhow!("{text:?} is not a whole number"))
-}
-
-fn comparison(text: &str) -> Result<Test> {
-    let split = RELATIONS.iter().find_map(|&(sign, allowed)| Some((text.split_once(sign)?, allowed)));
-    let ((name, value), allowed) = split.context("write a comparison in quotes, such as 'hull<=1'")?;
-    Ok(Test { property: name.trim().parse()?, allowed, value: number(value)? })
 }
 
 fn group_orders(text: &str) -> Result<Bounds> {
@@ -115,13 +70,28 @@ struct Wanted {
     problem: Problem,
     /// Whether there is a condition besides the length and dimension.
     constrained: bool,
+    /// The properties, from the options and from a job file. Zero columns count for them.
+    literal: [ProblemSpec; 2],
 }
 
 impl Wanted {
-    fn new(spec: &ProblemSpec) -> lincode_core::Result<Self> {
-        let mut bare = ProblemSpec::new(spec.q, spec.n);
-        (bare.k, bare.equivalence) = (spec.k, spec.equivalence);
-        Ok(Wanted { problem: spec.build()?, constrained: bare != *spec })
+    fn new(stated: ProblemSpec, properties: &Properties) -> lincode_core::Result<Self> {
+        let (mut spec, mut bare) = (stated.unsifted(), ProblemSpec::new(stated.q, stated.n));
+        (bare.k, bare.equivalence, spec.self_dual) = (spec.k, spec.equivalence, None);
+        Ok(Wanted {
+            problem: spec.build()?,
+            constrained: bare != spec,
+            literal: [properties.add_to(bare), stated],
+        })
+    }
+
+    /// Whether equivalent codes get the same answer.
+    fn is_invariant(&self, equivalence: Equivalence) -> bool {
+        let field = self.problem.field();
+        self.literal.iter().all(|spec| {
+            spec.forms().all(|form| equivalence.keeps(field, form))
+                && (!spec.all_ones || equivalence.size(field).0 == 1)
+        })
     }
 }
 
@@ -131,7 +101,11 @@ impl Filter {
             .job
             .as_deref()
             .map(|path| read_job(path).with_context(|| format!("job file {}", path.display())));
-        let job = job.transpose()?.map(|problem| problem.spec().clone());
+        let job = job.transpose()?.map(|problem| {
+            let mut spec = problem.spec().clone();
+            spec.equivalence = problem.equivalence();
+            spec
+        });
         if let Some(job) = &job {
             (self.input.reading.q, self.input.reading.equivalence) = (Some(job.q), Some(job.equivalence));
             self.n = Some(job.n);
@@ -141,7 +115,8 @@ impl Filter {
         let mut codes = self.input.open()?;
         // Find bad options before any code is read; every form is allowed over some field.
         let q = self.input.reading.q;
-        Wanted::new(&spec(q.unwrap_or(2))).or_else(|_| Wanted::new(&spec(q.unwrap_or(4))))?;
+        let wanted = |q| Wanted::new(spec(q), &self.properties);
+        wanted(q.unwrap_or(2)).or_else(|_| wanted(q.unwrap_or(4)))?;
         if !self.invert {
             codes.cells = [self.n, spec(2).k];
         }
@@ -150,20 +125,22 @@ impl Filter {
         let by_field = [const { OnceLock::new() }; lincode_core::MAX_ORDER + 1];
         let keep = |code: &Code, labeller: &mut Labeller| {
             let wanted = by_field[code.field().q()].get_or_init(|| {
-                if is_run && !self.is_invariant(code.field()) {
-                    tracing::warn!("equivalence over {:?} does not keep this hull, so the answer is about the run's representatives, not their classes", code.field());
+                let wanted = wanted(code.field().q())?;
+                if is_run && !wanted.is_invariant(equivalence) {
+                    tracing::warn!("equivalence over {:?} does not keep this hull or word, so the answer is about the run's representatives, not their classes", code.field());
                 }
-                Wanted::new(&spec(code.field().q()))
+                Ok::<_, lincode_core::Error>(wanted)
             });
             let wanted = wanted.as_ref().map_err(Clone::clone)?;
-            Ok((self.meets_problem(wanted, code)? && self.has_properties(code, labeller, equivalence)?)
+            Ok((self.meets_problem(wanted, code)?
+                && self.has_properties(wanted, code, labeller, equivalence)?)
                 != self.invert)
         };
         codes.map(keep, |item, keep| if keep { sink.copy(item) } else { Ok(ControlFlow::Continue(())) })?;
         sink.finish()
     }
 
-    fn meets_problem(&self, Wanted { problem, constrained }: &Wanted, code: &Code) -> Result<bool> {
+    fn meets_problem(&self, Wanted { problem, constrained, .. }: &Wanted, code: &Code) -> Result<bool> {
         let length = (0..code.n()).filter(|&j| code.rows().any(|row| row[j] != 0)).count();
         if self.n.is_some_and(|n| !n.contains(length))
             || problem.spec().k.is_some_and(|k| !k.contains(code.k()))
@@ -179,20 +156,16 @@ impl Filter {
     }
 
     /// The cheap conditions come first.
-    fn has_properties(&self, code: &Code, labeller: &mut Labeller, equivalence: Equivalence) -> Result<bool> {
-        if let Some(form) = self.lcd
-            && !properties::is_lcd(code, form_over(code.field(), form))?
-        {
-            return Ok(false);
-        }
-        if let Some(form) = self.self_dual
-            && !properties::is_self_dual(code, form_over(code.field(), form))?
-        {
-            return Ok(false);
-        }
-        for Test { property, allowed, value } in &self.tests {
-            if !allowed
-                .contains(&property.value(code, |code| labeller.group_order(code, equivalence))?.cmp(value))
+    fn has_properties(
+        &self,
+        wanted: &Wanted,
+        code: &Code,
+        labeller: &mut Labeller,
+        equivalence: Equivalence,
+    ) -> Result<bool> {
+        for spec in &wanted.literal {
+            if !spec.self_dual.map_or(Ok(true), |form| properties::is_self_dual(code, form))?
+                || !spec.sifts(code, &mut |code| labeller.group_order(code, equivalence))?
             {
                 return Ok(false);
             }
@@ -201,15 +174,4 @@ impl Filter {
         let order = labeller.group_order(code, equivalence)?;
         Ok(order >= *min && max.as_ref().is_none_or(|max| order <= *max))
     }
-
-    /// Whether equivalent codes over `field` get the same answer.
-    fn is_invariant(&self, field: Field) -> bool {
-        let mut forms = [self.lcd, self.self_dual].into_iter().flatten();
-        forms.all(|form| Some(form_over(field, form)) == Form::invariant(field.q()))
-            && self.tests.iter().all(|test| test.property.check(field).is_ok())
-    }
-}
-
-fn form_over(field: Field, given: Option<Form>) -> Form {
-    given.or(Form::invariant(field.q())).unwrap_or(Form::Euclidean)
 }

@@ -40,8 +40,8 @@ pub struct Reading {
     pub q: Option<usize>,
     #[command(flatten)]
     pub notation: Notation,
-    /// Which codes count as the same; monomial leaves out field automorphisms [default: a run's own, or
-    /// semilinear]
+    /// Which codes count as the same; monomial leaves out field automorphisms, permutation the scalars too, and a
+    /// form has the scalars that keep it [default: a run's own, or semilinear]
     #[arg(long, value_parser = equivalence_parser())]
     pub equivalence: Option<Equivalence>,
     /// The number of threads [default: all cores]

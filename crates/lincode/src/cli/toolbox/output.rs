@@ -6,10 +6,11 @@ use std::ops::ControlFlow;
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use lincode_core::Code;
+use lincode_core::{Code, Equivalence};
 use lincode_formats::{Format, Writer};
 
 use super::input::{Item, Reading};
+use crate::cli::run::say;
 
 pub type Stdout = BufWriter<StdoutLock<'static>>;
 
@@ -61,6 +62,15 @@ pub struct Sink {
 }
 
 impl Sink {
+    /// Says on stderr, and in the text where its format can, that the codes are classes under `equivalence`.
+    pub fn name_equivalence(&mut self, equivalence: Equivalence) {
+        let line = format!("one code of each class under --equivalence {equivalence}");
+        if let Some(writer) = &mut self.writer {
+            writer.comment(&line);
+            say(line);
+        }
+    }
+
     /// Takes a code, and asks for more.
     pub fn write(&mut self, code: &Code) -> Result<ControlFlow<()>> {
         self.write_known(code, None)

@@ -88,6 +88,9 @@ impl<'a> Verdict<'a> {
         let passed =
             checks.share.map_or("with a sound output".into(), |share| format!("of task {share} passed"));
         let identity = match self.audit.identity {
+            Identity::Holds if run.strategy().has_masses(run.problem()) => {
+                "balances, and meets the mass formula"
+            }
             Identity::Holds => "balances",
             Identity::Fails => "does not balance",
             Identity::Absent if run.settings().certify => "does not apply to a search from a list of parents",

@@ -1,0 +1,162 @@
+//! The steps from a binary self-dual code.
+//!
+//! A code with a word of weight 2 is the sum of that word and a shorter code, its *core*. Its neighbours without the
+//! word are the extensions of the core by a coset of odd weight (Bouyuklieva and Bouyukliev, An algorithm for
+//! classification of binary self-dual codes, 2012).
+
+mod judge;
+mod label;
+mod matrix;
+
+use judge::{Child, Judge};
+use lincode_core::simd::Isa;
+use lincode_core::{Form, Systematic, dispatch};
+use lincode_tree::Growth;
+use matrix::{Matrix, ones};
+
+use super::goal::{Goal, Lightest};
+use crate::brood::{Brood, Unsorted};
+use crate::cosets::Action;
+use crate::judge::accepts;
+use crate::ledger::Sum;
+use crate::meter::{Flow, Meter};
+use crate::route::Step;
+
+pub struct Binary {
+    isa: Isa,
+    judge: Judge,
+    action: Action,
+    /// The unwanted and the wanted children.
+    found: [Unsorted; 2],
+}
+
+impl Default for Binary {
+    fn default() -> Self {
+        Binary {
+            isa: Isa::default(),
+            judge: Judge::default(),
+            action: Action::new(2),
+            found: Default::default(),
+        }
+    }
+}
+
+/// The vectors `origin` plus any sum of `directions`.
+struct Flat {
+    origin: u32,
+    directions: Vec<u32>,
+}
+
+impl Flat {
+    /// Keeps the vectors whose product with `word` is `product`; false if there are none.
+    #[inline(always)]
+    fn restrict(&mut self, word: u32, product: u32) -> bool {
+        let times = |vector: u32| (vector & word).count_ones() & 1;
+        if let Some(at) = self.directions.iter().position(|&direction| times(direction) == 1) {
+            let pivot = self.directions.remove(at);
+            self.directions.iter_mut().for_each(|direction| *direction ^= pivot * times(*direction));
+            self.origin ^= pivot * (times(self.origin) ^ product);
+        }
+        times(self.origin) == product
+    }
+}
+
+impl Binary {
+    pub fn step(&mut self, goal: &Goal, mut step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        self.found = Default::default();
+        dispatch!(self.isa, {
+            if step.part.index == 0 && step.parent.n() < goal.longest {
+                self.add_summand(goal, &mut step, brood);
+            }
+            self.add_neighbours(goal, step, brood, meter)
+        })?;
+        meter.spend(2000 + self.judge.take_work())
+    }
+
+    /// All words of weight 2 in a code are alike, so the sum is always a child.
+    #[inline(always)]
+    fn add_summand(&mut self, goal: &Goal, step: &mut Step, brood: &mut Brood) {
+        let (parent, n) = (Matrix::new(step.parent, None), step.parent.n() + 2);
+        if !goal.opens(n - 2, self.judge.load(&parent)) {
+            return;
+        }
+        let lightest = self.judge.load(&parent.sum());
+        let wanted = self.judge.is_wanted(goal, lightest);
+        if let Some(ledger) = step.ledger.as_mut().filter(|_| wanted) {
+            ledger.add_child((n, n / 2), lightest.words, self.judge.group());
+            self.judge.load(&parent);
+            ledger.page((n, n / 2)).add(Sum::Parents, 1, 2 * if n == 2 { 1 } else { self.judge.group() });
+        }
+        self.found[usize::from(wanted)].push(&[1]);
+        brood.add_both(Growth::Sum { k: 1 }, &mut self.found);
+    }
+
+    /// The cosets of the loaded `core` that may give children of use.
+    ///
+    /// The new pair must lie in a lightest word of the child. That word is 2 heavier than one of the core, and no word
+    /// gains more. So every lightest word of the core gains 2, and has the product 1 with the coset.
+    #[inline(always)]
+    fn candidates(&self, goal: &Goal, core: &Matrix, child: Lightest) -> Option<Flat> {
+        let (k, n) = (core.k, 2 * core.k + 2);
+        let mut flat = Flat { origin: 0, directions: (0..k).map(|j| 1 << j).collect() };
+        let is_last = goal.doubly_even && !goal.opens(n, child);
+        (goal.has_use(n, child)
+            && flat.restrict((1 << k) - 1, 1)
+            && self.judge.words.iter().all(|word| flat.restrict((word >> k) as u32, 1))
+            // In a doubly even child, just the words of the core that are not doubly even gain 2.
+            && (!is_last || core.rows[..k].iter().all(|&row| flat.restrict(row, row.count_ones().div_ceil(2) & 1))))
+        .then_some(flat)
+    }
+
+    #[inline(always)]
+    fn add_neighbours(&mut self, goal: &Goal, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let Step { parent, part, mut ledger, .. } = step;
+        let (n, Some(short)) = (parent.n(), short_word(parent)) else { return Ok(()) };
+        let core = Matrix::new(parent, Some(short));
+        let Lightest { weight, words } = self.judge.load(&core);
+        let Some(flat) = self.candidates(goal, &core, Lightest { weight: weight + 2, words }) else {
+            return Ok(());
+        };
+        let order = self.judge.group();
+        self.action.reset(core.k);
+        for map in self.judge.generators() {
+            self.action.add(&Vec::from_iter(map[core.k..].iter().map(|&j| core.syndrome(j as usize))));
+        }
+        let (mut coset, cost) = (flat.origin, self.action.cost());
+        for index in 0..1u32 << flat.directions.len() {
+            coset ^= flat.directions.get(index.trailing_zeros() as usize).unwrap_or(&0);
+            let Some(size) = self.action.new_orbit(coset) else { continue };
+            meter.spend(size as u64 * cost + self.judge.take_work())?;
+            if !part.holds(coset.into()) {
+                continue;
+            }
+            let lightest = self.judge.load(&core.extension(coset));
+            if lightest.weight != weight + 2
+                || !goal.has_use(n, lightest)
+                || self.judge.ties(words as u32).is_none()
+            {
+                continue;
+            }
+            let wanted = self.judge.is_wanted(goal, lightest);
+            let mut ledger = ledger.as_mut().filter(|_| wanted);
+            let child = Child { judge: &mut self.judge, orbit: (size as u64, order) };
+            if (wanted || goal.opens(n, lightest))
+                && accepts(child, ledger.as_mut().map(|own| own.page((n, n / 2))))?
+            {
+                ledger.into_iter().for_each(|ledger| ledger.weigh((n, n / 2), self.judge.order()));
+                let mut word = vec![0; n];
+                word[short.0] = 1;
+                ones(coset.into()).for_each(|j| word[n / 2 + j + usize::from(j >= short.1)] = 1);
+                self.found[usize::from(wanted)].push(&word);
+            }
+        }
+        brood.add_both(Growth::Neighbour { form: Form::Euclidean }, &mut self.found);
+        Ok(())
+    }
+}
+
+/// The row and the column of R that make a word of weight 2.
+fn short_word(code: &Systematic) -> Option<(usize, usize)> {
+    let row = (0..code.k()).rfind(|&i| code.row(i).iter().sum::<u8>() == 1)?;
+    Some((row, code.row(row).iter().position(|&a| a == 1)?))
+}

@@ -1,0 +1,166 @@
+//! Which self-dual codes are wanted, and which lead to wanted ones.
+
+use lincode_bounds::Existence;
+use lincode_core::{Condition, Equivalence, Error, Field, Form, Limit, Problem, Result, weights};
+
+pub struct Goal {
+    pub field: Field,
+    pub form: Form,
+    pub equivalence: Equivalence,
+    /// The weight of a short vector.
+    pub short: usize,
+    /// The greatest length of a wanted code.
+    pub longest: usize,
+    /// Whether the wanted codes are binary, with multiples of 4 as weights.
+    pub doubly_even: bool,
+    limits: Vec<Limit>,
+    /// By length.
+    levels: Vec<Level>,
+}
+
+/// The least weight of a code, and the number of its words of that weight up to scalars.
+#[derive(Clone, Copy, Default)]
+pub struct Lightest {
+    pub weight: usize,
+    pub words: u64,
+}
+
+#[derive(Clone, Default)]
+struct Level {
+    /// By minimum distance: the most lightest words in a wanted code, and in a code that is worth a summand.
+    wanted: Vec<u64>,
+    open: Vec<u64>,
+    /// The weights that a self-dual code might have, but no wanted one.
+    gaps: Vec<usize>,
+}
+
+/// The form under which all codes of `problem` are self-dual. Fails if the route cannot answer it.
+pub fn form(problem: &Problem) -> Result<Form> {
+    use Condition::*;
+    let honoured = [
+        Distance,
+        Evenness,
+        Weights,
+        Limit,
+        SelfOrthogonality,
+        Projectivity,
+        Multiplicity,
+        DualDistance,
+        Arc,
+        Scalars,
+    ];
+    let form =
+        problem.form().filter(|_| problem.has_only(&honoured) && problem.cells().all(|(n, k)| 2 * k >= n));
+    form.ok_or_else(|| {
+        Error::Invalid("the self-dual route finds self-dual codes only, and no complete ones".into())
+    })
+}
+
+impl Goal {
+    pub fn new(problem: &Problem) -> Result<Self> {
+        let (field, form, equivalence) = (problem.field(), form(problem)?, problem.equivalence());
+        let short = if form == Form::Euclidean && field.q() % 4 == 3 { 3 } else { 2 };
+        let mut goal = Goal {
+            field,
+            form,
+            equivalence,
+            short,
+            longest: 0,
+            doubly_even: problem.is_doubly_even(),
+            limits: problem.spec().limit.clone(),
+            levels: Vec::new(),
+        };
+        goal.levels = (0..=problem.lengths().max).map(|n| goal.level(problem, n)).collect();
+        goal.longest =
+            goal.levels.iter().rposition(|level| level.wanted.iter().any(|&most| most > 0)).unwrap_or(0);
+        weights::check_size(field, goal.longest, goal.longest / 2)?;
+        for n in (0..goal.longest).rev() {
+            goal.levels[n].open = (0..=n).map(|d| goal.most_in_open(n, d)).collect();
+        }
+        Ok(goal)
+    }
+
+    /// The length of a summand that short words span.
+    pub fn summand(&self) -> usize {
+        2 * (self.short - 1)
+    }
+
+    /// A divisor of the weights of every self-dual code.
+    pub fn divisor(&self) -> usize {
+        self.form.divisor(self.field)
+    }
+
+    fn level(&self, problem: &Problem, n: usize) -> Level {
+        let (is_binary, period) = (self.field.q() == 2, if self.doubly_even { 8 } else { self.summand() });
+        if !n.is_multiple_of(period) || !problem.has_cell(n, n / 2) {
+            return Level::default();
+        }
+        // The dual distance is the distance. Repeated columns are a word of weight 2, so no point has three.
+        let least = problem.distance(n).max(problem.dual_distance());
+        let allows = |w: usize| w >= least && problem.allows_weight(w);
+        // A binary self-dual code holds the all-ones word.
+        let allowed = Vec::from_iter((0..=n).map(|w| allows(w) && (!is_binary || w == n || allows(n - w))));
+        if is_binary && !allowed[n] || !Existence::new(self.field, &allowed).may_exist(n, n / 2) {
+            return Level::default();
+        }
+        let most = |w: usize| {
+            let terms = self
+                .limits
+                .iter()
+                .flat_map(|limit| limit.terms().iter().map(move |term| (term, limit.bound())));
+            let bounds =
+                terms.filter(|(term, _)| term.0 == w).filter_map(|(term, bound)| bound.checked_div(term.1));
+            bounds.min().map_or(u64::MAX, |most| most / (self.field.q() as u64 - 1))
+        };
+        let step = if self.doubly_even { 4 } else { self.divisor() };
+        Level {
+            wanted: (0..=n).map(|d| if allowed[d] && d <= n / 2 + 1 { most(d) } else { 0 }).collect(),
+            open: Vec::new(),
+            gaps: (1..=if is_binary { n / 2 } else { n }).filter(|&w| w % step == 0 && !allowed[w]).collect(),
+        }
+    }
+
+    /// The most lightest words that a code of length `n` and distance `d` may have if a summand leads to wanted codes.
+    fn most_in_open(&self, n: usize, d: usize) -> u64 {
+        if self.short == 3 {
+            return u64::MAX;
+        }
+        // Each word of the code stays in the sum's neighbours, and gains a weight of 0 or 2. If the distance rises by 2,
+        // all lightest words stay lightest. It does so whenever any two entries of a word make a short vector, since the
+        // rule then chooses one that a lightest word holds.
+        let most = |d: usize| self.most_of_use(n + 2, d);
+        let lower = if self.divisor() == 2 { 2 } else { d + 1 };
+        if (2..=lower).any(|d| most(d) > 0) { u64::MAX } else { most(d + 2) }
+    }
+
+    fn most_of_use(&self, n: usize, d: usize) -> u64 {
+        let of = |level: &Level| level.wanted.get(d).max(level.open.get(d)).copied();
+        self.levels.get(n).and_then(of).unwrap_or(0)
+    }
+
+    /// `false` only if no such code of length `n` is wanted or leads to one by a summand.
+    pub fn has_use(&self, n: usize, lightest: Lightest) -> bool {
+        lightest.words <= self.most_of_use(n, lightest.weight)
+    }
+
+    /// Whether a summand may lead from such a code to wanted ones.
+    pub fn opens(&self, n: usize, lightest: Lightest) -> bool {
+        self.levels[n].open.get(lightest.weight).is_some_and(|&most| n == 0 || lightest.words <= most)
+    }
+
+    /// Whether a code is wanted, if it is doubly even where that is asked. `count(w)` is its number of words of
+    /// weight w, up to scalars.
+    #[inline(always)]
+    pub fn wants(&self, n: usize, lightest: Lightest, mut count: impl FnMut(usize) -> u64) -> bool {
+        let level = &self.levels[n];
+        level.wanted.get(lightest.weight).is_some_and(|&most| lightest.words <= most)
+            && level.gaps.iter().all(|&w| w < lightest.weight || count(w) == 0)
+            && self.limits.iter().all(|limit| {
+                let mut counts = vec![0; n + 1];
+                for &(w, _) in limit.terms().iter().filter(|term| term.0 <= n) {
+                    counts[w] = u128::from(count(w)) * (self.field.q() as u128 - 1);
+                }
+                limit.holds(|w| counts.get(w).copied().unwrap_or(0))
+            })
+    }
+}

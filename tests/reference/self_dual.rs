@@ -1,0 +1,198 @@
+//! Self-dual codes, equivalences that lack some scalars, and the sieve: against the literature, the mass formula and
+//! each other.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use lincode_canon::Labeller;
+use lincode_core::{Code, Problem, ProblemSpec};
+use lincode_search::{Options, Search};
+use lincode_tree::{Certificate, Route, Strategy, Wish};
+use num_bigint::BigUint;
+
+use super::fast;
+
+fn problem(job: &str) -> Problem {
+    ProblemSpec::from_toml(&job.replace(", ", "\n")).unwrap().build().unwrap()
+}
+
+/// By the chosen route, with the parents of dimension 2 in parts. The certificate must hold.
+fn classify(problem: &Problem, wish: Wish) -> (Vec<Code>, Certificate) {
+    let search = Search::choose(problem, wish, Options { certify: true, solver: None }).unwrap();
+    let (codes, certificate) = fast::classify_by(search, false, 2, 3).unwrap();
+    assert_eq!(certificate.failures(problem), [], "{problem}");
+    (codes, certificate)
+}
+
+/// The canonical forms of `codes`, which must all differ.
+fn classes(problem: &Problem, codes: &[Code]) -> BTreeSet<(usize, Vec<u8>)> {
+    let mut labeller = Labeller::default();
+    let form = |code| {
+        (Code::n(code), labeller.canonical(code, problem.equivalence()).unwrap().code.entries().to_vec())
+    };
+    let classes: BTreeSet<_> = codes.iter().map(form).collect();
+    assert_eq!(classes.len(), codes.len(), "{problem} doubles a class");
+    classes
+}
+
+#[test]
+fn the_published_counts_are_found_and_meet_the_mass_formula() {
+    let published: [(&str, &[usize]); 6] = [
+        // Pless and Sloane; Conway and Pless.
+        ("q = 2, n = '..24', self-dual = true", &[1, 1, 1, 2, 2, 3, 4, 7, 9, 16, 25, 55]),
+        ("q = 2, n = '..24', self-dual = true, divisible = 4", &[1, 2, 9]),
+        // Conway, Pless and Sloane.
+        ("q = 3, n = '..16', self-dual = true", &[1, 1, 3, 7]),
+        ("q = 4, n = '..14', self-dual = true", &[1, 1, 2, 3, 5, 10, 21]),
+        // Leon, Pless and Sloane; Pless and Tonchev.
+        ("q = 5, n = '..12', self-dual = true", &[1, 1, 2, 3, 6, 16]),
+        ("q = 7, n = '..8', self-dual = true", &[1, 4]),
+    ];
+    for (job, counts) in published {
+        let (problem, mut found) = (problem(job), BTreeMap::<usize, usize>::new());
+        let (codes, certificate) = classify(&problem, Wish::default());
+        codes.iter().for_each(|code| *found.entry(code.n()).or_default() += 1);
+        assert_eq!(Vec::from_iter(found.into_values()), counts, "{problem}");
+        assert_eq!(certificate.mass_checks(&problem).len(), counts.len(), "{problem}");
+    }
+}
+
+#[test]
+fn the_self_dual_route_and_lengthening_find_the_same_classes() {
+    let jobs = [
+        "q = 2, n = '..18', self-dual = true",
+        "q = 2, n = 20, k = 10, self-orthogonal = true, d = 4",
+        "q = 2, n = '20..24', self-dual = true, d = 6",
+        "q = 2, n = 24, k = 12, divisible = 4, limit = 'A4<=30'",
+        "q = 2, n = '..20', self-dual = true, weights = [2,4,8,10,12,14,16,18,20]",
+        "q = 2, n = '..18', self-dual = true, limit = ['A2<=1','A4+A6<=60']",
+        "q = 2, n = '..18', self-dual = true, dual-distance = 3",
+        "q = 3, n = '..16', self-dual = true, d = 6",
+        "q = 3, n = 12, k = 6, divisible = 3, limit = 'A3<=8'",
+        "q = 3, n = '..8', self-dual = true, equivalence = 'permutation'",
+        "q = 4, n = '..12', self-dual = true, d = 4, equivalence = 'monomial'",
+        "q = 4, n = '..8', self-dual = true, equivalence = 'permutation'",
+        "q = 4, n = '..8', self-dual = 'euclidean'",
+        "q = 5, n = '..8', self-dual = true, weights = [2,4,6,8]",
+        "q = 7, n = 8, self-dual = true, d = 4",
+        "q = 8, n = '..6', self-dual = true, equivalence = 'monomial'",
+        "q = 9, n = '..6', self-dual = true",
+        "q = 9, n = '..6', self-dual = 'hermitian'",
+        "q = 16, n = '..4', self-dual = 'hermitian'",
+        "q = 27, n = 4, self-dual = true",
+        "q = 49, n = 4, self-dual = true",
+    ];
+    for problem in jobs.map(problem) {
+        let search = Search::choose(&problem, Wish::default(), Options::default()).unwrap();
+        assert_eq!(search.strategy().legs[0].route, Route::SelfDual, "{problem}");
+        let (uncertified, _) = fast::classify_by(search, false, 7, 2).unwrap();
+        let [own, other] = [Wish::default(), Wish::PLAIN].map(|wish| classify(&problem, wish).0);
+        assert!(!own.is_empty() && own.iter().all(|code| problem.admits(code).unwrap()), "{problem}");
+        let other = classes(&problem, &other);
+        assert!(classes(&problem, &own) == other && classes(&problem, &uncertified) == other, "{problem}");
+    }
+}
+
+#[test]
+fn self_orthogonal_codes_of_every_dimension_meet_the_mass_formula() {
+    let jobs = [
+        "q = 2, n = '..13', self-orthogonal = true",
+        "q = 2, n = '..17', divisible = 4",
+        "q = 3, n = '..11', self-orthogonal = true",
+        "q = 4, n = '..9', divisible = 2",
+        "q = 4, n = '..8', self-orthogonal = 'euclidean'",
+        "q = 5, n = '..8', self-orthogonal = true",
+        "q = 7, n = '..7', self-orthogonal = true",
+        "q = 9, n = '..5', self-orthogonal = 'hermitian', equivalence = 'permutation'",
+    ];
+    for problem in jobs.map(problem) {
+        let (codes, mut certificate) = classify(&problem, Wish::default());
+        let cells = BTreeSet::from_iter(codes.iter().map(|code| (code.n(), code.k())));
+        assert!(certificate.mass_checks(&problem).iter().map(|check| check.cell).eq(cells), "{problem}");
+        let (cell, _) = certificate.masses.pop_last().unwrap();
+        assert_eq!(certificate.failures(&problem), [cell], "{problem}");
+    }
+}
+
+#[test]
+fn permutation_classes_hold_every_subspace_once() {
+    for job in ["q = 3, n = '..6'", "q = 4, n = '..5'", "q = 5, n = '..4'"] {
+        let problem = problem(&format!("{job}, equivalence = 'permutation'"));
+        let (codes, n) = (classify(&problem, Wish::default()).0, problem.lengths().max);
+        classes(&problem, &codes);
+        // A shorter code stands for itself with zero columns.
+        let size = |code: &Code| {
+            let order = Labeller::default().group_order(code, problem.equivalence()).unwrap();
+            (n - code.n() + 1..=n).product::<BigUint>() / order
+        };
+        let q = problem.field().q();
+        for k in 1..=n as u32 {
+            let subspaces = (0..k).fold(1, |count, i| count * (q.pow(n as u32 - i) - 1) / (q.pow(i + 1) - 1));
+            let found: BigUint = codes.iter().filter(|code| code.k() == k as usize).map(size).sum();
+            assert_eq!(found, subspaces.into(), "{problem} in dimension {k}");
+        }
+    }
+}
+
+#[test]
+fn a_sieve_keeps_just_the_codes_that_pass_it() {
+    let jobs = [
+        "q = 2, n = '..9', lcd = true",
+        "q = 2, n = '..9', d = 3, hull = 1",
+        "q = 2, n = '..11', k = '3..4', minimal = true",
+        "q = 3, n = '..9', k = 3, minimal = true",
+        "q = 2, n = '8..9', d = 3, all-ones = true",
+        "q = 3, n = '..5', all-ones = true, equivalence = 'permutation'",
+        "q = 2, n = '..9', where = ['d>2','max-weight<=7','aut>=12']",
+        "q = 2, n = '..9', where = ['dual-distance>=4','divisor!=2']",
+        "q = 3, n = '..8', k = '..3', where = ['divisor=3','max-multiplicity<3']",
+        "q = 2, n = '..18', self-dual = true, where = 'aut<1000000'",
+        "q = 5, n = '..5', lcd = true",
+    ];
+    for problem in jobs.map(problem) {
+        let mut whole = problem.spec().unsifted();
+        whole.equivalence = problem.equivalence();
+        let whole = whole.build().unwrap();
+        let search = Search::new(&whole, &Strategy::lengthening(&whole), Options::default()).unwrap();
+        let (mut expected, _) = fast::classify_by(search, false, 0, 1).unwrap();
+        let (all, mut aut) =
+            (expected.len(), |code: &Code| Labeller::default().group_order(code, problem.equivalence()));
+        expected.retain(|code| problem.spec().sifts(code, &mut aut).unwrap());
+        assert!((1..all).contains(&expected.len()), "{problem}");
+        let found = classify(&problem, Wish::default()).0;
+        assert!(classes(&problem, &found) == classes(&problem, &expected), "{problem}");
+    }
+}
+
+#[cfg(debug_assertions)]
+#[test]
+fn these_routes_survive_collisions() {
+    let jobs = [
+        ("q = 2, n = '..8', self-dual = true", 0),
+        ("q = 2, n = '..18', self-dual = true", 3),
+        ("q = 3, n = '..12', self-dual = true", 3),
+        ("q = 4, n = '..10', self-dual = true", 2),
+        ("q = 5, n = '..6', self-dual = true", 0),
+        ("q = 7, n = '..8', self-dual = true", 2),
+        ("q = 5, n = '..7', self-orthogonal = true", 1),
+        ("q = 4, n = '..4', equivalence = 'permutation'", 0),
+    ];
+    for (problem, bits) in jobs.map(|(job, bits)| (problem(job), bits)) {
+        let (codes, certificate) = classify(&problem, Wish::default());
+        let (cut, own) = lincode_core::steering::with_bits(bits, || classify(&problem, Wish::default()));
+        assert!(classes(&problem, &cut) == classes(&problem, &codes) && own == certificate, "{problem}");
+    }
+}
+
+#[cfg(feature = "nauty")]
+#[test]
+fn nauty_tells_the_classes_apart_under_fewer_scalars() {
+    let jobs =
+        ["q = 4, n = '..5', equivalence = 'permutation'", "q = 9, n = '..6', self-orthogonal = 'hermitian'"];
+    for problem in jobs.map(problem) {
+        let codes = classify(&problem, Wish::default()).0;
+        let form = |code: &Code| lincode_reference::canonical_form(code, problem.equivalence()).unwrap();
+        let forms: Vec<Code> = codes.iter().map(form).collect();
+        assert!(classes(&problem, &forms) == classes(&problem, &codes), "{problem}");
+        assert!(forms.iter().all(|own| form(own) == *own), "{problem}");
+    }
+}
