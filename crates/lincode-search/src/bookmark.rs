@@ -11,6 +11,8 @@ const MAX_MARKS: usize = 1024;
 const MAX_BRANCHES: u64 = 100_000;
 /// A branch pauses only after this much work, and twice what it took to set up. So resuming always gains.
 const LEAST_WORK: u64 = 1_000_000;
+/// A pause may commit a branch to a solver that is expected to take this many times the branch's work so far.
+const REGRET: f64 = 64.0;
 
 #[derive(Default)]
 pub struct Bookmark {
@@ -48,6 +50,11 @@ impl Bookmark {
     /// The reading of the meter from which the branch may pause, if it is set up at the reading `work`.
     pub fn earliest_pause(&self, work: u64) -> u64 {
         work + LEAST_WORK.max(2 * (work - self.start))
+    }
+
+    /// The same, if a pause leaves the rest to a solver that was not thought the best, and may take `cost`.
+    pub fn earliest_switch(&self, work: u64, cost: f64) -> u64 {
+        (work + LEAST_WORK).max(self.start.saturating_add((cost / REGRET) as u64))
     }
 
     /// Leaves the children that begin with `prefix`, which may take the work `expected`, and all after them.

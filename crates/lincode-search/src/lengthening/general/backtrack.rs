@@ -231,12 +231,17 @@ impl Backtrack {
 
     /// As [`Backtrack::solve`], but on request it offers only the solutions before some mark.
     pub fn solve_or_pause<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow {
-        self.earliest_pause = Some(context.meter.bookmark.earliest_pause(context.meter.work));
+        self.solve_or_pause_from(s, context, context.meter.bookmark.earliest_pause(context.meter.work))
+    }
+
+    /// It does not pause before the meter reads `earliest`.
+    pub fn solve_or_pause_from<S: Simd>(&mut self, s: S, context: &mut Context, earliest: u64) -> Flow {
+        self.earliest_pause = Some(earliest);
         let flow = self.solve(s, context);
         self.earliest_pause = None;
         match flow {
             // Nothing is offered after the first mark.
-            Err(Stop::Dropped) if !context.meter.bookmark.marks.is_empty() => Ok(()),
+            Err(Stop::Dropped | Stop::Asked) if !context.meter.bookmark.marks.is_empty() => Ok(()),
             flow => flow,
         }
     }

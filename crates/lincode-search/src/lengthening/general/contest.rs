@@ -3,7 +3,7 @@
 //! The lattice lists whole orbits of the parent's group, and its estimate can be far too low. Backtracking
 //! prunes by that group, which its estimate ignores. So as the lattice search goes on, backtracking gets
 //! ever longer attempts at the same step. The first to finish stands, and all that the other found is
-//! discarded, so no class is lost or doubled.
+//! discarded, so no class is lost or doubled. An attempt that pauses stands too, and leaves the rest to backtracking.
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
@@ -54,7 +54,8 @@ impl<'a> Contest<'a> {
         let (mut kept, mut ledger) = (Default::default(), self.ledger.clone());
         context.swap_findings(&mut kept, ledger.as_mut());
         let outer = context.meter.lower_limit(self.budget);
-        let flow = self.backtrack.solve(s, context);
+        let earliest = context.meter.bookmark.earliest_switch(context.meter.work, self.cost);
+        let flow = self.backtrack.solve_or_pause_from(s, context, earliest);
         let finished = context.meter.restore_limit(outer, flow)?;
         if !finished {
             context.swap_findings(&mut kept, ledger.as_mut());
