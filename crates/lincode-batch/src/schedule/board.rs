@@ -101,9 +101,9 @@ impl<'a> Board<'a> {
     }
 
     /// Takes up to `most` offers, and waits for some while other processes are busy. They make theirs about once a
-    /// `slice`, so one that makes none for several is taken to be dead.
+    /// `slice`, after setting up their search. One that makes none for far longer is taken to be dead.
     pub fn wait(&self, most: usize, slice: Duration, monitor: &Monitor) -> Vec<Piece> {
-        let patience = slice.saturating_mul(4).clamp(Duration::from_secs(1), Duration::from_secs(60));
+        let patience = slice.saturating_mul(4).clamp(Duration::from_secs(10), Duration::from_secs(60));
         let (start, mut pause, mut has_asked) = (Instant::now(), Duration::from_millis(10), false);
         while start.elapsed() < patience && !monitor.is_stopped() {
             match self.take(most) {
@@ -121,7 +121,8 @@ impl<'a> Board<'a> {
                 }
             }
             sleep(pause);
-            pause = (pause * 2).min(patience / 32);
+            pause =
+                (pause * 2).min((slice / 4).max(start.elapsed() / 16).clamp(pause, Duration::from_secs(2)));
         }
         Vec::new()
     }
