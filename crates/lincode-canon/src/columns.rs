@@ -1,6 +1,6 @@
 //! The input of a labelling.
 
-use lincode_core::Field;
+use lincode_core::{Code, Field};
 
 /// Coloured vectors that span GF(q)^`dimension`: the columns of a generator matrix.
 #[derive(Clone, Debug)]
@@ -32,6 +32,13 @@ impl Columns {
     pub fn push(&mut self, column: impl IntoIterator<Item = u8>, colour: u64) {
         self.entries.extend(column);
         self.colours.push(colour);
+    }
+
+    /// The code with these columns.
+    pub fn code(&self) -> Code {
+        let k = self.dimension;
+        let entries = (0..k).flat_map(|i| self.entries.iter().skip(i).step_by(k).copied()).collect();
+        Code::from_basis(self.field, self.count(), k, entries)
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Coordinates relative to an ordered list of points.
 
 use lincode_core::simd::Simd;
-use lincode_core::{Field, mix, vectors};
+use lincode_core::{Field, mix, steering, vectors};
 
 use crate::Columns;
 
@@ -88,23 +88,39 @@ impl Frame {
         }
     }
 
-    /// An invariant of the column at `position`: its coordinates, as far as the known columns fix them.
-    pub fn invariant(&self, columns: &Columns, position: usize, twists: usize) -> u32 {
-        let (f, rank) = (columns.field, self.components.len());
-        if (rank..columns.dimension).any(|i| self.entry(i, position) != 0) {
+    /// An invariant of the column at `position`: its coordinates, as far as the known columns fix them. There
+    /// is a seed for each field automorphism.
+    pub fn invariant(&self, columns: &Columns, position: usize, seeds: &[u64]) -> u32 {
+        if (self.components.len()..columns.dimension).any(|i| self.entry(i, position) != 0) {
             return 0;
         }
-        let mut hashes = [1u64; Field::MAX_DEGREE];
-        for row in 0..rank {
+        let hashes = &mut [0; Field::MAX_DEGREE][..seeds.len()];
+        hashes.copy_from_slice(seeds);
+        self.hash_coordinates(columns.field, position, hashes);
+        mix(hashes.iter().copied().min().unwrap_or(0)) as u32
+    }
+
+    /// Makes the seeds tell apart the field automorphisms that the `known` columns do. With equal seeds,
+    /// conjugate points keep one colour.
+    pub fn orient(&self, f: Field, known: usize, seeds: &mut [u64]) {
+        for position in 0..known {
+            self.hash_coordinates(f, position, seeds);
+            seeds.iter_mut().for_each(|seed| *seed = steering::cut(mix(*seed)));
+        }
+    }
+
+    /// Adds the coordinates of a column to one hash for each field automorphism.
+    #[inline(always)]
+    fn hash_coordinates(&self, f: Field, position: usize, hashes: &mut [u64]) {
+        for row in 0..self.components.len() {
             let anchor = (0..=row)
                 .find(|&i| self.components[i] == self.components[row] && self.entry(i, position) != 0);
             let ratio =
                 anchor.map_or(0, |i| f.mul(self.entry(row, position), f.inv(self.entry(i, position))));
-            for (twist, hash) in hashes[..twists].iter_mut().enumerate() {
+            for (twist, hash) in hashes.iter_mut().enumerate() {
                 *hash = hash.wrapping_mul(33).wrapping_add(f.frobenius(ratio, twist).into());
             }
         }
-        mix(hashes[..twists].iter().copied().min().unwrap_or(0)) as u32
     }
 
     /// With all `count` columns known: scales each to lead with 1, and writes the matrix and the scalars.

@@ -3,12 +3,13 @@
 use std::cmp::Ordering;
 
 use lincode_core::simd::Isa;
-use lincode_core::{costs, dispatch, mix, steering};
+use lincode_core::{Field, Watch, costs, dispatch, mix, steering};
 
 use crate::frame::Frame;
+use crate::guide::Guide;
 use crate::incidence::Incidence;
 use crate::tree::Structure;
-use crate::{Columns, Isometry, PairColours};
+use crate::{Columns, Isometry, PairColours, cross_ratios};
 
 /// A point singled out at depth i keeps the colour i + 1. All others have hashes with this bit set, so a
 /// collision of hashes can cost time, but cannot undo progress.
@@ -35,6 +36,8 @@ pub struct Workspace {
     /// Automorphisms, in step with the tree's permutations.
     pub generators: Vec<Isometry>,
     pub work: u64,
+    /// Whether the tree is cut short once the current watch fails. The caller must then check it too.
+    pub watched: bool,
 }
 
 /// An order of the points, and the normal form of the matrix in that order.
@@ -55,6 +58,7 @@ pub struct Geometry<'a> {
     memory: &'a mut Workspace,
     /// What refines in place of the words.
     pairs: Option<&'a mut dyn PairColours>,
+    guide: Option<&'a Guide>,
 }
 
 #[inline(always)]
@@ -88,6 +92,23 @@ impl<'a> Geometry<'a> {
         Geometry::start(columns, twists, memory, Some(pairs))
     }
 
+    /// As [`Geometry::new`], but a `guide`, if there is one, refines in place of the rarest words.
+    pub fn with_guide(
+        columns: &'a Columns,
+        twists: usize,
+        memory: &'a mut Workspace,
+        guide: Option<&'a Guide>,
+    ) -> Self {
+        match guide {
+            Some(_) => Geometry { guide, ..Geometry::start(columns, twists, memory, None) },
+            None => Geometry::new(columns, twists, memory),
+        }
+    }
+
+    fn is_abandoned(&self) -> bool {
+        self.memory.watched && Watch::check_current().is_err()
+    }
+
     fn start(
         columns: &'a Columns,
         twists: usize,
@@ -99,7 +120,7 @@ impl<'a> Geometry<'a> {
         memory.colours.extend(columns.colours.iter().map(|&colour| hashed(mix(colour) as u32)));
         memory.cells.clear();
         memory.cells.push(1.min(columns.count()));
-        Geometry { columns, twists, memory, pairs }
+        Geometry { columns, twists, memory, pairs, guide: None }
     }
 
     pub fn root_colours(&self) -> &[u32] {
@@ -115,6 +136,11 @@ impl<'a> Geometry<'a> {
             memory.sums.extend((0..m).map(|point| crate::pair_colours::spread(pairs.row(point), colours)));
             colours.iter_mut().zip(&memory.sums).for_each(|(colour, &sum)| recolour(colour, sum));
             memory.work += costs::labeller::pair_round(m);
+            return self.recount(depth);
+        }
+        if let Some(guide) = self.guide {
+            guide.spread(colours, &mut memory.sums);
+            colours.iter_mut().zip(&memory.sums).for_each(|(colour, &sum)| recolour(colour, sum));
             return self.recount(depth);
         }
         dispatch!(memory.isa, s => {
@@ -147,14 +173,36 @@ impl<'a> Geometry<'a> {
 
     /// Refines until nothing splits, and returns an invariant of the colouring.
     pub fn refine(&mut self, depth: usize) -> u64 {
-        let m = self.columns.count();
+        let (m, before) = (self.columns.count(), self.memory.cells[depth]);
+        let by_frames = self.columns.field.q() > 2 || self.guide.is_some();
         loop {
             while self.refine_once(depth) {}
             // Supports cannot tell the points of an arc apart, but their coordinates can.
-            if self.columns.field.q() == 2 || self.memory.cells[depth] == m || !self.refine_by_frame(depth) {
+            let split = by_frames
+                && self.memory.cells[depth] != m
+                && (self.refine_by_frame(depth)
+                    || self.guide.is_some()
+                        && self.memory.cells[depth] == before
+                        && self.refine_by_ratios(depth));
+            if !split {
                 return self.invariant(depth);
             }
         }
+    }
+
+    /// The points whose coordinates refine.
+    fn coordinates(&self) -> &'a Columns {
+        self.guide.and_then(|guide| guide.line.as_ref()).unwrap_or(self.columns)
+    }
+
+    fn refine_by_ratios(&mut self, depth: usize) -> bool {
+        let (m, columns) = (self.columns.count(), self.coordinates());
+        let colours = &mut self.memory.colours[depth * m..][..m];
+        let mut path: Vec<usize> = (0..m).filter(|&point| colours[point] < HASHED).collect();
+        path.sort_by_key(|&point| colours[point]);
+        let Some(sums) = cross_ratios::survey(columns, self.twists, colours, &path) else { return false };
+        colours.iter_mut().zip(sums).for_each(|(colour, sum)| recolour(colour, sum));
+        self.recount(depth)
     }
 
     fn invariant(&self, depth: usize) -> u64 {
@@ -181,21 +229,26 @@ impl<'a> Geometry<'a> {
     /// Colours points by their coordinates relative to those that are alone in their cells.
     fn refine_by_frame(&mut self, depth: usize) -> bool {
         self.sort(depth);
-        let (m, memory) = (self.columns.count(), &mut *self.memory);
+        let columns = self.coordinates();
+        let (m, memory) = (columns.count(), &mut *self.memory);
         let cells = || memory.sorted.chunk_by(|a, b| a >> 32 == b >> 32);
         memory.order.clear();
         memory.order.extend(cells().filter(|cell| cell.len() == 1).map(|cell| cell[0] as u32));
         let known = memory.order.len();
-        if known < self.columns.dimension.max(2) {
+        if known < columns.dimension.max(2) {
             return false;
         }
         memory.order.extend(cells().filter(|cell| cell.len() > 1).flatten().map(|&pair| pair as u32));
-        dispatch!(memory.isa, s => memory.frame.build(s, self.columns, &memory.order, known));
+        dispatch!(memory.isa, s => memory.frame.build(s, columns, &memory.order, known));
+        let seeds = &mut [1; Field::MAX_DEGREE][..self.twists];
+        if self.guide.is_some() && self.twists > 1 {
+            memory.frame.orient(columns.field, known, seeds);
+        }
         for (position, &j) in memory.order.iter().enumerate().skip(known) {
-            let invariant = memory.frame.invariant(self.columns, position, self.twists);
+            let invariant = memory.frame.invariant(columns, position, seeds);
             recolour(&mut memory.colours[depth * m + j as usize], invariant);
         }
-        memory.work += costs::labeller::frame(m, self.columns.dimension);
+        memory.work += costs::labeller::frame(m, columns.dimension);
         self.recount(depth)
     }
 
@@ -292,11 +345,14 @@ impl Structure for Geometry<'_> {
                 return self.invariant(depth + 1);
             }
         }
-        self.refine(depth + 1)
+        if self.is_abandoned() { 0 } else { self.refine(depth + 1) }
     }
 
     fn target_cell(&mut self, depth: usize, cell: &mut Vec<u32>) {
         self.sort(depth);
+        if self.is_abandoned() {
+            return;
+        }
         let cells = self.memory.sorted.chunk_by(|a, b| a >> 32 == b >> 32);
         let smallest = cells.filter(|cell| cell.len() > 1).min_by_key(|cell| cell.len());
         cell.extend(smallest.into_iter().flatten().map(|&pair| pair as u32));

@@ -1,6 +1,6 @@
 //! Canonical forms and groups of whole codes.
 
-use lincode_core::{Code, Equivalence, Error, Result};
+use lincode_core::{Code, Equivalence, Error, MAX_WORDS, Result, Watch};
 use num_bigint::BigUint;
 
 use crate::scaled::Scaled;
@@ -35,8 +35,26 @@ pub struct Labeller {
     points: PointLabeller,
 }
 
+/// Whether the choice of representative is promised.
+#[derive(Clone, Copy, PartialEq)]
+enum Choice {
+    Lasting,
+    Quickest,
+}
+
+/// Whether these points are labelled with light words and frames, and not from the list of all words.
+fn needs_guide(points: &Columns, choice: Choice) -> bool {
+    let (q, m, k) = (points.field.q(), points.count(), points.dimension);
+    let words = points.field.size(k.min(m - k)).unwrap_or(u64::MAX);
+    let lines = words / (q as u64 - 1);
+    // Users have stored the forms of codes with up to 2^24 words over fields up to GF(32).
+    words > MAX_WORDS
+        || q > 32 && (lines > 1 << 12 || m > 12)
+        || choice == Choice::Quickest && q >= 7 && lines > 1 << 15
+}
+
 impl Labeller {
-    fn load(&mut self, code: &Code) -> Result<()> {
+    fn load(&mut self, code: &Code, choice: Choice) -> Result<()> {
         if code.n() >= 1 << 24 {
             return Err(Error::TooLarge(format!("the length {} is past the limit of 2^24 - 1", code.n())));
         }
@@ -45,17 +63,29 @@ impl Labeller {
             self.columns.push(code.rows().map(|row| row[j]), 0);
         }
         self.twins.merge(&self.columns);
+        self.points.prepare(needs_guide(&self.twins.merged, choice));
         Ok(())
     }
 
-    /// The representative of the code's class. Fails if the code and its dual both have more than
-    /// 2^24 words, once repeated columns are dropped.
+    /// The representative of the code's class. Fails if the light words that it needs are out of reach, or
+    /// the current watch says so.
     pub fn canonical(&mut self, code: &Code, equivalence: Equivalence) -> Result<Canonical> {
+        self.label(code, equivalence, Choice::Lasting)
+    }
+
+    /// As [`Labeller::canonical`], for forms that are only compared with each other. It may choose another
+    /// representative, and is far quicker for some codes.
+    pub fn comparable(&mut self, code: &Code, equivalence: Equivalence) -> Result<Canonical> {
+        self.label(code, equivalence, Choice::Quickest)
+    }
+
+    fn label(&mut self, code: &Code, equivalence: Equivalence, choice: Choice) -> Result<Canonical> {
         if let Some(scaled) = Scaled::new(code, equivalence)? {
             return Ok(scaled.canonical());
         }
-        self.load(code)?;
+        self.load(code, choice)?;
         let map = self.points.labelling(&self.twins.merged, equivalence.twists(code.field()))?;
+        Watch::check_current()?;
         let map = self.twins.lift_labelling(&map);
         Ok(Canonical { code: map.apply(code).echelon(), map })
     }
@@ -80,8 +110,9 @@ impl Labeller {
         if let Some(scaled) = Scaled::new(code, equivalence)? {
             return Ok(scaled.merged_group().order);
         }
-        self.load(code)?;
+        self.load(code, Choice::Quickest)?;
         self.points.find_group(&self.twins.merged, equivalence.twists(code.field()))?;
+        Watch::check_current()?;
         Ok(self.twins.indices().fold(self.points.order(), |order, index| order * index))
     }
 }
@@ -122,6 +153,57 @@ mod tests {
             assert_eq!(a, b, "{code:?}");
             let [a, b] = [&code, &image].map(|code| labeller.group_order(code, equivalence).unwrap());
             assert_eq!(a, b, "{code:?}");
+        }
+    }
+
+    /// The form and the group's order, found with a guide or from all words.
+    fn labelled(code: &Code, equivalence: Equivalence, guided: bool) -> (Code, BigUint) {
+        let (mut labeller, twists) = (Labeller::default(), equivalence.twists(code.field()));
+        labeller.load(code, Choice::Lasting).unwrap();
+        labeller.points.prepare(guided);
+        let map = labeller.points.labelling(&labeller.twins.merged, twists).unwrap();
+        labeller.points.find_group(&labeller.twins.merged, twists).unwrap();
+        (labeller.twins.lift_labelling(&map).apply(code).echelon(), labeller.points.order())
+    }
+
+    /// Evaluations of the powers below k, or with a gap before the last one.
+    fn evaluation_code(rng: &mut fastrand::Rng, longest: usize) -> (Code, Equivalence) {
+        let field = Field::new(rng.choice([7, 8, 9, 11, 16, 37, 49, 64]).unwrap()).unwrap();
+        let mut points: Vec<u8> = field.elements().collect();
+        rng.shuffle(&mut points);
+        points.truncate(rng.usize(5..=longest));
+        let k = rng.usize(2..=if field.q() < 12 { 4 } else { 3 });
+        let row = |e: usize| Vec::from_iter(points.iter().map(|&x| (0..e).fold(1, |a, _| field.mul(a, x))));
+        let rows = (0..k - 1).chain([k - 1 + rng.usize(..2)]).map(row);
+        (Code::new(field, points.len(), rows).unwrap(), Equivalence::Semilinear)
+    }
+
+    fn guides_agree_with_all_words(trials: usize, longest: usize) {
+        let mut rng = fastrand::Rng::with_seed(5);
+        for trial in 0..trials {
+            let (code, equivalence) = match trial % 3 {
+                0 => evaluation_code(&mut rng, longest.min(10)),
+                _ => random_code(&mut rng, longest),
+            };
+            let twists = equivalence.twists(code.field());
+            let image =
+                Isometry::random(code.field(), code.n(), twists, |m| rng.usize(..m)).apply(&code).echelon();
+            let guided = labelled(&code, equivalence, true);
+            assert_eq!(guided, labelled(&image, equivalence, true), "{code:?}");
+            assert_eq!(guided.1, labelled(&code, equivalence, false).1, "{code:?}");
+        }
+    }
+
+    #[test]
+    fn light_words_and_frames_give_the_same_orders_and_invariant_forms() {
+        guides_agree_with_all_words(900, 16);
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    fn guides_survive_colliding_hashes() {
+        for bits in [0, 2] {
+            lincode_core::steering::with_bits(bits, || guides_agree_with_all_words(90, 6));
         }
     }
 

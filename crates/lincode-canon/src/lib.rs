@@ -3,14 +3,17 @@
 //! [`tree`] is the search by individualisation and refinement, for any representation. For codes it
 //! runs on coloured points: `twins` merges repeated columns, `points` passes to the dual where that
 //! is smaller, and `geometry` refines with `incidence` (rare words) and `frame` (coordinates).
+//! Where the words are too many to list, a `guide` refines with light words and `cross_ratios`.
 //! Binary codes of at most 32 points take the faster way of [`short`], and a caller that knows colours of
 //! [`pairs`] of points need list no word.
 //!
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
 mod columns;
+mod cross_ratios;
 mod frame;
 mod geometry;
+mod guide;
 mod incidence;
 mod isometry;
 mod labeller;

@@ -1,9 +1,10 @@
 //! Labelling distinct coloured points, on the smaller of their code and its dual.
 
-use lincode_core::{Code, Result, costs, weights};
+use lincode_core::{Result, costs, weights};
 use num_bigint::BigUint;
 
 use crate::geometry::{Geometry, Leaf, Workspace};
+use crate::guide::Guide;
 use crate::short::{self, ShortLabeller};
 use crate::tree::Tree;
 use crate::twins::Twins;
@@ -17,6 +18,8 @@ pub struct PointLabeller {
     /// The dual's twins, if the last labelling used the dual.
     twins: Twins,
     on_dual: bool,
+    /// Whether a [`Guide`] refines, and no limit on the number of words holds.
+    guided: bool,
     workspace: Workspace,
     tree: Tree<Leaf>,
     rivals: Vec<u32>,
@@ -29,13 +32,19 @@ fn contragredient(map: &mut Isometry) {
 }
 
 impl PointLabeller {
+    /// For a caller that checks the current watch after each labelling, and never asks what leads.
+    pub(crate) fn prepare(&mut self, guided: bool) {
+        (self.guided, self.workspace.watched) = (guided, true);
+    }
+
     fn choose_side(&mut self, columns: &Columns) -> Result<()> {
         let (f, m, k) = (columns.field, columns.count(), columns.dimension);
-        weights::check_size(f, m, k)?;
+        if !self.guided {
+            weights::check_size(f, m, k)?;
+        }
         self.on_dual = 2 * k > m;
         if self.on_dual {
-            let entries = (0..k).flat_map(|i| columns.entries.iter().skip(i).step_by(k).copied()).collect();
-            let dual = Code::from_basis(f, m, k, entries).dual();
+            let dual = columns.code().dual();
             self.dual.reset(f, m - k);
             for (j, &colour) in columns.colours.iter().enumerate() {
                 self.dual.push(dual.rows().map(|row| row[j]), colour);
@@ -55,7 +64,8 @@ impl PointLabeller {
         }
         self.choose_side(columns)?;
         let side = if self.on_dual { &self.twins.merged } else { columns };
-        let mut geometry = Geometry::new(side, twists, &mut self.workspace);
+        let guide = self.guided.then(|| Guide::new(side)).transpose()?;
+        let mut geometry = Geometry::with_guide(side, twists, &mut self.workspace, guide.as_ref());
         geometry.refine(0);
         self.tree.group(&mut geometry);
         self.indices.extend(self.tree.indices().iter().map(|&index| index as usize));
@@ -92,7 +102,8 @@ impl PointLabeller {
         }
         self.choose_side(columns)?;
         let side = if self.on_dual { &self.twins.merged } else { columns };
-        let mut geometry = Geometry::new(side, twists, &mut self.workspace);
+        let guide = self.guided.then(|| Guide::new(side)).transpose()?;
+        let mut geometry = Geometry::with_guide(side, twists, &mut self.workspace, guide.as_ref());
         geometry.refine(0);
         self.tree.canonical(&mut geometry);
         let mut map = geometry.map(self.tree.best());

@@ -193,8 +193,13 @@ impl Code {
         if (self.q(), self.n(), self.k()) != (other.q(), other.n(), other.k()) {
             return Ok(None);
         }
-        let ((ours, there), (theirs, back)) = (self.canonical(equivalence)?, other.canonical(equivalence)?);
-        Ok((ours == theirs).then(|| Isometry::new(there.map.then(&back.map.inverse()), self)))
+        let label = |code: &Code| {
+            LABELLER
+                .with_borrow_mut(|labeller| labeller.comparable(&code.0, equivalence.inner()))
+                .map_err(Error::core)
+        };
+        let (ours, theirs) = (label(self)?, label(other)?);
+        Ok((ours.code == theirs.code).then(|| Isometry::new(ours.map.then(&theirs.map.inverse()), self)))
     }
 
     /// The automorphism group.
