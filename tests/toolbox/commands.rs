@@ -3,16 +3,11 @@
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
-use lincode_core::{Code, Equivalence, Field};
+use lincode_core::{Code, Equivalence};
 use lincode_formats::{Format, read_all};
 
-use super::{Desk, scrambled};
+use super::{Desk, random_code, scrambled};
 use crate::support::{cells, lincode};
-
-fn random_code(q: u8, n: usize, k: usize, rng: &mut fastrand::Rng) -> Code {
-    let rows: Vec<Vec<u8>> = (0..k).map(|_| (0..n).map(|_| rng.u8(..q)).collect()).collect();
-    Code::new(Field::new(q.into()).unwrap(), n, rows).unwrap()
-}
 
 /// The number of classes that `classify` finds, as `--count` prints it.
 fn classes(desk: &Desk, problem: &str) -> String {
@@ -129,12 +124,15 @@ fn equiv_tells_inequivalent_from_undecided() {
     assert!(desk.exits(2, "equiv -q 3 two a").1.contains("two:3"));
     assert!(desk.exits(2, "equiv -q 3 a empty").1.contains("no code"));
 
-    let large = random_code(2, 80, 40, &mut rng);
+    let large = random_code(2, 600, 300, &mut rng);
     desk.write_codes("large", [&large]);
     desk.write_codes("other", [&scrambled(&large, Equivalence::Monomial, &mut rng)]);
     let (answer, message) = desk.exits(2, "equiv large other");
-    assert!(answer.is_empty() && message.contains("undecided") && message.contains("2^24"), "{message}");
-    assert_eq!(desk.run("info large --format tsv --columns n,k"), "n\tk\n80\t40\n");
+    assert!(
+        answer.is_empty() && message.contains("undecided") && message.contains("would take"),
+        "{message}"
+    );
+    assert_eq!(desk.run("info large --format tsv --columns n,k"), "n\tk\n600\t300\n");
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn known() -> Vec<Known> {
 }
 
 /// The image of `code` under a printed map, worked out as the manual says.
-fn image(code: &Code, map: &Value) -> Code {
+pub fn image(code: &Code, map: &Value) -> Code {
     let (field, number) = (code.field(), |value: &Value| value.as_u64().unwrap() as usize);
     let row = |x: &[u8]| {
         let mut y = vec![0; x.len()];

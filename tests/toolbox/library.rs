@@ -70,3 +70,29 @@ fn isometries_map_codes_and_refuse_other_spaces() {
     assert_eq!(map.apply(&Code::new(2, [[1, 1, 0]]).unwrap()).unwrap_err().kind(), ErrorKind::Invalid);
     assert_eq!(Code::new(257, [[1]]).unwrap_err().kind(), ErrorKind::TooLarge);
 }
+
+#[test]
+fn codes_are_derived_and_searches_obey_a_watch() {
+    let tetracode = Code::new(3, [[1, 0, 1, 1], [0, 1, 1, 2]]).unwrap();
+    let word = tetracode.lightest_word().unwrap().unwrap();
+    assert!(tetracode.light_words(3).unwrap().contains(&word) && tetracode.covering_radius().unwrap() == 1);
+    let derived = [
+        tetracode.punctured(&[0]),
+        tetracode.shortened(&[0]),
+        tetracode.residual(&word),
+        Ok(tetracode.extended()),
+    ];
+    assert_eq!(
+        derived.map(Result::unwrap).map(|code| (code.n(), code.k())),
+        [(3, 2), (3, 1), (1, 1), (5, 2)]
+    );
+    assert_eq!(tetracode.punctured(&[4]).unwrap_err().kind(), ErrorKind::Invalid);
+
+    let large =
+        Code::new(2, super::random_code(2, 300, 150, &mut fastrand::Rng::with_seed(1)).rows()).unwrap();
+    let watch = lincode::Watch::new();
+    watch.stop();
+    assert_eq!(watch.run(|| large.minimum_distance()).unwrap_err().kind(), ErrorKind::Interrupted);
+    assert_eq!(watch.run(|| large.group(Equivalence::Monomial)).unwrap_err().kind(), ErrorKind::Interrupted);
+    assert!(watch.bounds().unwrap().contains(&35));
+}

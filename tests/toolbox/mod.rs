@@ -3,6 +3,7 @@
 mod algebra_systems;
 mod commands;
 mod groups;
+mod large;
 mod library;
 mod manual;
 
@@ -10,7 +11,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use lincode_canon::Isometry;
-use lincode_core::{Code, Equivalence};
+use lincode_core::{Code, Equivalence, Field};
 use lincode_formats::{Format, Writer};
 
 use crate::support::{exits, lincode, repository};
@@ -54,6 +55,12 @@ impl Desk {
     }
 }
 
+fn random_code(q: usize, n: usize, k: usize, rng: &mut fastrand::Rng) -> Code {
+    let field = Field::new(q).unwrap();
+    let rows: Vec<Vec<u8>> = (0..k).map(|_| (0..n).map(|_| rng.u8(field.elements())).collect()).collect();
+    Code::new(field, n, rows).unwrap()
+}
+
 /// A random equivalent code, with a random basis.
 fn scrambled(code: &Code, equivalence: Equivalence, rng: &mut fastrand::Rng) -> Code {
     let (field, k) = (code.field(), code.k());
@@ -63,7 +70,7 @@ fn scrambled(code: &Code, equivalence: Equivalence, rng: &mut fastrand::Rng) -> 
         let (target, source) = (rng.usize(..k), rng.usize(..k));
         if target != source {
             let source = rows[source].clone();
-            field.add_multiple(&mut rows[target], rng.u8(..field.q() as u8), &source);
+            field.add_multiple(&mut rows[target], rng.u8(field.elements()), &source);
         }
     }
     Code::new(field, code.n(), rows).unwrap()

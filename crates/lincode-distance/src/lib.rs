@@ -29,8 +29,8 @@ pub use covering::covering_radius;
 pub use divisor::divisor;
 pub use enumerator::weight_enumerator;
 pub use questions::{
-    Spanning, Words, check_reach, distance_at_least, dual_distance, light_words, lightest_word,
-    lightest_words, minimum_distance, spanning_words,
+    Spanning, Words, check_reach, count_lightest_words, distance_at_least, dual_distance, light_words,
+    lightest_word, lightest_words, minimum_distance, spanning_words,
 };
 
 /// C(n, k), roughly.

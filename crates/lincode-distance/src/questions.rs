@@ -1,11 +1,12 @@
 //! What a search for light words can answer.
 
 use lincode_core::{Code, Error, Field, MAX_WORDS, Result, Watch, properties};
+use num_bigint::BigUint;
 
 use crate::haul::{self, Catch, Goal};
 use crate::level::Level;
 use crate::search::Search;
-use crate::{crew, enumerator, flats};
+use crate::{cauchy, crew, enumerator, flats};
 
 /// The most entries in the matrix of a dual that is searched.
 const MAX_DUAL: usize = 1 << 26;
@@ -96,6 +97,18 @@ fn listed(code: &Code, goal: Goal, most: usize) -> Result<Vec<Vec<u8>>> {
 /// The non-zero words of weight up to `most` that have 1 as their first non-zero entry, the lightest first.
 pub fn light_words(code: &Code, most: usize) -> Result<Vec<Vec<u8>>> {
     listed(code, Goal::All, most)
+}
+
+/// The number of words of the least non-zero weight, scalar multiples included.
+pub fn count_lightest_words(code: &Code) -> Result<BigUint> {
+    if enumerator::cost(code) > 1e8 && cauchy::evaluation_points(code).is_none() {
+        match lightest_words(code) {
+            Err(Error::TooLarge(_)) if crew::affords(&Watch::current(), enumerator::cost(code)) => {}
+            words => return Ok((words?.len() * (code.field().q() - 1)).into()),
+        }
+    }
+    let counts = enumerator::weight_enumerator(code)?;
+    Ok(counts.into_iter().skip(1).find(|count| *count != BigUint::ZERO).unwrap_or_default())
 }
 
 /// As [`light_words`], for the least non-zero weight.

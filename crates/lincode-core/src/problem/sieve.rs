@@ -88,6 +88,15 @@ impl ProblemSpec {
 
     /// Whether `code`, as it stands, meets the conditions of the sieve. `aut` gives the order of its group.
     pub fn sifts(&self, code: &Code, aut: &mut dyn FnMut(&Code) -> Result<BigUint>) -> Result<bool> {
+        self.sifts_by(code, &mut |property| property.value(code, &mut *aut))
+    }
+
+    /// As [`ProblemSpec::sifts`], with the caller's own way to `measure` each property of the code.
+    pub fn sifts_by(
+        &self,
+        code: &Code,
+        measure: &mut dyn FnMut(Property) -> Result<BigUint>,
+    ) -> Result<bool> {
         let (field, hull) = (code.field(), |form| properties::hull_dimension(code, form));
         if self.lcd.map(hull).transpose()?.is_some_and(|dimension| dimension > 0) {
             return Ok(false);
@@ -106,7 +115,7 @@ impl ProblemSpec {
             return Ok(false);
         }
         for Comparison { property, allowed, value } in &self.comparisons {
-            if !allowed.contains(&property.value(code, &mut *aut)?.cmp(value)) {
+            if !allowed.contains(&measure(*property)?.cmp(value)) {
                 return Ok(false);
             }
         }

@@ -1,4 +1,4 @@
-//! `export`, `convert` and `canon`: one code out for each code in.
+//! `export` and `convert`: one code out for each code in.
 
 use std::path::PathBuf;
 
@@ -20,11 +20,6 @@ Examples:
   lincode convert -q 4 rows.txt --format sage
   lincode convert -q 2 H.txt --parity-check --write generator    from checks to generators
   lincode convert -q 2 G.txt --format alist";
-
-pub const CANON_EXAMPLES: &str = "\
-Examples:
-  lincode canon -q 2 codes.txt                        equivalent codes give equal matrices
-  lincode canon -q 4 --equivalence monomial codes.txt";
 
 #[derive(Args)]
 pub struct Export {
@@ -87,26 +82,6 @@ impl Convert {
                 Some(echelon) => sink.write(&echelon),
                 None => sink.copy(item),
             },
-        )?;
-        sink.finish()
-    }
-}
-
-#[derive(Args)]
-pub struct Canon {
-    #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    output: Output,
-}
-
-impl Canon {
-    pub fn run(self) -> Result<()> {
-        let (codes, mut sink) = (self.input.open()?, self.output.start(&self.input.reading)?);
-        let equivalence = codes.equivalence;
-        codes.map(
-            |code, labeller| Ok(labeller.canonical(code, equivalence)?.code),
-            |_, code| sink.write(&code),
         )?;
         sink.finish()
     }

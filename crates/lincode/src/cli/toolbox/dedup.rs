@@ -41,7 +41,7 @@ impl Dedup {
             sink: self.output.start(&self.input.reading)?,
         };
         codes.map(
-            |code, labeller| Ok(Packed::new(&labeller.canonical(code, equivalence)?.code)),
+            |code, labeller| Ok(Packed::new(&labeller.comparable(code, equivalence)?.code)),
             |item, canonical| sieve.offer(&canonical, &item.code).map(ControlFlow::Continue),
         )?;
         sieve.finish()

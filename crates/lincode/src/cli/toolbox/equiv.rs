@@ -88,9 +88,9 @@ impl Equiv {
             if b.echelon() == echelon {
                 return Ok(Some(Isometry::identity(a.field(), a.n())));
             }
-            let of_a = canonical.get_or_init(|| labeller.canonical(a, equivalence));
+            let of_a = canonical.get_or_init(|| labeller.comparable(a, equivalence));
             let of_a = of_a.as_ref().map_err(Clone::clone).context("undecided")?;
-            let of_b = labeller.canonical(b, equivalence).context("undecided")?;
+            let of_b = labeller.comparable(b, equivalence).context("undecided")?;
             let map = (of_a.code == of_b.code).then(|| of_a.map.then(&of_b.map.inverse()));
             let sound = map.as_ref().is_none_or(|map| map.apply(a).echelon() == b.echelon());
             ensure!(sound, "the map that was found fails its check; please report this with both codes");

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::Args;
 use lincode_canon::Labeller;
+use lincode_core::statistic::Property;
 use lincode_core::{Code, Equivalence, MAX_LENGTH, Problem, ProblemSpec, Range, properties};
 use num_bigint::BigUint;
 
@@ -70,6 +71,8 @@ struct Wanted {
     problem: Problem,
     /// Whether there is a condition besides the length and dimension.
     constrained: bool,
+    /// The least distance, if that is the only one.
+    only_distance: Option<usize>,
     /// The properties, from the options and from a job file. Zero columns count for them.
     literal: [ProblemSpec; 2],
 }
@@ -78,7 +81,10 @@ impl Wanted {
     fn new(stated: ProblemSpec, properties: &Properties) -> lincode_core::Result<Self> {
         let (mut spec, mut bare) = (stated.unsifted(), ProblemSpec::new(stated.q, stated.n));
         (bare.k, bare.equivalence, spec.self_dual) = (spec.k, spec.equivalence, None);
+        let mut distant = bare.clone();
+        distant.d = spec.d;
         Ok(Wanted {
+            only_distance: spec.d.filter(|_| distant == spec),
             problem: spec.build()?,
             constrained: bare != spec,
             literal: [properties.add_to(bare), stated],
@@ -140,12 +146,16 @@ impl Filter {
         sink.finish()
     }
 
-    fn meets_problem(&self, Wanted { problem, constrained, .. }: &Wanted, code: &Code) -> Result<bool> {
+    fn meets_problem(&self, wanted: &Wanted, code: &Code) -> Result<bool> {
+        let Wanted { problem, constrained, only_distance, .. } = wanted;
         let length = (0..code.n()).filter(|&j| code.rows().any(|row| row[j] != 0)).count();
         if self.n.is_some_and(|n| !n.contains(length))
             || problem.spec().k.is_some_and(|k| !k.contains(code.k()))
         {
             return Ok(false);
+        }
+        if let Some(distance) = *only_distance {
+            return Ok(code.k() > 0 && lincode_distance::distance_at_least(code, distance)?);
         }
         if *constrained && length > MAX_LENGTH {
             bail!(
@@ -163,9 +173,17 @@ impl Filter {
         labeller: &mut Labeller,
         equivalence: Equivalence,
     ) -> Result<bool> {
+        let none = code.n() + 1;
+        let mut value = |property: Property| match property {
+            Property::Distance => Ok(lincode_distance::minimum_distance(code)?.unwrap_or(none).into()),
+            Property::DualDistance => Ok(lincode_distance::dual_distance(code)?.unwrap_or(none).into()),
+            Property::Divisor => Ok(lincode_distance::divisor(code)?.into()),
+            Property::LightestWords => lincode_distance::count_lightest_words(code),
+            _ => property.value(code, |code| labeller.group_order(code, equivalence)),
+        };
         for spec in &wanted.literal {
             if !spec.self_dual.map_or(Ok(true), |form| properties::is_self_dual(code, form))?
-                || !spec.sifts(code, &mut |code| labeller.group_order(code, equivalence))?
+                || !spec.sifts_by(code, &mut value)?
             {
                 return Ok(false);
             }

@@ -1,7 +1,9 @@
 //! The commands that work on given codes, and those that describe the command line itself.
 
+mod canon;
 mod convert;
 mod dedup;
+mod derive;
 mod equiv;
 mod filter;
 mod info;
@@ -9,6 +11,8 @@ mod input;
 mod manual;
 mod output;
 mod seen;
+mod value;
+mod vigil;
 mod witness;
 
 use anyhow::Result;
@@ -26,8 +30,8 @@ pub enum Command {
     #[command(after_help = info::EXAMPLES)]
     Info(info::Info),
     /// Replace each code by the canonical representative of its class
-    #[command(after_help = convert::CANON_EXAMPLES)]
-    Canon(convert::Canon),
+    #[command(after_help = canon::EXAMPLES)]
+    Canon(canon::Canon),
     /// Decide whether two codes are equivalent, or find a code among many, and print the map
     #[command(after_help = equiv::EXAMPLES)]
     Equiv(equiv::Equiv),
@@ -40,6 +44,8 @@ pub enum Command {
     /// Write codes in another format
     #[command(after_help = convert::CONVERT_EXAMPLES)]
     Convert(convert::Convert),
+    #[command(flatten)]
+    Derive(derive::Command),
     /// Print a script that makes a shell complete commands and options
     #[command(after_help = manual::COMPLETIONS_EXAMPLES)]
     Completions(manual::Completions),
@@ -53,12 +59,13 @@ impl Command {
         let done = |()| Outcome::Done;
         outcome_of(match self {
             Command::Export(export) => export.run().map(done),
-            Command::Info(info) => info.run().map(done),
+            Command::Info(info) => info.run(),
             Command::Canon(canon) => canon.run().map(done),
             Command::Equiv(equiv) => equiv.run(),
             Command::Dedup(dedup) => dedup.run().map(done),
             Command::Filter(filter) => filter.run().map(done),
             Command::Convert(convert) => convert.run().map(done),
+            Command::Derive(derive) => derive.run().map(done),
             Command::Completions(completions) => completions.run().map(done),
             Command::Man(man) => man.run().map(done),
         })
