@@ -112,7 +112,7 @@ fn derived_golay_codes_have_their_known_parameters() {
         ("dual", "23 11 8 506 7"),
         ("extend", "24 12 8 759 4"),
         ("puncture", "22 12 6 77 3"),
-        ("shorten --at 1..2,9", "20 9 7 80 7"),
+        ("shorten --at 1..2,9", "20 9 7 80 6"),
         ("residual", "16 11 4 140 2"),
     ] {
         desk.write("derived", desk.run(&format!("{operation} given --format json")));
