@@ -17,7 +17,9 @@ HAMMING = [[1, 0, 0, 0, 1, 1, 1], [0, 1, 0, 0, 1, 1, 0], [0, 0, 1, 0, 1, 0, 1], 
 
 
 def field(q: int, polynomial: str | None = None) -> Any:
-    return galois.GF(q, irreducible_poly=polynomial, compile="python-calculate")
+    # Left to find a primitive element itself, galois compiles for seconds.
+    known = {} if polynomial is None else {"primitive_element": "x+1", "verify": False}
+    return galois.GF(q, irreducible_poly=polynomial, compile="python-calculate", **known)
 
 
 def test_the_hamming_code_from_lists_and_arrays() -> None:
