@@ -16,7 +16,15 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-Equivalence: TypeAlias = Literal["semilinear", "monomial"]
+Equivalence: TypeAlias = Literal[
+    "semilinear",
+    "monomial",
+    "permutation",
+    "euclidean",
+    "euclidean-monomial",
+    "hermitian",
+    "hermitian-monomial",
+]
 
 MOST_DUAL_ENTRIES = 1 << 28
 """Past this, a failed allocation might end the interpreter."""

@@ -3,6 +3,8 @@ from typing import TypeAlias, TypedDict, final, type_check_only
 
 from typing_extensions import Self
 
+from ._code import Equivalence
+
 __all__ = ["VERSION", "Code", "Codes", "Isometry", "Run", "Search", "elements", "read", "text"]
 
 VERSION: str
@@ -25,6 +27,7 @@ class Settings(TypedDict):
 @type_check_only
 class Summary(TypedDict):
     problem: str
+    equivalence: Equivalence
     counts: dict[tuple[int, int], int]
     statistics: dict[str, dict[tuple[int, int], tuple[dict[int, int], Code, Code]]]
     certified: bool

@@ -32,6 +32,12 @@ class Conditions(TypedDict, total=False):
     limit: str | Iterable[str]
     arc: SupportsIndex | None
     complete: bool
+    self_dual: Form
+    lcd: Form
+    hull: SupportsIndex | None
+    minimal: bool
+    all_ones: bool
+    where: str | Iterable[str]
     equivalence: Equivalence
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import difflib
 import os
 import re
@@ -39,8 +40,12 @@ def count(**options: Unpack[Options]) -> Table:
         limit: Upper limits on the numbers of words by weight, such as "2*A9+A18<=4".
         projective, max_multiplicity: No two columns, or at most so many, are multiples of each other.
         arc, complete: The most points on a hyperplane, and whether no point can be added.
-        self_orthogonal: True, "euclidean" or "hermitian".
-        equivalence: Which codes count as the same; by default "semilinear".
+        self_orthogonal, self_dual, lcd: "euclidean", "hermitian", or True for the field's usual form.
+        hull: The dimension of the code's intersection with its dual.
+        minimal, all_ones: No word's support holds another's, and the all-ones word is in the code.
+        where: Comparisons of properties with numbers, such as "aut>=168".
+        equivalence: "semilinear" by default, "monomial" or "permutation". Only the scalars that keep the
+            form of a condition are used; `Table.equivalence` names the result.
         job: A job file, in place of all these.
 
     How:
@@ -100,8 +105,10 @@ def _search(options: Options) -> _lincode.Search:
     if "job" in given:
         if conditions:
             raise TypeError(f"job states the whole problem; leave out {', '.join(conditions)}")
-        with open(existing(given["job"]), encoding="utf-8-sig", errors="replace") as file:
-            return _lincode.Search(file.read(), _settings(given))
+        with open(existing(given["job"]), "rb") as file:
+            data = file.read()
+        encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+        return _lincode.Search(data.decode(encoding, "replace"), _settings(given))
     try:
         return _lincode.Search(job_text(conditions), _settings(given))
     except InvalidError as error:

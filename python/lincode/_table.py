@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _lincode
-from ._code import Code, wrap
+from ._code import Code, Equivalence, wrap
 from ._errors import warn
 
 PARTIAL = "only the descendants of the given parents, which need not be a full classification"
@@ -42,6 +42,8 @@ class Table(dict[tuple[int, int], int]):
 
     problem: str = ""
     """The problem, as options of the `lincode` program."""
+    equivalence: Equivalence = "semilinear"
+    """Which codes counted as the same, by the name that `Code.group` and `Code.canonical` take."""
     statistics: Mapping[str, Mapping[tuple[int, int], Distribution]] = {}
     """By the name of each statistic that was asked for, and then by `(n, k)`."""
     certified: bool = False
@@ -116,6 +118,7 @@ def table_of(summary: _lincode.Summary) -> Table:
     """The table for a result of the library."""
     table = Table(summary["counts"])
     table.problem, table.digest = summary["problem"], summary["digest"]
+    table.equivalence = summary["equivalence"]
     table.certified, table.partial = summary["certified"], summary["partial"]
     table.statistics = {
         name: {

@@ -34,8 +34,9 @@ def test_codes_and_problems_know_the_same_equivalences() -> None:
     names = known_to_the_library("q = 4\nn = 2\nequivalence = 'nonsense'")
     assert names == set(get_args(_code.Equivalence))
     for name in get_args(_code.Equivalence):
-        codes = lincode.classify(q=4, n=5, k=2, equivalence=name)
+        codes = lincode.classify(q=9, n=4, k=2, equivalence=name)
         assert len({code.canonical(name) for code in codes}) == codes.table.total
+        assert codes.table.equivalence == name
 
 
 def test_the_stub_matches_the_native_module(tmp_path: Path) -> None:

@@ -42,11 +42,19 @@ def test_the_iterator_is_lazy() -> None:
 
 
 def test_ranges_lists_and_job_files_say_the_same(tmp_path: Path) -> None:
-    (tmp_path / "job").write_text('q = 2\nn = "7..9"\nweights = [4, 8]\n')
+    (tmp_path / "job").write_text('q = 2\nn = "7..9"\nweights = [4, 8]\n', encoding="utf-16")
     expected = lincode.count(job=tmp_path / "job")
     assert expected[8, 4] == 1
     assert lincode.count(q=np.int8(2), n=np.arange(7, 10), weights=range(4, 9, 4), k=None) == expected
     assert lincode.count(q=2, n="7..9", divisible=4, projective=False, limit=["A12<=0"]) == expected
+
+
+def test_self_dual_codes_meet_the_mass_formula() -> None:
+    codes = lincode.classify(q=5, n=6, self_dual=True, certify=True)
+    found = list(codes)
+    assert (codes.table.equivalence, codes.table.certified) == ("euclidean", True)
+    assert sum(2**6 * 720 // code.group("euclidean").order for code in found) == 2 * (5 + 1) * (25 + 1)
+    assert lincode.count(q=2, n=16, self_dual=True, where="d>=4").total == 3
 
 
 def test_statistics_have_witnesses() -> None:

@@ -3,13 +3,20 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use lincode::{BigUint, Equivalence, ErrorKind, Watch};
+use lincode::{BigUint, Equivalence, ErrorKind, Form, Watch};
 use pyo3::prelude::*;
 
 use crate::call::{attend, brief, choose, finite, invalid, raise};
 
-const EQUIVALENCES: &[(&str, Equivalence)] =
-    &[("semilinear", Equivalence::Semilinear), ("monomial", Equivalence::Monomial)];
+pub const EQUIVALENCES: &[(&str, Equivalence)] = &[
+    ("semilinear", Equivalence::Semilinear),
+    ("monomial", Equivalence::Monomial),
+    ("permutation", Equivalence::Permutation),
+    ("euclidean", Equivalence::SemilinearKeeping(Form::Euclidean)),
+    ("euclidean-monomial", Equivalence::MonomialKeeping(Form::Euclidean)),
+    ("hermitian", Equivalence::SemilinearKeeping(Form::Hermitian)),
+    ("hermitian-monomial", Equivalence::MonomialKeeping(Form::Hermitian)),
+];
 
 /// A code of at most this length, and with at most so many words, is not worth a thread.
 const SMALL: (usize, u64) = (48, 1 << 12);

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 
 use crate::call::{TICK, attend, brief, choose, finite};
-use crate::code::Code;
+use crate::code::{Code, EQUIVALENCES};
 
 const ROUTES: [(&str, Route); 2] = [("lengthening", Route::Lengthening), ("points", Route::Points)];
 const SIDES: [(&str, Side); 2] = [("code", Side::Code), ("dual", Side::Dual)];
@@ -37,6 +37,7 @@ type Distribution = (BTreeMap<BigUint, u64>, Code, Code);
 #[derive(IntoPyObject)]
 struct Summary {
     problem: String,
+    equivalence: Option<&'static str>,
     counts: Counts,
     statistics: BTreeMap<String, BTreeMap<(usize, usize), Distribution>>,
     certified: bool,
@@ -52,8 +53,10 @@ impl From<&lincode::Summary> for Summary {
         let statistics = summary.statistics().iter().map(|(name, cells)| {
             (name.clone(), cells.iter().map(|(&cell, values)| (cell, plain(values))).collect())
         });
+        let equivalence = EQUIVALENCES.iter().find(|named| named.1 == summary.problem().equivalence());
         Summary {
             problem: summary.problem().to_string(),
+            equivalence: equivalence.map(|named| named.0),
             counts: summary.counts().clone(),
             statistics: statistics.collect(),
             certified: summary.is_certified(),
