@@ -6,6 +6,7 @@ mod groups;
 mod large;
 mod library;
 mod manual;
+mod notation;
 
 use std::fs;
 use std::path::{Path, PathBuf};

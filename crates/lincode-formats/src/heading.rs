@@ -37,7 +37,10 @@ pub(crate) fn qext(text: &str, line: usize) -> Result<Heading> {
 
 /// Reads a line as Magma, GUAVA and Sage print it: `[7, 4, 3] Linear Code over GF(2)`.
 pub(crate) fn printed(text: &str, line: usize) -> Result<Option<Heading>> {
-    let Some(found) = regex!(r"\[ *(\d+) *, *(\d+) *(?:,[\d. ]+)?\]").captures(text) else { return Ok(None) };
+    let space = regex!(r"[Vv]ector space of degree (\d+)(?: and|,) dimension (\d+)").captures(text);
+    let Some(found) = space.or_else(|| regex!(r"\[ *(\d+) *, *(\d+) *(?:,[\d. ]+)?\]").captures(text)) else {
+        return Ok(None);
+    };
     let (Ok(n), Ok(k)) = (found[1].parse(), found[2].parse()) else { return Ok(None) };
     let field = text.split_once("over ").map_or(Ok(None), |(_, rest)| named_field(rest, line))?;
     let announces = k <= n && (field.is_some() || text.starts_with(&found[0]));

@@ -2,6 +2,7 @@
 
 use crate::collector::Collector;
 use crate::error::{Result, fault};
+use crate::reader::counts_up;
 use crate::row::is_blank;
 use crate::text::{Lines, check_size, split_comment};
 
@@ -58,11 +59,17 @@ pub(crate) fn read(start: &str, lines: &mut Lines, codes: &mut Collector) -> Res
     let body = decoration.replace_all(&body, "$1 ").replace(r"\cr", r"\\");
     let (matrix, mut number) = (codes.begin()?, first_line);
     let separator = if body.contains(r"\\") { r"\\" } else { "\n" };
-    for row in body.split_inclusive(separator) {
+    // pandas leaves the corner empty, and numbers the columns from 0.
+    let header: Vec<&str> = body.split(separator).next().unwrap_or("").split('&').map(str::trim).collect();
+    let labelled = matches!(header[..], ["" | "{}", "0", _, _, ..]) && counts_up(&header[1..]);
+    for (i, row) in body.split_inclusive(separator).enumerate() {
         let text = row.strip_suffix(separator).unwrap_or(row);
-        if !is_blank(text) {
-            let skipped = text[..text.len() - text.trim_start().len()].matches('\n').count();
-            matrix.push(text, number + skipped)?;
+        if !(is_blank(text) || labelled && i == 0) {
+            let line = number + text[..text.len() - text.trim_start().len()].matches('\n').count();
+            let text = text.split_once('&').filter(|_| labelled).map_or(text, |parts| parts.1);
+            let empty_cells = text.split('&').take_while(|cell| is_blank(cell)).count();
+            matrix.align(&"&".repeat(empty_cells), text, line)?;
+            matrix.push(text, line)?;
         }
         number += row.matches('\n').count();
     }

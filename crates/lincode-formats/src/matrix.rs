@@ -157,6 +157,10 @@ impl Matrix {
         self.notes.field.is_some() || !self.notes.scalars.is_empty() || self.text.contains("Z(")
     }
 
+    pub fn first_row(&self) -> Option<&str> {
+        self.text.lines().next()
+    }
+
     pub fn row_count(&self) -> usize {
         self.rows.len()
     }

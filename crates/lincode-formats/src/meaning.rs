@@ -12,6 +12,7 @@ pub(crate) fn check_linear(foreign: Option<(Foreign, usize)>, field: Option<Fiel
     let prime = field.filter(|field| field.degree() == 1).map(Field::q);
     match foreign {
         Some((Foreign::Additive, line)) if prime.is_none() => Err(prose::additive(line)),
+        Some((Foreign::Lee, line)) if prime.is_none() => Err(prose::over_a_ring("of its Lee weights", line)),
         Some((Foreign::Ring(m), line)) if !prime.is_some_and(|p| m.is_multiple_of(p)) => {
             Err(prose::over_a_ring(&format!("Z{m} or another of that size"), line))
         }

@@ -31,6 +31,8 @@ pub(crate) enum Foreign {
     Additive,
     /// Over the integers modulo this number, or another ring of this size.
     Ring(usize),
+    /// With Lee weights, so over the integers modulo something.
+    Lee,
 }
 
 pub(crate) fn additive(line: usize) -> Fault {
@@ -43,7 +45,7 @@ pub(crate) fn over_a_ring(ring: &str, line: usize) -> Fault {
 
 pub(crate) fn foreign(text: &str) -> Option<Foreign> {
     let additive = regex!(
-        r"(?i)-additive|\badditive\b(?:\W+\w+){0,7}?\W+(?:codes?|generator|over)\b|^\W*additive\W*$|\(additive\)|code\b.*\bis additive|quantum code over.*stabili[sz]ed by"
+        r"(?i)-additive|F(?:\(\d\)|\}?_?\{?\d\}?)\$?-linear.*\bover\b|\(\d+, *2\^\{?\d+\}?(?:, *\d+)?\).*\bcode|\badditive\b(?:\W+\w+){0,7}?\W+(?:codes?|generator|over)\b|^\W*additive\W*$|\(additive\)|code\b.*\bis additive|quantum code over.*stabili[sz]ed by"
     );
     if additive.is_match(text)
         && !regex!(r"(?i)additive (?:white|noise|group|inverse)|AdditiveInt").is_match(text)
@@ -53,8 +55,17 @@ pub(crate) fn foreign(text: &str) -> Option<Foreign> {
     if regex!(r"F_?\{?2\}? *\+ *u *(?:\\mathbb\{)?F").is_match(text) {
         return Some(Foreign::Ring(4));
     }
+    if regex!(r"\bLee (?:weight|distance|metric)|\btype \$?4\^").is_match(text) && !text.contains('Z') {
+        return Some(Foreign::Lee);
+    }
+    // Z4 is also a group of automorphisms.
+    if regex!(r"(?i)\b(?:group|aut)").is_match(text)
+        && !regex!(r"(?i)over\W+(?:the |ring |mathbb\W)*[ZℤI]|\d\W*-(?:linear|code)").is_match(text)
+    {
+        return None;
+    }
     let ring = regex!(
-        r"(?:\bZZ?\}?|ℤ)(?:_?\{?|/\(?)([0-9]+)|(?:IntegerRing|Integers|Zmod|ZmodnZ)\(([0-9]+)\)|(?i:integers|entries|ring|arithmetic|code|matrix)\W+(?:are |taken )*mod(?:ulo)? +([0-9]+)"
+        r"(?:\bZZ?\}?|ℤ)(?:_?\{?|/\(?)([0-9]+)|(?:IntegerRing|Integers|Zmod|ZmodnZ)\(([0-9]+)\)|(?i:integers|entries|ring|arithmetic|code|matrix)\W+(?:are |taken )*mod(?:ulo)? +([0-9]+)|^\W*(?i:mod(?:ulo)?) +([0-9]+)\W*$"
     );
     let text = text.replace('₄', "4").replace('₈', "8").replace('₉', "9");
     let moduli = ring
@@ -72,6 +83,12 @@ pub(crate) fn mentioned_order(text: &str) -> Option<usize> {
 /// The polynomials in `text` that may be the field's.
 pub(crate) fn polynomials(text: &str, line: usize) -> Vec<Stated> {
     let text = with_carets(&text.replace("**", "^")).replace(['{', '}', '$', '\\'], "");
+    // A copy from a PDF loses the raising of exponents.
+    let text = if text.contains('^') {
+        text
+    } else {
+        regex!(r"\b([a-yA-Yα-ω])([2-8])( *[-+=])").replace_all(&text, "$1^$2$3").into()
+    };
     const TERM: &str = r"(?:[0-9]+ ?\*? ?)?(?:omega|alpha|beta|gamma|zeta|xi|theta|z[0-9]|F\.1|[^\W\d_])(?:\^[0-9]+)?\b|[0-9]+\b";
     let pattern =
         regex!(&r"\bSUM(?: *= *-?SUM)?".replace("SUM", &format!("(?:{TERM})(?: *[-+] *(?:{TERM}))*")));
@@ -115,7 +132,29 @@ pub(crate) fn polynomials(text: &str, line: usize) -> Vec<Stated> {
     {
         stated.push(Stated { polynomial, force: Force::Sure, q, line });
     }
+    if stated.is_empty() {
+        stated.extend(vague(&text).into_iter().map(|polynomial| Stated {
+            polynomial,
+            force: Force::Doubtful,
+            q,
+            line,
+        }));
+    }
     stated
+}
+
+/// What `poly = 13` or `field polynomial [1, 0, 1, 1]` may mean. Coefficients are written in either order.
+fn vague(text: &str) -> Vec<Polynomial> {
+    let pattern =
+        regex!(r"(?i)(?:poly\w*|modulus)(?: is| with| coefficients)*[ :=]*[\[(]?([0-9]+(?:[ ,]+[0-9]+)*)");
+    let Some(found) = pattern.captures(text).filter(|_| !regex!("(?i)generat|check").is_match(text)) else {
+        return Vec::new();
+    };
+    let numbers: Vec<i64> = found[1].split([' ', ',']).filter_map(|number| number.parse().ok()).collect();
+    match numbers[..] {
+        [number] => vec![Polynomial::from_number(number.unsigned_abs())],
+        _ => [numbers.iter().rev().copied().collect(), numbers].map(Polynomial::from_coefficients).into(),
+    }
 }
 
 /// Whether `text` says that the entries are exponents of the generator.

@@ -1,5 +1,7 @@
 //! The sparse formats: MatrixMarket, with QDistRnd's field line, and MacKay's alist.
 
+use lincode_core::Code;
+
 use crate::collector::Collector;
 use crate::entry::{order, power};
 use crate::error::{Result, fault, quote};
@@ -55,7 +57,7 @@ fn zeros(rows: i64, columns: i64, line: usize) -> Result<(usize, usize, Vec<u8>)
 pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collector) -> Result<()> {
     let (first_line, banner) = (lines.number, banner.to_lowercase());
     let kinds: Vec<&str> = banner.split([' ', '\t', ',', ';', '"']).filter(|word| !word.is_empty()).collect();
-    let (sparse, kind, symmetry) = match kinds[1..] {
+    let (sparse, kind, symmetry) = match kinds[1..kinds.len().min(5)] {
         [_, _, "complex", _] => {
             return Err(fault!(
                 first_line,
@@ -76,6 +78,7 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
         }
     };
     codes.flush()?;
+    codes.take_prose(&kinds[5..].join(" "), first_line)?;
     let (mut line, mut format) = (String::new(), None);
     while lines.peek(0)?.is_some_and(|next| words(next).next().is_none()) && lines.read(&mut line)? {
         let (comment, number) = (split_comment(&line).1.unwrap_or(""), lines.number);
@@ -263,10 +266,12 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
         }
     }
     if rows > columns {
-        codes.warn(
-            first_line,
-            "the alist has more checks than columns; its first line must give the columns first",
-        );
+        const SWAPPED: &str =
+            "the alist has more checks than columns; its first line must give the columns first";
+        if Code::new(field, columns, entries.chunks_exact(columns)).is_ok_and(|span| span.k() == columns) {
+            return Err(fault!(first_line, "{SWAPPED}"));
+        }
+        codes.warn(first_line, SWAPPED);
     }
     codes.matrix.set_entries(columns, entries, first_line);
     codes.after_alist = true;

@@ -119,6 +119,7 @@ impl Lines {
             && before != b'\\'
             && self.bytes.len() >= 78
             && self.bytes[0] == b' '
+            && str::from_utf8(&self.bytes).ok().and_then(column_numbers).is_none()
         {
             self.bytes.pop();
             self.taken += 1;
@@ -129,6 +130,10 @@ impl Lines {
             Ok(text) => line.extend(text.chars().filter_map(plain)),
             // Only titles and comments can tell code pages apart, so any of them will do.
             Err(_) => line.extend(WINDOWS_1252.decode(&self.bytes).0.chars().filter_map(plain)),
+        }
+        // The log of a terminal keeps its colours.
+        if memchr::memchr(0x1b, &self.bytes).is_some() {
+            *line = regex!(r"\x1b\[[\d;?]*[A-Za-z]").replace_all(line, "").into();
         }
         Ok(true)
     }
@@ -168,6 +173,14 @@ impl Lines {
             }
         }
     }
+}
+
+/// The numbers in `line`, if they count up as pandas' labels do above a part of a wide frame.
+pub(crate) fn column_numbers(line: &str) -> Option<Vec<usize>> {
+    let labels = line.trim_end().trim_end_matches("  \\").split_whitespace();
+    let numbers: Vec<usize> =
+        labels.map(|label| label.parse::<u32>().ok()?.try_into().ok()).collect::<Option<_>>()?;
+    (!numbers.is_empty() && numbers.is_sorted_by(|a, b| a + 1 == *b)).then_some(numbers)
 }
 
 /// Undoes what word processors do to ASCII. Invisible characters are dropped.

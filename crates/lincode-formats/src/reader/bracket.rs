@@ -43,6 +43,10 @@ impl Reader {
         if self.is_bare_heading(start)? {
             return self.take_text(start);
         }
+        if regex!(r"^\[\d+ rows x \d+ columns\]$").is_match(start) {
+            self.codes.close(); // The last line of pandas' frame.
+            return Ok(());
+        }
         if regex!(r"^\[[-+]+\]$").is_match(start) {
             return Ok(()); // Sage's line between blocks.
         }
@@ -64,7 +68,7 @@ impl Reader {
         self.bridge_blank(start)
     }
 
-    /// PARI prints a blank line after every row, so single rows in brackets that it parts are one matrix.
+    /// PARI prints a blank line after every row. Without a sign of PARI, such rows are codes of one row each.
     fn bridge_blank(&mut self, row: &str) -> Result<()> {
         let count = |row: &str| {
             let row = regex!(r"Mod\([^)]*\)").replace_all(row.trim(), "0");
@@ -76,21 +80,43 @@ impl Reader {
         let alone =
             self.codes.matrix.row_count() == self.bridged + 1 && self.codes.matrix.notes.size.is_none();
         let own = count(row).filter(|_| alone);
-        let bridges = own.is_some()
+        let parted = own.is_some()
             && self.lines.peek(0)?.is_some_and(is_blank)
             && self.lines.peek(1)?.and_then(count) == own
             && self.lines.peek(2)?.and_then(count).is_none();
+        let bridges =
+            parted && (self.from_pari || row.contains("Mod(") || self.codes.matrix.notes.name.is_some());
         self.bridged = if bridges { self.bridged + 1 } else { 0 };
         if bridges {
-            if !self.script.in_session {
-                self.codes.warn(
-                    self.lines.number,
-                    "single rows with blank lines between them are read as one matrix, as PARI prints it",
-                );
-            }
             self.lines.read(&mut String::new())?;
+        } else if parted {
+            let number = self.lines.number;
+            if self.codes.number == 1 && self.looks_like_one_matrix(row)? {
+                return Err(fault!(
+                    number,
+                    "are these rows one matrix, as PARI prints it? Then remove the blank lines; if they are codes of one row, remove the brackets"
+                ));
+            }
+            self.codes.warn(number, "each single row is read as a code; if PARI printed them as one matrix, remove the blank lines");
         }
         Ok(())
+    }
+
+    /// Whether `first` and the single rows after it form a staircase, or hold the columns of a unit matrix.
+    fn looks_like_one_matrix(&mut self, first: &str) -> Result<bool> {
+        let support = |row: &str| -> Vec<bool> {
+            row.trim().trim_matches(['[', ']']).split_whitespace().map(|entry| entry != "0").collect()
+        };
+        let mut rows = vec![support(first)];
+        while rows.len() < 64 && self.lines.peek(2 * rows.len() - 2)?.is_some_and(is_blank) {
+            let next = self.lines.peek(2 * rows.len() - 1)?.map(support);
+            let Some(next) = next.filter(|next| next.len() == rows[0].len()) else { break };
+            rows.push(next);
+        }
+        let leads = rows.iter().map(|row| row.iter().position(|&set| set));
+        let alone_in = |j: usize| rows.iter().filter(|row| row[j]).count() == 1;
+        Ok(leads.is_sorted_by(|a, b| a < b)
+            || rows.iter().all(|row| (0..row.len()).any(|j| row[j] && alone_in(j))))
     }
 
     /// Whether `text` is `[n, k, d]` and nothing else, and not a row of three entries.

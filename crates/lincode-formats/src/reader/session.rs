@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::heading::Size;
 use crate::row::is_blank;
 use crate::script::Output;
+use crate::text::split_comment;
 
 #[derive(Default)]
 pub(super) struct Session {
@@ -30,13 +31,18 @@ impl Reader {
     /// Takes the command `text`, which stood after `prompt`.
     pub(super) fn take_command(&mut self, prompt: &str, text: &str) -> Result<()> {
         self.codes.close();
+        self.from_pari |= prompt.starts_with('?') || prompt.contains("gp");
         let upcoming = std::mem::take(&mut self.codes.upcoming);
         if let Some(of) = self.session.shown.filter(|_| upcoming.size.is_some()) {
             self.session.heading = Some((of, upcoming.size, upcoming.field));
         }
         (self.script.in_session, self.codes.in_session, self.codes.output) = (true, true, None);
         self.title.get_or_insert(self.lines.number);
+        (self.script.shown_field, self.script.shown) = (None, None);
         let output = self.script.read(text, &mut self.lines, &mut self.codes)?;
+        let text = split_comment(text).0;
+        // An answer that follows a matrix must not take that with it.
+        let output = self.script.shown.filter(|_| output == Some(Output::Answer)).or(output);
         let last = text.trim_end_matches(';').rsplit(';').next().unwrap_or("");
         let assigns = regex!(r"^ *[\w.<>]+ *:?=[^=]").is_match(last);
         let echoes = prompt.starts_with("gap") && !text.ends_with(";;")
@@ -52,7 +58,7 @@ impl Reader {
         {
             self.codes.recalled = Some((size, field));
         } else {
-            self.codes.recalled = None;
+            self.codes.recalled = self.script.shown_field.map(|field| (None, Some(field)));
         }
         self.codes.output = Some(output);
         Ok(())
@@ -66,7 +72,7 @@ impl Reader {
             Answer::Due | Answer::Paused if is_blank(line) => Answer::Paused,
             Answer::Named if is_blank(line) => Answer::Named,
             Answer::Due | Answer::Paused if regex!(r"^ *%?\w+ *= *$").is_match(line) => Answer::Named,
-            Answer::Paused => Answer::Over,
+            Answer::Paused if !line.starts_with("Out[") => Answer::Over,
             _ if is_blank(line) => Answer::Over,
             _ => Answer::Running,
         };

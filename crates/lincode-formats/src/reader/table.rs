@@ -5,6 +5,7 @@ use crate::error::{Result, fault};
 use crate::matrix::Block;
 use crate::row::is_row;
 use crate::sparse;
+use crate::text::column_numbers;
 
 /// The cells of a line, empty ones included, and whether a delimiter parts them.
 fn cells(line: &str) -> (Vec<&str>, bool) {
@@ -16,16 +17,22 @@ fn cells(line: &str) -> (Vec<&str>, bool) {
         Some(delimiter) => (
             bare.trim_end_matches(delimiter)
                 .split(delimiter)
-                .map(|cell| cell.trim_matches([' ', '"']))
+                .map(|cell| whole(cell.trim_matches([' ', '"'])))
                 .collect(),
             true,
         ),
-        None => (bare.split_whitespace().collect(), false),
+        None => (bare.split_whitespace().map(whole).collect(), false),
     }
 }
 
+/// `cell` without the `.0` or `E+00` of a whole number.
+fn whole(cell: &str) -> &str {
+    let (number, rest) = cell.split_at(cell.find(['.', 'e', 'E']).unwrap_or(0));
+    if is_number(number) && regex!(r"^(?:\.0*)?(?:[eE]\+0+)?$").is_match(rest) { number } else { cell }
+}
+
 /// Whether the labels count up from 0 or 1, as `0 1 2`, `V1 V2 V3` and `[,1] [,2]` do, or run `a b c`.
-fn counts_up(labels: &[&str]) -> bool {
+pub(crate) fn counts_up(labels: &[&str]) -> bool {
     let Some(first) = labels.first() else { return false };
     let named = |start: usize| {
         let (before, after) = first.rsplit_once(&start.to_string())?;
@@ -83,7 +90,10 @@ impl Reader {
             && digits > entries
             && next.bytes().all(|byte| b"0123456789 |".contains(&byte));
         let (n, own) = if packed { (digits, own_digits) } else { (entries, numbers.len()) };
-        let own_row = self.codes.is_open() && (is_row || own == n);
+        let as_long = || {
+            self.codes.matrix.first_row().is_none_or(|first| crate::row::entry_count(first) == numbers.len())
+        };
+        let own_row = self.codes.is_open() && (is_row && as_long() || own == n);
         if !crate::row::is_row(next) || !numbers.contains(&n) || own_row || own == n && (is_row || packed) {
             return Ok(false);
         }
@@ -160,12 +170,15 @@ impl Reader {
                 || counts_up(&labels)
                 || !is_number(labels[0])
                 || labels == ["0"]
+                || corner && header[1] == "0"
                 || header.len() > q + 1);
+        // A row that counts only one past the field more likely shows a wrong -q, unless pandas could have written it.
+        let spare = usize::from(corner) + usize::from(!(delimited && header.len() > 3 && header[0] == "0"));
         if labelled {
             self.labelled = true;
         } else if first.len() != header.len() || !numeric && !is_row(line) {
             return Ok(false);
-        } else if numeric && (header.len() < q + 2 + usize::from(corner) || q == 0) {
+        } else if numeric && (header.len() <= q + spare || q == 0) {
             if delimited && header.len() > 3 && q > 0 && !self.codes.has_begun() {
                 self.codes.warn(self.lines.number, "this is read as a row, though it may number the columns");
             }
@@ -191,6 +204,21 @@ impl Reader {
         let number = |i| found.get(i).and_then(|number| number.as_str().parse::<usize>().ok());
         let (from, line) = (number(1).unwrap_or(0), self.lines.number);
         let to = number(2).unwrap_or(from);
+        self.start_block(from, to, line)?;
+        Ok(true)
+    }
+
+    /// Takes `line` if it labels some columns of a frame that pandas has cut up. A backslash says that more follow.
+    pub(super) fn take_frame_block(&mut self, line: &str) -> Result<bool> {
+        let expected = !self.codes.is_open() && (self.wrapped || line.trim_end().ends_with('\\'));
+        let Some(labels) = expected.then(|| column_numbers(line)).flatten() else { return Ok(false) };
+        self.start_block(labels[0] + 1, labels[0] + labels.len(), self.lines.number)?;
+        (self.labelled, self.wrapped) = (true, line.contains('\\'));
+        Ok(true)
+    }
+
+    /// Starts the columns `from` to `to`, counted from 1.
+    fn start_block(&mut self, from: usize, to: usize, line: usize) -> Result<()> {
         let done = self.codes.matrix.notes.blocks.iter().map(|block| block.width).sum::<usize>();
         if to < from || from != 1 && (from != done + 1 || !self.codes.reopen()) {
             return Err(fault!(
@@ -204,6 +232,6 @@ impl Reader {
         let first_row = self.codes.matrix.row_count();
         self.codes.matrix.notes.blocks.push(Block { first_row, width: to - from + 1, line });
         self.before = super::Before::Other;
-        Ok(true)
+        Ok(())
     }
 }

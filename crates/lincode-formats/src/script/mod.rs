@@ -2,16 +2,19 @@
 //! the few that make or change a matrix, passed over if it only asks about one, and otherwise refused.
 
 mod calls;
+mod fields;
+mod matrices;
+mod roles;
+mod statement;
 mod syntax;
 mod value;
 
 use std::collections::HashMap;
 
-use self::syntax::{Node, opens_string, parse, string_end, takes_angles};
+use self::syntax::{opens_string, string_end, takes_angles};
 use self::value::{Held, Source, Value};
 use crate::collector::Collector;
-use crate::entry::Meaning;
-use crate::error::{Result, fault, quote};
+use crate::error::{Result, fault};
 use crate::text::{Lines, check_size, split_comment, strip_prompt};
 
 /// An outer list of codes that is longer than this is cut at its commas, so that it is never held whole.
@@ -25,7 +28,7 @@ pub(crate) fn surely_starts(text: &str) -> bool {
 
 /// Whether `text` has the shape of an assignment, a call or a word of control.
 pub(crate) fn may_start(text: &str) -> bool {
-    regex!(r#"^(?:[A-Za-z_][\w.<>, ]*?(?:\[.*\]|\(.*\)|\{.*\})? *[-+*/^%@|]?= *\S|[A-Za-z_$][\w.]*[(\[']|[A-Za-z_]\w*\.\w+;?$|(?:print|assert|return|for|while|if|def|function)\b|\[[\w, ~]+\] *=)"#)
+    regex!(r#"^(?:[A-Za-z_][\w.<>, ]*?(?:\[.*\]|\(.*\)|\{.*\})? *[-+*/^%@|]?= *\S|[A-Za-z_$][\w.]*[(\[']|[A-Za-z_]\w*\.\w+;?$|(?:printf?|assert|return|for|while|if|elif|else|del|time|def|function)\b|\[[\w, ~]+\] *=)"#)
         .is_match(text)
 }
 
@@ -93,6 +96,10 @@ pub(crate) struct Script {
     branches: bool,
     /// A prompt has been seen, so printed matrices may follow.
     pub in_session: bool,
+    /// What an earlier statement of this command prints, if that may be a matrix from elsewhere.
+    pub shown: Option<Output>,
+    /// The field of the code from elsewhere that the last statement shows.
+    pub shown_field: Option<lincode_core::Field>,
     /// The last list that was taken for a vector, with its line, and how many have not been used since.
     vectors: Option<(Held, usize)>,
 }
@@ -110,6 +117,7 @@ impl Script {
     pub fn read(&mut self, start: &str, lines: &mut Lines, codes: &mut Collector) -> Result<Option<Output>> {
         let (mut first_line, mut statement, mut line) = (lines.number, String::new(), start.to_owned());
         let (mut nesting, mut output) = (Nesting::default(), None);
+        let start = split_comment(start).0;
         let sure = surely_starts(start) || self.mentioned(start).is_some();
         loop {
             let (code, comment) = split_comment(&line);
@@ -183,6 +191,9 @@ impl Script {
 
 /// `code` with the part of `line` that only looks like a comment: Python's `% 2`, Mathematica's `// Transpose`.
 fn with_operators(line: &str, code: &str, comment: Option<&str>, nesting: &Nesting) -> Option<String> {
+    if code.ends_with('"') && code.matches('(').count() > code.matches(')').count() && line.contains("\" %") {
+        return comment.map(|arguments| format!("{code} % {}", split_comment(arguments).0));
+    }
     let comment = comment.filter(|_| code.ends_with(|c: char| c.is_alphanumeric() || ")]}".contains(c)))?;
     let marker = line[..line.rfind(comment)?].trim_end();
     let unclosed = nesting.open.iter().filter(|&&open| open == b'[').count() + code.matches('[').count();
@@ -192,124 +203,15 @@ fn with_operators(line: &str, code: &str, comment: Option<&str>, nesting: &Nesti
             .then(|| format!("{code} % {}", split_comment(comment).0))
     } else {
         let changes = regex!(r"^(?:Transpose|NullSpace|Reverse|Rest|Most|Inverse)\b");
+        let postfix = || {
+            regex!(r"^[A-Z]\w+").find(comment).filter(|name| {
+                code.ends_with("}}") && !comment[name.end()..].trim_start().starts_with(char::is_alphanumeric)
+            })
+        };
         changes
             .find(comment)
+            .or_else(postfix)
             .filter(|_| marker.ends_with("//"))
             .map(|name| format!("{code}.{}", name.as_str()))
-    }
-}
-
-impl Statement<'_> {
-    /// The line on which `part` of the statement starts.
-    fn line_of(&self, part: &str) -> usize {
-        let offset = (part.as_ptr() as usize).saturating_sub(self.text.as_ptr() as usize);
-        self.line + self.text.get(..offset).map_or(0, |before| before.matches('\n').count())
-    }
-
-    fn run(&mut self, text: &str) -> Result<Option<Output>> {
-        let control = regex!(
-            r"^(?:(?:for|while|if|def|function|procedure|try)\b|\w+ *:= *(?:function|procedure)\b)(?: +(\w+))?"
-        );
-        if let Some(found) = control.captures(text) {
-            self.script.branches = true;
-            let variable = found.get(1).filter(|_| text.starts_with("for"));
-            variable.inspect(|name| self.bind(name.as_str(), Value::Inert));
-            let declares = regex!(r"^function\b[^;]*$").is_match(text) && !text.contains("[[");
-            return if declares { Ok(None) } else { self.unparsed(text) };
-        }
-        let head = regex!(r"^(?:(?:print|assert|return) +|([A-Za-z_]\w*)(?:\.?< *(\w+) *>)?\s*:?=\s*)?");
-        let head = head.captures(text).expect("every part is optional");
-        let (target, generator) = (head.get(1).map(|name| name.as_str()), head.get(2));
-        let body = text[head[0].len()..].trim_end_matches([':', '.']);
-        if body.starts_with('=') {
-            return self.evaluate_all(parse(text), text, None, None);
-        }
-        self.evaluate_all(parse(body), text, target, generator.map(|name| name.as_str()))
-    }
-
-    fn evaluate_all(
-        &mut self,
-        nodes: Option<Vec<Node>>,
-        text: &str,
-        target: Option<&str>,
-        generator: Option<&str>,
-    ) -> Result<Option<Output>> {
-        let Some(nodes) = nodes else {
-            // Whatever the name now stands for, it is not what it was.
-            let verdict = self.unparsed(text);
-            target.inspect(|name| self.bind(name, Value::Inert));
-            return verdict;
-        };
-        let (mut output, mut matters) = (Output::Silent, false);
-        for node in &nodes {
-            let value = self.evaluate(node)?;
-            let value = self.settle(value, target)?;
-            matters |= !matches!(value, Value::Integer(_) | Value::Unknown(_) | Value::Inert);
-            output = match &value {
-                Value::Matrix(held) => held.output(),
-                Value::Unknown(number) => Output::Unknown(*number),
-                Value::Many => Output::Silent,
-                _ => Output::Answer,
-            };
-            if let Value::Field(domain) = &value {
-                self.codes.declare(domain.field, Some(domain.polynomial.clone()));
-            }
-            if let Some(name) = generator {
-                let element = self.generator_of(&value)?;
-                self.bind(name, element);
-            }
-            if let Some(name) = target {
-                self.bind(name, if nodes.len() == 1 { value } else { Value::Inert });
-            }
-        }
-        // `Code(1)` and `d = 3` are titles as much as statements.
-        let title = !self.script.in_session && !surely_starts(text) && self.script.mentioned(text).is_none();
-        Ok((matters || !title).then_some(output))
-    }
-
-    /// Text that is no expression is harmless only if it neither holds a matrix nor names one.
-    fn unparsed(&mut self, text: &str) -> Result<Option<Output>> {
-        // Words before a matrix, as in `Code 1: [[1, 1]]`.
-        if let Some(found) =
-            regex!(r"(?s)^(\w[\w ,-]*?(?:\([\w ,^]*\))?)(?: *[:=]| is)\s*((?:[\[{]|\w+\(\[).*)$")
-                .captures(text)
-            && self.script.mentioned(&found[1]).is_none_or(|_| !found[1].contains('('))
-            && !regex!(r"^(?:for|while|if|\w+\()").is_match(&found[1])
-            && let Some(nodes) = parse(found.get(2).map_or("", |body| body.as_str().trim_end_matches('.')))
-        {
-            self.codes.take_prose(&found[1], self.line)?;
-            return self.evaluate_all(Some(nodes), text, found[1].rsplit(' ').next(), None);
-        }
-        let is_code = regex!(
-            r"[\[({]\s*[^\s\[({]*[\[(]|:=|^\w+ *[-+*/^%@|]?=|^\w+[\[({.]|^(?:for|while|if)\b.*[:;=]|\bdo\b"
-        );
-        if let Some(name) =
-            self.script.mentioned(text).filter(|_| is_code.is_match(text) || self.script.in_session)
-        {
-            return Err(fault!(
-                self.line,
-                "{} may change {}, and is not carried out; print the generator matrix of the result",
-                quote(text),
-                quote(name)
-            ));
-        }
-        if regex!(r"[\[{]\s*[\[{(]\s*[-\w]|[=(,!]\s*\[(?:[-\w^*()]+[ ,;]+){3}").is_match(text) {
-            return Err(fault!(
-                self.line,
-                "cannot read {}; write the matrix out as a list of rows",
-                quote(text)
-            ));
-        }
-        Ok(None)
-    }
-
-    fn bind(&mut self, name: &str, value: Value) {
-        let meaning = match value {
-            Value::Element(field, a) => Meaning::Element(field, a),
-            Value::Integer(number) => Meaning::Integer(number),
-            _ => Meaning::Other,
-        };
-        self.codes.names.insert(name.into(), meaning);
-        self.script.names.insert(name.into(), value);
     }
 }

@@ -57,7 +57,7 @@ struct Parser<'a> {
 }
 
 /// The operators, with how tightly they bind. A longer one comes before its prefixes.
-const OPERATORS: &str = "**4 .*3 ==1 !=1 <>1 <=1 >=1 eq1 ne1 in1 mod3 ^4 *3 /3 @3 !5 +2 -2 %3";
+const OPERATORS: &str = "**4 .*3 ==1 !=1 <>1 <=1 >=1 eq1 ne1 in1 meet3 mod3 ^4 *3 /3 @3 !5 +2 -2 %3";
 
 impl<'a> Parser<'a> {
     fn rest(&self) -> &'a str {
@@ -158,7 +158,15 @@ impl<'a> Parser<'a> {
 
     fn arguments(&mut self, close: &str) -> Option<Vec<Node<'a>>> {
         let mut nodes = Vec::new();
+        // MATLAB's ranges and Magma's parameters are parted by colons.
+        let colon = |parser: &mut Self| {
+            close == ")" && !parser.rest().trim_start().starts_with(":=") && parser.eat(":")
+        };
         while !self.eat(close) {
+            if colon(self) {
+                self.eat(",");
+                continue;
+            }
             let start = self.skip();
             let name = self.word();
             if !name.is_empty() && !self.eat("==") && (self.eat("=") || self.eat(":=") || self.eat("->")) {
@@ -168,7 +176,10 @@ impl<'a> Parser<'a> {
                 self.at = start;
                 nodes.push(self.expression(0)?);
             }
-            let parted = self.eat(",") || close == ">" && self.eat("|") || close == "]" && self.eat(";");
+            let parted = self.eat(",")
+                || colon(self)
+                || close == ">" && self.eat("|")
+                || close == "]" && self.eat(";");
             (parted || self.rest().trim_start().starts_with(close)).then_some(())?;
         }
         Some(nodes)
@@ -190,6 +201,8 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self) -> Option<Node<'a>> {
+        // Python marks a string that it formats, and Magma a list of integers.
+        self.at += usize::from(regex!(r#"^(?:[fr]"|\\\[)"#).is_match(self.rest()));
         let (start, rest) = (self.at, self.rest());
         let first = *rest.as_bytes().first()?;
         let kind = if matches!(first, b'"' | b'\'') {
@@ -233,7 +246,11 @@ impl<'a> Parser<'a> {
         } else {
             match self.word() {
                 "" => return None,
-                word if first.is_ascii_digit() => Kind::Integer(word.parse().ok()?),
+                word if first.is_ascii_digit() => Kind::Integer(match word.split_at_checked(2) {
+                    Some(("0b", digits)) => i64::from_str_radix(digits, 2).ok()?,
+                    Some(("0x", digits)) => i64::from_str_radix(digits, 16).ok()?,
+                    _ => word.parse().ok()?,
+                }),
                 _ => Kind::Name,
             }
         };
@@ -261,6 +278,5 @@ pub(super) fn takes_angles(name: &str) -> bool {
 
 /// Whether `name[...]` is a call, and not an index.
 fn is_mathematica(name: &str) -> bool {
-    regex!("^(?:(?:Matrix|Table|Input)Form|Mod|Transpose|NullSpace|MatrixRank|Dimensions|Print)$")
-        .is_match(name)
+    regex!("^[A-Z][a-z]{2,}(?:[A-Z][a-z]+)*$").is_match(name)
 }

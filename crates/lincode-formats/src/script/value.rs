@@ -8,6 +8,9 @@ use crate::error::{Fault, Result, fault, quote};
 use crate::heading::Size;
 use crate::row::{is_blank, is_row};
 
+/// What has made the variable of a loop. In Python, changing that may change the matrix that it runs through.
+pub(super) const LOOP: &str = "a loop";
+
 /// A field, with the polynomial by which its elements are written.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Domain {
@@ -30,6 +33,8 @@ pub(super) enum Value {
     Many,
     /// Made from a matrix of the file by the named function, which is not known.
     Changed(String),
+    /// Made from a matrix of the file by the named function, and harmless unless it is taken for a code.
+    Aside(String),
     /// Something that the file does not define, with a number to know it by.
     Unknown(usize),
     /// No matrix, and of no use in one.
@@ -153,12 +158,23 @@ impl Statement<'_> {
             }
             _ => None,
         };
-        if let Some(named) = inner.split([',', ';']).map(vector).collect() {
+        let is_code = |name: &str| match self.script.names.get(name.trim()) {
+            // Only MATLAB joins matrices by a list.
+            Some(Value::Matrix(held @ Held { source: Source::Read(_), .. })) => {
+                !held.checks && (held.is_code || self.text.contains(":="))
+            }
+            _ => false,
+        };
+        if inner.split(',').all(is_code) {
+            return Value::Many;
+        } else if let Some(named) = inner.split([',', ';']).map(vector).collect() {
             (rows, self.script.vectors) = (named, None);
         } else if inner.bytes().any(|byte| byte.is_ascii_alphabetic())
             && self.script.mentioned(inner).is_some()
         {
-            return Value::Changed(format!("[{inner}]"));
+            let weighs = regex!(r"(?i)^[^,]*(?:weight|len|sum)\w*\(.*\bin\b").is_match(inner);
+            let made = if weighs { Value::Aside } else { Value::Changed };
+            return made(format!("[{inner}]"));
         }
         let source = if rows.is_empty() { Source::Flat(inner.into()) } else { Source::Rows(rows) };
         Value::Matrix(Held::new(source, line))
@@ -206,6 +222,9 @@ impl Statement<'_> {
                 matrix.notes.from_script = true;
                 match source {
                     Source::Rows(rows) => {
+                        if let Some((_, line)) = rows.iter().find(|row| row.0.trim_start().starts_with(',')) {
+                            return Err(fault!(*line, "the row has an empty cell; write 0 there"));
+                        }
                         rows.iter().try_for_each(|(row, line)| self.codes.push(row, *line))?
                     }
                     Source::Flat(row) => self.codes.push(row, held.line)?,

@@ -1,0 +1,213 @@
+//! Turns matrices into codes, once nothing that follows can change them.
+
+mod context;
+mod evaluation;
+mod steps;
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use lincode_core::{Code, Field};
+
+use crate::entry::Meaning;
+use crate::error::{Result, fault};
+use crate::heading::{Heading, Size};
+use crate::matrix::{Matrix, Notes};
+use crate::prose::{Foreign, Stated};
+use crate::script::Output;
+use crate::{Options, Polynomial, Record};
+
+#[derive(Default)]
+pub(crate) struct Collector {
+    pub file: String,
+    pub given: Options,
+    /// The field of a declaration such as `F := GF(4)`, which holds until the next one.
+    declared: Option<(Field, Option<Polynomial>)>,
+    /// The polynomials that the text last stated, and whether that was after the latest matrix began.
+    stated: Vec<Stated>,
+    stated_since: bool,
+    /// The fields that were taken to have Conway's polynomial, as nothing was said.
+    assumed: Vec<Field>,
+    /// The text has called the codes additive, or put them over a ring, on this line.
+    foreign: Option<(Foreign, usize)>,
+    /// The line that calls the entries exponents.
+    exponents: Option<usize>,
+    /// The order of the field that the text last spoke of.
+    mentioned: Option<usize>,
+    /// The name of the P in a line such as `G = [I | P]`.
+    part: Option<String>,
+    /// What a script has bound names to.
+    pub names: HashMap<String, Meaning>,
+    /// The number of the latest matrix, and the last number given to anything.
+    pub number: usize,
+    numbers: usize,
+    /// The matrices that a script may refer to: the field and root, and in a session the code.
+    kept: HashMap<usize, (Field, u8, Option<Code>)>,
+    pub in_session: bool,
+    /// What the last command of a session prints, and the heading that was printed for it earlier.
+    pub output: Option<Output>,
+    pub recalled: Option<(Option<Size>, Option<Field>)>,
+    pub after_alist: bool,
+    /// What has been said about the matrix to come.
+    pub upcoming: Notes,
+    /// The latest matrix; a later line may still name its field.
+    pub matrix: Matrix,
+    state: State,
+    /// The latest code, last, after those that it was made from; a later step may still replace it.
+    steps: Vec<Code>,
+    steps_line: usize,
+    /// The parity-check matrix of the latest code, if it was read from one.
+    checks: Option<Vec<u8>>,
+    /// The line of a label such as `[2]:` whose code has not come yet.
+    label: Option<usize>,
+    pub ready: VecDeque<Record>,
+    pub count: usize,
+    warned: HashSet<&'static str>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum State {
+    #[default]
+    Empty,
+    /// Further rows belong to the matrix.
+    Open,
+    Closed,
+}
+
+impl Collector {
+    pub fn new(file: String, given: Options) -> Self {
+        Collector { file, given, ..Collector::default() }
+    }
+
+    /// Whether a matrix is open, or closed but not evaluated.
+    pub fn has_rows(&self) -> bool {
+        self.state != State::Empty
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.state == State::Open
+    }
+
+    /// Whether the open matrix has fewer rows than its heading announces.
+    pub fn lacks_rows(&self) -> bool {
+        let (notes, rows) = (&self.matrix.notes, self.matrix.row_count());
+        let checks = self.given.parity_check && !notes.qext
+            || matches!(notes.output, Some(Output::Matrix { checks: true, .. }));
+        let wanted = |size: Size| if checks { size.k.min(size.n.saturating_sub(size.k)) } else { size.k };
+        self.is_open()
+            && notes
+                .blocks
+                .last()
+                .map_or(notes.size.is_some_and(|size| rows < wanted(size)), |block| rows == block.first_row)
+    }
+
+    /// Starts the next matrix.
+    pub fn begin(&mut self) -> Result<&mut Matrix> {
+        self.flush()?;
+        self.matrix.clear();
+        self.matrix.notes = std::mem::take(&mut self.upcoming);
+        (self.state, self.number, self.stated_since) = (State::Open, self.new_number(), false);
+        let notes = &mut self.matrix.notes;
+        (notes.declared, notes.stated, notes.output) =
+            (self.declared.clone(), self.stated.clone(), self.output);
+        if let Some((size, field)) = self.recalled.take() {
+            (notes.size, notes.field) = (notes.size.or(size), notes.field.or(field));
+        }
+        Ok(&mut self.matrix)
+    }
+
+    /// Adds a row to the latest matrix. Its names mean what they mean now, unless an algebra system printed it.
+    pub fn push(&mut self, row: &str, line: usize) -> Result<()> {
+        if !self.names.is_empty() && self.output.is_none() {
+            let names = &mut self.matrix.notes.names;
+            for word in row
+                .split(|c: char| !c.is_alphanumeric() && c != '_')
+                .map(|word| word.trim_start_matches(|c: char| c.is_ascii_digit()))
+            {
+                if !word.is_empty()
+                    && let Some(&meaning) = self.names.get(word)
+                    && names.iter().all(|known| known.0 != word)
+                {
+                    names.push((word.into(), meaning));
+                }
+            }
+        }
+        self.matrix.push(row, line)
+    }
+
+    /// Lets rows be added to the latest matrix again, if it is still there.
+    pub fn reopen(&mut self) -> bool {
+        if self.state == State::Closed {
+            self.state = State::Open;
+        }
+        self.is_open()
+    }
+
+    pub fn new_number(&mut self) -> usize {
+        self.numbers += 1;
+        self.numbers
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.number > 0
+    }
+
+    /// Whether matrix `number` can still be changed.
+    pub fn is_latest(&self, number: usize) -> bool {
+        self.state != State::Empty && self.number == number
+    }
+
+    /// The number by which the latest matrix will be remembered.
+    pub fn keep_latest(&mut self) -> usize {
+        self.matrix.notes.kept = true;
+        self.number
+    }
+
+    pub fn was_read_over(&self, number: usize, field: Field, polynomial: &Polynomial) -> bool {
+        self.kept.get(&number).is_some_and(|kept| {
+            kept.0 == field && (field.degree() == 1 || polynomial.root(field) == Ok(kept.1))
+        })
+    }
+
+    pub fn close(&mut self) {
+        if self.is_open() {
+            self.state = State::Closed;
+        }
+    }
+
+    pub fn announce(&mut self, heading: Heading) -> Result<()> {
+        self.flush()?;
+        if let Some(size) =
+            self.upcoming.size.filter(|old| (old.n, old.k) != (heading.size.n, heading.size.k))
+        {
+            self.warn(size.line, "a code is announced, but no matrix follows");
+        }
+        let notes = &mut self.upcoming;
+        (notes.size, notes.qext) = (Some(heading.size), heading.qext);
+        notes.field = heading.field.or(notes.field);
+        if heading.qext || heading.size.k == 0 {
+            self.begin()?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.stated_since) {
+            self.check_assumed(&self.stated)?;
+            self.matrix.notes.stated.append(&mut self.stated);
+        }
+        self.flush()?;
+        self.check_label()?;
+        if let Some(size) = self.upcoming.size.filter(|_| !self.in_session || self.count == 0) {
+            return Err(fault!(size.line, "a code is announced, but no matrix follows"));
+        }
+        self.release();
+        Ok(())
+    }
+
+    /// Gives each warning once for a file.
+    pub fn warn(&mut self, line: usize, warning: &'static str) {
+        if self.warned.insert(warning) {
+            tracing::warn!("{}:{line}: {warning}", self.file);
+        }
+    }
+}

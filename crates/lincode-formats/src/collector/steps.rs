@@ -1,0 +1,65 @@
+//! The numbered steps of a construction. Only the last of their codes is released.
+
+use lincode_core::Code;
+
+use super::Collector;
+use crate::error::{Result, fault};
+use crate::heading::Size;
+use crate::{Record, construction};
+
+/// The most steps in one construction.
+const MAX_STEPS: usize = 256;
+
+impl Collector {
+    /// Takes the label `[number]:` of a step.
+    pub fn label(&mut self, number: usize, line: usize) -> Result<()> {
+        self.flush()?;
+        self.check_label()?;
+        if number <= 1 {
+            self.release();
+        } else if number != self.steps.len() + 1 {
+            return Err(fault!(line, "step [{}] is missing before this one", number - 1));
+        }
+        (self.label, self.upcoming.size) = (Some(line), None);
+        Ok(())
+    }
+
+    pub fn step(&mut self, text: &str, line: usize) -> Result<()> {
+        self.flush()?;
+        let code = construction::apply(text, &self.steps, line)?;
+        let size = std::mem::take(&mut self.upcoming).size;
+        if let Some(Size { n, k, line }) = size.filter(|size| (size.n, size.k) != (code.n(), code.k())) {
+            return Err(fault!(
+                line,
+                "[{n},{k}] is announced, but the step gives [{},{}]",
+                code.n(),
+                code.k()
+            ));
+        }
+        self.label = None;
+        self.checks = None;
+        self.push_step(code, line)
+    }
+
+    pub(super) fn push_step(&mut self, code: Code, line: usize) -> Result<()> {
+        if self.steps.len() == MAX_STEPS {
+            return Err(fault!(line, "the construction is past the limit of {MAX_STEPS} steps"));
+        }
+        self.steps.push(code);
+        self.steps_line = line;
+        Ok(())
+    }
+
+    pub(super) fn check_label(&self) -> Result<()> {
+        self.label.map_or(Ok(()), |line| Err(construction::unknown_step("this step", line)))
+    }
+
+    pub(super) fn release(&mut self) {
+        self.ready.extend(self.steps.pop().map(|code| Record {
+            code,
+            checks: self.checks.take(),
+            line: self.steps_line,
+        }));
+        self.steps.clear();
+    }
+}

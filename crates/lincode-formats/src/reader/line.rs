@@ -1,0 +1,158 @@
+//! Decides what each line is.
+
+use super::rows::labelled_row;
+use super::{Before, Reader};
+use crate::error::{Result, fault};
+use crate::row::{is_blank, is_row};
+use crate::text::{split_comment, strip_prompt};
+use crate::{heading, latex, script, sparse};
+
+impl Reader {
+    pub(super) fn take_line(&mut self, line: &str) -> Result<()> {
+        if self.awaits_answer() && strip_prompt(line.trim()).1.is_none() && self.is_answer(line) {
+            return Ok(());
+        }
+        if (self.wrapped || line.ends_with([' ', '\\'])) && self.take_frame_block(line)? {
+            return Ok(());
+        }
+        self.indent.clear();
+        if line.starts_with([' ', '\t', ',', ';', '&', '"']) {
+            self.indent.push_str(
+                &line[..line.len() - line.trim_start_matches([' ', '\t', ',', ';', '&', '"']).len()],
+            );
+        }
+        if self.labelled
+            && let Some(row) = self.unlabelled(split_comment(line).0)
+        {
+            self.indent.clear();
+            return self.take_row(&row);
+        }
+        // Nearly all lines of a large file are digits or empty.
+        if line.bytes().fold(true, |plain, byte| plain & matches!(byte, b'0'..=b'9' | b' ' | b',' | b'\t')) {
+            if !line.bytes().any(|byte| byte.is_ascii_digit()) {
+                return self.take_blank();
+            }
+            return if self.take_sizes(line)? || self.take_labels(line)? {
+                Ok(())
+            } else {
+                self.take_row(line)
+            };
+        }
+        let (number, trimmed) = (self.lines.number, line.trim());
+        if let Some(rest) = trimmed.strip_prefix('?').filter(|rest| !regex!(r"^ +[A-Za-z\[]").is_match(rest))
+        {
+            (self.footer, self.before) = (None, Before::Other);
+            self.codes.announce(heading::qext(rest, number)?)?;
+            self.close_full_qext();
+            return Ok(());
+        }
+        if self.take_marker(trimmed)? {
+            return Ok(());
+        }
+        let (text, comment) = split_comment(line);
+        let (text, prompt) = strip_prompt(text);
+        // What looks like a comment may be an operator of a script.
+        let statement = if comment.is_some() { strip_prompt(trimmed).0 } else { text };
+        if let Some(field) =
+            heading::declared_field(comment.filter(|_| text.is_empty()).unwrap_or(text), number)?
+        {
+            self.codes.flush()?;
+            self.codes.declare(field, None);
+            if text.is_empty() || !text.starts_with('q') {
+                return Ok(());
+            }
+        }
+        if let Some(comment) = comment {
+            self.codes.take_prose(comment, number)?;
+            if text.is_empty() && !self.codes.is_open() && regex!(r"^\w+ *[:=]?$").is_match(comment) {
+                self.codes.upcoming.name = Some(comment.trim_end_matches([' ', ':', '=']).into());
+            }
+        }
+        if is_blank(text) {
+            return if comment.is_none() { self.take_blank() } else { self.take_comment() };
+        }
+        if regex!(r"^\|[-|: ]+\|$").is_match(text) {
+            return Ok(()); // Markdown's line below the header.
+        }
+        self.labelled = false;
+        if let Some((before, body)) = latex::after_begin(text) {
+            latex::check_context(before, number)?;
+            self.codes.take_prose(before, number)?;
+            self.take_name(before)?;
+            return latex::read(body, &mut self.lines, &mut self.codes);
+        }
+        if let Some(found) = regex!(r"^(.*?)where +\w+ *:= *Root\(([^(),]*)").captures(text) {
+            let (_, [before, polynomial]) = found.extract();
+            self.take_line(before)?;
+            self.codes.matrix.notes.polynomial =
+                Some(polynomial.parse().map_err(|cause| fault!(number, "{cause}"))?);
+            self.codes.close();
+            return Ok(());
+        }
+        let bare = line.split('#').next().filter(|_| comment.is_none() && prompt.is_none()).unwrap_or(text);
+        if self.take_block(text)? || self.take_sizes(text)? || self.take_labels(bare)? {
+            return Ok(());
+        }
+        // A mail quotes rows with the prompt of Magma.
+        let quoted = prompt == Some("> ")
+            && !self.script.in_session
+            && !script::surely_starts(text)
+            && !script::may_start(text);
+        let opens_formula = regex!(r"\\(?:left *|[bB]igg?l? *)?[\[(]$").is_match(text);
+        if let Some(prompt) = prompt.filter(|_| !quoted) {
+            (self.footer, self.before) = (None, Before::Other);
+            return self.take_command(prompt, statement);
+        }
+        let is_script = script::surely_starts(text)
+            || self.footer.is_none()
+                && script::may_start(text)
+                && !is_row(labelled_row(text).1.trim_matches(['(', ')', ',']))
+                && !is_row(text)
+                && !text.starts_with("z = Z(");
+        if is_script && !opens_formula && !self.is_printed(text) {
+            let was_open = self.codes.is_open();
+            self.codes.close();
+            if self.script.read(statement, &mut self.lines, &mut self.codes)?.is_some() {
+                (self.footer, self.before) = (None, Before::Other);
+                return Ok(());
+            } else if was_open {
+                self.codes.reopen();
+            }
+        }
+        if text.starts_with('[') { self.take_bracket(text) } else { self.take_unbracketed(text) }
+    }
+
+    /// Whether `text` only looks like a statement: `G =` above its rows, or what GUAVA prints for a packed matrix.
+    fn is_printed(&self, text: &str) -> bool {
+        regex!(r"^\[? *<an? \w* ?(?:GF2 vector|\d+x\d+ matrix)|^\w+ =$|^<class '").is_match(text)
+    }
+
+    /// Takes a line that opens a block comment or a MatrixMarket file, or is a banner of MATLAB, PARI or Mathematica.
+    fn take_marker(&mut self, line: &str) -> Result<bool> {
+        let number = self.lines.number;
+        let comments = [("/*", "*/"), ("(*", "*)"), ("\"\"\"", "\"\"\""), ("'''", "'''"), ("%{", "%}")];
+        let opens = |(open, _): &(&str, &str)| line.starts_with(open) && (*open != "%{" || line == "%{");
+        if let Some((open, close)) = comments.into_iter().find(opens) {
+            self.skip_block_comment(&line[open.len()..], close)?;
+        } else if regex!(r#"(?i)^"?%%?MatrixMarket"#).is_match(line) {
+            sparse::matrix_market(line, &mut self.lines, &mut self.codes)?;
+        } else if let Some(found) = regex!(r"^(?:(\w+) = )?GF\(([\d^]+)\) array\b").captures(line) {
+            self.codes.flush()?;
+            let field = heading::field(crate::entry::order(&found[2]).unwrap_or(usize::MAX), number)?;
+            let stated = crate::prose::polynomials(line, number).pop().map(|stated| stated.polynomial);
+            if stated.is_none() && field.degree() > 1 {
+                return Err(fault!(number, "the banner lacks its primitive polynomial"));
+            }
+            let notes = &mut self.codes.upcoming;
+            (notes.field, notes.polynomial) = (Some(field), stated);
+            notes.name = found.get(1).map(|name| name.as_str().into()).or(notes.name.take());
+        } else if let Some(found) = regex!(r"^(?:%\d+ =|Out ?\[\d+\](?://\w+)?[=:])").find(line) {
+            self.codes.close();
+            self.from_pari |= line.starts_with('%');
+            self.lines.unread(&line[found.end()..]);
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+}

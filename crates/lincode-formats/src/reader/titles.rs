@@ -1,0 +1,100 @@
+//! Lines that are no rows: headings, titles and comments.
+
+use super::{Before, Reader};
+use crate::error::{Result, fault, quote};
+use crate::heading::{self, is_damaged_row, longest_run};
+use crate::matrix::{SYSTEM, gap_orders};
+use crate::row::is_blank;
+use crate::{construction, latex};
+
+impl Reader {
+    /// A line that is no row: a heading, a step, a footer or a title.
+    pub(super) fn take_text(&mut self, text: &str) -> Result<()> {
+        let number = self.lines.number;
+        self.before = Before::Other;
+        self.codes.take_prose(text, number)?;
+        if construction::is_step(text) {
+            return self.codes.step(text, number);
+        }
+        if let Some(heading) = heading::printed(text, number)?.filter(|_| !regex!(r"\]\s*\[").is_match(text))
+        {
+            self.footer = None;
+            return self.codes.announce(heading);
+        }
+        if self.footer.is_some() {
+            return Ok(());
+        }
+        if regex!(r"^BOUNDS +\d+$").is_match(text) {
+            return Err(fault!(number, "{SYSTEM}"));
+        }
+        if regex!(r"^z = Z\([\d^]+\)$").is_match(text) {
+            self.codes.close();
+            self.codes.upcoming.symbol = gap_orders(text).next();
+            return Ok(());
+        }
+        if regex!(r"^[\d.]+e[-+]\d+ *\*$|^Common scale factor").is_match(text) {
+            return Err(fault!(
+                number,
+                "with this scale factor the entries are no field elements; round the matrix and print it again"
+            ));
+        }
+        if is_damaged_row(text) {
+            return Err(fault!(
+                number,
+                "cannot read {} as a row; if it is a comment, put '#' before it",
+                quote(text)
+            ));
+        }
+        if text.contains('\\') {
+            latex::check_context(text, number)?;
+        }
+        let run = longest_run(text);
+        if self.codes.is_open() {
+            self.codes.matrix.notes.neighbours.push((number, run.clone()));
+        }
+        self.codes.close();
+        self.take_name(text)?;
+        self.before = Before::Text(run);
+        if text.contains(char::is_alphabetic) {
+            self.title.get_or_insert(number);
+        }
+        Ok(())
+    }
+
+    /// Notes the name in a line such as `H =` or `The matrix $H$ is`, for the matrix below.
+    pub(super) fn take_name(&mut self, text: &str) -> Result<()> {
+        let name = regex!(
+            r"\b([A-Za-z]\w*(?:\{\w+\})?)\}?( *'|\^\{?[Tt]\}?)?[ $]*&?[=:](?:\s|\\left|[(\[$])*$|^([A-Z]\w?)$|[mM]atrix \$?([GH])\b"
+        );
+        let Some(found) = name.captures(text).filter(|_| !text.starts_with("Array elements")) else {
+            return Ok(());
+        };
+        if found.get(2).is_some_and(|mark| mark.as_str().starts_with('^')) {
+            return Err(fault!(self.lines.number, "the matrix is transposed; write the generators as rows"));
+        }
+        let name = found.get(1).or(found.get(3)).or(found.get(4));
+        self.codes.upcoming.name = name.map(|name| name.as_str().into());
+        Ok(())
+    }
+
+    pub(super) fn take_comment(&mut self) -> Result<()> {
+        self.before = Before::Comment;
+        Ok(())
+    }
+
+    pub(super) fn skip_block_comment(&mut self, start: &str, close: &str) -> Result<()> {
+        let (first_line, mut line) = (self.lines.number, start.to_owned());
+        while !line.contains(close) {
+            self.codes.take_prose(&line, self.lines.number)?;
+            if !self.lines.read(&mut line)? {
+                return Err(fault!(first_line, "this comment is never closed"));
+            }
+        }
+        let (comment, rest) = line.split_once(close).unwrap_or_default();
+        self.codes.take_prose(comment, self.lines.number)?;
+        if !is_blank(rest) {
+            self.lines.unread(rest);
+        }
+        self.take_comment()
+    }
+}

@@ -1,0 +1,205 @@
+//! Fields, their elements and their polynomials in a script.
+
+use lincode_core::Field;
+
+use super::Statement;
+use super::roles::Role;
+use super::syntax::{Kind, Node};
+use super::value::{Domain, Held, Source, Value};
+use crate::entry::{power, subfield_element};
+use crate::error::{Result, fault, quote};
+use crate::prose::over_a_ring;
+use crate::{Polynomial, heading};
+
+impl Statement<'_> {
+    /// The element that `F.<a> = ...` or `F.gen()` names.
+    pub(super) fn generator_of(&self, value: &Value) -> Result<Value> {
+        let Value::Field(Domain { field, polynomial, .. }) = value else { return Ok(Value::Inert) };
+        let root = polynomial.root(*field).map_err(|cause| fault!(self.line, "{cause}"))?;
+        Ok(if field.degree() > 1 { Value::Element(*field, root) } else { Value::Inert })
+    }
+
+    pub(super) fn field(&self, q: i64) -> Result<Field> {
+        heading::field(q.try_into().unwrap_or(0), self.line)
+    }
+
+    pub(super) fn ring(&self, modulus: i64) -> Result<Domain> {
+        let prime = self.field(modulus).ok().filter(|field| field.degree() == 1);
+        prime.map(conway).ok_or_else(|| over_a_ring(&format!("Z{modulus}"), self.line))
+    }
+
+    /// What a function gives that takes no matrix, if it is known.
+    pub(super) fn scalar(&mut self, name: &str, role: Role, values: &[Value]) -> Result<Option<Value>> {
+        use Value::{Element, Integer};
+        let size = |number: &i64| usize::try_from(*number).unwrap_or(usize::MAX);
+        let multiple = |field: Field, number: i64| number.rem_euclid(field.p() as i64) as u8;
+        Ok(Some(match (name, values) {
+            (_, [Integer(modulus)]) if role == Role::Ring => Value::Field(self.ring(*modulus)?),
+            ("mod", [Value::Unknown(_), Integer(modulus)]) if self.text.contains("Integers") => {
+                Value::Field(self.ring(*modulus)?)
+            }
+            (_, [Value::Field(domain), sizes @ ..]) if role == Role::Space => match sizes {
+                [Integer(k), Integer(n), ..] => Value::Space(domain.clone(), Some((size(k), size(n)))),
+                [Integer(n)] if name.contains("Matrix") => {
+                    Value::Space(domain.clone(), Some((size(n), size(n))))
+                }
+                _ => Value::Space(domain.clone(), None),
+            },
+            (
+                "NullCode" | "ZeroCode" | "WholeSpaceCode" | "UniverseCode",
+                [Integer(n), Value::Field(domain)] | [Value::Field(domain), Integer(n)],
+            ) => {
+                let zero = Held::new(Source::Zero(size(n)), self.line);
+                Value::Matrix(Held {
+                    domain: Some(domain.clone()),
+                    is_code: true,
+                    dual: !name.starts_with(['N', 'Z']),
+                    ..zero
+                })
+            }
+            ("Str", [Value::Unknown(_), Value::Polynomial(given)]) => Value::Polynomial(given.clone()),
+            ("Poly", [Value::Matrix(Held { source: Source::Flat(list), .. }), ..]) => {
+                let coefficients = integers(list).map(|list| list.into_iter().rev().collect());
+                coefficients
+                    .map_or(Value::Inert, |list| Value::Polynomial(Polynomial::from_coefficients(list)))
+            }
+            ("Degrees", [.., Value::Matrix(Held { source: Source::Flat(list), .. })])
+                if values.len() <= 2
+                    && self.text.contains("Poly.Degrees")
+                    && !matches!(values[0], Value::Matrix(_)) =>
+            {
+                let terms: Vec<String> =
+                    list.split(',').map(|degree| format!("x^{}", degree.trim())).collect();
+                terms.join("+").parse().map_or(Value::Inert, Value::Polynomial)
+            }
+            ("Z", [Integer(q)]) => self.field(*q).map(|field| Element(field, field.primitive()))?,
+            ("Mod", [Integer(a), Integer(p)]) => {
+                self.ring(*p).map(|ring| Element(ring.field, multiple(ring.field, *a)))?
+            }
+            ("One" | "one", [Value::Field(domain)]) => Element(domain.field, 1),
+            ("Zero" | "zero", [Value::Field(domain)]) => Element(domain.field, 0),
+            ("gen" | "1" | "0" | "RootOfDefiningPolynomial", [field @ Value::Field(_)]) => {
+                self.generator_of(field)?
+            }
+            (
+                "primitive_element" | "multiplicative_generator" | "PrimitiveElement" | "PrimitiveRoot",
+                [Value::Field(domain)],
+            ) if domain.polynomial.root(domain.field) == Ok(domain.field.primitive()) => {
+                Element(domain.field, domain.field.primitive())
+            }
+            (_, [Value::Field(domain), Integer(a)]) if role == Role::Matrix && !domain.numbered => {
+                Element(domain.field, multiple(domain.field, *a))
+            }
+            ("-", [Integer(a)]) => a.checked_neg().map_or(Value::Inert, Integer),
+            ("-", [Element(field, a)]) => Element(*field, field.neg(*a)),
+            ("+" | "-" | "*" | "^" | "**", [Integer(a), Integer(b)]) => match name {
+                "+" => a.checked_add(*b),
+                "-" => a.checked_sub(*b),
+                "*" => a.checked_mul(*b),
+                _ => u32::try_from(*b).ok().and_then(|b| a.checked_pow(b)),
+            }
+            .map_or(Value::Inert, Integer),
+            ("^" | "**", [Element(field, a), Integer(e)]) => {
+                Element(*field, power(*field, if *e < 0 { field.inv(*a) } else { *a }, e.unsigned_abs()))
+            }
+            ("+" | "-" | "*", [left @ (Element(..) | Integer(_)), right @ (Element(..) | Integer(_))]) => {
+                let fields = values
+                    .iter()
+                    .filter_map(|value| if let Element(field, _) = value { Some(*field) } else { None });
+                let Some(field) = fields.max_by_key(|field| field.q()) else { return Ok(None) };
+                let lift = |value: &Value| match *value {
+                    Element(own, a) => subfield_element(field, own, a),
+                    Integer(a) => Some(multiple(field, a)),
+                    _ => None,
+                };
+                match (name, lift(left), lift(right)) {
+                    ("+", Some(a), Some(b)) => Element(field, field.add(a, b)),
+                    ("-", Some(a), Some(b)) => Element(field, field.sub(a, b)),
+                    (_, Some(a), Some(b)) => Element(field, field.mul(a, b)),
+                    _ => Value::Inert,
+                }
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// `GF(9)`, `GF(3, 2)`, `GF(9, "a", modulus=x^2+1)`, `ext<GF(3) | x^2+1>` and their like.
+    pub(super) fn make_field(
+        &mut self,
+        name: &str,
+        nodes: &[Node],
+        values: &[Value],
+        galois: bool,
+    ) -> Result<Value> {
+        let (mut order, mut polynomial, line) = (None, None, self.line);
+        let unclear = |node: &Node| {
+            fault!(
+                line,
+                "cannot read {} in the definition of a field; write its order and polynomial out",
+                quote(node.text)
+            )
+        };
+        for (i, (node, value)) in nodes.iter().zip(values).enumerate() {
+            let key = if let Kind::Keyword(key, _) = node.kind { key } else { "" };
+            let is_modulus = key == "modulus" || key == "irreducible_poly" || key.is_empty() && i == 2;
+            match value {
+                _ if regex!("^(?:names?|impl|repr|compile|verify|display|proof|prefix)$").is_match(key) => {}
+                Value::Polynomial(given) => polynomial = Some(given.clone()),
+                Value::Integer(number) if is_modulus => {
+                    polynomial = Some(Polynomial::from_number(number.unsigned_abs()))
+                }
+                Value::Matrix(Held { source: Source::Flat(list), .. }) if is_modulus || i == 1 => {
+                    // Sage starts with the constant term, and galois ends with it.
+                    let mut coefficients = integers(list).ok_or_else(|| unclear(node))?;
+                    if galois || key == "irreducible_poly" {
+                        coefficients.reverse();
+                    }
+                    polynomial = Some(Polynomial::from_coefficients(coefficients));
+                }
+                Value::Integer(q) if i == 0 => order = Some(*q),
+                Value::Field(base) if i == 0 && base.field.degree() == 1 => {
+                    order = Some(base.field.q() as i64)
+                }
+                Value::Integer(degree) if i == 1 => {
+                    order = order.and_then(|p| p.checked_pow(u32::try_from(*degree).ok()?))
+                }
+                _ if key == "primitive_element" || !is_modulus && matches!(node.kind, Kind::Text(_)) => {}
+                _ if name == "ExtensionField" && i == 1 && nodes.len() == 3 => {} // The variable's name.
+                // The order is a variable that the file does not set: -q must give it.
+                Value::Unknown(_) if nodes.len() == 1 && name != "extension" => return Ok(Value::Inert),
+                _ => return Err(unclear(node)),
+            }
+        }
+        let mut field = self.field(order.unwrap_or(0))?;
+        let polynomial = polynomial.unwrap_or(Polynomial::CONWAY);
+        if field.degree() == 1 && polynomial.degree(field.p()) > 1 {
+            field = self.field((field.p() as i64).saturating_pow(polynomial.degree(field.p()) as u32))?;
+        }
+        polynomial.root(field).map_err(|cause| fault!(line, "{cause}"))?;
+        Ok(Value::Field(Domain {
+            field,
+            polynomial,
+            numbered: galois || self.text.contains("irreducible_poly"),
+        }))
+    }
+
+    /// `GF([[1, 2]], order=2^3)`, as galois prints an array. It does not show the polynomial.
+    pub(super) fn galois_array(&mut self, nodes: &[Node], mut values: Vec<Value>) -> Result<Value> {
+        match values[1..] {
+            [Value::Integer(q)] if nodes[1].text.starts_with("order") => {
+                self.codes.upcoming.field = Some(self.field(q)?)
+            }
+            [] => {}
+            _ => return Ok(Value::Changed("GF".into())),
+        }
+        Ok(values.swap_remove(0))
+    }
+}
+
+fn conway(field: Field) -> Domain {
+    Domain { field, polynomial: Polynomial::CONWAY, numbered: false }
+}
+
+fn integers(list: &str) -> Option<Vec<i64>> {
+    list.split(',').map(|entry| entry.trim().parse().ok()).collect()
+}
