@@ -295,3 +295,74 @@ pub mod labeller {
         pair_row(points) = 2 * points;
     }
 }
+
+/// The points route. A set of points has so many `words` of 32 bits.
+pub mod points {
+    /// Among so few candidates, comparing their keys is cheaper than finding the group.
+    pub const FEW_CANDIDATES: usize = 12;
+    /// Accepting a child that its colour has decided.
+    pub const UNCONTESTED: u64 = 5;
+    /// Finding the forms of a projection to the plane.
+    pub const PROJECTION: u64 = 200;
+
+    work! {
+        /// Listing the points of a space, and making so many entries of its tables.
+        setup(points, entries) = 20 * points + 2 * entries;
+        /// Copying a parent and reading its last column.
+        step(entries) = 60 + entries / 2;
+        /// Copying the free points.
+        free_points(words) = 30 + words / 4;
+        /// A pass over the counts of the hyperplanes.
+        hyperplane_counts(words) = 2 * words;
+        /// Taking out the points of a full hyperplane, if they are at hand.
+        kept_hyperplane(words) = 8 + words / 8;
+        /// The same if they are not.
+        fresh_hyperplane(words) = 8 + words;
+        /// The room on three pencils.
+        room(q, words) = 3 * q * (4 + words / 2);
+        /// Values from a table over the vectors.
+        coset_values(values, look_ups) = 20 + values * look_ups;
+        /// The cross ratios of one point of a line with each three others.
+        cross_ratios(others) = 20 + others.pow(3) / 2;
+        /// The values of the patterns of some pencils.
+        pencils(count) = 7 * count;
+        /// The pencils of a parent, and the images of its points.
+        parent_pencils(pencils, points, images, k) = 2 * points * pencils + 5 * (k - 3) * images;
+        /// The pencils through a new point.
+        new_pencils(projections, points, k) = projections * (2 * points + 5 * k);
+        /// Colouring the children of a plane arc.
+        arc_children(children, points) = children * (20 + 3 * points);
+        /// Refining the colour of one point.
+        refinement(points) = 10 + points / 2;
+        /// Looking for equal colours.
+        equal_colours(points) = 5 * points;
+        /// Writing down the points for a labelling.
+        columns(points) = 10 * points;
+        /// The maps of a group's generators, and their images of the candidates.
+        orbits(generators, k, q, candidates) = generators * k * (4 * q + 3 * candidates);
+        /// Putting a child to the definitions.
+        definition(n, hyperplanes) = 1000 + 4 * n * hyperplanes;
+    }
+}
+
+/// Choosing a route and a side.
+pub mod choosing {
+    /// How many codes of each level a probe follows, and by what factor it may fall short for lengthening.
+    pub const WIDTHS: [(usize, f64); 4] = [(6, 40.0), (24, 6.0), (96, 2.0), (384, 1.0)];
+    /// The most work for a first probe.
+    pub const FIRST_BUDGET: u64 = 100_000_000;
+    /// The share of an estimate that may go into finding a better way.
+    pub const CHOOSING: f64 = 0.03;
+    /// The least mean work of a node of the points route.
+    pub const NODE_WORK: f64 = 800.0;
+    /// If a tree has at most so many nodes for each wanted one, lengthening would spend more on the wanted ones alone.
+    pub const DENSE: f64 = 12.0;
+    /// Below this estimate no rival is sought.
+    pub const TRIFLING: f64 = 3e6;
+    /// Above this one, mass says more than a sample of the tree.
+    pub const MODERATE: f64 = 2e10;
+    /// The most work for the probes of lengthening.
+    pub const MOST_PROBING: f64 = 3e8;
+    /// Lengthening adds a repeated point in one step. Past so many single steps, samples of their paths mislead.
+    pub const MOST_REPEATS: usize = 40;
+}

@@ -4,6 +4,7 @@
 //! lengthening may take any time, and a small sample of its tree mostly falls short. So the points route is
 //! estimated first, and lengthening is probed only where that leaves the matter open.
 
+use lincode_core::costs::choosing::*;
 use lincode_core::{Condition, Error, Problem, Range, Result};
 use lincode_tree::{Leg, RULE_VERSION, Route, Side, Strategy, Wish};
 
@@ -13,23 +14,6 @@ use crate::growers::grower;
 use crate::lengthening::has_tables;
 use crate::route::Mass;
 use crate::self_dual::SelfDual;
-
-/// How many codes of each level a probe follows, and by what factor it may fall short for lengthening.
-const WIDTHS: [(usize, f64); 4] = [(6, 40.0), (24, 6.0), (96, 2.0), (384, 1.0)];
-/// The most work for a first probe, and the share of an estimate that may go into finding a better way.
-const FIRST_BUDGET: u64 = 100_000_000;
-const CHOOSING: f64 = 0.03;
-/// The least mean work of a node of the points route.
-const NODE_WORK: f64 = 800.0;
-/// If a tree has at most so many nodes for each wanted one, lengthening would spend more on the wanted ones alone.
-const DENSE: f64 = 12.0;
-/// Estimates below which no rival is sought, and above which mass says more than a sample of the tree.
-const TRIFLING: f64 = 3e6;
-const MODERATE: f64 = 2e10;
-/// The most work for the probes of lengthening.
-const MOST_PROBING: f64 = 3e8;
-/// Lengthening adds a repeated point in one step. Past so many single steps, samples of their paths mislead.
-const MOST_REPEATS: usize = 40;
 
 /// The strategy of least estimated cost among those that `wish` allows.
 pub fn choose(problem: &Problem, wish: Wish) -> Result<Strategy> {

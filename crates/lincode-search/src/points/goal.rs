@@ -6,10 +6,11 @@
 use std::sync::OnceLock;
 
 use lincode_bounds::Existence;
-use lincode_core::{Condition, Error, Problem, Result};
+use lincode_core::costs::points as costs;
+use lincode_core::{Condition, Error, Field, Problem, Result};
 
-use super::lens::{LensKind, Plane};
 use super::packing::Packing;
+use super::plane::Plane;
 use super::space::Space;
 
 /// The most points that a space may have.
@@ -27,6 +28,32 @@ const SOLVED: [Condition; 6] = [
     Condition::Arc,
     Condition::Completeness,
 ];
+
+/// In higher dimensions the pencils are too many.
+pub const MAX_PENCIL_DIMENSION: usize = 5;
+
+/// Which lens serves is part of the parent rule, and depends on the problem alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LensKind {
+    Cosets,
+    Line,
+    Pencils,
+}
+
+impl LensKind {
+    fn suiting(field: Field, k: usize, longest: usize, room: Option<usize>) -> Self {
+        // About one in q of the sets of k points is dependent.
+        let sets = (0..k).fold(1.0, |sets, i| sets * (longest - i) as f64 / (i + 1) as f64);
+        let is_sparse = room == Some(k - 1) || sets < 8.0 * field.q() as f64;
+        match k {
+            _ if field.q() < 7 => LensKind::Cosets,
+            2 => LensKind::Line,
+            3 => LensKind::Pencils,
+            4..=MAX_PENCIL_DIMENSION if is_sparse => LensKind::Pencils,
+            _ => LensKind::Cosets,
+        }
+    }
+}
 
 pub struct Goal {
     pub problem: Problem,
@@ -132,7 +159,7 @@ impl Goal {
         let (q, k) = (self.problem.field().q(), self.k);
         let points = lincode_core::words::projective_size(self.problem.field(), k);
         let tables = if self.lens == LensKind::Cosets { points * q * k } else { q.min(64).pow(4) };
-        (20 * points + 2 * tables) as u64
+        costs::setup(points, tables)
     }
 
     pub fn twists(&self) -> usize {

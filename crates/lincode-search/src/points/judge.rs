@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use lincode_core::costs::points as costs;
 use lincode_core::simd::Simd;
 use lincode_core::{Result, Systematic};
 use lincode_tree::{Growth, Part};
@@ -21,9 +22,6 @@ use crate::judge::{Contender, accepts};
 use crate::ledger::{Page, Sum};
 use crate::meter::{Flow, Meter};
 use crate::route::Step;
-
-/// Among so few candidates, comparing their keys is cheaper than finding the group.
-const FEW_CANDIDATES: usize = 12;
 
 /// So many words of free points are sifted at a time, which keeps them in the cache and the search responsive.
 const BATCH: usize = 32;
@@ -92,7 +90,7 @@ impl Judge {
             brood.add_numbers(Growth::Column, false, &mut self.kept[0]);
         }
         meter.spend(
-            60 + code.entries().len() as u64 / 2
+            costs::step(code.entries().len())
                 + std::mem::take(&mut self.solver.work)
                 + self.subject.take_work(),
         )
@@ -145,7 +143,7 @@ impl Judge {
             let (goal, parent, subject) = (&*self.goal, &self.parent, &mut self.subject);
             let child = Child { goal, parent, subject, point, contested };
             let accepted = accepts(child, page.as_deref_mut().filter(|_| wanted))?;
-            meter.spend(if contested { self.subject.take_work() } else { 5 })?;
+            meter.spend(if contested { self.subject.take_work() } else { costs::UNCONTESTED })?;
             if !accepted {
                 continue;
             }
@@ -202,7 +200,7 @@ impl Judge {
     fn may_share_orbits(&self) -> bool {
         let candidates = &self.candidates[..];
         let repeats = |at: usize| candidates[..at].iter().any(|earlier| earlier.key == candidates[at].key);
-        candidates.len() > FEW_CANDIDATES || (1..candidates.len()).any(repeats)
+        candidates.len() > costs::FEW_CANDIDATES || (1..candidates.len()).any(repeats)
     }
 
     /// Whether the child of a free point, which has the distance, meets the conditions that are left.
@@ -212,7 +210,7 @@ impl Judge {
         if goal.has_leftovers {
             let mut child = code.clone();
             code.add_column_into(goal.space().coordinates(point).iter().copied(), &mut child);
-            self.solver.work += (1000 + 4 * code.n() * goal.space().size) as u64;
+            self.solver.work += costs::definition(code.n(), goal.space().size);
             return goal.problem.admits(&child.to_code());
         }
         Ok(!goal.problem.spec().complete || self.solver.completes(s, goal, &self.parent, point))

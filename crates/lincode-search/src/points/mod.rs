@@ -13,6 +13,7 @@ mod lens;
 mod mass;
 mod multiset;
 mod packing;
+mod plane;
 mod solver;
 mod space;
 mod subject;

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use lincode_canon::pairs::spread;
 use lincode_canon::{Columns, Isometry, PairColours, PairLabeller, PointLabeller};
 use lincode_core::Result;
+use lincode_core::costs::points as costs;
 use num_bigint::BigUint;
 
 use super::goal::Goal;
-use super::lens::Lens;
+use super::lens::{self, Lens};
 use super::multiset::Multiset;
 use super::space::Point;
 use crate::ledger::Denominator;
@@ -76,7 +77,7 @@ impl Subject {
     pub fn new(goal: &Arc<Goal>) -> Self {
         let (new, colours, rows, rivals, columns, by_words, by_pairs, is_rigid, keys, work) =
             Default::default();
-        let (lens, goal) = (goal.lens.build(goal), goal.clone());
+        let (lens, goal) = (lens::build(goal), goal.clone());
         Subject { goal, lens, new, colours, rows, rivals, columns, by_words, by_pairs, is_rigid, keys, work }
     }
 
@@ -106,7 +107,7 @@ impl Subject {
     #[inline(always)]
     fn refined(&mut self, parent: &Multiset, i: usize) -> u32 {
         let mut pairs = Pairs { lens: &mut *self.lens, parent, rows: &mut self.rows };
-        self.work += 10 + self.colours.len() as u64 / 2;
+        self.work += costs::refinement(self.colours.len());
         spread(pairs.row(i), &self.colours)
     }
 
@@ -171,7 +172,7 @@ impl Subject {
             self.columns.entries.extend_from_slice(space.coordinates(point));
             self.columns.colours.push(hash | (2 * self.multiplicity(parent, i) as u64));
         }
-        self.work += 10 * self.colours.len() as u64;
+        self.work += costs::columns(self.colours.len());
     }
 
     /// Whether colours tell every point apart, at once or after a round of refinement.
@@ -188,7 +189,7 @@ impl Subject {
                 self.keys.push(key);
             }
         }
-        self.work += 5 * self.colours.len() as u64;
+        self.work += costs::equal_colours(self.colours.len());
         true
     }
 

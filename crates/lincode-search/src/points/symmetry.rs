@@ -1,9 +1,10 @@
 //! The parent's group acting on the points that may be added.
 
 use lincode_canon::Isometry;
+use lincode_core::costs::points as costs;
 
-use super::goal::Goal;
-use super::lens::{Candidate, LensKind, MAX_PENCIL_DIMENSION};
+use super::goal::{Goal, LensKind, MAX_PENCIL_DIMENSION};
+use super::lens::Candidate;
 use super::multiset::Multiset;
 use super::space::Point;
 use crate::orbit::{Numbers, Orbit};
@@ -28,7 +29,7 @@ impl Symmetry {
         candidates: &mut Vec<Candidate>,
     ) -> u64 {
         let (space, field, k) = (goal.space(), goal.space().field, goal.k);
-        let work = generators.len() * k * (4 * field.q() + 3 * candidates.len());
+        let work = costs::orbits(generators.len(), k, field.q(), candidates.len());
         // An automorphism scales a column and moves it, so its map sends that column to the image over the scalar.
         let each_image = |take: &mut dyn FnMut(Point, u8)| {
             for generator in generators {
@@ -70,7 +71,7 @@ impl Symmetry {
             };
             candidates.retain(|candidate| is_new(orbits, candidate.point, listed.chunks_exact(size), image));
         }
-        work as u64
+        work
     }
 }
 

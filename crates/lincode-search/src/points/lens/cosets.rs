@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 
+use lincode_core::costs::points as costs;
 use lincode_core::simd::Isa;
 use lincode_core::{dispatch, steering};
 
@@ -117,9 +118,9 @@ impl<const EVEN: bool, const UNITS: usize> Cosets<EVEN, UNITS> {
         Cosets { goal, isa: Isa::default(), path, new, vectors, entrants, work }
     }
 
-    /// The work of one value of a child.
+    /// The look-ups for one value of a child.
     #[inline(always)]
-    fn value_work(&self) -> usize {
+    fn look_ups(&self) -> usize {
         self.goal.packing().units * if EVEN { 1 } else { 2 }
     }
 
@@ -167,7 +168,7 @@ impl<const EVEN: bool, const UNITS: usize> Cosets<EVEN, UNITS> {
             *candidate = Candidate { point, key: colour, contested: ties > 0 };
         }
         let kept = entrants.len();
-        self.work += (values * (1 + self.value_work())) as u64;
+        self.work += costs::coset_values(values, self.look_ups() + 1);
         kept
     }
 }
@@ -179,7 +180,7 @@ impl<const EVEN: bool, const UNITS: usize> Lens for Cosets<EVEN, UNITS> {
             _ = self.path.table(Maker::<EVEN, UNITS>(&self.goal), 0, parent.depth(), &parent.added)
         );
         // One table is charged, so that no cache decides about the work.
-        self.work += (self.goal.space().size * self.value_work()) as u64;
+        self.work += costs::coset_values(self.goal.space().size, self.look_ups());
     }
 
     fn focus(&mut self, parent: &Multiset, new: Option<Point>, colours: &mut Vec<u32>) {
@@ -197,7 +198,7 @@ impl<const EVEN: bool, const UNITS: usize> Lens for Cosets<EVEN, UNITS> {
                 colour(multiples.map_or(table.at(vectors[0]), |multiples| table.with(vectors[0], multiples)));
         }
         self.new = new;
-        self.work += (20 + colours.len() * self.value_work()) as u64;
+        self.work += costs::coset_values(colours.len(), self.look_ups());
     }
 
     fn row(&mut self, parent: &Multiset, i: usize, row: &mut [u32]) {
@@ -222,7 +223,7 @@ impl<const EVEN: bool, const UNITS: usize> Lens for Cosets<EVEN, UNITS> {
                 *pair = colour(sum);
             }
         );
-        self.work += (20 + row.len() * packing.units * (1 + self.value_work())) as u64;
+        self.work += costs::coset_values(row.len() * units, self.look_ups() + 1);
     }
 
     fn sift(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lincode_core::costs::points as costs;
 use lincode_core::dispatch;
 use lincode_core::simd::Isa;
 
@@ -51,7 +52,7 @@ impl Line {
                 }
             )
         );
-        self.work += 20 + last.pow(3) as u64 / 2;
+        self.work += costs::cross_ratios(last);
     }
 }
 

@@ -7,20 +7,16 @@ mod cosets;
 mod line;
 mod patterns;
 mod pencils;
-mod plane;
 mod ratios;
 
 use std::sync::Arc;
 
 use lincode_canon::short::bits;
-use lincode_core::Field;
-pub use pencils::MAX_DIMENSION as MAX_PENCIL_DIMENSION;
-pub use plane::Plane;
 
 use self::cosets::Cosets;
 use self::line::Line;
 use self::pencils::Pencils;
-use super::goal::Goal;
+use super::goal::{Goal, LensKind};
 use super::multiset::Multiset;
 use super::space::{Point, Space};
 
@@ -81,40 +77,18 @@ fn sift_each(
     kept
 }
 
-/// Which lens serves is part of the parent rule, and depends on the problem alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LensKind {
-    Cosets,
-    Line,
-    Pencils,
-}
-
-impl LensKind {
-    pub fn suiting(field: Field, k: usize, longest: usize, room: Option<usize>) -> Self {
-        // About one in q of the sets of k points is dependent.
-        let sets = (0..k).fold(1.0, |sets, i| sets * (longest - i) as f64 / (i + 1) as f64);
-        let is_sparse = room == Some(k - 1) || sets < 8.0 * field.q() as f64;
-        match k {
-            _ if field.q() < 7 => LensKind::Cosets,
-            2 => LensKind::Line,
-            3 => LensKind::Pencils,
-            4..=pencils::MAX_DIMENSION if is_sparse => LensKind::Pencils,
-            _ => LensKind::Cosets,
-        }
-    }
-
-    pub fn build(self, goal: &Arc<Goal>) -> Box<dyn Lens> {
-        let (field, goal) = (goal.problem.field(), goal.clone());
-        match (self, field.q()) {
-            (LensKind::Cosets, 2) => Box::new(Cosets::<true, 1>::new(goal)),
-            (LensKind::Cosets, 3) => Box::new(Cosets::<false, 2>::new(goal)),
-            (LensKind::Cosets, 4) => Box::new(Cosets::<true, 3>::new(goal)),
-            (LensKind::Cosets, 5) => Box::new(Cosets::<false, 4>::new(goal)),
-            (LensKind::Cosets, _) if field.p() == 2 => Box::new(Cosets::<true, 0>::new(goal)),
-            (LensKind::Cosets, _) => Box::new(Cosets::<false, 0>::new(goal)),
-            (LensKind::Line, _) => Box::new(Line::new(goal)),
-            (LensKind::Pencils, ..64) => Box::new(Pencils::<1>::new(goal)),
-            (LensKind::Pencils, _) => Box::new(Pencils::<{ patterns::MOST_WORDS }>::new(goal)),
-        }
+/// The lens that `goal` names.
+pub fn build(goal: &Arc<Goal>) -> Box<dyn Lens> {
+    let (field, goal) = (goal.problem.field(), goal.clone());
+    match (goal.lens, field.q()) {
+        (LensKind::Cosets, 2) => Box::new(Cosets::<true, 1>::new(goal)),
+        (LensKind::Cosets, 3) => Box::new(Cosets::<false, 2>::new(goal)),
+        (LensKind::Cosets, 4) => Box::new(Cosets::<true, 3>::new(goal)),
+        (LensKind::Cosets, 5) => Box::new(Cosets::<false, 4>::new(goal)),
+        (LensKind::Cosets, _) if field.p() == 2 => Box::new(Cosets::<true, 0>::new(goal)),
+        (LensKind::Cosets, _) => Box::new(Cosets::<false, 0>::new(goal)),
+        (LensKind::Line, _) => Box::new(Line::new(goal)),
+        (LensKind::Pencils, ..64) => Box::new(Pencils::<1>::new(goal)),
+        (LensKind::Pencils, _) => Box::new(Pencils::<{ patterns::MOST_WORDS }>::new(goal)),
     }
 }

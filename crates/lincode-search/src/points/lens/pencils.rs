@@ -6,33 +6,26 @@
 
 use std::sync::Arc;
 
+use lincode_core::costs::points as costs;
 use lincode_core::simd::Isa;
 use lincode_core::{Code, dispatch};
 
 use super::patterns::{Pattern, Patterns};
-use super::plane::Plane;
 use super::{Candidate, Lens, sift_each};
-use crate::points::goal::Goal;
+use crate::points::goal::{Goal, MAX_PENCIL_DIMENSION};
 use crate::points::multiset::Multiset;
+use crate::points::plane::Plane;
 use crate::points::space::Point;
-
-/// In higher dimensions the pencils are too many.
-pub const MAX_DIMENSION: usize = 5;
 
 /// The image of a point in the span of a projection's apex.
 const NOWHERE: Point = Point::MAX;
-
-/// The work of one pencil, of one for an arc, and of a point's image in each coordinate.
-const PENCIL_WORK: usize = 7;
-const ARC_PENCIL_WORK: usize = 3;
-const IMAGE_WORK: usize = 5;
 
 /// A projection of the space to the plane.
 #[derive(Clone, Copy)]
 struct Projection {
     /// The indices of the k - 3 points that it is made from, ascending.
-    apex: [u16; MAX_DIMENSION - 3],
-    forms: [[u8; MAX_DIMENSION]; 3],
+    apex: [u16; MAX_PENCIL_DIMENSION - 3],
+    forms: [[u8; MAX_PENCIL_DIMENSION]; 3],
 }
 
 #[derive(Clone, Copy)]
@@ -55,7 +48,7 @@ pub struct Pencils<const WORDS: usize> {
     parents: Vec<Pencil<WORDS>>,
     subjects: Vec<Pencil<WORDS>>,
     colours: Vec<u32>,
-    work: usize,
+    work: u64,
 }
 
 impl<const WORDS: usize> Pencil<WORDS> {
@@ -115,7 +108,7 @@ impl<const WORDS: usize> Pencils<WORDS> {
             let dual = Code::from_basis(space.field, space.k, space.k - 3, rows.copied().collect()).dual();
             let forms = [0, 1, 2].map(|i| std::array::from_fn(|j| dual.row(i).get(j).copied().unwrap_or(0)));
             self.projections.push(Projection { apex, forms });
-            self.work += 200;
+            self.work += costs::PROJECTION;
         }
     }
 
@@ -146,7 +139,7 @@ impl<const WORDS: usize> Pencils<WORDS> {
             self.subjects.extend(keeps.then_some(pencil));
         }
         self.work +=
-            self.parents.len() * PENCIL_WORK + self.projections.len() * (2 * count + IMAGE_WORK * goal.k);
+            costs::pencils(self.parents.len()) + costs::new_pencils(self.projections.len(), count, goal.k);
     }
 
     /// The same colours for an arc of the plane, where each point has one pencil, whose lines hold a point at most.
@@ -154,7 +147,7 @@ impl<const WORDS: usize> Pencils<WORDS> {
     fn sift_arcs(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize {
         let Pencils { goal, parents, patterns, colours, work, .. } = self;
         let plane = goal.plane();
-        *work += candidates.len() * (20 + parents.len() * ARC_PENCIL_WORK);
+        *work += costs::arc_children(candidates.len(), parents.len());
         sift_each(
             &plane.space,
             parent,
@@ -193,7 +186,7 @@ impl<const WORDS: usize> Lens for Pencils<WORDS> {
     fn load(&mut self, parent: &Multiset) {
         self.projections.clear();
         match self.goal.k {
-            3 => self.projections.push(Projection { apex: [0; 2], forms: [[0; MAX_DIMENSION]; 3] }),
+            3 => self.projections.push(Projection { apex: [0; 2], forms: [[0; MAX_PENCIL_DIMENSION]; 3] }),
             _ => self.project(parent),
         }
         let (goal, count) = (&*self.goal, parent.points.len());
@@ -211,7 +204,7 @@ impl<const WORDS: usize> Lens for Pencils<WORDS> {
                 self.images.push(NOWHERE);
             }
         );
-        self.work += 2 * count * self.parents.len() + IMAGE_WORK * (goal.k - 3) * self.images.len();
+        self.work += costs::parent_pencils(self.parents.len(), count, self.images.len(), goal.k);
     }
 
     fn focus(&mut self, parent: &Multiset, new: Option<Point>, colours: &mut Vec<u32>) {
@@ -226,7 +219,7 @@ impl<const WORDS: usize> Lens for Pencils<WORDS> {
                     let value = self.patterns.value(pencil.pattern);
                     add_to_members(&self.projections, self.goal.k, pencil, value, colours);
                 }
-                self.work += self.parents.len() * PENCIL_WORK;
+                self.work += costs::pencils(self.parents.len());
             }
         }
     }
@@ -244,7 +237,7 @@ impl<const WORDS: usize> Lens for Pencils<WORDS> {
                 }
             }
         );
-        self.work += self.subjects.len() * PENCIL_WORK;
+        self.work += costs::pencils(self.subjects.len());
     }
 
     fn sift(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize {
@@ -268,6 +261,6 @@ impl<const WORDS: usize> Lens for Pencils<WORDS> {
     }
 
     fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.work) as u64
+        std::mem::take(&mut self.work)
     }
 }

@@ -4,6 +4,7 @@
 //! Those combinations are few, and are kept as a ball around zero.
 
 use lincode_canon::short::bits;
+use lincode_core::costs::points as costs;
 
 use crate::points::packing::Packing;
 use crate::points::space::Point;
@@ -80,7 +81,7 @@ impl Ball {
                 *word ^= u32::from(usize::from(least) < count) << bit;
             }
         }
-        (lookups * if EVEN { 2 } else { 3 }) as u64
+        costs::coset_values(lookups, if EVEN { 2 } else { 3 })
     }
 
     /// Takes out the last column that was taken in.

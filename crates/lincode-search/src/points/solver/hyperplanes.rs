@@ -1,6 +1,7 @@
 //! How many points of the multiset each hyperplane holds.
 
 use lincode_canon::short::bits;
+use lincode_core::costs::points as costs;
 use lincode_core::simd::{Lanes, Simd};
 use lincode_core::words;
 
@@ -85,7 +86,7 @@ impl Hyperplanes {
             let counts = s.saturating_add(s.load(&old.0), s.and(s.expand(through), s.splat(1)));
             (new.0, *full) = (s.store(counts), s.equal_mask(counts, room) & through);
         }
-        2 * words as u64 + self.remove_full(s, space, free)
+        costs::hyperplane_counts(words) + self.remove_full(s, space, free)
     }
 
     #[inline(always)]
@@ -95,7 +96,11 @@ impl Hyperplanes {
             for bit in bits(full) {
                 let held = self.incidences.of(s, space, start + bit as Point);
                 points.iter_mut().zip(held).for_each(|(points, held)| *points &= !held);
-                work += 8 + self.words as u64 / if space.size <= MAX_KEPT { 8 } else { 1 };
+                work += if space.size <= MAX_KEPT {
+                    costs::kept_hyperplane(self.words)
+                } else {
+                    costs::fresh_hyperplane(self.words)
+                };
             }
         }
         work
@@ -116,12 +121,12 @@ impl Hyperplanes {
             let counts = s.load(&counts.0);
             if s.equal_mask(s.min(counts, most), counts) != u32::MAX {
                 points.fill(0);
-                return self.words as u64;
+                return costs::hyperplane_counts(self.words);
             }
             *full = s.equal_mask(counts, most);
         }
         self.full[self.words - 1] &= u32::MAX >> (32 * self.words - space.size);
-        self.words as u64 + self.remove_full(s, space, points)
+        costs::hyperplane_counts(self.words) + self.remove_full(s, space, points)
     }
 
     /// An upper bound on how many `free` points can be added to the first `n` columns, from a few pencils: those

@@ -6,6 +6,7 @@
 mod ball;
 mod hyperplanes;
 
+use lincode_core::costs::points as costs;
 use lincode_core::simd::Simd;
 
 use self::ball::Ball;
@@ -59,7 +60,7 @@ impl Solver {
         if multiset.multiplicity(point) + 1 >= goal.multiplicity {
             free[point as usize / 32] &= !(1 << (point % 32));
         }
-        self.work += 30 + self.words as u64 / 4;
+        self.work += costs::free_points(self.words);
         if let Some(hyperplanes) = &mut self.hyperplanes {
             self.work += hyperplanes.add(s, goal, column, point, free);
         }
@@ -85,7 +86,7 @@ impl Solver {
             return false;
         }
         let Some(hyperplanes) = self.hyperplanes.as_mut().filter(|_| more > 2) else { return true };
-        self.work += (3 * goal.space().field.q() * (4 + self.words / 2)) as u64;
+        self.work += costs::room(goal.space().field.q(), self.words);
         hyperplanes.room_on_pencils(s, goal, goal.k + multiset.depth(), free) >= more
     }
 

@@ -3,7 +3,7 @@
 use lincode_core::simd::Isa;
 use lincode_core::{Field, dispatch, words};
 
-use crate::points::space::{Point, Space};
+use super::space::{Point, Space};
 
 /// Up to this order of the field, the label for every pair of points is tabulated.
 const MAX_TABULATED: usize = 64;
