@@ -53,7 +53,9 @@ fn every_instruction_set_finds_the_same_representatives() {
         let export = |isa: Isa| {
             let directory = tempfile::tempdir().unwrap();
             let run = directory.path().join("run");
-            exits(0, lincode(&format!("classify {problem} --out")).arg(&run).env("LINCODE_ISA", isa.name()));
+            // A slower instruction set might be cut in other places, which changes the order of the codes.
+            let settings = [("LINCODE_ISA", isa.name()), ("LINCODE_SLICE", "1000")];
+            exits(0, lincode(&format!("classify {problem} --threads 1 --out")).arg(&run).envs(settings));
             exits(0, lincode("export").arg(&run)).0
         };
         let exports: Vec<String> = Isa::available().into_iter().map(export).collect();
