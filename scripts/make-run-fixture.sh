@@ -15,3 +15,11 @@ rm -rf "$fixture" "$fixture-unfinished"
 "$lincode" classify -q 2 -d 3 -n ..9 --certify --statistic aut --shards 2 --step-limit 1 --out "$fixture"
 "$lincode" plan -q 13 -d 7 -n 9 -k 3 --certify --shards 6 --step-limit 20000000 --out "$fixture-unfinished"
 "$lincode" work "$fixture-unfinished" --task 0/2
+[[ $2 != 1 ]] || exit 0
+
+# From format 2 on, the unfinished run has a leg on each side and has been cut, and there is a self-dual run.
+rm -rf "$fixture-routes" "$fixture-self-dual"
+"$lincode" plan -q 3 -n ..8 --route points --certify --shards 4 --out "$fixture-routes"
+LINCODE_SLICE=0.0002 "$lincode" work "$fixture-routes" --task 0/2 --threads 1
+"$lincode" classify -q 2 --self-dual -n ..16 --certify --shards 2 --out "$fixture-self-dual"
+rm -rf "$fixture"*/board

@@ -1,4 +1,4 @@
-//! A run that was stored in format 1 must open for ever.
+//! A run that was stored in any format must open for ever.
 //!
 //! The fixtures were made by `scripts/make-run-fixture.sh`. Once a version is released, they must not change.
 
@@ -48,6 +48,25 @@ fn an_unfinished_run_finishes_as_its_own_version_would_have() {
 fn the_stored_run_reruns_alike() {
     let directory = repository("tests/runs/format-1");
     exits(0, Command::new(VERIFY).arg(directory).args(["--deep", "--sample", "1"]));
+}
+
+#[test]
+fn the_runs_of_format_2_finish_and_rerun_alike() {
+    let runs = [
+        ("", 0, 101, "5e3bb30c9250e49d"),
+        ("-self-dual", 0, 21, "d4bfd5c3ccce9a61"),
+        ("-unfinished", 3, 110, "3ca5234387bdfaf5"),
+        ("-routes", 3, 639, "08eea1ac7d2fa6bc"),
+    ];
+    for (name, state, codes, digest) in runs {
+        let (place, fixture) = (Place::new(), repository(&format!("tests/runs/format-2{name}")));
+        exits(0, Command::new("cp").arg("-R").arg(fixture).arg(&place.path));
+        exits(state, &mut place.command("status"));
+        exits(0, &mut place.command("work"));
+        assert_eq!(place.counts().values().sum::<u64>(), codes, "{name}");
+        assert!(place.digest().starts_with(digest), "{name}");
+        exits(0, Command::new(VERIFY).arg(&place.path).args(["--deep", "--sample", "1"]));
+    }
 }
 
 #[test]
