@@ -12,7 +12,7 @@ use lincode_core::{Comparison, Equivalence, Form, Limit, Problem, ProblemSpec, R
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Problem")]
 pub struct ProblemArgs {
-    /// The order of the field: a prime power up to 32
+    /// The order of the field: a prime power up to 256
     #[arg(short, required_unless_present = "job")]
     pub q: Option<usize>,
     /// Effective lengths: 21 (exactly), ..21 (up to) or 35..55
