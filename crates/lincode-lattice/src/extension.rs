@@ -13,7 +13,7 @@ const MAX_TABLE: u64 = 1 << 24;
 /// A parent and the conditions on its children.
 ///
 /// A solution x has `x[i * q + a]` as the multiplicity of the child's point (P_i | a), which is 0 or at
-/// least `r`. The new point (0 | 1) has multiplicity `r`. The weights of the parent's own words are not
+/// least `least`. The new point (0 | 1) has multiplicity `r`. The weights of the parent's own words are not
 /// checked.
 #[derive(Clone, Copy, Debug)]
 pub struct Extension<'a> {
@@ -28,6 +28,7 @@ pub struct Extension<'a> {
     /// greatest among its shifts a -> a + c.
     pub basis: &'a [usize],
     pub r: usize,
+    pub least: usize,
     /// Whether each weight is allowed; those past the end are not.
     pub allowed: &'a [bool],
     /// The greatest multiplicity of the child.
@@ -80,7 +81,7 @@ impl Splits {
     /// `None` if point `i` cannot be split.
     pub fn new(extension: &Extension, i: usize, anchor: bool) -> Option<Self> {
         let (q, mass, r) =
-            (extension.field.q() as i32, i32::from(extension.multiplicities[i]), extension.r as i32);
+            (extension.field.q() as i32, i32::from(extension.multiplicities[i]), extension.least as i32);
         let divisor = extension.repetition as i32;
         // Two portions need 2 r, and a portion that is not all leaves at least r.
         let unit = if mass < 2 * r { mass } else { divisor };

@@ -57,7 +57,7 @@ impl Layers {
         // An anchor removes most symmetry if no shift fixes its split.
         let merit = |point: &&Staged| {
             let mass = point.multiplicity;
-            (mass >= 2 * extension.r && mass.is_multiple_of(field.p()), mass)
+            (mass >= 2 * extension.least && mass.is_multiple_of(field.p()), mass)
         };
         let anchor = |stage| points.iter().filter(|point| point.stage == stage).min_by_key(merit);
         let anchors: Vec<usize> = (0..k).map(|stage| anchor(stage).expect("the points span").index).collect();

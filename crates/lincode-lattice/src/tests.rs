@@ -33,6 +33,7 @@ impl Parent {
             multiplicities,
             basis,
             r,
+            least: r,
             allowed,
             max_multiplicity: usize::MAX,
             repetition: 1,
@@ -63,7 +64,7 @@ fn splits(extension: &Extension, i: usize) -> Vec<Vec<u16>> {
     let (mass, mut splits) = (extension.multiplicities[i], vec![Vec::new()]);
     let fits = |x: usize| {
         x == 0
-            || (extension.r..=extension.max_multiplicity).contains(&x)
+            || (extension.least..=extension.max_multiplicity).contains(&x)
                 && x.is_multiple_of(extension.repetition)
     };
     for _ in 0..extension.field.q() {
@@ -144,6 +145,7 @@ fn walk(
         match rng.u8(..6) {
             0 | 1 => extension.max_multiplicity = rng.usize(r..=r + 3),
             2 => extension.repetition = r,
+            3 => extension.least = 1,
             _ => {}
         }
         let Some(all) = extension.setup_cost().and_then(|_| check(&extension)) else { return };

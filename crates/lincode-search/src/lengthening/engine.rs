@@ -10,6 +10,7 @@ use lincode_tree::{Family, Growth, Part, RULE_VERSION};
 use super::binary::{Binary, Scope};
 use super::general::{Forecast, General};
 use super::job::{Job, Solver};
+use super::sharpen::sharpened;
 use super::targets::{Demand, Targets};
 use crate::brood::Brood;
 use crate::meter::{Flow, Meter};
@@ -36,23 +37,33 @@ impl Lengthening {
         }
     }
 
+    /// One with no parent rule: for each multiplicity of the new point, a step yields one child from each orbit of
+    /// the parent's group. So a class arises once for each orbit of its points. Of a certificate, only the sums
+    /// over the parents are booked.
+    #[allow(dead_code)]
+    pub fn unruled(problem: &Problem) -> Result<Self> {
+        Ok(Lengthening::new(Arc::new(sharpened(problem, RULE_VERSION, None)?.unruled()), None))
+    }
+
     /// The engines break ties differently. Which one judges a child depends on the child's n, k and r alone, so all
     /// its possible parents apply one rule.
     #[inline]
     fn is_binary(&self, parent: &Systematic, r: usize) -> bool {
-        r == 1 && self.solver.is_none() && self.binary.scope.covers(parent.n(), parent.k())
+        r == 1
+            && self.solver.is_none()
+            && self.targets.is_ruled
+            && self.binary.scope.covers(parent.n(), parent.k())
     }
 }
 
 /// What the children must satisfy, for each multiplicity of the new point.
 #[inline]
 fn demands(targets: &Targets, parent: &Systematic, birth: Option<Growth>) -> impl Iterator<Item = Demand> {
-    // Key 1: the new point has the child's least multiplicity, and splitting never raises one.
     let least =
         || parent.to_code().points().iter().map(|point| point.columns.len()).min().unwrap_or(usize::MAX);
     let most = if let Some(Growth::Row { r }) = birth { r } else { least() };
     let (n, k) = (parent.n(), parent.k());
-    (1..=most.min(targets.longest().saturating_sub(n))).filter_map(move |r| targets.demand(n + r, k + 1, r))
+    (1..=targets.greatest_r(n, most)).filter_map(move |r| targets.demand(n + r, k + 1, r))
 }
 
 /// Whether the binary engine finds some of the longest codes of `problem`, which are by far the most, at its best.

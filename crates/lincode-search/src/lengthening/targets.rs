@@ -20,12 +20,14 @@ pub struct Spread {
 pub struct Demand {
     pub n: usize,
     pub r: usize,
+    /// The least multiplicity of the other points: by key 1 it is r.
+    pub least: usize,
     /// The conditions for keeping a child at all.
     pub kept: Spread,
     /// The conditions for a wanted child, if the cell is wanted.
     pub wanted: Option<Spread>,
     pub extendable: bool,
-    /// How many more dimensions a child needs to be wanted, at least.
+    /// How many more dimensions a child needs to be wanted, at least; 0 without the parent rule.
     pub levels_ahead: usize,
 }
 
@@ -82,6 +84,17 @@ impl Hereditary {
         !self.limits.is_empty() || !self.most_words.is_empty()
     }
 
+    /// Whether the minimum distance is all that is asked of the weights of a code of length `n`.
+    pub fn is_plain(&self, n: usize) -> bool {
+        !self.has_limits() && (self.weights[0]..=n).all(|w| self.allows(w))
+    }
+
+    /// Whether this weight enumerator has only allowed weights, and meets the limits.
+    pub fn admits(&self, counts: &[BigUint]) -> bool {
+        (1..counts.len()).all(|w| counts[w] == BigUint::ZERO || self.allows(w))
+            && self.limits_hold(|w| counts.get(w).map_or(0, |count| count.try_into().unwrap_or(u128::MAX)))
+    }
+
     /// Whether the limits hold when `count(w)` words have weight `w`.
     pub fn limits_hold(&self, count: impl Fn(usize) -> u128) -> bool {
         self.most_words.iter().all(|&(w, most)| count(w) <= most.into())
@@ -93,6 +106,8 @@ pub struct Targets {
     pub problem: Problem,
     /// The version of the parent rule.
     pub rule: u32,
+    /// Whether a child must win by that rule. If not, a code is reached by way of every chain of shortened codes.
+    pub is_ruled: bool,
     pub hereditary: Hereditary,
     spread: Spread,
     /// By dimension, then by length.
@@ -134,7 +149,17 @@ impl Targets {
             (0..=problem.lengths().max).map(cell).collect()
         };
         let cells = (0..=problem.dimensions().max).map(row).collect();
-        let mut targets = Targets { problem: problem.clone(), rule, hereditary, spread, cells };
+        let mut targets =
+            Targets { problem: problem.clone(), rule, is_ruled: true, hereditary, spread, cells };
+        targets.trace_back();
+        targets
+    }
+
+    /// The same targets with no parent rule.
+    pub fn unruled(&self) -> Self {
+        let (problem, hereditary, cells) =
+            (self.problem.clone(), self.hereditary.clone(), self.cells.clone());
+        let mut targets = Targets { problem, is_ruled: false, hereditary, cells, ..*self };
         targets.trace_back();
         targets
     }
@@ -184,7 +209,7 @@ impl Targets {
         })
     }
 
-    /// Works out each cell's need. A child's least multiplicity is its r, so r never grows along a path.
+    /// Works out each cell's need. Under the rule a child's least multiplicity is its r, so r never grows along a path.
     fn trace_back(&mut self) {
         while self.cells.len() > 1 && self.cells.last().is_some_and(|row| row.iter().all(|cell| !cell.wanted))
         {
@@ -193,7 +218,7 @@ impl Targets {
         for (k, n) in
             (0..self.cells.len() - 1).rev().flat_map(|k| (k..self.problem.lengths().max).map(move |n| (k, n)))
         {
-            let most = n.checked_div(k).unwrap_or(usize::MAX).min(self.longest() - n);
+            let most = self.greatest_r(n, n.checked_div(k).unwrap_or(usize::MAX));
             self.cells[k][n].need =
                 (1..=most).find(|&r| self.demand(n + r, k + 1, r).is_some()).unwrap_or(0) as u16;
         }
@@ -233,10 +258,17 @@ impl Targets {
         self.cells.get(k).and_then(|row| row.get(n)).copied().unwrap_or_default()
     }
 
+    /// The greatest multiplicity of a point that lengthens a code of length `n` and least multiplicity `least`.
+    #[inline]
+    pub fn greatest_r(&self, n: usize, least: usize) -> usize {
+        // Key 1: the new point has the child's least multiplicity, and splitting never raises one.
+        self.longest().saturating_sub(n).min(if self.is_ruled { least } else { usize::MAX })
+    }
+
     /// Whether an `[n,k]` code of least multiplicity `least` can have wanted descendants.
     #[inline]
     pub fn is_extendable(&self, n: usize, k: usize, least: usize) -> bool {
-        (1..=least).contains(&self.cell(n, k).need.into())
+        (1..=self.greatest_r(n, least)).contains(&self.cell(n, k).need.into())
     }
 
     /// What an `[n,k]` ancestor of a wanted code satisfies. Shortening lowers the dual distance by at
@@ -273,10 +305,11 @@ impl Targets {
         fits.then_some(Demand {
             n,
             r,
+            least: if self.is_ruled { r } else { self.hereditary.repetition },
             kept,
             wanted: cell.wanted.then_some(self.spread),
             extendable,
-            levels_ahead,
+            levels_ahead: if self.is_ruled { levels_ahead } else { 0 },
         })
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use fastrand::Rng;
 use lincode_canon::Labeller;
@@ -9,7 +10,8 @@ use lincode_core::{Problem, ProblemSpec, Systematic};
 use lincode_tree::{Certificate, Family, Node, Part, RULE_VERSION, Strategy};
 
 use super::binary::Scope;
-use super::{Solver, sharpened};
+use super::{Lengthening, Solver, sharpened};
+use crate::driver::Driver;
 use crate::{Options, Search, Visitor};
 
 const SOLVERS: [Solver; 3] = [Solver::Syndrome, Solver::Congruence, Solver::Lattice];
@@ -126,6 +128,47 @@ fn each_solver_and_engine_finds_what_brute_force_finds() {
         }
     }
     assert!(classes > 2000, "{classes}");
+}
+
+/// With no rule, the children are the pairs of a code and a point that shortens it to the parent.
+#[test]
+fn unruled_steps_find_each_class_once_for_each_orbit_of_its_points() {
+    let (mut rng, mut labeller, mut pairs) = (Rng::with_seed(2), Labeller::default(), 0);
+    let high_rate = ["q = 2, n = '11..14', k = 10, d = 2, divisible = 2", "q = 3, n = '8..10', k = 7, d = 2"];
+    let random = (0..40).filter_map(|_| random_problem(&mut rng)).collect::<Vec<_>>();
+    for problem in random.into_iter().chain(high_rate.map(problem)) {
+        let targets = Arc::new(sharpened(&problem, RULE_VERSION, None).unwrap().unruled());
+        let solver = rng.choice([None, Some(SOLVERS[0]), Some(SOLVERS[1]), Some(SOLVERS[2])]).unwrap();
+        let mut driver = Driver::plain(Box::new(Lengthening::new(targets, solver)));
+        let (mut open, mut seen, mut found) = (driver.grower.roots(), BTreeSet::new(), BTreeMap::new());
+        while let Some(parent) = open.pop() {
+            let (mut collector, count) = (Collector::default(), rng.u32(1..3));
+            for part in (0..count).map(|index| Part { index, count, depth: Some(2) }) {
+                assert!(driver.grow(&parent, part, None, &mut collector).unwrap().is_continue());
+            }
+            for code in &collector.wanted {
+                *found.entry(form(&mut labeller, &problem, code)).or_insert(0) += 1;
+            }
+            let children = collector.open.into_iter().map(|node| node.code);
+            open.extend(children.filter(|code| seen.insert(form(&mut labeller, &problem, code))));
+        }
+        let (codes, _) = classify(&mut search(&problem, RULE_VERSION, None, false), || Part::WHOLE);
+        let mut expected = BTreeMap::new();
+        for code in &codes {
+            let group = labeller.group(&code.to_code(), problem.equivalence()).unwrap();
+            let mut orbits: Vec<usize> = (0..code.n()).collect();
+            for generator in (0..code.n()).flat_map(|_| &group.generators) {
+                for (j, &image) in generator.permutation().iter().enumerate() {
+                    let least = orbits[j].min(orbits[image]);
+                    (orbits[j], orbits[image]) = (least, least);
+                }
+            }
+            expected.insert(form(&mut labeller, &problem, code), BTreeSet::from_iter(orbits).len());
+        }
+        assert!(found == expected, "{problem} by {solver:?}");
+        pairs += found.values().sum::<usize>();
+    }
+    assert!(pairs > 1000, "{pairs}");
 }
 
 /// Each job has parents of the given length and dimension, at an edge of the binary engine.

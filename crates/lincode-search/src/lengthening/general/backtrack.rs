@@ -112,7 +112,7 @@ impl Backtrack {
 
     /// Turns the window into bounds on the zeros and the squares so far.
     fn set_levels(&mut self, context: &Context) -> bool {
-        let (parent, window, r) = (&context.sieve.parent, context.sieve.window, context.demand.r);
+        let (parent, window, r) = (&context.sieve.parent, context.sieve.window, context.demand.least);
         let q = parent.field.q();
         let (mut low, mut high, mut mass, mut in_stage) = (window.low, window.high, parent.n as i64, 0);
         let (mut least, mut most) = (window.least_squares, window.most_squares);
@@ -295,8 +295,11 @@ impl Backtrack {
         s.run(
             #[inline(always)]
             || {
-                let (q, r, repetition) =
-                    (context.sieve.parent.field.q(), context.demand.r, context.sieve.hereditary.repetition);
+                let (q, r, repetition) = (
+                    context.sieve.parent.field.q(),
+                    context.demand.least,
+                    context.sieve.hereditary.repetition,
+                );
                 // In a normal split the value 0 has a greatest portion.
                 let leads = at.value == 0 && context.sieve.parent.is_basis(at.point);
                 for value in at.value..q {

@@ -97,8 +97,8 @@ impl Dual {
     pub fn inspect(&mut self, parent: &Parent, hereditary: &Hereditary, demand: &Demand) -> Option<usize> {
         let (f, weights) = (parent.field, &self.weights[..self.size]);
         let dual_distance = weights.iter().min().map_or(usize::MAX, |&w| w.into());
-        let mut forbidden = (hereditary.weights[0]..=demand.n).filter(|&w| !hereditary.allows(w)).peekable();
-        if forbidden.peek().is_none() && !hereditary.has_limits() {
+        let mut forbidden = (hereditary.weights[0]..=demand.n).filter(|&w| !hereditary.allows(w));
+        if hereditary.is_plain(demand.n) {
             return Some(dual_distance);
         }
         self.counts.clear();

@@ -16,7 +16,7 @@ use super::window::Window;
 use super::zeros::{self, Zeros};
 use crate::brood::{Brood, Unsorted};
 use crate::judge::{self, Contender};
-use crate::ledger::Page;
+use crate::ledger::{Page, Sum};
 use crate::lengthening::targets::{Demand, Hereditary, Spread, Targets};
 use crate::meter::{Flow, Meter};
 
@@ -27,6 +27,7 @@ pub struct Sieve {
     pub zeros: Zeros,
     pub window: Window,
     twists: usize,
+    is_ruled: bool,
     /// The problem, if it asks for complete codes.
     completeness: Option<Problem>,
     primal: Primal,
@@ -52,6 +53,7 @@ impl Sieve {
             zeros,
             window,
             twists,
+            is_ruled: targets.is_ruled,
             completeness: targets.problem.spec().complete.then(|| targets.problem.clone()),
             primal,
             dual,
@@ -207,7 +209,7 @@ impl Context<'_, '_> {
     /// Whether the child is normal and reduced, and its multiplicities meet key 1 and the demand.
     #[inline(always)]
     pub fn is_candidate(&self, portions: &[Portion]) -> bool {
-        let (parent, range) = (&self.sieve.parent, self.demand.r..=self.demand.kept.max_multiplicity);
+        let (parent, range) = (&self.sieve.parent, self.demand.least..=self.demand.kept.max_multiplicity);
         let splits = || portions.chunk_by(|a, b| a.point() == b.point());
         let mass = |split: &[Portion]| split.iter().map(|portion| portion.count()).sum::<usize>();
         debug_assert!(portions.is_sorted() && splits().map(mass).eq(parent.multiplicities.iter().copied()));
@@ -259,8 +261,14 @@ impl Context<'_, '_> {
             }
         }
         let page = self.ledger.as_deref_mut().filter(|_| wanted);
-        if !judge::accepts(Child { sieve, portions, r: demand.r, orbit }, page)? {
-            return Ok(());
+        let mut child = Child { sieve, portions, r: demand.r, orbit };
+        if child.sieve.is_ruled {
+            if !judge::accepts(child, page)? {
+                return Ok(());
+            }
+        } else if let Some(page) = page {
+            let (size, order) = child.orbit_term()?;
+            page.add(Sum::Parents, size, order);
         }
         let kept = &mut sieve.kept[usize::from(wanted)];
         kept.count += 1;
@@ -274,7 +282,19 @@ impl Context<'_, '_> {
     #[inline(always)]
     fn weigh<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow<Option<usize>> {
         let (
-            Sieve { parent, hereditary, rivals, primal, dual, dual_loaded, zeros, window, symmetry, .. },
+            Sieve {
+                parent,
+                hereditary,
+                rivals,
+                primal,
+                dual,
+                dual_loaded,
+                zeros,
+                window,
+                symmetry,
+                is_ruled,
+                ..
+            },
             demand,
         ) = (&mut *self.sieve, self.demand);
         // Where words are many, one step of the group is the cheaper way to reject.
@@ -285,8 +305,13 @@ impl Context<'_, '_> {
             return Ok(None);
         }
         rivals.clear();
-        rivals.extend(portions.iter().filter(|portion| portion.count() == demand.r));
-        if parent.on_dual {
+        rivals.extend(portions.iter().filter(|portion| *is_ruled && portion.count() == demand.r));
+        if parent.on_dual && demand.r > 1 {
+            // Only without the rule. The dual has grown, and the new columns are twins.
+            let fits = hereditary.is_plain(demand.n)
+                || hereditary.admits(&parent.child(portions, demand.r).to_code().weight_enumerator()?);
+            return Ok(fits.then_some(2));
+        } else if parent.on_dual {
             if !std::mem::replace(dual_loaded, true) {
                 dual.load(s, parent);
             }
