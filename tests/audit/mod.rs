@@ -4,6 +4,7 @@ mod campaign;
 mod files;
 mod fixture;
 mod forge;
+mod levels;
 mod narrowing;
 mod report;
 mod results;

@@ -75,12 +75,14 @@ pub fn classify_by(
             search.grow(parent, Part { index, count, depth: None }, collector).unwrap().continue_value()
         })
     };
-    for root in roots {
-        grow(&root, if depth == 0 { parts } else { 1 }, &mut collector)?;
+    for root in &roots {
+        grow(root, if depth == 0 { parts } else { 1 }, &mut collector)?;
     }
     collector.depth = usize::MAX;
     for parent in std::mem::take(&mut collector.postponed) {
         grow(&parent, parts, &mut collector)?;
     }
-    Some((collector.wanted.iter().map(Systematic::to_code).collect(), search.take_certificate()))
+    let mut certificate = search.take_certificate();
+    certificate.add(&Certificate::opening(&roots));
+    Some((collector.wanted.iter().map(Systematic::to_code).collect(), certificate))
 }

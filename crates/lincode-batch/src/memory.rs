@@ -35,10 +35,12 @@ pub fn classify(
 ) -> Result<Option<Summary>> {
     check_request(problem, settings)?;
     let cpu_start = cpu_time(ClockId::ProcessCPUTime);
-    let options = Options { certify: settings.certify, ..Options::default() };
+    let options = Options::certifying(settings.certify);
     let search = (settings.method == Method::Fast).then(|| Search::choose(problem, settings.wish, options));
     let search = search.transpose()?;
-    let queue = Queue::new(search.as_ref().map(Search::roots).unwrap_or_default(), threads.max(1));
+    let roots = search.as_ref().map(Search::roots).unwrap_or_default();
+    let certificate = if settings.certify { Certificate::opening(&roots) } else { Certificate::default() };
+    let queue = Queue::new(roots, threads.max(1));
     let counter = || Counter {
         tally: Tally::default(),
         observer: Observer::new(problem, &settings.statistics),
@@ -69,7 +71,7 @@ pub fn classify(
         }),
     };
     let cpu = cpu_time(ClockId::ProcessCPUTime).saturating_sub(cpu_start);
-    let (mut summary, mut whole) = (Summary { cpu, ..Summary::default() }, true);
+    let (mut summary, mut whole) = (Summary { cpu, certificate, ..Summary::default() }, true);
     for counter in counters {
         whole &= counter.result?.is_continue();
         for (cell, count) in counter.tally.counts() {

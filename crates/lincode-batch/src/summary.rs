@@ -27,6 +27,7 @@ impl Summary {
     pub fn of(run: &Run, survey: &Survey) -> Self {
         let (counts, digest, planning) = (survey.counts(), Some(survey.digest()), PlanningTime::of(run));
         let mut summary = Summary { counts, digest, cpu: planning.cpu, planning, ..Summary::default() };
+        summary.certificate = run.opening().cloned().unwrap_or_default();
         for header in &survey.done {
             summary.add(&header.findings.certificate, &header.findings.statistics, header.provenance.cpu);
         }

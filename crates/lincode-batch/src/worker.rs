@@ -6,7 +6,9 @@ use std::time::{Duration, Instant, SystemTime};
 
 use lincode_core::{Code, Problem, Systematic};
 use lincode_search::{Options, Search, Visitor};
-use lincode_store::{Cut, Destination, Error, Header, Method, Piece, Provenance, Reach, Result, Run, Task};
+use lincode_store::{
+    Cut, Destination, Error, Header, Method, Origin, Piece, Provenance, Reach, Result, Run, Task,
+};
 use lincode_tree::{Family, Growth, RULE_VERSION, Vectors, View};
 use rustix::time::{ClockId, clock_gettime};
 
@@ -61,7 +63,7 @@ impl<'a> Worker<'a> {
     pub fn new(run: &'a Run, monitor: &'a Monitor) -> Result<Self> {
         check_rule(run)?;
         let start = cpu_time(ClockId::ThreadCPUTime);
-        let options = Options { certify: run.settings().certify, ..Options::default() };
+        let options = Options::certifying(run.settings().certify);
         let search = match run.settings().method {
             Method::Fast => Some(Search::new(run.problem(), run.strategy(), options)?),
             Method::Reference => lincode_reference::check(run.problem()).map(|()| None)?,
@@ -135,7 +137,14 @@ impl<'a> Worker<'a> {
         if let Some((path, marks, rest)) = recorder.trail.finish(cpu_time(clock).saturating_sub(cpu_start)) {
             recorder.writer.cut(path, marks, &rest)?;
         }
-        let certificate = search.as_mut().map(Search::take_certificate).unwrap_or_default();
+        let mut certificate = search.as_mut().map(Search::take_certificate).unwrap_or_default();
+        if self.run.opening().is_none() {
+            certificate.dues.clear();
+        }
+        // Given parents need include only those of wanted codes.
+        if self.run.opening().is_none() || self.run.settings().origin != Origin::Nothing {
+            certificate.levels.clear();
+        }
         if let Ok(mut spare) = self.spare.lock() {
             spare.extend(search);
         }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use lincode_core::{Result, Systematic};
-use lincode_tree::{Certificate, Family, Growth, Node, Part, View};
+use lincode_tree::{Certificate, Family, Growth, Node, Part, Span, View};
 
 use crate::brood::Brood;
 use crate::finish::Finish;
@@ -78,6 +78,11 @@ impl Driver {
         }
     }
 
+    /// Notes in the certificate that the step from `root` is due.
+    pub fn owe(&mut self, root: &Systematic) {
+        self.ledger.iter_mut().for_each(|ledger| ledger.dues.owe(self.leg, root));
+    }
+
     pub fn part_depth(&mut self, parent: &Systematic, count: u32) -> Result<Option<u16>> {
         struct Patient;
         impl Visitor for Patient {
@@ -97,6 +102,13 @@ impl Driver {
         let spare = || (Brood::default(), Node { leg: self.leg, code: Systematic::empty(parent.field()) });
         let (mut brood, mut child) = self.levels.pop().unwrap_or_else(spare);
         self.step(parent, birth, part, &mut brood, meter)?;
+        // A child's step is due and paid at once, unless some of it is left.
+        if let Some(ledger) =
+            self.ledger.as_mut().filter(|_| birth.is_none() || meter.bookmark.span != Span::WHOLE)
+        {
+            ledger.dues.pay(self.leg, parent, part, &meter.bookmark.span);
+            birth.inspect(|_| ledger.dues.owe(self.leg, parent));
+        }
         for family in brood.families(parent) {
             self.report(&family, meter)?;
             if self.grower.is_fertile(&family) {
@@ -105,6 +117,8 @@ impl Driver {
                     if meter.visitor.descend(&child) {
                         self.descend(&child.code, Some(family.growth), Part::WHOLE, meter)?;
                         meter.visitor.ascend();
+                    } else if let Some(ledger) = &mut self.ledger {
+                        ledger.dues.owe(self.leg, &child.code);
                     }
                 }
             }
@@ -113,7 +127,8 @@ impl Driver {
         Ok(())
     }
 
-    /// Fills `brood` with the children in the visitor's span, or with the first of them if the visitor halts it.
+    /// Fills `brood` with the children in the visitor's span, or with the first of them if the visitor halts it. The
+    /// bookmark's span is then what was done.
     #[inline]
     fn step(
         &mut self,
@@ -140,6 +155,7 @@ impl Driver {
             }
             flow => return flow,
         };
+        left.first().inspect(|first| meter.bookmark.span.to = Some(first.from.clone()));
         meter.visitor.halted(Node { leg: self.leg, code: parent.clone() }, part, left);
         Ok(())
     }
@@ -163,10 +179,10 @@ impl Driver {
 
     /// The sums gathered since the last call. An identity that holds for the members holds for each view of them.
     pub fn take_certificate(&mut self) -> Certificate {
-        let own = self.ledger.as_mut().map(Ledger::take).unwrap_or_default();
-        let Some(views) = &self.views else { return own };
-        let mut certificate = Certificate::default();
-        for (cell, balance) in own.cells {
+        let mut certificate = self.ledger.as_mut().map(|ledger| ledger.take(self.leg)).unwrap_or_default();
+        let Some(views) = &self.views else { return certificate };
+        certificate.masses.clear();
+        for (cell, balance) in std::mem::take(&mut certificate.cells) {
             for view in &views[&cell] {
                 certificate.add(&Certificate {
                     cells: [(view.cell(cell), balance.clone())].into(),

@@ -25,12 +25,14 @@ pub(crate) struct Page {
     step: u64,
     fresh: Vec<(Sum, u64, u128)>,
     fresh_huge: Vec<(Sum, u64, BigUint)>,
+    /// The page for the cell's codes that are only steps.
+    unwanted: Option<Box<Page>>,
 }
 
 impl Default for Page {
     fn default() -> Self {
-        let (rare, huge, step, fresh, fresh_huge) = Default::default();
-        Page { common: [[0; COMMON]; 2], rare, huge, step, fresh, fresh_huge }
+        let (rare, huge, step, fresh, fresh_huge, unwanted) = Default::default();
+        Page { common: [[0; COMMON]; 2], rare, huge, step, fresh, fresh_huge, unwanted }
     }
 }
 
@@ -59,6 +61,15 @@ impl Denominator for BigUint {
 }
 
 impl Page {
+    /// The page for the cell's wanted codes, which is this one, or that for the others.
+    ///
+    /// The identity holds for any set of classes, provided that every parent which it counts for one of them is in the
+    /// tree and books it. So a child that some of its parents prune must be booked by all of them, or by none.
+    #[inline(always)]
+    pub fn of(&mut self, wanted: bool) -> &mut Page {
+        if wanted { self } else { self.unwanted.get_or_insert_default() }
+    }
+
     #[inline(always)]
     pub fn add(&mut self, side: Sum, numerator: u64, denominator: impl Denominator) {
         match denominator.narrow() {
@@ -78,6 +89,13 @@ impl Page {
         for (side, numerator, denominator) in self.fresh_huge.drain(..) {
             add_term(&mut self.huge, side, numerator.into(), denominator.into());
         }
+        self.unwanted.iter_mut().for_each(|page| page.settle());
+    }
+
+    fn forget_fresh(&mut self) {
+        self.fresh.clear();
+        self.fresh_huge.clear();
+        self.unwanted.iter_mut().for_each(|page| page.forget_fresh());
     }
 
     fn total(mut self) -> Balance {
@@ -93,13 +111,27 @@ impl Page {
     }
 }
 
+/// What a page is for.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+enum Book {
+    #[default]
+    Identity,
+    /// The identity for a problem whose codes are only steps for the one that was asked.
+    Source,
+    /// Kept as sums over children.
+    Masses,
+}
+
 /// Gathers terms as integers, and adds up the fractions only at the end.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    /// By cell, and by whether the page is for the mass formula. Masses are kept as sums over children.
-    pages: FxHashMap<((usize, usize), bool), Box<Page>>,
+    pages: FxHashMap<((usize, usize), Book), Box<Page>>,
+    /// That of [`Ledger::page`].
+    book: Book,
     step: u64,
     keeps_masses: bool,
+    /// Of which only the dues are kept here.
+    pub dues: Certificate,
 }
 
 impl Ledger {
@@ -114,8 +146,8 @@ impl Ledger {
 
     /// Counts a wanted code whose group has this `order` for the mass formula.
     pub fn weigh(&mut self, cell: (usize, usize), order: impl Denominator) {
-        if self.keeps_masses {
-            self.open(cell, true).add(Sum::Children, 1, order);
+        if self.keeps_masses && self.book == Book::Identity {
+            self.open(cell, Book::Masses).add(Sum::Children, 1, order);
         }
     }
 
@@ -126,15 +158,21 @@ impl Ledger {
     }
 
     pub fn page(&mut self, cell: (usize, usize)) -> &mut Page {
-        self.open(cell, false)
+        self.open(cell, self.book)
     }
 
-    fn open(&mut self, cell: (usize, usize), is_mass: bool) -> &mut Page {
-        let page = self.pages.entry((cell, is_mass)).or_default();
+    fn open(&mut self, cell: (usize, usize), book: Book) -> &mut Page {
+        let page = self.pages.entry((cell, book)).or_default();
         if std::mem::replace(&mut page.step, self.step) != self.step {
             page.settle();
         }
         page
+    }
+
+    /// While this is on, wanted codes too count as steps, and none is weighed. Says whether it was on.
+    #[allow(dead_code, reason = "no route has a source yet")]
+    pub fn set_source(&mut self, on: bool) -> bool {
+        std::mem::replace(&mut self.book, if on { Book::Source } else { Book::Identity }) == Book::Source
     }
 
     pub fn begin_step(&mut self) {
@@ -143,19 +181,25 @@ impl Ledger {
 
     /// Forgets the terms since the step began.
     pub fn drop_step(&mut self) {
-        for page in self.pages.values_mut().filter(|page| page.step == self.step) {
-            page.fresh.clear();
-            page.fresh_huge.clear();
-        }
+        self.pages.values_mut().filter(|page| page.step == self.step).for_each(|page| page.forget_fresh());
     }
 
-    pub fn take(&mut self) -> Certificate {
-        let mut certificate = Certificate::default();
-        for ((cell, is_mass), page) in self.pages.drain() {
-            match page.total() {
-                balance if balance == Balance::default() => {}
-                balance if is_mass => _ = certificate.masses.insert(cell, balance.children),
-                balance => _ = certificate.cells.insert(cell, balance),
+    /// The sums so far, for the tree of `leg`.
+    pub fn take(&mut self, leg: usize) -> Certificate {
+        let mut certificate = std::mem::take(&mut self.dues);
+        let sums = |page: Page| Some(page.total()).filter(|sums| *sums != Balance::default());
+        for ((cell, book), mut page) in self.pages.drain() {
+            let (mut steps, own) =
+                (Vec::from_iter(page.unwanted.take().and_then(|page| sums(*page))), sums(*page));
+            match book {
+                Book::Identity => certificate.cells.extend(own.map(|own| (cell, own))),
+                Book::Source => steps.extend(own),
+                Book::Masses => certificate.masses.extend(own.map(|own| (cell, own.children))),
+            }
+            for sums in steps {
+                let level = certificate.levels.entry((leg, cell)).or_default();
+                level.children += sums.children;
+                level.parents += sums.parents;
             }
         }
         certificate

@@ -14,7 +14,8 @@ pub struct Step<'a> {
     /// from a descendant of that step's parent. What the route knows of the path to it then still holds.
     pub birth: Option<Growth>,
     pub part: Part,
-    /// Takes the terms of the certificate for the wanted children.
+    /// Takes the terms of the identity for the children, wanted or not: see [`Page::of`](crate::ledger::Page::of). The
+    /// driver books that the step was due and taken.
     pub ledger: Option<&'a mut Ledger>,
 }
 
@@ -42,7 +43,8 @@ pub trait Grower: Send + Sync {
     /// Whether `code` meets the conditions that every ancestor of a wanted code meets, with room left to grow.
     fn is_parent(&self, code: &Systematic) -> Result<bool>;
 
-    /// Adds the children in the step's part to `brood`. They depend on the parent and the part alone.
+    /// Adds the children in the step's part to `brood`. They depend on the parent, the part and whether there is a
+    /// ledger. With one, the parts and spans of a step must together give just the children of the whole, barren ones too.
     fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
 
     /// The [`Part::depth`] for `count` parts of `parent`; none if the route's parts heed none.

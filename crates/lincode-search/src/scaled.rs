@@ -184,13 +184,12 @@ impl Grower for Scaled {
                         continue;
                     }
                     let wanted = is_asked && self.problem.admits(&child)?;
-                    let mut ledger = ledger.as_mut().filter(|_| wanted);
-                    if let Some(ledger) = ledger.as_mut().filter(|_| part.index == 0) {
-                        let denominator = &order * &tail.swaps * (f.q() - 1);
-                        ledger.page((n, k)).add(Sum::Parents, size * tail.rotations, denominator);
-                    }
                     if !wanted && !has_room {
                         continue;
+                    }
+                    if let Some(ledger) = ledger.as_mut().filter(|_| part.index == 0) {
+                        let denominator = &order * &tail.swaps * (f.q() - 1);
+                        ledger.page((n, k)).of(wanted).add(Sum::Parents, size * tail.rotations, denominator);
                     }
                     // Any column of a point names the same parent.
                     let tied = || points.iter().filter(|point| point.columns.len() == r);
@@ -204,9 +203,12 @@ impl Grower for Scaled {
                         && self.arbiter.accepts(&child, rank, &marks, &own, meter)?
                     {
                         found[usize::from(wanted)].push(&vector);
-                        if let Some(ledger) = ledger {
-                            let order = self.arbiter.group(&child, meter)?.0;
-                            ledger.add_child((n, k), tied().count() as u64, order);
+                        if let Some(ledger) = &mut ledger {
+                            let (ties, order) = (tied().count() as u64, self.arbiter.group(&child, meter)?.0);
+                            match wanted {
+                                true => ledger.add_child((n, k), ties, order),
+                                false => ledger.page((n, k)).of(false).add(Sum::Children, ties, order),
+                            }
                         }
                     }
                 }

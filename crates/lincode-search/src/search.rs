@@ -17,10 +17,16 @@ use crate::visitor::Visitor;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
-    /// Keep the sums of the [`Certificate`].
+    /// Keep the sums of the [`Certificate`]. The search may then meet more barren codes, so all who share it must agree.
     pub certify: bool,
     /// Lengthen by this solver wherever it applies, and not by the one of least estimated cost.
     pub solver: Option<Solver>,
+}
+
+impl Options {
+    pub fn certifying(certify: bool) -> Self {
+        Options { certify, solver: None }
+    }
 }
 
 /// One thread's search. Cloning is cheap, and gives a search with no work or certificate yet.
@@ -93,6 +99,7 @@ impl Search {
     /// Reports every class, as [`Search::grow`] does.
     pub fn run(&mut self, visitor: &mut dyn Visitor) -> Result<ControlFlow<()>> {
         for root in self.roots() {
+            self.drivers[root.leg].owe(&root.code);
             if self.grow(&root, Part::WHOLE, visitor)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
@@ -115,6 +122,11 @@ impl Search {
     pub fn take_certificate(&mut self) -> Certificate {
         let mut certificate = Certificate::default();
         self.drivers.iter_mut().for_each(|driver| certificate.add(&driver.take_certificate()));
+        // Version 1 covered the wanted codes alone.
+        if self.strategy.rule == 1 {
+            certificate.levels.clear();
+            certificate.dues.clear();
+        }
         certificate
     }
 }

@@ -15,6 +15,10 @@ pub(crate) const LEGS: &str = "legs";
 pub(crate) const DEPTHS: &str = "depths";
 /// In an output: the masses of its certificate.
 pub(crate) const MASSES: &str = "masses";
+/// In an output: its certificate's sums for the codes that are only steps.
+pub(crate) const LEVELS: &str = "levels";
+/// In an output: its certificate's checksum of the steps that are due. In a plan: that of the roots.
+pub(crate) const DUES: &str = "dues";
 /// In a plan: where each shard's frame begins in the body.
 pub(crate) const FRAMES: &str = "note-frames";
 /// In an output: the sum over its codes.
@@ -24,7 +28,7 @@ pub(crate) const CUT: &str = "cut";
 /// In an output: the nanoseconds past the second at which it was finished.
 pub(crate) const NANOS: &str = "note-nanos";
 
-const KNOWN: [&str; 5] = [LEGS, DEPTHS, MASSES, SUM, CUT];
+const KNOWN: [&str; 7] = [LEGS, DEPTHS, MASSES, LEVELS, DUES, SUM, CUT];
 /// A reader may pass over a field whose name starts so. Any other that it does not know bears on the result.
 const HARMLESS: &str = "note-";
 

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Packer, Unpacker};
 use crate::codec::{self, Block, Encoder, MAX_STREAM};
 use crate::digest::Hasher;
-use crate::fields::{CUT, Fields, MASSES, NANOS, SUM};
+use crate::fields::{CUT, DUES, Fields, LEVELS, MASSES, NANOS, SUM};
 use crate::sealed::{Kind, Sealed, SealedWriter};
 use crate::{
     Counts, Cut, Defect, Digest, PackedNode, Piece, Remnant, Result, Run, ShardId, Tally, Task, piece, sum,
@@ -95,7 +95,13 @@ impl Header {
 
     fn write_fields(&self, fields: &mut Fields) {
         fields.set(NANOS, &self.provenance.finished_nanos);
-        let masses = &self.findings.certificate.masses;
+        let Certificate { masses, levels, dues, .. } = &self.findings.certificate;
+        if !levels.is_empty() {
+            fields.set(LEVELS, levels);
+        }
+        if !dues.is_empty() {
+            fields.set(DUES, dues);
+        }
         if !masses.is_empty() {
             fields.set(MASSES, masses);
         }
@@ -107,6 +113,8 @@ impl Header {
         self.provenance.finished_nanos = fields.get(NANOS)?.unwrap_or_default();
         self.findings.sum = fields.get(SUM)?;
         self.findings.certificate.masses = fields.get(MASSES)?.unwrap_or_default();
+        self.findings.certificate.levels = fields.get(LEVELS)?.unwrap_or_default();
+        self.findings.certificate.dues = fields.get(DUES)?.unwrap_or_default();
         if let Some((cut, places)) = fields.get::<(Cut, Vec<(u64, u64)>)>(CUT)? {
             if cut.path.is_empty() || cut.rest.is_empty() || cut.rest.len() != places.len() {
                 return Err(Defect::corrupt("its cut is malformed"));
@@ -336,8 +344,9 @@ impl Run {
         if certificate.masses.keys().any(|&(n, k)| !self.problem().has_cell(n, k)) {
             return Err(Defect::corrupt("it weighs codes that the problem does not ask for"));
         }
-        let sums = certificate.cells.values().flat_map(|balance| [&balance.children, &balance.parents]);
+        let sums = certificate.cells.values().chain(certificate.levels.values());
         if sums
+            .flat_map(|balance| [&balance.children, &balance.parents])
             .chain(certificate.masses.values())
             .any(|sum| sum.numer().bits().max(sum.denom().bits()) > MAX_FRACTION_BITS)
         {

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use lincode_core::statistic::Property;
 use lincode_core::{Problem, ProblemSpec};
-use lincode_tree::{Leg, Route, Side, Strategy, Wish};
+use lincode_tree::{Certificate, Leg, Route, Side, Strategy, Wish};
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::Packer;
-use crate::fields::{FRAMES, Fields, LEGS};
+use crate::fields::{DUES, FRAMES, Fields, LEGS};
 use crate::sealed::{self, Kind, Sealed};
 use crate::shard::ShardFile;
 use crate::{Defect, Digest, MAX_SHARDS, Reach, Result, ShardId, Task};
@@ -100,6 +100,8 @@ pub struct Draft {
     /// Each shard's tasks and estimated work.
     pub shards: Vec<(Vec<Task>, u64)>,
     pub estimate: Estimate,
+    /// See [`Run::opening`](crate::Run::opening).
+    pub opening: Option<Certificate>,
 }
 
 /// A stage as its plan states it.
@@ -159,6 +161,7 @@ impl PlanFile {
         let mut envelope = Kind::Plan.of_version(version);
         envelope.fields.set(LEGS, &strategy.legs);
         envelope.fields.set(FRAMES, &frames);
+        draft.opening.as_ref().inspect(|opening| envelope.fields.set(DUES, &opening.dues));
         Ok(sealed::seal(&envelope, &body, &header)?.0)
     }
 
@@ -175,6 +178,10 @@ impl PlanFile {
 
     pub fn problem(&self) -> std::result::Result<Problem, Defect> {
         ProblemSpec::from_toml(&self.problem).and_then(|spec| spec.build()).map_err(Defect::corrupt)
+    }
+
+    pub fn opening(fields: &Fields) -> std::result::Result<Option<Certificate>, Defect> {
+        Ok(fields.get(DUES)?.map(|dues| Certificate { dues, ..Certificate::default() }))
     }
 
     /// Format 1 knew plain lengthening alone.

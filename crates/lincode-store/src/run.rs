@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use lincode_core::Problem;
-use lincode_tree::Strategy;
+use lincode_tree::{Certificate, Strategy};
 
 use crate::atomic::{Pending, write_lazily};
 use crate::blocks::Unpacker;
@@ -24,6 +24,7 @@ pub struct Run {
     problem: Problem,
     settings: Settings,
     strategy: Strategy,
+    opening: Option<Certificate>,
     format_version: u32,
     stages: Vec<Stage>,
 }
@@ -50,6 +51,7 @@ impl Run {
         let mut run = Run {
             directory: directory.into(),
             strategy: header.strategy(&problem, fields).map_err(|defect| defect.at(&body.path))?,
+            opening: PlanFile::opening(fields).map_err(|defect| defect.at(&body.path))?,
             problem,
             settings: header.settings.clone(),
             format_version: *version,
@@ -128,6 +130,11 @@ impl Run {
     /// The routes, and the version of their parent rules, under which the run was planned.
     pub fn strategy(&self) -> &Strategy {
         &self.strategy
+    }
+
+    /// What the run owes before its first step, if its certificate covers every level of the search.
+    pub fn opening(&self) -> Option<&Certificate> {
+        self.opening.as_ref()
     }
 
     pub fn format_version(&self) -> u32 {

@@ -3,10 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use lincode_core::Problem;
+use lincode_core::{Problem, Systematic, mix};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
+
+use crate::{Node, Part, Span};
+
+/// A leg, and a length and dimension in its own tree.
+type Level = (usize, (usize, usize));
 
 /// The two sides of the identity, for one length and dimension of children.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,6 +22,13 @@ pub struct Balance {
     pub parents: BigRational,
 }
 
+impl Balance {
+    fn add(&mut self, other: &Balance) {
+        self.children += &other.children;
+        self.parents += &other.parents;
+    }
+}
+
 /// Partial sums of the identity, by the children's (n, k). They balance over a whole run, but in general
 /// not over one subtree.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +37,13 @@ pub struct Certificate {
     /// The sum of 1 / |Aut| over the codes, if the problem has a mass formula. The store keeps it in a field of its own.
     #[serde(skip)]
     pub masses: BTreeMap<(usize, usize), BigRational>,
+    /// The sums of the identity for the codes that are only steps towards wanted ones.
+    #[serde(skip)]
+    pub levels: BTreeMap<Level, Balance>,
+    /// A checksum of the steps that were taken, less those that were due. Sums of 0 are left out, so a whole search
+    /// has none.
+    #[serde(skip)]
+    pub dues: BTreeMap<Level, u64>,
 }
 
 /// How many codes of one length and dimension there are, equivalent or not.
@@ -51,12 +70,38 @@ impl MassCheck {
 
 impl Certificate {
     pub fn add(&mut self, other: &Certificate) {
-        for (&cell, balance) in &other.cells {
-            let sum = self.cells.entry(cell).or_default();
-            sum.children += &balance.children;
-            sum.parents += &balance.parents;
-        }
+        other.cells.iter().for_each(|(&cell, balance)| self.cells.entry(cell).or_default().add(balance));
+        other.levels.iter().for_each(|(&level, balance)| self.levels.entry(level).or_default().add(balance));
+        other.dues.iter().for_each(|(&level, &sum)| self.add_due(level, sum));
         other.masses.iter().for_each(|(&cell, mass)| *self.masses.entry(cell).or_default() += mass);
+    }
+
+    /// What a search from `roots` owes before its first step.
+    pub fn opening(roots: &[Node]) -> Self {
+        let mut certificate = Certificate::default();
+        roots.iter().for_each(|root| certificate.owe(root.leg, &root.code));
+        certificate
+    }
+
+    /// Notes that the step from `parent` is due.
+    pub fn owe(&mut self, leg: usize, parent: &Systematic) {
+        self.add_due(
+            (leg, (parent.n(), parent.k())),
+            stretch(parent, Part::WHOLE, &Span::WHOLE).wrapping_neg(),
+        );
+    }
+
+    /// Notes that `span` of `part` of the step from `parent` was taken.
+    pub fn pay(&mut self, leg: usize, parent: &Systematic, part: Part, span: &Span) {
+        self.add_due((leg, (parent.n(), parent.k())), stretch(parent, part, span));
+    }
+
+    fn add_due(&mut self, level: Level, term: u64) {
+        let sum = self.dues.entry(level).or_default();
+        *sum = sum.wrapping_add(term);
+        if *sum == 0 {
+            self.dues.remove(&level);
+        }
     }
 
     /// The masses of a whole classification of `problem` beside the formula, wherever either has codes. None if
@@ -76,15 +121,68 @@ impl Certificate {
         formulas.into_iter().map(check).collect()
     }
 
-    /// The (n, k) where the identity or the mass formula refutes a whole classification of `problem`.
+    /// The (n, k) where the identity, the mass formula or a step that is due refutes a whole classification of
+    /// `problem`.
     pub fn failures(&self, problem: &Problem) -> Vec<(usize, usize)> {
         let light =
             self.mass_checks(problem).into_iter().filter(|check| !check.holds()).map(|check| check.cell);
-        BTreeSet::from_iter(self.unbalanced().chain(light)).into_iter().collect()
+        BTreeSet::from_iter(self.unbalanced().chain(light).chain(self.dues.keys().map(|level| level.1)))
+            .into_iter()
+            .collect()
+    }
+
+    /// The (n, k) for which it has a sum.
+    pub fn booked(&self) -> impl Iterator<Item = (usize, usize)> {
+        let levels = self.levels.keys().chain(self.dues.keys());
+        self.cells.keys().copied().chain(levels.map(|level| level.1))
     }
 
     /// The (n, k) whose two sides differ.
     pub fn unbalanced(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.cells.iter().filter(|(_, balance)| balance.children != balance.parents).map(|(&cell, _)| cell)
+        let levels = self.levels.iter().map(|((_, cell), balance)| (cell, balance));
+        let all = self.cells.iter().chain(levels);
+        all.filter(|(_, balance)| balance.children != balance.parents).map(|(&cell, _)| cell)
+    }
+}
+
+/// The hash of the place where a stretch of a step ends, less that of the place where it begins. So the stretches that
+/// cover a step once add up to the same, however it was divided.
+fn stretch(parent: &Systematic, part: Part, span: &Span) -> u64 {
+    let absorb = |state: u64, word: u64| mix(state ^ word);
+    let words =
+        parent.entries().chunks(8).map(|bytes| bytes.iter().rfold(0, |word, &a| word << 8 | u64::from(a)));
+    let code = words.fold(0, absorb);
+    let place = |index: u32, position: &[u32]| {
+        let words = match (index, position) {
+            (0, []) => [0, 0],
+            _ if index == part.count => [1, 0],
+            _ => [index, part.count],
+        };
+        words.iter().chain(position).map(|&word| word.into()).fold(code, absorb)
+    };
+    let end = span.to.as_ref().map_or_else(|| place(part.index + 1, &[]), |to| place(part.index, to));
+    end.wrapping_sub(place(part.index, &span.from))
+}
+
+#[cfg(test)]
+mod tests {
+    use lincode_core::Field;
+
+    use super::*;
+
+    #[test]
+    fn a_step_is_paid_by_just_those_stretches_that_cover_it_once() {
+        let code = Systematic::new(Field::new(2).unwrap(), 3, 1, vec![1, 1]).unwrap();
+        let spans = Span::WHOLE.divided(&[vec![1], vec![1, 7]]);
+        let part = |index| Part { index, count: 2, depth: None };
+        let mut stretches = Vec::from_iter(spans.into_iter().map(|span| (part(0), span)));
+        stretches.push((part(1), Span::WHOLE));
+        for times in (0..81u32).map(|number| [1, 3, 9, 27].map(|digit| number / digit % 3)) {
+            let mut certificate = Certificate::opening(&[Node { leg: 0, code: code.clone() }]);
+            for ((part, span), times) in stretches.iter().zip(times) {
+                (0..times).for_each(|_| certificate.pay(0, &code, *part, span));
+            }
+            assert_eq!(certificate.dues.is_empty(), times == [1; 4]);
+        }
     }
 }

@@ -10,7 +10,7 @@ use crate::{Monitor, Worker};
 
 /// Whether the output has a share in the sums of `cells`.
 pub fn is_involved(header: &Header, cells: &[Cell]) -> bool {
-    cells.iter().any(|cell| header.findings.certificate.cells.contains_key(cell))
+    header.findings.certificate.booked().any(|cell| cells.contains(&cell))
 }
 
 /// Runs `action` on the shards that have a share in `cells`.

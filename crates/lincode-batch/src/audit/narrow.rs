@@ -11,7 +11,7 @@ use std::hash::{BuildHasher, RandomState};
 use lincode_canon::Labeller;
 use lincode_core::{Code, Systematic, steering, weights};
 use lincode_store::{Destination, Findings, PackedNode, Reach, Result, Run, ShardId, Task};
-use lincode_tree::{Family, Leg, Node, Part, Route, Side};
+use lincode_tree::{Certificate, Family, Leg, Node, Part, Route, Side};
 use num_rational::BigRational;
 use rayon::prelude::*;
 
@@ -84,7 +84,9 @@ impl Narrower<'_> {
         {
             return Vec::new();
         }
-        let cells = cells.iter().filter(|&&(n, k)| self.run.strategy().leg_of(n, k) == Some(node.leg));
+        let cells = cells
+            .iter()
+            .filter(|&&(n, k)| self.run.strategy().leg_of(n, k).is_none_or(|leg| leg == node.leg));
         // A dual stands for codes of its own length, and by padding for longer ones.
         let members = cells.flat_map(|&(n, k)| match leg.side {
             Side::Code => (n..=n).zip(std::iter::repeat(k)),
@@ -103,9 +105,12 @@ impl Narrower<'_> {
         let of_shard = |&shard: &ShardId| {
             let mut sums = Sums::new();
             self.walk(shard, cells, &mut |step| {
-                let mut shares = self.take(step, &mut |_| {})?.certificate.cells;
-                shares.retain(|cell, balance| cells.contains(cell) && balance.children != balance.parents);
-                for (cell, balance) in shares {
+                let Certificate { cells: shares, levels, .. } = self.take(step, &mut |_| {})?.certificate;
+                let levels = levels.into_iter().filter(|((leg, _), _)| self.leg(*leg).side == Side::Code);
+                let shares = shares.into_iter().chain(levels.map(|((_, cell), balance)| (cell, balance)));
+                for (cell, balance) in shares
+                    .filter(|(cell, balance)| cells.contains(cell) && balance.children != balance.parents)
+                {
                     let sum = sums.entry(Term { cell, kin: self.kin(&step.parent) });
                     sum.or_insert_with(|| (step.parent.code.clone(), BigRational::default())).1 +=
                         balance.children - balance.parents;
@@ -163,7 +168,7 @@ impl Narrower<'_> {
         let children = |step: &Assignment| {
             let mut children = Vec::new();
             self.take(step, &mut |family| {
-                if family.wanted && (family.n(), family.k()) == cell {
+                if (family.n(), family.k()) == cell {
                     children.extend(family.children());
                 }
             })?;

@@ -35,7 +35,7 @@ pub fn replan(run: &Run) -> Result<(Vec<Finding>, usize)> {
         return Ok((Vec::new(), 0));
     }
     check_rule(run)?;
-    let search = Search::new(run.problem(), run.strategy(), Options::default())?;
+    let search = Search::new(run.problem(), run.strategy(), Options::certifying(run.settings().certify))?;
     let survey = if run.last_stage() > 0 { run.survey(Check::Headers).ok() } else { None };
     let (mut findings, mut checked) = (Vec::new(), 0);
     for stage in 0..=run.last_stage() {

@@ -1,7 +1,6 @@
 //! The checks that tie the outputs to each other. They fail without naming a shard, so reruns find it.
 
 use lincode_store::{Check, Defect, Origin, Piece, Result, Run};
-use lincode_tree::Certificate;
 
 use super::contradiction::{doubled_class, explain, is_involved};
 use super::narrow::Cell;
@@ -107,7 +106,7 @@ impl Auditor<'_> {
     /// The cells in which the identity or the mass formula fails, with reruns in place of the outputs that they refute;
     /// `None` if some shard has neither.
     fn unbalanced(&self, pass: &Pass) -> Option<Vec<Cell>> {
-        let mut sum = Certificate::default();
+        let mut sum = pass.run.opening().cloned().unwrap_or_default();
         for &id in &pass.pieces {
             let stored = pass.standing.get(&id).map(|header| &header.findings);
             sum.add(&stored.or_else(|| self.agreed.get(&pass.run.entry(id).digest))?.certificate);

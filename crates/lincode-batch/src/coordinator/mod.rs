@@ -17,7 +17,7 @@ use lincode_store::{
     Check, Defect, Draft, Error, FORMAT_VERSION, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings,
     Task,
 };
-use lincode_tree::{Node, Part, Route, Side, Strategy, Wish};
+use lincode_tree::{Certificate, Node, Part, Route, Side, Strategy, Wish};
 pub use probe::Forecast;
 use rustix::time::ClockId::ProcessCPUTime;
 
@@ -64,14 +64,16 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
         // A problem past a limit must leave no directory behind.
         let wish = if origin == Origin::Nothing { settings.wish } else { Wish::PLAIN };
         let search = match settings.method {
-            Method::Fast => Some(Search::choose(&problem, wish, Options::default())?),
+            Method::Fast => Some(Search::choose(&problem, wish, Options::certifying(settings.certify))?),
             Method::Reference => None,
         };
         Run::prepare(directory)?;
         let (strategy, draft) = match search {
             Some(search) => {
                 let parents = parents.unwrap_or_else(|| search.roots());
-                (search.strategy().clone(), draft(search, &settings, FORMAT_VERSION, parents, monitor)?)
+                let (strategy, opening) =
+                    (search.strategy().clone(), settings.certify.then(|| Certificate::opening(&parents)));
+                (strategy, Draft { opening, ..draft(search, &settings, FORMAT_VERSION, parents, monitor)? })
             }
             None => (Strategy::lengthening(&problem), reference_draft(&problem)),
         };
@@ -135,7 +137,11 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     let parents = survey.frontier(last).map(|code| code.unpack(run));
     let parents =
         parents.collect::<std::result::Result<_, _>>().map_err(|defect| defect.at(&run.stage_path(last)))?;
-    let search = Search::new(run.problem(), run.strategy(), Options::default())?;
+    let search = Search::new(
+        run.problem(),
+        run.strategy(),
+        Options::certifying(run.settings().certify && run.strategy().rule > 1),
+    )?;
     let draft = draft(search, run.settings(), run.format_version(), parents, monitor)?;
     run.add_stage(basis, &draft)?;
     planning_time::note(run, cpu_time(ProcessCPUTime).saturating_sub(start));
@@ -158,7 +164,7 @@ fn draft(
     monitor: &Monitor,
 ) -> Result<Draft> {
     let cut = cut::cut(search, settings, format, parents, monitor)?;
-    Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards) })
+    Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards), opening: None })
 }
 
 /// A size for a job array that is to take `seconds` of CPU time on `cores` a task: tasks of ten minutes or more,

@@ -87,12 +87,16 @@ impl Grower for Lengthening {
         let Step { parent, birth, part, mut ledger } = step;
         let (n, k) = (parent.n(), parent.k());
         self.general.forget_parent();
-        for demand in demands(&self.targets, parent, birth) {
+        for mut demand in demands(&self.targets, parent, birth) {
             let r = demand.r;
             if !meter.bookmark.enters(r as u32, meter.work) {
                 continue;
             }
-            let ledger = ledger.as_mut().filter(|_| demand.wanted.is_some());
+            let ledger = ledger.as_mut().filter(|_| demand.wanted.is_some() || self.targets.rule > 1);
+            // Looking ahead drops barren children under some parents and not under others, and the identity counts them.
+            if ledger.is_some() {
+                demand.levels_ahead = 0;
+            }
             let job = Job {
                 parent,
                 demand: &demand,

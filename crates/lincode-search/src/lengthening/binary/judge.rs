@@ -100,7 +100,7 @@ impl Judge {
                 continue;
             }
             let wanted = demand.wanted.is_some_and(|spread| most <= spread.max_multiplicity);
-            let page = ledger.as_deref_mut().filter(|_| wanted);
+            let page = ledger.as_mut().map(|page| page.of(wanted));
             let child =
                 Child { simd: PhantomData, judge: self, parent: &mut parent, x, rivals, parent_order };
             if judge::accepts(child, page)? {

@@ -260,7 +260,7 @@ impl Context<'_, '_> {
                 return Ok(());
             }
         }
-        let page = self.ledger.as_deref_mut().filter(|_| wanted);
+        let page = self.ledger.as_mut().filter(|_| wanted || sieve.is_ruled).map(|page| page.of(wanted));
         let mut child = Child { sieve, portions, r: demand.r, orbit };
         if child.sieve.is_ruled {
             if !judge::accepts(child, page)? {

@@ -1,0 +1,63 @@
+//! The certificate of the codes that are only steps.
+
+use std::collections::BTreeSet;
+
+use lincode_batch::{Monitor, collect, work};
+use lincode_store::{Check, Draft, Run, ShardId, Task};
+use lincode_tree::Certificate;
+use tempfile::TempDir;
+
+use super::fixture::Fixture;
+use super::forge::forge_header;
+use crate::support::exits;
+
+const NO_CODE: &str = "-q 2 -n 14 -k 7 --weights 3,4,5,7,8,9 --route lengthening";
+
+/// The certificate of a run like `model`, which finds no code, with these tasks.
+fn certificate(model: &Run, tasks: Vec<Task>) -> Certificate {
+    let home = TempDir::new().unwrap();
+    let draft = Draft { shards: vec![(tasks, 1)], opening: model.opening().cloned(), ..Draft::default() };
+    let mut run =
+        Run::create(home.path(), model.problem(), model.strategy(), model.settings(), &draft).unwrap();
+    work(&mut run, 1, &Monitor::default()).unwrap();
+    let summary = collect(&run, Check::Headers).unwrap();
+    assert_eq!(summary.codes(), 0);
+    summary.certificate
+}
+
+#[test]
+fn no_lost_or_doubled_parent_hides_behind_a_count_of_zero() {
+    for problem in [NO_CODE] {
+        let fixture = Fixture::new(&format!("{problem} --shards 6 --certify"));
+        let model = fixture.run();
+        let tasks: Vec<Task> = model.shards().flat_map(|id| model.read_shard(id).unwrap()).collect();
+        let whole = certificate(&model, tasks.clone());
+        assert!(tasks.len() >= 6 && whole.failures(model.problem()).is_empty(), "{problem}");
+        // Each parent but a root is counted on its own level.
+        let levels = BTreeSet::from_iter(whole.booked());
+        let cells = tasks.iter().map(|task| (task.parent.code.n(), task.parent.code.k()));
+        assert!(cells.filter(|cell| cell.0 > cell.1 && !levels.contains(cell)).eq([]), "{problem}");
+        for at in (0..tasks.len()).step_by(tasks.len().div_ceil(12)) {
+            for wrong in [[&tasks[..at], &tasks[at + 1..]], [&tasks[..=at], &tasks[at..]]] {
+                assert!(
+                    !certificate(&model, wrong.concat()).failures(model.problem()).is_empty(),
+                    "{problem}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn an_output_with_a_wrong_sum_for_its_steps_is_named_and_repaired() {
+    let fixture = Fixture::new(&format!("{NO_CODE} --shards 6 --certify"));
+    let run = fixture.run();
+    let has_steps = |&id: &ShardId| !run.read_header(id).unwrap().findings.certificate.levels.is_empty();
+    let id = run.shards().find(has_steps).unwrap();
+    forge_header(&run, id, |header| {
+        header.findings.certificate.levels.values_mut().for_each(|sums| sums.children = Default::default())
+    });
+    assert_eq!(exits(1, &mut fixture.lincode("collect")).0, "");
+    fixture.blames("", &run.output_path(id));
+    fixture.repair("");
+}
