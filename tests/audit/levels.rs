@@ -1,6 +1,7 @@
 //! The certificate of the codes that are only steps.
 
 use std::collections::BTreeSet;
+use std::process::Command;
 
 use lincode_batch::{Monitor, collect, work};
 use lincode_store::{Check, Draft, Run, ShardId, Task};
@@ -9,18 +10,30 @@ use tempfile::TempDir;
 
 use super::fixture::Fixture;
 use super::forge::forge_header;
-use crate::support::exits;
+use crate::support::{VERIFY, exits};
 
 const NO_CODE: &str = "-q 2 -n 14 -k 7 --weights 3,4,5,7,8,9 --route lengthening";
 
-/// The certificate of a run like `model`, which finds no code, with these tasks.
-fn certificate(model: &Run, tasks: Vec<Task>) -> Certificate {
-    let home = TempDir::new().unwrap();
+/// Those of the plan, by dimension and length.
+fn tasks(run: &Run) -> Vec<Task> {
+    let mut tasks = Vec::from_iter(run.shards().flat_map(|id| run.read_shard(id).unwrap()));
+    tasks.sort_by_key(|task| (task.parent.code.k(), task.parent.code.n()));
+    tasks
+}
+
+/// A run like `model` with these tasks.
+fn finished(model: &Run, tasks: Vec<Task>, home: &TempDir) -> Run {
     let draft = Draft { shards: vec![(tasks, 1)], opening: model.opening().cloned(), ..Draft::default() };
     let mut run =
         Run::create(home.path(), model.problem(), model.strategy(), model.settings(), &draft).unwrap();
     work(&mut run, 1, &Monitor::default()).unwrap();
-    let summary = collect(&run, Check::Headers).unwrap();
+    run
+}
+
+/// The certificate of such a run, which finds no code.
+fn certificate(model: &Run, tasks: Vec<Task>) -> Certificate {
+    let home = TempDir::new().unwrap();
+    let summary = collect(&finished(model, tasks, &home), Check::Headers).unwrap();
     assert_eq!(summary.codes(), 0);
     summary.certificate
 }
@@ -30,7 +43,7 @@ fn no_lost_or_doubled_parent_hides_behind_a_count_of_zero() {
     for problem in [NO_CODE] {
         let fixture = Fixture::new(&format!("{problem} --shards 6 --certify"));
         let model = fixture.run();
-        let tasks: Vec<Task> = model.shards().flat_map(|id| model.read_shard(id).unwrap()).collect();
+        let tasks = tasks(&model);
         let whole = certificate(&model, tasks.clone());
         assert!(tasks.len() >= 6 && whole.failures(model.problem()).is_empty(), "{problem}");
         // Each parent but a root is counted on its own level.
@@ -46,6 +59,17 @@ fn no_lost_or_doubled_parent_hides_behind_a_count_of_zero() {
             }
         }
     }
+}
+
+#[test]
+fn the_verifier_names_the_level_of_a_parent_that_the_plan_lacks() {
+    let fixture = Fixture::new(&format!("{NO_CODE} --shards 6 --certify"));
+    let (model, home) = (fixture.run(), TempDir::new().unwrap());
+    let mut tasks = tasks(&model);
+    let lost = tasks.pop().unwrap().parent.code;
+    finished(&model, tasks, &home);
+    let verdict = exits(1, Command::new(VERIFY).arg(home.path())).0;
+    assert!(verdict.contains(&format!("each [{},{}] parent exactly once", lost.n(), lost.k())), "{verdict}");
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod cuts;
 mod fixture;
 mod hostile;
 mod interruption;
+mod planning;
 mod ranks;
 mod refusals;
 mod reports;

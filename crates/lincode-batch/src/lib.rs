@@ -19,7 +19,7 @@ mod summary;
 mod trail;
 mod worker;
 
-pub use coordinator::{Forecast, advance, check_request, plan, suggested_tasks, tasks_for};
+pub use coordinator::{Forecast, advance, check_request, gauge, plan, suggested_tasks, tasks_for};
 pub use launcher::Launcher;
 #[cfg(feature = "mpi")]
 pub use launcher::mpi;

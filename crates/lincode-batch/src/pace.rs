@@ -8,24 +8,29 @@ use lincode_search::Halt;
 use lincode_store::{Error, Piece, Result, Run};
 use rustix::time::ClockId::ThreadCPUTime;
 
-use crate::Monitor;
 use crate::worker::cpu_time;
+use crate::{Monitor, Outlook};
 
 /// The shortest slice, against which storing a piece costs little.
-const SHORTEST: Duration = Duration::from_millis(100);
+const SHORTEST: Duration = Duration::from_millis(40);
 /// The longest, and so the most that a kill can lose.
 const LONGEST: Duration = Duration::from_secs(50);
-/// A slice is at least this share of the work so far, so that a poor estimate cannot make countless pieces.
-const SHARE: f64 = 1.0 / 512.0;
+/// A slice is this share of the whole work, as far as that is known: a sixteenth of what each of 64 workers does. So a
+/// long chain of cuts delays none of them much, and a poor estimate cannot make countless pieces.
+const SHARE: f64 = 1.0 / 1024.0;
+/// A planned shard gets so many slices, which is about what one of 256 takes.
+const PLANNED: u32 = 4;
 /// After a signal, a step that cannot pause may go on for this long.
 const GRACE: Duration = Duration::from_millis(300);
 /// A cut leaves no more pieces than this, unless more threads are idle.
-const FAN: usize = 16;
+const FAN: usize = 32;
+/// A piece that was itself left by a cut has belied the guess at its cost. So it leaves at least this many.
+const LEAST_FAN: usize = 4;
 
 /// The slices of one process: how much CPU time a piece gets before it is cut.
 pub(crate) struct Pace {
-    /// By stage, the estimate of a shard.
-    means: Vec<Duration>,
+    /// The lower estimate of the whole work, in seconds.
+    expected: f64,
     /// How many processes are thought to work on the run.
     processes: u32,
     /// This one's work so far, in nanoseconds.
@@ -36,23 +41,20 @@ pub(crate) struct Pace {
 
 impl Pace {
     pub fn new(run: &Run, processes: u32) -> Result<Self> {
-        let means = run.stages().iter().map(|stage| {
-            let total: u128 = stage.shards.iter().map(|shard| u128::from(shard.cost)).sum();
-            Duration::from_nanos((total / stage.shards.len() as u128) as u64)
-        });
+        let expected = Outlook::planned(run).left() / 1.5;
         let fixed = std::env::var_os("LINCODE_SLICE").map(|text| {
             let slice = text.to_str().and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
             slice.ok_or_else(|| {
                 Error::Refused(format!("LINCODE_SLICE must be a number of seconds, not {text:?}"))
             })
         });
-        Ok(Pace { means: means.collect(), processes, spent: AtomicU64::new(0), fixed: fixed.transpose()? })
+        Ok(Pace { expected, processes, spent: AtomicU64::new(0), fixed: fixed.transpose()? })
     }
 
-    /// That of a piece that a cut has left in `stage`.
-    pub fn slice(&self, stage: u32) -> Duration {
-        let seen = self.spent.load(Relaxed) as f64 * f64::from(self.processes) * SHARE;
-        let slice = self.means[stage as usize].max(Duration::from_nanos(seen as u64));
+    /// That of a piece that a cut has left.
+    pub fn slice(&self) -> Duration {
+        let seen = self.spent.load(Relaxed) as f64 / 1e9 * f64::from(self.processes);
+        let slice = Duration::try_from_secs_f64(SHARE * seen.max(self.expected)).unwrap_or(LONGEST);
         self.fixed.unwrap_or(slice.clamp(SHORTEST, LONGEST))
     }
 
@@ -60,12 +62,13 @@ impl Pace {
         self.spent.fetch_add(cpu.as_nanos() as u64, Relaxed);
     }
 
-    /// Starts the time of `piece` on this thread. A planned shard may take twice its estimate.
+    /// Starts the time of `piece` on this thread.
     pub fn timer<'a>(&self, piece: Piece, monitor: &'a Monitor, idle: &'a dyn Fn() -> usize) -> Timer<'a> {
-        let (slice, mean) = (self.slice(piece.shard.stage), self.means[piece.shard.stage as usize]);
-        let is_planned = piece.remnant.is_none() && self.fixed.is_none();
+        let (slice, is_planned) = (self.slice(), piece.remnant.is_none() && self.fixed.is_none());
         Timer {
-            slice: if is_planned { slice.max((2 * mean).min(LONGEST)) } else { slice },
+            slice: if is_planned { (PLANNED * slice).min(LONGEST) } else { slice },
+            next_slice: slice,
+            least_fan: if piece.remnant.is_some() && self.fixed.is_none() { LEAST_FAN } else { 1 },
             wall_limit: slice.max(LONGEST),
             monitor,
             idle,
@@ -79,6 +82,9 @@ impl Pace {
 
 pub(crate) struct Timer<'a> {
     slice: Duration,
+    /// That of the pieces that it leaves.
+    next_slice: Duration,
+    least_fan: usize,
     wall_limit: Duration,
     monitor: &'a Monitor,
     /// The threads that wait for work.
@@ -120,7 +126,7 @@ impl Timer<'_> {
 
     /// Into how many pieces to deal a rest of about `cost` nanoseconds: each should end within its slice.
     pub fn pieces(&self, cost: f64) -> usize {
-        let count = (2.0 * cost / self.slice.as_nanos().max(1) as f64).ceil() as usize;
-        count.min(FAN).max(1 + (self.idle)())
+        let count = (2.0 * cost / self.next_slice.as_nanos().max(1) as f64).ceil() as usize;
+        count.clamp(self.least_fan, FAN).max(1 + (self.idle)())
     }
 }

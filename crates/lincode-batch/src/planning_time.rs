@@ -1,6 +1,6 @@
-//! The CPU time that planning took.
+//! The CPU time that planning took, and that which it expects of the work.
 //!
-//! A plan must not depend on the machine, so the time stands beside it, in a line of text that has no bearing
+//! A plan must not depend on the machine, so the times stand beside it, in a line of text that has no bearing
 //! on any result.
 
 use std::fs::File;
@@ -20,7 +20,8 @@ pub struct PlanningTime {
 
 impl PlanningTime {
     pub fn of(run: &Run) -> Self {
-        let times: Vec<Duration> = (0..=run.last_stage()).filter_map(|stage| read(run, stage)).collect();
+        let times: Vec<Duration> =
+            (0..=run.last_stage()).filter_map(|stage| Some(Note::read(run, stage)?.cpu)).collect();
         let has_gaps = times.len() < run.stages().len();
         PlanningTime { cpu: times.into_iter().fold(Duration::ZERO, Duration::saturating_add), has_gaps }
     }
@@ -31,22 +32,46 @@ impl PlanningTime {
     }
 }
 
+/// What timed trials expect of a stage and of all that follows it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Gauged {
+    pub cpu: Duration,
+    /// The trials did not get to the end of the search, so it may be far more.
+    pub is_floor: bool,
+}
+
+/// The line for one stage.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Note {
+    pub cpu: Duration,
+    pub gauged: Option<Gauged>,
+}
+
 fn path(run: &Run, stage: u32) -> PathBuf {
     run.plan_paths(stage)[0].with_extension("cpu")
 }
 
-/// Notes the time of the last stage, if the disk allows.
-pub(crate) fn note(run: &Run, cpu: Duration) {
-    let stage = run.last_stage();
-    let line = format!("{} {:.6}\n", run.stages()[stage as usize].digest, cpu.as_secs_f64());
-    let _ = write_durably(&path(run, stage), line.as_bytes());
-}
+impl Note {
+    /// For the last stage, if the disk allows.
+    pub fn write(self, run: &Run) {
+        let stage = run.last_stage();
+        let gauged = self.gauged.map_or(String::new(), |Gauged { cpu, is_floor }| {
+            format!(" {:.6}{}", cpu.as_secs_f64(), if is_floor { "+" } else { "" })
+        });
+        let line = format!("{} {:.6}{gauged}\n", run.stages()[stage as usize].digest, self.cpu.as_secs_f64());
+        let _ = write_durably(&path(run, stage), line.as_bytes());
+    }
 
-/// A note on another plan, or one that is cut short, counts as none.
-fn read(run: &Run, stage: u32) -> Option<Duration> {
-    let (path, mut line) = (Some(path(run, stage)).filter(|path| path.is_file())?, String::new());
-    File::open(path).ok()?.take(256).read_to_string(&mut line).ok()?;
-    let (plan, seconds) = line.strip_suffix('\n')?.split_once(' ')?;
-    let cpu = Duration::try_from_secs_f64(seconds.parse().ok()?).ok()?;
-    (plan == run.stages()[stage as usize].digest.to_string()).then_some(cpu)
+    /// A note on another plan, or one that is cut short, counts as none.
+    pub fn read(run: &Run, stage: u32) -> Option<Note> {
+        let (path, mut line) = (Some(path(run, stage)).filter(|path| path.is_file())?, String::new());
+        File::open(path).ok()?.take(256).read_to_string(&mut line).ok()?;
+        let mut words = line.strip_suffix('\n')?.split(' ');
+        words.next().filter(|&plan| plan == run.stages()[stage as usize].digest.to_string())?;
+        let time = |word: &str| Duration::try_from_secs_f64(word.parse().ok()?).ok();
+        let gauged = |word: &str| {
+            Some(Gauged { cpu: time(word.trim_end_matches('+'))?, is_floor: word.ends_with('+') })
+        };
+        Some(Note { cpu: time(words.next()?)?, gauged: words.next().and_then(gauged) })
+    }
 }

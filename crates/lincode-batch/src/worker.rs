@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 
 use lincode_core::{Code, Problem, Systematic};
-use lincode_search::{Options, Search, Visitor};
+use lincode_search::{Options, Search, Visitor, with_lemmas};
 use lincode_store::{
     Cut, Destination, Error, Header, Method, Origin, Piece, Provenance, Reach, Result, Run, Task,
 };
@@ -45,6 +45,12 @@ pub(crate) fn check_rule(run: &Run) -> Result<()> {
     )))
 }
 
+/// The search of `run`, which takes the plan's word for what planning has proved.
+pub(crate) fn search_of(run: &Run, certify: bool) -> Result<Search> {
+    let set_up = || Search::new(run.problem(), run.strategy(), Options::certifying(certify));
+    Ok(with_lemmas(&mut run.lemmas().clone(), set_up)?)
+}
+
 /// Lengthens shards of one run. Threads may share it.
 #[derive(Clone)]
 pub struct Worker<'a> {
@@ -63,9 +69,8 @@ impl<'a> Worker<'a> {
     pub fn new(run: &'a Run, monitor: &'a Monitor) -> Result<Self> {
         check_rule(run)?;
         let start = cpu_time(ClockId::ThreadCPUTime);
-        let options = Options::certifying(run.settings().certify);
         let search = match run.settings().method {
-            Method::Fast => Some(Search::new(run.problem(), run.strategy(), options)?),
+            Method::Fast => Some(search_of(run, run.settings().certify)?),
             Method::Reference => lincode_reference::check(run.problem()).map(|()| None)?,
         };
         let setup = Arc::new(Mutex::new(cpu_time(ClockId::ThreadCPUTime).saturating_sub(start)));

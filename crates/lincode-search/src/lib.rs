@@ -19,6 +19,7 @@ mod finish;
 mod growers;
 mod judge;
 mod ledger;
+mod lemmas;
 mod lengthening;
 mod marks;
 mod meter;
@@ -31,6 +32,7 @@ mod search;
 mod self_dual;
 mod visitor;
 
+pub use lemmas::{Lemmas, with_lemmas};
 pub use lengthening::Solver;
 pub use search::{Options, Search};
 pub use visitor::{Halt, Visitor};

@@ -19,6 +19,8 @@ pub(crate) const MASSES: &str = "masses";
 pub(crate) const LEVELS: &str = "levels";
 /// In an output: its certificate's checksum of the steps that are due. In a plan: that of the roots.
 pub(crate) const DUES: &str = "dues";
+/// In a plan: what was proved before the search. A reader may prove it again.
+pub(crate) const LEMMAS: &str = "note-lemmas";
 /// In a plan: where each shard's frame begins in the body.
 pub(crate) const FRAMES: &str = "note-frames";
 /// In an output: the sum over its codes.

@@ -1,5 +1,6 @@
 //! The plan of one stage: what is to be done, and the digest of each shard.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use lincode_core::statistic::Property;
@@ -8,7 +9,7 @@ use lincode_tree::{Certificate, Leg, Route, Side, Strategy, Wish};
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::Packer;
-use crate::fields::{DUES, FRAMES, Fields, LEGS};
+use crate::fields::{DUES, FRAMES, Fields, LEGS, LEMMAS};
 use crate::sealed::{self, Kind, Sealed};
 use crate::shard::ShardFile;
 use crate::{Defect, Digest, MAX_SHARDS, Reach, Result, ShardId, Task};
@@ -94,6 +95,9 @@ pub struct ShardEntry {
     pub defers: bool,
 }
 
+/// What was proved before the search, as the search writes it down.
+pub type Lemmas = BTreeMap<String, Vec<Vec<(usize, usize, usize, usize, Vec<u64>)>>>;
+
 /// A stage as the coordinator hands it over.
 #[derive(Clone, Debug, Default)]
 pub struct Draft {
@@ -102,6 +106,7 @@ pub struct Draft {
     pub estimate: Estimate,
     /// See [`Run::opening`](crate::Run::opening).
     pub opening: Option<Certificate>,
+    pub lemmas: Lemmas,
 }
 
 /// A stage as its plan states it.
@@ -162,6 +167,9 @@ impl PlanFile {
         envelope.fields.set(LEGS, &strategy.legs);
         envelope.fields.set(FRAMES, &frames);
         draft.opening.as_ref().inspect(|opening| envelope.fields.set(DUES, &opening.dues));
+        if !draft.lemmas.is_empty() {
+            envelope.fields.set(LEMMAS, &draft.lemmas);
+        }
         Ok(sealed::seal(&envelope, &body, &header)?.0)
     }
 
@@ -182,6 +190,10 @@ impl PlanFile {
 
     pub fn opening(fields: &Fields) -> std::result::Result<Option<Certificate>, Defect> {
         Ok(fields.get(DUES)?.map(|dues| Certificate { dues, ..Certificate::default() }))
+    }
+
+    pub fn lemmas(fields: &Fields) -> Lemmas {
+        fields.get(LEMMAS).ok().flatten().unwrap_or_default()
     }
 
     /// Format 1 knew plain lengthening alone.

@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::ControlFlow;
 
-use lincode_search::{Options, Search, Visitor};
+use lincode_search::{Lemmas, Options, Search, Visitor, with_lemmas};
 use lincode_store::{Check, Method, Origin, Reach, Result, Run, Task};
 use lincode_tree::{Family, Node, Part};
 use rayon::prelude::*;
@@ -35,9 +35,14 @@ pub fn replan(run: &Run) -> Result<(Vec<Finding>, usize)> {
         return Ok((Vec::new(), 0));
     }
     check_rule(run)?;
-    let search = Search::new(run.problem(), run.strategy(), Options::certifying(run.settings().certify))?;
+    let (mut proved, options) = (Lemmas::new(), Options::certifying(run.settings().certify));
+    let search = with_lemmas(&mut proved, || Search::new(run.problem(), run.strategy(), options))?;
     let survey = if run.last_stage() > 0 { run.survey(Check::Headers).ok() } else { None };
     let (mut findings, mut checked) = (Vec::new(), 0);
+    if proved.iter().any(|(question, own)| run.lemmas().get(question).is_some_and(|stored| stored != own)) {
+        let cause = "narrows its search by other bounds than can be proved. Plan anew";
+        findings.push(Finding::new(Kind::Contradiction, run.plan_paths(0)[0].clone(), cause));
+    }
     for stage in 0..=run.last_stage() {
         let Ok(tasks) = run.shards_of(stage).map(|id| run.read_shard(id)).collect::<Result<Vec<_>>>() else {
             continue;

@@ -1,12 +1,13 @@
 //! Doing shards again, and comparing.
 
-use lincode_search::{Options, Search};
+use lincode_search::Search;
 use lincode_store::{Destination, Findings, Header, Method, Piece, Result, Run};
 use rayon::prelude::*;
 
 use super::opinion::{Bench, Hearing, Sampler, hear};
 use super::{Auditor, Checks, Kind, Pass};
 use crate::trail::Until;
+use crate::worker::search_of;
 use crate::{Monitor, Worker, host};
 
 /// What a stored result and its reruns come to.
@@ -109,8 +110,7 @@ impl Auditor<'_> {
         let due: Vec<Piece> = shards.iter().copied().filter(is_due).collect();
         if !due.is_empty() {
             let monitor = Monitor::default();
-            let search =
-                second.map(|_| Search::new(run.problem(), run.strategy(), Options::default())).transpose()?;
+            let search = second.map(|_| search_of(run, false)).transpose()?;
             let again = |(worker, search): &mut (Worker, Option<Search>), id| {
                 try_again(run, worker, &pass.standing[id], self.checks, second.zip(search.as_mut()))
             };

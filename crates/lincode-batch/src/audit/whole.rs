@@ -1,6 +1,7 @@
 //! The checks that tie the outputs to each other. They fail without naming a shard, so reruns find it.
 
 use lincode_store::{Check, Defect, Origin, Piece, Result, Run};
+use lincode_tree::Certificate;
 
 use super::contradiction::{doubled_class, explain, is_involved};
 use super::narrow::Cell;
@@ -73,6 +74,14 @@ impl Auditor<'_> {
                 return Ok(Identity::Fails);
             }
         }
+        let due = self.sum(pass).and_then(|sum| sum.dues.into_keys().map(|(_, cell)| cell).min());
+        if let Some((n, k)) = due.filter(|_| pass.findings.is_empty()) {
+            let cause = format!(
+                "does not take the step from each [{n},{k}] parent exactly once, although every shard reruns alike. Do \
+                 not trust its counts: the plan or lincode itself is at fault, and --replan checks the plan"
+            );
+            pass.findings.push(Finding::new(Kind::Contradiction, run.directory().into(), cause));
+        }
         // A fault spreads to the dimensions above it.
         if let Some(&cell) = cells.iter().min_by_key(|&&(n, k)| (k, n)).filter(|_| pass.findings.is_empty()) {
             let finding = explain(pass, cell)?;
@@ -103,14 +112,19 @@ impl Auditor<'_> {
         Ok(())
     }
 
-    /// The cells in which the identity or the mass formula fails, with reruns in place of the outputs that they refute;
-    /// `None` if some shard has neither.
-    fn unbalanced(&self, pass: &Pass) -> Option<Vec<Cell>> {
+    /// The run's certificate, with reruns in place of the outputs that they refute; `None` if some shard has neither.
+    fn sum(&self, pass: &Pass) -> Option<Certificate> {
         let mut sum = pass.run.opening().cloned().unwrap_or_default();
         for &id in &pass.pieces {
             let stored = pass.standing.get(&id).map(|header| &header.findings);
             sum.add(&stored.or_else(|| self.agreed.get(&pass.run.entry(id).digest))?.certificate);
         }
+        Some(sum)
+    }
+
+    /// The cells in which that certificate fails.
+    fn unbalanced(&self, pass: &Pass) -> Option<Vec<Cell>> {
+        let sum = self.sum(pass)?;
         let is_partial = matches!(pass.run.settings().origin, Origin::List { .. });
         Some(if is_partial { sum.unbalanced().collect() } else { sum.failures(pass.run.problem()) })
     }

@@ -10,6 +10,7 @@ use lincode_search::Search;
 use lincode_store::{Estimate, Reach, Result, Settings, Task};
 use lincode_tree::{Node, Part};
 
+use super::pack;
 use super::probe::{MAX_WIDTH, Probe, Prober, cell};
 use super::size::{Guess, Size};
 use super::step::Stepper;
@@ -21,15 +22,18 @@ const MILLISECOND: f64 = 1e6;
 const PROBING: f64 = 0.01;
 const CUTTING: f64 = 0.02;
 const URGENT_CUTTING: f64 = 0.1;
-/// Estimates can be far too high, and workers even out what the plan leaves uneven. So probes end after this much
-/// work, and all planning after this much or after this share of the whole.
-const MOST_PROBING: f64 = 1500.0 * MILLISECOND;
-const MOST_PLANNING: f64 = 3000.0 * MILLISECOND;
+/// Workers even out what the plan leaves uneven, and scattered steps can take several times their counted work. So
+/// probes end after this much work, and all planning after this much. While there are fewer pieces than shards, it may
+/// go on up to this share of the whole.
+const MOST_PROBING: f64 = 300.0 * MILLISECOND;
+const MOST_PLANNING: f64 = 800.0 * MILLISECOND;
 const LEAST_SHARE: f64 = 0.0005;
 /// Parts may each repeat their parent's step, but only for about this share of their work.
 const REPEATING: f64 = 0.1;
 /// What it costs to group, store and start a task.
 const TASK_WORK: f64 = 4000.0;
+/// What it costs to list a word for a parent's weight enumerator.
+const WORD_WORK: f64 = 15.0;
 /// Past this many pieces, no more parents are lengthened.
 const MAX_PIECES: usize = 2_000_000;
 const MAX_PARTS: f64 = 4096.0;
@@ -58,6 +62,8 @@ struct Cutter<'a> {
     probe: Probe,
     /// The work that the probes took.
     probing: f64,
+    /// The work that packing the pieces will take, where that is counted.
+    packing: f64,
     pieces: Vec<Piece>,
     /// The work below each piece that may still be lengthened, and its index.
     open: BinaryHeap<(u64, usize)>,
@@ -82,16 +88,15 @@ pub(super) fn cut(
         stepper,
         probe,
         probing,
+        packing: 0.0,
         pieces: Vec::new(),
         open: BinaryHeap::new(),
         total: 0.0,
     };
     roots.into_iter().for_each(|root| cutter.add(root));
     while let Some((below, index)) = cutter.open.pop() {
-        if !cutter.should_lengthen(below as f64) {
-            break;
-        }
-        cutter.lengthen(index)?;
+        let Some(limit) = cutter.allowance(below as f64) else { break };
+        cutter.lengthen(index, limit)?;
     }
     let (total, cutting, pieces) = (cutter.total, cutter.spent(), cutter.pieces.len());
     tracing::info!(
@@ -104,7 +109,7 @@ pub(super) fn cut(
 fn widest_probe(prober: &mut Prober, roots: &[Node], is_bounded: bool) -> Result<Probe> {
     let (mut width, mut foreseen, mut last) = (2, 0.0f64, None);
     loop {
-        let most = if is_bounded { MOST_PROBING.max(LEAST_SHARE * foreseen / 2.0) } else { f64::INFINITY };
+        let most = if is_bounded { MOST_PROBING } else { f64::INFINITY };
         let probe = prober.probe(roots, width, most)?;
         if prober.stepper.work() > most {
             return Ok(last.unwrap_or(probe));
@@ -112,7 +117,7 @@ fn widest_probe(prober: &mut Prober, roots: &[Node], is_bounded: bool) -> Result
         width *= 3;
         // A narrow probe mostly falls short.
         foreseen = foreseen.max(probe.size.work);
-        let budget = PROBING * foreseen + 60.0 * MILLISECOND;
+        let budget = PROBING * foreseen + if is_bounded { 20.0 } else { 60.0 } * MILLISECOND;
         if !probe.sampled || width > MAX_WIDTH || 2.0 * prober.stepper.work() > budget {
             return Ok(probe);
         }
@@ -134,25 +139,29 @@ impl Cutter<'_> {
     }
 
     fn spent(&self) -> f64 {
-        self.stepper.work() - self.probing + TASK_WORK * self.pieces.len() as f64
+        self.stepper.work() - self.probing + self.packing + TASK_WORK * self.pieces.len() as f64
     }
 
-    /// Whether to go on, when the costliest open piece has the work `below` it.
-    fn should_lengthen(&self, below: f64) -> bool {
+    /// The most work for a further step, if one is to be taken, when the costliest open piece has the work `below` it.
+    fn allowance(&self, below: f64) -> Option<u64> {
         let too_few = self.settings.shards.is_some() && self.pieces.len() < self.shards();
         // A fertile parent has hundreds of times the mean work of its cell, and should still fit a shard.
         let too_large = self.shards() > 1 && below > self.shard_work() / 256.0;
         let budget = if below > self.total / 256.0 { URGENT_CUTTING } else { CUTTING };
-        let affordable = self.spent() < budget * self.total + 10.0 * MILLISECOND;
-        let is_late =
-            self.workers_cut && self.probing + self.spent() > MOST_PLANNING.max(LEAST_SHARE * self.total);
-        too_few || too_large && affordable && !is_late && self.pieces.len() < MAX_PIECES
+        let mut left = budget * self.total + 10.0 * MILLISECOND - self.spent();
+        if self.workers_cut {
+            let extension = if self.pieces.len() < self.shards() { LEAST_SHARE * self.total } else { 0.0 };
+            left = left.min(MOST_PLANNING.max(extension) - self.probing - self.spent());
+        }
+        let limit = if too_few || !self.workers_cut { u64::MAX } else { (left + 10.0 * MILLISECOND) as u64 };
+        (too_few || too_large && left > 0.0 && self.pieces.len() < MAX_PIECES)
+            .then(|| limit.min(self.settings.step_limit))
     }
 
     /// A parent that is too slow or has too many children stays as it is, to be divided into parts.
-    fn lengthen(&mut self, index: usize) -> Result<()> {
+    fn lengthen(&mut self, index: usize, limit: u64) -> Result<()> {
         let Piece { parent, guess, reach } = &mut self.pieces[index];
-        let step = self.stepper.step(parent, Part::WHOLE, self.settings.step_limit)?;
+        let step = self.stepper.step(parent, Part::WHOLE, limit)?;
         let listed = step.finished && step.children.len() == step.offered;
         self.total -= guess.work();
         if listed {
@@ -179,6 +188,9 @@ impl Cutter<'_> {
         self.total += guess.work();
         if guess.step.work < self.settings.step_limit as f64 {
             self.open.push((guess.below.work as u64, self.pieces.len()));
+        }
+        if self.workers_cut {
+            self.packing += WORD_WORK * pack::words(self.stepper.search.strategy(), &parent) as f64;
         }
         self.pieces.push(Piece { parent, guess, reach: Reach::Subtree });
     }

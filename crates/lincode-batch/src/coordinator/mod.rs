@@ -1,9 +1,10 @@
 //! Planning: cutting the top of the search tree into shards of about equal cost.
 //!
 //! A plan depends on the problem and the settings alone. Its probes are seeded, and its costs are the
-//! search's counted units of work, never times.
+//! search's counted units of work, never times. Only the `gauge`, which comes after the plan, reads the clock.
 
 mod cut;
+mod gauge;
 mod pack;
 mod probe;
 mod size;
@@ -11,8 +12,9 @@ mod step;
 
 use std::path::Path;
 
+pub use gauge::gauge;
 use lincode_core::{Problem, Systematic};
-use lincode_search::{Options, Search};
+use lincode_search::{Lemmas, Options, Search, with_lemmas};
 use lincode_store::{
     Check, Defect, Draft, Error, FORMAT_VERSION, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings,
     Task,
@@ -21,8 +23,9 @@ use lincode_tree::{Certificate, Node, Part, Route, Side, Strategy, Wish};
 pub use probe::Forecast;
 use rustix::time::ClockId::ProcessCPUTime;
 
-use crate::worker::{check_rule, cpu_time};
-use crate::{Monitor, Outlook, Seeds, pending, planning_time};
+use crate::planning_time::Note;
+use crate::worker::{check_rule, cpu_time, search_of};
+use crate::{Monitor, Outlook, Seeds, pending};
 
 /// Refuses at once what cannot be done.
 pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
@@ -63,8 +66,9 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
     } else {
         // A problem past a limit must leave no directory behind.
         let wish = if origin == Origin::Nothing { settings.wish } else { Wish::PLAIN };
+        let (mut lemmas, options) = (Lemmas::new(), Options::certifying(settings.certify));
         let search = match settings.method {
-            Method::Fast => Some(Search::choose(&problem, wish, Options::certifying(settings.certify))?),
+            Method::Fast => Some(with_lemmas(&mut lemmas, || Search::choose(&problem, wish, options))?),
             Method::Reference => None,
         };
         Run::prepare(directory)?;
@@ -73,13 +77,16 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
                 let parents = parents.unwrap_or_else(|| search.roots());
                 let (strategy, opening) =
                     (search.strategy().clone(), settings.certify.then(|| Certificate::opening(&parents)));
-                (strategy, Draft { opening, ..draft(search, &settings, FORMAT_VERSION, parents, monitor)? })
+                (
+                    strategy,
+                    Draft { opening, lemmas, ..draft(search, &settings, FORMAT_VERSION, parents, monitor)? },
+                )
             }
             None => (Strategy::lengthening(&problem), reference_draft(&problem)),
         };
         let run = Run::create(directory, &problem, &strategy, &settings, &draft)?;
         // All that the process did before, such as choosing the seeds, was part of planning.
-        planning_time::note(&run, cpu_time(ProcessCPUTime));
+        Note { cpu: cpu_time(ProcessCPUTime), gauged: None }.write(&run);
         run
     };
     match mismatch(&run, &problem, &settings) {
@@ -137,14 +144,10 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     let parents = survey.frontier(last).map(|code| code.unpack(run));
     let parents =
         parents.collect::<std::result::Result<_, _>>().map_err(|defect| defect.at(&run.stage_path(last)))?;
-    let search = Search::new(
-        run.problem(),
-        run.strategy(),
-        Options::certifying(run.settings().certify && run.strategy().rule > 1),
-    )?;
+    let search = search_of(run, run.settings().certify && run.strategy().rule > 1)?;
     let draft = draft(search, run.settings(), run.format_version(), parents, monitor)?;
     run.add_stage(basis, &draft)?;
-    planning_time::note(run, cpu_time(ProcessCPUTime).saturating_sub(start));
+    Note { cpu: cpu_time(ProcessCPUTime).saturating_sub(start), gauged: None }.write(run);
     // If this stage's plan had been lost, those of later stages count again.
     *run = Run::open(run.directory())?;
     Ok(true)
@@ -163,8 +166,13 @@ fn draft(
     parents: Vec<Node>,
     monitor: &Monitor,
 ) -> Result<Draft> {
+    let strategy = search.strategy().clone();
     let cut = cut::cut(search, settings, format, parents, monitor)?;
-    Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards), opening: None })
+    Ok(Draft {
+        estimate: cut.estimate,
+        shards: pack::pack(&strategy, cut.tasks, cut.shards),
+        ..Draft::default()
+    })
 }
 
 /// A size for a job array that is to take `seconds` of CPU time on `cores` a task: tasks of ten minutes or more,
@@ -176,5 +184,5 @@ pub fn tasks_for(seconds: f64, cores: usize) -> usize {
 /// [`tasks_for`] the last stage on single cores, with several shards each.
 pub fn suggested_tasks(run: &Run) -> u32 {
     let stage = &run.stages()[run.last_stage() as usize];
-    tasks_for(Outlook::planned(stage).left(), 1).min(stage.shards.len() / 4).max(1) as u32
+    tasks_for(Outlook::planned(run).left(), 1).min(stage.shards.len() / 4).max(1) as u32
 }

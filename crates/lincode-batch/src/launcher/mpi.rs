@@ -175,7 +175,7 @@ impl Source for Line<'_> {
                 _ => return None,
             }
             thread::sleep(pause);
-            let longest = self.pace.slice(self.run.last_stage()) / 16;
+            let longest = self.pace.slice() / 16;
             pause = (pause * 2).min(longest.clamp(pause, Duration::from_secs(1)));
         }
     }

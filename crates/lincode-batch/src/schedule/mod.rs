@@ -95,7 +95,7 @@ pub fn work_among(
         shares.iter().map(|share| format!("{}-of-{}", share.index, share.count)).collect();
     let processes = shares.iter().fold(1u32, |processes, share| processes.saturating_mul(share.count));
     let (board, pace) = (Board::new(run, &name.join("-in-")), Pace::new(run, processes)?);
-    let offered = || board.wait(threads, pace.slice(run.last_stage()), monitor);
+    let offered = || board.wait(threads, pace.slice(), monitor);
     let work = || {
         let (mut pieces, mut crew) = (if pieces.is_empty() { offered() } else { pieces.to_vec() }, None);
         while !pieces.is_empty() {

@@ -18,6 +18,7 @@ use super::general;
 use super::targets::Targets;
 use crate::driver::Driver;
 use crate::estimate::{Estimate, estimate};
+use crate::lemmas::{self, Round};
 use crate::visitor::Visitor;
 
 /// The targets of `problem` under this version of the parent rule, narrowed with at `most` this effort.
@@ -26,11 +27,19 @@ pub fn sharpened(problem: &Problem, rule: u32, most: Option<Effort>) -> Result<A
     Isa::chosen()?;
     general::check(problem)?;
     let targets = Targets::new(problem, rule)?;
-    Ok(if let Some(most) = most { sharpen(targets, most) } else { Arc::new(targets) })
+    let Some(most) = most else { return Ok(Arc::new(targets)) };
+    let question = format!("{problem:?}, {most:?}");
+    if let Some(rounds) = lemmas::recall(&question) {
+        return Ok(Arc::new(rounds.iter().fold(targets, |targets, round| targets.knowing(round))));
+    }
+    let (targets, rounds) = sharpen(targets, most);
+    lemmas::keep(question, rounds);
+    Ok(targets)
 }
 
-fn sharpen(targets: Targets, most: Effort) -> Arc<Targets> {
-    let mut targets = Arc::new(targets);
+/// The narrower targets, and what each round has proved.
+fn sharpen(targets: Targets, most: Effort) -> (Arc<Targets>, Vec<Round>) {
+    let (mut targets, mut rounds) = (Arc::new(targets), Vec::new());
     for (effort, (worth, width)) in
         [Effort::Low, Effort::Medium, Effort::High].into_iter().zip(sharpening::EFFORTS)
     {
@@ -47,12 +56,14 @@ fn sharpen(targets: Targets, most: Effort) -> Arc<Targets> {
         let mut allowance = if effort == Effort::High { sharpening::REFEREE } else { 0 };
         let mut referee = |problem: &Problem| is_empty(problem, targets.rule, &mut allowance);
         let known = |(n, k)| Some(((n, k), facts_with(&targets.problem, n, k, effort, &mut referee)?));
-        targets = Arc::new(targets.knowing(&cells.into_iter().filter_map(known).collect::<Vec<_>>()));
+        let round: Round = cells.into_iter().filter_map(known).collect();
+        targets = Arc::new(targets.knowing(&round));
+        rounds.push(round);
         if effort == most {
             break;
         }
     }
-    targets
+    (targets, rounds)
 }
 
 fn driver(targets: Arc<Targets>) -> Driver {
@@ -74,7 +85,7 @@ fn is_empty(problem: &Problem, rule: u32, allowance: &mut u64) -> bool {
     }
     let Some(left) = allowance.checked_sub(sharpening::RESIDUAL_PROBLEM) else { return false };
     let Ok(targets) = Targets::new(problem, rule) else { return false };
-    let mut driver = driver(sharpen(targets, Effort::Medium));
+    let mut driver = driver(sharpen(targets, Effort::Medium).0);
     let flow = driver.grow(&Systematic::empty(problem.field()), Part::WHOLE, Some(left / 2), &mut FirstCode);
     *allowance = left.saturating_sub(driver.work);
     matches!(flow, Ok(ControlFlow::Continue(())))

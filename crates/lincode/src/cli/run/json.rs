@@ -1,5 +1,6 @@
 //! The result of a classification, as JSON.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use lincode_batch::Summary;
@@ -40,6 +41,7 @@ pub fn result(problem: &Problem, settings: &Settings, summary: &Summary) -> Valu
         "planning_cpu_seconds": summary.planning.seconds(),
         "digest": summary.digest.map(|digest| digest.to_string()),
         "certificate_balances": settings.certify.then(|| failures(problem, settings, summary).is_empty()),
+        "certified_cells": BTreeSet::from_iter(summary.certificate.booked()),
         "masses": mass_checks(problem, settings, summary).into_iter().map(mass).collect::<Vec<_>>(),
     })
 }

@@ -156,8 +156,10 @@ impl Plan {
             say("note: planning takes one process, so this rank leaves it to rank 0");
             return Ok(Outcome::Done);
         }
-        let run = self.request.plan(&self.out, &Monitor::default())?;
+        let monitor = Monitor::default();
+        let run = self.request.plan(&self.out, &monitor)?;
         run.restore(run.last_stage())?;
+        progress::with_spinner(&monitor, || lincode_batch::gauge(&run, &monitor))?;
         describe(&run)?;
         Ok(Outcome::Done)
     }
@@ -181,8 +183,9 @@ pub fn describe(run: &Run) -> io::Result<()> {
         // Each shard has two files, of a disk block or more.
         let bytes = estimate.bytes as f64 + 8192.0 * stage.shards.len() as f64;
         writeln!(out, "codes      {about} {}", units::rough(estimate.codes as f64))?;
-        let doubt = if estimate.cut_short { ", or far more: a probe was cut short" } else { "" };
-        writeln!(out, "CPU time   {}{doubt}", units::times(Outlook::planned(stage).range()))?;
+        let outlook = Outlook::planned(run);
+        let doubt = if outlook.is_floor { ", or far more: a probe was cut short" } else { "" };
+        writeln!(out, "CPU time   {}{doubt}", units::times(outlook.range()))?;
         writeln!(out, "disk       {about} {}", units::bytes(bytes))?;
     }
     let tasks = lincode_batch::suggested_tasks(run);

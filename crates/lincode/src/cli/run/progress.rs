@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use lincode_batch::{Forecast, Monitor};
+use lincode_batch::{Forecast, Monitor, Outlook};
 use lincode_core::Problem;
 use lincode_tree::Wish;
 
@@ -103,14 +103,7 @@ fn draw(monitor: &Monitor, nodes: &AtomicU64, done: &Receiver<()>) {
         let (seconds, codes) = (start.elapsed().as_secs_f64(), monitor.codes() as f64);
         let left = match fraction {
             Some(done) if done > 0.0 && done < 1.0 => {
-                let (outlook, left) = (monitor.outlook(), seconds / done - seconds);
-                match outlook.left() > 0.0 {
-                    true => format!(
-                        "{} left",
-                        units::times(outlook.range().map(|end| left * end / outlook.left()))
-                    ),
-                    false => format!("about {} left", units::time(left)),
-                }
+                format!("{} left", units::times(Outlook::around(seconds / done - seconds, done)))
             }
             _ => format!("{} so far", units::time(seconds)),
         };
