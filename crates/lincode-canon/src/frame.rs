@@ -12,7 +12,8 @@ pub struct Frame {
     /// The matrix by rows, with the columns in the given order.
     matrix: Vec<u8>,
     width: usize,
-    lead: Vec<u8>,
+    /// What each row takes of the pivot's.
+    factors: Vec<u8>,
     /// For each row with a pivot, the least row that its scale is tied to.
     components: Vec<usize>,
 }
@@ -51,15 +52,20 @@ impl Frame {
     #[inline(always)]
     fn pivot<S: Simd>(&mut self, s: S, f: Field, row: usize, position: usize) {
         let (rank, width) = (self.components.len(), self.width);
-        self.lead.clear();
-        self.lead.extend_from_slice(&self.matrix[row * width..][..width]);
-        self.matrix.copy_within(rank * width..(rank + 1) * width, row * width);
-        let inverse = f.neg(f.inv(self.lead[position]));
-        for other in self.matrix.chunks_exact_mut(width) {
-            let factor = f.mul(other[position], inverse);
-            vectors::add_multiple(s, f, other, factor, &self.lead);
+        let inverse = f.neg(f.inv(self.entry(row, position)));
+        self.factors.clear();
+        self.factors.extend(self.matrix.chunks_exact(width).map(|other| f.mul(other[position], inverse)));
+        self.factors[row] = self.factors[rank];
+        let (vectors, count) = (self.matrix.as_chunks_mut::<32>().0, width / 32);
+        for part in 0..count {
+            let lead = s.load(&vectors[row * count + part]);
+            vectors[row * count + part] = vectors[rank * count + part];
+            for (i, &factor) in self.factors.iter().enumerate() {
+                let other = &mut vectors[i * count + part];
+                *other = s.store(vectors::add(s, f, s.load(other), vectors::mul(s, f, factor, lead)));
+            }
+            vectors[rank * count + part] = s.store(lead);
         }
-        self.matrix[rank * width..][..width].copy_from_slice(&self.lead);
         self.components.push(rank);
     }
 
@@ -75,14 +81,12 @@ impl Frame {
                 for (component, entries) in
                     self.components.iter_mut().zip(self.matrix.chunks_exact_mut(self.width))
                 {
-                    if *component == joined {
-                        for entries in entries.as_chunks_mut().0 {
-                            *entries = s.store(vectors::mul(s, f, factor, s.load(entries)));
-                        }
+                    // Scaling every row is quicker than a branch that cannot be predicted.
+                    let scalar = if *component == joined { factor } else { 1 };
+                    for entries in entries.as_chunks_mut().0 {
+                        *entries = s.store(vectors::mul(s, f, scalar, s.load(entries)));
                     }
-                    if *component == joined || *component == kept {
-                        *component = kept.min(joined);
-                    }
+                    *component = if *component == kept.max(joined) { kept.min(joined) } else { *component };
                 }
             }
         }
@@ -128,11 +132,15 @@ impl Frame {
         matrix.clone_from(&self.matrix);
         scalars.clear();
         scalars.resize(count, 1);
-        for (position, scalar) in scalars.iter_mut().enumerate().filter(|_| f.q() > 2) {
-            *scalar = f.inv(
-                matrix.iter().skip(position).step_by(self.width).copied().find(|&a| a != 0).unwrap_or(1),
-            );
-            matrix.iter_mut().skip(position).step_by(self.width).for_each(|a| *a = f.mul(*scalar, *a));
+        if f.q() == 2 {
+            return;
+        }
+        for row in matrix.chunks_exact(self.width.max(1)).rev() {
+            scalars.iter_mut().zip(row).for_each(|(lead, &a)| *lead = if a != 0 { a } else { *lead });
+        }
+        scalars.iter_mut().for_each(|scalar| *scalar = f.inv(*scalar));
+        for row in matrix.chunks_exact_mut(self.width.max(1)) {
+            row.iter_mut().zip(&*scalars).for_each(|(a, &scalar)| *a = f.mul(scalar, *a));
         }
     }
 

@@ -7,7 +7,8 @@ use lincode_core::{Field, Watch, costs, dispatch, mix, steering};
 
 use crate::frame::Frame;
 use crate::guide::Guide;
-use crate::incidence::Incidence;
+use crate::incidence::{Incidence, Words};
+use crate::matching::Matching;
 use crate::tree::Structure;
 use crate::{Columns, Isometry, PairColours, cross_ratios};
 
@@ -19,12 +20,17 @@ const HASHED: u32 = 1 << 31;
 /// Whole rounds of refinement, which cost a row for each point, start at this depth.
 const THOROUGH_DEPTH: usize = 3;
 
+/// From this dimension on, a tree that only frames can end is too large.
+const DEEP_DIMENSION: usize = 6;
+
 /// The memory of a [`Geometry`].
 #[derive(Default)]
 pub struct Workspace {
     isa: Isa,
     incidence: Incidence,
+    lightest: Incidence,
     frame: Frame,
+    matching: Matching,
     /// One colouring for each depth, and the number of its cells.
     colours: Vec<u32>,
     cells: Vec<usize>,
@@ -38,6 +44,8 @@ pub struct Workspace {
     pub work: u64,
     /// Whether the tree is cut short once the current watch fails. The caller must then check it too.
     pub watched: bool,
+    /// Whether the lightest words refine where little else does. The released forms do without them.
+    pub thorough: bool,
 }
 
 /// An order of the points, and the normal form of the matrix in that order.
@@ -59,6 +67,11 @@ pub struct Geometry<'a> {
     /// What refines in place of the words.
     pairs: Option<&'a mut dyn PairColours>,
     guide: Option<&'a Guide>,
+    /// Whether [`Matching`] serves, once that is known.
+    is_matched: Option<bool>,
+    /// Whether the first points of the path have split hardly any cell, and whether the lightest words are listed.
+    is_stubborn: bool,
+    has_lightest: bool,
 }
 
 #[inline(always)]
@@ -73,22 +86,50 @@ fn recolour(colour: &mut u32, news: u32) {
     *colour = if *colour >= HASHED { hashed(hash ^ hash >> 13) } else { *colour };
 }
 
+fn list(isa: Isa, incidence: &mut Incidence, columns: &Columns, prefers: Words) {
+    dispatch!(isa, s => incidence.build(s, columns, prefers));
+}
+
+#[inline]
+fn spread(isa: Isa, incidence: &mut Incidence, colours: &mut [u32]) {
+    dispatch!(isa, s => {
+        let sums = incidence.spread(s, colours);
+        colours.iter_mut().zip(sums).for_each(|(colour, &sum)| recolour(colour, sum.into()));
+    });
+}
+
+/// Sorts pairs of colour and point, at most `LANES` of them, with no branch that depends on the colours.
+#[inline(always)]
+fn sort_by_counting<const LANES: usize>(colours: &[u32], sorted: &mut [u64]) {
+    let (mut keys, mut ranks) = ([0; LANES], [0u32; LANES]);
+    keys[..colours.len()].copy_from_slice(colours);
+    for (point, &colour) in (0u32..).zip(colours) {
+        for (lane, (rank, &key)) in (0u32..).zip(ranks.iter_mut().zip(&keys)) {
+            *rank += u32::from((colour < key) | (colour == key) & (point < lane));
+        }
+    }
+    for (point, (&colour, &rank)) in (0..).zip(colours.iter().zip(&ranks)) {
+        sorted[rank as usize] = u64::from(colour) << 32 | point;
+    }
+}
+
 impl<'a> Geometry<'a> {
     /// Starts with the given colours, not yet refined.
     pub fn new(columns: &'a Columns, twists: usize, memory: &'a mut Workspace) -> Self {
-        dispatch!(memory.isa, s => memory.incidence.build(s, columns));
+        list(memory.isa, &mut memory.incidence, columns, Words::Rarest);
         let words = lincode_core::words::projective_size(columns.field, columns.dimension);
         memory.work += costs::labeller::load(columns.count(), words);
         Geometry::start(columns, twists, memory, None)
     }
 
-    /// As [`Geometry::new`], but no word is listed: `pairs` refine.
+    /// As [`Geometry::new`], but `pairs` refine, and words are listed only where they fail.
     pub fn with_pairs(
         columns: &'a Columns,
         twists: usize,
         memory: &'a mut Workspace,
         pairs: &'a mut dyn PairColours,
     ) -> Self {
+        memory.thorough = true;
         Geometry::start(columns, twists, memory, Some(pairs))
     }
 
@@ -120,7 +161,16 @@ impl<'a> Geometry<'a> {
         memory.colours.extend(columns.colours.iter().map(|&colour| hashed(mix(colour) as u32)));
         memory.cells.clear();
         memory.cells.push(1.min(columns.count()));
-        Geometry { columns, twists, memory, pairs, guide: None }
+        Geometry {
+            columns,
+            twists,
+            memory,
+            is_matched: pairs.is_none().then_some(false),
+            pairs,
+            guide: None,
+            is_stubborn: false,
+            has_lightest: false,
+        }
     }
 
     pub fn root_colours(&self) -> &[u32] {
@@ -143,10 +193,7 @@ impl<'a> Geometry<'a> {
             colours.iter_mut().zip(&memory.sums).for_each(|(colour, &sum)| recolour(colour, sum));
             return self.recount(depth);
         }
-        dispatch!(memory.isa, s => {
-            let sums = memory.incidence.spread(s, colours);
-            colours.iter_mut().zip(sums).for_each(|(colour, &sum)| recolour(colour, sum.into()));
-        });
+        spread(memory.isa, &mut memory.incidence, colours);
         memory.work += memory.incidence.cost() + costs::labeller::split(m);
         self.recount(depth)
     }
@@ -190,6 +237,24 @@ impl<'a> Geometry<'a> {
         }
     }
 
+    /// As [`Geometry::refine`]. The rarest words may miss just one point each, and the pairs may all look alike.
+    #[cold]
+    fn refine_by_lightest(&mut self, depth: usize) -> u64 {
+        let (columns, memory) = (self.columns, &mut *self.memory);
+        let m = columns.count();
+        if !std::mem::replace(&mut self.has_lightest, true) {
+            list(memory.isa, &mut memory.lightest, columns, Words::Lightest);
+            memory.work += costs::labeller::load(
+                m,
+                lincode_core::words::projective_size(columns.field, columns.dimension),
+            );
+        }
+        let colours = &mut memory.colours[depth * m..][..m];
+        spread(memory.isa, &mut memory.lightest, colours);
+        memory.work += memory.lightest.cost();
+        self.refine(depth)
+    }
+
     /// The points whose coordinates refine.
     fn coordinates(&self) -> &'a Columns {
         self.guide.and_then(|guide| guide.line.as_ref()).unwrap_or(self.columns)
@@ -218,11 +283,18 @@ impl<'a> Geometry<'a> {
 
     fn sort(&mut self, depth: usize) {
         let (m, memory) = (self.columns.count(), &mut *self.memory);
-        memory.sorted.clear();
-        memory.sorted.extend(
-            (0..).zip(&memory.colours[depth * m..][..m]).map(|(j, &colour)| u64::from(colour) << 32 | j),
-        );
-        memory.sorted.sort_unstable();
+        let colours = &memory.colours[depth * m..][..m];
+        memory.sorted.resize(m, 0);
+        match m {
+            ..=16 => dispatch!(memory.isa, sort_by_counting::<16>(colours, &mut memory.sorted)),
+            17..=32 => dispatch!(memory.isa, sort_by_counting::<32>(colours, &mut memory.sorted)),
+            _ => {
+                (0..)
+                    .zip(colours)
+                    .for_each(|(j, &colour)| memory.sorted[j as usize] = u64::from(colour) << 32 | j);
+                memory.sorted.sort_unstable();
+            }
+        }
         memory.work += costs::labeller::sort(m);
     }
 
@@ -268,6 +340,18 @@ impl<'a> Geometry<'a> {
         if least != 0 {
             leaf.matrix.iter_mut().for_each(|a| *a = f.frobenius(*a, least));
         }
+    }
+
+    /// The automorphism from `a` to `b`, if there is one and [`Matching`] serves.
+    fn matched(&mut self, a: &Leaf, b: &Leaf) -> Option<Isometry> {
+        let (columns, memory, mut images) = (self.columns, &mut *self.memory, [0; 32]);
+        self.is_matched.get_or_insert_with(|| memory.matching.load(columns)).then_some(())?;
+        for (&from, &to) in a.order.iter().zip(&b.order) {
+            (columns.colours[from as usize] == columns.colours[to as usize]).then_some(())?;
+            images[from as usize] = to as u8;
+        }
+        memory.work += costs::labeller::normal_form(columns.count(), columns.dimension, 2);
+        dispatch!(memory.isa, s => memory.matching.automorphism(s, columns.field, self.twists, &images, columns.count()))
     }
 
     fn twisted_map(&self, leaf: &Leaf, twist: u32) -> Isometry {
@@ -345,7 +429,21 @@ impl Structure for Geometry<'_> {
                 return self.invariant(depth + 1);
             }
         }
-        if self.is_abandoned() { 0 } else { self.refine(depth + 1) }
+        if self.is_abandoned() {
+            return 0;
+        }
+        let invariant = self.refine(depth + 1);
+        let cells = self.memory.cells[depth + 1];
+        if depth + 1 == THOROUGH_DEPTH {
+            let suits =
+                self.memory.thorough && self.guide.is_none() && self.columns.dimension >= DEEP_DIMENSION;
+            self.is_stubborn = suits && 2 * cells < m;
+        }
+        if self.is_stubborn && depth + 1 >= THOROUGH_DEPTH && cells < m {
+            self.refine_by_lightest(depth + 1)
+        } else {
+            invariant
+        }
     }
 
     fn target_cell(&mut self, depth: usize, cell: &mut Vec<u32>) {
@@ -370,16 +468,21 @@ impl Structure for Geometry<'_> {
     }
 
     fn compare(&mut self, a: &mut Leaf, b: &mut Leaf, images: &mut Vec<u32>) -> Ordering {
-        self.form(a);
-        self.form(b);
-        let colour = |&j: &u32| self.columns.colours[j as usize];
-        let rank =
-            a.matrix.cmp(&b.matrix).then_with(|| a.order.iter().map(colour).cmp(b.order.iter().map(colour)));
-        if rank.is_eq() {
-            let automorphism = self.map(a).then(&self.map(b).inverse());
-            images.extend(automorphism.permutation.iter().map(|&image| image as u32));
-            self.memory.generators.push(automorphism);
-        }
-        rank
+        let automorphism = match self.matched(a, b) {
+            Some(automorphism) => automorphism,
+            None => {
+                self.form(a);
+                self.form(b);
+                let colour = |&j: &u32| self.columns.colours[j as usize];
+                let by_colours = || a.order.iter().map(colour).cmp(b.order.iter().map(colour));
+                match a.matrix.cmp(&b.matrix).then_with(by_colours) {
+                    Ordering::Equal => self.map(a).then(&self.map(b).inverse()),
+                    rank => return rank,
+                }
+            }
+        };
+        images.extend(automorphism.permutation.iter().map(|&image| image as u32));
+        self.memory.generators.push(automorphism);
+        Ordering::Equal
     }
 }

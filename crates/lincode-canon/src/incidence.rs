@@ -1,4 +1,4 @@
-//! Colour refinement of points against the supports of the rarest words.
+//! Colour refinement of points against the supports of some words.
 
 use lincode_core::simd::Simd;
 use lincode_core::words;
@@ -11,6 +11,12 @@ type Chunk = [u16; 16];
 
 /// Tables of all words are kept between the two passes over them only up to this many bytes.
 const KEPT_BYTES: usize = 1 << 22;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Words {
+    Rarest,
+    Lightest,
+}
 
 /// Which chosen words are non-zero at which points.
 #[derive(Default)]
@@ -98,10 +104,10 @@ fn having<S: Simd>(s: S, [low, high]: &[Chunk; 2], size: u16) -> u32 {
 }
 
 impl Incidence {
-    /// Chooses words: whole classes by size of support, rarest first, until they span the code and
+    /// Chooses words: whole classes by size of support, those that it `prefers` first, until they span the code and
     /// are enough to tell points apart. The choice is invariant.
     #[inline(always)]
-    pub fn build<S: Simd>(&mut self, s: S, columns: &Columns) {
+    pub fn build<S: Simd>(&mut self, s: S, columns: &Columns, prefers: Words) {
         let (f, k, m) = (columns.field, columns.dimension, columns.count());
         let (size, room) = (words::projective_size(f, k), words::projective_room(f, k));
         let stride = if m * room <= KEPT_BYTES { room } else { 0 };
@@ -114,7 +120,7 @@ impl Incidence {
             words::add_weights(s, &mut self.sizes, entries, 1);
         }
         self.sizes[size..].fill(0);
-        self.choose(s, columns, size);
+        self.choose(s, columns, size, prefers);
         let count = self.chosen.len();
         self.by_word.clear();
         self.by_word.resize(count.div_ceil(16) * m, [0; 16]);
@@ -142,7 +148,7 @@ impl Incidence {
     }
 
     #[inline(always)]
-    fn choose<S: Simd>(&mut self, s: S, columns: &Columns, words: usize) {
+    fn choose<S: Simd>(&mut self, s: S, columns: &Columns, words: usize, prefers: Words) {
         let (f, m) = (columns.field, columns.count());
         self.counts.clear();
         self.counts.resize(m.min(u16::MAX.into()) + 1, 0);
@@ -158,7 +164,9 @@ impl Incidence {
         }
         self.classes.clear();
         self.classes.extend(self.counts.iter().copied().zip(0..=u16::MAX).filter(|class| class.0 > 0));
-        self.classes.sort_unstable();
+        if prefers == Words::Rarest {
+            self.classes.sort_unstable();
+        }
         self.chosen.clear();
         self.span.reset(columns.dimension);
         // Supports that span a binary code determine it; elsewhere they say less.

@@ -64,6 +64,7 @@ impl Labeller {
         }
         self.twins.merge(&self.columns);
         self.points.prepare(needs_guide(&self.twins.merged, choice));
+        self.points.set_thorough(choice == Choice::Quickest);
         Ok(())
     }
 
@@ -154,6 +155,31 @@ mod tests {
             let [a, b] = [&code, &image].map(|code| labeller.group_order(code, equivalence).unwrap());
             assert_eq!(a, b, "{code:?}");
         }
+    }
+
+    /// The rarest words of this `[15,7,7]` code over GF(4) have full support, and so say nothing of its points.
+    #[test]
+    fn a_very_regular_code_is_labelled_by_its_lightest_words() {
+        let rows = [
+            "100000011111110",
+            "010000022111001",
+            "001000031210101",
+            "000100012331121",
+            "000010030101131",
+            "000001002310331",
+            "000000101102321",
+        ];
+        let (field, mut rng) = (Field::new(4).unwrap(), fastrand::Rng::with_seed(5));
+        let code =
+            Code::new(field, 15, rows.map(|row| Vec::from_iter(row.bytes().map(|digit| digit - b'0'))))
+                .unwrap();
+        let (image, mut labeller) =
+            (Isometry::random(field, 15, 2, |m| rng.usize(..m)).apply(&code), Labeller::default());
+        let [a, b] =
+            [&code, &image].map(|code| labeller.comparable(code, Equivalence::Semilinear).unwrap().code);
+        assert_eq!(a, b);
+        assert_eq!(labeller.group_order(&image, Equivalence::Semilinear).unwrap(), 42u32.into());
+        assert!(labeller.points.take_work() < 100_000_000);
     }
 
     /// The form and the group's order, found with a guide or from all words.

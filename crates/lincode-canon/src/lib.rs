@@ -5,7 +5,7 @@
 //! is smaller, and `geometry` refines with `incidence` (rare words) and `frame` (coordinates).
 //! Where the words are too many to list, a `guide` refines with light words and `cross_ratios`.
 //! Binary codes of at most 32 points take the faster way of [`short`], and a caller that knows colours of
-//! [`pairs`] of points need list no word.
+//! [`pairs`] of points need list no word, and has its automorphisms checked by `matching`.
 //!
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
@@ -17,6 +17,7 @@ mod guide;
 mod incidence;
 mod isometry;
 mod labeller;
+mod matching;
 mod pair_colours;
 pub mod pairs;
 mod points;

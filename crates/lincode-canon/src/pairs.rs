@@ -17,8 +17,15 @@ pub struct PairLabeller {
 }
 
 impl PairLabeller {
-    /// Finds the group, for [`PairLabeller::order`] and [`PairLabeller::take_generators`].
-    pub fn find_group(&mut self, columns: &Columns, twists: usize, pairs: &mut dyn PairColours) {
+    /// Finds the group, for [`PairLabeller::order`] and [`PairLabeller::take_generators`]. The caller may know that
+    /// `only_scalars` fix every point.
+    pub fn find_group(
+        &mut self,
+        columns: &Columns,
+        twists: usize,
+        only_scalars: bool,
+        pairs: &mut dyn PairColours,
+    ) {
         let mut geometry = Geometry::with_pairs(columns, twists, &mut self.workspace, pairs);
         if !geometry.is_discrete(0) {
             geometry.refine_once(0);
@@ -26,7 +33,11 @@ impl PairLabeller {
         self.tree.group(&mut geometry);
         self.indices.clear();
         self.indices.extend(self.tree.indices().iter().map(|&index| index as usize));
-        geometry.add_kernel(self.tree.best(), &mut self.indices);
+        if only_scalars {
+            self.indices.push(columns.field.q() - 1);
+        } else {
+            geometry.add_kernel(self.tree.best(), &mut self.indices);
+        }
     }
 
     /// The order of the group last found.

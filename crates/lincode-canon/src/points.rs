@@ -37,6 +37,11 @@ impl PointLabeller {
         (self.guided, self.workspace.watched) = (guided, true);
     }
 
+    /// Makes it far quicker on some very regular codes, but with other labellings and other work than the released ones.
+    pub fn set_thorough(&mut self, thorough: bool) {
+        self.workspace.thorough = thorough;
+    }
+
     fn choose_side(&mut self, columns: &Columns) -> Result<()> {
         let (f, m, k) = (columns.field, columns.count(), columns.dimension);
         if !self.guided {

@@ -2,6 +2,7 @@
 
 mod classes;
 mod coordinates;
+mod palette;
 mod spectrum;
 
 pub use classes::{Classes, bits};
@@ -9,6 +10,7 @@ pub use coordinates::{Coordinates, Fingerprints, Leaf, Memory};
 use lincode_core::costs;
 use lincode_core::dispatch;
 use lincode_core::simd::{Isa, Lanes, Simd};
+pub use palette::Palette;
 
 use self::spectrum::Spectrum;
 use crate::tree::Tree;
@@ -85,7 +87,7 @@ impl ShortLabeller {
         &mut self,
         s: S,
     ) -> (Coordinates<'_, impl Fingerprints<Simd = S>>, &mut Tree<Leaf>) {
-        let fingerprints = self.spectrum.over(s, &self.columns[..self.n.next_multiple_of(8)]);
+        let fingerprints = self.spectrum.over(s, &self.columns);
         let shape = (self.n, self.dimension);
         (
             Coordinates::new(

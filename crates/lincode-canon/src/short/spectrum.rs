@@ -3,13 +3,15 @@
 use lincode_core::simd::{Lanes, Simd};
 
 use super::coordinates::Fingerprints;
+use super::palette::Palette;
 
 /// For each vector, a hash of the weights of the words that vanish on it. One Walsh-Hadamard transform
 /// gives the weights, and another sums their hashes over every hyperplane.
 #[derive(Default)]
 pub struct Spectrum {
     values: Vec<[u32; 8]>,
-    colours: Vec<u8>,
+    colours: Vec<Lanes>,
+    palette: Palette,
 }
 
 #[inline(always)]
@@ -71,39 +73,19 @@ impl Spectrum {
                 *row = std::array::from_fn(|lane| signed[lane].wrapping_add(row[lane ^ stride]));
             }
         }
-        self.colours.clear();
-        self.colours.extend(self.values.as_flattened().iter().map(|&value| (hash(value) >> 24) as u8));
-    }
-
-    /// The fingerprints of `x` are the colours of the sums of `x` and each column. The columns come in eights.
-    #[inline(always)]
-    pub fn over<'a, S: Simd>(&'a self, s: S, columns: &'a [u16]) -> impl Fingerprints<Simd = S> + use<'a, S> {
-        Sums { s, colours: &self.colours, columns }
-    }
-}
-
-struct Sums<'a, S> {
-    s: S,
-    colours: &'a [u8],
-    columns: &'a [u16],
-}
-
-impl<S: Simd> Fingerprints for Sums<'_, S> {
-    type Simd = S;
-
-    #[inline(always)]
-    fn simd(&self) -> S {
-        self.s
-    }
-
-    #[inline(always)]
-    fn of(&self, x: usize) -> S::Vector {
-        let (mut lanes, last) = ([0; 32], self.colours.len() - 1);
-
-        for (lanes, columns) in lanes.as_chunks_mut().0.iter_mut().zip(self.columns.as_chunks::<8>().0) {
-            let colour = |&column: &u16| u64::from(self.colours[(x ^ usize::from(column)) & last]);
-            *lanes = columns.iter().rfold(0, |bytes, column| bytes << 8 | colour(column)).to_le_bytes();
+        self.values.resize(self.values.len().max(4), [0; 8]);
+        self.colours.resize(self.values.len() / 4, Lanes::default());
+        for (colours, values) in self.colours.iter_mut().zip(self.values.as_flattened().as_chunks::<32>().0) {
+            colours.0 = std::array::from_fn(|lane| (hash(values[lane]) >> 24) as u8);
         }
-        self.s.load(&lanes)
+    }
+
+    #[inline(always)]
+    pub fn over<'a, S: Simd>(
+        &'a mut self,
+        s: S,
+        columns: &'a [u16; 32],
+    ) -> impl Fingerprints<Simd = S> + use<'a, S> {
+        self.palette.over(s, &self.colours, columns)
     }
 }

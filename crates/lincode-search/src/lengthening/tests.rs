@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use lincode_canon::Labeller;
-use lincode_core::{Problem, ProblemSpec, Systematic};
+use lincode_core::{Code, Problem, ProblemSpec, Systematic};
 use lincode_tree::{Certificate, Family, Node, Part, RULE_VERSION, Strategy};
 
 use super::binary::Scope;
@@ -192,6 +192,30 @@ fn the_binary_engine_agrees_with_the_general_one() {
             (counts, certificate)
         });
         assert!(!binary.0.is_empty() && binary.1.unbalanced().count() == 0, "{problem}");
+        assert_eq!(binary, general, "{problem}");
+    }
+}
+
+/// No classification with such parents is within reach. The parents' sum of one step counts the cosets that pass key 2.
+#[test]
+fn the_engines_agree_on_a_step_with_many_words_and_many_cosets() {
+    for (job, n, k) in
+        [("q = 2, n = 25, k = 10, d = 7", 24, 9), ("q = 2, n = 27, k = 11, d = 8, divisible = 2", 26, 10)]
+    {
+        let problem = problem(job);
+        assert!(Scope::new(&problem, RULE_VERSION).covers(n, k), "{problem}");
+        // A shortened Golay code, with its first two columns twice more.
+        let entry = |i: usize, j: usize| {
+            if j == k + 11 { 1 } else { (0xc75 << i >> (if j > k + 11 { j % 2 } else { j }) & 1) as u8 }
+        };
+        let entries = (0..k * n).map(|at| entry(at / n, at % n)).collect();
+        let node =
+            Node { leg: 0, code: Systematic::from_code(&Code::from_basis(problem.field(), n, k, entries)) };
+        let [binary, general] = [None, Some(Solver::Syndrome)].map(|solver| {
+            let mut search = search(&problem, RULE_VERSION, solver, true);
+            assert!(search.grow(&node, Part::WHOLE, &mut Collector::default()).unwrap().is_continue());
+            search.take_certificate().cells.remove(&(n + 1, k + 1)).unwrap().parents
+        });
         assert_eq!(binary, general, "{problem}");
     }
 }

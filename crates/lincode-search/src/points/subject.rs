@@ -181,7 +181,7 @@ impl Subject {
         self.keys.clear();
         for i in 0..self.colours.len() {
             let colour = self.colours[i];
-            if self.colours.iter().filter(|&&other| other == colour).count() > 1 {
+            if self.colours.iter().map(|&other| u32::from(other == colour)).sum::<u32>() > 1 {
                 let key = u64::from(colour) << 32 | u64::from(self.refined(parent, i));
                 if self.keys.contains(&key) {
                     return false;
@@ -201,17 +201,17 @@ impl Subject {
         let is_linear =
             self.goal.twists() == 1 && (space.field.q() == 2 || parent.is_connected(space, self.new));
         self.is_rigid = is_linear && self.is_discrete(parent);
-        if self.is_rigid { Ok(()) } else { self.find_group_by_labelling(parent) }
+        if self.is_rigid { Ok(()) } else { self.find_group_by_labelling(parent, is_linear) }
     }
 
     #[inline(never)]
-    fn find_group_by_labelling(&mut self, parent: &Multiset) -> Result<()> {
+    fn find_group_by_labelling(&mut self, parent: &Multiset, is_linear: bool) -> Result<()> {
         self.write_columns(parent);
         if self.columns.field.q() == 2 {
             return self.by_words.find_group(&self.columns, 1);
         }
         let mut pairs = Pairs { lens: &mut *self.lens, parent, rows: &mut self.rows };
-        self.by_pairs.find_group(&self.columns, self.goal.twists(), &mut pairs);
+        self.by_pairs.find_group(&self.columns, self.goal.twists(), is_linear, &mut pairs);
         Ok(())
     }
 

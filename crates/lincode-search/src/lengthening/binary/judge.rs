@@ -1,21 +1,19 @@
 //! Judging the syndromes of one parent.
 
-use std::cmp::Ordering;
 use std::marker::PhantomData;
 
-use lincode_canon::short::bits;
-use lincode_core::Field;
 use lincode_core::costs::binary;
 use lincode_core::simd::{Lanes, Simd};
 
 use super::filter::filter;
 use super::orbits::Orbits;
+use super::overflow::Overflow;
 use super::representation::{Labelling, Representation};
 use super::scan::{Scan, Subject};
 use super::shape::Shape;
 use super::twins::Twins;
 use crate::judge::{self, Contender};
-use crate::lengthening::enumerators::{self, Duals, Rivals};
+use crate::lengthening::enumerators::{self, Rivals};
 use crate::lengthening::job::Job;
 use crate::meter::Flow;
 
@@ -86,9 +84,9 @@ impl Judge {
             if self.covers.known < self.covers.end
                 && let Some(rivals @ 1..) = tied
             {
-                work += u64::from(self.rule > 1)
-                    * binary::overflow(rivals.count_ones() as usize, 1 << redundancy);
                 tied = self.overflow.rank(job.parent.field(), shape.d, columns, redundancy, x, rivals);
+                work += u64::from(self.rule > 1)
+                    * binary::overflow(rivals.count_ones() as usize, self.overflow.words());
             }
             let Some(rivals) = tied else { continue };
             self.orbits.visit(x);
@@ -202,45 +200,6 @@ impl<S: Simd, R: Representation<S>> Rivals for Tied<'_, S, R> {
         let winners = self.lanes & !s.equal_mask(s.min(missed, covered), covered);
         self.lanes &= s.equal_mask(missed, covered);
         winners == 0
-    }
-}
-
-/// Key 2 where the counts overflow their bytes. The code then has many words, so those of its dual are listed.
-#[derive(Default)]
-struct Overflow {
-    words: Vec<u32>,
-    duals: Duals,
-}
-
-impl Overflow {
-    #[inline(always)]
-    fn rank(
-        &mut self,
-        field: Field,
-        d: usize,
-        columns: &[u32],
-        checks: usize,
-        x: u32,
-        rivals: u32,
-    ) -> Option<u32> {
-        self.words.resize(1 << checks, 0);
-        for bit in 0..checks {
-            let row = columns.iter().rfold(x >> bit & 1, |row, column| row << 1 | column >> bit & 1);
-            let (first, later) = self.words.split_at_mut(1 << bit);
-            later.iter_mut().zip(first).for_each(|(new, old)| *new = *old ^ row);
-        }
-        let without =
-            |lane: usize| self.words.iter().map(move |word| (word & !(1 << lane)).count_ones() as usize);
-        self.duals.load(columns.len(), without(columns.len()));
-        let mut tied = rivals;
-        for rival in bits(rivals) {
-            match self.duals.compare(field, d, without(rival)) {
-                Ordering::Less => return None,
-                Ordering::Equal => {}
-                Ordering::Greater => tied ^= 1 << rival,
-            }
-        }
-        Some(tied)
     }
 }
 

@@ -11,6 +11,7 @@ mod filter;
 mod judge;
 mod light;
 mod orbits;
+mod overflow;
 mod representation;
 mod scan;
 mod scope;

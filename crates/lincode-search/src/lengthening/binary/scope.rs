@@ -65,6 +65,7 @@ fn second_rule(shape: Shape, n: usize, k: usize, wanted: bool) -> Option<Method>
     let abundant = shape.near_vectors(n) <= 3 << bits;
     match k {
         ..=8 => (n - k <= 20 && bits <= 4 * k + 4 && (wanted || abundant)).then_some(Method::Words),
+        9..=10 if bits > 14 => (n - k <= 20 && abundant).then_some(Method::Words),
         _ => (bits <= 14 && abundant).then_some(Method::Tables),
     }
 }

@@ -3,17 +3,17 @@
 //! The weights of a coset are one byte for each message. So the words of one weight are a set of bits, and each
 //! byte of that set adds to the counts of all columns by one shuffle. Labelling works on the generator matrix.
 
-use lincode_canon::short::Coordinates;
+use lincode_canon::short::{Coordinates, Palette};
 use lincode_core::costs::binary;
 use lincode_core::simd::{Lanes, Simd};
 
 use super::representation::{Labelling, Representation};
 use super::shape::NIBBLES;
 use super::shift::{LANES, ONES};
-use super::transform::{Palette, transform};
+use super::transform::transform;
 use super::twins::Twins;
 
-const MAX_DIMENSION: usize = 8;
+const MAX_DIMENSION: usize = 10;
 const BLOCKS: usize = 1 << (MAX_DIMENSION - 5);
 
 /// For each nibble, its distance from each other one.
@@ -63,7 +63,7 @@ struct Colouring {
     /// The transforms of the parent, once its group is found, and of a coset.
     parent: [Lanes; BLOCKS],
     coset: [Lanes; BLOCKS],
-    child: [Lanes; 2 * BLOCKS],
+    child: [[Lanes; BLOCKS]; 2],
     palette: Palette,
 }
 
@@ -73,8 +73,8 @@ pub struct Words<'a, S: Simd> {
     k: usize,
     blocks: &'a mut [Block],
     colouring: &'a mut Colouring,
-    /// The columns of the generator matrix.
-    points: Lanes,
+    /// The low and the high bytes of the columns of the generator matrix.
+    points: [Lanes; 2],
     /// The selected syndrome, and 8 in the lanes of its bits.
     x: u32,
     flips: S::Vector,
@@ -87,12 +87,15 @@ impl<'a, S: Simd> Words<'a, S> {
         let (rows, zero) = (&columns[redundancy..], s.splat(0));
         debug_assert!(rows.len() <= MAX_DIMENSION && redundancy <= 4 * NIBBLES);
         let blocks = &mut memory.blocks[..1 << rows.len().saturating_sub(5)];
-        let (mut points, mut nibbles, mut supports) = (zero, [zero; NIBBLES], [zero; MAX_DIMENSION]);
+        let (mut points, mut nibbles, mut supports) = ([zero; 2], [zero; NIBBLES], [zero; MAX_DIMENSION]);
         for (i, &row) in rows.iter().enumerate() {
             let support = s.expand(row | 1 << (redundancy + i));
-            points = s.or(points, s.and(support, s.splat(1 << i)));
+            let bit = (1u16 << i).to_le_bytes();
+            for (points, bit) in points.iter_mut().zip(bit) {
+                *points = s.or(*points, s.and(support, s.splat(bit)));
+            }
             supports[i] = s.and(support, s.splat(8));
-            let having = s.greater(s.and(s.load(&LANES), s.splat(1 << i)), zero);
+            let having = s.greater(s.and(s.load(&LANES), s.splat(bit[0])), zero);
             for (t, nibble) in nibbles.iter_mut().enumerate() {
                 *nibble = s.xor(*nibble, s.and(having, s.splat((row >> (4 * t)) as u8 & 15)));
             }
@@ -104,7 +107,7 @@ impl<'a, S: Simd> Words<'a, S> {
         }
         let offsets = [zero, supports[3], supports[4], s.xor(supports[3], supports[4])];
         for (lanes, offset) in blocks[0].places.iter_mut().zip(offsets) {
-            lanes.0 = s.store(s.xor(s.and(points, s.splat(7)), offset));
+            lanes.0 = s.store(s.xor(s.and(points[0], s.splat(7)), offset));
         }
         for at in 1..blocks.len() {
             let (i, mut block) = (5 + at.trailing_zeros() as usize, blocks[at & (at - 1)]);
@@ -117,8 +120,14 @@ impl<'a, S: Simd> Words<'a, S> {
             }
             blocks[at] = block;
         }
-        let (n, k, points) = (columns.len(), rows.len(), Lanes(s.store(points)));
+        let (n, k, points) =
+            (columns.len(), rows.len(), [Lanes(s.store(points[0])), Lanes(s.store(points[1]))]);
         Words { s, n, k, blocks, colouring: &mut memory.colouring, points, x: 0, flips: zero }
+    }
+
+    #[inline(always)]
+    fn point(&self, j: usize) -> u16 {
+        u16::from(self.points[0].0[j]) | u16::from(self.points[1].0[j]) << 8
     }
 }
 
@@ -152,7 +161,8 @@ impl<S: Simd> Representation<S> for Words<'_, S> {
 
     #[inline(always)]
     fn find_group(&mut self, twins: &mut Twins, labelling: &mut Labelling) {
-        let (points, plain, size) = (self.points.0.map(u16::from), Lanes::default(), (self.n, self.k));
+        let (points, plain, size) =
+            (std::array::from_fn(|j| self.point(j)), Lanes::default(), (self.n, self.k));
         self.select(0);
         let (colours, palette) =
             (&mut self.colouring.parent[..self.blocks.len()], &mut self.colouring.palette);
@@ -170,8 +180,9 @@ impl<S: Simd> Representation<S> for Words<'_, S> {
     fn leads(&mut self, rivals: u32, twins: &mut Twins, labelling: &mut Labelling, with_group: bool) -> bool {
         let (s, n, k, plain) = (self.s, self.n + 1, self.k + 1, Lanes::default());
         let row = s.store(s.and(s.expand(self.x | 1 << self.n), s.splat(1)));
-        let points = std::array::from_fn(|j| u16::from(self.points.0[j]) | u16::from(row[j]) << self.k);
+        let points = std::array::from_fn(|j| self.point(j) | u16::from(row[j]) << self.k);
         let (Colouring { parent, coset, child, palette }, half) = (&mut *self.colouring, self.blocks.len());
+        let child = child.as_flattened_mut();
         for (lanes, block) in coset.iter_mut().zip(&*self.blocks) {
             lanes.0 = s.store(s.add(s.load(&block.weights.0), s.splat(1)));
         }

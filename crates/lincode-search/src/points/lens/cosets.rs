@@ -125,6 +125,42 @@ impl<const EVEN: bool, const UNITS: usize> Cosets<EVEN, UNITS> {
     }
 
     #[inline(always)]
+    fn row_inline(&mut self, parent: &Multiset, i: usize, row: &mut [u32]) {
+        let packing = self.goal.packing();
+        let table = Table::<EVEN>::new(self.path.known(parent.depth()), packing);
+        let (units, new) = (packing.count::<UNITS>(), self.new.map(|new| packing.multiples::<UNITS>(new)));
+        let start = self.vectors[i * units];
+        let hash =
+            |value: u32| if UNITS == 1 { value } else { (value ^ value >> 15).wrapping_mul(value >> 8 | 1) };
+        let is_own = UNITS > 1 && new.is_some_and(|multiples| multiples[0] == start);
+        for (j, pair) in row.iter_mut().enumerate() {
+            let (steps, mut sum) = (&self.vectors[j * units..][..units], 0u32);
+            if is_own && j != i {
+                // Around a point of a line through the new one lie just the others of that line.
+                let mut values = [0; UNITS];
+                values
+                    .iter_mut()
+                    .zip(steps)
+                    .for_each(|(value, &step)| *value = table.at(table.adder.add(start, step)));
+                let line = values.iter().fold(table.at(steps[0]), |line, &value| line.wrapping_add(value));
+                for value in values {
+                    sum =
+                        sum.wrapping_add(hash(value.wrapping_add(line.wrapping_sub(value).wrapping_mul(Z))));
+                }
+            } else {
+                for &step in steps {
+                    let y = table.adder.add(start, step);
+                    let value =
+                        if let Some(multiples) = new { table.with(y, multiples) } else { table.at(y) };
+                    sum = sum.wrapping_add(hash(value));
+                }
+            }
+            *pair = colour(sum);
+        }
+        self.work += costs::coset_values(row.len() * units, self.look_ups() + 1);
+    }
+
+    #[inline(always)]
     fn sift_inline(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize {
         let (space, packing) = (self.goal.space(), self.goal.packing());
         let (table, mut values) =
@@ -202,28 +238,7 @@ impl<const EVEN: bool, const UNITS: usize> Lens for Cosets<EVEN, UNITS> {
     }
 
     fn row(&mut self, parent: &Multiset, i: usize, row: &mut [u32]) {
-        let packing = self.goal.packing();
-        let table = Table::<EVEN>::new(self.path.known(parent.depth()), packing);
-        let (units, new) = (packing.count::<UNITS>(), self.new.map(|new| packing.multiples::<UNITS>(new)));
-        let (start, points) = (self.vectors[i * units], self.vectors.chunks_exact(units));
-        dispatch!(
-            self.isa,
-            for (pair, steps) in row.iter_mut().zip(points) {
-                let mut sum = 0u32;
-                for &step in steps {
-                    let y = table.adder.add(start, step);
-                    let value =
-                        if let Some(multiples) = new { table.with(y, multiples) } else { table.at(y) };
-                    sum = sum.wrapping_add(if UNITS == 1 {
-                        value
-                    } else {
-                        (value ^ value >> 15).wrapping_mul(value >> 8 | 1)
-                    });
-                }
-                *pair = colour(sum);
-            }
-        );
-        self.work += costs::coset_values(row.len() * units, self.look_ups() + 1);
+        dispatch!(self.isa, self.row_inline(parent, i, row));
     }
 
     fn sift(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize {
