@@ -5,20 +5,8 @@ use std::path::PathBuf;
 use lincode::{Format, ReadOptions};
 use pyo3::prelude::*;
 
-use crate::call::{choose, finite, raise};
+use crate::call::{finite, raise};
 use crate::code::Code;
-
-const FORMATS: [(&str, Format); 9] = [
-    ("plain", Format::Plain),
-    ("qext", Format::Qext),
-    ("magma", Format::Magma),
-    ("gap", Format::Gap),
-    ("sage", Format::Sage),
-    ("latex", Format::Latex),
-    ("json", Format::Json),
-    ("mtx", Format::MatrixMarket),
-    ("alist", Format::Alist),
-];
 
 #[pyfunction]
 pub fn elements(q: usize, polynomial: Option<&str>) -> PyResult<Vec<u8>> {
@@ -40,7 +28,7 @@ pub fn read(
 
 #[pyfunction]
 pub fn text(py: Python, codes: Vec<PyRef<Code>>, format: &str) -> PyResult<Vec<u8>> {
-    let format = choose("format", format, &FORMATS)?;
+    let format: Format = format.parse().map_err(raise)?;
     let codes = Vec::from_iter(codes.iter().map(|code| code.0.clone()));
     let write = move || {
         let mut text = Vec::new();

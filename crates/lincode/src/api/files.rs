@@ -1,6 +1,7 @@
 use std::borrow::Borrow;
 use std::io::{self, Write};
 use std::path::Path;
+use std::str::FromStr;
 
 use lincode_core::Field;
 use lincode_formats::{Options, Reader, Writer};
@@ -30,6 +31,39 @@ pub enum Format {
     MatrixMarket,
     /// MacKay's sparse format, which always holds a parity-check matrix.
     Alist,
+}
+
+impl Format {
+    fn inner(self) -> lincode_formats::Format {
+        match self {
+            Format::Plain => lincode_formats::Format::Plain,
+            Format::Qext => lincode_formats::Format::Qext,
+            Format::Magma => lincode_formats::Format::Magma,
+            Format::Gap => lincode_formats::Format::Gap,
+            Format::Sage => lincode_formats::Format::Sage,
+            Format::Latex => lincode_formats::Format::Latex,
+            Format::Json => lincode_formats::Format::Json,
+            Format::MatrixMarket => lincode_formats::Format::MatrixMarket,
+            Format::Alist => lincode_formats::Format::Alist,
+        }
+    }
+}
+
+/// By the names that `--format` takes.
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        use Format::*;
+        let names = lincode_formats::Format::NAMES;
+        let mut all = [Plain, Qext, Magma, Gap, Sage, Latex, Json, MatrixMarket, Alist].into_iter();
+        all.find(|format| names.contains(&(name, format.inner()))).ok_or_else(|| {
+            Error::invalid(format!(
+                "format must be one of {}, not {name:?}",
+                names.map(|known| known.0).join(", ")
+            ))
+        })
+    }
 }
 
 /// What the matrices in a file mean, where the file does not say.
@@ -97,18 +131,7 @@ pub fn write_codes(
     format: Format,
     codes: impl IntoIterator<Item = impl Borrow<Code>>,
 ) -> io::Result<()> {
-    let format = match format {
-        Format::Plain => lincode_formats::Format::Plain,
-        Format::Qext => lincode_formats::Format::Qext,
-        Format::Magma => lincode_formats::Format::Magma,
-        Format::Gap => lincode_formats::Format::Gap,
-        Format::Sage => lincode_formats::Format::Sage,
-        Format::Latex => lincode_formats::Format::Latex,
-        Format::Json => lincode_formats::Format::Json,
-        Format::MatrixMarket => lincode_formats::Format::MatrixMarket,
-        Format::Alist => lincode_formats::Format::Alist,
-    };
-    let mut writer = Writer::new(io::BufWriter::new(out), format);
+    let mut writer = Writer::new(io::BufWriter::new(out), format.inner());
     codes.into_iter().try_for_each(|code| writer.write(&code.borrow().0))?;
     writer.finish().map(drop)
 }
