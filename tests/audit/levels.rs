@@ -40,7 +40,12 @@ fn certificate(model: &Run, tasks: Vec<Task>) -> Certificate {
 
 #[test]
 fn no_lost_or_doubled_parent_hides_behind_a_count_of_zero() {
-    for problem in [NO_CODE] {
+    for problem in [
+        NO_CODE,
+        "-q 13 -k 3 -n 11 --arc 2 --complete",
+        "-q 3 -k 4 -n 13 -d 8 --route points",
+        "-q 2 -n 16 -k 6 -d 7",
+    ] {
         let fixture = Fixture::new(&format!("{problem} --shards 6 --certify"));
         let model = fixture.run();
         let tasks = tasks(&model);

@@ -156,7 +156,7 @@ pub mod binary {
     work! {
         /// Preparing a parent and scanning its cosets.
         scan(n, cosets) = 200 + n * cosets / 40;
-        /// Key 2 for so many rivals from the words of the dual, where the counters overflow.
+        /// Key 2 for so many rivals from a list of words, where the counters overflow.
         overflow(rivals, words) = (rivals + 2) * (20 + words);
         /// Adding a column to the table of all weights.
         table(n, cosets) = n * cosets * 3 / 4;
@@ -318,8 +318,6 @@ pub mod points {
         kept_hyperplane(words) = 8 + words / 8;
         /// The same if they are not.
         fresh_hyperplane(words) = 8 + words;
-        /// The room on three pencils.
-        room(q, words) = 3 * q * (4 + words / 2);
         /// Values from a table over the vectors.
         coset_values(values, look_ups) = 20 + values * look_ups;
         /// The cross ratios of one point of a line with each three others.
@@ -357,6 +355,8 @@ pub mod choosing {
     pub const NODE_WORK: f64 = 800.0;
     /// If a tree has at most so many nodes for each wanted one, lengthening would spend more on the wanted ones alone.
     pub const DENSE: f64 = 12.0;
+    /// Where a sample shows so many wanted codes, no bound will prune much.
+    pub const ABUNDANT: f64 = 1000.0;
     /// Below this estimate no rival is sought.
     pub const TRIFLING: f64 = 3e6;
     /// Above this one, mass says more than a sample of the tree.
@@ -365,4 +365,31 @@ pub mod choosing {
     pub const MOST_PROBING: f64 = 3e8;
     /// Lengthening adds a repeated point in one step. Past so many single steps, samples of their paths mislead.
     pub const MOST_REPEATS: usize = 40;
+}
+
+/// Seeking one code.
+pub mod first {
+    /// The work of a first try by the points route.
+    pub const GLIMPSE: u64 = 500_000_000;
+    /// Ordering the parents may take one in so many of the work of the steps.
+    pub const SHARE: u64 = 8;
+    /// Before any step, it may act as if they had taken this much.
+    pub const HEAD_START: u64 = 200_000_000;
+    /// A step delivers the children that it has after this much work.
+    pub const PATIENCE: u64 = 20_000_000;
+    /// Or after one in so many of all work so far, if that is more.
+    pub const PATIENCE_FRACTION: u64 = 16;
+    /// With more parents waiting, the search is depth-first.
+    pub const MOST_WAITING: usize = 1 << 17;
+    /// Turning to a parent for which no table is at hand.
+    pub const TURN: u64 = 10_000;
+    /// Keeping a parent on the agenda.
+    pub const WAITING: u64 = 300;
+    /// A code with more words than this, and as many in its dual, is not ranked.
+    pub const MOST_WORDS: u64 = 1 << 16;
+
+    work! {
+        /// Listing the weights of a code, and taking so many MacWilliams transforms.
+        weights(n, words, transforms) = 500 + words * (4 + n / 2) + transforms * 60 * n * n;
+    }
 }

@@ -71,11 +71,13 @@ fn on(side: Side, problem: &Problem) -> Result<Problem> {
     if side == Side::Code { Ok(problem.clone()) } else { problem.dual() }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Forecast {
     cost: f64,
     /// Most of the work goes into wanted codes.
     is_dense: bool,
+    /// A sample has shown the steps to be cheap, and so many codes to be wanted.
+    cheaply_finds: Option<f64>,
 }
 
 /// A route and a side for a whole problem: a driver for each leg.
@@ -96,35 +98,42 @@ impl Way {
 
     /// Gives up once the estimate passes `ceiling`, or all probes of this way have taken `budget`.
     fn probe(&mut self, width: usize, ceiling: f64, budget: u64) -> Estimate {
-        let mut total = 0.0;
+        let (mut total, mut masses) = (0.0, Vec::new());
         for at in 0..self.0.len() {
             let limit = self.0[at].work + budget.saturating_sub(self.work());
             match estimate(&mut self.0[at], width, ceiling - total, limit) {
-                Estimate::About(work) => total += work,
+                Estimate::About(work, mass) => {
+                    total += work;
+                    masses.push(mass);
+                }
                 unfinished => return unfinished,
             }
         }
-        Estimate::About(total)
+        Estimate::About(total, masses.into_iter().sum())
     }
 
     /// For the points route: its cost, if that is below `ceiling` and a first estimate takes less than `budget`.
     fn forecast(&mut self, ceiling: f64, budget: u64) -> Option<Forecast> {
         let mass = self.0.iter().map(|driver| driver.grower.mass(budget)).sum::<Option<Mass>>()?;
-        let (least, mut sampled) = (NODE_WORK * mass.nodes, 0.0f64);
+        let (least, mut sampled, mut met) = (NODE_WORK * mass.nodes, 0.0f64, Mass::default());
         for (width, _) in WIDTHS.into_iter().take(3).filter(|_| least < MODERATE.min(ceiling)) {
             let is_first = self.work() == 0;
             if is_first || (4 * self.work()) as f64 <= CHOOSING * sampled.max(least).min(MODERATE) {
-                let Estimate::About(work) =
+                let Estimate::About(work, mass) =
                     self.probe(width, ceiling, if is_first { budget } else { u64::MAX })
                 else {
                     return None;
                 };
-                sampled = work;
+                (sampled, met) = (work, mass);
             }
         }
         let cost = sampled.max(least);
-        let is_dense = DENSE * mass.wanted > mass.nodes && cost < DENSE * least;
-        (cost < ceiling).then_some(Forecast { cost, is_dense })
+        // Random sets miss a rare kind of set that has many more extensions than the rest, as the affine caps have.
+        let mass = if met.nodes > DENSE * mass.nodes { met } else { mass };
+        let is_cheap = cost < DENSE * NODE_WORK * mass.nodes;
+        let is_dense = is_cheap && DENSE * mass.wanted > mass.nodes;
+        let cheaply_finds = (is_cheap && sampled > 0.0).then_some(met.wanted);
+        (cost < ceiling).then_some(Forecast { cost, is_dense, cheaply_finds })
     }
 
     /// Whether probes of lengthening, within their share of `bar`, show it to cost less.
@@ -132,7 +141,7 @@ impl Way {
         let (mut cost, mut verdict) = (0.0f64, false);
         for (width, shortfall) in WIDTHS {
             match self.probe(width, bar, MOST_PROBING.min(CHOOSING * bar) as u64) {
-                Estimate::About(work) => cost = cost.max(work),
+                Estimate::About(work, _) => cost = cost.max(work),
                 Estimate::Excessive => return false,
                 Estimate::Unfinished => break,
             }
@@ -177,7 +186,7 @@ fn points_side(problem: &Problem, wish: Wish) -> Result<(Side, Forecast)> {
     let (side, mut way) = first_possible(ways.by_ref())?;
     let first = way
         .forecast(f64::INFINITY, FIRST_BUDGET)
-        .unwrap_or(Forecast { cost: f64::INFINITY, is_dense: false });
+        .unwrap_or(Forecast { cost: f64::INFINITY, ..Forecast::default() });
     let cost = first.cost;
     // The larger space pays only where the distance on this side is a dual distance there.
     let prunes_more = on(side, problem).is_ok_and(|own| own.distance(own.lengths().max) > 2);
@@ -203,7 +212,8 @@ fn cheapest(problem: &Problem, wish: Wish) -> Result<(Route, Side)> {
     if wish.route.is_some() || (has_gaps || is_long) && !is_inherited && lengthening.is_ok() {
         return by_lengthening();
     }
-    let (side, Forecast { cost, is_dense }) = match (points_side(problem, wish), &lengthening) {
+    let (side, Forecast { cost, is_dense, cheaply_finds }) = match (points_side(problem, wish), &lengthening)
+    {
         (Ok(points), _) => points,
         (Err(error), Err(_)) if problem.field().q() > lincode_core::MAX_LENGTHENING_ORDER => {
             return Err(error);
@@ -213,6 +223,14 @@ fn cheapest(problem: &Problem, wish: Wish) -> Result<(Route, Side)> {
     let lengthens = match lengthening {
         Err(_) => false,
         Ok(_) if is_dense || cost < if is_inherited { MODERATE } else { TRIFLING } => false,
+        // Lengthening on the other side passes through the same sets, unless gaps or bounds prune them.
+        Ok(other)
+            if other != side
+                && !has_gaps
+                && cheaply_finds.is_some_and(|wanted| is_inherited || wanted > ABUNDANT) =>
+        {
+            false
+        }
         // A long search for few codes is what lengthening and its bounds are for.
         Ok(_) if cost.is_infinite() || cost > MODERATE && !is_inherited => true,
         Ok(side) => Way::new(problem, Route::Lengthening, side)?.undercuts(cost),

@@ -6,27 +6,37 @@ use lincode_core::{Systematic, Watch, mix};
 use lincode_tree::{Family, Node, Part};
 
 use crate::driver::Driver;
+use crate::route::Mass;
 use crate::visitor::Visitor;
 
 /// What a sample says about the work of a whole tree.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Estimate {
-    About(f64),
+    /// The work, and the codes that it finds.
+    About(f64, Mass),
     /// More than the ceiling, or past a limit of the search.
     Excessive,
     /// The sample itself took too much.
     Unfinished,
 }
 
-struct Level(Vec<Systematic>);
+struct Level {
+    nodes: Vec<Systematic>,
+    /// How many codes each parent of the sample stands for, and the codes so far.
+    weight: f64,
+    mass: Mass,
+}
 
 impl Visitor for Level {
-    fn family(&mut self, _: &Family) -> ControlFlow<()> {
+    fn family(&mut self, family: &Family) -> ControlFlow<()> {
+        let codes = self.weight * family.count() as f64;
+        self.mass.nodes += codes;
+        self.mass.wanted += if family.wanted { codes } else { 0.0 };
         ControlFlow::Continue(())
     }
 
     fn descend(&mut self, node: &Node) -> bool {
-        self.0.push(node.code.clone());
+        self.nodes.push(node.code.clone());
         false
     }
 
@@ -38,11 +48,13 @@ impl Visitor for Level {
 /// Knuth's estimator, stratified: it grows at most `width` codes of each level, evenly spaced in the order of the
 /// search. It gives up once the estimate passes `ceiling`, or the driver's work passes `budget`.
 pub fn estimate(driver: &mut Driver, width: usize, ceiling: f64, budget: u64) -> Estimate {
-    let (mut level, mut weight, mut total) = (Level(driver.grower.roots()), 1.0, 0.0);
-    while !level.0.is_empty() {
-        let parents = std::mem::take(&mut level.0);
+    let (mut level, mut total) =
+        (Level { nodes: driver.grower.roots(), weight: 1.0, mass: Mass::default() }, 0.0);
+    while !level.nodes.is_empty() {
+        let parents = std::mem::take(&mut level.nodes);
         let taken = parents.len().min(width);
-        weight *= parents.len() as f64 / taken as f64;
+        level.weight *= parents.len() as f64 / taken as f64;
+        let weight = level.weight;
         for i in 0..taken {
             if level.interrupted() {
                 return Estimate::Unfinished;
@@ -59,5 +71,5 @@ pub fn estimate(driver: &mut Driver, width: usize, ceiling: f64, budget: u64) ->
             }
         }
     }
-    Estimate::About(total)
+    Estimate::About(total, level.mass)
 }

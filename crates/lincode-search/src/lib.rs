@@ -26,6 +26,7 @@ mod meter;
 mod orbit;
 mod path;
 mod points;
+mod promise;
 mod route;
 mod scaled;
 mod search;
@@ -34,5 +35,8 @@ mod visitor;
 
 pub use lemmas::{Lemmas, with_lemmas};
 pub use lengthening::Solver;
+pub use meter::POLL_INTERVAL;
+pub use points::SOLVED as POINTS_CONDITIONS;
+pub use promise::Promise;
 pub use search::{Options, Search};
 pub use visitor::{Halt, Visitor};

@@ -6,6 +6,7 @@ use lincode_tree::{Family, Growth, Part};
 use crate::brood::Brood;
 use crate::ledger::Ledger;
 use crate::meter::{Flow, Meter};
+use crate::promise::Promise;
 
 /// One step to be taken.
 pub struct Step<'a> {
@@ -20,7 +21,7 @@ pub struct Step<'a> {
 }
 
 /// About the least numbers of nodes in a tree, and of wanted ones.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Mass {
     pub nodes: f64,
     pub wanted: f64,
@@ -59,6 +60,11 @@ pub trait Grower: Send + Sync {
 
     /// Whether the parameters of the members leave room for wanted descendants.
     fn is_fertile(&self, family: &Family) -> bool;
+
+    /// How likely `code` is to have a wanted descendant.
+    fn promise(&mut self, code: &Systematic) -> Promise {
+        Promise::by_light_words(code)
+    }
 
     /// What is known of the size of the whole tree without a step, if finding out takes less than `budget`.
     fn mass(&self, _budget: u64) -> Option<Mass> {

@@ -13,6 +13,7 @@ use crate::finish::Finish;
 use crate::growers::grower;
 use crate::ledger::Ledger;
 use crate::lengthening::Solver;
+use crate::promise::Promise;
 use crate::visitor::Visitor;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -87,6 +88,11 @@ impl Search {
     /// reaching a code past a limit.
     pub fn grow(&mut self, node: &Node, part: Part, visitor: &mut dyn Visitor) -> Result<ControlFlow<()>> {
         self.drivers[node.leg].grow(&node.code, part, self.work_limit, visitor)
+    }
+
+    /// How likely `node` is to have a wanted descendant.
+    pub fn promise(&mut self, node: &Node) -> Promise {
+        self.drivers[node.leg].grower.promise(&node.code)
     }
 
     /// The first of `count` parts of `node`. The others differ in their index alone, and no cost has a say in what

@@ -11,6 +11,7 @@ use super::judge::Judge;
 use super::mass::mass;
 use crate::brood::Brood;
 use crate::meter::{Flow, Meter};
+use crate::promise::Promise;
 use crate::route::{Grower, Mass, Step};
 
 pub struct Points {
@@ -43,6 +44,14 @@ impl Points {
     fn judge(&self, goal: &Arc<Goal>) -> Judge {
         dispatch!(self.isa, s => Judge::new(s, goal))
     }
+
+    #[inline(always)]
+    fn own_judge(&mut self, k: usize) -> Option<&mut Judge> {
+        if self.judges.get(k)?.is_none() {
+            self.judges[k] = Some(self.judge(self.goal(k)?));
+        }
+        self.judges[k].as_mut()
+    }
 }
 
 impl Grower for Points {
@@ -66,11 +75,13 @@ impl Grower for Points {
         if step.parent.redundancy() == 0 {
             meter.spend(goal.setup_work())?;
         }
-        if self.judges[k].is_none() {
-            self.judges[k] = Some(self.judge(goal));
-        }
-        let judge = self.judges[k].as_mut().expect("it was just made");
-        dispatch!(self.isa, s => judge.step(s, step, brood, meter))
+        let (isa, judge) = (self.isa, self.own_judge(k).expect("the dimension has a goal"));
+        dispatch!(isa, s => judge.step(s, step, brood, meter))
+    }
+
+    fn promise(&mut self, code: &Systematic) -> Promise {
+        let isa = self.isa;
+        self.own_judge(code.k()).map(|judge| dispatch!(isa, s => judge.promise(s, code))).unwrap_or_default()
     }
 
     fn is_fertile(&self, family: &Family) -> bool {

@@ -20,7 +20,7 @@ pub const MAX_POINTS: u64 = 1 << 18;
 const MAX_ROOM: usize = 254;
 
 /// What the solver honours by itself.
-const SOLVED: [Condition; 6] = [
+pub const SOLVED: [Condition; 6] = [
     Condition::Distance,
     Condition::Projectivity,
     Condition::Multiplicity,
@@ -81,13 +81,16 @@ impl Goal {
         let (field, dimensions, longest) = (problem.field(), problem.dimensions(), problem.lengths().max);
         let allowed: Vec<bool> = (0..=longest).map(|w| problem.allows_weight(w)).collect();
         let existence = Existence::new(field, &allowed);
+        let of_duals =
+            Existence::new(field, &Vec::from_iter((0..=longest).map(|w| w >= problem.dual_distance())));
         let goal = |k: usize| {
-            // Singleton's bound holds for the code and for its dual.
+            // The bounds hold for the code and for its dual, whose distance is no less with its zero columns filled.
             let may_exist = |n: usize| {
                 k < n
                     && problem.distance(n) <= n - k + 1
                     && problem.dual_distance() <= k + 1
                     && existence.may_exist(n, k)
+                    && of_duals.may_exist(n, n - k)
             };
             let mut wanted: Vec<bool> =
                 (0..=longest).map(|n| problem.has_cell(n, k) && may_exist(n)).collect();

@@ -1,10 +1,11 @@
 //! One step in one dimension.
 //!
-//! The certificate counts the pairs of a wanted code and a point that it can lose and still span, in two ways.
-//! It involves no key of the parent rule, so it checks them all.
+//! The certificate counts the pairs of a code and a point that it can lose and still span, in two ways. It involves
+//! no key of the parent rule, so it checks them all.
 
 use std::sync::Arc;
 
+use lincode_canon::Isometry;
 use lincode_core::costs::points as costs;
 use lincode_core::simd::Simd;
 use lincode_core::{Result, Systematic};
@@ -14,13 +15,14 @@ use super::goal::Goal;
 use super::lens::Candidate;
 use super::multiset::Multiset;
 use super::solver::Solver;
-use super::space::{Point, for_each_member, has_member};
+use super::space::{Point, count, for_each_member, has_member};
 use super::subject::{Order, Subject};
 use super::symmetry::Symmetry;
 use crate::brood::Brood;
 use crate::judge::{Contender, accepts};
 use crate::ledger::{Page, Sum};
 use crate::meter::{Flow, Meter};
+use crate::promise::Promise;
 use crate::route::Step;
 
 /// So many words of free points are sifted at a time, which keeps them in the cache and the search responsive.
@@ -34,7 +36,11 @@ pub struct Judge {
     symmetry: Symmetry,
     /// The free points whose children have the distance that their length asks for.
     distant: Vec<u32>,
+    /// Whether they meet all other conditions too.
+    is_settled: bool,
     candidates: Vec<Candidate>,
+    /// The free points, while the certificate counts them.
+    counted: Vec<Candidate>,
     /// The numbers of the points of the children that are only steps, and of the wanted ones.
     kept: [Vec<u32>; 2],
 }
@@ -42,10 +48,21 @@ pub struct Judge {
 impl Judge {
     #[inline(always)]
     pub fn new<S: Simd>(s: S, goal: &Arc<Goal>) -> Self {
-        let (symmetry, distant, candidates, kept) = Default::default();
+        let (symmetry, distant, is_settled, candidates, counted, kept) = Default::default();
         let (parent, solver, subject) =
             (Multiset::new(goal.space()), Solver::new(s, goal), Subject::new(goal));
-        Judge { goal: goal.clone(), parent, solver, subject, symmetry, distant, candidates, kept }
+        Judge {
+            goal: goal.clone(),
+            parent,
+            solver,
+            subject,
+            symmetry,
+            distant,
+            is_settled,
+            candidates,
+            counted,
+            kept,
+        }
     }
 
     /// Makes `code` the parent. With `is_next`, the multiset at hand begins with all its columns but the last.
@@ -76,15 +93,22 @@ impl Judge {
         true
     }
 
+    /// The more points may still be added to `code`, the likelier it is to reach a wanted length.
+    #[inline(always)]
+    pub fn promise<S: Simd>(&mut self, s: S, code: &Systematic) -> Promise {
+        let rank = if self.load(s, code, false) { count(self.solver.free(self.parent.depth())) } else { 0 };
+        Promise { rank: rank as u64, work: 2 * std::mem::take(&mut self.solver.work) }
+    }
+
     #[inline(always)]
     pub fn step<S: Simd>(&mut self, s: S, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
         let Step { parent: code, birth, part, ledger } = step;
         let n = code.n() + 1;
         if let Some(more) = self.goal.shortfall(code.n())
             && self.load(s, code, birth.is_some())
-            && self.solver.has_room_for(s, &self.goal, &self.parent, more)
+            && self.solver.has_room_for(&self.goal, &self.parent, more)
         {
-            let page = ledger.filter(|_| more == 1).map(|ledger| ledger.page((n, self.goal.k)));
+            let page = ledger.map(|ledger| ledger.page((n, self.goal.k)));
             self.judge(s, code, part, page, meter)?;
             brood.add_numbers(Growth::Column, true, &mut self.kept[1]);
             brood.add_numbers(Growth::Column, false, &mut self.kept[0]);
@@ -110,23 +134,25 @@ impl Judge {
         if is_wanted {
             self.solver.reaching(s, goal, &self.parent, goal.problem.distance(n), &mut self.distant);
         }
-        self.kept.iter_mut().for_each(Vec::clear);
-        self.list_candidates(is_fertile, meter)?;
-        let mut extensions = 0;
-        if page.is_some() && part.index == 0 {
-            for word in 0..self.distant.len() {
-                for bit in lincode_canon::short::bits(self.distant[word]) {
-                    extensions += u64::from(self.is_wanted(s, code, (32 * word + bit) as Point)?);
-                }
-            }
+        // A certificate asks about every free point, and the search alone only about the accepted ones.
+        self.is_settled = !goal.has_leftovers && (!goal.problem.spec().complete || page.is_some());
+        if is_wanted && self.is_settled && goal.problem.spec().complete {
+            self.solver.keep_completing(s, goal, &self.parent, &mut self.distant);
         }
-        if extensions > 0 || self.may_share_orbits() {
+        self.kept.iter_mut().for_each(Vec::clear);
+        let has_points = self.list_candidates(is_fertile, meter)?;
+        let counts = has_points && page.is_some() && part.index == 0;
+        if counts || self.may_share_orbits() {
             self.subject.focus(&self.parent, None);
             self.subject.find_group(&self.parent)?;
-            if let Some(page) = page.as_mut().filter(|_| extensions > 0) {
-                page.add(Sum::Parents, extensions, self.subject.order());
-            }
             let generators = self.subject.take_generators();
+            if let Some(page) = page.as_mut().filter(|_| counts) {
+                let extensions = self.extensions(s, code, &generators, meter)?;
+                for wanted in [false, true].into_iter().filter(|&wanted| extensions[usize::from(wanted)] > 0)
+                {
+                    page.of(wanted).add(Sum::Parents, extensions[usize::from(wanted)], self.subject.order());
+                }
+            }
             if !generators.is_empty() {
                 let Judge { goal, parent, symmetry, candidates, .. } = self;
                 meter.spend(symmetry.keep_one_of_each_orbit(goal, parent, &generators, candidates))?;
@@ -138,16 +164,18 @@ impl Judge {
                 continue;
             }
             // The last conditions cost more than the rule does, so only a certificate has them tested first.
-            let mut wanted = is_wanted && has_member(&self.distant, point);
-            wanted = wanted && (page.is_none() || self.is_wanted(s, code, point)?);
+            let booked = if page.is_some() { self.booking(s, code, point)? } else { None };
             let (goal, parent, subject) = (&*self.goal, &self.parent, &mut self.subject);
             let child = Child { goal, parent, subject, point, contested };
-            let accepted = accepts(child, page.as_deref_mut().filter(|_| wanted))?;
+            let accepted = accepts(child, page.as_mut().zip(booked).map(|(page, wanted)| page.of(wanted)))?;
             meter.spend(if contested { self.subject.take_work() } else { costs::UNCONTESTED })?;
             if !accepted {
                 continue;
             }
-            wanted = wanted && (page.is_some() || self.is_wanted(s, code, point)?);
+            let wanted = match page {
+                Some(_) => booked == Some(true),
+                None => is_wanted && self.is_wanted(s, code, point)?,
+            };
             if wanted || is_fertile {
                 self.kept[usize::from(wanted)].push(self.goal.space().number(point));
             }
@@ -155,16 +183,64 @@ impl Judge {
         Ok(())
     }
 
-    /// Lists the free points that pass key 1 and are not known to lose at key 2. Loads the lens, if there are any
-    /// free points.
+    /// Whether the certificate counts the child of a free point as wanted or as a step, if at all.
+    ///
+    /// It counts the steps that have the capacity for a wanted length. Taking a point away raises the capacity, so
+    /// all their parents are in the tree. No other child has a wanted descendant.
     #[inline(always)]
-    fn list_candidates(&mut self, is_fertile: bool, meter: &mut Meter) -> Flow {
+    fn booking<S: Simd>(&mut self, s: S, code: &Systematic, point: Point) -> Result<Option<bool>> {
+        let n = code.n() + 1;
+        if self.goal.wants(n) {
+            let wanted = self.is_wanted(s, code, point)?;
+            return Ok((wanted || n < self.goal.longest()).then_some(wanted));
+        }
+        let more = self.goal.shortfall(n).expect("the greatest length is wanted");
+        Ok((self.solver.capacity_with(s, &self.goal, &self.parent, point) >= more).then_some(false))
+    }
+
+    /// How many free points give a step that the certificate counts, and how many a wanted code. The `generators`
+    /// only spare tests: any of the parent's subgroups would give the same numbers.
+    #[inline(always)]
+    fn extensions<S: Simd>(
+        &mut self,
+        s: S,
+        code: &Systematic,
+        generators: &[Isometry],
+        meter: &mut Meter,
+    ) -> Flow<[u64; 2]> {
+        let Judge { goal, parent, symmetry, counted, .. } = self;
+        let n = code.n() + 1;
+        let free = if n < goal.longest() { self.solver.free(parent.depth()) } else { &self.distant };
+        if goal.wants(n) && self.is_settled {
+            let wanted = count(&self.distant);
+            return Ok([count(free) - wanted, wanted].map(|count| count as u64));
+        }
+        counted.clear();
+        for_each_member(free, |point| counted.push(Candidate { point, key: 0, contested: false }));
+        if !generators.is_empty() {
+            meter.spend(symmetry.keep_one_of_each_orbit(goal, parent, generators, counted))?;
+        }
+        let mut extensions = [0; 2];
+        for at in 0..self.counted.len() {
+            if let Some(wanted) = self.booking(s, code, self.counted[at].point)? {
+                extensions[usize::from(wanted)] +=
+                    if generators.is_empty() { 1 } else { self.symmetry.sizes[at] };
+            }
+            meter.spend(std::mem::take(&mut self.solver.work))?;
+        }
+        Ok(extensions)
+    }
+
+    /// Lists the free points that pass key 1 and are not known to lose at key 2. Says whether there are any
+    /// free points, and then has loaded the lens.
+    #[inline(always)]
+    fn list_candidates(&mut self, is_fertile: bool, meter: &mut Meter) -> Flow<bool> {
         let (parent, candidates) = (&self.parent, &mut self.candidates);
         let free = if is_fertile { self.solver.free(parent.depth()) } else { &self.distant };
         let most = parent.greatest_multiplicity();
         candidates.clear();
         if free.iter().all(|&word| word == 0) {
-            return Ok(());
+            return Ok(false);
         }
         self.subject.lens.load(parent);
         if most == 1 {
@@ -192,7 +268,7 @@ impl Judge {
             }));
             candidates.sort_unstable_by_key(|candidate| candidate.point);
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Candidates with different keys lie in different orbits.
@@ -203,17 +279,20 @@ impl Judge {
         candidates.len() > costs::FEW_CANDIDATES || (1..candidates.len()).any(repeats)
     }
 
-    /// Whether the child of a free point, which has the distance, meets the conditions that are left.
+    /// Whether the child of a free point, which has a wanted length, meets the conditions that are left.
     #[inline(always)]
     fn is_wanted<S: Simd>(&mut self, s: S, code: &Systematic, point: Point) -> Result<bool> {
         let goal = &*self.goal;
+        if !has_member(&self.distant, point) {
+            return Ok(false);
+        }
         if goal.has_leftovers {
             let mut child = code.clone();
             code.add_column_into(goal.space().coordinates(point).iter().copied(), &mut child);
             self.solver.work += costs::definition(code.n(), goal.space().size);
             return goal.problem.admits(&child.to_code());
         }
-        Ok(!goal.problem.spec().complete || self.solver.completes(s, goal, &self.parent, point))
+        Ok(self.is_settled || self.solver.completes(s, goal, &self.parent, point))
     }
 }
 

@@ -10,7 +10,7 @@ use lincode_core::simd::Portable;
 use super::goal::Goal;
 use super::multiset::Multiset;
 use super::solver::Solver;
-use super::space::for_each_member;
+use super::space::{count, for_each_member};
 use crate::route::Mass;
 
 const SEQUENCES: u64 = 8;
@@ -25,7 +25,7 @@ pub fn mass(goal: &Goal) -> Mass {
         let mut classes =
             (1..=goal.k).fold(1.0 / scalings / SEQUENCES as f64, |classes, n| classes / n as f64);
         for n in goal.k.. {
-            if !goal.shortfall(n).is_some_and(|more| solver.has_room_for(Portable, goal, &multiset, more)) {
+            if !goal.shortfall(n).is_some_and(|more| solver.has_room_for(goal, &multiset, more)) {
                 break;
             }
             free.clear();
@@ -33,8 +33,7 @@ pub fn mass(goal: &Goal) -> Mass {
             classes /= (n + 1) as f64;
             if goal.wants(n + 1) {
                 solver.reaching(Portable, goal, &multiset, goal.problem.distance(n + 1), &mut distant);
-                total.wanted +=
-                    classes * f64::from(distant.iter().map(|word| word.count_ones()).sum::<u32>());
+                total.wanted += classes * count(&distant) as f64;
             }
             classes *= free.len() as f64;
             total.nodes += classes;

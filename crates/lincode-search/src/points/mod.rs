@@ -22,3 +22,4 @@ mod symmetry;
 mod tests;
 
 pub use engine::Points;
+pub use goal::SOLVED;

@@ -84,6 +84,11 @@ pub fn for_each_member(set: &[u32], mut visit: impl FnMut(Point)) {
 }
 
 #[inline(always)]
+pub fn count(set: &[u32]) -> usize {
+    set.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+#[inline(always)]
 pub fn has_member(set: &[u32], point: Point) -> bool {
     set[point as usize / 32] >> (point % 32) & 1 == 1
 }

@@ -16,6 +16,8 @@ pub struct Symmetry {
     packed: Vec<u32>,
     listed: Vec<[u8; MAX_PENCIL_DIMENSION]>,
     orbits: Numbers,
+    /// The size of the orbit of each candidate that was last kept.
+    pub sizes: Vec<u64>,
 }
 
 impl Symmetry {
@@ -43,11 +45,12 @@ impl Symmetry {
                 }
             }
         };
-        let (Symmetry { packed, listed, orbits }, size) = (self, k * field.q());
+        let (Symmetry { packed, listed, orbits, sizes }, size) = (self, k * field.q());
         let places = |point| {
             (0..size).step_by(field.q()).zip(space.coordinates(point)).map(|(at, &a)| at + usize::from(a))
         };
         orbits.forget(space.size);
+        sizes.clear();
         if goal.lens == LensKind::Cosets {
             let packing = goal.packing();
             let multiple = |point, a: u8| {
@@ -58,7 +61,8 @@ impl Symmetry {
             let add = |u, v| if field.p() == 2 { u ^ v } else { packing.adder::<false>().add(u, v) };
             let image =
                 |map: &[u32], point| packing.point(places(point).fold(0, |sum, at| add(sum, map[at])));
-            candidates.retain(|candidate| is_new(orbits, candidate.point, packed.chunks_exact(size), image));
+            candidates
+                .retain(|candidate| is_new(orbits, sizes, candidate.point, packed.chunks_exact(size), image));
         } else {
             listed.clear();
             each_image(&mut |point, a| {
@@ -69,16 +73,18 @@ impl Symmetry {
                 let entry = |j: usize| places(point).fold(0, |sum, at| field.add(sum, map[at][j]));
                 space.point((0..k).rev().map(entry)).expect("the map is invertible")
             };
-            candidates.retain(|candidate| is_new(orbits, candidate.point, listed.chunks_exact(size), image));
+            candidates
+                .retain(|candidate| is_new(orbits, sizes, candidate.point, listed.chunks_exact(size), image));
         }
         work
     }
 }
 
-/// Marks the orbit of `start` under the `maps`, and says whether it is new.
+/// Marks the orbit of `start` under the `maps`, and says whether it is new. If so, it adds to the `sizes`.
 #[inline(always)]
 fn is_new<M>(
     orbits: &mut Numbers,
+    sizes: &mut Vec<u64>,
     start: Point,
     maps: impl Iterator<Item = M> + Clone,
     image: impl Fn(M, Point) -> Point,
@@ -91,5 +97,7 @@ fn is_new<M>(
         let point = orbit.elements()[at];
         maps.clone().for_each(|map| orbit.reach(image(map, point)));
         true
-    })
+    });
+    sizes.push(orbits.elements().len() as u64);
+    true
 }

@@ -128,23 +128,4 @@ impl Hyperplanes {
         self.full[self.words - 1] &= u32::MAX >> (32 * self.words - space.size);
         costs::hyperplane_counts(self.words) + self.remove_full(s, space, points)
     }
-
-    /// An upper bound on how many `free` points can be added to the first `n` columns, from a few pencils: those
-    /// of the hyperplanes that involve only two coordinates.
-    #[inline(always)]
-    pub fn room_on_pencils<S: Simd>(&mut self, s: S, goal: &Goal, n: usize, free: &[u32]) -> usize {
-        let (space, q, mut least) = (goal.space(), goal.space().field.q() as u32, usize::MAX);
-        let Some(room) = goal.room else { return least };
-        for (i, j) in [(0, 1), (0, 2), (1, 2)].into_iter().filter(|&(_, j)| j < goal.k) {
-            let mut sum = 0;
-            for hyperplane in (0..q).map(|a| space.units[j] + a * q.pow(i)).chain([space.units[i as usize]]) {
-                let held = self.counts[n * self.words + hyperplane as usize / 32].0[hyperplane as usize % 32];
-                let on = self.incidences.of(s, space, hyperplane).iter().zip(free);
-                let available: usize = on.map(|(on, free)| (on & free).count_ones() as usize).sum();
-                sum += room.saturating_sub(held.into()).min(available.saturating_mul(goal.multiplicity));
-            }
-            least = least.min(sum);
-        }
-        least
-    }
 }

@@ -6,6 +6,7 @@
 mod ball;
 mod hyperplanes;
 
+use lincode_canon::short::bits;
 use lincode_core::costs::points as costs;
 use lincode_core::simd::Simd;
 
@@ -13,7 +14,7 @@ use self::ball::Ball;
 use self::hyperplanes::Hyperplanes;
 use super::goal::Goal;
 use super::multiset::Multiset;
-use super::space::{Point, for_each_member};
+use super::space::{Point, count, for_each_member, has_member};
 
 pub struct Solver {
     words: usize,
@@ -76,18 +77,41 @@ impl Solver {
         self.free(multiset.depth() + 1).iter().all(|&word| word == 0)
     }
 
-    /// False only if `more` points cannot be added: too few are free, or there is too little room for them on the
-    /// hyperplanes of some pencil, which cover the space.
+    /// Keeps those of the free `points` that complete the multiset. Two points can be added in either order, so one
+    /// that stays free after another needs no test of its own.
     #[inline(always)]
-    pub fn has_room_for<S: Simd>(&mut self, s: S, goal: &Goal, multiset: &Multiset, more: usize) -> bool {
-        let free = &self.free[multiset.depth() * self.words..][..self.words];
-        let count: usize = free.iter().map(|word| word.count_ones() as usize).sum();
-        if count.saturating_mul(goal.multiplicity) < more {
-            return false;
+    pub fn keep_completing<S: Simd>(&mut self, s: S, goal: &Goal, multiset: &Multiset, points: &mut [u32]) {
+        for word in 0..self.words {
+            for bit in bits(points[word]) {
+                let point = (32 * word + bit) as Point;
+                if has_member(points, point) && !self.completes(s, goal, multiset, point) {
+                    points[word] ^= 1 << bit;
+                    let free = self.free(multiset.depth() + 1);
+                    points.iter_mut().zip(free).for_each(|(points, free)| *points &= !free);
+                }
+            }
         }
-        let Some(hyperplanes) = self.hyperplanes.as_mut().filter(|_| more > 2) else { return true };
-        self.work += costs::room(goal.space().field.q(), self.words);
-        hyperplanes.room_on_pencils(s, goal, goal.k + multiset.depth(), free) >= more
+    }
+
+    /// The *capacity* of `multiset` with `point` added: how many more copies of its free points it could take, each
+    /// point by itself.
+    #[inline(always)]
+    pub fn capacity_with<S: Simd>(&mut self, s: S, goal: &Goal, multiset: &Multiset, point: Point) -> usize {
+        self.add(s, goal, multiset, point);
+        let free = self.free(multiset.depth() + 1);
+        if goal.multiplicity == 1 {
+            return count(free);
+        }
+        let copies = multiset.points.iter().zip(&multiset.multiplicities).chain([(&point, &1)]);
+        let taken =
+            copies.filter(|&(&point, _)| has_member(free, point)).map(|(_, &copies)| usize::from(copies));
+        count(free).saturating_mul(goal.multiplicity) - taken.sum::<usize>()
+    }
+
+    /// False only if too few points are free for `more` to be added.
+    #[inline(always)]
+    pub fn has_room_for(&self, goal: &Goal, multiset: &Multiset, more: usize) -> bool {
+        count(self.free(multiset.depth())).saturating_mul(goal.multiplicity) >= more
     }
 
     /// Writes over `chosen` the free points whose child has at least this `distance`.
