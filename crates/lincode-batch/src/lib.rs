@@ -4,6 +4,7 @@
 
 pub mod audit;
 mod coordinator;
+mod first;
 mod launcher;
 mod memory;
 mod monitor;
@@ -20,6 +21,7 @@ mod trail;
 mod worker;
 
 pub use coordinator::{Forecast, advance, check_request, gauge, plan, suggested_tasks, tasks_for};
+pub use first::{Existence, first};
 pub use launcher::Launcher;
 #[cfg(feature = "mpi")]
 pub use launcher::mpi;

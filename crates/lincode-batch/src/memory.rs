@@ -1,7 +1,6 @@
 //! Classification with no files and no plan.
 
 use std::ops::ControlFlow;
-use std::thread;
 
 use lincode_core::Problem;
 use lincode_search::{Halt, Options, Search, Visitor};
@@ -11,14 +10,12 @@ use rustix::time::ClockId;
 
 use crate::monitor::Reporter;
 use crate::observer::Observer;
-use crate::sharing::Queue;
+use crate::sharing::{LONG_STEP, Piece, Queue, on_threads};
 use crate::worker::{by_reference, cpu_time};
 use crate::{Monitor, Summary, check_request};
 
 /// The most codes that a thread hands over at a time, which bounds the queue.
 const HANDOVER: u32 = 2048;
-/// A step is worth sharing once it has asked this often whether to halt, which takes some 50 ms.
-const LONG_STEP: u32 = 12;
 
 /// Takes each family of wanted codes. The calls come from all threads at once, in no fixed order. `Break` ends the
 /// classification.
@@ -59,16 +56,7 @@ pub fn classify(
             let flow = by_reference(problem, &mut counter)?;
             vec![counter.ended(Ok(flow))]
         }
-        Some(search) => thread::scope(|scope| {
-            let spawn = |search| thread::Builder::new().spawn_scoped(scope, || counter().search(search)).ok();
-            let others: Vec<_> = (1..threads).map(|_| search.clone()).map_while(spawn).collect();
-            let own = counter().search(search);
-            let joined = others.into_iter().map(|other| other.join());
-            joined
-                .map(|other| other.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .chain([own])
-                .collect()
-        }),
+        Some(search) => on_threads(search, threads, |search| counter().search(search)),
     };
     let cpu = cpu_time(ClockId::ProcessCPUTime).saturating_sub(cpu_start);
     let (mut summary, mut whole) = (Summary { cpu, certificate, ..Summary::default() }, true);
@@ -99,20 +87,11 @@ struct Counter<'a> {
     result: std::result::Result<ControlFlow<()>, Error>,
 }
 
-/// However a thread leaves the search, by a sink's panic too, the others must not wait for it.
-struct CloseOnExit<'a>(&'a Queue);
-
-impl Drop for CloseOnExit<'_> {
-    fn drop(&mut self) {
-        self.0.close();
-    }
-}
-
 impl Counter<'_> {
     fn search(mut self, mut search: Search) -> Self {
-        let _guard = CloseOnExit(self.queue);
+        let _guard = self.queue.close_on_exit();
         let mut next = self.queue.take(false);
-        while let Some((parent, part, span)) = next {
+        while let Some(Piece { node: parent, part, span, .. }) = next {
             (self.handover, self.span) = (0, span);
             let result = search.grow(&parent, part, &mut self);
             if result != Ok(ControlFlow::Continue(())) {
@@ -154,7 +133,7 @@ impl Visitor for Counter<'_> {
             self.handover = HANDOVER;
         }
         self.handover -= 1;
-        self.queue.push(node.clone(), Part::WHOLE, Span::WHOLE);
+        self.queue.push(Piece::whole(node.clone()));
         false
     }
 
@@ -169,7 +148,7 @@ impl Visitor for Counter<'_> {
     }
 
     fn halted(&mut self, node: Node, part: Part, left: Vec<Span>) {
-        left.into_iter().for_each(|span| self.queue.push(node.clone(), part, span));
+        left.into_iter().for_each(|span| self.queue.push(Piece { node: node.clone(), part, span, tag: () }));
     }
 
     fn interrupted(&mut self) -> bool {

@@ -8,43 +8,85 @@ use std::collections::BTreeMap;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
 
+use lincode_search::Search;
 use lincode_tree::{Node, Part, Span};
 
-pub(crate) struct Queue {
-    state: Mutex<State>,
+/// A step is worth sharing once it has asked this often whether to halt, which takes some 50 ms.
+pub(crate) const LONG_STEP: u32 = 12;
+
+/// What is left of one parent, with what an [`Order`] needs to know of it.
+pub(crate) struct Piece<T = ()> {
+    pub node: Node,
+    pub part: Part,
+    pub span: Span,
+    pub tag: T,
+}
+
+impl<T: Default> Piece<T> {
+    pub fn whole(node: Node) -> Self {
+        Piece { node, part: Part::WHOLE, span: Span::WHOLE, tag: T::default() }
+    }
+}
+
+/// Keeps the pieces that wait, and says which is next.
+pub(crate) trait Order: Default {
+    type Tag: Copy + Default;
+
+    fn push(&mut self, piece: Piece<Self::Tag>);
+    fn pop(&mut self) -> Option<Piece<Self::Tag>>;
+    fn count(&self) -> usize;
+}
+
+#[derive(Default)]
+pub(crate) struct Shallowest {
+    /// By dimension, length and arrival.
+    waiting: BTreeMap<(usize, usize, u64), Piece>,
+    arrivals: u64,
+}
+
+impl Order for Shallowest {
+    type Tag = ();
+
+    fn push(&mut self, piece: Piece) {
+        self.arrivals += 1;
+        self.waiting.insert((piece.node.code.k(), piece.node.code.n(), self.arrivals), piece);
+    }
+
+    fn pop(&mut self) -> Option<Piece> {
+        self.waiting.pop_first().map(|(_, piece)| piece)
+    }
+
+    fn count(&self) -> usize {
+        self.waiting.len()
+    }
+}
+
+pub(crate) struct Queue<O = Shallowest> {
+    state: Mutex<State<O>>,
     changed: Condvar,
     low: AtomicBool,
     closed: AtomicBool,
     threads: usize,
 }
 
-#[derive(Default)]
-struct State {
-    /// By dimension, length and arrival.
-    waiting: BTreeMap<(usize, usize, u64), (Node, Part, Span)>,
-    arrivals: u64,
+struct State<O> {
+    waiting: O,
     /// The threads that hold a parent.
     busy: usize,
 }
 
-impl State {
-    fn push(&mut self, parent: Node, part: Part, span: Span) {
-        self.arrivals += 1;
-        self.waiting.insert((parent.code.k(), parent.code.n(), self.arrivals), (parent, part, span));
-    }
-}
-
-impl Queue {
+impl<O: Order> Queue<O> {
     pub fn new(roots: Vec<Node>, threads: usize) -> Self {
-        let mut state = State::default();
-        roots.into_iter().for_each(|root| state.push(root, Part::WHOLE, Span::WHOLE));
+        let mut waiting = O::default();
+        roots.into_iter().for_each(|root| waiting.push(Piece::whole(root)));
         Queue {
-            state: Mutex::new(state),
+            state: Mutex::new(State { waiting, busy: 0 }),
             changed: Condvar::new(),
             low: false.into(),
             closed: false.into(),
-            threads,
+            threads: threads.max(1),
         }
     }
 
@@ -66,45 +108,81 @@ impl Queue {
         self.changed.notify_all();
     }
 
+    /// However a thread leaves the search, by a sink's panic too, the others must not wait for it.
+    pub fn close_on_exit(&self) -> impl Drop {
+        struct Guard<'a, O: Order>(&'a Queue<O>);
+        impl<O: Order> Drop for Guard<'_, O> {
+            fn drop(&mut self) {
+                self.0.close();
+            }
+        }
+        Guard(self)
+    }
+
     /// Whether some thread has nothing to do.
     pub fn is_dry(&self) -> bool {
         let state = self.lock();
-        state.busy + state.waiting.len() < self.threads
+        state.busy + state.waiting.count() < self.threads
     }
 
-    pub fn push(&self, parent: Node, part: Part, span: Span) {
+    pub fn push(&self, piece: Piece<O::Tag>) {
         let mut state = self.lock();
-        state.push(parent, part, span);
-        self.low.store(state.waiting.len() + 1 < self.threads, Relaxed);
+        state.waiting.push(piece);
+        self.low.store(state.waiting.count() + 1 < self.threads, Relaxed);
         if state.busy < self.threads {
             self.changed.notify_one();
         }
     }
 
-    /// Waits for a parent; `None` means that the search is over. `finished` gives back the last one.
-    pub fn take(&self, finished: bool) -> Option<(Node, Part, Span)> {
+    /// Changes the order of the pieces, but not their number.
+    pub fn adjust(&self, change: impl FnOnce(&mut O)) {
+        change(&mut self.lock().waiting);
+    }
+
+    /// Waits for a piece; `None` means that the search is over. `finished` gives back the last one.
+    pub fn take(&self, finished: bool) -> Option<Piece<O::Tag>> {
         let mut state = self.lock();
         state.busy -= usize::from(finished);
-        let must_wait = |state: &mut State| state.waiting.is_empty() && state.busy > 0 && !self.is_closed();
+        let must_wait =
+            |state: &mut State<O>| state.waiting.count() == 0 && state.busy > 0 && !self.is_closed();
         state = self.changed.wait_while(state, must_wait).unwrap_or_else(PoisonError::into_inner);
-        let Some((_, (parent, mut part, span))) = state.waiting.pop_first().filter(|_| !self.is_closed())
-        else {
+        let Some(mut piece) = state.waiting.pop().filter(|_| !self.is_closed()) else {
             self.changed.notify_all();
             return None;
         };
         state.busy += 1;
         // Where the tree is this narrow, the threads that would idle share the step itself.
-        let idle = (self.threads - state.busy).saturating_sub(state.waiting.len()) as u32;
-        if idle > 0 && part == Part::WHOLE && span == Span::WHOLE {
-            part.count += idle;
-            (1..part.count).for_each(|index| state.push(parent.clone(), Part { index, ..part }, Span::WHOLE));
+        let idle = (self.threads - state.busy).saturating_sub(state.waiting.count()) as u32;
+        if idle > 0 && piece.part == Part::WHOLE && piece.span == Span::WHOLE {
+            piece.part.count += idle;
+            for part in (1..piece.part.count).map(|index| Part { index, ..piece.part }) {
+                state.waiting.push(Piece { part, tag: piece.tag, ..Piece::whole(piece.node.clone()) });
+            }
             self.changed.notify_all();
         }
-        self.low.store(state.waiting.len() + 1 < self.threads, Relaxed);
-        Some((parent, part, span))
+        self.low.store(state.waiting.count() + 1 < self.threads, Relaxed);
+        Some(piece)
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
+    fn lock(&self) -> MutexGuard<'_, State<O>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// Gives `work` a copy of `search` on each of `threads` threads, of which the caller's is one.
+pub(crate) fn on_threads<T: Send>(
+    search: Search,
+    threads: usize,
+    work: impl Fn(Search) -> T + Sync,
+) -> Vec<T> {
+    thread::scope(|scope| {
+        let spawn = |search| thread::Builder::new().spawn_scoped(scope, || work(search)).ok();
+        let others: Vec<_> = (1..threads).map(|_| search.clone()).map_while(spawn).collect();
+        let own = work(search);
+        let joined = others.into_iter().map(|other| other.join());
+        joined
+            .map(|other| other.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .chain([own])
+            .collect()
+    })
 }

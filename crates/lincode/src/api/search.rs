@@ -3,7 +3,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::thread;
 
-use lincode_batch::{Seeds, Sink};
+use lincode_batch::{Existence, Seeds, Sink};
 use lincode_store::Settings;
 use lincode_tree::Family;
 
@@ -164,6 +164,28 @@ impl Search {
         Codes::spawn(progress, move |sink| self.in_memory(Some(sink)))
     }
 
+    /// Some code of the problem, from a search that tries promising branches first. `None` means that the search was
+    /// complete, and there is none. One thread always finds the same code.
+    ///
+    /// ```
+    /// let exists = |n| lincode::Problem::builder(2, n..=n).dimensions(4..=4).distance(3).build()?.search().first();
+    /// assert!(exists(6)?.is_none());
+    /// assert_eq!(exists(7)?.unwrap().minimum_distance()?, Some(3));
+    /// # Ok::<(), lincode::Error>(())
+    /// ```
+    pub fn first(&self) -> Result<Option<Code>> {
+        self.check_without_directory()?;
+        self.carry_out(|settings, threads, progress| {
+            match lincode_batch::first(&self.problem, settings, threads, progress.monitor())
+                .map_err(Error::store)?
+            {
+                Existence::Code(code) => Ok(Some(Code(code.to_code()))),
+                Existence::None(found) => Summary::new(&self.problem, settings, found).map(|_| None),
+                Existence::Undecided => Err(interrupted()),
+            }
+        })
+    }
+
     /// Makes a run in `directory`, or resumes the one that is there, as `lincode classify --out` does.
     /// [`Run::summary`] then gives the result, and the verdict of the certificate.
     pub fn write(&self, directory: impl AsRef<Path>) -> Result<Run> {
@@ -189,11 +211,16 @@ impl Search {
         }
     }
 
-    /// `None` means that the sink ended the search.
-    fn in_memory(&self, sink: Option<&Sink>) -> Result<Option<Summary>> {
+    fn check_without_directory(&self) -> Result<()> {
         if self.start.is_some() || self.settings.shards.is_some() {
             return Err(Error::invalid("shards, and codes to start from, need a directory for the run"));
         }
+        Ok(())
+    }
+
+    /// `None` means that the sink ended the search.
+    fn in_memory(&self, sink: Option<&Sink>) -> Result<Option<Summary>> {
+        self.check_without_directory()?;
         self.carry_out(|settings, threads, progress| {
             let found = lincode_batch::classify(&self.problem, settings, threads, progress.monitor(), sink);
             match found.map_err(Error::store)? {

@@ -3,14 +3,16 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, ValueEnum};
 use lincode_batch::{Launcher, Monitor};
+use lincode_formats::Format as CodeFormat;
 use lincode_store::Check;
 
 use super::collect::report;
 use super::plan::Request;
 use super::work::{Threads, complete, stoppable};
-use super::{Format, progress};
+use super::{Format, first, progress};
 use crate::cli::Outcome;
 
 const EXAMPLES: &str = "\
@@ -18,6 +20,7 @@ Examples:
   lincode classify -q 2 -d 3 -n ..16                        count the binary [n,k,3] codes
   lincode classify -q 3 --divisible 9 -n ..45 --out run     keep the codes; run it again to resume
   lincode classify -q 2 --projective -n ..12 --statistic minimal-codewords
+  lincode classify -q 2 -n 24 -k 12 -d 8 --first            print one code, if there is any
   mpirun -n 8 lincode classify -q 2 -d 5 -n ..20 --certify --out run";
 
 /// Find one code of each class, and print their numbers by length and dimension
@@ -29,27 +32,48 @@ pub struct Classify {
     out: Option<PathBuf>,
     #[command(flatten)]
     threads: Threads,
-    /// The form of the table
-    #[arg(long, default_value = "table")]
-    format: Format,
+    /// Stop at the first code and print it; if there is none, say so and exit with 1
+    #[arg(long, conflicts_with_all = ["out", "from", "shards", "count_only", "statistic"])]
+    first: bool,
+    /// The form of the table [default: table], or with --first of the code [default: plain]
+    #[arg(long, value_parser = format_parser())]
+    format: Option<String>,
     #[command(flatten)]
     request: Request,
 }
 
+fn format_parser() -> PossibleValuesParser {
+    let of_tables = Format::value_variants().iter().filter_map(Format::to_possible_value);
+    let of_codes = CodeFormat::NAMES.into_iter().filter(|(name, _)| Format::from_str(name, false).is_err());
+    PossibleValuesParser::new(
+        of_tables.chain(of_codes.map(|(name, _)| PossibleValue::new(name).help("With --first"))),
+    )
+}
+
 impl Classify {
     pub fn run(self) -> Result<Outcome> {
-        let Some(directory) = &self.out else { return self.count() };
+        let name = self.format.as_deref().unwrap_or(if self.first { "plain" } else { "table" });
+        if self.first {
+            let format = CodeFormat::NAMES.into_iter().find(|known| known.0 == name);
+            let (_, format) = format
+                .with_context(|| format!("--first prints a code, and --format {name} is for tables"))?;
+            return first::run(&self.request, self.threads, format);
+        }
+        let format = Format::from_str(name, false).ok().with_context(|| {
+            format!("--format {name} is for codes: add --first for one, or `lincode export` a stored run")
+        })?;
+        let Some(directory) = &self.out else { return self.count(format) };
         let monitor = stoppable()?;
         match complete(directory, || self.request.plan(directory, &monitor), self.threads, &monitor)? {
             Some(run) => {
                 let summary = lincode_batch::collect(&run, Check::EveryByte)?;
-                report(run.problem(), run.settings(), &summary, self.format)
+                report(run.problem(), run.settings(), &summary, format)
             }
             None => Ok(Outcome::Done),
         }
     }
 
-    fn count(&self) -> Result<Outcome> {
+    fn count(&self, format: Format) -> Result<Outcome> {
         ensure!(
             Launcher::detect().is_none(),
             "every rank would do all the work: ranks share it through a directory, so add --out DIR \
@@ -59,6 +83,6 @@ impl Classify {
         let (monitor, threads) = (Monitor::default(), self.threads.start(settings.method));
         let classify = || lincode_batch::classify(&problem, &settings, threads, &monitor, None);
         let summary = progress::with_bar(&monitor, Some((&problem, settings.wish)), classify)?;
-        report(&problem, &settings, &summary.context("the search ended early")?, self.format)
+        report(&problem, &settings, &summary.context("the search ended early")?, format)
     }
 }

@@ -2,6 +2,7 @@
 
 mod classify;
 mod collect;
+mod first;
 mod json;
 mod plan;
 mod progress;

@@ -42,6 +42,15 @@ pub fn with_bar<T>(monitor: &Monitor, unplanned: Option<(&Problem, Wish)>, work:
 
 /// Shows how far planning has got, during `work`.
 pub fn with_spinner<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
+    spinning(|| format!("planning: {}", units::counted(monitor.planned_steps(), "parent")), work)
+}
+
+/// Shows how far a search for one code has got, during `work`.
+pub fn with_search_spinner<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
+    spinning(|| format!("none yet: {}", units::counted(monitor.nodes(), "smaller code")), work)
+}
+
+fn spinning<T>(tried: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> T {
     if !is_shown() {
         return work();
     }
@@ -51,11 +60,8 @@ pub fn with_spinner<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
         scope.spawn(move || {
             let (spinner, mut pause) = (ProgressBar::new_spinner(), QUIET);
             while lasts(&done, std::mem::replace(&mut pause, TICK)) {
-                let steps = units::counted(monitor.planned_steps(), "parent");
-                spinner.set_message(format!(
-                    "planning: {steps} tried in {}",
-                    units::time(start.elapsed().as_secs_f64())
-                ));
+                let time = units::time(start.elapsed().as_secs_f64());
+                spinner.set_message(format!("{} tried in {time}", tried()));
             }
             spinner.finish_and_clear();
         });

@@ -1,0 +1,60 @@
+//! `lincode classify --first`.
+
+use std::io;
+use std::time::Instant;
+
+use anyhow::{Result, bail, ensure};
+use lincode_batch::{Existence, Launcher};
+use lincode_formats::{Format, Writer};
+
+use super::collect::failures;
+use super::plan::Request;
+use super::work::{Threads, stoppable};
+use super::{progress, say, units};
+use crate::cli::Outcome;
+
+/// Prints a code of the request's problem, or says that there is none.
+pub fn run(request: &Request, threads: Threads, format: Format) -> Result<Outcome> {
+    ensure!(
+        Launcher::detect().is_none(),
+        "every rank would do all the work: --first runs on the threads of one process"
+    );
+    let (problem, settings, start) = (request.problem.problem()?, request.settings(), Instant::now());
+    let (monitor, threads) = (stoppable()?, threads.start(settings.method));
+    let seek = || lincode_batch::first(&problem, &settings, threads, &monitor);
+    let existence = progress::with_search_spinner(&monitor, seek)?;
+    let time = units::time(start.elapsed().as_secs_f64());
+    match existence {
+        Existence::Code(code) => {
+            let mut writer = Writer::new(io::stdout().lock(), format);
+            writer.write(&code.to_code())?;
+            drop(writer.finish()?);
+            say(format_args!(
+                "found a code with n = {} and k = {} for {problem}, in {time}",
+                code.n(),
+                code.k()
+            ));
+            Ok(Outcome::Done)
+        }
+        Existence::None(summary) => {
+            if let Some((n, k)) = failures(&problem, &settings, &summary).first() {
+                bail!(
+                    "no code was found, but the certificate does not balance at [{n},{k}], so one may exist"
+                );
+            }
+            let cpu = units::time(summary.cpu.as_secs_f64());
+            say(format_args!("there is no code for {problem}: the search is complete, in {cpu} of CPU time"));
+            if settings.certify {
+                say("the certificate balances");
+            }
+            Ok(Outcome::Negative)
+        }
+        Existence::Undecided => {
+            say(format_args!(
+                "undecided: interrupted after {time}, with no code found so far; for a search that resumes, \
+                 put --out DIR in the place of --first"
+            ));
+            Ok(Outcome::Incomplete)
+        }
+    }
+}
