@@ -9,6 +9,8 @@ use super::*;
 fn every_route_finds_a_code_just_if_there_is_one() {
     let requests = [
         ("-q 2 -n 24 -k 12 -d 8", "", true),
+        ("-q 2 -n 64 -k 10 -d 20", "", true),
+        ("-q 9 -n 60 -k 3 -d 47", "", true),
         ("-q 2 -n 16 -k 9 -d 5", "", false),
         ("-q 3 -n 56 -k 6 --weights 36,45", "", true),
         ("-q 4 -n 13 -k 6 -d 7", "--route lengthening", false),

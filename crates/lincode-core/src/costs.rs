@@ -369,6 +369,8 @@ pub mod choosing {
 
 /// Seeking one code.
 pub mod first {
+    /// The products of a message and a column that a greedy guess may take.
+    pub const GUESS: usize = 20_000_000;
     /// The work of a first try by the points route.
     pub const GLIMPSE: u64 = 500_000_000;
     /// Ordering the parents may take one in so many of the work of the steps.
@@ -385,7 +387,7 @@ pub mod first {
     pub const TURN: u64 = 10_000;
     /// Keeping a parent on the agenda.
     pub const WAITING: u64 = 300;
-    /// A code with more words than this, and as many in its dual, is not ranked.
+    /// A code with more words than this, and as many in its dual, is not ranked. Nor is one with so many guessed.
     pub const MOST_WORDS: u64 = 1 << 16;
 
     work! {

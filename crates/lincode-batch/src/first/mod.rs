@@ -1,6 +1,7 @@
 //! Whether a problem has a code at all: the search of a classification in another order, up to its first code.
 
 mod agenda;
+mod greedy;
 mod seeker;
 
 use std::ops::ControlFlow;
@@ -34,6 +35,9 @@ pub fn first(problem: &Problem, settings: &Settings, threads: usize, monitor: &M
     }
     if settings.method == Method::Reference {
         return in_order(problem, settings, threads, monitor);
+    }
+    if let Some(code) = (settings.wish == Wish::default()).then(|| greedy::guess(problem)).flatten() {
+        return Ok(Existence::Code(code));
     }
     let cpu_start = cpu_time(ClockId::ProcessCPUTime);
     let options = Options { certify: settings.certify, ..Options::default() };

@@ -92,7 +92,7 @@ impl Grower for Points {
     fn mass(&self, budget: u64) -> Option<Mass> {
         let goals = self.goals.iter().flatten();
         (goals.clone().map(|goal| goal.setup_work()).sum::<u64>() < budget)
-            .then(|| goals.map(|goal| mass(goal)).sum())
+            .then(|| goals.map(|goal| dispatch!(self.isa, s => mass(s, goal))).sum())
     }
 
     fn fork(&self) -> Box<dyn Grower> {

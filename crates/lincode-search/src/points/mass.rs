@@ -5,7 +5,7 @@
 //! with few descendants. So this does not fall far short where a small sample of the tree would.
 
 use lincode_core::mix;
-use lincode_core::simd::Portable;
+use lincode_core::simd::Simd;
 
 use super::goal::Goal;
 use super::multiset::Multiset;
@@ -16,9 +16,10 @@ use crate::route::Mass;
 const SEQUENCES: u64 = 8;
 
 /// About the least numbers of nodes in the tree of `goal`, and of those with a wanted length and distance.
-pub fn mass(goal: &Goal) -> Mass {
+#[inline(always)]
+pub fn mass<S: Simd>(s: S, goal: &Goal) -> Mass {
     let (space, mut total, mut free, mut distant) = (goal.space(), Mass::default(), Vec::new(), Vec::new());
-    let (mut solver, mut multiset) = (Solver::new(Portable, goal), Multiset::new(space));
+    let (mut solver, mut multiset) = (Solver::new(s, goal), Multiset::new(space));
     let scalings = ((space.field.q() - 1) as f64).powi(goal.k as i32 - 1) * goal.twists() as f64;
     for seed in 0..SEQUENCES {
         multiset.truncate(0);
@@ -32,13 +33,13 @@ pub fn mass(goal: &Goal) -> Mass {
             for_each_member(solver.free(multiset.depth()), |point| free.push(point));
             classes /= (n + 1) as f64;
             if goal.wants(n + 1) {
-                solver.reaching(Portable, goal, &multiset, goal.problem.distance(n + 1), &mut distant);
+                solver.reaching(s, goal, &multiset, goal.problem.distance(n + 1), &mut distant);
                 total.wanted += classes * count(&distant) as f64;
             }
             classes *= free.len() as f64;
             total.nodes += classes;
             let point = free[mix(seed << 16 | n as u64) as usize % free.len()];
-            solver.add(Portable, goal, &multiset, point);
+            solver.add(s, goal, &multiset, point);
             multiset.push(space, point);
         }
     }
