@@ -23,7 +23,7 @@ use crate::points::space::Point;
 const Z: u32 = 0x9e37_79b6;
 
 /// `EVEN` and `UNITS` are as in [`Packing`].
-pub struct Cosets<const EVEN: bool, const UNITS: usize> {
+pub struct CosetColours<const EVEN: bool, const UNITS: usize> {
     goal: Arc<Goal>,
     isa: Isa,
     path: Path<Vec<u32>, Point>,
@@ -112,10 +112,10 @@ impl<const EVEN: bool, const UNITS: usize> Builder for Maker<'_, EVEN, UNITS> {
     }
 }
 
-impl<const EVEN: bool, const UNITS: usize> Cosets<EVEN, UNITS> {
+impl<const EVEN: bool, const UNITS: usize> CosetColours<EVEN, UNITS> {
     pub fn new(goal: Arc<Goal>) -> Self {
         let (path, new, vectors, entrants, work) = Default::default();
-        Cosets { goal, isa: Isa::default(), path, new, vectors, entrants, work }
+        CosetColours { goal, isa: Isa::default(), path, new, vectors, entrants, work }
     }
 
     /// The look-ups for one value of a child.
@@ -209,7 +209,7 @@ impl<const EVEN: bool, const UNITS: usize> Cosets<EVEN, UNITS> {
     }
 }
 
-impl<const EVEN: bool, const UNITS: usize> Lens for Cosets<EVEN, UNITS> {
+impl<const EVEN: bool, const UNITS: usize> Lens for CosetColours<EVEN, UNITS> {
     fn load(&mut self, parent: &Multiset) {
         dispatch!(
             self.isa,

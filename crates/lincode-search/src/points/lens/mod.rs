@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use lincode_canon::short::bits;
 
-use self::cosets::Cosets;
+use self::cosets::CosetColours;
 use self::line::Line;
 use self::pencils::Pencils;
 use super::goal::{Goal, LensKind};
@@ -81,12 +81,12 @@ fn sift_each(
 pub fn build(goal: &Arc<Goal>) -> Box<dyn Lens> {
     let (field, goal) = (goal.problem.field(), goal.clone());
     match (goal.lens, field.q()) {
-        (LensKind::Cosets, 2) => Box::new(Cosets::<true, 1>::new(goal)),
-        (LensKind::Cosets, 3) => Box::new(Cosets::<false, 2>::new(goal)),
-        (LensKind::Cosets, 4) => Box::new(Cosets::<true, 3>::new(goal)),
-        (LensKind::Cosets, 5) => Box::new(Cosets::<false, 4>::new(goal)),
-        (LensKind::Cosets, _) if field.p() == 2 => Box::new(Cosets::<true, 0>::new(goal)),
-        (LensKind::Cosets, _) => Box::new(Cosets::<false, 0>::new(goal)),
+        (LensKind::Cosets, 2) => Box::new(CosetColours::<true, 1>::new(goal)),
+        (LensKind::Cosets, 3) => Box::new(CosetColours::<false, 2>::new(goal)),
+        (LensKind::Cosets, 4) => Box::new(CosetColours::<true, 3>::new(goal)),
+        (LensKind::Cosets, 5) => Box::new(CosetColours::<false, 4>::new(goal)),
+        (LensKind::Cosets, _) if field.p() == 2 => Box::new(CosetColours::<true, 0>::new(goal)),
+        (LensKind::Cosets, _) => Box::new(CosetColours::<false, 0>::new(goal)),
         (LensKind::Line, _) => Box::new(Line::new(goal)),
         (LensKind::Pencils, ..64) => Box::new(Pencils::<1>::new(goal)),
         (LensKind::Pencils, _) => Box::new(Pencils::<{ patterns::MOST_WORDS }>::new(goal)),
