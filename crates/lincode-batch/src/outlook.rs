@@ -9,7 +9,7 @@ use crate::planning_time::Note;
 /// Samples mostly miss the few parents that have most of the work. So with nothing done, the middle of the range
 /// is this many times the figure of the planner's probes, or of the gauge.
 const PROBED_BIAS: f64 = 2.2;
-const GAUGED_BIAS: f64 = 1.3;
+const GAUGED_BIAS: f64 = 1.1;
 /// The upper end over the lower, at first and at last.
 const WIDEST: f64 = 9.0;
 const NARROWEST: f64 = 2.25;

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use lincode_search::{Halt, Search, Visitor};
 use lincode_store::{Method, Reach, Result, Run, Task};
-use lincode_tree::{Family, Node, Part, Span};
+use lincode_tree::{Family, Node, Part, Route, Span};
 use rustix::time::ClockId::{ProcessCPUTime, ThreadCPUTime};
 
 use super::probe::{Cell, cell};
@@ -32,6 +32,9 @@ const SHARE: f64 = 0.2;
 const DESCENDING: Duration = Duration::from_millis(1);
 const PAUSING: Duration = Duration::from_millis(50);
 const DROPPING: Duration = Duration::from_millis(1500);
+/// The points route remembers cross ratios. A run soon has most of them and the trials never do, so there a trial counts
+/// as no more than so many seconds for each unit of its work.
+const SLOWEST_POINTS: f64 = 4e-9;
 /// The shards are sampled so as to give about this many tasks at most.
 const MAX_TASKS: usize = 100_000;
 /// The i-th trial of a kind keeps the first of these over i of the tasks of each kind that it leaves, and at least the
@@ -180,7 +183,8 @@ impl Gauge<'_> {
         if outcome.is_some() || Instant::now() >= self.deadline {
             return Ok(outcome.clone());
         }
-        let (start, tables) = (cpu_time(ThreadCPUTime), (*leg, *k));
+        let (start, work, tables) = (cpu_time(ThreadCPUTime), self.search.work(), (*leg, *k));
+        let is_points = self.search.strategy().legs[*leg].route == Route::Points;
         let mut tester = Tester {
             task,
             pauses: *pauses,
@@ -208,8 +212,10 @@ impl Gauge<'_> {
             let weight = seen as f64 / tasks.len() as f64;
             tasks.into_iter().for_each(|task| self.add(kind, task, weight));
         }
+        let most =
+            if is_points { SLOWEST_POINTS * (self.search.work() - work) as f64 } else { f64::INFINITY };
         // A step that has not ended is taken to be half done.
-        let seconds = time.as_secs_f64() * if was_dropped { 2.0 } else { 1.0 };
+        let seconds = time.as_secs_f64().min(most) * if was_dropped { 2.0 } else { 1.0 };
         self.trials[at].outcome = Some(Outcome { seconds, left: first..self.trials.len(), was_dropped });
         Ok(self.trials[at].outcome.clone())
     }

@@ -113,6 +113,7 @@ impl<'a> Crew<'a> {
 fn set_aside(run: &Run, error: &Error) {
     // Another worker may have moved the file first.
     if let Error::Damaged { path, .. } = error
+        && !error.is_missing()
         && let Ok(kept) = run.quarantine(path)
     {
         tracing::warn!("{error}; it is kept as {}, and made again", kept.display());
