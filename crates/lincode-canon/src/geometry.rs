@@ -42,6 +42,8 @@ pub struct Workspace {
     /// Automorphisms, in step with the tree's permutations.
     pub generators: Vec<Isometry>,
     pub work: u64,
+    /// Whether the tree branches on a largest cell, and not on a smallest.
+    pub branches_widely: bool,
     /// Whether the tree is cut short once the current watch fails. The caller must then check it too.
     pub watched: bool,
     /// Whether the lightest words refine where little else does. The released forms do without them.
@@ -452,8 +454,9 @@ impl Structure for Geometry<'_> {
             return;
         }
         let cells = self.memory.sorted.chunk_by(|a, b| a >> 32 == b >> 32);
-        let smallest = cells.filter(|cell| cell.len() > 1).min_by_key(|cell| cell.len());
-        cell.extend(smallest.into_iter().flatten().map(|&pair| pair as u32));
+        let rank = |cell: &&[u64]| if self.memory.branches_widely { !cell.len() } else { cell.len() };
+        let target = cells.filter(|cell| cell.len() > 1).min_by_key(rank);
+        cell.extend(target.into_iter().flatten().map(|&pair| pair as u32));
     }
 
     /// The tree asks for a leaf right after finding no target cell, which has sorted the points.

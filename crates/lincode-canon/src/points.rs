@@ -42,6 +42,12 @@ impl PointLabeller {
         self.workspace.thorough = thorough;
     }
 
+    /// Makes it branch on largest cells, which gives other labellings. In a divisible code the small cells tend to lie
+    /// in a subspace, and singling out their points says nothing about the rest.
+    pub fn set_branching_widely(&mut self, widely: bool) {
+        self.workspace.branches_widely = widely;
+    }
+
     fn choose_side(&mut self, columns: &Columns) -> Result<()> {
         let (f, m, k) = (columns.field, columns.count(), columns.dimension);
         if !self.guided {

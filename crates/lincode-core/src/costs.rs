@@ -52,6 +52,28 @@ pub mod general {
     pub const LATTICE_HANDICAP: f64 = 2.0;
     /// Setting up a lattice may take one in so many of the best cost so far.
     pub const LATTICE_FRACTION: f64 = 16.0;
+    /// Backtracking is promising if its crude cost is below that of so many probes.
+    pub const PROMISING: f64 = 16.0;
+    /// Then it runs for as long as so many probes before any estimate is made.
+    pub const LONG_TRIAL: f64 = 32.0;
+    /// Otherwise for so many.
+    pub const SHORT_TRIAL: f64 = 0.25;
+    /// And at most for one in so many of the cost of the syndrome solver.
+    pub const TABLE_TRIAL: f64 = 4.0;
+    /// A binary lattice is taken without a probe if it looks quicker than so many.
+    pub const QUICK_LATTICE: f64 = 64.0;
+    /// Backtracking is then thought to take so many times as long.
+    pub const UNPROBED: f64 = 16.0;
+    /// Looking ahead is tried if every solver looks longer than so many probes.
+    pub const WORTH_PACKING: f64 = 16.0;
+    /// About how many prefixes a part holds.
+    pub const PREFIXES: f64 = 1024.0;
+    /// A guess at how many times longer a reduced lattice takes in all if it completes those one by one.
+    pub const PREFIX_LOSS: f64 = 16.0;
+    /// In the tree of a group's elements, so many nodes count for one element of an orbit.
+    pub const NODES_PER_IMAGE: u64 = 100;
+    /// A group with at most so many entries is worth listing even if many points are simple.
+    pub const SMALL_LIST: usize = 1 << 16;
     /// The least work of an attempt by backtracking to overtake the lattice.
     pub const LEAST_ATTEMPT: u64 = 2_000_000;
     /// How many times longer each attempt is than the one before.
@@ -96,6 +118,12 @@ pub mod general {
         row_operation(chunks) = 12 + chunks;
         /// An estimate for one node of backtracking with its checks.
         checked_node(words) = super::frozen::NODE as usize + words / 16;
+        /// An estimate for one probe of the tree.
+        probe(points, q) = 6000 * points * (q - 1);
+        /// Listing a group's elements, with so many entries in all.
+        listing(entries, generators) = 500 + entries * (4 + 2 * generators);
+        /// Comparing a child with its images at so many nodes of their tree.
+        comparison(portions, nodes) = 20 + 2 * portions + 4 * nodes;
         /// The moments and the bounds of one step.
         begin_step(points) = 50 + 20 * points;
         /// Writing and sorting the coset of an accepted child.
@@ -140,6 +168,29 @@ pub mod general {
     }
 }
 
+/// Looking ahead in backtracking, by the room above a parent's subspaces.
+pub mod packing {
+    /// It is not tried for a parent with more words.
+    pub const MAX_WORDS: usize = 1 << 14;
+    /// The mean number of vectors of rows that a point may be involved in.
+    pub const VECTORS: usize = 24;
+    /// How many subspaces of each dimension are considered.
+    pub const CANDIDATES: usize = 256;
+    /// A subspace is kept only if a random split fills at least so many of its rows.
+    pub const LEAST_FULL: f64 = 0.02;
+    /// Writing one vector of rows for one point.
+    pub const ROWS: u64 = 40;
+
+    work! {
+        /// The coordinates and the forms of a subspace.
+        subspace(points, k, forms) = 200 + 20 * k * k + points * (15 + 2 * k + forms / 16);
+        /// Finding so many of its heaviest hyperplanes.
+        hyperplanes(points, forms, count) = 100 + points * forms / 16 + 3 * forms + count * (40 + points);
+        /// Adding a portion and taking it out again, if that fills so many rows.
+        add(vectors, filled) = 6 + 3 * vectors / 2 + 3 * filled;
+    }
+}
+
 /// The binary engine of lengthening.
 pub mod binary {
     /// Past this dimension its byte counters often overflow, and another route may be quicker.
@@ -174,6 +225,12 @@ pub mod sharpening {
     /// For the low, medium and high effort: the estimated work of a search that makes it worth spending on one
     /// cell, and how many codes of each dimension that estimate follows.
     pub const EFFORTS: [(u64, usize); 3] = [(3_000_000, 8), (50_000_000, 32), (2_000_000_000, 128)];
+    /// The first such estimate may take one in so many of that work.
+    pub const FIRST_FRACTION: u64 = 64;
+    /// But at least this much.
+    pub const LEAST_SAMPLE: u64 = 3_000_000;
+    /// The estimate before long searches for residual codes may take one in so many.
+    pub const SECOND_FRACTION: u64 = 4;
     /// Sharpening the problem of one residual code, at a flat rate.
     pub const RESIDUAL_PROBLEM: u64 = REFEREE / 32;
 }
@@ -214,6 +271,8 @@ pub mod lattice {
         congruence(unknowns) = unknowns * unknowns / 6 + 20 * unknowns;
         /// An estimate for making the layout with a reduced basis.
         reduced_layout(unknowns) = 2 * (unknowns + 10).pow(3);
+        /// A search that looks longer than this is worth block reduction.
+        worth_blocks(unknowns) = 300 * unknowns.pow(3);
         /// An estimate for reporting and judging a solution.
         solution(portions) = 10 * portions;
         /// Fresh Gram-Schmidt data.

@@ -35,6 +35,10 @@ pub struct Extension<'a> {
     pub max_multiplicity: usize,
     /// A divisor of every multiplicity of the child.
     pub repetition: usize,
+    /// The start of every solution: the splits of the first points.
+    pub given: &'a [u16],
+    /// Whether to keep to the methods, and so to the counted work, of version 1 of the parent rule.
+    pub is_frozen: bool,
 }
 
 impl Extension<'_> {
@@ -82,6 +86,9 @@ impl Splits {
     pub fn new(extension: &Extension, i: usize, anchor: bool) -> Option<Self> {
         let (q, mass, r) =
             (extension.field.q() as i32, i32::from(extension.multiplicities[i]), extension.least as i32);
+        if let Some(split) = extension.given.chunks_exact(q as usize).nth(i) {
+            return Some(Splits::given(split));
+        }
         let divisor = extension.repetition as i32;
         // Two portions need 2 r, and a portion that is not all leaves at least r.
         let unit = if mass < 2 * r { mass } else { divisor };
@@ -109,6 +116,23 @@ impl Splits {
             least_square: unit * unit * moments::least_squares((mass / unit) as usize, q as usize) as i32,
             most_square: moments::most_squares(mass as usize, most as usize) as i32,
         })
+    }
+
+    fn given(split: &[u16]) -> Self {
+        let split: Vec<i32> = split.iter().map(|&portion| portion.into()).collect();
+        let (mass, square) = (split.iter().sum(), split.iter().map(|portion| portion * portion).sum());
+        let (least_square, most_square, fixed) = (square, square, Some(split));
+        Splits {
+            mass,
+            unit: 1,
+            least: 0,
+            most: mass,
+            least_positive: 1,
+            anchor: false,
+            fixed,
+            least_square,
+            most_square,
+        }
     }
 
     /// The greatest squared distance of a split from the even one.

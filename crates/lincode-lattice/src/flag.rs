@@ -56,18 +56,41 @@ pub fn change_basis(
     row: &mut Vec<u8>,
 ) {
     for (stage, column) in basis.enumerate() {
-        let later = matrix[stage * width + column..].iter().step_by(width);
-        let (pivot, &lead) =
-            (stage..).zip(later).find(|(_, entry)| **entry != 0).expect("a basis is independent");
-        row.clear();
-        row.resize(width, 0);
-        field.add_multiple(row, field.inv(lead), &matrix[pivot * width..][..width]);
-        matrix.copy_within(stage * width..(stage + 1) * width, pivot * width);
-        let start = row.iter().position(|&entry| entry != 0).unwrap_or(0);
-        for other in matrix.chunks_exact_mut(width) {
-            let factor = field.neg(other[column]);
-            field.add_multiple(&mut other[start..], factor, &row[start..]);
-        }
-        matrix[stage * width..][..width].copy_from_slice(row);
+        assert!(pivot(field, matrix, width, (stage, column), row), "a basis is independent");
     }
+}
+
+/// The same for the first columns that are independent. Lists for each column the number of those up to it, less 1.
+#[inline(always)]
+pub fn echelon(field: Field, matrix: &mut [u8], width: usize, stages: &mut Vec<usize>, row: &mut Vec<u8>) {
+    let mut rank = 0;
+    stages.clear();
+    for column in 0..width {
+        rank += usize::from(pivot(field, matrix, width, (rank, column), row));
+        stages.push(rank - 1);
+    }
+}
+
+/// Makes `column` the unit vector number `stage`, unless it lies in the span of the earlier ones.
+#[inline(always)]
+fn pivot(
+    field: Field,
+    matrix: &mut [u8],
+    width: usize,
+    (stage, column): (usize, usize),
+    row: &mut Vec<u8>,
+) -> bool {
+    let later = matrix.iter().skip(stage * width + column).step_by(width);
+    let Some((pivot, &lead)) = (stage..).zip(later).find(|(_, entry)| **entry != 0) else { return false };
+    row.clear();
+    row.resize(width, 0);
+    field.add_multiple(row, field.inv(lead), &matrix[pivot * width..][..width]);
+    matrix.copy_within(stage * width..(stage + 1) * width, pivot * width);
+    let start = row.iter().position(|&entry| entry != 0).unwrap_or(0);
+    for other in matrix.chunks_exact_mut(width) {
+        let factor = field.neg(other[column]);
+        field.add_multiple(&mut other[start..], factor, &row[start..]);
+    }
+    matrix[stage * width..][..width].copy_from_slice(row);
+    true
 }

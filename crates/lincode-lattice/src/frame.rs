@@ -10,7 +10,7 @@ pub(crate) struct Frame {
 }
 
 /// A scalar product, summed in an order that vector instructions can follow.
-#[inline]
+#[inline(always)]
 pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
     let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<4>(), y[..x.len()].as_chunks::<4>());
     let mut sums = [0.0; 4];
@@ -20,7 +20,7 @@ pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
     x_rest.iter().zip(y_rest).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (x, y)| sum + x * y)
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(x, y)| *x += factor * y);
 }
@@ -37,18 +37,19 @@ impl Frame {
         Frame { d, entries }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn diagonal(&self, j: usize) -> f64 {
         self.entries[j * self.d + j]
     }
 
     /// The entries to the right of (j, j).
-    #[inline]
+    #[inline(always)]
     pub fn tail(&self, j: usize) -> &[f64] {
         &self.entries[j * self.d + j + 1..(j + 1) * self.d]
     }
 
     /// Adds `weight` times the square of the linear form `row` to a Gram matrix.
+    #[inline(always)]
     pub fn add_square(&mut self, weight: f64, row: &[f64]) {
         for (j, entries) in self.entries.chunks_exact_mut(self.d).enumerate() {
             if row[j] != 0.0 {
@@ -59,6 +60,7 @@ impl Frame {
 
     /// Cholesky's factorisation, in place. It fails if rounding has made the matrix indefinite.
     #[must_use]
+    #[inline(always)]
     pub fn factor(&mut self) -> bool {
         let d = self.d;
         for j in 0..d {
@@ -80,6 +82,7 @@ impl Frame {
 
     /// Turns a vector's scalar products with the b_j into its coefficients at the b*_j, and returns
     /// the squared length of its part in their span.
+    #[inline(always)]
     pub fn project(&self, products: &mut [f64]) -> f64 {
         let mut length = 0.0;
         for j in 0..self.d {
@@ -103,7 +106,7 @@ impl Frame {
 }
 
 /// A sum, in the order of [`dot`].
-#[inline]
+#[inline(always)]
 pub(crate) fn sum(x: &[f64]) -> f64 {
     let (chunks, rest) = x.as_chunks::<4>();
     let sums = chunks.iter().fold([0.0; 4], |sums, x| std::array::from_fn(|l| sums[l] + x[l]));

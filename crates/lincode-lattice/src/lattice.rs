@@ -4,7 +4,8 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use lincode_core::costs;
+use lincode_core::{costs, mix};
+use lincode_tree::{Position, Span};
 
 use crate::extension::Extension;
 use crate::kernel::Kernel;
@@ -16,11 +17,15 @@ use crate::translations::Translations;
 /// A search that has found more portions than this keeps its layout, so as not to have to remember them.
 const MAX_REMEMBERED: usize = 1 << 20;
 
+/// So many nodes between two marks even out the sizes of their subtrees.
+const NODES_PER_MARK: usize = 8;
+
 /// The parts of a step that its set-up does not show to be empty.
 struct Prepared {
     model: Model,
     kernel: Kernel,
-    translations: Translations,
+    /// None if the anchors are the caller's basis.
+    translations: Option<Translations>,
     planner: Planner,
 }
 
@@ -36,7 +41,8 @@ impl Lattice {
         Self::with_layout(extension, Layout::Layered, true)
     }
 
-    pub(crate) fn with_layout(extension: &Extension, layout: Layout, may_change: bool) -> Self {
+    /// One that starts with `layout`, and keeps it unless it `may_change`.
+    pub fn with_layout(extension: &Extension, layout: Layout, may_change: bool) -> Self {
         assert!(extension.setup_cost().is_some(), "the step is too large for the lattice method");
         let (points, forms) = (extension.multiplicities.len(), extension.field.q().pow(extension.k as u32));
         let mut work = costs::lattice::model(points, extension.k, forms);
@@ -44,7 +50,7 @@ impl Lattice {
             let kernel = Kernel::new(&model, &mut work)?;
             let planner = Planner::new(&model, &kernel, layout, may_change, &mut work);
             Some(Prepared {
-                translations: Translations::new(&model, extension.basis),
+                translations: extension.given.is_empty().then(|| Translations::new(&model, extension.basis)),
                 model,
                 kernel,
                 planner,
@@ -65,17 +71,35 @@ impl Lattice {
         planner.estimate(model, kernel, &mut self.work)
     }
 
-    /// Passes each solution to `found`, once. About every millisecond `poll` is told the work so far.
-    /// Either may end the search with `Break`, which is then returned.
+    pub fn layout(&self) -> Layout {
+        self.prepared.as_ref().map_or(Layout::Layered, |prepared| prepared.planner.plan.layout)
+    }
+
+    /// A checksum of all that gives a position its meaning.
+    pub fn fingerprint(&self) -> u32 {
+        let Some(Prepared { model, kernel, planner, .. }) = &self.prepared else { return 0 };
+        let bases =
+            planner.plan.stages.iter().flat_map(|stage| stage.basis.iter().flatten().map(|&x| x as i32));
+        let points = kernel.points.iter().chain(&model.layers.anchors).map(|&i| i as i32);
+        let numbers = bases.chain(points).chain(kernel.rows.iter().flatten().copied());
+        numbers.fold(0, |sum, x| mix(sum ^ u64::from(x.cast_unsigned()))) as u32
+    }
+
+    /// Passes each solution in `span` to `found`, once. Unless that is the whole, the layout must be fixed.
+    ///
+    /// About every millisecond `poll` is told the work so far, and the position before which lie exactly the solutions
+    /// so far, unless a change of layout has left none. Either may end the search with `Break`, which is then returned.
     pub fn solve(
         &mut self,
+        span: &Span,
         found: &mut dyn FnMut(&[u16]) -> ControlFlow<()>,
-        poll: &mut dyn FnMut(u64) -> ControlFlow<()>,
+        poll: &mut dyn FnMut(u64, Option<&[u32]>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let Some(Prepared { model, kernel, translations, planner }) = &mut self.prepared else {
             return ControlFlow::Continue(());
         };
-        // Both layouts find the same solutions. After a change, those reported before it are skipped.
+        assert!(planner.rival_work.is_none() || *span == Span::WHOLE, "positions belong to one layout");
+        // All layouts find the same solutions. After a change, those reported before it are skipped.
         let mut reported = BTreeSet::new();
         let mut patience =
             planner.rival_work.map_or(u64::MAX, |rival_work| costs::lattice::PATIENCE * rival_work);
@@ -90,10 +114,13 @@ impl Lattice {
                 if portions.replace(portions.get() + x.len()) <= MAX_REMEMBERED {
                     fresh.extend_from_slice(x);
                 }
-                translations.report(model, x, work, found)
+                match translations {
+                    Some(translations) => translations.report(model, x, work, found),
+                    None => found(x),
+                }
             };
-            let mut poll = |work: &mut u64| {
-                poll(*work)?;
+            let mut poll = |path: &[u32], work: &mut u64| {
+                poll(*work, reported.is_empty().then_some(path))?;
                 if *work - start > patience && portions.get() <= MAX_REMEMBERED {
                     patience = patience.saturating_mul(costs::lattice::PATIENCE_GROWTH);
                     changed = planner.review(model, kernel, *work - start, work);
@@ -101,6 +128,7 @@ impl Lattice {
                 if changed { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
             let mut search = Search::new(model, kernel, start, &mut found, &mut poll);
+            search.span = span.clone();
             let flow = search.run(&stages, expected);
             self.work = search.work;
             if !changed {
@@ -108,5 +136,28 @@ impl Lattice {
             }
             reported.extend(fresh.chunks(model.q() * model.splits.len()).map(<[u16]>::to_vec));
         }
+    }
+
+    /// About `count` ascending positions that divide `span` into stretches with equally many nodes of some depth.
+    pub fn marks(&mut self, span: &Span, count: usize) -> Vec<Position> {
+        let Some(Prepared { model, kernel, planner, .. }) = &self.prepared else { return Vec::new() };
+        let mut widest = Vec::new();
+        for depth in 1..kernel.rows.len() {
+            let mut found = |_: &[u16], _: &mut u64| ControlFlow::Continue(());
+            let mut poll = |_: &[u32], _: &mut u64| ControlFlow::Continue(());
+            let mut search = Search::new(model, kernel, self.work, &mut found, &mut poll);
+            (search.span, search.frontier) = (span.clone(), Some((depth, Vec::new())));
+            let _ = search.run(&planner.plan.stages, 0);
+            self.work = search.work;
+            let nodes = search.frontier.map(|frontier| frontier.1).unwrap_or_default();
+            if nodes.len() > widest.len() {
+                widest = nodes;
+            }
+            if widest.len() >= NODES_PER_MARK * count {
+                break;
+            }
+        }
+        let stride = widest.len().div_ceil(count).max(1);
+        widest.into_iter().step_by(stride).skip(1).collect()
     }
 }

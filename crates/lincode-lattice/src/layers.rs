@@ -29,7 +29,21 @@ pub(crate) fn values(field: Field, point: &[u8]) -> Vec<u8> {
 }
 
 impl Layers {
+    /// With given splits, the translations that are left are those of the caller's basis. So that must be the anchors.
     pub fn new(extension: &Extension) -> Self {
+        let anchors =
+            if extension.given.is_empty() { Self::best_anchors(extension) } else { extension.basis.to_vec() };
+        let (k, count) = (extension.k, extension.multiplicities.len());
+        let mut matrix: Vec<u8> = (0..k * count).map(|at| extension.point(at % count)[at / count]).collect();
+        flag::change_basis(extension.field, &mut matrix, count, anchors.iter().copied(), &mut Vec::new());
+        let coordinates: Vec<Vec<u8>> =
+            (0..count).map(|i| matrix[i..].iter().step_by(count).copied().collect()).collect();
+        let layer = |point: &Vec<u8>| point.iter().rposition(|&a| a != 0).map_or(0, |last| last + 1);
+        Layers { of: coordinates.iter().map(layer).collect(), anchors, coordinates }
+    }
+
+    /// Those of a flag of heaviest hyperplanes.
+    fn best_anchors(extension: &Extension) -> Vec<usize> {
         let (field, k, count) = (extension.field, extension.k, extension.multiplicities.len());
         let staged =
             |index: usize| Staged { stage: 0, multiplicity: extension.multiplicities[index].into(), index };
@@ -60,10 +74,6 @@ impl Layers {
             (mass >= 2 * extension.least && mass.is_multiple_of(field.p()), mass)
         };
         let anchor = |stage| points.iter().filter(|point| point.stage == stage).min_by_key(merit);
-        let anchors: Vec<usize> = (0..k).map(|stage| anchor(stage).expect("the points span").index).collect();
-        let mut matrix: Vec<u8> = (0..k * count).map(|at| extension.point(at % count)[at / count]).collect();
-        flag::change_basis(field, &mut matrix, count, anchors.iter().copied(), &mut Vec::new());
-        let coordinates = (0..count).map(|i| matrix[i..].iter().step_by(count).copied().collect()).collect();
-        Layers { of: points.iter().map(|point| point.stage + 1).collect(), anchors, coordinates }
+        (0..k).map(|stage| anchor(stage).expect("the points span").index).collect()
     }
 }

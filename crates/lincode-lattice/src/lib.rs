@@ -39,4 +39,6 @@ mod window;
 
 pub use extension::Extension;
 pub use lattice::Lattice;
+pub use plan::Layout;
 pub use system::System;
+pub use window::Window as Progression;

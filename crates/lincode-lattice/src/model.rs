@@ -22,6 +22,7 @@ pub(crate) struct Model {
     pub excess: Vec<i32>,
     /// How far the sum of all squared portions may stay below its greatest value.
     pub shortfall: i32,
+    pub is_frozen: bool,
 }
 
 impl Model {
@@ -67,7 +68,8 @@ impl Model {
             return None;
         }
         let values = layers.coordinates.iter().map(|point| layers::values(extension.field, point)).collect();
-        Some(Model { field: extension.field, k, layers, splits, values, allowed, windows, excess, shortfall })
+        let Extension { field, is_frozen, .. } = *extension;
+        Some(Model { field, k, layers, splits, values, allowed, windows, excess, shortfall, is_frozen })
     }
 
     pub fn q(&self) -> usize {

@@ -1,6 +1,6 @@
-//! The two ways to cut a search into stages, and the choice between them.
+//! The ways to cut a search into stages, and the choice between them.
 //!
-//! Either can be a million times faster than the other, and samples are rough. So the choice is reviewed,
+//! One can be a million times faster than another, and samples are rough. So the choice is reviewed,
 //! with ever wider samples, as the search goes on.
 
 use std::ops::ControlFlow;
@@ -14,15 +14,26 @@ use crate::search::Search;
 use crate::stage::Stage;
 use crate::thinning::Thinning;
 
+/// Runs store a layout by its number, with positions among its coefficients.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layout {
+pub enum Layout {
     /// A stage for each layer of the flag, with a triangular basis. It suits a high minimum distance.
     Layered,
     /// One stage with a reduced basis. It suits a sparse lattice, as a large divisor makes.
     Whole,
+    /// The same after block reduction.
+    Blocks,
 }
 
+impl Layout {
+    pub const ALL: [Layout; 3] = [Layout::Layered, Layout::Whole, Layout::Blocks];
+}
+
+/// The size of the blocks.
+const BLOCK: usize = 20;
+
 pub(crate) struct Plan {
+    pub layout: Layout,
     pub stages: Rc<[Stage]>,
     /// The work of the search, from a sample of `width` that took `sample_work`.
     pub estimate: u64,
@@ -34,11 +45,12 @@ impl Plan {
     fn new(model: &Model, kernel: &Kernel, layout: Layout, work: &mut u64) -> Self {
         let stages = match layout {
             Layout::Layered if model.k > 0 => {
-                (1..=model.k).map(|j| Stage::new(model, kernel, j..=j, work)).collect()
+                (1..=model.k).map(|j| Stage::new(model, kernel, j..=j, 0, work)).collect()
             }
-            _ => [Stage::new(model, kernel, 1..=model.k, work)].into(),
+            Layout::Blocks => [Stage::new(model, kernel, 1..=model.k, BLOCK, work)].into(),
+            _ => [Stage::new(model, kernel, 1..=model.k, 0, work)].into(),
         };
-        Plan { stages, estimate: 0, width: 0, sample_work: 1 }
+        Plan { layout, stages, estimate: 0, width: 0, sample_work: 1 }
     }
 
     /// Takes a first sample, or a wider one if `allowance` pays for it.
@@ -52,12 +64,23 @@ impl Plan {
             *work += costs::lattice::solution(x.len());
             ControlFlow::Continue(())
         };
-        let mut poll = |_: &mut u64| ControlFlow::Continue(());
+        let mut poll = |_: &[u32], _: &mut u64| ControlFlow::Continue(());
         let mut search = Search::new(model, kernel, *work, &mut found, &mut poll);
         search.sample = Some(Thinning::new(width, kernel.rows.len(), *work));
         let _ = search.run(&self.stages, 0);
         self.estimate = search.sample.map_or(0, |sample| sample.estimate(search.work) as u64);
         (self.width, self.sample_work, *work) = (width, search.work - *work, search.work);
+    }
+
+    /// Passes to block reduction if the search looks far longer than that.
+    fn strengthen(&mut self, model: &Model, kernel: &Kernel, work: &mut u64) {
+        if self.layout == Layout::Whole
+            && !model.is_frozen
+            && self.estimate > costs::lattice::worth_blocks(kernel.rows.len())
+        {
+            *self = Plan::new(model, kernel, Layout::Blocks, work);
+            self.sample(model, kernel, 0, work);
+        }
     }
 }
 
@@ -105,6 +128,11 @@ impl Planner {
         let left = |plan: &Plan| plan.estimate.saturating_sub(spent).max(spent);
         if rival.estimate / costs::lattice::HOPELESS > left(&self.plan) {
             return false;
+        }
+        if self.plan.layout == Layout::Layered
+            && rival.estimate / costs::lattice::WORTH_REDUCING < left(&self.plan)
+        {
+            rival.strengthen(model, kernel, work);
         }
         let allowance = spent.max(
             rival

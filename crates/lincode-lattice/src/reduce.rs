@@ -1,7 +1,9 @@
-//! LLL reduction with deep insertions.
+//! LLL reduction with deep insertions, and block reduction (BKZ) after Schnorr and Euchner.
 //!
 //! The basis holds integers, which a double keeps exactly, and changes only by unimodular steps. So
 //! rounding can spoil how short it gets, but not which lattice it spans.
+
+use std::ops::Range;
 
 use lincode_core::costs;
 
@@ -13,6 +15,12 @@ const GAIN: f64 = 0.99;
 /// Reduction is given up if an entry or a multiplier passes this, far below where doubles round.
 const MAX_ENTRY: f64 = (1 << 20) as f64;
 
+/// Block reduction ends after so many tours.
+const TOURS: usize = 8;
+
+/// The search for a short vector in a block ends after so many nodes.
+const MAX_NODES: u64 = 1 << 16;
+
 struct Reduction {
     basis: Vec<Vec<f64>>,
     /// `mu[t][j]` is the coefficient of b*_j in b_t, for j < t.
@@ -23,15 +31,21 @@ struct Reduction {
 }
 
 /// A reduced basis of the same lattice, when coordinate e counts `weights[e]` times; `None` if the
-/// precision does not suffice.
-pub(crate) fn reduce(basis: &[Vec<f64>], weights: &[f64], work: &mut u64) -> Option<Vec<Vec<f64>>> {
+/// precision does not suffice. A `block` above 2 asks for block reduction.
+pub(crate) fn reduce(
+    basis: &[Vec<f64>],
+    weights: &[f64],
+    block: usize,
+    work: &mut u64,
+) -> Option<Vec<Vec<f64>>> {
     let d = basis.len();
     let mut reduction = Reduction { basis: basis.to_vec(), mu: Vec::new(), lengths: Vec::new(), work: 0 };
     // Plain LLL does the bulk; each pass starts from fresh Gram-Schmidt data.
     let done = [1, d].into_iter().try_for_each(|depth| {
         reduction.orthogonalise(weights)?;
-        reduction.pass(depth)
+        reduction.pass(1..d, depth)
     });
+    let done = done.and_then(|()| if block > 2 { reduction.tours(weights, block) } else { Some(()) });
     *work += reduction.work;
     done.map(|()| reduction.basis)
 }
@@ -46,13 +60,42 @@ impl Reduction {
         })
     }
 
-    /// Moves each vector forward by up to `depth` places, to where that lowers the potential (the
+    /// Makes each b*_j a shortest vector of the `block` that starts with it, until a tour changes nothing.
+    fn tours(&mut self, weights: &[f64], block: usize) -> Option<()> {
+        let d = self.basis.len();
+        for _ in 0..TOURS {
+            self.orthogonalise(weights)?;
+            let mut changed = false;
+            for start in 0..d.saturating_sub(1) {
+                let end = d.min(start + block);
+                let mut search = Shortest::new(&self.mu, &self.lengths, start..end);
+                search.descend(end - start - 1, 0.0, true);
+                self.work += costs::lattice::centre(block) * search.nodes;
+                let best = search.best;
+                // With a last coefficient of 1, the vector can take that basis vector's place.
+                let Some((1, earlier)) = best.split_last() else { continue };
+                let t = start + earlier.len();
+                (start..).zip(earlier).for_each(|(j, &factor)| self.add(t, factor.into(), j));
+                self.basis[t].iter().all(|x| x.abs() <= MAX_ENTRY).then_some(())?;
+                (start + 1..=t).rev().for_each(|j| self.swap(j));
+                self.pass(start.max(1)..d.min(end + 1), 1)?;
+                changed = true;
+            }
+            self.pass(1..d, 1)?;
+            if !changed {
+                break;
+            }
+        }
+        Some(())
+    }
+
+    /// Moves each vector of the `range` forward by up to `depth` places, to where that lowers the potential (the
     /// product of the Gram determinants of the initial segments) most.
-    fn pass(&mut self, depth: usize) -> Option<()> {
+    fn pass(&mut self, range: Range<usize>, depth: usize) -> Option<()> {
         let d = self.basis.len();
         let limit = self.work + costs::lattice::longest_pass(d);
-        let mut t = 1;
-        while t < d {
+        let mut t = range.start;
+        while t < range.end {
             self.shorten(t)?;
             let (mut projected, mut change, mut best) = (self.lengths[t], 1.0, (GAIN, t));
             for j in (t.saturating_sub(depth)..t).rev() {
@@ -75,21 +118,28 @@ impl Reduction {
 
     /// Subtracts multiples of earlier vectors from b_t, until no coefficient is much above 1/2.
     fn shorten(&mut self, t: usize) -> Option<()> {
-        let ((earlier, vector), (earlier_mu, mu)) = (self.basis.split_at_mut(t), self.mu.split_at_mut(t));
-        let (vector, mu, before) = (&mut vector[0], &mut mu[0], self.work);
+        let before = self.work;
         for j in (0..t).rev() {
-            if mu[j].abs() > 0.501 {
-                let factor = f64::from((mu[j] + 0.5f64.copysign(mu[j])) as i32);
+            let mu = self.mu[t][j];
+            if mu.abs() > 0.501 {
+                let factor = f64::from(nearest(mu));
                 if factor.abs() > MAX_ENTRY {
                     return None;
                 }
-                add_multiple(vector, -factor, &earlier[j]);
-                add_multiple(mu, -factor, &earlier_mu[j]);
-                mu[j] -= factor;
-                self.work += costs::lattice::shortening(vector.len() + j);
+                self.add(t, -factor, j);
             }
         }
-        (self.work == before || vector.iter().all(|x| x.abs() <= MAX_ENTRY)).then_some(())
+        (self.work == before || self.basis[t].iter().all(|x| x.abs() <= MAX_ENTRY)).then_some(())
+    }
+
+    /// Adds `factor` times the earlier b_j to b_t.
+    #[inline]
+    fn add(&mut self, t: usize, factor: f64, j: usize) {
+        let ((earlier, vector), (earlier_mu, mu)) = (self.basis.split_at_mut(t), self.mu.split_at_mut(t));
+        add_multiple(&mut vector[0], factor, &earlier[j]);
+        add_multiple(&mut mu[0], factor, &earlier_mu[j]);
+        mu[0][j] += factor;
+        self.work += costs::lattice::shortening(vector[0].len() + j);
     }
 
     /// Exchanges b_(t-1) and b_t.
@@ -108,5 +158,52 @@ impl Reduction {
             row[t - 1] = second + new * row[t];
         }
         self.work += costs::lattice::swap(self.basis.len() - t);
+    }
+}
+
+fn nearest(x: f64) -> i32 {
+    (x + 0.5f64.copysign(x)) as i32
+}
+
+/// The search for a shortest vector in a block, as projected along the basis vectors before it.
+struct Shortest<'a> {
+    mu: &'a [Vec<f64>],
+    lengths: &'a [f64],
+    start: usize,
+    coefficients: Vec<i32>,
+    /// The coefficients of the shortest so far, up to the last that is not 0, and its squared length.
+    best: Vec<i32>,
+    bound: f64,
+    nodes: u64,
+}
+
+impl<'a> Shortest<'a> {
+    fn new(mu: &'a [Vec<f64>], lengths: &'a [f64], block: Range<usize>) -> Self {
+        let (start, coefficients, bound) = (block.start, vec![0; block.len()], GAIN * lengths[block.start]);
+        let (mu, lengths) = (&mu[block.clone()], &lengths[block]);
+        Shortest { mu, lengths, start, coefficients, best: Vec::new(), bound, nodes: 0 }
+    }
+
+    /// Tries the coefficients at `level`, nearest first. Those above it give this squared `length`.
+    fn descend(&mut self, level: usize, length: f64, is_zero: bool) {
+        let above = self.coefficients.iter().zip(self.mu).skip(level + 1);
+        let centre = -above.map(|(&c, mu)| f64::from(c) * mu[self.start + level]).sum::<f64>();
+        let first = nearest(centre);
+        let side = if centre < f64::from(first) { -1 } else { 1 };
+        for i in 0.. {
+            // Of a vector and its negative, one is enough.
+            let c = if is_zero { i } else { first + side * if i % 2 == 1 { (i + 1) / 2 } else { -i / 2 } };
+            let length = length + (f64::from(c) - centre) * (f64::from(c) - centre) * self.lengths[level];
+            self.nodes += 1;
+            if length >= self.bound || self.nodes > MAX_NODES {
+                break;
+            }
+            self.coefficients[level] = c;
+            if level > 0 {
+                self.descend(level - 1, length, is_zero && c == 0);
+            } else if let Some(last) = self.coefficients.iter().rposition(|&c| c != 0) {
+                (self.best, self.bound) = (self.coefficients[..=last].to_vec(), length);
+            }
+        }
     }
 }

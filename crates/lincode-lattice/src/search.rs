@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use lincode_core::costs;
+use lincode_core::simd::Isa;
+use lincode_core::{costs, dispatch};
+use lincode_tree::{Overlap, Position, Span};
 
 use crate::kernel::Kernel;
 use crate::model::Model;
@@ -14,6 +16,9 @@ use crate::visit::{Budget, Visit};
 /// Takes a solution, with the counter of work.
 pub(crate) type Found<'a> = &'a mut dyn FnMut(&[u16], &mut u64) -> ControlFlow<()>;
 
+/// Takes the position of the node that is next, with the counter of work.
+pub(crate) type Poll<'a> = &'a mut dyn FnMut(&[u32], &mut u64) -> ControlFlow<()>;
+
 pub(crate) struct Search<'a> {
     model: &'a Model,
     kernel: &'a Kernel,
@@ -21,30 +26,50 @@ pub(crate) struct Search<'a> {
     x: Vec<u16>,
     relaxation: Relaxation,
     found: Found<'a>,
-    poll: &'a mut dyn FnMut(&mut u64) -> ControlFlow<()>,
+    poll: Poll<'a>,
     next_poll: u64,
+    isa: Isa,
+    /// The coefficients so far, in an order that unsigned numbers keep. They are the position of the node.
+    path: Position,
+    /// Only the solutions in it are sought.
+    pub span: Span,
+    /// Below this depth, the path is clear of the ends of the span.
+    edge: usize,
+    /// If set, the nodes of this depth are listed and not entered.
+    pub frontier: Option<(usize, Vec<Position>)>,
     pub work: u64,
     /// If set, only a part of the tree is searched.
     pub sample: Option<Thinning>,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(
-        model: &'a Model,
-        kernel: &'a Kernel,
-        work: u64,
-        found: Found<'a>,
-        poll: &'a mut dyn FnMut(&mut u64) -> ControlFlow<()>,
-    ) -> Self {
+    pub fn new(model: &'a Model, kernel: &'a Kernel, work: u64, found: Found<'a>, poll: Poll<'a>) -> Self {
         let portion = |i: usize, a: usize| model.splits[i].fixed.as_ref().map_or(0, |split| split[a] as u16);
         let x = (0..model.splits.len()).flat_map(|i| (0..model.q()).map(move |a| portion(i, a))).collect();
         let (relaxation, next_poll) = (Relaxation::new(model), work + costs::lattice::POLL_INTERVAL);
-        Search { model, kernel, x, relaxation, found, poll, next_poll, work, sample: None }
+        let (isa, path, span) = (Isa::default(), vec![0; kernel.rows.len()], Span::WHOLE);
+        Search {
+            model,
+            kernel,
+            x,
+            relaxation,
+            found,
+            poll,
+            next_poll,
+            isa,
+            path,
+            span,
+            edge: 0,
+            frontier: None,
+            work,
+            sample: None,
+        }
     }
 
     /// Searches from the root. The whole is expected to take the work `expected`.
     pub fn run(&mut self, stages: &[Stage], expected: u64) -> ControlFlow<()> {
         self.relaxation.expect(expected);
+        self.edge = usize::from(self.span != Span::WHOLE || self.frontier.is_some());
         let mut visits: Vec<Visit> = stages.iter().map(Visit::new).collect();
         self.work += costs::lattice::visits(stages.len());
         visits[0].carry.clone_from(&self.kernel.rows[0]);
@@ -60,7 +85,7 @@ impl<'a> Search<'a> {
         sums: &[i16],
         used: Budget,
     ) -> ControlFlow<()> {
-        if !visits[0].start(self.model, &stages[0], sums, used, &mut self.work)
+        if !dispatch!(self.isa, visits[0].start(self.model, &stages[0], sums, used, &mut self.work))
             || self.sample.is_none() && self.relaxation.refutes(self.model, done, &self.x, &mut self.work)
         {
             return ControlFlow::Continue(());
@@ -73,21 +98,46 @@ impl<'a> Search<'a> {
 
     /// Chooses the first stage's `open` lowest coefficients.
     fn descend(&mut self, stages: &[Stage], visits: &mut [Visit], open: usize) -> ControlFlow<()> {
+        dispatch!(self.isa, self.branch(stages, visits, open))
+    }
+
+    /// Whether the node at `depth` is outside the span, or on the frontier.
+    #[cold]
+    fn is_skipped(&mut self, depth: usize) -> bool {
+        let path = &self.path[..depth];
+        match (self.span.overlap(path), &mut self.frontier) {
+            (Overlap::None, _) => return true,
+            (_, Some((last, nodes))) if depth == *last => {
+                nodes.push(path.to_vec());
+                return true;
+            }
+            (Overlap::All, None) => self.edge = depth,
+            _ => self.edge = depth + 1,
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, stages: &[Stage], visits: &mut [Visit], open: usize) -> ControlFlow<()> {
         let (model, stage) = (self.model, &stages[0]);
         let Some(level) = open.checked_sub(1) else { return self.leave(stages, visits) };
+        let depth = stage.first_unknown + stage.rank() - open;
         if self.work >= self.next_poll {
             self.next_poll = self.work + costs::lattice::POLL_INTERVAL;
-            (self.poll)(&mut self.work)?;
+            (self.poll)(&self.path[..depth - 1], &mut self.work)?;
         }
         for coefficient in visits[0].candidates(model, stage, level, &mut self.work) {
-            if !visits[0].choose(model, stage, level, coefficient, &mut self.work) {
+            self.path[depth - 1] = coefficient.cast_unsigned() ^ 1 << 31;
+            if !visits[0].choose(model, stage, level, coefficient, &mut self.work)
+                || depth <= self.edge && self.is_skipped(depth)
+            {
                 continue;
             }
             let Some(sample) = &mut self.sample else {
                 self.descend(stages, visits, level)?;
                 continue;
             };
-            if let Some(weight) = sample.admit(stage.first_unknown + stage.rank() - open, self.work) {
+            if let Some(weight) = sample.admit(depth, self.work) {
                 self.descend(stages, visits, level)?;
                 self.sample.as_mut().expect("the search keeps its sample").resume(weight, self.work);
             }
@@ -96,6 +146,7 @@ impl<'a> Search<'a> {
     }
 
     /// Passes from the first stage, which is complete, to the next.
+    #[inline(always)]
     fn leave(&mut self, stages: &[Stage], visits: &mut [Visit]) -> ControlFlow<()> {
         let (model, stage, q) = (self.model, &stages[0], self.model.q());
         let (visit, later) = visits.split_first_mut().expect("each stage has a visit");

@@ -62,7 +62,14 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    pub fn new(model: &Model, kernel: &Kernel, layers: RangeInclusive<usize>, work: &mut u64) -> Self {
+    /// A stage of several `layers` is reduced, in blocks if `block` is above 2.
+    pub fn new(
+        model: &Model,
+        kernel: &Kernel,
+        layers: RangeInclusive<usize>,
+        block: usize,
+        work: &mut u64,
+    ) -> Self {
         let (q, dimension, is_layer) = (model.q(), *layers.end(), layers.start() == layers.end());
         let within = |i: &usize| layers.contains(&model.layers.of[*i]);
         let points: Vec<usize> = kernel.points.iter().copied().filter(within).collect();
@@ -78,7 +85,7 @@ impl Stage {
         let (weights, squared_radius) = ball(model, &points, (!is_layer).then(|| model.excess[dimension]));
         let rows = kernel.block(first_unknown..first_unknown + d);
         let triangular: Vec<Vec<f64>> = rows.iter().rev().map(|row| portions(model, &points, row)).collect();
-        let short = if !is_layer { reduce(&triangular, &weights, work) } else { None };
+        let short = if !is_layer { reduce(&triangular, &weights, block, work) } else { None };
         let is_reduced = short.is_some();
         let basis = short.unwrap_or(triangular);
         let gram = Frame::gram(&basis, &weights);

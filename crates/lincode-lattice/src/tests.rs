@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 use lincode_core::Field;
+use lincode_tree::Span;
 
 use crate::layers::values;
 use crate::plan::Layout;
@@ -37,6 +38,8 @@ impl Parent {
             allowed,
             max_multiplicity: usize::MAX,
             repetition: 1,
+            given: &[],
+            is_frozen: false,
         }
     }
 
@@ -108,13 +111,19 @@ fn brute_force(extension: &Extension) -> Option<Vec<Vec<u16>>> {
 
 /// The solutions, ascending, unless they take more than `limit` work.
 fn solutions(lattice: &mut Lattice, limit: u64) -> Option<Vec<Vec<u16>>> {
+    solutions_in(lattice, &Span::WHOLE, limit)
+}
+
+fn solutions_in(lattice: &mut Lattice, span: &Span, limit: u64) -> Option<Vec<Vec<u16>>> {
     let mut all = Vec::new();
     let mut found = |x: &[u16]| {
         all.push(x.to_vec());
         ControlFlow::Continue(())
     };
-    let mut poll = |work| if work > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-    lattice.solve(&mut found, &mut poll).continue_value()?;
+    let mut poll = |work, _: Option<&[u32]>| {
+        if work > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    lattice.solve(span, &mut found, &mut poll).continue_value()?;
     all.sort();
     Some(all)
 }
@@ -157,19 +166,38 @@ fn walk(
 
 #[test]
 fn every_layout_finds_what_brute_force_finds() {
-    let (mut rng, mut solved) = (Rng::with_seed(1), 0);
+    let (mut rng, mut solved, mut divided) = (Rng::with_seed(1), 0, 0);
     for _ in 0..500 {
         walk(&mut rng, &[2, 2, 2, 3, 3, 4, 5, 7, 8, 9], 9, |extension| {
             let expected = brute_force(extension)?;
-            for layout in LAYOUTS {
-                let found = solutions(&mut Lattice::with_layout(extension, layout, false), u64::MAX);
-                assert_eq!(found.as_ref(), Some(&expected), "{extension:?} {layout:?}");
+            for layout in Layout::ALL {
+                let mut lattice = Lattice::with_layout(extension, layout, false);
+                let marks = lattice.marks(&Span::WHOLE, 1 + solved % 3);
+                let spans = Span::WHOLE.divided(&marks);
+                let mut found: Vec<_> = spans
+                    .iter()
+                    .flat_map(|span| solutions_in(&mut lattice, span, u64::MAX).unwrap())
+                    .collect();
+                found.sort();
+                assert_eq!(found, expected, "{extension:?} {layout:?}");
+                divided += usize::from(spans.len() > 1 && expected.len() > 1);
+            }
+            if let Some(x) = expected.get(expected.len() / 2).filter(|x| !x.is_empty()) {
+                let q = extension.field.q();
+                let given = &x[..q * (1 + solved % (x.len() / q))];
+                let mut lattice =
+                    Lattice::with_layout(&Extension { given, ..*extension }, LAYOUTS[solved % 2], false);
+                let rest = expected.iter().filter(|y| y.starts_with(given));
+                assert!(
+                    solutions(&mut lattice, u64::MAX).unwrap().iter().eq(rest),
+                    "{extension:?} {given:?}"
+                );
             }
             solved += usize::from(!expected.is_empty() && extension.k > 1);
             Some(expected)
         });
     }
-    assert!(solved > 300, "{solved}");
+    assert!(solved > 300 && divided > 100, "{solved} {divided}");
 }
 
 #[test]
@@ -179,6 +207,11 @@ fn layouts_agree_on_longer_codes_even_when_changed_midway() {
         walk(&mut rng, &[2, 2, 3, 3, 4], 24, |extension| {
             let expected =
                 solutions(&mut Lattice::with_layout(extension, Layout::Layered, false), 5_000_000)?;
+            if let Some(found) =
+                solutions(&mut Lattice::with_layout(extension, Layout::Blocks, false), 3_000_000)
+            {
+                assert_eq!(found, expected, "{extension:?}");
+            }
             let [kept, changing] = [false, true].map(|may_change| {
                 let found =
                     solutions(&mut Lattice::with_layout(extension, Layout::Whole, may_change), 10_000_000);

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use lincode_core::costs;
 use num_integer::Integer;
 
-use crate::frame::{Frame, add_multiple, dot};
+use crate::frame::{Frame, add_multiple, dot, sum};
 use crate::model::Model;
 use crate::stage::{Stage, write_portions};
 use crate::translations::is_greatest_shift;
@@ -79,6 +79,7 @@ impl Visit {
     }
 
     /// Prepares the search from `carry` and the earlier stage's sums. `false` means that it is empty.
+    #[inline(always)]
     pub fn start(
         &mut self,
         model: &Model,
@@ -139,6 +140,7 @@ impl Visit {
     /// Adds to the ball the inequalities (h - least)(most - h) >= 0 of the hyperplanes whose range is
     /// narrower than chance would make it, and returns their number. Any positive weights are sound;
     /// these are thrice what would make a normal distribution as narrow as the range, which measures best.
+    #[inline(always)]
     fn fit(&mut self, model: &Model, stage: &Stage, sums: &[i16], length: &mut f64, work: &mut u64) -> usize {
         let (q, d, count) = (model.q(), stage.rank(), stage.points.len());
         // Over GF(2) a form's second extension repeats the inequality of its first.
@@ -173,7 +175,7 @@ impl Visit {
     }
 
     /// The coefficients at `level` that stay in the ellipsoid and keep the settled portions in bounds.
-    #[inline]
+    #[inline(always)]
     pub fn candidates(
         &mut self,
         model: &Model,
@@ -209,7 +211,7 @@ impl Visit {
     }
 
     /// Takes one of the candidates at `level`, and says whether a solution may lie below it.
-    #[inline]
+    #[inline(always)]
     pub fn choose(
         &mut self,
         model: &Model,
@@ -268,7 +270,7 @@ impl Visit {
 
     /// The part w of a solution z that is already chosen has <w, z> = |w|^2. So |w|^2 is at most the
     /// greatest <w, z> over the product of the points' simplices, which is taken at a vertex.
-    #[inline]
+    #[inline(always)]
     fn hoelder(&mut self, stage: &Stage, level: usize, distance: f64, length: f64, work: &mut u64) -> bool {
         let (entries, count) = (self.origin.len(), stage.points.len());
         let (direction, above) = self.directions[level * entries..].split_at_mut(entries);
@@ -281,10 +283,11 @@ impl Visit {
             greatest.iter_mut().zip(portions).for_each(|(x, &y)| *x = if y > *x { y } else { *x });
         }
         *work += costs::lattice::hoelder(entries);
-        length <= crate::frame::sum(greatest) + 2.0 * self.margin
+        length <= sum(greatest) + 2.0 * self.margin
     }
 
     /// With every coefficient chosen: fills in `sums` and returns what is used up, if the sums pass.
+    #[inline(always)]
     pub fn finish(&mut self, model: &Model, stage: &Stage, work: &mut u64) -> Option<Budget> {
         let (forms, least) = (self.caps.len(), model.windows[stage.dimension].least as i16);
         let mut surplus = 0;
@@ -301,7 +304,7 @@ impl Visit {
 
 /// The range of each of the q extensions to a layer of a form that holds `sum` points so far. Together
 /// they hold q `sum` points and the layer's, and each of the others stays in the window.
-#[inline]
+#[inline(always)]
 fn range(model: &Model, stage: &Stage, sum: i16) -> (i32, i32) {
     let (q, window) = (model.q() as i32, model.windows[stage.dimension]);
     let total = q * i32::from(sum) + stage.mass;
@@ -309,7 +312,7 @@ fn range(model: &Model, stage: &Stage, sum: i16) -> (i32, i32) {
 }
 
 /// `f64::floor` is a library call on processors that the default build must support.
-#[inline]
+#[inline(always)]
 fn floor(x: f64) -> i32 {
     let truncated = x as i32;
     truncated - i32::from(f64::from(truncated) > x)

@@ -6,7 +6,7 @@ use crate::moments;
 
 /// The progression `least`, `least + modulus`, ..., `most`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Window {
+pub struct Window {
     pub least: i32,
     pub most: i32,
     pub modulus: i32,

@@ -92,10 +92,21 @@ impl Page {
         self.unwanted.iter_mut().for_each(|page| page.settle());
     }
 
+    /// The numbers of the present step's terms, for [`Page::truncate`].
+    pub fn lengths(&self) -> [[usize; 2]; 2] {
+        let lengths = |page: &Page| [page.fresh.len(), page.fresh_huge.len()];
+        [lengths(self), self.unwanted.as_deref().map_or([0; 2], lengths)]
+    }
+
+    /// Forgets the terms since it had these `lengths`.
+    pub fn truncate(&mut self, [own, unwanted]: [[usize; 2]; 2]) {
+        self.fresh.truncate(own[0]);
+        self.fresh_huge.truncate(own[1]);
+        self.unwanted.iter_mut().for_each(|page| page.truncate([unwanted, [0; 2]]));
+    }
+
     fn forget_fresh(&mut self) {
-        self.fresh.clear();
-        self.fresh_huge.clear();
-        self.unwanted.iter_mut().for_each(|page| page.forget_fresh());
+        self.truncate([[0; 2]; 2]);
     }
 
     fn total(mut self) -> Balance {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use lincode_bounds::{Effort, facts_with};
 use lincode_core::costs::sharpening;
 use lincode_core::simd::Isa;
-use lincode_core::{Problem, Result, Systematic};
+use lincode_core::{Problem, Result, Systematic, Watch};
 use lincode_tree::{Family, Part};
 
 use super::binary::Scope;
@@ -47,20 +47,28 @@ fn sharpen(targets: Targets, most: Effort) -> (Arc<Targets>, Vec<Round>) {
         // Where the binary engine's first version applies, codes abound, and bounds say little.
         let binary = Scope::new(&targets.problem, 1);
         let abundant = cells.iter().any(|&(n, k)| binary.covers(n - 1, k - 1));
-        if abundant
-            || !(1..=sharpening::FEW_CELLS).contains(&cells.len())
-            || !takes_more_than(&targets, worth * cells.len() as u64, width)
-        {
+        if effort > most || abundant || !(1..=sharpening::FEW_CELLS).contains(&cells.len()) {
             break;
         }
-        let mut allowance = if effort == Effort::High { sharpening::REFEREE } else { 0 };
-        let mut referee = |problem: &Problem| is_empty(problem, targets.rule, &mut allowance);
-        let known = |(n, k)| Some(((n, k), facts_with(&targets.problem, n, k, effort, &mut referee)?));
-        let round: Round = cells.into_iter().filter_map(known).collect();
-        targets = Arc::new(targets.knowing(&round));
-        rounds.push(round);
-        if effort == most {
+        let worth = worth * cells.len() as u64;
+        // The sample of a narrow tree is the whole search. So it is cut short, and only short searches for residual
+        // codes follow it, until one of those proves too short.
+        let first = if targets.rule == 1 {
+            u64::MAX
+        } else {
+            (worth / sharpening::FIRST_FRACTION).max(sharpening::LEAST_SAMPLE)
+        };
+        if is_short(&targets, worth, width, first) {
             break;
+        }
+        let mut referee = Referee::new(&targets, effort, first);
+        let mut narrow = |targets: &Targets, referee: &mut Referee| {
+            rounds.push(referee.round(targets, effort));
+            Arc::new(targets.knowing(&rounds[rounds.len() - 1]))
+        };
+        targets = narrow(&targets, &mut referee);
+        if referee.was_hasty && !is_short(&targets, worth, width, worth / sharpening::SECOND_FRACTION) {
+            targets = narrow(&targets, &mut Referee::new(&targets, effort, u64::MAX));
         }
     }
     (targets, rounds)
@@ -70,23 +78,52 @@ fn driver(targets: Arc<Targets>) -> Driver {
     Driver::plain(Box::new(Lengthening::new(targets, None)))
 }
 
-/// Whether the search looks as if it took more than `work`.
-fn takes_more_than(targets: &Arc<Targets>, work: u64, width: usize) -> bool {
-    estimate(&mut driver(targets.clone()), width, work as f64, u64::MAX) == Estimate::Excessive
+/// Whether a sample of this `width`, within the `budget`, shows the search to take less than `work`.
+fn is_short(targets: &Arc<Targets>, work: u64, width: usize, budget: u64) -> bool {
+    match estimate(&mut driver(targets.clone()), width, work as f64, budget) {
+        Estimate::About(_) => true,
+        // With no budget, only an interruption leaves a sample unfinished.
+        Estimate::Unfinished => budget == u64::MAX || Watch::check_current().is_err(),
+        Estimate::Excessive => false,
+    }
 }
 
-/// Whether a complete search, within the allowance, finds no code.
-fn is_empty(problem: &Problem, rule: u32, allowance: &mut u64) -> bool {
-    struct FirstCode;
-    impl Visitor for FirstCode {
-        fn family(&mut self, family: &Family) -> ControlFlow<()> {
-            if family.wanted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        }
+/// Decides by search whether residual codes exist.
+struct Referee {
+    rule: u32,
+    /// The work that is left for all searches, and the most for one.
+    allowance: u64,
+    longest: u64,
+    /// Whether a search has been ended for being longer than that.
+    was_hasty: bool,
+}
+
+impl Referee {
+    fn new(targets: &Targets, effort: Effort, longest: u64) -> Self {
+        let allowance = if effort == Effort::High { sharpening::REFEREE } else { 0 };
+        Referee { rule: targets.rule, allowance, longest, was_hasty: false }
     }
-    let Some(left) = allowance.checked_sub(sharpening::RESIDUAL_PROBLEM) else { return false };
-    let Ok(targets) = Targets::new(problem, rule) else { return false };
-    let mut driver = driver(sharpen(targets, Effort::Medium).0);
-    let flow = driver.grow(&Systematic::empty(problem.field()), Part::WHOLE, Some(left / 2), &mut FirstCode);
-    *allowance = left.saturating_sub(driver.work);
-    matches!(flow, Ok(ControlFlow::Continue(())))
+
+    fn round(&mut self, targets: &Targets, effort: Effort) -> Round {
+        let mut is_empty = |problem: &Problem| self.is_empty(problem);
+        let known = |(n, k)| Some(((n, k), facts_with(&targets.problem, n, k, effort, &mut is_empty)?));
+        targets.wanted_cells().filter_map(known).collect()
+    }
+
+    /// Whether a complete search, within the allowance, finds no code.
+    fn is_empty(&mut self, problem: &Problem) -> bool {
+        struct FirstCode;
+        impl Visitor for FirstCode {
+            fn family(&mut self, family: &Family) -> ControlFlow<()> {
+                if family.wanted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            }
+        }
+        let Some(left) = self.allowance.checked_sub(sharpening::RESIDUAL_PROBLEM) else { return false };
+        let Ok(targets) = Targets::new(problem, self.rule) else { return false };
+        let (mut driver, limit) = (driver(sharpen(targets, Effort::Medium).0), self.longest.min(left / 2));
+        let flow = driver.grow(&Systematic::empty(problem.field()), Part::WHOLE, Some(limit), &mut FirstCode);
+        self.allowance = left.saturating_sub(driver.work);
+        self.was_hasty |= limit < left / 2 && driver.work >= limit;
+        matches!(flow, Ok(ControlFlow::Continue(())))
+    }
 }

@@ -249,6 +249,15 @@ impl Targets {
         if within { Ok(()) } else { past }
     }
 
+    /// The minimum distance, if parents may put their points in the order that suits the congruences. That order
+    /// decides about representatives and positions, so it heeds only what the problem states.
+    pub fn distance_if_divisible(&self) -> Option<usize> {
+        let allowed = (0..=self.longest()).map(|w| self.problem.allows_weight(w)).collect();
+        let Hereditary { weights, modulus, .. } = Hereditary::new(&self.problem, allowed, Vec::new());
+        let least = if self.problem.field().q() == 2 { 8 } else { 4 };
+        weights.first().copied().filter(|_| self.rule > 1 && modulus >= least)
+    }
+
     pub fn longest(&self) -> usize {
         self.problem.lengths().max
     }

@@ -130,6 +130,38 @@ fn each_solver_and_engine_finds_what_brute_force_finds() {
     assert!(classes > 2000, "{classes}");
 }
 
+/// Version 1 of the rule has neither the order for congruences, nor looking ahead, nor lists of a group's elements.
+#[test]
+fn the_rules_agree_on_codes_too_long_for_brute_force() {
+    let (mut rng, mut labeller) = (Rng::with_seed(3), Labeller::default());
+    for job in [
+        "q = 2, n = '..38', k = '..6', divisible = 8",
+        "q = 3, n = '..42', k = '..4', divisible = 9",
+        "q = 4, n = '..19', k = '..3', divisible = 4",
+        "q = 5, n = '..21', k = '..3', divisible = 5",
+        "q = 2, n = '..30', k = 6, weights = [12,16]",
+        "q = 3, n = '..19', k = 5, d = 11",
+        "q = 4, n = 17, k = 4, d = 12",
+        "q = 4, n = 15, k = 3, d = 10",
+        "q = 5, n = 16, k = 3, d = 12",
+        "q = 9, n = 9, k = 3, d = 7",
+    ] {
+        let problem = problem(job);
+        let solvers = [None, Some(Solver::Congruence), Some(Solver::Lattice)];
+        let ways = [(1, None)].into_iter().chain(solvers.map(|solver| (RULE_VERSION, solver)));
+        let mut results = ways.map(|(rule, solver)| {
+            let first = || Part { index: 0, count: rng.u32(1..3), depth: Some(rng.u16(1..4)) };
+            let (codes, certificate) = classify(&mut search(&problem, rule, solver, true), first);
+            assert_eq!(certificate.unbalanced().count(), 0, "{problem} by {solver:?}");
+            let mut forms: Vec<_> = codes.iter().map(|code| form(&mut labeller, &problem, code)).collect();
+            forms.sort();
+            (forms, certificate.cells)
+        });
+        let expected = results.next().unwrap();
+        assert!(results.all(|result| result == expected), "{problem}");
+    }
+}
+
 /// With no rule, the children are the pairs of a code and a point that shortens it to the parent.
 #[test]
 fn unruled_steps_find_each_class_once_for_each_orbit_of_its_points() {

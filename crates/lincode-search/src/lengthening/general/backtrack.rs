@@ -3,9 +3,11 @@
 use lincode_core::costs::{frozen, general};
 use lincode_core::simd::Simd;
 use lincode_lattice::moments;
-use lincode_tree::Overlap;
+use lincode_tree::{Overlap, Position};
 
 use super::congruence::Congruences;
+use super::lattice;
+use super::packing::Packing;
 use super::portion::{self, Portion};
 use super::reservoir::{Branch, Reservoir};
 use super::sieve::{Context, Sieve};
@@ -89,6 +91,13 @@ pub struct Backtrack {
     edge: usize,
     /// The reading of the meter from which it may pause, if at all.
     earliest_pause: Option<u64>,
+    pub packing: Packing,
+    /// The reading of the meter at which [`Backtrack::try_for`] stops.
+    deadline: Option<u64>,
+    /// Where it has stopped.
+    reached: Option<Position>,
+    /// If not 0, the lattice solver completes each prefix of so many points.
+    pub lattice_depth: usize,
 }
 
 impl Backtrack {
@@ -99,6 +108,8 @@ impl Backtrack {
     /// Sets up one step; false if it has no solution.
     #[inline(always)]
     pub fn prepare<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<bool> {
+        (self.reached, self.lattice_depth) = (None, 0);
+        self.packing.switch_off();
         if !self.set_levels(context) {
             return Ok(false);
         }
@@ -133,11 +144,17 @@ impl Backtrack {
             most -= moments::least_squares(c, q.min(c / r)) as i64;
             least -= moments::most_squares(c, cap) as i64;
             (mass, in_stage) = (mass - c as i64, in_stage + c as i64);
-            if parent.is_basis(point) {
+            if parent.is_basis(point) && parent.follows_flag {
                 (low, high) = moments::residual(q as i64, (low, high), std::mem::take(&mut in_stage));
             }
         }
-        least <= 0 && most >= 0 && low <= 0 && high >= 0
+        least <= 0 && most >= 0 && low <= in_stage && high >= 0
+    }
+
+    /// From now on it looks ahead, if that may pay.
+    #[inline(always)]
+    pub fn look_ahead<S: Simd>(&mut self, s: S, context: &mut Context) {
+        self.packing.load(s, context, |point| self.levels[point].cap);
     }
 
     /// The cost if only the congruences pruned.
@@ -201,6 +218,17 @@ impl Backtrack {
                     #[inline(always)]
                     || _ = zeros.of(s, parent, &self.portions, &mut context.meter.work),
                 );
+                if self.packing.is_on() {
+                    self.packing.restart();
+                    s.run(
+                        #[inline(always)]
+                        || {
+                            for (earlier, &portion) in self.portions.iter().enumerate() {
+                                self.packing.add(s, parent, earlier, portion, &mut context.meter.work);
+                            }
+                        },
+                    );
+                }
                 let before = context.meter.work;
                 self.sample = Some(sample);
                 let flow = self.enter(s, context, point, node.squares, 0);
@@ -219,14 +247,42 @@ impl Backtrack {
 
     fn reset(&mut self, context: &Context) {
         self.portions.clear();
+        if self.packing.is_on() {
+            self.packing.restart();
+        }
         self.congruences.start(context.demand.r, &mut self.sums);
     }
 
     /// Offers every normal solution that may be least in its orbit.
     pub fn solve<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow {
         self.reset(context);
-        self.edge = usize::from(context.meter.bookmark.is_within_branch);
-        self.enter(s, context, 0, 0, 0)
+        let Some(reached) = self.reached.take() else {
+            self.edge = usize::from(context.meter.bookmark.is_within_branch);
+            return self.enter(s, context, 0, 0, 0);
+        };
+        let from = std::mem::replace(&mut context.meter.bookmark.span.from, reached);
+        self.edge = 1;
+        let flow = self.enter(s, context, 0, 0, 0);
+        context.meter.bookmark.span.from = from;
+        flow
+    }
+
+    /// Searches for about so much `work`, and says whether that has done the step. If not, the next search goes on
+    /// from where this one has stopped, unless it is told to [`Backtrack::start_afresh`].
+    pub fn try_for<S: Simd>(&mut self, s: S, context: &mut Context, work: f64) -> Flow<bool> {
+        self.deadline = Some(context.meter.work.saturating_add(work as u64));
+        let flow = self.solve(s, context);
+        self.deadline = None;
+        match flow {
+            Err(Stop::Asked) if self.reached.is_some() => Ok(false),
+            flow => flow.map(|()| true),
+        }
+    }
+
+    /// Forgets what it has found.
+    pub fn start_afresh(&mut self, context: &mut Context) {
+        self.reached = None;
+        context.forget_findings();
     }
 
     /// As [`Backtrack::solve`], but on request it offers only the solutions before some mark.
@@ -264,7 +320,12 @@ impl Backtrack {
             return Ok(false);
         }
         let Level { work_below, descents, .. } = self.levels[depth - 1];
-        if bookmark.leave(prefix, work_below / descents.max(1), work) { Ok(true) } else { Err(Stop::Dropped) }
+        // No subtree of this depth has ended yet, so each may be long.
+        if bookmark.leave(prefix, work_below.checked_div(descents).unwrap_or(work), work) {
+            Ok(true)
+        } else {
+            Err(Stop::Dropped)
+        }
     }
 
     #[inline(always)]
@@ -279,7 +340,12 @@ impl Backtrack {
         let Some(&left) = context.sieve.parent.multiplicities.get(point) else {
             return context.offer(s, &self.portions);
         };
-        self.split(s, context, Cursor { point, value: 0, left, cap: self.levels[point].cap, squares, sums })
+        let at = Cursor { point, value: 0, left, cap: self.levels[point].cap, squares, sums };
+        if self.packing.is_on() {
+            self.split::<S, true>(s, context, at)
+        } else {
+            self.split::<S, false>(s, context, at)
+        }
     }
 
     /// The least portion that the congruence ending at `variable` allows, and the step to the next.
@@ -291,7 +357,7 @@ impl Backtrack {
     }
 
     /// Tries each next non-zero portion of the cursor's point.
-    fn split<S: Simd>(&mut self, s: S, context: &mut Context, at: Cursor) -> Flow {
+    fn split<S: Simd, const LOOKS_AHEAD: bool>(&mut self, s: S, context: &mut Context, at: Cursor) -> Flow {
         s.run(
             #[inline(always)]
             || {
@@ -302,15 +368,18 @@ impl Backtrack {
                 );
                 // In a normal split the value 0 has a greatest portion.
                 let leads = at.value == 0 && context.sieve.parent.is_basis(at.point);
+                let blocked =
+                    if LOOKS_AHEAD { self.packing.blocked(self.portions.len(), at.point) } else { 0 };
                 for value in at.value..q {
                     let (last, variable) = (value == q - 1, at.point * (q - 1) + value);
                     let (least, stride) =
                         if last { (at.left, 1) } else { self.progression(variable, at.sums) };
                     let mut count = if least == 0 { stride } else { least };
-                    while count <= at.left.min(at.cap) {
+                    let later = q - 1 - value - (blocked >> value >> 1).count_ones() as usize;
+                    while count <= at.left.min(at.cap) && blocked >> value & 1 == 0 {
                         let (left, cap) = (at.left - count, if leads { count } else { at.cap });
                         // Key 1 leaves no portion below r.
-                        let fits = count >= r && (left == 0 || left >= r) && left <= cap * (q - 1 - value);
+                        let fits = count >= r && (left == 0 || left >= r) && left <= cap * later;
                         if fits && (repetition == 1 || count.is_multiple_of(repetition)) {
                             let sums = if last { at.sums } else { self.add(s, variable, count, at.sums) };
                             let next = Cursor {
@@ -322,15 +391,26 @@ impl Backtrack {
                                 ..at
                             };
                             context.sieve.zeros.changed_at(self.portions.len());
-                            self.portions.push(Portion::new(at.point, value as u8, count));
+                            let (earlier, portion) =
+                                (self.portions.len(), Portion::new(at.point, value as u8, count));
+                            self.portions.push(portion);
                             context.meter.spend(frozen::NODE)?;
-                            if left > 0 {
-                                self.split(s, context, next)?;
-                            } else if self.congruences.modulus == 1
+                            if left > 0
+                                || self.congruences.modulus == 1
                                 || (variable + 1..(at.point + 1) * (q - 1))
                                     .all(|later| self.progression(later, sums).0 == 0)
                             {
-                                self.finish(s, context, next)?;
+                                let (parent, work) = (&context.sieve.parent, &mut context.meter.work);
+                                if !LOOKS_AHEAD || self.packing.add(s, parent, earlier, portion, work) {
+                                    if left > 0 {
+                                        self.split::<S, LOOKS_AHEAD>(s, context, next)?;
+                                    } else {
+                                        self.finish(s, context, next)?;
+                                    }
+                                }
+                                if LOOKS_AHEAD {
+                                    self.packing.remove(s, portion);
+                                }
                             }
                             self.portions.pop();
                         }
@@ -407,6 +487,11 @@ impl Backtrack {
         if (depth <= self.edge || context.meter.bookmark.is_pausing) && self.is_skipped(context, depth)? {
             return Ok(());
         }
+        if self.deadline.is_some_and(|deadline| context.meter.work >= deadline) && depth >= self.edge {
+            // The prefix lies wholly in the span, and nothing that begins with it has been offered.
+            self.reached = Some(portion::position(context.demand.r, &self.portions));
+            return Err(Stop::Asked);
+        }
         let level = &mut self.levels[at.point];
         if !last && level.work_below > general::WORTH_SYMMETRY * level.descents && level.symmetry.pays(level)
         {
@@ -421,7 +506,12 @@ impl Backtrack {
             }
         }
         let before = context.meter.work;
-        self.enter(s, context, depth, at.squares, at.sums)?;
+        if self.lattice_depth != 0 && depth >= self.lattice_depth.max(self.edge) {
+            lattice::complete(s, &self.portions, context)?;
+            context.sieve.zeros.changed_at(0);
+        } else {
+            self.enter(s, context, depth, at.squares, at.sums)?;
+        }
         let level = &mut self.levels[at.point];
         (level.descents, level.work_below) =
             (level.descents + 1, level.work_below + context.meter.work - before);

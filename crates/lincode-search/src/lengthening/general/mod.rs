@@ -6,30 +6,36 @@
 
 mod backtrack;
 mod checks;
+mod choice;
 mod congruence;
 mod contest;
 mod cosets;
 mod dual;
+mod elements;
 mod lattice;
+mod packing;
 mod parent;
 mod portion;
 mod primal;
 mod reservoir;
+mod resume;
 mod sieve;
+mod subspaces;
 mod symmetry;
 mod syndrome;
 mod window;
 mod zeros;
 
 use lincode_core::costs::general;
-use lincode_core::simd::{Isa, Simd};
+use lincode_core::simd::Isa;
 use lincode_core::{Condition, Error, Problem, Result, Systematic, dispatch, weights};
-use lincode_lattice::Lattice;
 
 use self::backtrack::Backtrack;
 pub use self::backtrack::Forecast;
+use self::choice::{Choice, choose};
 use self::contest::Contest;
 use self::cosets::FarCosets;
+use self::resume::Stretch;
 use self::sieve::{Context, Sieve};
 use self::syndrome::Syndromes;
 use crate::brood::Brood;
@@ -109,8 +115,16 @@ impl General {
     /// Adds the children that meet the job's demand to `brood`.
     pub fn step(&mut self, job: Job, forced: Option<Solver>, brood: &mut Brood, meter: &mut Meter) -> Flow {
         let Job { parent, demand, part, ledger } = job;
-        // Only backtracking can skip what is outside a span; the others just drop children.
-        let forced = if meter.bookmark.is_within_branch { Some(Solver::Congruence) } else { forced };
+        // A span that ends among these children is in the order of one solver.
+        let resumed =
+            if meter.bookmark.is_within_branch { Stretch::resumed(&meter.bookmark, demand.r)? } else { None };
+        meter.bookmark.is_within_branch &= resumed.is_none();
+        let forced = match &resumed {
+            Some(stretch) if stretch.prefix[1] == resume::SYNDROME => Some(Solver::Syndrome),
+            Some(_) => Some(Solver::Lattice),
+            None if meter.bookmark.is_within_branch => Some(Solver::Congruence),
+            None => forced,
+        };
         let h = &self.sieve.hereditary;
         weights::check_size(parent.field(), parent.n(), parent.k())?;
         // The table knows the minimum distance and binary parity, but no other divisibility.
@@ -125,7 +139,9 @@ impl General {
             || table.is_some_and(|cost| {
                 forced.map_or(cost < preparing && part.count == 1, |solver| solver == Solver::Syndrome)
             });
-        if table_first {
+        if resumed.is_some() && table_first != (forced == Some(Solver::Syndrome)) {
+            return Err(resume::foreign().into());
+        } else if table_first {
             self.cosets.find(self.isa, parent, h, demand, meter)?;
             if self.cosets.far.is_empty() {
                 return Ok(());
@@ -136,73 +152,29 @@ impl General {
         let mut context = Context { sieve: &mut self.sieve, demand, part, part_depth, ledger, meter };
         let (backtrack, cosets, syndromes) = (&mut self.backtrack, &mut self.cosets, &mut self.syndromes);
         if context.begin() {
-            dispatch!(self.isa, s => match if table_first { Choice::Syndrome } else { choose(s, &mut context, backtrack, table, forced)? } {
-                Choice::NoSolution => Ok(()),
-                Choice::Syndrome => {
-                    if !table_first {
-                        cosets.find(self.isa, parent, &context.sieve.hereditary, demand, context.meter)?;
+            dispatch!(self.isa, s => {
+                let choice = match &resumed {
+                    _ if table_first => Choice::Syndrome,
+                    Some(stretch) => return lattice::resume(s, stretch, &mut context),
+                    None => choose(s, &mut context, backtrack, table, forced)?,
+                };
+                match choice {
+                    Choice::Done => Ok(()),
+                    Choice::Syndrome => {
+                        if !table_first {
+                            cosets.find(self.isa, parent, &context.sieve.hereditary, demand, context.meter)?;
+                        }
+                        syndromes.solve(s, &cosets.far, resumed, &mut context)
                     }
-                    syndromes.solve(s, &cosets.far, &mut context)
-                }
-                Choice::Congruence => backtrack.solve_or_pause(s, &mut context),
-                Choice::Lattice { mut lattice, backtracking } => {
-                    let contest = Contest::new(backtrack, backtracking, lattice.estimate(), &context);
-                    lattice::solve(s, &mut lattice, contest, &mut context)
+                    Choice::Congruence => backtrack.solve_or_pause(s, &mut context),
+                    Choice::Lattice { mut lattice, backtracking } => {
+                        let contest = Contest::new(backtrack, backtracking, lattice.estimate(), &context);
+                        lattice::solve(s, &mut lattice, contest, &mut context)
+                    }
                 }
             })?;
         }
         self.sieve.deliver(demand.r, brood);
         Ok(())
     }
-}
-
-enum Choice {
-    NoSolution,
-    Syndrome,
-    Congruence,
-    Lattice {
-        lattice: Box<Lattice>,
-        /// The estimated cost of backtracking instead; infinite if the lattice is forced.
-        backtracking: f64,
-    },
-}
-
-/// Picks the solver of least estimated cost. Each closer estimate is made only if it costs little
-/// against the best cost so far.
-#[inline(always)]
-fn choose<S: Simd>(
-    s: S,
-    context: &mut Context,
-    backtrack: &mut Backtrack,
-    table: Option<f64>,
-    forced: Option<Solver>,
-) -> Flow<Choice> {
-    if !backtrack.prepare(s, context)? {
-        return Ok(Choice::NoSolution);
-    }
-    let rival = table.unwrap_or(f64::INFINITY);
-    let mut own = backtrack.crude_cost(context);
-    if context.part.count > 1 || own.min(rival) > general::WORTH_PROBING {
-        let forecast = backtrack.probe(s, context)?;
-        if context.part.depth.is_none() {
-            context.part_depth = forecast.part_depth;
-        }
-        // Only backtracking divides its work among the parts; the others just drop children.
-        own = forecast.cost / f64::from(context.part.count);
-    }
-    let budget = match forced {
-        Some(Solver::Lattice) => f64::INFINITY,
-        Some(_) => return Ok(Choice::Congruence),
-        None => own.min(rival) / general::LATTICE_FRACTION,
-    };
-    if budget > general::WORTH_PROBING
-        && let Some((lattice, cost)) = lattice::set_up(context, budget)?
-        && (forced.is_some() || general::LATTICE_HANDICAP * cost < own.min(rival))
-    {
-        return Ok(Choice::Lattice {
-            lattice,
-            backtracking: if forced.is_some() { f64::INFINITY } else { own },
-        });
-    }
-    Ok(if rival < own && forced.is_none() { Choice::Syndrome } else { Choice::Congruence })
 }

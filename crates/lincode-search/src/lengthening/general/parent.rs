@@ -1,4 +1,4 @@
-//! A parent as a multiset of points, ordered along a flag of subspaces.
+//! A parent as a multiset of points, in the order in which backtracking splits them.
 
 use lincode_canon::Columns;
 use lincode_core::costs::general;
@@ -9,9 +9,9 @@ use lincode_lattice::flag::{self, Staged};
 
 use super::portion::{self, Portion};
 
-/// Stage j holds the points in the span of the first j + 1 unit vectors but not of the first j. Its
-/// first point is that unit vector, a *basis point*. Adding a word of the parent to the new row shifts
-/// each basis point's split independently, so a child can be *normal*: least in each of those splits.
+/// Stage j begins with the next unit vector, a *basis point*, and its points lie in the span of the first j + 1 of
+/// them. Adding a word of the parent to the new row shifts each basis point's split independently, so a child can be
+/// *normal*: least in each of those splits.
 pub struct Parent {
     pub field: Field,
     pub n: usize,
@@ -23,6 +23,10 @@ pub struct Parent {
     /// q^0, ..., q^k, unless on the dual.
     pub powers: Vec<usize>,
     pub on_dual: bool,
+    /// Whether each stage holds all the points of its subspace that earlier ones do not.
+    pub follows_flag: bool,
+    /// See [`Targets::distance_if_divisible`](crate::lengthening::targets::Targets::distance_if_divisible).
+    distance: Option<usize>,
     /// Each point's entry in each word, repeated periodically to fill whole vectors.
     entries: Vec<u8>,
     stride: usize,
@@ -50,7 +54,7 @@ pub fn is_on_dual(code: &Systematic) -> bool {
 }
 
 impl Parent {
-    pub fn new(field: Field) -> Self {
+    pub fn new(field: Field, distance: Option<usize>) -> Self {
         let (points, multiplicities, stages, powers, entries, columns, scratch) = Default::default();
         let code = Systematic::empty(field);
         Parent {
@@ -62,6 +66,8 @@ impl Parent {
             stages,
             powers,
             on_dual: false,
+            follows_flag: true,
+            distance,
             entries,
             stride: 0,
             code,
@@ -119,11 +125,17 @@ impl Parent {
         if !self.on_dual {
             self.choose_flag(s);
         }
+        // The bounds prune little if the mean weight of a random word lies two standard deviations above the distance.
+        let (mean, q) = (n * (f.q() - 1), f.q());
+        self.follows_flag =
+            self.on_dual || self.distance.is_none_or(|d| mean.saturating_sub(q * d).pow(2) < 4 * mean);
         self.order_points();
         debug_assert!((0..self.point_count()).all(|point| {
             let (column, stage) = (self.points.column(point), self.stages[point]);
             let support = column.iter().filter(|&&a| a != 0).count();
-            column.iter().rposition(|&a| a != 0) == Some(stage) && (!self.is_basis(point) || support == 1)
+            let last = column.iter().rposition(|&a| a != 0);
+            (last == Some(stage) || last < Some(stage) && !self.follows_flag && !self.is_basis(point))
+                && (!self.is_basis(point) || support == 1)
         }));
         self.powers.clear();
         if self.on_dual {
@@ -183,12 +195,21 @@ impl Parent {
         );
     }
 
-    /// Sorts the points by stage, and changes coordinates so that the basis points are unit vectors.
+    /// Sorts the points, and changes coordinates so that the basis points are unit vectors.
+    ///
+    /// The congruences decide the splits of the last points, so if they do the pruning those should have the most
+    /// splits. And those that come from a light word involve only its support, so that should come early.
     #[inline(always)]
     fn order_points(&mut self) {
         let (f, k, Scratch { twins, points, matrix, row, .. }) = (self.field, self.k, &mut self.scratch);
         let width = points.len();
-        points.sort_unstable();
+        if self.follows_flag {
+            points.sort_unstable();
+        } else {
+            points.sort_unstable_by_key(|point| {
+                (point.multiplicity, std::cmp::Reverse(point.stage), point.index)
+            });
+        }
         matrix.clear();
         matrix.extend(
             (0..k)
@@ -196,9 +217,13 @@ impl Parent {
                 .map(|at| twins.points[at]),
         );
         self.stages.clear();
-        self.stages.extend(points.iter().map(|point| point.stage));
-        let basis = (0..k).map(|stage| self.stages.partition_point(|&other| other < stage));
-        flag::change_basis(f, matrix, width, basis, row);
+        if self.follows_flag {
+            self.stages.extend(points.iter().map(|point| point.stage));
+            let basis = (0..k).map(|stage| self.stages.partition_point(|&other| other < stage));
+            flag::change_basis(f, matrix, width, basis, row);
+        } else {
+            flag::echelon(f, matrix, width, &mut self.stages, row);
+        }
         self.points.reset(f, k);
         self.multiplicities.clear();
         self.columns.clear();

@@ -28,6 +28,10 @@ pub struct Sieve {
     pub window: Window,
     twists: usize,
     is_ruled: bool,
+    /// Whether the counted work must be that of version 1 of the rule.
+    pub is_frozen: bool,
+    /// The lengths of the ledger's page when the step began.
+    booked: [[usize; 2]; 2],
     /// The problem, if it asks for complete codes.
     completeness: Option<Problem>,
     primal: Primal,
@@ -44,9 +48,19 @@ pub struct Sieve {
 impl Sieve {
     pub fn new(targets: &Targets) -> Self {
         let field = targets.problem.field();
-        let (zeros, window, primal, dual, symmetry, labeller, child, rivals, kept) = Default::default();
-        let (hereditary, parent, twists) =
-            (targets.hereditary.clone(), Parent::new(field), targets.problem.equivalence().twists(field));
+        let (zeros, window, primal, dual, child, rivals, kept) = Default::default();
+        let distance = targets.distance_if_divisible();
+        let labeller = || {
+            let mut labeller = PointLabeller::default();
+            labeller.set_thorough(targets.rule > 1);
+            labeller.set_branching_widely(distance.is_some());
+            labeller
+        };
+        let (hereditary, parent, twists) = (
+            targets.hereditary.clone(),
+            Parent::new(field, distance),
+            targets.problem.equivalence().twists(field),
+        );
         Sieve {
             hereditary,
             parent,
@@ -54,12 +68,14 @@ impl Sieve {
             window,
             twists,
             is_ruled: targets.is_ruled,
+            is_frozen: targets.rule == 1,
+            booked: Default::default(),
             completeness: targets.problem.spec().complete.then(|| targets.problem.clone()),
             primal,
             dual,
             dual_loaded: false,
-            symmetry,
-            labeller,
+            symmetry: Symmetry::new(labeller(), targets.rule > 1),
+            labeller: labeller(),
             child,
             rivals,
             kept,
@@ -160,12 +176,19 @@ pub struct Context<'a, 'visitor> {
 impl Context<'_, '_> {
     /// False if the moments of the weights rule out every child.
     pub fn begin(&mut self) -> bool {
+        self.sieve.booked = self.ledger.as_deref().map(Page::lengths).unwrap_or_default();
+        self.forget_findings();
         let sieve = &mut *self.sieve;
-        sieve.kept.iter_mut().for_each(|kept| (kept.count, _) = (0, kept.digits.clear()));
         self.meter.work += general::begin_step(sieve.parent.point_count());
         Window::new(&sieve.parent, &sieve.hereditary, self.demand)
             .map(|window| sieve.window = window)
             .is_some()
+    }
+
+    /// Forgets the children kept so far, and their terms in the ledger.
+    pub fn forget_findings(&mut self) {
+        self.sieve.kept.iter_mut().for_each(|kept| (kept.count, _) = (0, kept.digits.clear()));
+        self.ledger.iter_mut().for_each(|page| page.truncate(self.sieve.booked));
     }
 
     /// Exchanges the children kept so far, and the ledger, for others.

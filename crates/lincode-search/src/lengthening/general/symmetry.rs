@@ -6,9 +6,13 @@ use lincode_core::Result;
 use lincode_core::costs::general;
 use num_bigint::BigUint;
 
+use super::elements::{Early, Elements};
 use super::parent::Parent;
 use super::portion::{self, Portion};
 use crate::orbit::{Lists, Orbit};
+
+/// The most entries in the list of a group's elements.
+const MAX_LISTED: usize = 1 << 22;
 
 /// Generators, besides the scalars, for the automorphisms that keep the first `depth` points among themselves.
 #[derive(Default)]
@@ -23,7 +27,7 @@ struct Stabiliser {
 /// multisets, which it shares with as many normal children as there are shifts that keep it normal.
 pub struct OrbitSize {
     pub numerator: u64,
-    /// A multiple of every such number of shifts, since only repeated basis points have any.
+    /// In a walk, a multiple of every such number of shifts, since only repeated basis points have any.
     pub denominator: u64,
 }
 
@@ -61,11 +65,20 @@ pub struct Symmetry {
     /// The work of the last labelling, and of all for this parent.
     labelling_work: u64,
     spent_on_labelling: u64,
+    elements: Elements,
+    /// Whether the elements may be listed, and the work that walks and labellings may take before they are.
+    may_list: bool,
+    patience: Option<u64>,
     pub work: u64,
 }
 
 impl Symmetry {
+    pub fn new(labeller: PointLabeller, may_list: bool) -> Self {
+        Symmetry { labeller, may_list, ..Symmetry::default() }
+    }
+
     pub fn load(&mut self, parent: &Parent, twists: usize) {
+        (self.elements.count, self.patience) = (0, None);
         (self.twists, self.order, self.rigid) = (twists, None, false);
         (self.labelling_work, self.spent_on_labelling) = (general::first_labelling(parent.point_count()), 0);
         self.stabilisers
@@ -75,12 +88,15 @@ impl Symmetry {
 
     /// Whether using the stabiliser at `depth` needs a labelling first.
     pub fn needs_labelling(&self, depth: usize) -> bool {
-        !self.stabilisers[depth].known && !self.rigid
+        !self.stabilisers[depth].known && !self.rigid && self.elements.count == 0
     }
 
     /// Whether the stabiliser at `depth` is known to consist of scalars.
     pub fn is_trivial(&self, depth: usize) -> bool {
-        self.rigid || self.stabilisers[depth].known && self.stabilisers[depth].twists.is_empty()
+        self.rigid
+            || self.patience.is_none()
+                && self.stabilisers[depth].known
+                && self.stabilisers[depth].twists.is_empty()
     }
 
     /// The work that all labellings for this parent will have taken after one more.
@@ -136,15 +152,72 @@ impl Symmetry {
         self.labelling_work = self.labeller.take_work();
         self.work += self.labelling_work;
         self.spent_on_labelling += self.labelling_work;
+        if depth == point_count && self.may_list && !parent.on_dual && !stabiliser.twists.is_empty() {
+            let order = self.order.as_ref().and_then(|order| u32::try_from(order).ok());
+            let entries = order.map(|order| order as usize / (parent.field.q() - 1) * (point_count + 1));
+            // Simple points tie under most elements, and so keep the paths through a large group long.
+            let simple = parent.multiplicities.iter().filter(|&&mass| mass == 1).count();
+            let most = if simple <= 2 * parent.k {
+                MAX_LISTED
+            } else {
+                usize::from(parent.follows_flag) * general::SMALL_LIST
+            };
+            let entries = entries.filter(|&entries| entries <= most);
+            self.patience = entries.map(|entries| general::listing(entries, stabiliser.twists.len()));
+        }
         Ok(())
     }
 
-    /// Walks the reduced members of the orbit of the reduced `portions`, which split the first `depth` points, and returns none if it meets
-    /// a smaller element. It stops early after expanding `most` elements.
+    /// The size of the orbit of the reduced `portions`, which split the first `depth` points; none if it has a smaller
+    /// element. It stops early after the work of expanding `most` elements, and the size is then too small.
     ///
     /// An automorphism that makes a prefix smaller makes every completion smaller, so no least child
     /// starts with such a prefix.
     pub fn orbit(
+        &mut self,
+        parent: &Parent,
+        portions: &[Portion],
+        depth: usize,
+        most: usize,
+    ) -> Result<Option<OrbitSize>> {
+        self.find_stabiliser(parent, parent.point_count())?;
+        // A long subtree below a prefix is worth the list as much as long walks are.
+        let at_stake = if depth < parent.point_count() { most as u64 * general::WORK_PER_IMAGE } else { 0 };
+        if self.elements.count == 0 && self.patience.is_some_and(|patience| patience <= at_stake) {
+            let Stabiliser { twists, moves, .. } = &self.stabilisers[parent.point_count()];
+            self.elements.list(parent.field, twists, moves);
+            self.work +=
+                general::listing(self.elements.count as usize * (parent.point_count() + 1), twists.len());
+        }
+        if self.elements.count > 0 {
+            return Ok(self.compare(parent, portions, depth, most));
+        }
+        let before = self.work;
+        let size = self.walk(parent, portions, depth, most);
+        self.patience = self.patience.map(|patience| patience.saturating_sub(self.work - before));
+        size
+    }
+
+    fn compare(
+        &mut self,
+        parent: &Parent,
+        portions: &[Portion],
+        depth: usize,
+        most: usize,
+    ) -> Option<OrbitSize> {
+        let allowed = (most as u64).saturating_mul(general::NODES_PER_IMAGE);
+        let mut left = allowed;
+        let ties = self.elements.ties(parent, portions, depth, &mut left);
+        self.work += general::comparison(portions.len(), (allowed - left) as usize);
+        let numerator = self.elements.count * (parent.field.q() as u64 - 1);
+        match ties {
+            Ok(ties) => Some(OrbitSize { numerator, denominator: ties }),
+            Err(Early::OutOfNodes) => Some(OrbitSize { numerator: 1, denominator: 1 }),
+            Err(Early::Smaller) => None,
+        }
+    }
+
+    fn walk(
         &mut self,
         parent: &Parent,
         portions: &[Portion],

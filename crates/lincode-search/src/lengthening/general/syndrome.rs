@@ -5,8 +5,9 @@ use lincode_core::simd::Simd;
 
 use super::checks::Checks;
 use super::portion::Portion;
+use super::resume::{MAX_MARKS, SYNDROME, Stretch};
 use super::sieve::Context;
-use crate::meter::Flow;
+use crate::meter::{Flow, Meter};
 
 #[derive(Default)]
 pub struct Syndromes {
@@ -19,9 +20,25 @@ pub struct Syndromes {
 }
 
 impl Syndromes {
-    /// Offers the normal, reduced children among the multiples of the `cosets`.
+    /// Offers the normal, reduced children among the multiples of those of the ascending `cosets` that lie in the
+    /// stretch. On request it leaves the later ones.
     #[inline(always)]
-    pub fn solve<S: Simd>(&mut self, s: S, cosets: &[u32], context: &mut Context) -> Flow {
+    pub fn solve<S: Simd>(
+        &mut self,
+        s: S,
+        cosets: &[u32],
+        stretch: Option<Stretch>,
+        context: &mut Context,
+    ) -> Flow {
+        debug_assert!(cosets.is_sorted());
+        let (start, earliest) =
+            (context.meter.work, context.meter.bookmark.earliest_pause(context.meter.work));
+        let before = |end: &[u32]| cosets.partition_point(|&coset| [coset][..] < *end);
+        let cosets = stretch.as_ref().map_or(cosets, |Stretch { span, .. }| {
+            cosets
+                .get(before(&span.from)..span.to.as_deref().map_or(cosets.len(), before))
+                .unwrap_or_default()
+        });
         let parent = &context.sieve.parent;
         let (f, q, redundancy, simple) =
             (parent.field, parent.field.q() as u32, parent.n - parent.k, parent.point_count() == parent.n);
@@ -32,7 +49,17 @@ impl Syndromes {
         {
             self.digits[column - parent.k] = (position, f.inv(scalar));
         }
-        for &coset in cosets {
+        for (done, &coset) in cosets.iter().enumerate() {
+            let Meter { bookmark, work, .. } = context.meter;
+            if bookmark.is_pausing && *work >= earliest && !bookmark.is_within_branch {
+                // Each piece makes the table again, and should take far longer than that.
+                let worthwhile =
+                    (4.0 * done as f64 * (earliest - start) as f64 / (*work - start) as f64) as usize;
+                let marks = cosets[done..].iter().step_by(worthwhile.max(1 + cosets.len() / MAX_MARKS));
+                Stretch::whole(vec![context.demand.r as u32, SYNDROME])
+                    .leave(bookmark, marks.map(|&coset| vec![coset]));
+                break;
+            }
             self.syndrome.clear();
             self.syndrome.resize(redundancy, 0);
             let mut rest = coset;

@@ -1,0 +1,195 @@
+//! A parent's whole group as a tree, for finding out whether a child is least in its orbit.
+//!
+//! An element takes the split of each point from some point, with a factor on its values. Elements that do the same at
+//! the first points share a path, so one comparison there speaks for them all. Nearly every path ends within a few
+//! points, whereas a walk of the orbit maps each member whole by each generator.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use lincode_core::{Field, mix};
+
+use super::parent::Parent;
+use super::portion::Portion;
+use crate::orbit::{Lists, Orbit};
+
+/// What some elements do at one point. Its subtree follows it.
+#[derive(Clone, Copy)]
+struct Node {
+    from: u16,
+    /// The inverse of the factor.
+    divisor: u8,
+    /// Where its subtree ends.
+    end: u32,
+}
+
+#[derive(Default)]
+pub struct Elements {
+    /// Up to scalars; 0 until they are listed.
+    pub count: u64,
+    /// For each field automorphism that occurs, the nodes of its elements.
+    trees: Vec<(usize, Range<usize>)>,
+    nodes: Vec<Node>,
+    /// The q portions of each point of the child, and of its image under a field automorphism.
+    child: Vec<u16>,
+    twisted: Vec<u16>,
+}
+
+/// Why a comparison ends before its time.
+pub enum Early {
+    Smaller,
+    OutOfNodes,
+}
+
+/// The search for the images of a child under the elements of one tree, times one scalar and with any word added.
+struct Comparison<'a> {
+    parent: &'a Parent,
+    nodes: &'a [Node],
+    child: &'a [u16],
+    twisted: &'a [u16],
+    depth: usize,
+    scalar: u8,
+    ties: u64,
+    nodes_left: u64,
+}
+
+impl Elements {
+    /// Lists the group whose generators have these field automorphisms and, for each point, these `moves`.
+    pub fn list(&mut self, f: Field, twists: &[usize], moves: &[(usize, u8)]) {
+        // An element is its twist, and then its moves, scaled so that the first has the factor 1.
+        let (points, mut group) = (moves.len() / twists.len(), Lists::<(u16, u8)>::default());
+        group.start(
+            &std::iter::once((0, 0)).chain((0..points as u16).map(|point| (point, 1))).collect::<Vec<_>>(),
+        );
+        group.walk(usize::MAX, |group, at| {
+            for (&twist, moves) in twists.iter().zip(moves.chunks_exact(points)) {
+                let (known, product) = group.draft();
+                let (element, product) = (&known[at * (points + 1)..], &mut product[..=points]);
+                let then = |&(from, factor): &(usize, u8)| {
+                    (element[1 + from].0, f.mul(factor, f.frobenius(element[1 + from].1, twist)))
+                };
+                let scalar = f.inv(then(&moves[0]).1);
+                product[0] = ((element[0].0 + twist as u16) % f.degree() as u16, 0);
+                for (new, (from, factor)) in product[1..].iter_mut().zip(moves.iter().map(then)) {
+                    *new = (from, f.mul(scalar, factor));
+                }
+                if *product != known[..=points] {
+                    group.reach(hash);
+                }
+            }
+            true
+        });
+        let mut elements: Vec<&[(u16, u8)]> = (0..group.size()).map(|at| group.element(at)).collect();
+        elements.sort_unstable();
+        self.count = elements.len() as u64;
+        self.trees.clear();
+        self.nodes.clear();
+        for elements in elements.chunk_by(|a, b| a[0] == b[0]) {
+            let start = self.nodes.len();
+            self.add_nodes(f, elements, 1);
+            self.trees.push((elements[0][0].0.into(), start..self.nodes.len()));
+        }
+    }
+
+    fn add_nodes(&mut self, f: Field, elements: &[&[(u16, u8)]], place: usize) {
+        for elements in elements.chunk_by(|a, b| a.get(place) == b.get(place)) {
+            let (Some(&(from, factor)), at) = (elements[0].get(place), self.nodes.len()) else { return };
+            self.nodes.push(Node { from, divisor: f.inv(factor), end: 0 });
+            self.add_nodes(f, elements, place + 1);
+            self.nodes[at].end = self.nodes.len() as u32;
+        }
+    }
+
+    /// How many maps, each of an element, a scalar and a word, keep the `portions` of the first `depth` points. Each
+    /// node visited counts down `nodes_left`.
+    ///
+    /// An image is smaller as soon as it is so at the first points that the portions determine. Then the same holds for
+    /// every child that begins with them.
+    pub fn ties(
+        &mut self,
+        parent: &Parent,
+        portions: &[Portion],
+        depth: usize,
+        nodes_left: &mut u64,
+    ) -> Result<u64, Early> {
+        let (f, q, mut ties) = (parent.field, parent.field.q(), 0);
+        let write = |counts: &mut Vec<u16>, twist: usize| {
+            counts.clear();
+            counts.resize(depth * q, 0);
+            for portion in portions {
+                counts[portion.point() * q + usize::from(f.frobenius(portion.value(), twist))] =
+                    portion.count() as u16;
+            }
+        };
+        write(&mut self.child, 0);
+        for (twist, tree) in &self.trees {
+            if *twist != 0 {
+                write(&mut self.twisted, *twist);
+            }
+            let (nodes, child) = (&self.nodes[..], &self.child[..]);
+            let twisted = if *twist == 0 { child } else { &self.twisted };
+            for scalar in 1..q as u8 {
+                let mut comparison = Comparison {
+                    parent,
+                    nodes,
+                    child,
+                    twisted,
+                    depth,
+                    scalar,
+                    ties,
+                    nodes_left: *nodes_left,
+                };
+                let result = comparison.search(tree.clone(), 0, 0);
+                (ties, *nodes_left) = (comparison.ties, comparison.nodes_left);
+                result?;
+            }
+        }
+        Ok(ties)
+    }
+}
+
+fn hash(element: &[(u16, u8)]) -> u64 {
+    let term = |sum: u64, &(from, factor): &(u16, u8)| {
+        sum.rotate_left(7).wrapping_add(u64::from(from) << 8 | u64::from(factor))
+    };
+    mix(element.iter().fold(0, term))
+}
+
+impl Comparison<'_> {
+    /// Goes through the subtrees in the range `nodes`, whose images tie before `point` when the word `u` is added.
+    fn search(&mut self, nodes: Range<usize>, point: usize, u: usize) -> Result<(), Early> {
+        if point == self.depth {
+            self.ties += 1;
+            return Ok(());
+        }
+        let (parent, f, q) = (self.parent, self.parent.field, self.parent.field.q());
+        // A basis point is free to be shifted, and so chooses one more entry of the word.
+        let (shifts, place) = match parent.is_basis(point) {
+            true => (0..q as u8, parent.powers[parent.stages[point]]),
+            false => (parent.entries(point)[u]..parent.entries(point)[u] + 1, 0),
+        };
+        let (own, mut at) = (&self.child[point * q..][..q], nodes.start);
+        while at < nodes.end {
+            let Node { from, divisor, end } = self.nodes[at];
+            self.nodes_left = self.nodes_left.checked_sub(1).ok_or(Early::OutOfNodes)?;
+            if let Some(source) = self.twisted.get(usize::from(from) * q..usize::from(from + 1) * q) {
+                let products = f.products(f.mul(self.scalar, divisor));
+                for shift in shifts.clone() {
+                    // The list with the greater portion at the first value where they differ is the smaller.
+                    let image =
+                        f.sums(shift).iter().map(|&value| source[usize::from(products[usize::from(value)])]);
+                    match own.iter().zip(image).map(|(&own, image)| own.cmp(&image)).find(|rank| rank.is_ne())
+                    {
+                        Some(Ordering::Less) => return Err(Early::Smaller),
+                        Some(_) => {}
+                        None => {
+                            self.search(at + 1..end as usize, point + 1, u + place * usize::from(shift))?
+                        }
+                    }
+                }
+            }
+            at = end as usize;
+        }
+        Ok(())
+    }
+}
