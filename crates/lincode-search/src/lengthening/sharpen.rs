@@ -81,7 +81,7 @@ fn driver(targets: Arc<Targets>) -> Driver {
 /// Whether a sample of this `width`, within the `budget`, shows the search to take less than `work`.
 fn is_short(targets: &Arc<Targets>, work: u64, width: usize, budget: u64) -> bool {
     match estimate(&mut driver(targets.clone()), width, work as f64, budget) {
-        Estimate::About(_) => true,
+        Estimate::About(..) => true,
         // With no budget, only an interruption leaves a sample unfinished.
         Estimate::Unfinished => budget == u64::MAX || Watch::check_current().is_err(),
         Estimate::Excessive => false,
