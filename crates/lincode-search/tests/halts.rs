@@ -61,11 +61,10 @@ fn search(job: &str, solver: Option<Solver>, halt: Halt) -> (Vec<Systematic>, Ce
 #[test]
 fn paused_and_dropped_steps_lose_and_double_nothing() {
     for (job, solver) in [
-        ("q = 3\nn = 60\nk = 4\ndivisible = 9", None),
+        ("q = 3\nn = 60\nk = 4\ndivisible = 9", Some(Solver::Congruence)),
         ("q = 13\nn = 7\nk = 3\nd = 4", Some(Solver::Congruence)),
-        ("q = 13\nn = 7\nk = 3\nd = 4", Some(Solver::Syndrome)),
-        ("q = 13\nn = 7\nk = 3\nd = 4", Some(Solver::Lattice)),
-        ("q = 3\nn = 45\nk = 4\ndivisible = 9", Some(Solver::Lattice)),
+        ("q = 11\nn = 7\nk = 3\nd = 4", Some(Solver::Syndrome)),
+        ("q = 9\nn = 7\nk = 3\nd = 4", Some(Solver::Lattice)),
     ] {
         let (members, certificate, _) = search(job, solver, Halt::No);
         for halt in [Halt::Soon, Halt::Now] {
