@@ -14,6 +14,7 @@ from ._progress import Progress
 from ._run import Run
 
 Form: TypeAlias = bool | Literal["euclidean", "hermitian"]
+Given: TypeAlias = Code | Iterable[Code] | Path | None
 
 
 class Conditions(TypedDict, total=False):
@@ -38,6 +39,9 @@ class Conditions(TypedDict, total=False):
     minimal: bool
     all_ones: bool
     where: str | Iterable[str]
+    containing: Given
+    residual: Given
+    punctured: Given
     equivalence: Equivalence
 
 
@@ -49,7 +53,7 @@ class Options(Conditions, total=False):
     certify: bool
     statistic: str | Iterable[str]
     method: Literal["fast", "reference"]
-    route: Literal["lengthening", "points"] | None
+    route: Literal["lengthening", "points", "self-dual", "residual", "puncturing", "complement"] | None
     side: Literal["code", "dual"] | None
     progress: bool | Callable[[Progress], object] | None
     out: Path | None

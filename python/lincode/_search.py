@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from . import _lincode
 from ._arguments import LARGEST, items, optional
-from ._code import unwrap
+from ._code import Code, unwrap
 from ._errors import InvalidError
-from ._files import existing
+from ._files import existing, read
 from ._options import Conditions, Options, job_text
 from ._progress import Reporter
 from ._run import Codes, Run
@@ -44,6 +44,8 @@ def count(**options: Unpack[Options]) -> Table:
         hull: The dimension of the code's intersection with its dual.
         minimal, all_ones: No word's support holds another's, and the all-ones word is in the code.
         where: Comparisons of properties with numbers, such as "aut>=168".
+        containing, residual, punctured: A `Code`, several, or a file. One of them is a shortened, a residual
+            or a punctured code of each wanted code.
         equivalence: "semilinear" by default, "monomial" or "permutation". Only the scalars that keep the
             form of a condition are used; `Table.equivalence` names the result.
         job: A job file, in place of all these.
@@ -52,7 +54,7 @@ def count(**options: Unpack[Options]) -> Table:
         threads: By default one for each core.
         certify: Checks the counts by a double-counting identity, or raises `CertificateError`.
         statistic: One or more properties, such as "aut", for `Table.statistics`.
-        route, side: "lengthening" or "points", and "code" or "dual"; by default the cheapest.
+        route, side: As `--route`, such as "points", and "code" or "dual"; by default the cheapest.
         method: "reference" is the paper's algorithm, in a build with nauty.
         progress: True for a line on stderr, or a function that takes a `Progress`.
         out: A directory that keeps the codes as a `Run`. The same call resumes it.
@@ -109,10 +111,25 @@ def _search(options: Options) -> _lincode.Search:
             data = file.read()
         encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
         return _lincode.Search(data.decode(encoding, "replace"), _settings(given))
+    for key in conditions.keys() & {"containing", "residual", "punctured"}:
+        conditions[key] = _matrices(key, conditions[key], optional("q", given.get("q")))
     try:
         return _lincode.Search(job_text(conditions), _settings(given))
     except InvalidError as error:
         raise _in_keywords(error) from None
+
+
+def _matrices(key: str, given: Any, q: int | None) -> list[str]:
+    """Given codes as a job file has them."""
+    if isinstance(given, str | os.PathLike):
+        given = read(given, q=q)
+    codes = [given] if isinstance(given, Code) else items(key, given)
+    for code in codes:
+        if not isinstance(code, Code):
+            raise TypeError(f"{key} takes codes or a file, not {type(code).__name__}")
+        if q not in (None, code.q):
+            raise InvalidError(f"a code of {key} is over GF({code.q}), not GF({q})")
+    return ["; ".join(" ".join(map(str, row)) for row in code.rows) for code in codes]
 
 
 def _in_keywords(error: InvalidError) -> Exception:

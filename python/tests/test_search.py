@@ -131,3 +131,15 @@ def test_bad_options_are_refused(options: Any, error: type[Exception], cause: st
         lincode.count(**{"q": 2, "n": 6, **options})
     with pytest.raises(error, match=cause):
         list(lincode.classify(**{"q": 2, "n": 6, **options}))
+
+
+def test_given_codes_come_as_codes_or_in_a_file(tmp_path: Path) -> None:
+    tetracode = lincode.Code([[1, 0, 1, 1], [0, 1, 1, 2]], 3)
+    (tmp_path / "given.txt").write_text("1011\n0112\n")
+    problem: dict[str, Any] = {"q": 3, "n": 13, "k": 3, "d": 9}
+    for given in (tetracode, [tetracode], tmp_path / "given.txt"):
+        assert lincode.count(**problem, residual=given) == {(13, 3): 1}
+    assert lincode.count(**problem, punctured=tetracode) == {(13, 3): 1}
+    assert lincode.count(**problem, containing=tetracode) == {}
+    with pytest.raises(lincode.InvalidError, match="over GF"):
+        lincode.count(q=5, n=6, containing=tetracode)

@@ -11,6 +11,7 @@ mod differential;
 mod fast;
 mod pins;
 mod problems;
+mod reductions;
 mod routes;
 #[cfg(feature = "nauty")]
 mod second_opinion;

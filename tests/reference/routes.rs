@@ -46,14 +46,23 @@ fn random_problem(rng: &mut Rng) -> Problem {
     spec.build().unwrap()
 }
 
-/// The canonical forms of the classes, from hashes of so many bits; none if the wish cannot be granted.
-fn classes(problem: &Problem, wish: Wish, bits: u32, rng: &mut Rng) -> Option<BTreeSet<Vec<Vec<u8>>>> {
+/// The rows of canonical forms.
+pub type Classes = BTreeSet<Vec<Vec<u8>>>;
+
+/// The classes, from hashes of so many bits; none if the wish cannot be granted.
+pub fn classes(problem: &Problem, wish: Wish, bits: u32, rng: &mut Rng) -> Option<Classes> {
+    classes_by(problem, &|options| Search::choose(problem, wish, options).ok(), bits, rng)
+}
+
+pub fn classes_by(
+    problem: &Problem,
+    search: &dyn Fn(Options) -> Option<Search>,
+    bits: u32,
+    rng: &mut Rng,
+) -> Option<Classes> {
     let (certify, depth, parts) = (rng.bool(), rng.usize(..4), rng.u32(1..4));
-    let context = format!("{problem} by {wish:?} with {bits} bits, and {parts} parts at depth {depth}");
-    let classify = || {
-        let search = Search::choose(problem, wish, Options { certify, solver: None }).ok()?;
-        fast::classify_by(search, false, depth, parts)
-    };
+    let context = format!("{problem} with {bits} bits, and {parts} parts at depth {depth}");
+    let classify = || fast::classify_by(search(Options { certify, solver: None })?, false, depth, parts);
     #[cfg(debug_assertions)]
     let classify = || lincode_core::steering::with_bits(bits, classify);
     let ((codes, certificate), mut labeller, mut forms) = (classify()?, Labeller::default(), BTreeSet::new());
@@ -61,7 +70,7 @@ fn classes(problem: &Problem, wish: Wish, bits: u32, rng: &mut Rng) -> Option<BT
     for code in codes {
         assert!(problem.admits(&code).unwrap(), "{context}: {code:?} is not asked for");
         assert!(
-            !certify || certificate.cells.contains_key(&(code.n(), code.k())),
+            !certify || problem.given().is_some() || certificate.cells.contains_key(&(code.n(), code.k())),
             "{context}: no certificate"
         );
         let form = labeller.canonical(&code, problem.equivalence()).unwrap().code;

@@ -37,6 +37,8 @@ fn cuts_change_no_result_and_each_reruns_alike() {
         "-q 7 -k 3 -n ..8 --arc 3 --route points",
         "-q 2 -d 3 -n ..11 --side dual",
         "-q 4 -d 3 -n ..7",
+        "-q 2 -d 5 -n 14 -k 5 --route residual",
+        "-q 2 -d 4 -n 11 -k 5 --route puncturing",
         "-q 3 -d 3 -n ..8 --step-limit 1",
     ] {
         let request = format!("{problem} --certify --statistic d");

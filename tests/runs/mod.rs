@@ -3,6 +3,7 @@
 mod agreement;
 mod cpu_time;
 mod cuts;
+mod extension;
 mod first;
 mod fixture;
 mod hostile;

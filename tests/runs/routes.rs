@@ -1,4 +1,4 @@
-//! Runs by the points route and on the dual side have all that lengthening has.
+//! Runs by the other routes and on the dual side have all that lengthening has.
 
 use lincode_store::{Draft, Reach, Run, Task};
 use lincode_tree::{Part, Strategy};
@@ -8,13 +8,19 @@ use super::*;
 use crate::support::VERIFY;
 
 /// A problem, options for its route, and what `plan` calls that.
-const RUNS: [(&str, &str, &str); 6] = [
+const RUNS: [(&str, &str, &str); 12] = [
     ("-q 11 -k 3 -n 4..12 --arc 2", "--route points", "points"),
     ("-q 4 -k 3 -n ..9 --arc 3 --complete", "--route points --side code", "points"),
     ("-q 8 -k 4 -n 7 -d 4", "--route points --side dual", "points on the duals"),
     ("-q 2 -k 5 -n 9..10 --dual-distance 3", "--route lengthening --side dual", "lengthening on the duals"),
     ("-q 3 -n ..7", "--route points", "points for -k ..3, points on the duals for -k 4..7"),
     ("-q 5 -k 3 -n 7..9 --arc 3", "--route lengthening", "lengthening"),
+    ("-q 2 -k 6 -n 14..15 -d 5", "--route residual", "residual"),
+    ("-q 3 -k 3 -n 9 -d 5", "--route residual", "residual"),
+    ("-q 2 -k 4 -n 10..11 -d 4", "--route puncturing", "puncturing"),
+    ("-q 2 -k 4 -n 11..12 -d 5", "--route puncturing", "puncturing"),
+    ("-q 3 -k 3 -n 10..11 --weights 5,6,8,9,11", "--route puncturing", "puncturing"),
+    ("-q 2 -k 4 -n 9..15 --projective", "--route complement", "complement"),
 ];
 
 #[test]
@@ -24,7 +30,8 @@ fn each_route_is_stored_certified_and_audited() {
         let request =
             format!("{problem} {options} --certify --statistic aut --shards 3 --step-limit 20000 --out");
         let plan = exits(0, &mut place.command(&format!("plan {request}"))).0;
-        assert!(plan.contains(&format!("route      {route}\n")), "{plan}");
+        let named = plan.lines().find_map(|line| line.strip_prefix("route      "));
+        assert_eq!(named.and_then(|named| named.split(" after ").next()), Some(route), "{plan}");
         exits(0, &mut place.command("work --task 1/2"));
         exits(0, &mut place.command(&format!("classify {request}")));
         assert_eq!(place.counts(), plain_counts(&format!("{problem} --route lengthening --side code")));
@@ -78,6 +85,10 @@ fn what_a_route_cannot_do_is_refused() {
         ("-q 2 -n 60 -k 30 -d 3 --route points", "past the limit of the points route"),
         ("-q 64 -n 5 -k 2 --route lengthening", "past the limit of 32"),
         ("-q 3 -n ..9 -k 3 -d 2 --complete", "add --arc"),
+        ("-q 3 -n 9 -k 3 -d 4 --route puncturing", "0 or -t modulo q"),
+        ("-q 2 -n 30 -k 12 --projective --route complement", "past the length limit"),
+        ("-q 2 -n 40 -k 23 -d 8 --route residual", "past the limit"),
+        ("-q 2 -n 12 -k 4 --route residual --side dual", "leave out --side"),
         ("-q 3 -n 9 --arc 0", "at least 1"),
         ("-q 3 -n 9 --route points --method reference", "leave out --route"),
     ];

@@ -190,6 +190,8 @@ fn gap(earlier: &Problem, problem: &Problem, k: usize) -> Option<String> {
         "it bounds the dual distance, which shortening can lower".into()
     } else if had.self_dual.is_some() || earlier.has_sieve() {
         "it has a condition that shortening does not keep".into()
+    } else if earlier.given().is_some() {
+        "it has only the codes that come from given ones".into()
     } else if had.complete {
         "it has complete codes only".into()
     } else if let Some(most) =

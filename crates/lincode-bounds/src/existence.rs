@@ -55,7 +55,7 @@ pub(crate) fn valuation(p: usize, x: usize) -> usize {
 }
 
 /// The Griesmer bound on the length.
-pub(crate) fn griesmer(q: usize, k: usize, d: usize) -> usize {
+pub fn griesmer(q: usize, k: usize, d: usize) -> usize {
     let above_one = std::iter::successors(Some(d), |&d| Some(d.div_ceil(q))).take(k).take_while(|&d| d > 1);
     k + above_one.map(|d| d - 1).sum::<usize>()
 }

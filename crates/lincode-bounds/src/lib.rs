@@ -17,13 +17,15 @@ mod integers;
 mod macwilliams;
 mod program;
 mod prover;
+mod reduction;
 mod simplex;
 mod study;
 #[cfg(test)]
 mod tests;
 
 pub use budget::Effort;
-pub use existence::Existence;
+pub use existence::{Existence, griesmer};
 pub use facts::{Facts, facts, facts_with};
 pub use macwilliams::Count;
+pub use reduction::{Extension, Reduction, filled_length};
 pub use study::{Interval, Solutions, Study, solutions, study};

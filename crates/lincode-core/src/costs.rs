@@ -454,3 +454,67 @@ pub mod first {
         weights(n, words, transforms) = 500 + words * (4 + n / 2) + transforms * 60 * n * n;
     }
 }
+
+/// Steps that handle whole matrices.
+pub mod whole {
+    /// A labelling, apart from its passes over the words.
+    pub const LABELLING: u64 = 10_000;
+    /// What those passes cost, in plain listings of the words.
+    pub const LISTINGS: u64 = 2;
+    work! {
+        /// Building a code and listing its words, an entry at a time.
+        listing(length, words) = 2000 + words * (10 + length / 2);
+        /// Testing so many points against one hyperplane.
+        sifting(points, dimension) = points * (2 + dimension);
+    }
+}
+
+/// Filling in a residual code.
+pub mod residual {
+    /// The most work of a look ahead, which cannot pause.
+    pub const LOOK_AHEAD: u64 = 2_000_000;
+    work! {
+        /// The weights of the parent's words, and the flag.
+        flag(length, words) = 1500 + words * (8 + length / 4);
+        /// A row that a solver has found, and its comparison with its images.
+        row(cells, q) = 30 + 2 * cells * q;
+        /// A set of the rows around one word, of whose blocks so many differ.
+        sphere(blocks, different) = 200 + 10 * blocks + 500 * different;
+        /// A set of the base, from those of its words.
+        intersection(blocks) = 100 + 6 * blocks;
+        /// A set from two of the level above.
+        merge(blocks) = 20 + 2 * blocks;
+        /// Looking through a set for the next rows.
+        scan(blocks) = 30 + 4 * blocks;
+        /// One step of the solver by slabs.
+        slab(counts) = 25 + counts / 2;
+    }
+}
+
+/// The race among the routes that start from another problem's codes.
+pub mod reducing {
+    /// What a runner may spend on samples at first, and at last.
+    pub const FIRST_BUDGET: u64 = 2_000_000;
+    pub const LAST_BUDGET: u64 = 1_000_000_000;
+    /// The share of its estimate that the winner has spent.
+    pub const SHARE: f64 = 0.02;
+    /// The least estimate from which the bounds get each effort: the first lets the rivals in, and the others count for
+    /// each cell.
+    pub const PROVING: [f64; 3] = [2e7, 6e8, 2e10];
+    /// How many codes of each length and dimension a sample follows, and by what factor it may fall short.
+    pub const WIDTHS: [(usize, f64); 6] =
+        [(3, 100.0), (8, 30.0), (24, 8.0), (72, 3.0), (216, 1.5), (648, 1.1)];
+    /// The factor on an estimate if no sample has come to the last steps.
+    pub const UNSEEN: f64 = 10.0;
+    /// The factor by which a reduction must look better.
+    pub const MARGIN: f64 = 1.3;
+    /// Of a step that takes longer than this, a sample takes one of so many parts.
+    pub const LONG_STEP: u64 = 60_000_000;
+    pub const PARTS: u32 = 32;
+    /// Of a step with many children it keeps about so many.
+    pub const KEPT_CHILDREN: usize = 128;
+    /// Up to this distance binary residual codes are filled in by masks.
+    pub const SHORT_ROWS: usize = 24;
+    /// With more cells the codes abound, and the other routes take each of them far quicker.
+    pub const MOST_CELLS: usize = 16;
+}

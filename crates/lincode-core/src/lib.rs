@@ -27,7 +27,7 @@ pub use equivalence::{Equivalence, Form};
 pub use error::{Error, Result};
 pub use field::Field;
 pub use limit::Limit;
-pub use problem::{Comparison, Condition, Problem, ProblemSpec};
+pub use problem::{Comparison, Condition, Given, Problem, ProblemSpec, Relation};
 pub use range::Range;
 pub use systematic::Systematic;
 pub use watch::{Patience, Watch};

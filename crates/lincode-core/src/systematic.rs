@@ -125,6 +125,14 @@ impl Systematic {
         debug_assert_eq!(child.entries.len(), child.k * child.redundancy);
     }
 
+    /// Becomes the `[n,k]` code whose R has these `entries`, row by row.
+    pub fn assign(&mut self, field: Field, (n, k): (usize, usize), entries: impl Iterator<Item = u8>) {
+        (self.field, self.k, self.redundancy) = (field, k, n - k);
+        self.entries.clear();
+        self.entries.extend(entries);
+        debug_assert_eq!(self.entries.len(), k * self.redundancy);
+    }
+
     /// The child whose last row is `vector`, which ends with its entries in `r - 1` new columns.
     pub fn with_row(&self, r: usize, vector: &[u8]) -> Self {
         let mut child = self.lengthened(r, &vector[..self.redundancy]);

@@ -12,7 +12,14 @@ use pyo3::sync::MutexExt;
 use crate::call::{TICK, attend, brief, choose, finite};
 use crate::code::{Code, EQUIVALENCES};
 
-const ROUTES: [(&str, Route); 2] = [("lengthening", Route::Lengthening), ("points", Route::Points)];
+const ROUTES: [(&str, Route); 6] = [
+    ("lengthening", Route::Lengthening),
+    ("points", Route::Points),
+    ("self-dual", Route::SelfDual),
+    ("residual", Route::Residual),
+    ("puncturing", Route::Puncturing),
+    ("complement", Route::Complement),
+];
 const SIDES: [(&str, Side); 2] = [("code", Side::Code), ("dual", Side::Dual)];
 
 /// How a problem is to be solved.

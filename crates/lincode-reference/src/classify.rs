@@ -26,6 +26,10 @@ pub fn check(problem: &Problem) -> Result<()> {
                      --minimal, --all-ones or --where; use the fast method, or `lincode filter` on its codes";
         return Err(Error::Invalid(cause.into()));
     }
+    if let Some(given) = problem.given() {
+        let cause = format!("the reference method takes no --{}; use the fast method", given.relation.name());
+        return Err(Error::Invalid(cause));
+    }
     let k = problem.dimensions().min;
     multiset::check_size(problem.field(), k, k)
 }

@@ -23,21 +23,41 @@ fn for_each_child(
     for r in 1..=parent.least_multiplicity().min(problem.lengths().max.saturating_sub(n)) {
         let Some(most) = target::multiplicity_bound(problem, n + r, k, r) else { continue };
         let steps = target::steps_left(problem, n + r, k).unwrap_or(0);
-        Polytope { problem, parent, words: &words, r, most }.for_each_point(work, &mut |child| {
-            let words = child.words()?;
-            let table = words.count() * child.points();
-            work.spend(1000 + table / 2)?;
-            if tied_points(&child, &words).contains(&(child.points() - 1))
-                && meets_limits_and_form(problem, &child, &words)?
-                && target::dual_distance_allows(problem, &child, steps)?
-            {
-                work.spend(20_000 * problem.field().q() + table)?;
-                visit(canonical(&child, problem.equivalence())?);
-            }
-            Ok(())
-        })?;
+        Polytope { problem, parent, words: &words, r, least: r, most }.for_each_point(
+            work,
+            &mut |child| {
+                let words = child.words()?;
+                let table = words.count() * child.points();
+                work.spend(1000 + table / 2)?;
+                if tied_points(&child, &words).contains(&(child.points() - 1))
+                    && meets_limits_and_form(problem, &child, &words)?
+                    && target::dual_distance_allows(problem, &child, steps)?
+                {
+                    work.spend(20_000 * problem.field().q() + table)?;
+                    visit(canonical(&child, problem.equivalence())?);
+                }
+                Ok(())
+            },
+        )?;
     }
     Ok(())
+}
+
+/// At least one child of `parent` from each class, whatever its new point, that is wanted or may lead to wanted codes.
+pub(crate) fn all_children(problem: &Problem, parent: &Multiset, work: &Work) -> Stoppable<Vec<Code>> {
+    let (words, mut children) = (parent.words()?, Vec::new());
+    for r in 1..=problem.lengths().max.saturating_sub(parent.n()) {
+        let Some(steps) = target::steps_left(problem, parent.n() + r, parent.k + 1) else { continue };
+        let most = target::greatest_multiplicity(problem, steps);
+        Polytope { problem, parent, words: &words, r, least: 1, most }.for_each_point(
+            work,
+            &mut |child| {
+                children.push(child.to_code());
+                work.spend(100_000)
+            },
+        )?;
+    }
+    Ok(children)
 }
 
 /// The points that tie for the best under the paper's two keys: the least multiplicity, and then the

@@ -12,6 +12,8 @@ pub mod burnside;
 mod canonical;
 mod classify;
 mod congruences;
+mod derivations;
+mod filling;
 mod lengthen;
 mod moves;
 mod multiset;

@@ -2,10 +2,14 @@
 
 use std::collections::HashSet;
 
-use lincode_core::{Code, Form, Problem, Result, properties};
+use lincode_core::{Code, Form, Problem, Relation, Result, properties};
 
 use crate::canonical::canonical;
-use crate::lengthen::{sifted_children, tied_points};
+use crate::derivations::{
+    all_points, complement, extensions, is_divisible, punctures, residuals, with_point,
+};
+use crate::filling::fillings;
+use crate::lengthen::{all_children, sifted_children, tied_points};
 use crate::multiset::Multiset;
 use crate::self_dual::{self, Standing, all_vectors};
 use crate::target;
@@ -19,14 +23,65 @@ pub enum Moves {
     /// Lengthening under an equivalence that lacks some scalars.
     Scaled,
     SelfDual(Form),
+    /// From the residual code of a lightest word to a wanted code.
+    Residual,
+    /// From a divisible code to the wanted codes with so many fewer copies of a point, and perhaps to itself.
+    Puncturing {
+        copies: usize,
+        keeps: bool,
+    },
+    /// To the wanted codes with one more point.
+    LastPoint,
+    /// To the wanted code that makes up `most` copies of every point.
+    Complement {
+        most: usize,
+    },
+    /// From the problem's given codes, or from codes that come from those.
+    Given(Relation),
 }
 
 impl Moves {
     /// The canonical forms of the classes that one step from `parent` may give, wanted or on the way to wanted ones.
     pub(crate) fn children(self, problem: &Problem, parent: &Multiset, work: &Work) -> Stoppable<Vec<Code>> {
+        let wanted = |codes: Vec<Code>| {
+            let mut wanted = Vec::new();
+            for code in codes {
+                wanted.extend(problem.admits(&code)?.then_some(code));
+            }
+            classes(problem, &wanted, work)
+        };
         match self {
+            Moves::Residual | Moves::Given(Relation::Residual) => {
+                let is_lightest = self == Moves::Residual;
+                let (length, mut codes) = (parent.n(), Vec::new());
+                for (n, k) in problem.cells().filter(|&(n, k)| n > length && k > parent.k) {
+                    codes.extend(fillings(
+                        problem,
+                        parent,
+                        (n, k),
+                        if is_lightest { n - length } else { 1 },
+                        work,
+                    )?);
+                }
+                wanted(codes)
+            }
+            Moves::Puncturing { copies, keeps } => match parent.to_code() {
+                code if is_divisible(&code)? => {
+                    wanted(punctures(&code, copies)?.into_iter().chain(keeps.then_some(code)).collect())
+                }
+                _ => Ok(Vec::new()),
+            },
+            Moves::LastPoint => {
+                wanted(with_one_more_point(&problem.restricted(&[(parent.n() + 1, parent.k)]), parent, work)?)
+            }
+            Moves::Complement { most } => {
+                wanted(Vec::from_iter(complement(parent, problem.dimensions().max, most)?))
+            }
+            Moves::Given(Relation::Containing) => {
+                classes(problem, &all_children(problem, parent, work)?, work)
+            }
             Moves::Lengthening => sifted_children(problem, std::slice::from_ref(parent), work),
-            Moves::Points => with_one_more_point(problem, parent, work),
+            Moves::Points | Moves::Given(Relation::Punctured) => with_one_more_point(problem, parent, work),
             Moves::Scaled => classes(problem, &with_any_row(problem, parent, work)?, work),
             Moves::SelfDual(form) => classes(
                 problem,
@@ -51,25 +106,36 @@ impl Moves {
             Moves::Lengthening => {
                 tied_points(code, &code.words()?).into_iter().map(|point| code.shortened(point)).collect()
             }
-            Moves::Points => {
-                let whole = code.to_code();
-                let without = |j: usize| whole.rows().map(move |row| [&row[..j], &row[j + 1..]].concat());
-                let codes = whole
-                    .points()
-                    .into_iter()
-                    .map(|point| Code::new(code.field, code.n() - 1, without(point.columns[0])));
-                let codes = codes.collect::<Result<Vec<_>>>()?;
-                codes.iter().filter(|shorter| shorter.k() == code.k).map(Multiset::new).collect()
+            Moves::Points | Moves::LastPoint => punctures(&code.to_code(), 1)?.iter().map(under).collect(),
+            Moves::Residual => {
+                let lightest = code.to_code().minimum_distance()?;
+                residuals(&code.to_code(), |w| Some(w) == lightest)?.iter().map(under).collect()
+            }
+            Moves::Puncturing { copies, .. } => extensions(code, copies)?.iter().map(under).collect(),
+            Moves::Complement { most } => complement(code, code.k, most)?.iter().map(under).collect(),
+            Moves::Given(relation) => {
+                let given = || problem.given().into_iter().flat_map(|given| &given.codes);
+                let mut parents: Vec<_> = match relation {
+                    Relation::Containing => (0..code.points()).map(|point| code.shortened(point)).collect(),
+                    Relation::Punctured => Moves::Points.parents(problem, code)?,
+                    Relation::Residual => {
+                        let is_given = |w: usize| given().any(|given| given.n() + w == code.n());
+                        residuals(&code.to_code(), is_given)?.iter().map(under).collect()
+                    }
+                };
+                // The given codes are the children of the `[0,0]` code.
+                parents.extend((relation != Relation::Residual).then(|| Multiset::empty(code.field)));
+                parents
             }
         })
     }
 
-    /// A number that each step raises.
+    /// A number that each step raises, where a step may give unwanted codes.
     pub(crate) fn level(self, code: &Code) -> Result<usize> {
         Ok(match self {
-            Moves::Points => code.n(),
-            Moves::Lengthening | Moves::Scaled => code.k(),
+            Moves::Points | Moves::Given(Relation::Punctured) => code.n(),
             Moves::SelfDual(form) => 3 * code.n() + Standing::of(code, form)?.tier(),
+            _ => code.k(),
         })
     }
 }
@@ -116,17 +182,10 @@ fn with_any_row(problem: &Problem, parent: &Multiset, work: &Work) -> Stoppable<
 /// hyperplane and no smaller dual distance.
 fn with_one_more_point(problem: &Problem, parent: &Multiset, work: &Work) -> Stoppable<Vec<Code>> {
     let (field, k, n, longest) = (parent.field, parent.k, parent.n() + 1, problem.lengths().max);
-    let (q, words) = (field.q(), parent.words()?);
-    let (mut seen, mut classes) = (HashSet::new(), Vec::new());
-    for u in (1..words.count()).filter(|_| n <= longest) {
-        let vector: Vec<u8> = (0..k as u32).map(|i| (u / q.pow(i) % q) as u8).collect();
-        if vector.iter().find(|&&a| a != 0) != Some(&1) {
-            continue;
-        }
+    let (words, mut seen, mut classes) = (parent.words()?, HashSet::new(), Vec::new());
+    for point in all_points(field, k).filter(|_| n <= longest) {
         work.spend(n * words.count() / 4)?;
-        let rows =
-            parent.to_code().rows().zip(&vector).map(|(row, &a)| [row, &[a]].concat()).collect::<Vec<_>>();
-        let code = Code::new(field, n, rows)?;
+        let code = with_point(&parent.to_code(), &point, 1)?;
         let child = Multiset::new(&code);
         let lightest = usize::from(child.words()?.weights[1..].iter().copied().min().unwrap_or(0));
         if child.multiplicities.iter().all(|&m| m <= problem.max_multiplicity())

@@ -18,12 +18,13 @@ use crate::work::{Stop, Stoppable, Work};
 const MAX_VARIABLES: usize = 2048;
 
 /// The children of `parent` in which the new point has multiplicity `r`, and every other point one
-/// between `r` (the first key of the parent rule) and `most`.
+/// between `least` and `most`.
 pub(crate) struct Polytope<'a> {
     pub problem: &'a Problem,
     pub parent: &'a Multiset,
     pub words: &'a Words,
     pub r: usize,
+    pub least: usize,
     pub most: usize,
 }
 
@@ -108,7 +109,7 @@ impl Polytope<'_> {
 impl Backtrack<'_> {
     /// Tries each value of the next variable. Those of the same point before it sum to `used`.
     fn choose(&mut self, used: usize) -> Stoppable<()> {
-        let Polytope { parent, r, most, .. } = *self.polytope;
+        let Polytope { parent, least, most, .. } = *self.polytope;
         let q = parent.field.q();
         let (point, a) = ((self.x.len() - 1) / q, (self.x.len() - 1) % q);
         if point == parent.points() {
@@ -119,7 +120,7 @@ impl Backtrack<'_> {
         let is_basis = self.basis[point];
         let cap = if is_basis && a > 0 { self.x[1 + point * q] } else { most };
         let left = parent.multiplicities[point] - used;
-        for value in (0..=cap.min(left)).filter(|&value| value == 0 || value >= r) {
+        for value in (0..=cap.min(left)).filter(|&value| value == 0 || value >= least) {
             let later_cap = if is_basis && a == 0 { value } else { cap };
             if left - value > (q - 1 - a) * later_cap {
                 continue;

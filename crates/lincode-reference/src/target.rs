@@ -11,7 +11,7 @@ pub(crate) fn steps_left(problem: &Problem, n: usize, k: usize) -> Option<usize>
 
 /// The greatest multiplicity in a code that is `steps` shortenings below a wanted one. A shortening
 /// merges at most q points into one.
-fn greatest_multiplicity(problem: &Problem, steps: usize) -> usize {
+pub(crate) fn greatest_multiplicity(problem: &Problem, steps: usize) -> usize {
     let grow = |most: usize, _| (most * problem.field().q()).min(problem.lengths().max);
     (0..steps).fold(problem.max_multiplicity(), grow)
 }

@@ -73,6 +73,11 @@ impl Brood {
         self.add_digits(growth, false, unwanted);
     }
 
+    /// Makes the children so far mere steps.
+    pub fn disown(&mut self) {
+        self.families.iter_mut().for_each(|family| family.1 = false);
+    }
+
     pub fn families<'a>(&'a self, parent: &'a Systematic) -> impl Iterator<Item = Family<'a>> {
         self.families.iter().map(move |&(growth, wanted, ref stored)| {
             let vectors = match stored {

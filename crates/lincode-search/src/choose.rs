@@ -12,21 +12,40 @@ use crate::driver::Driver;
 use crate::estimate::{Estimate, estimate};
 use crate::growers::grower;
 use crate::lengthening::has_tables;
+use crate::reduce;
 use crate::route::Mass;
 use crate::self_dual::SelfDual;
 
 /// The strategy of least estimated cost among those that `wish` allows.
 pub fn choose(problem: &Problem, wish: Wish) -> Result<Strategy> {
-    if wish == Wish::PLAIN {
+    if problem.given().is_some() && wish == Wish::default() {
+        return Ok(Strategy::new(problem, vec![Leg::whole(problem, Route::Given, Side::Code)]));
+    }
+    if wish == Wish::PLAIN || problem.given().is_some() {
         return Ok(Strategy::lengthening(problem));
     }
     let problem = &problem.unsifted();
     if wish.route == Some(Route::SelfDual) && wish.side == Some(Side::Dual) {
         return Err(Error::Invalid("a self-dual code is its own dual; leave out --side".into()));
     }
+    if let Some(route) = wish.route.filter(|route| route.has_source()) {
+        if wish.side == Some(Side::Dual) {
+            return Err(Error::Invalid(format!(
+                "the {} route grows the codes themselves; leave out --side",
+                route.name()
+            )));
+        }
+        return reduce::wished(problem, route);
+    }
     if wish.allows(Route::SelfDual, Side::Code) && (wish.route.is_some() || SelfDual::is_best_for(problem)) {
         return Ok(Strategy::new(problem, vec![Leg::whole(problem, Route::SelfDual, Side::Code)]));
     }
+    let plain = unreduced(problem, wish)?;
+    if wish.allows(Route::RESIDUAL, Side::Code) { reduce::improved(problem, plain) } else { Ok(plain) }
+}
+
+/// The best of lengthening and adding points, on either side.
+fn unreduced(problem: &Problem, wish: Wish) -> Result<Strategy> {
     // The other routes know codes only as multisets of points.
     if wish.allows(Route::Lengthening, Side::Code) && problem.conditions().contains(&Condition::Scalars) {
         return Ok(Strategy::lengthening(problem));

@@ -181,7 +181,6 @@ impl Ledger {
     }
 
     /// While this is on, wanted codes too count as steps, and none is weighed. Says whether it was on.
-    #[allow(dead_code, reason = "no route has a source yet")]
     pub fn set_source(&mut self, on: bool) -> bool {
         std::mem::replace(&mut self.book, if on { Book::Source } else { Book::Identity }) == Book::Source
     }

@@ -9,34 +9,46 @@
 //!
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
+mod adding;
 mod bookmark;
 mod brood;
 mod choose;
+mod complement;
 mod cosets;
 mod driver;
 mod estimate;
 mod finish;
+mod given;
 mod growers;
 mod judge;
 mod ledger;
 mod lemmas;
 mod lengthening;
+mod marked;
 mod marks;
 mod meter;
 mod orbit;
 mod path;
 mod points;
 mod promise;
+mod puncturing;
+mod reduce;
+mod residual;
 mod route;
 mod scaled;
 mod search;
 mod self_dual;
+mod staged;
 mod visitor;
+mod whole;
 
+pub use given::Relatives;
+pub use growers::{Stage, Task, stages};
 pub use lemmas::{Lemmas, with_lemmas};
 pub use lengthening::Solver;
 pub use meter::POLL_INTERVAL;
 pub use points::SOLVED as POINTS_CONDITIONS;
 pub use promise::Promise;
+pub use reduce::reductions;
 pub use search::{Options, Search};
 pub use visitor::{Halt, Visitor};

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use lincode_core::{ProblemSpec, Systematic};
 use lincode_search::{Halt, Options, Search, Solver, Visitor};
-use lincode_tree::{Certificate, Family, Node, Part, Span, Strategy};
+use lincode_tree::{Certificate, Family, Node, Part, Route, Span, Wish};
 
 /// Halts whenever it is asked, and takes one step at a time. No step is dropped twice in a row.
 struct Halter {
@@ -43,10 +43,15 @@ impl Visitor for Halter {
 }
 
 /// All members in order, the certificate, and how often a solver was halted.
-fn search(job: &str, solver: Option<Solver>, halt: Halt) -> (Vec<Systematic>, Certificate, usize) {
+fn search(
+    job: &str,
+    wish: Wish,
+    solver: Option<Solver>,
+    halt: Halt,
+) -> (Vec<Systematic>, Certificate, usize) {
     let problem = ProblemSpec::from_toml(job).unwrap().build().unwrap();
     let options = Options { certify: true, solver };
-    let mut search = Search::new(&problem, &Strategy::lengthening(&problem), options).unwrap();
+    let mut search = Search::choose(&problem, wish, options).unwrap();
     let open = search.roots().into_iter().map(|root| (root, Part::WHOLE, Span::WHOLE, false)).collect();
     let mut halter =
         Halter { halt, was_dropped: false, span: Span::WHOLE, open, members: Vec::new(), halts: 0 };
@@ -60,15 +65,18 @@ fn search(job: &str, solver: Option<Solver>, halt: Halt) -> (Vec<Systematic>, Ce
 
 #[test]
 fn paused_and_dropped_steps_lose_and_double_nothing() {
-    for (job, solver) in [
-        ("q = 3\nn = 60\nk = 4\ndivisible = 9", Some(Solver::Congruence)),
-        ("q = 13\nn = 7\nk = 3\nd = 4", Some(Solver::Congruence)),
-        ("q = 11\nn = 7\nk = 3\nd = 4", Some(Solver::Syndrome)),
-        ("q = 9\nn = 7\nk = 3\nd = 4", Some(Solver::Lattice)),
+    let residual = Wish { route: Some(Route::RESIDUAL), side: None };
+    for (job, wish, solver) in [
+        ("q = 3\nn = 60\nk = 4\ndivisible = 9", Wish::PLAIN, Some(Solver::Congruence)),
+        ("q = 13\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Congruence)),
+        ("q = 11\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Syndrome)),
+        ("q = 9\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Lattice)),
+        ("q = 2\nn = 23\nk = 7\nd = 9", residual, None),
+        ("q = 4\nn = 12\nk = 4\nd = 7", residual, None),
     ] {
-        let (members, certificate, _) = search(job, solver, Halt::No);
+        let (members, certificate, _) = search(job, wish, solver, Halt::No);
         for halt in [Halt::Soon, Halt::Now] {
-            let halted = search(job, solver, halt);
+            let halted = search(job, wish, solver, halt);
             assert!(halted.2 > 0, "no step of {job:?} is long enough");
             assert!(halted.0 == members && halted.1 == certificate, "{job:?}, {halt:?}");
         }

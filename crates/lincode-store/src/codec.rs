@@ -14,6 +14,8 @@ use crate::packing::{Cursor, Decoded, put_elements, put_number};
 const BLOCK: usize = 1 << 17;
 /// A larger family is stored as several.
 const MAX_FAMILY: usize = 1024;
+/// So is one of whole matrices with more entries than this.
+const MAX_MATRICES: usize = 1 << 19;
 /// No stream outgrows this: a family adds at most 1024 vectors of 640 bytes to an open block.
 pub(crate) const MAX_STREAM: usize = 1 << 20;
 
@@ -94,8 +96,9 @@ impl Encoder {
         mut emit: impl FnMut(&Block) -> Result<(), E>,
     ) -> Result<(), E> {
         let (field, width) = (family.parent.field(), family.width());
-        for start in (0..family.count()).step_by(MAX_FAMILY) {
-            let count = (family.count() - start).min(MAX_FAMILY);
+        let most = most_members(family);
+        for start in (0..family.count()).step_by(most) {
+            let count = (family.count() - start).min(most);
             self.put_parent(family);
             self.put_kind(family);
             put_number(&mut self.block[COUNTS], count - 1);
@@ -166,7 +169,16 @@ impl Encoder {
     }
 }
 
-/// A growth is stored as its parameter, plus this times the number of its kind.
+#[inline]
+fn most_members(family: &Family) -> usize {
+    match family.growth {
+        Growth::Whole { .. } => MAX_FAMILY.min(MAX_MATRICES / family.width().max(1)),
+        _ => MAX_FAMILY,
+    }
+}
+
+/// A growth is stored as its parameter, plus this times the number of its kind. Whole matrices have a kind for each
+/// length.
 const KINDS: usize = MAX_LENGTH + 1;
 
 fn growth_number(growth: Growth) -> usize {
@@ -176,6 +188,7 @@ fn growth_number(growth: Growth) -> usize {
         Growth::ScaledRow { r } => KINDS + r,
         Growth::Sum { k } => 2 * KINDS + k,
         Growth::Neighbour { form } => 3 * KINDS + usize::from(form == Form::Hermitian),
+        Growth::Whole { n, k } => (3 + n) * KINDS + k,
     }
 }
 
@@ -187,6 +200,7 @@ fn growth(field: Field, number: usize) -> Decoded<Growth> {
         (2, k @ 1..=2) => Growth::Sum { k },
         (3, 0) => Growth::Neighbour { form: Form::Euclidean },
         (3, 1) if Form::Hermitian.conjugation(field).is_ok() => Growth::Neighbour { form: Form::Hermitian },
+        (kind @ 4.., k @ 1..) if k <= kind - 3 => Growth::Whole { n: kind - 3, k },
         _ => return Err(Defect::corrupt("a family is of no known kind")),
     })
 }
@@ -204,7 +218,7 @@ pub(crate) fn decode(
         lines = next_lines(field, &lines, &mut shapes, &mut rows)?;
         let (kind, count) = (shapes.number(2 * MAX_LENGTH + 1)?, counts.number(MAX_FAMILY - 1)? + 1);
         let (r, view) = match kind >> 1 {
-            0 => (shapes.number(4 * KINDS - 1)?, shapes.number(MAX_LENGTH)?),
+            0 => (shapes.number((4 + MAX_LENGTH) * KINDS - 1)?, shapes.number(MAX_LENGTH)?),
             r => (r, 0),
         };
         let growth = growth(field, r)?;
@@ -213,6 +227,9 @@ pub(crate) fn decode(
         let shape = Family { parent: &parent, growth, vectors: Vectors::Numbers(&[]), wanted: true, view };
         if shape.member_cell().0 > MAX_LENGTH || shape.n() > MAX_LENGTH {
             return Err(Defect::corrupt("a family has an impossible length"));
+        }
+        if count > most_members(&shape) {
+            return Err(Defect::corrupt("a family has too many members"));
         }
         let vectors = if kind & 1 == 1 {
             next_numbers(field, shape.width(), count, [&mut heads, &mut tails], &mut numbers)?;

@@ -15,6 +15,8 @@ pub enum Growth {
     Sum { k: usize },
     /// By a word, which takes the place of the parent's words that are not orthogonal to it.
     Neighbour { form: Form },
+    /// In no such way. The vector is all of R, row by row.
+    Whole { n: usize, k: usize },
 }
 
 /// The vectors that make the children, each of [`Family::width`] entries.
@@ -76,6 +78,7 @@ impl Family<'_> {
             Growth::Column => (self.parent.n() + 1, self.parent.k()),
             Growth::Sum { k } => (self.parent.n() + 2 * k, self.parent.k() + k),
             Growth::Neighbour { .. } => (self.parent.n(), self.parent.k()),
+            Growth::Whole { n, k } => (n, k),
         }
     }
 
@@ -109,6 +112,7 @@ impl Family<'_> {
             Growth::ScaledRow { r } => self.parent.redundancy() + r - 1,
             Growth::Sum { k } => k * k,
             Growth::Neighbour { .. } => self.parent.n(),
+            Growth::Whole { n, k } => k * (n - k),
         }
     }
 
@@ -139,6 +143,7 @@ impl Family<'_> {
             Growth::Neighbour { form } => {
                 *member = Systematic::from_code(&self.parent.neighbour(form, &Vec::from_iter(vector)))
             }
+            Growth::Whole { n, k } => member.assign(self.parent.field(), (n, k), vector),
         }
     }
 

@@ -16,6 +16,39 @@ pub enum Route {
     Points,
     /// From a self-dual code to a longer one, or to a neighbour.
     SelfDual,
+    /// From the residual code of a lightest word. The `divisor` is proved to divide every weight.
+    Residual { divisor: u16 },
+    /// From the divisible codes to which the wanted ones extend, and whose weights `divisor` is proved to divide.
+    /// They come by the residual route, or by lengthening.
+    Puncturing { by_residuals: bool, divisor: u16 },
+    /// From what a code lacks of `most` copies of every point. No code is to have more.
+    Complement { most: u16 },
+    /// From the problem's given codes.
+    Given,
+}
+
+impl Route {
+    // For a wish, in which the numbers mean nothing.
+    pub const RESIDUAL: Route = Route::Residual { divisor: 1 };
+    pub const PUNCTURING: Route = Route::Puncturing { by_residuals: false, divisor: 1 };
+    pub const COMPLEMENT: Route = Route::Complement { most: 1 };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Route::Lengthening => "lengthening",
+            Route::Points => "points",
+            Route::SelfDual => "self-dual",
+            Route::Residual { .. } => "residual",
+            Route::Puncturing { .. } => "puncturing",
+            Route::Complement { .. } => "complement",
+            Route::Given => "from the given codes",
+        }
+    }
+
+    /// Whether it first classifies the codes of another problem. A leg of such a route has one dimension.
+    pub fn has_source(self) -> bool {
+        matches!(self, Route::Residual { .. } | Route::Puncturing { .. } | Route::Complement { .. })
+    }
 }
 
 /// Which of a code and its dual is grown. Taking duals is a bijection of classes that keeps their groups.
@@ -37,7 +70,8 @@ impl Wish {
     pub const PLAIN: Wish = Wish { route: Some(Route::Lengthening), side: Some(Side::Code) };
 
     pub fn allows(self, route: Route, side: Side) -> bool {
-        self.route.is_none_or(|wished| wished == route) && self.side.is_none_or(|wished| wished == side)
+        self.route.is_none_or(|wished| wished.name() == route.name())
+            && self.side.is_none_or(|wished| wished == side)
     }
 }
 
@@ -81,9 +115,10 @@ impl Leg {
         (self.route, self.side) == (Route::Lengthening, Side::Code)
     }
 
-    /// A whole space has no point to spare, and its dual is zero. So only plain lengthening takes it.
+    /// A whole space has no point to spare, and its dual is zero. So few routes take it.
     fn takes(&self, n: usize, k: usize) -> bool {
-        self.lengths.contains(n) && self.dimensions.contains(k) && (k < n || k == n && self.is_plain())
+        let takes_spaces = self.is_plain() || self.route == Route::Given;
+        self.lengths.contains(n) && self.dimensions.contains(k) && (k < n || k == n && takes_spaces)
     }
 }
 
@@ -169,12 +204,13 @@ impl Strategy {
 
 impl fmt::Display for Leg {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let route = match self.route {
-            Route::Lengthening => "lengthening",
-            Route::Points => "points",
-            Route::SelfDual => "self-dual",
+        let manner = match self.route {
+            Route::Puncturing { by_residuals: true, .. } => " after the residual route",
+            Route::Puncturing { .. } => " after lengthening",
+            _ if self.side == Side::Dual => " on the duals",
+            _ => "",
         };
-        write!(f, "{route}{}", if self.side == Side::Dual { " on the duals" } else { "" })
+        write!(f, "{}{manner}", self.route.name())
     }
 }
 

@@ -5,8 +5,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::ControlFlow;
 
 use lincode_canon::Labeller;
-use lincode_core::{Code, Systematic, steering};
+use lincode_core::{Code, Relation, Systematic, properties, steering};
 use lincode_reference::self_dual;
+use lincode_search::Relatives;
 use lincode_store::{Header, Method, Piece, Result, Run};
 use lincode_tree::{Certificate, Family, Growth, Route, Side, View};
 use num_bigint::{BigInt, BigUint};
@@ -42,6 +43,7 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
         run,
         shard: header.piece(),
         rule: ParentRule::default(),
+        relatives: Relatives::new(run.problem())?,
         labeller: Labeller::default(),
         classes: HashSet::new(),
         parent: Systematic::empty(run.problem().field()),
@@ -57,6 +59,19 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
     Ok(verdict.map(|()| header.findings.codes()))
 }
 
+/// Whether wanted codes can grow so on `route`, in a problem whose given codes stand in this `relation`.
+fn grows_by(route: Route, relation: Option<Relation>, growth: Growth) -> bool {
+    match growth {
+        Growth::Column => {
+            matches!(route, Route::Points | Route::Puncturing { .. }) || relation == Some(Relation::Punctured)
+        }
+        Growth::Row { .. } => route == Route::Lengthening || relation == Some(Relation::Containing),
+        Growth::ScaledRow { .. } => route == Route::Lengthening,
+        Growth::Sum { .. } | Growth::Neighbour { .. } => route == Route::SelfDual,
+        Growth::Whole { .. } => route.has_source() || route == Route::Given,
+    }
+}
+
 /// 128 bits of hash, as each meeting of two costs another pass over the output.
 fn fingerprint(value: &impl Hash) -> u128 {
     let mut hasher = DefaultHasher::new();
@@ -70,6 +85,8 @@ struct Inspector<'a> {
     run: &'a Run,
     shard: Piece,
     rule: ParentRule,
+    /// The one check that is shared with the search. The second opinion does without it.
+    relatives: Option<Relatives>,
     labeller: Labeller,
     classes: HashSet<u128>,
     /// The last family's parent.
@@ -128,6 +145,9 @@ impl Inspector<'_> {
         if !problem.admits_by(code, &mut |code| self.labeller.group_order(code, problem.equivalence()))? {
             return Ok(Some("does not meet the problem"));
         }
+        if !self.relatives.as_mut().map_or(Ok(true), |relatives| relatives.has(code))? {
+            return Ok(Some("comes from no given code"));
+        }
         let form = self.labeller.canonical(code, problem.equivalence())?.code;
         if !self.classes.insert(fingerprint(&form))
             && let Some(pair) = self.pair(&form)?
@@ -141,21 +161,29 @@ impl Inspector<'_> {
     /// How `member` of `family` goes against its route. If it does not, its term of the certificate is kept.
     fn breach(&mut self, family: &Family, member: &Code) -> Result<Option<&'static str>> {
         let (strategy, cell) = (self.run.strategy(), (family.n(), family.k()));
-        let route = match family.growth {
-            Growth::Column => Route::Points,
-            Growth::Row { .. } | Growth::ScaledRow { .. } => Route::Lengthening,
-            Growth::Sum { .. } | Growth::Neighbour { .. } => Route::SelfDual,
-        };
         let side = if family.view == View::Itself { Side::Code } else { Side::Dual };
         let leg = strategy.leg_of(cell.0, cell.1).map(|leg| strategy.legs[leg]);
-        if leg.is_none_or(|leg| (leg.route, leg.side) != (route, side)) {
-            return Ok(Some("comes by a route that the plan does not name"));
-        }
         let (points, problem) = (member.points(), self.run.problem());
+        let relation = problem.given().map(|given| given.relation);
+        let Some(leg) = leg.filter(|leg| leg.side == side && grows_by(leg.route, relation, family.growth))
+        else {
+            return Ok(Some("comes by a route that the plan does not name"));
+        };
+        let route = leg.route;
         // Only a multiset of points has a stabiliser apart from its group.
         let is_multiset = route != Route::SelfDual && problem.equivalence().has_every_scalar(member.field());
-        let ties = if route == Route::Points {
+        let ties = if let Some(relatives) = &mut self.relatives {
+            relatives.ways(member)?
+        } else if family.growth == Growth::Column {
             removable(member, &points)
+        } else if let Route::Residual { .. } = route {
+            if member.minimum_distance()? != member.n().checked_sub(family.parent.n()) {
+                return Ok(Some("breaks the rule of the lightest word"));
+            }
+            usize::try_from(properties::lightest_words(member)? / (member.field().q() - 1))
+                .unwrap_or(usize::MAX)
+        } else if route.has_source() {
+            1
         } else if let Some(form) = problem.form().filter(|_| route == Route::SelfDual) {
             let standing = self_dual::Standing::of(member, form)?;
             if matches!(standing, self_dual::Standing::Summands(_))

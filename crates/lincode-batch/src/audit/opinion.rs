@@ -4,30 +4,69 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
-use lincode_core::{Problem, Systematic};
+use lincode_core::{Problem, Relation, Systematic};
 use lincode_reference::{Moves, SecondOpinion};
-use lincode_search::{Search, Visitor};
+use lincode_search::{Search, Stage, Visitor, stages};
 use lincode_store::{Header, Reach, Result, Run, Task};
 use lincode_tree::{Family, Growth, Node, Part, Route, Span, View};
 
 /// A parent, and whether all its children belong to this shard.
 type Candidate = (Node, bool);
 
-/// For each leg of a run: its question, its route, and the judge of its steps.
-pub struct Bench(Vec<(Problem, Route, SecondOpinion)>);
+/// For each leg of a run: its question, its route, and the judges of its stages.
+pub struct Bench(Vec<(Problem, Route, Vec<Judge>)>);
+
+struct Judge {
+    moves: Moves,
+    /// The dimension of the stage's last codes.
+    top: usize,
+    second: SecondOpinion,
+}
+
+impl Judge {
+    fn new(Stage { problem, task }: Stage) -> Result<Self> {
+        use lincode_search::Task::*;
+        let moves = match (task, problem.form(), problem.given()) {
+            (_, _, Some(given)) => Moves::Given(given.relation),
+            (Filling, ..) => Moves::Residual,
+            (Puncturing { copies, keeps }, ..) => Moves::Puncturing { copies, keeps },
+            (LastPoint, ..) => Moves::LastPoint,
+            (Complement { most }, ..) => Moves::Complement { most },
+            (Whole(Route::Points), ..) => Moves::Points,
+            (Whole(Route::SelfDual), Some(form), _) => Moves::SelfDual(form),
+            _ if problem.equivalence().has_every_scalar(problem.field()) => Moves::Lengthening,
+            _ => Moves::Scaled,
+        };
+        Ok(Judge { moves, top: problem.dimensions().max, second: SecondOpinion::new(&problem, moves)? })
+    }
+
+    /// Whether its stage takes a step from codes of dimension `k`.
+    fn hears(&self, k: usize) -> bool {
+        match self.moves {
+            Moves::Lengthening => k < self.top,
+            Moves::Residual => k + 1 == self.top,
+            Moves::Puncturing { .. } | Moves::LastPoint => k == self.top,
+            Moves::Given(_) => k > 0,
+            _ => true,
+        }
+    }
+
+    /// Whether children that grow so come from its stage.
+    fn owns(&self, growth: Growth) -> bool {
+        match self.moves {
+            Moves::Lengthening | Moves::LastPoint => !matches!(growth, Growth::Whole { .. }),
+            Moves::Puncturing { .. } | Moves::Complement { .. } => matches!(growth, Growth::Whole { .. }),
+            _ => true,
+        }
+    }
+}
 
 impl Bench {
     pub fn new(run: &Run) -> Result<Self> {
         let judge = |(index, leg): (usize, &lincode_tree::Leg)| {
             let question = run.strategy().question(run.problem(), index)?;
-            let moves = match (leg.route, question.form()) {
-                (Route::Points, _) => Moves::Points,
-                (Route::SelfDual, Some(form)) => Moves::SelfDual(form),
-                _ if question.equivalence().has_every_scalar(question.field()) => Moves::Lengthening,
-                _ => Moves::Scaled,
-            };
-            let second = SecondOpinion::new(&question, moves)?;
-            Ok((question, leg.route, second))
+            let judges = stages(&question, leg.route)?.into_iter().map(Judge::new).collect::<Result<_>>()?;
+            Ok((question, leg.route, judges))
         };
         run.strategy().legs.iter().enumerate().map(judge).collect::<Result<_>>().map(Bench)
     }
@@ -55,15 +94,22 @@ impl<'a> Sampler<'a> {
 
     /// The number of steps from a root.
     fn level(&self, leg: usize, (n, k): (usize, usize)) -> usize {
-        if self.bench.0[leg].1 == Route::Points { n - k } else { k }
+        if self.adds_points(leg) { n - k } else { k }
+    }
+
+    fn adds_points(&self, leg: usize) -> bool {
+        matches!(self.bench.0[leg].2[0].moves, Moves::Points | Moves::Given(Relation::Punctured))
     }
 
     pub fn see(&mut self, task: &Task, family: &Family) {
         let (leg, (n, k)) = (task.parent.leg, family.member_cell());
-        let (question, route, _) = &self.bench.0[leg];
-        // A self-dual code with a summand has children of its own length.
-        let has_room = matches!(family.growth, Growth::Sum { .. })
-            || n < question.lengths().max && (*route == Route::Points || k < question.dimensions().max);
+        let (question, route, judges) = &self.bench.0[leg];
+        let has_room = match family.growth {
+            _ if route.has_source() || judges[0].moves == Moves::Given(Relation::Residual) => !family.wanted,
+            // A self-dual code with a summand has children of its own length.
+            Growth::Sum { .. } => true,
+            _ => n < question.lengths().max && (self.adds_points(leg) || k < question.dimensions().max),
+        };
         // The children of a task that goes one step are offered by their own tasks.
         if has_room && task.reach != Reach::Children {
             let is_local = task.reach == Reach::Subtree;
@@ -119,8 +165,12 @@ pub fn hear(
     search: &mut Search,
 ) -> Result<Hearing> {
     let parents = sampler.finish();
-    let is_stored = |(_, is_local): &&Candidate| {
-        *is_local && !run.settings().count_only && header.findings.cut.is_none() && !run.problem().has_sieve()
+    let is_stored = |(node, is_local): &&Candidate| {
+        *is_local
+            && !bench.0[node.leg].1.has_source()
+            && !run.settings().count_only
+            && header.findings.cut.is_none()
+            && !run.problem().has_sieve()
     };
     let mut stored: HashMap<Node, Vec<Systematic>> =
         parents.iter().filter(is_stored).map(|(node, _)| (node.clone(), Vec::new())).collect();
@@ -136,12 +186,19 @@ pub fn hear(
 
     let mut hearing = Hearing::default();
     for (parent, _) in &parents {
-        let children = stored.remove(parent).map_or_else(|| one_step(search, parent), Ok)?;
-        let mut step = |code: &Systematic| one_step(search, &Node { leg: parent.leg, code: code.clone() });
-        let opinion = bench.0[parent.leg].2.judge(&parent.code, &children, &mut step)?;
-        *if opinion.complete { &mut hearing.judged } else { &mut hearing.skipped } += 1;
-        hearing.open_subtrees += opinion.open_subtrees;
-        hearing.objection = hearing.objection.or_else(|| opinion.findings.first().map(ToString::to_string));
+        let mut is_complete = None;
+        for judge in bench.0[parent.leg].2.iter().filter(|judge| judge.hears(parent.code.k())) {
+            let mut step =
+                |code: &Systematic| one_step(search, &Node { leg: parent.leg, code: code.clone() }, judge);
+            let children = stored.remove(parent).map_or_else(|| step(&parent.code), Ok)?;
+            let opinion = judge.second.judge(&parent.code, &children, &mut step)?;
+            *is_complete.get_or_insert(true) &= opinion.complete;
+            hearing.open_subtrees += opinion.open_subtrees;
+            hearing.objection =
+                hearing.objection.or_else(|| opinion.findings.first().map(ToString::to_string));
+        }
+        hearing.judged += usize::from(is_complete == Some(true));
+        hearing.skipped += usize::from(is_complete == Some(false));
     }
     Ok(hearing)
 }
@@ -152,12 +209,14 @@ fn is_first_view(run: &Run, leg: usize, family: &Family) -> bool {
         || run.strategy().views(run.problem(), leg, family.member_cell()).first() == Some(&family.view)
 }
 
-/// All members of the families that the search gives for `parent`.
-fn one_step(search: &mut Search, parent: &Node) -> lincode_core::Result<Vec<Systematic>> {
-    struct Members(Vec<Systematic>, HashMap<(usize, usize), View>);
-    impl Visitor for Members {
+/// All members of the families that the search gives for `parent`, in the stage of `judge`.
+fn one_step(search: &mut Search, parent: &Node, judge: &Judge) -> lincode_core::Result<Vec<Systematic>> {
+    struct Members<'a>(Vec<Systematic>, HashMap<(usize, usize), View>, &'a Judge);
+    impl Visitor for Members<'_> {
         fn family(&mut self, family: &Family) -> ControlFlow<()> {
-            if !family.wanted || *self.1.entry(family.member_cell()).or_insert(family.view) == family.view {
+            let is_first =
+                !family.wanted || *self.1.entry(family.member_cell()).or_insert(family.view) == family.view;
+            if is_first && self.2.owns(family.growth) {
                 self.0.extend(family.members());
             }
             ControlFlow::Continue(())
@@ -167,7 +226,7 @@ fn one_step(search: &mut Search, parent: &Node) -> lincode_core::Result<Vec<Syst
             false
         }
     }
-    let mut members = Members(Vec::new(), HashMap::new());
+    let mut members = Members(Vec::new(), HashMap::new(), judge);
     if search.is_parent(parent)? {
         let _ = search.grow(parent, Part::WHOLE, &mut members)?;
     }

@@ -26,13 +26,15 @@ pub enum Condition {
     Scalars,
     /// Any that [`Problem::unsifted`] leaves out.
     Sieve,
+    /// Codes from which the wanted ones must come.
+    Given,
 }
 
 impl Problem {
     /// The conditions that it sets, however they were written.
     pub fn conditions(&self) -> Vec<Condition> {
         // Every field is named, so that a new one cannot be overlooked. The ones left unused are seen through
-        // the weights, the multiplicity, the dual distance, the cells and the sieve.
+        // the weights, the multiplicity, the dual distance, the cells, the sieve and the given codes.
         let ProblemSpec {
             q: _,
             n: _,
@@ -50,6 +52,9 @@ impl Problem {
             minimal: _,
             all_ones: _,
             comparisons: _,
+            containing: _,
+            residual: _,
+            punctured: _,
             self_orthogonal,
             limit,
             arc,
@@ -72,6 +77,7 @@ impl Problem {
             (Condition::Completeness, *complete),
             (Condition::Scalars, !self.equivalence().has_every_scalar(self.field())),
             (Condition::Sieve, self.has_sieve()),
+            (Condition::Given, self.given().is_some()),
         ];
         present.into_iter().filter(|&(_, is_set)| is_set).map(|(condition, _)| condition).collect()
     }

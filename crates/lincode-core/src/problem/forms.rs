@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_integer::Integer;
+
 use super::{Problem, ProblemSpec};
 use crate::error::invalid;
 use crate::{Condition, Range, Result};
@@ -27,6 +29,18 @@ impl Problem {
             problem.allowed = (0..=lengths.max).map(|w| w >= least && self.allows_weight(w)).collect();
         }
         problem
+    }
+
+    /// The same problem, for a search that knows `divisor` to divide every weight of its codes.
+    pub fn divided_by(&self, divisor: usize) -> Problem {
+        let allowed = (0..self.allowed.len()).map(|w| self.allowed[w] && w.is_multiple_of(divisor));
+        let divisible =
+            (divisor > 1).then(|| divisor.lcm(&self.spec.divisible.unwrap_or(1))).or(self.spec.divisible);
+        Problem {
+            spec: ProblemSpec { divisible, ..self.spec.clone() },
+            allowed: allowed.collect(),
+            ..self.clone()
+        }
     }
 
     /// The problem of the duals without their zero columns, if its conditions can be put to them. Whole spaces,

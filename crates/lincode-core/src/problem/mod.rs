@@ -3,6 +3,7 @@
 mod admits;
 mod condition;
 mod forms;
+mod given;
 mod mass;
 mod sieve;
 
@@ -11,6 +12,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use condition::Condition;
+pub use given::{Given, Relation};
 use num_integer::Integer;
 use serde::{Deserialize, Serialize};
 pub use sieve::Comparison;
@@ -73,6 +75,15 @@ pub struct ProblemSpec {
     /// Comparisons that its properties must meet.
     #[serde(default, rename = "where", skip_serializing_if = "Vec::is_empty")]
     pub comparisons: Vec<Comparison>,
+    /// Generator matrices, such as `1100; 0011`, one of which is a shortened code of the code.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub containing: Option<Vec<String>>,
+    /// Generator matrices, one of which is a residual code of the code.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub residual: Option<Vec<String>>,
+    /// Generator matrices, one of which is a punctured code of the code.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub punctured: Option<Vec<String>>,
     /// Which codes count as the same. Only its scalars that keep the forms of the conditions are used.
     #[serde(default)]
     pub equivalence: Equivalence,
@@ -101,12 +112,27 @@ impl ProblemSpec {
             minimal: false,
             all_ones: false,
             comparisons: Vec::new(),
+            containing: None,
+            residual: None,
+            punctured: None,
             equivalence: Equivalence::default(),
         }
     }
 
     /// Reads the text of a job file.
     pub fn from_toml(text: &str) -> Result<Self> {
+        match ProblemSpec::from_job(text)? {
+            (spec, None) => Ok(spec),
+            (_, Some((relation, _))) => Err(invalid!(
+                "`{}` must be a list of matrices here, such as [\"1100; 0011\"]",
+                relation.name()
+            )),
+        }
+    }
+
+    /// As [`ProblemSpec::from_toml`], but the given codes may be the name of a file. That is left to the caller.
+    #[doc(hidden)]
+    pub fn from_job(text: &str) -> Result<(Self, Option<(Relation, String)>)> {
         let error = |error: toml::de::Error| invalid!("{}", error.to_string().trim_end());
         let mut table: toml::Table = text.parse().map_err(error)?;
         // A key may be written as its flag is: `self-orthogonal = true`, or a single limit.
@@ -124,7 +150,13 @@ impl ProblemSpec {
                 *single = vec![single.clone()].into();
             }
         }
-        table.try_into().map_err(error)
+        let stated = Vec::from_iter(Relation::ALL.into_iter().filter(|own| table.contains_key(own.name())));
+        if let [first, second, ..] = stated[..] {
+            return Err(invalid!("`{}` and `{}` cannot be combined", first.name(), second.name()));
+        }
+        let file = stated.first().and_then(|&own| Some((own, table[own.name()].as_str()?.to_owned())));
+        file.as_ref().inspect(|(relation, _)| _ = table.remove(relation.name()));
+        Ok((table.try_into().map_err(error)?, file))
     }
 
     /// The text of a job file that states this problem.
@@ -148,7 +180,11 @@ impl ProblemSpec {
         }
         spec.limit.sort();
         spec.limit.dedup();
-        let mut problem = Problem { spec, field, equivalence, allowed, room: self.arc, cells: None };
+        let given = self.read_given(field)?.map(Arc::new);
+        if let Some(given) = given.as_ref().filter(|_| !equivalence.has_every_scalar(field)) {
+            return Err(invalid!("--{} needs an equivalence that has every scalar", given.relation.name()));
+        }
+        let mut problem = Problem { spec, field, equivalence, allowed, room: self.arc, cells: None, given };
         // At one length a distance states an arc, and it is that arc which can be complete.
         if self.arc.is_none() && self.n.min == self.n.max && problem.dual_distance() <= 3 {
             problem.room = self.d.filter(|&d| d > 1).map(|d| self.n.max.saturating_sub(d));
@@ -243,6 +279,7 @@ pub struct Problem {
     room: Option<usize>,
     /// If only these of the lengths and dimensions are asked for.
     cells: Option<Arc<BTreeSet<(usize, usize)>>>,
+    given: Option<Arc<Given>>,
 }
 
 impl Problem {
@@ -352,7 +389,7 @@ impl PartialEq for Problem {
                 BTreeSet::from_iter(p.sieve_options()),
                 p.spec.arc.filter(|_| p.lengths().min < p.lengths().max),
                 p.spec.complete.then_some((p.room, p.multiplicity_bound())),
-                p.cells.clone(),
+                (p.cells.clone(), p.given.clone()),
             )
         };
         key(self) == key(other) && self.allowed == other.allowed && self.spec.limit == other.spec.limit
@@ -380,6 +417,10 @@ impl fmt::Display for Problem {
             spec.dual_distance.map(|d| format!("--dual-distance {d}")),
             spec.arc.map(|most| format!("--arc {most}")),
             spec.complete.then(|| "--complete".into()),
+            self.given().map(|Given { relation, codes }| match codes.len() {
+                1 => format!("--{} '<1 code>'", relation.name()),
+                count => format!("--{} '<{count} codes>'", relation.name()),
+            }),
             (self.equivalence != Equivalence::Semilinear)
                 .then(|| format!("--equivalence {}", self.equivalence)),
         ];

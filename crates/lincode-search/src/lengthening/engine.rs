@@ -40,7 +40,6 @@ impl Lengthening {
     /// One with no parent rule: for each multiplicity of the new point, a step yields one child from each orbit of
     /// the parent's group. So a class arises once for each orbit of its points. Of a certificate, only the sums
     /// over the parents are booked.
-    #[allow(dead_code)]
     pub fn unruled(problem: &Problem) -> Result<Self> {
         Ok(Lengthening::new(Arc::new(sharpened(problem, RULE_VERSION, None)?.unruled()), None))
     }

@@ -3,8 +3,8 @@ use std::fmt;
 use std::ops::{ControlFlow, RangeInclusive};
 
 use lincode_canon::Labeller;
-use lincode_core::{MAX_LENGTHENING_ORDER, ProblemSpec};
-use lincode_search::{Options, Search, Visitor};
+use lincode_core::{MAX_LENGTHENING_ORDER, ProblemSpec, Relation};
+use lincode_search::{Options, Relatives, Search, Visitor};
 use lincode_tree::{Family, Node, Wish};
 
 use crate::{Code, Equivalence, Error, Form, Result};
@@ -26,6 +26,7 @@ pub struct ProblemBuilder {
     spec: ProblemSpec,
     limits: Vec<String>,
     comparisons: Vec<String>,
+    given: Vec<(Relation, Vec<lincode_core::Code>)>,
 }
 
 impl ProblemBuilder {
@@ -127,6 +128,33 @@ impl ProblemBuilder {
         self
     }
 
+    fn give<'a>(mut self, relation: Relation, codes: impl IntoIterator<Item = &'a Code>) -> Self {
+        self.given.push((relation, codes.into_iter().map(|code| code.0.clone()).collect()));
+        self
+    }
+
+    /// One of `codes` is the code itself or a shortened code of it, up to equivalence and zero columns.
+    ///
+    /// ```
+    /// let repetition = lincode::Code::new(2, [[1, 1, 1, 1]])?;
+    /// let problem = lincode::Problem::builder(2, 8..=8).dimensions(4..=4).distance(4).containing([&repetition]);
+    /// assert_eq!(problem.build()?.count()?[&(8, 4)], 1);
+    /// # Ok::<(), lincode::Error>(())
+    /// ```
+    pub fn containing<'a>(self, codes: impl IntoIterator<Item = &'a Code>) -> Self {
+        self.give(Relation::Containing, codes)
+    }
+
+    /// One of `codes` is the residual code of one of its non-zero words.
+    pub fn residual<'a>(self, codes: impl IntoIterator<Item = &'a Code>) -> Self {
+        self.give(Relation::Residual, codes)
+    }
+
+    /// One of `codes` is the code itself, or the code without some of its columns.
+    pub fn punctured<'a>(self, codes: impl IntoIterator<Item = &'a Code>) -> Self {
+        self.give(Relation::Punctured, codes)
+    }
+
     /// Which codes count as the same. The default is [`Equivalence::Semilinear`]. Only its scalars that keep
     /// the forms of the conditions are used.
     pub fn equivalence(self, equivalence: Equivalence) -> Self {
@@ -141,6 +169,9 @@ impl ProblemBuilder {
         for comparison in &self.comparisons {
             self.spec.comparisons.push(comparison.parse().map_err(Error::core)?);
         }
+        for (relation, codes) in &self.given {
+            self.spec.give(*relation, codes).map_err(Error::core)?;
+        }
         self.spec.build().map(Problem).map_err(Error::core)
     }
 }
@@ -148,7 +179,12 @@ impl ProblemBuilder {
 impl Problem {
     /// Starts with all codes over GF(`q`) that have no zero column and a length in `n`.
     pub fn builder(q: usize, n: RangeInclusive<usize>) -> ProblemBuilder {
-        ProblemBuilder { spec: ProblemSpec::new(q, n), limits: Vec::new(), comparisons: Vec::new() }
+        ProblemBuilder {
+            spec: ProblemSpec::new(q, n),
+            limits: Vec::new(),
+            comparisons: Vec::new(),
+            given: Vec::new(),
+        }
     }
 
     /// Reads the text of a job file.
@@ -170,7 +206,8 @@ impl Problem {
     /// Whether `code`, without its zero columns, meets the conditions.
     pub fn admits(&self, code: &Code) -> Result<bool> {
         let mut aut = |code: &_| Labeller::default().group_order(code, self.0.equivalence());
-        self.0.admits_by(&code.0, &mut aut).map_err(Error::core)
+        let is_related = || Relatives::new(&self.0)?.map_or(Ok(true), |mut relatives| relatives.has(&code.0));
+        self.0.admits_by(&code.0, &mut aut).and_then(|meets| Ok(meets && is_related()?)).map_err(Error::core)
     }
 
     /// Counts the classes, which is much quicker than visiting them.
@@ -186,7 +223,7 @@ impl Problem {
         let problem = &self.0;
         let is_plain =
             !problem.bounds_dependence() && problem.arc().is_none() && problem.spec().self_dual.is_none();
-        let wish = if is_plain && problem.field().q() <= MAX_LENGTHENING_ORDER {
+        let wish = if is_plain && problem.given().is_none() && problem.field().q() <= MAX_LENGTHENING_ORDER {
             Wish::PLAIN
         } else {
             Wish::default()

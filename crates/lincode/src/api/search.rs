@@ -21,6 +21,12 @@ pub enum Route {
     Points,
     /// From one self-dual code to another.
     SelfDual,
+    /// From the residual code of a lightest word.
+    Residual,
+    /// From even or divisible codes, by deleting columns.
+    Puncturing,
+    /// From the points that a code lacks.
+    Complement,
 }
 
 /// Whether the codes or their duals are grown.
@@ -100,6 +106,9 @@ impl Search {
             Route::Lengthening => lincode_tree::Route::Lengthening,
             Route::Points => lincode_tree::Route::Points,
             Route::SelfDual => lincode_tree::Route::SelfDual,
+            Route::Residual => lincode_tree::Route::RESIDUAL,
+            Route::Puncturing => lincode_tree::Route::PUNCTURING,
+            Route::Complement => lincode_tree::Route::COMPLEMENT,
         };
         self.with(|search| search.settings.wish.route = Some(route))
     }

@@ -1,12 +1,14 @@
 //! The PROBLEM options.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lincode_core::statistic::Property;
-use lincode_core::{Comparison, Equivalence, Form, Limit, Problem, ProblemSpec, Range};
+use lincode_core::{Comparison, Equivalence, Form, Limit, Problem, ProblemSpec, Range, Relation};
+
+use crate::cli::toolbox::Notation;
 
 /// A whole problem: a field, lengths and conditions, or a job file.
 #[derive(Args, Clone)]
@@ -29,6 +31,21 @@ pub struct ProblemArgs {
     /// Read the problem from a TOML file whose keys are these options
     #[arg(long, value_name = "FILE", conflicts_with_all = ["q", "n", "Conditions", "Properties", "equivalence"])]
     pub job: Option<PathBuf>,
+}
+
+/// Codes from which the wanted ones must come.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Extending given codes")]
+pub struct GivenArgs {
+    /// Only codes that have one in FILE as a shortened code
+    #[arg(long, value_name = "FILE")]
+    containing: Option<PathBuf>,
+    /// Only codes that have one in FILE as the residual code of a word
+    #[arg(long, value_name = "FILE")]
+    residual: Option<PathBuf>,
+    /// Only codes that give one in FILE when columns are deleted
+    #[arg(long, value_name = "FILE")]
+    punctured: Option<PathBuf>,
 }
 
 /// The conditions on a code besides its field and length.
@@ -147,6 +164,36 @@ impl ProblemArgs {
     }
 }
 
-pub fn read_job(path: &std::path::Path) -> Result<Problem> {
-    Ok(ProblemSpec::from_toml(&lincode_formats::read_text(path)?)?.build()?)
+impl GivenArgs {
+    pub fn add_to(&self, problem: Problem, notation: &Notation) -> Result<Problem> {
+        let files = Relation::ALL.into_iter().zip([&self.containing, &self.residual, &self.punctured]);
+        let Some((relation, path)) =
+            files.filter_map(|(relation, path)| Some((relation, path.as_ref()?))).next()
+        else {
+            return Ok(problem);
+        };
+        ensure!(
+            problem.given().is_none(),
+            "the job file has given codes already; leave out --{}",
+            relation.name()
+        );
+        give(problem.spec().clone(), relation, path, notation)
+    }
+}
+
+fn give(mut spec: ProblemSpec, relation: Relation, path: &Path, notation: &Notation) -> Result<Problem> {
+    let codes = lincode_formats::read_all(path, notation.options(Some(lincode_core::Field::new(spec.q)?)))?;
+    ensure!(!codes.is_empty(), "{} holds no codes for --{}", path.display(), relation.name());
+    let problem = spec.give(relation, &codes).and_then(|()| spec.build());
+    problem.with_context(|| path.display().to_string())
+}
+
+/// A job file may name the file of its given codes, from its own directory.
+pub fn read_job(path: &Path) -> Result<Problem> {
+    match ProblemSpec::from_job(&lincode_formats::read_text(path)?)? {
+        (spec, None) => Ok(spec.build()?),
+        (spec, Some((relation, file))) => {
+            give(spec, relation, &path.with_file_name("").join(file), &Notation::default())
+        }
+    }
 }

@@ -79,7 +79,7 @@ impl Classify {
             "every rank would do all the work: ranks share it through a directory, so add --out DIR \
              (with --count-only to store no codes)"
         );
-        let (problem, settings) = (self.request.problem.problem()?, self.request.settings());
+        let (problem, settings) = (self.request.problem()?, self.request.settings());
         let (monitor, threads) = (Monitor::default(), self.threads.start(settings.method));
         let classify = || lincode_batch::classify(&problem, &settings, threads, &monitor, None);
         let summary = progress::with_bar(&monitor, Some((&problem, settings.wish)), classify)?;

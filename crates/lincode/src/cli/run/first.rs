@@ -19,7 +19,7 @@ pub fn run(request: &Request, threads: Threads, format: Format) -> Result<Outcom
         Launcher::detect().is_none(),
         "every rank would do all the work: --first runs on the threads of one process"
     );
-    let (problem, settings, start) = (request.problem.problem()?, request.settings(), Instant::now());
+    let (problem, settings, start) = (request.problem()?, request.settings(), Instant::now());
     let (monitor, threads) = (stoppable()?, threads.start(settings.method));
     let seek = || lincode_batch::first(&problem, &settings, threads, &monitor);
     let existence = progress::with_search_spinner(&monitor, seek)?;

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueEnum};
+use clap::{ArgGroup, Args, ValueEnum};
 use lincode_batch::{Launcher, Monitor, Outlook, Seeds};
-use lincode_core::Problem;
 use lincode_core::statistic::Property;
+use lincode_core::{Problem, Relation};
 use lincode_store::{Method, Run, Settings};
 use lincode_tree::{Route, Side, Wish};
 
 use super::{progress, say, units};
 use crate::cli::Outcome;
-use crate::cli::problem::ProblemArgs;
+use crate::cli::problem::{GivenArgs, ProblemArgs};
 use crate::cli::toolbox::Notation;
 
 const EXAMPLES: &str = "\
@@ -35,7 +35,8 @@ pub struct Plan {
 
 /// A problem, and how it is to be solved.
 #[derive(Args, Clone)]
-#[command(mut_group("Notation", |group| group.requires("from")))]
+#[command(group = ArgGroup::new("files").arg("from").args(Relation::ALL.map(Relation::name)))]
+#[command(mut_group("Notation", |group| group.requires("files")))]
 pub struct Request {
     /// Store no codes: with --out, only counts and digests, which is enough to resume and to audit
     #[arg(long)]
@@ -67,7 +68,9 @@ pub struct Request {
     #[arg(long, hide = true, requires = "out", value_parser = clap::value_parser!(u64).range(1..))]
     step_limit: Option<u64>,
     #[command(flatten)]
-    pub problem: ProblemArgs,
+    problem: ProblemArgs,
+    #[command(flatten)]
+    given: GivenArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -86,6 +89,12 @@ enum RouteName {
     Points,
     /// From one self-dual code to another
     SelfDual,
+    /// From the residual code of a lightest word
+    Residual,
+    /// From even or divisible codes, by deleting columns
+    Puncturing,
+    /// From the points that a code lacks
+    Complement,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -118,6 +127,9 @@ impl Request {
                     RouteName::Lengthening => Route::Lengthening,
                     RouteName::Points => Route::Points,
                     RouteName::SelfDual => Route::SelfDual,
+                    RouteName::Residual => Route::RESIDUAL,
+                    RouteName::Puncturing => Route::PUNCTURING,
+                    RouteName::Complement => Route::COMPLEMENT,
                 }),
                 side: self.side.map(|side| match side {
                     SideName::Code => Side::Code,
@@ -128,9 +140,14 @@ impl Request {
         }
     }
 
+    /// The problem, with its given codes.
+    pub fn problem(&self) -> Result<Problem> {
+        self.given.add_to(self.problem.problem()?, &self.notation)
+    }
+
     /// Plans the run in `directory`, or opens it if it is there.
     pub fn plan(&self, directory: &Path, monitor: &Monitor) -> Result<Run> {
-        let (problem, settings) = (self.problem.problem()?, self.settings());
+        let (problem, settings) = (self.problem()?, self.settings());
         lincode_batch::check_request(&problem, &settings)?;
         let seeds = self.seeds(&problem)?;
         seeds.notes.iter().for_each(|note| say(format_args!("note: {note}")));
@@ -171,6 +188,9 @@ pub fn describe(run: &Run) -> io::Result<()> {
     let stage = &run.stages()[number as usize];
     writeln!(out, "problem    {}", run.problem())?;
     writeln!(out, "route      {}", run.strategy())?;
+    for reduction in lincode_search::reductions(run.problem(), run.strategy()).map_err(io::Error::other)? {
+        writeln!(out, "uses       {reduction}")?;
+    }
     if let Some(caveat) = super::table::caveat(run.settings()) {
         writeln!(out, "partial    {caveat}")?;
     }

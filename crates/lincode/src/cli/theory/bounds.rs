@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use lincode_bounds::{Count, Effort, Interval, Solutions, Study};
+use lincode_bounds::{Count, Effort, Interval, Reduction, Solutions, Study};
 use lincode_core::{Problem, Range};
 use num_bigint::BigInt;
 
@@ -43,6 +43,8 @@ struct Report {
     k: usize,
     study: Study,
     solutions: Option<Solutions>,
+    /// Those that a search may use.
+    reductions: Vec<Reduction>,
 }
 
 impl Bounds {
@@ -71,7 +73,10 @@ impl Bounds {
         if solutions.as_ref().is_some_and(|solutions| solutions.complete && solutions.found.is_empty()) {
             study = Study::Infeasible;
         }
-        Report { n, k, study, solutions }
+        let facts = matches!(study, Study::Bounded { .. })
+            .then(|| lincode_bounds::facts(problem, n, k, Effort::Medium));
+        let reductions = facts.flatten().map_or(Vec::new(), |facts| Reduction::all(problem, (n, k), &facts));
+        Report { n, k, study, solutions, reductions }
     }
 }
 
@@ -88,7 +93,7 @@ fn write_text(out: &mut impl Write, reports: impl Iterator<Item = Report>) -> io
     if reports.peek().is_none() {
         return writeln!(out, "infeasible: each dimension is above each length");
     }
-    while let Some(Report { n, k, study, solutions }) = reports.next() {
+    while let Some(Report { n, k, study, solutions, reductions }) = reports.next() {
         let Study::Bounded { excluded, ranges } = &study else {
             let same = std::iter::from_fn(|| reports.next_if(|next| next.n == n && next.study == study));
             let dimensions = Range { min: k, max: k + same.count() };
@@ -108,6 +113,7 @@ fn write_text(out: &mut impl Write, reports: impl Iterator<Item = Report>) -> io
                 false => writeln!(out, "  {least} <= {count} <= {most}{note}")?,
             }
         }
+        reductions.iter().try_for_each(|reduction| writeln!(out, "  {reduction}"))?;
         if let Some(Solutions { found, complete }) = solutions {
             writeln!(
                 out,
@@ -127,7 +133,7 @@ fn write_text(out: &mut impl Write, reports: impl Iterator<Item = Report>) -> io
 /// The counts pass 64 bits, which `serde_json` does not write as numbers.
 fn write_json(out: &mut impl Write, reports: impl Iterator<Item = Report>) -> io::Result<()> {
     write!(out, "[")?;
-    for (i, Report { n, k, study, solutions }) in reports.enumerate() {
+    for (i, Report { n, k, study, solutions, reductions }) in reports.enumerate() {
         let status = match &study {
             Study::Infeasible => "infeasible",
             Study::Undecided => "undecided",
@@ -144,6 +150,10 @@ fn write_json(out: &mut impl Write, reports: impl Iterator<Item = Report>) -> io
                 r#","excluded_weights":[{}],"ranges":{{{ranges}}}"#,
                 joined(excluded, ",", usize::to_string)
             )?;
+        }
+        if !reductions.is_empty() {
+            let text = |reduction: &Reduction| serde_json::Value::from(reduction.to_string()).to_string();
+            write!(out, r#","reductions":[{}]"#, joined(&reductions, ",", text))?;
         }
         if let Some(Solutions { found, complete }) = solutions {
             let object =

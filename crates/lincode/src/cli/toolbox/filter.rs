@@ -9,6 +9,7 @@ use clap::Args;
 use lincode_canon::Labeller;
 use lincode_core::statistic::Property;
 use lincode_core::{Code, Equivalence, MAX_LENGTH, Problem, ProblemSpec, Range, properties};
+use lincode_search::Relatives;
 use num_bigint::BigUint;
 
 use super::input::Input;
@@ -75,6 +76,8 @@ struct Wanted {
     only_distance: Option<usize>,
     /// The properties, from the options and from a job file. Zero columns count for them.
     literal: [ProblemSpec; 2],
+    /// For the given codes of a job file.
+    relatives: Option<Relatives>,
 }
 
 impl Wanted {
@@ -83,9 +86,11 @@ impl Wanted {
         (bare.k, bare.equivalence, spec.self_dual) = (spec.k, spec.equivalence, None);
         let mut distant = bare.clone();
         distant.d = spec.d;
+        let problem = spec.build()?;
         Ok(Wanted {
             only_distance: spec.d.filter(|_| distant == spec),
-            problem: spec.build()?,
+            relatives: Relatives::new(&problem)?,
+            problem,
             constrained: bare != spec,
             literal: [properties.add_to(bare), stated],
         })
@@ -147,7 +152,7 @@ impl Filter {
     }
 
     fn meets_problem(&self, wanted: &Wanted, code: &Code) -> Result<bool> {
-        let Wanted { problem, constrained, only_distance, .. } = wanted;
+        let Wanted { problem, constrained, only_distance, relatives, .. } = wanted;
         let length = (0..code.n()).filter(|&j| code.rows().any(|row| row[j] != 0)).count();
         if self.n.is_some_and(|n| !n.contains(length))
             || problem.spec().k.is_some_and(|k| !k.contains(code.k()))
@@ -162,7 +167,8 @@ impl Filter {
                 "the length {length} is past the limit of {MAX_LENGTH} for these conditions; --where has none"
             );
         }
-        Ok(!constrained || problem.admits(code)?)
+        Ok(!constrained
+            || problem.admits(code)? && relatives.clone().map_or(Ok(true), |mut own| own.has(code))?)
     }
 
     /// The cheap conditions come first.

@@ -1,0 +1,109 @@
+//! A parent rule for children that have a new point, where only some of their points may be the new one.
+//!
+//! Among those it takes the least multiplicity, then the greatest colour, then the canonical labelling. The colour of
+//! a point tells the weights of the words that cover it.
+
+use lincode_canon::{Columns, PointLabeller};
+use lincode_core::{Code, Point, Problem, mix, steering, weights};
+use num_bigint::BigUint;
+
+use crate::given::Relatives;
+use crate::ledger::{Page, Sum};
+use crate::meter::{Flow, Meter};
+use crate::whole::listing_work;
+
+pub struct MarkedJudge {
+    twists: usize,
+    /// Without them, every point may be the new one.
+    pub relatives: Option<Relatives>,
+    labeller: PointLabeller,
+    columns: Columns,
+}
+
+impl Clone for MarkedJudge {
+    fn clone(&self) -> Self {
+        let (labeller, columns) = Default::default();
+        MarkedJudge { twists: self.twists, relatives: self.relatives.clone(), labeller, columns }
+    }
+}
+
+impl MarkedJudge {
+    pub fn new(problem: &Problem, relatives: Option<Relatives>) -> Self {
+        let (twists, (labeller, columns)) =
+            (problem.equivalence().twists(problem.field()), Default::default());
+        MarkedJudge { twists, relatives, labeller, columns }
+    }
+
+    /// Whether to keep `child`, whose column `new` spans the new point, and which stands for its orbit under the
+    /// parent's group. Its terms go to the `page`.
+    pub fn accepts(
+        &mut self,
+        child: &Code,
+        new: usize,
+        page: Option<&mut Page>,
+        meter: &mut Meter,
+    ) -> Flow<bool> {
+        let points = child.points();
+        let own = points.iter().position(|point| point.columns.contains(&new)).expect("no column is zero");
+        meter.spend(2 * listing_work(child))?;
+        let colours = colours(child)?;
+        let key = |at: usize| (std::cmp::Reverse(points[at].columns.len()), colours[points[at].columns[0]]);
+        let (mut leads, mut tied) = (true, vec![own]);
+        for rival in (0..points.len()).filter(|&rival| key(rival) > key(own)) {
+            leads = leads && !self.competes(child, &points[rival], meter)?;
+        }
+        for rival in (0..points.len()).filter(|&rival| leads && rival != own && key(rival) == key(own)) {
+            if self.competes(child, &points[rival], meter)? {
+                tied.push(rival);
+            }
+        }
+        if leads && tied.len() > 1 {
+            self.load(child, &points, &tied);
+            leads = self.labeller.leads(&self.columns, self.twists, own)?;
+        }
+        if let Some(page) = page {
+            page.add(Sum::Parents, 1, self.stabiliser(child, &points, &[own])?);
+            if leads {
+                let ways = points.iter().map(|point| self.competes(child, point, meter).map(u64::from));
+                page.add(Sum::Children, ways.sum::<Flow<u64>>()?, self.stabiliser(child, &points, &[])?);
+            }
+        }
+        meter.spend(self.labeller.take_work())?;
+        Ok(leads)
+    }
+
+    fn competes(&mut self, child: &Code, point: &Point, meter: &mut Meter) -> Flow<bool> {
+        let Some(relatives) = &mut self.relatives else { return Ok(true) };
+        let competes = relatives.has_without(child, point)?;
+        meter.spend(relatives.take_work())?;
+        Ok(competes)
+    }
+
+    fn load(&mut self, child: &Code, points: &[Point], marked: &[usize]) {
+        self.columns.reset(child.field(), child.k());
+        for (at, point) in points.iter().enumerate() {
+            let colour = (point.columns.len() as u64) << 1 | u64::from(marked.contains(&at));
+            self.columns.push(point.vector.iter().copied(), colour);
+        }
+    }
+
+    fn stabiliser(&mut self, child: &Code, points: &[Point], marked: &[usize]) -> Flow<BigUint> {
+        self.load(child, points, marked);
+        self.labeller.find_group(&self.columns, self.twists)?;
+        Ok(self.labeller.order())
+    }
+}
+
+/// By column, from the words of the code or of its dual.
+fn colours(code: &Code) -> lincode_core::Result<Vec<u64>> {
+    weights::check_size(code.field(), code.n(), code.k())?;
+    let (dual, mut colours) = ((2 * code.k() > code.n()).then(|| code.dual()), vec![0u64; code.n()]);
+    weights::for_each_word(dual.as_ref().unwrap_or(code), |word| {
+        let hash = mix(word.iter().filter(|&&a| a != 0).count() as u64);
+        colours
+            .iter_mut()
+            .zip(word)
+            .for_each(|(sum, &a)| *sum = sum.wrapping_add(if a == 0 { 0 } else { hash }));
+    });
+    Ok(colours.into_iter().map(steering::cut).collect())
+}

@@ -1,0 +1,85 @@
+//! A basis of the parent whose first rows span the words with the tightest windows.
+
+use lincode_core::simd::Isa;
+use lincode_core::{Code, Field, dispatch, words};
+
+use super::windows::Windows;
+
+pub struct Flag {
+    /// Each row, as a combination of the parent's rows and of as many zero rows as its rank falls short.
+    pub messages: Vec<Vec<u8>>,
+    /// The rows themselves.
+    pub rows: Vec<Vec<u8>>,
+    /// The weight of each combination of the rows, by its index as in [`words`].
+    pub weights: Vec<u16>,
+}
+
+impl Flag {
+    /// For so many rows. None if some word of `parent` extends to no allowed words.
+    pub fn new(parent: &Code, count: usize, windows: &Windows, isa: Isa) -> Option<Self> {
+        let (field, zero) = (parent.field(), vec![0; parent.n()]);
+        let own =
+            Vec::from_iter((0..count).map(|i| if i < parent.k() { parent.row(i) } else { &zero }.to_vec()));
+        let weights = weights(field, &own, isa);
+        if weights[1..].iter().any(|&weight| windows.of(weight.into()).is_empty()) {
+            return None;
+        }
+        let tightness = Vec::from_iter((0..=parent.n()).map(|weight| windows.tightness(weight)));
+        let messages =
+            greedy(field, count, weights.iter().map(|&weight| tightness[usize::from(weight)]).collect());
+        let row = |message: &Vec<u8>| {
+            let mut row = zero.clone();
+            message.iter().zip(&own).for_each(|(&a, own)| field.add_multiple(&mut row, a, own));
+            row
+        };
+        let rows = Vec::from_iter(messages.iter().map(row));
+        Some(Flag { weights: self::weights(field, &rows, isa), messages, rows })
+    }
+
+    /// The weights of row `i` plus each combination of the rows before it.
+    pub fn coset(&self, q: usize, i: usize) -> &[u16] {
+        let size = q.pow(i as u32);
+        &self.weights[size..2 * size]
+    }
+}
+
+fn weights(field: Field, rows: &[Vec<u8>], isa: Isa) -> Vec<u16> {
+    let size = field.q().pow(rows.len() as u32);
+    let (mut weights, mut entries) = (vec![0; words::padded(size)], vec![0; words::padded(size)]);
+    let mut column = vec![0; rows.len()];
+    dispatch!(isa, s => for j in 0..rows[0].len() {
+        column.iter_mut().zip(rows).for_each(|(entry, row)| *entry = row[j]);
+        words::fill(s, field, &column, &mut entries);
+        words::add_weights(s, &mut weights, &entries, 1);
+    });
+    weights.truncate(size);
+    weights
+}
+
+/// Takes the coset with the greatest sum of `scores`, again and again.
+fn greedy(field: Field, count: usize, mut scores: Vec<u64>) -> Vec<Vec<u8>> {
+    let q = field.q();
+    let digits = |index: usize| (0..count as u32).map(move |i| (index / q.pow(i) % q) as u8);
+    let index = |digits: &mut dyn Iterator<Item = u8>| {
+        digits.zip(0..).map(|(digit, i)| usize::from(digit) * q.pow(i)).sum::<usize>()
+    };
+    let sum = |a: usize, b: usize| match field.p() {
+        2 => a ^ b,
+        _ => index(&mut digits(a).zip(digits(b)).map(|(a, b)| field.add(a, b))),
+    };
+    // The places of a message that are still free. The scores are those of the cosets that they name.
+    let (mut places, mut messages) = (Vec::from_iter(0..count), Vec::new());
+    while scores.len() > 1 {
+        let best = (1..scores.len()).rev().max_by_key(|&at| scores[at]).expect("a coset is left");
+        let mut message = vec![0; count];
+        places.iter().zip(digits(best)).for_each(|(&place, digit)| message[place] = digit);
+        messages.push(message);
+        let (pivot, low) = (best.ilog(q), q.pow(best.ilog(q)));
+        places.remove(pivot as usize);
+        let multiple = |a: u8| index(&mut digits(best).map(|digit| field.mul(a, digit)));
+        let multiples = Vec::from_iter(field.elements().map(multiple));
+        let starts = (0..scores.len()).step_by(low * q).flat_map(|high| high..high + low);
+        scores = starts.map(|start| multiples.iter().map(|&step| scores[sum(start, step)]).sum()).collect();
+    }
+    messages
+}

@@ -1,0 +1,171 @@
+//! The route from a residual code to the code.
+//!
+//! A word of weight w is a hyperplane, and the n - w points on it are its residual code. A step keeps those and
+//! places w points in the affine space outside, one coordinate after another, so that the child is
+//!
+//! ```text
+//! ( parent | rows )
+//! (   0    | 1..1 )
+//! ```
+//!
+//! `windows` says how many of them each hyperplane may hold, and `flag` orders the parent's rows so that the
+//! tightest windows come first. `fill` walks the tree of rows: `slabs` finds the next row, or `masks` from a `base`
+//! of three binary rows, and `level` keeps one of each orbit of the affine scalings. The `judge` keeps one solution of each class.
+
+mod base;
+mod fill;
+mod flag;
+mod judge;
+mod level;
+mod masks;
+mod slabs;
+#[cfg(test)]
+mod tests;
+mod windows;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use lincode_bounds::Existence;
+use lincode_core::{Error, Problem, ProblemSpec, Range, Result, Systematic};
+
+use self::fill::Filler;
+use self::judge::Judge;
+use self::windows::Windows;
+use crate::brood::Brood;
+use crate::given::Relatives;
+use crate::meter::{Flow, Meter};
+use crate::route::Step;
+use crate::staged::Finale;
+use crate::whole::Matrices;
+
+/// The most words of a child. A step keeps a window for each.
+const MAX_WORDS: u64 = 1 << 22;
+
+/// The length and dimension of some children, and the least weight that their words may have.
+#[derive(Clone, Copy)]
+struct Shape {
+    n: usize,
+    k: usize,
+    least: usize,
+}
+
+#[derive(Clone)]
+pub struct Residual {
+    /// By the length and dimension of the parent.
+    shapes: Arc<BTreeMap<(usize, usize), Vec<Shape>>>,
+    /// The residual codes that are not given.
+    source: Option<Arc<Problem>>,
+    filler: Filler,
+    judge: Judge,
+}
+
+impl Residual {
+    /// The step to a problem's codes, which have one dimension, from the residual code of a lightest word. That has
+    /// full rank: a second word within the support of the first would give a lighter sum.
+    pub fn from_lightest(problem: &Problem) -> Result<Self> {
+        let (field, mut shapes) = (problem.field(), BTreeMap::<_, Vec<_>>::new());
+        for least in problem.weights() {
+            let allowed = (0..=problem.lengths().max).map(|w| w >= least && problem.allows_weight(w));
+            let existence = Existence::new(field, &Vec::from_iter(allowed));
+            let fits = |&(n, k): &(usize, usize)| {
+                k > 1 && least + k <= n + 1 && least >= problem.distance(n) && existence.may_exist(n, k)
+            };
+            for (n, k) in problem.cells().filter(fits) {
+                shapes.entry((n - least, k - 1)).or_default().push(Shape { n, k, least });
+            }
+        }
+        let source = source(problem, &shapes)?.map(Arc::new);
+        Ok(Residual { source, ..Residual::new(problem, shapes, None)? })
+    }
+
+    /// The step to a problem's codes from any residual code that is given.
+    pub fn from_given(problem: &Problem, relatives: Relatives) -> Result<Self> {
+        let mut shapes = BTreeMap::new();
+        for (length, rank) in relatives.cells() {
+            let cells = problem.cells().filter(|&(n, k)| n > length && k > rank && k - rank <= n - length);
+            let own = cells.map(|(n, k)| Shape { n, k, least: problem.distance(n) });
+            let own = own.filter(|shape| {
+                let w = shape.n - length;
+                let allowed = Vec::from_iter((0..=w).map(|v| v >= shape.least && problem.allows_weight(v)));
+                // The words that vanish on the residual code make a subcode of effective length w.
+                allowed[w] && Existence::new(problem.field(), &allowed).may_exist(w, shape.k - rank)
+            });
+            shapes.insert((length, rank), own.collect());
+        }
+        Residual::new(problem, shapes, Some(relatives))
+    }
+
+    fn new(
+        problem: &Problem,
+        shapes: BTreeMap<(usize, usize), Vec<Shape>>,
+        relatives: Option<Relatives>,
+    ) -> Result<Self> {
+        let (field, k) = (problem.field(), shapes.values().flatten().map(|shape| shape.k).max().unwrap_or(0));
+        if field.size(k).is_none_or(|words| words > MAX_WORDS) {
+            return Err(Error::TooLarge(format!(
+                "filling in a residual code to dimension {k} over {field:?} is past the limit: q^k must be at \
+                 most 2^{}",
+                MAX_WORDS.ilog2()
+            )));
+        }
+        let problem = Arc::new(problem.clone());
+        let (filler, judge) = (Filler::new(problem.clone()), Judge::new(problem, relatives));
+        Ok(Residual { shapes: Arc::new(shapes), source: None, filler, judge })
+    }
+
+    /// A problem that has every residual code of a lightest word; none if there is no such code.
+    pub fn source(&self) -> Option<&Problem> {
+        self.source.as_deref()
+    }
+}
+
+/// A residual code has no word whose window is empty. As a subset of the points, it has no higher multiplicity and
+/// no smaller dual distance.
+fn source(problem: &Problem, shapes: &BTreeMap<(usize, usize), Vec<Shape>>) -> Result<Option<Problem>> {
+    let mut weights = Vec::new();
+    for (&(length, _), shape) in shapes.iter().flat_map(|(cell, own)| own.iter().map(move |own| (cell, own)))
+    {
+        let windows = Windows::new(problem, length, shape);
+        weights.extend((1..=length).filter(|&weight| !windows.of(weight).is_empty()));
+    }
+    let cells = Vec::from_iter(shapes.keys().copied());
+    let Some(&(longest, _)) = cells.last().filter(|_| !weights.is_empty()) else { return Ok(None) };
+    let mut spec = ProblemSpec::new(problem.field().q(), Range::from(..=longest));
+    (spec.weights, spec.equivalence) = (Some(weights), problem.equivalence());
+    (spec.max_multiplicity, spec.dual_distance) =
+        (Some(problem.max_multiplicity()), Some(problem.dual_distance()));
+    Ok(Some(spec.build()?.restricted(&cells)))
+}
+
+impl Finale for Residual {
+    fn takes(&self, cell: (usize, usize)) -> bool {
+        self.shapes.get(&cell).is_some_and(|shapes| !shapes.is_empty())
+    }
+
+    fn is_parent(&self, code: &Systematic) -> Result<bool> {
+        match self.judge.relatives() {
+            Some(relatives) => relatives.clone().is_given(&code.to_code()),
+            None => self.source().map_or(Ok(false), |source| source.admits(&code.to_code())),
+        }
+    }
+
+    /// A child's position is the number of its shape, and then that of each of its rows among their siblings.
+    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let Step { parent, part, mut ledger, .. } = step;
+        let (code, mut children) = (parent.to_code(), Matrices::default());
+        self.judge.forget_parent();
+        for (branch, shape) in (0..).zip(self.shapes.get(&(code.n(), code.k())).into_iter().flatten()) {
+            if meter.bookmark.enters(branch, meter.work) {
+                self.filler.fill(&code, shape, (branch, part), meter, &mut |solution, meter| {
+                    let page = ledger.as_mut().map(|ledger| ledger.page((shape.n, shape.k)));
+                    let child = self.judge.accepted(&code, solution, page, meter)?;
+                    child.inspect(|child| children.push(child, true));
+                    Ok(())
+                })?;
+            }
+        }
+        children.deliver(brood);
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! Routes that classify the codes of another problem, the source, and make the wanted codes from those.
+
+use lincode_core::{Field, Problem, Result, Systematic};
+use lincode_tree::{Family, Growth};
+
+use crate::brood::Brood;
+use crate::meter::{Flow, Meter};
+use crate::route::{Grower, Step};
+
+/// The last steps of a route. They keep to the span of the meter's bookmark, and their wanted children have none.
+pub trait Finale: Clone + Send + Sync + 'static {
+    /// Whether it may take a step from a code of this length and dimension.
+    fn takes(&self, cell: (usize, usize)) -> bool;
+
+    /// Whether such a code is a node of the tree.
+    fn is_parent(&self, code: &Systematic) -> Result<bool>;
+
+    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
+}
+
+/// The codes of a source problem, and the means to grow them.
+pub struct Source {
+    grower: Box<dyn Grower>,
+    /// The greatest dimension.
+    top: usize,
+}
+
+impl Source {
+    pub fn new(problem: &Problem, grower: Box<dyn Grower>) -> Self {
+        Source { grower, top: problem.dimensions().max }
+    }
+}
+
+pub struct Staged<F> {
+    pub field: Field,
+    /// None if the source has no code.
+    pub source: Option<Source>,
+    pub finale: F,
+}
+
+impl<F: Finale> Staged<F> {
+    /// The source's grower, if it has a step from `code`.
+    fn grower_of(&mut self, code: &Systematic) -> Option<&mut Box<dyn Grower>> {
+        self.source.as_mut().filter(|source| code.k() < source.top).map(|source| &mut source.grower)
+    }
+}
+
+impl<F: Finale> Grower for Staged<F> {
+    fn roots(&self) -> Vec<Systematic> {
+        vec![Systematic::empty(self.field)]
+    }
+
+    fn is_parent(&self, code: &Systematic) -> Result<bool> {
+        if code.k() == 0 || self.finale.takes((code.n(), code.k())) && self.finale.is_parent(code)? {
+            return Ok(true);
+        }
+        let source = self.source.as_ref().filter(|source| code.k() < source.top);
+        source.map_or(Ok(false), |source| source.grower.is_parent(code))
+    }
+
+    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let Step { parent, birth, part, mut ledger } = step;
+        let is_taken = self.finale.takes((parent.n(), parent.k()));
+        // A code that the finale takes need not have been fertile in the source's own tree.
+        if let Some(grower) = self.grower_of(parent)
+            && (!is_taken || grower.is_parent(parent)?)
+        {
+            let birth = birth.filter(|birth| !is_taken && matches!(birth, Growth::Row { .. }));
+            let was_source = ledger.as_mut().map(|ledger| ledger.set_source(true));
+            let flow = grower.step(Step { parent, birth, part, ledger: ledger.as_deref_mut() }, brood, meter);
+            ledger.iter_mut().zip(was_source).for_each(|(ledger, was)| _ = ledger.set_source(was));
+            flow?;
+            brood.disown();
+        }
+        if is_taken {
+            self.finale.step(Step { parent, birth: None, part, ledger }, brood, meter)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<Option<u16>> {
+        self.grower_of(parent).map_or(Ok(None), |grower| grower.part_depth(parent, count, meter))
+    }
+
+    fn has_positions(&self) -> bool {
+        true
+    }
+
+    fn is_fertile(&self, family: &Family) -> bool {
+        let cell = family.member_cell();
+        let is_grown = |source: &Source| cell.1 < source.top && source.grower.is_fertile(family);
+        !family.wanted && (self.finale.takes(cell) || self.source.as_ref().is_some_and(is_grown))
+    }
+
+    fn fork(&self) -> Box<dyn Grower> {
+        let source =
+            self.source.as_ref().map(|source| Source { grower: source.grower.fork(), top: source.top });
+        Box::new(Staged { field: self.field, source, finale: self.finale.clone() })
+    }
+}

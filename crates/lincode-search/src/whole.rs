@@ -1,0 +1,104 @@
+//! Steps that build each child as a whole matrix, and label it as one.
+
+use std::collections::BTreeMap;
+
+use lincode_canon::{Canonical, Isometry, Labeller};
+use lincode_core::{Code, Equivalence, Field, Problem, Result, Systematic};
+use lincode_tree::Growth;
+use num_bigint::BigUint;
+
+use crate::brood::{Brood, Unsorted};
+use crate::meter::{Flow, Meter};
+use lincode_core::costs::whole;
+
+/// The children of one step, by length and dimension.
+#[derive(Default)]
+pub struct Matrices(BTreeMap<(usize, usize), [Unsorted; 2]>);
+
+impl Matrices {
+    pub fn push(&mut self, child: &Systematic, wanted: bool) {
+        self.0.entry((child.n(), child.k())).or_default()[usize::from(wanted)].push(child.entries());
+    }
+
+    pub fn deliver(self, brood: &mut Brood) {
+        self.0.into_iter().for_each(|((n, k), mut found)| brood.add_both(Growth::Whole { n, k }, &mut found));
+    }
+}
+
+/// The work of a look at each word of the code, or of its dual if that has fewer.
+pub fn listing_work(code: &Code) -> u64 {
+    let words = code.field().size(code.k().min(code.n() - code.k())).unwrap_or(u64::MAX).min(1 << 32);
+    whole::listing(code.n(), words as usize / (code.field().q() - 1))
+}
+
+/// Whether `code` meets `problem`, by the definitions.
+pub fn admits(problem: &Problem, code: &Code, meter: &mut Meter) -> Flow<bool> {
+    if !problem.has_cell(code.n(), code.k()) {
+        return Ok(false);
+    }
+    meter.spend(listing_work(code))?;
+    Ok(problem.admits(code)?)
+}
+
+/// Labels whole codes under one equivalence, and counts the work.
+pub struct Namer {
+    equivalence: Equivalence,
+    labeller: Labeller,
+    work: u64,
+}
+
+impl Clone for Namer {
+    fn clone(&self) -> Self {
+        Namer::new(self.equivalence)
+    }
+}
+
+impl Namer {
+    pub fn new(equivalence: Equivalence) -> Self {
+        Namer { equivalence, labeller: Labeller::default(), work: 0 }
+    }
+
+    /// The work since the last call.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work)
+    }
+
+    fn count(&mut self, code: &Code) -> (&mut Labeller, Equivalence) {
+        self.work += whole::LABELLING + whole::LISTINGS * listing_work(code);
+        (&mut self.labeller, self.equivalence)
+    }
+
+    pub fn canonical(&mut self, code: &Code) -> Result<Canonical> {
+        let (labeller, equivalence) = self.count(code);
+        labeller.canonical(code, equivalence)
+    }
+
+    pub fn generators(&mut self, code: &Code) -> Result<Vec<Isometry>> {
+        let (labeller, equivalence) = self.count(code);
+        Ok(labeller.group(code, equivalence)?.generators)
+    }
+
+    /// The order of the stabiliser of the code's multiset of points, as a part of a space of this `dimension`.
+    pub fn stabiliser(&mut self, code: &Code, dimension: usize) -> Result<BigUint> {
+        let (field, (labeller, equivalence)) = (code.field(), self.count(code));
+        let own = match code.k() {
+            0 => equivalence.twists(field).into(),
+            _ => labeller.group_order(code, equivalence)?,
+        };
+        let swaps: BigUint = code.points().iter().flat_map(|point| 2..=point.columns.len()).product();
+        Ok(own / swaps * completions(field, code.k(), dimension))
+    }
+}
+
+/// The number of ways to complete `k` independent vectors to a basis of a space of this `dimension`.
+fn completions(field: Field, k: usize, dimension: usize) -> BigUint {
+    let size = |k: usize| BigUint::from(field.q()).pow(k as u32);
+    (k..dimension).map(|i| size(dimension) - size(i)).product()
+}
+
+/// The code on those of its columns that are to be kept.
+pub fn restricted(code: &Code, keep: impl Fn(usize) -> bool) -> Code {
+    let kept = Vec::from_iter((0..code.n()).filter(|&j| keep(j)));
+    let rows = code.rows().map(|row| Vec::from_iter(kept.iter().map(|&j| row[j])));
+    Code::new(code.field(), kept.len(), rows).expect("the rows have one length")
+}
