@@ -53,7 +53,12 @@ class Options(Conditions, total=False):
     certify: bool
     statistic: str | Iterable[str]
     method: Literal["fast", "reference"]
-    route: Literal["lengthening", "points", "self-dual", "residual", "puncturing", "complement"] | None
+    route: (
+        Literal[
+            "lengthening", "points", "self-dual", "self-orthogonal", "residual", "puncturing", "complement"
+        ]
+        | None
+    )
     side: Literal["code", "dual"] | None
     progress: bool | Callable[[Progress], object] | None
     out: Path | None

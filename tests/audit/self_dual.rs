@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::fixture::Fixture;
 use crate::support::{cells, exits, lincode};
 
-const PROBLEMS: [&str; 9] = [
+const PROBLEMS: [&str; 13] = [
     "-q 2 -n ..16 --self-dual --shards 3",
     "-q 2 -n 18 -k 9 --self-orthogonal -d 4 --shards 4 --step-limit 1",
     "-q 3 -n ..12 --self-dual --shards 2",
@@ -16,6 +16,10 @@ const PROBLEMS: [&str; 9] = [
     "-q 3 -n ..5 --equivalence permutation",
     "-q 2 -n ..8 --lcd --where aut>=4 --shards 2",
     "-q 2 -n 14..16 --divisible 4 --shards 3",
+    "-q 3 -n ..10 --self-orthogonal --shards 3 --step-limit 1",
+    "-q 4 -n ..8 --self-orthogonal --max-multiplicity 2",
+    "-q 2 -n 16 --self-dual --divisible 4",
+    "-q 2 -n 12 -k 6 --hull 6",
 ];
 
 #[test]
@@ -44,6 +48,12 @@ fn the_group_is_named_and_the_toolbox_can_use_it() {
     assert!(exported.starts_with("# one code of each class under --equivalence euclidean\n"));
 
     let file = fixture.path.with_file_name("codes");
+    for (format, name) in [("json", r#""equivalence":"euclidean""#), ("mtx", "% Equivalence: euclidean")] {
+        let text = exits(0, &mut fixture.lincode(&format!("export --format {format}"))).0;
+        assert_eq!(text.matches(name).count(), 3, "{text}");
+        std::fs::write(&file, text).unwrap();
+        assert_eq!(exits(0, lincode("convert").arg(&file)).0, exported.split_once('\n').unwrap().1);
+    }
     std::fs::write(&file, exported).unwrap();
     let orders = |command: &mut _| exits(0, command).0;
     let info = "info --format tsv --columns aut";

@@ -39,7 +39,7 @@ fn the_published_counts_are_found_and_meet_the_mass_formula() {
     let published: [(&str, &[usize]); 6] = [
         // Pless and Sloane; Conway and Pless.
         ("q = 2, n = '..24', self-dual = true", &[1, 1, 1, 2, 2, 3, 4, 7, 9, 16, 25, 55]),
-        ("q = 2, n = '..24', self-dual = true, divisible = 4", &[1, 2, 9]),
+        ("q = 2, n = '..32', self-dual = true, divisible = 4", &[1, 2, 9, 85]),
         // Conway, Pless and Sloane.
         ("q = 3, n = '..16', self-dual = true", &[1, 1, 3, 7]),
         ("q = 4, n = '..14', self-dual = true", &[1, 1, 2, 3, 5, 10, 21]),
@@ -62,6 +62,7 @@ fn the_self_dual_route_and_lengthening_find_the_same_classes() {
         "q = 2, n = '..18', self-dual = true",
         "q = 2, n = 20, k = 10, self-orthogonal = true, d = 4",
         "q = 2, n = '20..24', self-dual = true, d = 6",
+        "q = 2, n = '..27', self-dual = true, divisible = 4, d = 8",
         "q = 2, n = 24, k = 12, divisible = 4, limit = 'A4<=30'",
         "q = 2, n = '..20', self-dual = true, weights = [2,4,8,10,12,14,16,18,20]",
         "q = 2, n = '..18', self-dual = true, limit = ['A2<=1','A4+A6<=60']",
@@ -89,6 +90,44 @@ fn the_self_dual_route_and_lengthening_find_the_same_classes() {
         assert!(!own.is_empty() && own.iter().all(|code| problem.admits(code).unwrap()), "{problem}");
         let other = classes(&problem, &other);
         assert!(classes(&problem, &own) == other && classes(&problem, &uncertified) == other, "{problem}");
+    }
+}
+
+#[test]
+fn the_self_orthogonal_route_and_lengthening_find_the_same_classes() {
+    let jobs = [
+        "q = 2, n = '..15', self-orthogonal = true",
+        "q = 2, n = 16, k = '6..7', self-orthogonal = true, d = 4, max-multiplicity = 2",
+        "q = 2, n = '..19', divisible = 4",
+        "q = 2, n = '31..32', k = '..3', divisible = 4",
+        "q = 2, n = '..24', k = '..6', divisible = 8",
+        "q = 2, n = '..20', weights = [4,8,16], divisible = 4, projective = true",
+        "q = 3, n = '..13', divisible = 3",
+        "q = 3, n = 25, k = '..2', self-orthogonal = true, d = 6",
+        "q = 4, n = '..11', self-orthogonal = true",
+        "q = 4, n = '..12', d = 4, self-orthogonal = true, equivalence = 'monomial'",
+        "q = 4, n = 21, k = 2, divisible = 2",
+    ];
+    let wish = Wish { route: Some(Route::SelfOrthogonal), side: None };
+    for problem in jobs.map(problem) {
+        let search = Search::choose(&problem, wish, Options::default()).unwrap();
+        let (uncertified, _) = fast::classify_by(search, false, 4, 2).unwrap();
+        let [own, other] = [wish, Wish::PLAIN].map(|wish| classes(&problem, &classify(&problem, wish).0));
+        assert!(!own.is_empty() && own == other && classes(&problem, &uncertified) == other, "{problem}");
+    }
+}
+
+#[test]
+fn a_hull_that_must_be_the_code_takes_the_routes_for_such_codes() {
+    for (job, route, count) in [
+        ("q = 2, n = 24, k = 12, hull = 12", Route::SelfDual, 55),
+        ("q = 2, n = '..16', hull = 8", Route::SelfOrthogonal, 7),
+        ("q = 4, n = 12, k = 6, where = 'hermitian-hull>5'", Route::SelfDual, 10),
+    ] {
+        let problem = problem(job);
+        let search = Search::choose(&problem, Wish::default(), Options::default()).unwrap();
+        assert_eq!(search.strategy().legs[0].route, route, "{problem}");
+        assert_eq!(classify(&problem, Wish::default()).0.len(), count, "{problem}");
     }
 }
 
@@ -173,6 +212,10 @@ fn these_routes_survive_collisions() {
         ("q = 4, n = '..10', self-dual = true", 2),
         ("q = 5, n = '..6', self-dual = true", 0),
         ("q = 7, n = '..8', self-dual = true", 2),
+        ("q = 2, n = '..10', self-orthogonal = true", 0),
+        ("q = 2, n = '..17', divisible = 4", 3),
+        ("q = 3, n = '..11', self-orthogonal = true", 2),
+        ("q = 4, n = '..9', self-orthogonal = true", 1),
         ("q = 5, n = '..7', self-orthogonal = true", 1),
         ("q = 4, n = '..4', equivalence = 'permutation'", 0),
     ];

@@ -6,6 +6,7 @@
 //! Where the words are too many to list, a `guide` refines with light words and `cross_ratios`.
 //! Binary codes of at most 32 points take the faster way of [`short`], and a caller that knows colours of
 //! [`pairs`] of points need list no word, and has its automorphisms checked by `matching`.
+//! Short codes over small fields can be labelled by their [`light`] words alone.
 //!
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
@@ -17,6 +18,7 @@ mod guide;
 mod incidence;
 mod isometry;
 mod labeller;
+pub mod light;
 mod matching;
 mod pair_colours;
 pub mod pairs;

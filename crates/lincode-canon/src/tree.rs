@@ -17,6 +17,9 @@ pub trait Structure {
 
     fn points(&self) -> usize;
 
+    /// Appends the image of each point under each automorphism that is known before the search.
+    fn known(&self, _images: &mut Vec<u32>) {}
+
     /// Makes colouring `depth + 1` by singling out `point` and refining, and returns an invariant of it.
     fn individualise(&mut self, depth: usize, point: u32) -> u64;
 
@@ -131,6 +134,7 @@ impl<L> Tree<L> {
         self.current.trace.clear();
         self.in_orbit.resize(self.in_orbit.len().max(self.points), false);
         self.generators.clear();
+        structure.known(&mut self.generators);
         self.indices.clear();
         self.explore(structure, 0);
     }

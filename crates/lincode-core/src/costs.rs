@@ -402,6 +402,29 @@ pub mod points {
     }
 }
 
+/// The self-orthogonal route, and labelling by light words.
+pub mod orthogonal {
+    /// A candidate that is judged, without its words.
+    pub const CANDIDATE: u64 = 30;
+
+    work! {
+        /// Putting the columns of a parent in order.
+        parent(q, n) = 20 * q * n;
+        /// Trying one more digit of some partial cosets.
+        digits(q, tried) = 10 + tried * q / 2;
+        /// The images of the elements of an orbit.
+        orbit(q, size, maps) = size * (10 + 12 * q * maps);
+        /// One pass over the words of a coset, which fill so many vectors.
+        words(vectors) = 10 + 4 * vectors;
+        /// Choosing among the words of one weight.
+        choice(q, words) = 50 + 5 * q * words;
+        /// One round of refinement.
+        round(words) = 100 + 2 * words;
+        /// The normal form of a leaf.
+        form(q, k) = 10 * q * k;
+    }
+}
+
 /// Choosing a route and a side.
 pub mod choosing {
     /// How many codes of each level a probe follows, and by what factor it may fall short for lengthening.

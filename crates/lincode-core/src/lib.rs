@@ -9,6 +9,7 @@ mod equivalence;
 mod error;
 mod field;
 mod limit;
+pub mod planes;
 mod problem;
 pub mod properties;
 mod range;

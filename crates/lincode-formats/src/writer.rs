@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use lincode_core::{Code, Field};
+use lincode_core::{Code, Equivalence, Field};
 
 use crate::entry::power;
 use crate::matrix::renumber_gf9;
@@ -89,6 +89,8 @@ pub struct Writer<W: Write> {
     /// Parity-check matrices are written, and not generator matrices.
     checks: bool,
     count: u64,
+    /// That of which the codes are classes, if it is to be named.
+    equivalence: Option<Equivalence>,
     /// The field of the code before, and how its elements are written.
     field: Option<Field>,
     elements: Vec<String>,
@@ -103,6 +105,7 @@ impl<W: Write> Writer<W> {
             format,
             checks,
             count: 0,
+            equivalence: None,
             field: None,
             elements: Vec::new(),
             text: format.preamble().into(),
@@ -114,8 +117,10 @@ impl<W: Write> Writer<W> {
         Writer { checks: true, ..Writer::new(out, format) }
     }
 
-    /// Adds a line for the reader, if the format has comments.
-    pub fn comment(&mut self, line: &str) {
+    /// Says that the codes are classes under `equivalence`: in a `line` of comment, or in JSON by a key. Q-Extension's
+    /// format and alists have no room for it.
+    pub fn name_equivalence(&mut self, equivalence: Equivalence, line: &str) {
+        self.equivalence = Some(equivalence);
         let mark = match self.format {
             Format::Plain | Format::Gap | Format::Sage => "#",
             Format::Magma => "//",
@@ -212,7 +217,11 @@ impl<W: Write> Writer<W> {
             Format::Json => {
                 let comma = if self.count > 1 { "," } else { "" };
                 let key = if checks { "parity_check_matrix" } else { "matrix" };
-                write!(self.text, "{comma}\n{{\"q\":{q},\"n\":{n},\"k\":{k},\"{key}\":[")?;
+                write!(self.text, "{comma}\n{{\"q\":{q},\"n\":{n},\"k\":{k},")?;
+                if let Some(equivalence) = self.equivalence {
+                    write!(self.text, "\"equivalence\":\"{equivalence}\",")?;
+                }
+                write!(self.text, "\"{key}\":[")?;
                 if height > 0 {
                     self.rows(rows, ["[", ",", "]", ","]);
                 }
@@ -260,6 +269,9 @@ impl<W: Write> Writer<W> {
         write!(self.text, "%%MatrixMarket matrix coordinate integer general\n% Field: {field:?}")?;
         if field.degree() > 1 {
             write!(self.text, " PrimitiveP(x): {} Format: PowerInt", Polynomial::of(field))?;
+        }
+        if let Some(equivalence) = self.equivalence {
+            write!(self.text, "\n% Equivalence: {equivalence}")?;
         }
         let lists: Vec<_> = rows.iter().map(|row| support(row.iter().copied())).collect();
         let kind = if checks { "parity-check" } else { "generator" };

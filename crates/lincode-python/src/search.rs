@@ -12,10 +12,11 @@ use pyo3::sync::MutexExt;
 use crate::call::{TICK, attend, brief, choose, finite};
 use crate::code::{Code, EQUIVALENCES};
 
-const ROUTES: [(&str, Route); 6] = [
+const ROUTES: [(&str, Route); 7] = [
     ("lengthening", Route::Lengthening),
     ("points", Route::Points),
     ("self-dual", Route::SelfDual),
+    ("self-orthogonal", Route::SelfOrthogonal),
     ("residual", Route::Residual),
     ("puncturing", Route::Puncturing),
     ("complement", Route::Complement),

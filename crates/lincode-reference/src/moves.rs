@@ -22,7 +22,9 @@ pub enum Moves {
     Points,
     /// Lengthening under an equivalence that lacks some scalars.
     Scaled,
-    SelfDual(Form),
+    SelfDual(self_dual::Rule),
+    /// Lengthening by a point of the greatest multiplicity.
+    SelfOrthogonal,
     /// From the residual code of a lightest word to a wanted code.
     Residual,
     /// From a divisible code to the wanted codes with so many fewer copies of a point, and perhaps to itself.
@@ -82,10 +84,11 @@ impl Moves {
             }
             Moves::Lengthening => sifted_children(problem, std::slice::from_ref(parent), work),
             Moves::Points | Moves::Given(Relation::Punctured) => with_one_more_point(problem, parent, work),
+            Moves::SelfOrthogonal => classes(problem, &with_orthogonal_row(problem, parent, work)?, work),
             Moves::Scaled => classes(problem, &with_any_row(problem, parent, work)?, work),
-            Moves::SelfDual(form) => classes(
+            Moves::SelfDual(rule) => classes(
                 problem,
-                &self_dual::children(&parent.to_code(), form, problem.lengths().max, work)?,
+                &self_dual::children(&parent.to_code(), rule, problem.lengths().max, work)?,
                 work,
             ),
         }
@@ -95,13 +98,18 @@ impl Moves {
     pub(crate) fn parents(self, problem: &Problem, code: &Multiset) -> Result<Vec<Multiset>> {
         let under = |code: &Code| Multiset::under(code, problem.equivalence());
         Ok(match self {
-            Moves::SelfDual(form) => self_dual::parents(&code.to_code(), form)?.iter().map(under).collect(),
+            Moves::SelfDual(rule) => self_dual::parents(&code.to_code(), rule)?.iter().map(under).collect(),
             Moves::Scaled => {
                 let (whole, points) = (code.to_code(), code.to_code().points());
                 let least = points.iter().map(|point| point.columns.len()).min();
                 let tied = points.iter().filter(|point| Some(point.columns.len()) == least);
                 tied.map(|point| Ok(under(&self_dual::without(&whole, &point.columns)?)))
                     .collect::<Result<_>>()?
+            }
+            Moves::SelfOrthogonal => {
+                let is_tied =
+                    |&point: &usize| code.multiplicities.iter().all(|&m| m <= code.multiplicities[point]);
+                (0..code.points()).filter(is_tied).map(|point| code.shortened(point)).collect()
             }
             Moves::Lengthening => {
                 tied_points(code, &code.words()?).into_iter().map(|point| code.shortened(point)).collect()
@@ -134,7 +142,7 @@ impl Moves {
     pub(crate) fn level(self, code: &Code) -> Result<usize> {
         Ok(match self {
             Moves::Points | Moves::Given(Relation::Punctured) => code.n(),
-            Moves::SelfDual(form) => 3 * code.n() + Standing::of(code, form)?.tier(),
+            Moves::SelfDual(rule) => 4 * code.n() + Standing::of(code, rule)?.tier(),
             _ => code.k(),
         })
     }
@@ -172,6 +180,37 @@ fn with_any_row(problem: &Problem, parent: &Multiset, work: &Work) -> Stoppable<
                 && properties::distinct_weights(&code)?.iter().all(|&w| problem.allows_weight(w))
             {
                 children.push(code);
+            }
+        }
+    }
+    Ok(children)
+}
+
+/// Tries every coset in the dual, for a new point of the greatest multiplicity. A subcode has no new weights.
+fn with_orthogonal_row(problem: &Problem, parent: &Multiset, work: &Work) -> Stoppable<Vec<Code>> {
+    let (field, n, code, mut children) = (parent.field, parent.n(), parent.to_code(), Vec::new());
+    let form = Form::usual(field.q());
+    let (mut span, mut basis) = (code.clone(), Vec::new());
+    for row in code.dual().rows() {
+        let row = Vec::from_iter(row.iter().map(|&a| form.conjugate(field, a)));
+        let wider = Code::new(field, n, span.rows().chain([&row[..]]))?;
+        basis.extend((wider.k() > span.k()).then_some(row));
+        span = wider;
+    }
+    let room = if parent.k < problem.dimensions().max { problem.lengths().max.saturating_sub(n) } else { 0 };
+    for r in (1..=room).filter(|&r| parent.multiplicities.iter().all(|&m| m <= field.q() * r)) {
+        for factors in all_vectors(field, basis.len(), 5000 + 20 * parent.words()?.count(), work)? {
+            let mut row = [vec![0; n], vec![1; r]].concat();
+            basis.iter().zip(factors).for_each(|(word, a)| field.add_multiple(&mut row[..n], a, word));
+            if form.product(field, &row, &row) != 0 {
+                continue;
+            }
+            let child =
+                Code::new(field, n + r, code.rows().map(|old| [old, &vec![0; r]].concat()).chain([row]))?;
+            if properties::multiplicities(&child).iter().all(|&m| m <= r)
+                && properties::distinct_weights(&child)?.iter().all(|&w| problem.allows_weight(w))
+            {
+                children.push(child);
             }
         }
     }

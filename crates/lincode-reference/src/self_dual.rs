@@ -1,14 +1,35 @@
 //! The parent rule of self-dual codes, straight from its definition in `docs/self-dual.md`, and the steps that it allows.
 
-use lincode_core::{Code, Field, Form, Result, weights};
+use lincode_core::{Code, Field, Form, Problem, Result, properties, weights};
 
 use crate::work::{Stoppable, Work};
+
+/// All that the rule needs to know of a problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rule {
+    form: Form,
+    /// If doubly even codes are asked for: the greatest length that they may have.
+    tetrads: Option<usize>,
+}
+
+impl Rule {
+    /// None if the codes of `problem` need not be self-orthogonal.
+    pub fn of(problem: &Problem) -> Option<Self> {
+        let tetrads = problem.is_doubly_even().then_some(problem.lengths().max / 8 * 8);
+        Some(Rule { form: problem.form()?, tetrads })
+    }
+
+    /// Whether `code` is one of the doubly even ones among which steps go by tetrads.
+    fn has_tetrads(self, code: &Code) -> Result<bool> {
+        Ok(self.tetrads == Some(code.n()) && properties::distinct_weights(code)?.iter().all(|w| w % 4 == 0))
+    }
+}
 
 /// What the rule says of a self-dual code.
 pub enum Standing {
     /// It has these summands, each given by its columns.
     Summands(Vec<Vec<usize>>),
-    /// These short vectors tie. Each names the neighbour that holds it.
+    /// These short vectors, or tetrads, tie. Each names the neighbour that holds it.
     Vectors { vectors: Vec<Vec<u8>>, has_short_word: bool },
 }
 
@@ -59,8 +80,9 @@ fn neighbour(code: &Code, form: Form, vector: &[u8]) -> Result<Code> {
 }
 
 impl Standing {
-    pub fn of(code: &Code, form: Form) -> Result<Self> {
-        let (field, n, short) = (code.field(), code.n(), short_weight(code.field(), form));
+    pub fn of(code: &Code, rule: Rule) -> Result<Self> {
+        let (field, n, form, short) =
+            (code.field(), code.n(), rule.form, short_weight(code.field(), rule.form));
         weights::check_size(field, n, code.k())?;
         let (mut lightest, mut d) = (Vec::new(), n);
         weights::for_each_word(code, |word| {
@@ -83,7 +105,7 @@ impl Standing {
         if !summands.is_empty() || n == 0 {
             return Ok(Standing::Summands(summands));
         }
-        let mut vectors = of_weight(field, n, short);
+        let mut vectors = of_weight(field, n, if d > 4 && rule.has_tetrads(code)? { 4 } else { short });
         vectors.retain(|vector| form.product(field, vector, vector) == 0);
         let rank = |vector: &Vec<u8>| {
             let columns = support(vector);
@@ -118,7 +140,8 @@ impl Standing {
     pub(crate) fn tier(&self) -> usize {
         match self {
             Standing::Summands(_) => 0,
-            Standing::Vectors { has_short_word, .. } => 2 - usize::from(*has_short_word),
+            Standing::Vectors { has_short_word: true, .. } => 1,
+            Standing::Vectors { vectors, .. } => 2 + usize::from(support(&vectors[0]).len() == 4),
         }
     }
 }
@@ -133,18 +156,19 @@ pub(crate) fn without(code: &Code, columns: &[usize]) -> Result<Code> {
 }
 
 /// The codes that may be the parent of `code`.
-pub(crate) fn parents(code: &Code, form: Form) -> Result<Vec<Code>> {
-    match Standing::of(code, form)? {
+pub(crate) fn parents(code: &Code, rule: Rule) -> Result<Vec<Code>> {
+    match Standing::of(code, rule)? {
         Standing::Summands(summands) => summands.iter().map(|columns| without(code, columns)).collect(),
         Standing::Vectors { vectors, .. } => {
-            vectors.iter().map(|vector| neighbour(code, form, vector)).collect()
+            vectors.iter().map(|vector| neighbour(code, rule.form, vector)).collect()
         }
     }
 }
 
 /// The codes up to length `longest` that `parent` may be the parent of. It tries every summand and every coset.
-pub(crate) fn children(parent: &Code, form: Form, longest: usize, work: &Work) -> Stoppable<Vec<Code>> {
-    let (field, n, size) = (parent.field(), parent.n(), short_weight(parent.field(), form) - 1);
+pub(crate) fn children(parent: &Code, rule: Rule, longest: usize, work: &Work) -> Stoppable<Vec<Code>> {
+    let (field, n, form) = (parent.field(), parent.n(), rule.form);
+    let size = short_weight(field, form) - 1;
     let is_self_dual = |code: &Code| code.rows().all(|x| code.rows().all(|y| form.product(field, x, y) == 0));
     let mut children = Vec::new();
     for square in all_vectors(field, size * size, 1000, work)?.filter(|_| n + 2 * size <= longest) {
@@ -153,7 +177,7 @@ pub(crate) fn children(parent: &Code, form: Form, longest: usize, work: &Work) -
         let new = (0..size).map(|i| unit(i).chain(square[i * size..][..size].iter().copied()).collect());
         children.extend(Some(Code::new(field, n + 2 * size, old.chain(new))?).filter(is_self_dual));
     }
-    if Standing::of(parent, form)?.tier() == 2 {
+    if Standing::of(parent, rule)?.tier() > 1 + usize::from(rule.has_tetrads(parent)?) {
         return Ok(children);
     }
     let ((echelon, pivots), words) =
@@ -177,7 +201,7 @@ pub(crate) fn children(parent: &Code, form: Form, longest: usize, work: &Work) -
             let child = neighbour(parent, form, &word)?;
             let is_in_parent =
                 |vector: &Vec<u8>| parent.rows().all(|row| form.product(field, row, vector) == 0);
-            if matches!(Standing::of(&child, form)?, Standing::Vectors { vectors, .. } if vectors.iter().any(is_in_parent))
+            if matches!(Standing::of(&child, rule)?, Standing::Vectors { vectors, .. } if vectors.iter().any(is_in_parent))
             {
                 children.push(child);
             }

@@ -15,6 +15,7 @@ use crate::lengthening::has_tables;
 use crate::reduce;
 use crate::route::Mass;
 use crate::self_dual::SelfDual;
+use crate::self_orthogonal;
 
 /// The strategy of least estimated cost among those that `wish` allows.
 pub fn choose(problem: &Problem, wish: Wish) -> Result<Strategy> {
@@ -39,6 +40,16 @@ pub fn choose(problem: &Problem, wish: Wish) -> Result<Strategy> {
     }
     if wish.allows(Route::SelfDual, Side::Code) && (wish.route.is_some() || SelfDual::is_best_for(problem)) {
         return Ok(Strategy::new(problem, vec![Leg::whole(problem, Route::SelfDual, Side::Code)]));
+    }
+    if wish.route == Some(Route::SelfOrthogonal) && wish.side == Some(Side::Dual) {
+        return Err(Error::Invalid(
+            "the self-orthogonal route grows the codes themselves; leave out --side".into(),
+        ));
+    }
+    if wish.allows(Route::SelfOrthogonal, Side::Code)
+        && (wish.route.is_some() || self_orthogonal::is_best_for(problem))
+    {
+        return Ok(Strategy::new(problem, vec![Leg::whole(problem, Route::SelfOrthogonal, Side::Code)]));
     }
     let plain = unreduced(problem, wish)?;
     if wish.allows(Route::RESIDUAL, Side::Code) { reduce::improved(problem, plain) } else { Ok(plain) }

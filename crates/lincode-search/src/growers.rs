@@ -45,6 +45,7 @@ pub fn grower(
             let cause = format!("the {} route needs an equivalence that has every scalar", route.name());
             return Err(Error::Invalid(cause));
         }
+        Route::SelfOrthogonal => crate::self_orthogonal::grower(question)?,
         Route::Points => Box::new(Points::new(question)?),
         Route::Residual { divisor } => {
             let finale = Residual::from_lightest(&question.divided_by(divisor.into()))?;

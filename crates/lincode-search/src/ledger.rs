@@ -162,10 +162,18 @@ impl Ledger {
         }
     }
 
-    /// Counts a wanted code with so many parts that tie, for the identity and for the mass formula.
-    pub fn add_child(&mut self, cell: (usize, usize), ties: u64, order: impl Denominator + Clone) {
-        self.page(cell).add(Sum::Children, ties, order.clone());
-        self.weigh(cell, order);
+    /// Counts a code with so many parts that tie for the identity, and if it is `wanted` for the mass formula.
+    pub fn add_child(
+        &mut self,
+        cell: (usize, usize),
+        wanted: bool,
+        ties: u64,
+        order: impl Denominator + Clone,
+    ) {
+        self.page(cell).of(wanted).add(Sum::Children, ties, order.clone());
+        if wanted {
+            self.weigh(cell, order);
+        }
     }
 
     pub fn page(&mut self, cell: (usize, usize)) -> &mut Page {

@@ -38,6 +38,7 @@ mod route;
 mod scaled;
 mod search;
 mod self_dual;
+mod self_orthogonal;
 mod staged;
 mod visitor;
 mod whole;

@@ -4,7 +4,7 @@
 //! marks that tie, and a child is kept if its parent is named by a mark in that orbit. The children of one step are
 //! compared by their canonical forms, so its candidates may hold an orbit more than once.
 
-use lincode_canon::{Canonical, Isometry, Labeller};
+use lincode_canon::{Canonical, Group, Isometry, Labeller};
 use lincode_core::{Code, Equivalence, Field, words};
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -64,9 +64,35 @@ pub fn keep_best(marks: &mut Vec<Mark>, own: &[Mark], rank: impl Fn(Mark) -> u64
     Some(best)
 }
 
+/// Groups, and canonical forms of one kind, under one equivalence.
+pub trait Labelling: Send + Sync {
+    fn group(&mut self, code: &Code, meter: &mut Meter) -> Flow<Group>;
+    fn canonical(&mut self, code: &Code, meter: &mut Meter) -> Flow<Canonical>;
+}
+
+/// Serves any code, and lists all its words.
+struct ByAllWords(Labeller, Equivalence);
+
+fn cost(code: &Code) -> u64 {
+    let (f, n) = (code.field(), code.n());
+    (n * (500 * n + words::projective_size(f, code.k().min(n - code.k())) / 4)) as u64
+}
+
+impl Labelling for ByAllWords {
+    fn group(&mut self, code: &Code, meter: &mut Meter) -> Flow<Group> {
+        meter.spend(cost(code))?;
+        Ok(self.0.group(code, self.1)?)
+    }
+
+    fn canonical(&mut self, code: &Code, meter: &mut Meter) -> Flow<Canonical> {
+        meter.spend(cost(code))?;
+        Ok(self.0.canonical(code, self.1)?)
+    }
+}
+
 pub struct Arbiter {
     equivalence: Equivalence,
-    labeller: Labeller,
+    labeller: Box<dyn Labelling>,
     /// By rank, the children of this step, and whether each is in canonical form. One is labelled only once another
     /// has its rank.
     kept: FxHashMap<u64, Vec<(Code, bool)>>,
@@ -74,16 +100,15 @@ pub struct Arbiter {
 
 impl Arbiter {
     pub fn new(equivalence: Equivalence) -> Self {
-        Arbiter { equivalence, labeller: Labeller::default(), kept: FxHashMap::default() }
+        Arbiter::by(equivalence, Box::new(ByAllWords(Labeller::default(), equivalence)))
+    }
+
+    pub fn by(equivalence: Equivalence, labeller: Box<dyn Labelling>) -> Self {
+        Arbiter { equivalence, labeller, kept: FxHashMap::default() }
     }
 
     pub fn begin_step(&mut self) {
         self.kept.clear();
-    }
-
-    fn cost(&self, code: &Code) -> u64 {
-        let (f, n) = (code.field(), code.n());
-        (n * (500 * n + words::projective_size(f, code.k().min(n - code.k())) / 4)) as u64
     }
 
     /// The order of the group of `code`, and generators of it.
@@ -91,14 +116,8 @@ impl Arbiter {
         if code.n() == 0 {
             return Ok((self.equivalence.twists(code.field()).into(), Vec::new()));
         }
-        meter.spend(self.cost(code))?;
-        let group = self.labeller.group(code, self.equivalence)?;
+        let group = self.labeller.group(code, meter)?;
         Ok((group.order, group.generators))
-    }
-
-    fn canonical(&mut self, code: &Code, meter: &mut Meter) -> Flow<Canonical> {
-        meter.spend(self.cost(code))?;
-        Ok(self.labeller.canonical(code, self.equivalence)?)
     }
 
     /// Whether to keep `child`, whose best `marks` tie, as a child of the parent that the `own` marks name. Equivalent
@@ -113,11 +132,11 @@ impl Arbiter {
     ) -> Flow<bool> {
         let (f, mut form) = (child.field(), None);
         if let Some(mut rivals) = self.kept.remove(&rank) {
-            let own = form.insert(self.canonical(child, meter)?);
+            let own = form.insert(self.labeller.canonical(child, meter)?);
             let mut is_known = false;
             for (rival, is_canonical) in &mut rivals {
                 if !std::mem::replace(is_canonical, true) {
-                    *rival = self.canonical(rival, meter)?.code;
+                    *rival = self.labeller.canonical(rival, meter)?.code;
                 }
                 is_known |= *rival == own.code;
             }
@@ -137,7 +156,7 @@ impl Arbiter {
         }
         if !marks.iter().all(|mark| winners.contains(mark)) {
             if form.is_none() {
-                form = Some(self.canonical(child, meter)?);
+                form = Some(self.labeller.canonical(child, meter)?);
             }
             let first =
                 form.as_ref().and_then(|form| marks.iter().min_by_key(|mark| mark.image(f, &form.map)));

@@ -205,10 +205,7 @@ impl Grower for Scaled {
                         found[usize::from(wanted)].push(&vector);
                         if let Some(ledger) = &mut ledger {
                             let (ties, order) = (tied().count() as u64, self.arbiter.group(&child, meter)?.0);
-                            match wanted {
-                                true => ledger.add_child((n, k), ties, order),
-                                false => ledger.page((n, k)).of(false).add(Sum::Children, ties, order),
-                            }
+                            ledger.add_child((n, k), wanted, ties, order);
                         }
                     }
                 }

@@ -25,6 +25,8 @@ pub enum Route {
     Complement { most: u16 },
     /// From the problem's given codes.
     Given,
+    /// From `[n,k]` to `[n+r,k+1]`, where r is the greatest multiplicity.
+    SelfOrthogonal,
 }
 
 impl Route {
@@ -38,6 +40,7 @@ impl Route {
             Route::Lengthening => "lengthening",
             Route::Points => "points",
             Route::SelfDual => "self-dual",
+            Route::SelfOrthogonal => "self-orthogonal",
             Route::Residual { .. } => "residual",
             Route::Puncturing { .. } => "puncturing",
             Route::Complement { .. } => "complement",

@@ -43,6 +43,7 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
         run,
         shard: header.piece(),
         rule: ParentRule::default(),
+        self_dual: self_dual::Rule::of(&run.problem().unsifted()),
         relatives: Relatives::new(run.problem())?,
         labeller: Labeller::default(),
         classes: HashSet::new(),
@@ -65,7 +66,10 @@ fn grows_by(route: Route, relation: Option<Relation>, growth: Growth) -> bool {
         Growth::Column => {
             matches!(route, Route::Points | Route::Puncturing { .. }) || relation == Some(Relation::Punctured)
         }
-        Growth::Row { .. } => route == Route::Lengthening || relation == Some(Relation::Containing),
+        Growth::Row { .. } => {
+            matches!(route, Route::Lengthening | Route::SelfOrthogonal)
+                || relation == Some(Relation::Containing)
+        }
         Growth::ScaledRow { .. } => route == Route::Lengthening,
         Growth::Sum { .. } | Growth::Neighbour { .. } => route == Route::SelfDual,
         Growth::Whole { .. } => route.has_source() || route == Route::Given,
@@ -85,6 +89,7 @@ struct Inspector<'a> {
     run: &'a Run,
     shard: Piece,
     rule: ParentRule,
+    self_dual: Option<self_dual::Rule>,
     /// The one check that is shared with the search. The second opinion does without it.
     relatives: Option<Relatives>,
     labeller: Labeller,
@@ -171,7 +176,8 @@ impl Inspector<'_> {
         };
         let route = leg.route;
         // Only a multiset of points has a stabiliser apart from its group.
-        let is_multiset = route != Route::SelfDual && problem.equivalence().has_every_scalar(member.field());
+        let is_multiset = !matches!(route, Route::SelfDual | Route::SelfOrthogonal)
+            && problem.equivalence().has_every_scalar(member.field());
         let ties = if let Some(relatives) = &mut self.relatives {
             relatives.ways(member)?
         } else if family.growth == Growth::Column {
@@ -184,8 +190,8 @@ impl Inspector<'_> {
                 .unwrap_or(usize::MAX)
         } else if route.has_source() {
             1
-        } else if let Some(form) = problem.form().filter(|_| route == Route::SelfDual) {
-            let standing = self_dual::Standing::of(member, form)?;
+        } else if let Some(rule) = self.self_dual.filter(|_| route == Route::SelfDual) {
+            let standing = self_dual::Standing::of(member, rule)?;
             if matches!(standing, self_dual::Standing::Summands(_))
                 != matches!(family.growth, Growth::Sum { .. })
             {
@@ -194,7 +200,11 @@ impl Inspector<'_> {
             standing.ties()
         } else if !is_multiset {
             let r = member.n() - family.parent.n();
-            if points.iter().any(|point| point.columns.len() < r) {
+            if route == Route::SelfOrthogonal {
+                if points.iter().any(|point| point.columns.len() > r) {
+                    return Ok(Some("breaks the rule of greatest multiplicity"));
+                }
+            } else if points.iter().any(|point| point.columns.len() < r) {
                 return Ok(Some("breaks the rule of least multiplicity"));
             }
             points.iter().filter(|point| point.columns.len() == r).count()

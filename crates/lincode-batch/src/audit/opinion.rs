@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 use lincode_core::{Problem, Relation, Systematic};
-use lincode_reference::{Moves, SecondOpinion};
+use lincode_reference::{Moves, SecondOpinion, self_dual};
 use lincode_search::{Search, Stage, Visitor, stages};
 use lincode_store::{Header, Reach, Result, Run, Task};
 use lincode_tree::{Family, Growth, Node, Part, Route, Span, View};
@@ -26,14 +26,15 @@ struct Judge {
 impl Judge {
     fn new(Stage { problem, task }: Stage) -> Result<Self> {
         use lincode_search::Task::*;
-        let moves = match (task, problem.form(), problem.given()) {
+        let moves = match (task, self_dual::Rule::of(&problem), problem.given()) {
             (_, _, Some(given)) => Moves::Given(given.relation),
             (Filling, ..) => Moves::Residual,
             (Puncturing { copies, keeps }, ..) => Moves::Puncturing { copies, keeps },
             (LastPoint, ..) => Moves::LastPoint,
             (Complement { most }, ..) => Moves::Complement { most },
             (Whole(Route::Points), ..) => Moves::Points,
-            (Whole(Route::SelfDual), Some(form), _) => Moves::SelfDual(form),
+            (Whole(Route::SelfDual), Some(rule), _) => Moves::SelfDual(rule),
+            (Whole(Route::SelfOrthogonal), ..) => Moves::SelfOrthogonal,
             _ if problem.equivalence().has_every_scalar(problem.field()) => Moves::Lengthening,
             _ => Moves::Scaled,
         };
@@ -106,8 +107,9 @@ impl<'a> Sampler<'a> {
         let (question, route, judges) = &self.bench.0[leg];
         let has_room = match family.growth {
             _ if route.has_source() || judges[0].moves == Moves::Given(Relation::Residual) => !family.wanted,
-            // A self-dual code with a summand has children of its own length.
+            // A self-dual code with a summand, or with tetrads, has children of its own length.
             Growth::Sum { .. } => true,
+            Growth::Neighbour { .. } if question.is_doubly_even() => true,
             _ => n < question.lengths().max && (self.adds_points(leg) || k < question.dimensions().max),
         };
         // The children of a task that goes one step are offered by their own tasks.

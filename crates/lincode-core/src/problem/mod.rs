@@ -172,7 +172,7 @@ impl ProblemSpec {
         let mut spec = self.clone();
         spec.self_orthogonal = self.self_orthogonal.or(self.self_dual);
         let least = self.arc.map_or(0, |most| self.n.min.saturating_sub(most));
-        let allows = |w| w >= least && spec.allows_weight(field, w) && spec.sieve_allows_weight(w);
+        let allows = |w| w >= least && spec.allows_weight(field, w) && spec.sieve_allows_weight(field, w);
         let allowed = (0..=self.n.max).map(allows).collect();
         if let Some(weights) = &mut spec.weights {
             weights.sort_unstable();

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::{Problem, ProblemSpec};
 use crate::error::invalid;
 use crate::statistic::Property;
-use crate::{Code, Error, Form, Range, Result, properties};
+use crate::{Code, Error, Field, Form, Range, Result, properties};
 
 const RELATIONS: [(&str, &[Ordering]); 7] = [
     ("<=", &[Ordering::Less, Ordering::Equal]),
@@ -138,8 +138,19 @@ impl ProblemSpec {
         })
     }
 
+    /// A form under which the sieve passes only codes that are their own hulls. A hull lies in the code and its dual.
+    fn sieve_form(&self) -> Option<Form> {
+        let compared = [(Form::Euclidean, Property::Hull), (Form::Hermitian, Property::HermitianHull)];
+        let compared = compared.map(|(form, property)| (form, self.range_of(property).min));
+        let mut hulls = self.hull.map(|least| (Form::usual(self.q), least)).into_iter().chain(compared);
+        let is_whole = |least: usize| {
+            self.k.map_or(self.n.max, |k| k.max).min(self.n.max.saturating_sub(least)) <= least
+        };
+        hulls.find(|&(_, least)| least > 0 && is_whole(least)).map(|(form, _)| form)
+    }
+
     /// `false` only if no code that passes the sieve has a word of weight `w`.
-    pub(super) fn sieve_allows_weight(&self, w: usize) -> bool {
+    pub(super) fn sieve_allows_weight(&self, field: Field, w: usize) -> bool {
         let (k, divisor) = (self.k.map_or(1, |k| k.min.max(1)), self.range_of(Property::Divisor));
         // A minimal word has at least k - 1 zeros. The least weight of a minimal code is from Alfarano, Borello,
         // Neri and Ravagnani, Three combinatorial perspectives on minimal codes (2022).
@@ -149,6 +160,7 @@ impl ProblemSpec {
         w >= self.range_of(Property::Distance).min
             && w <= self.range_of(Property::MaxWeight).max
             && (divisor.min != divisor.max || w.is_multiple_of(divisor.min))
+            && self.sieve_form().is_none_or(|form| w.is_multiple_of(form.divisor(field)))
             && (!self.minimal || minimal)
             && (!self.all_ones || complement)
     }
@@ -160,12 +172,13 @@ impl Problem {
     }
 
     /// The problem that the routes answer: without the sieve, but for what that says of the weights, the dual
-    /// distance and the multiplicities.
+    /// distance, the multiplicities and self-orthogonality.
     pub fn unsifted(&self) -> Problem {
         if !self.has_sieve() {
             return self.clone();
         }
         let mut spec = ProblemSpec { equivalence: self.equivalence(), ..self.spec.unsifted() };
+        spec.self_orthogonal = spec.self_orthogonal.or(self.spec.sieve_form());
         // A dual distance above the length is that of a whole space, which meets every bound on it.
         let least = self.spec.range_of(Property::DualDistance).min;
         spec.dual_distance = spec.dual_distance.max((least > 2).then_some(least));

@@ -13,6 +13,8 @@ pub struct Goal {
     pub longest: usize,
     /// Whether the wanted codes are binary, with multiples of 4 as weights.
     pub doubly_even: bool,
+    /// For doubly even codes: the last length that is asked for, at which those of distance 8 or more come by tetrads.
+    pub tetrads: Option<usize>,
     limits: Vec<Limit>,
     /// By length.
     levels: Vec<Level>,
@@ -67,6 +69,7 @@ impl Goal {
             short,
             longest: 0,
             doubly_even: problem.is_doubly_even(),
+            tetrads: problem.is_doubly_even().then_some(problem.lengths().max / 8 * 8),
             limits: problem.spec().limit.clone(),
             levels: Vec::new(),
         };
@@ -135,10 +138,27 @@ impl Goal {
 
     fn most_of_use(&self, n: usize, d: usize) -> u64 {
         let of = |level: &Level| level.wanted.get(d).max(level.open.get(d)).copied();
-        self.levels.get(n).and_then(of).unwrap_or(0)
+        let most = self.levels.get(n).and_then(of).unwrap_or(0);
+        match d {
+            _ if self.tetrads != Some(n) => most,
+            4 if self.wants_by_tetrads(n, 8) => most.max(n as u64 / 4),
+            4 => most,
+            _ => 0,
+        }
     }
 
-    /// `false` only if no such code of length `n` is wanted or leads to one by a summand.
+    /// Whether some wanted codes of length `n`, and of distance `least` or more, come by tetrads.
+    fn wants_by_tetrads(&self, n: usize, least: usize) -> bool {
+        self.tetrads == Some(n) && self.levels[n].wanted.iter().skip(least).any(|&most| most > 0)
+    }
+
+    /// Whether such a doubly even code may be the neighbour of a wanted one at a tetrad. Its tetrads are then disjoint.
+    /// Some octad holds the tetrad that wins, and their sum is a second one, unless there is no octad.
+    pub fn has_neighbours_by_tetrads(&self, n: usize, Lightest { weight, words }: Lightest) -> bool {
+        weight == 4 && words <= n as u64 / 4 && self.wants_by_tetrads(n, if words == 1 { 12 } else { 8 })
+    }
+
+    /// `false` only if no such code of length `n` comes by a short vector and is wanted or leads to one.
     pub fn has_use(&self, n: usize, lightest: Lightest) -> bool {
         lightest.words <= self.most_of_use(n, lightest.weight)
     }

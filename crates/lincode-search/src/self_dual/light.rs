@@ -5,6 +5,10 @@
 
 use super::goal::Lightest;
 
+/// A labelling leaves out the words of one more weight if they are more than this, and the lighter ones nearly span
+/// the code. Few self-dual codes hold that span, so the leaves soon tell them apart.
+pub const MOST_WORDS: usize = 300;
+
 /// How words are represented.
 pub trait Arithmetic: Copy {
     type Word: Copy;

@@ -70,9 +70,12 @@ impl Grower for SelfDual {
         }
     }
 
-    /// A neighbour can have short words of its own only where they have weight 3.
+    /// A neighbour can have short words of its own only where they have weight 3, and may have tetrads.
     fn is_fertile(&self, family: &Family) -> bool {
-        matches!(family.growth, Growth::Sum { .. }) || family.n() < self.goal.longest || self.goal.short == 3
+        matches!(family.growth, Growth::Sum { .. })
+            || family.n() < self.goal.longest
+            || self.goal.short == 3
+            || self.goal.tetrads == Some(family.n())
     }
 
     fn fork(&self) -> Box<dyn Grower> {

@@ -21,6 +21,8 @@ pub enum Route {
     Points,
     /// From one self-dual code to another.
     SelfDual,
+    /// From one short self-orthogonal code to another, over GF(2), GF(3) or GF(4).
+    SelfOrthogonal,
     /// From the residual code of a lightest word.
     Residual,
     /// From even or divisible codes, by deleting columns.
@@ -105,6 +107,7 @@ impl Search {
         let route = match route {
             Route::Lengthening => lincode_tree::Route::Lengthening,
             Route::Points => lincode_tree::Route::Points,
+            Route::SelfOrthogonal => lincode_tree::Route::SelfOrthogonal,
             Route::SelfDual => lincode_tree::Route::SelfDual,
             Route::Residual => lincode_tree::Route::RESIDUAL,
             Route::Puncturing => lincode_tree::Route::PUNCTURING,

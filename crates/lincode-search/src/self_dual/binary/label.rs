@@ -8,11 +8,7 @@ use lincode_core::dispatch;
 use lincode_core::simd::{Isa, Simd};
 
 use super::matrix::{Bits, MOST, Matrix, ones};
-use crate::self_dual::light::Light;
-
-/// The words of one more weight are left out if they are more than this, and the lighter ones span all but two
-/// dimensions. No more than 15 self-dual codes hold that span, so the leaves soon tell them apart.
-const MOST_WORDS: usize = 300;
+use crate::self_dual::light::{Light, MOST_WORDS};
 
 /// A column singled out at depth i keeps the colour i + 1. All others have this bit, so no collision undoes progress.
 const HASHED: u32 = 1 << 31;
@@ -80,6 +76,7 @@ impl Colouring {
                     self.words.push(word);
                 }
             });
+            // Two dimensions short of the code, a subcode lies in 15 self-dual codes.
             if checks.len() <= 2 && self.words.len() - known > MOST_WORDS {
                 return self.words.truncate(known);
             }
@@ -142,16 +139,18 @@ impl Colouring {
         }
     }
 
-    /// A hashed invariant of two columns. It must be asked before any column is singled out.
+    /// A hashed invariant of some columns. It must be asked before any column is singled out.
     #[inline(always)]
-    pub fn rank(&self, (i, j): (usize, usize)) -> u64 {
+    pub fn rank(&self, columns: u64) -> u64 {
         let mut through = 0u16;
-        for (masks, hashes) in self.masks.chunks_exact(2 * self.matrix.k).zip(&self.hashes) {
-            (0..16).for_each(|lane| {
-                through = through.wrapping_add(masks[i][lane] & masks[j][lane] & hashes[lane])
-            });
+        for (masks, mut hashes) in self.masks.chunks_exact(2 * self.matrix.k).zip(self.hashes.iter().copied())
+        {
+            for j in ones(columns) {
+                (0..16).for_each(|lane| hashes[lane] &= masks[j][lane]);
+            }
+            through = hashes.into_iter().fold(through, u16::wrapping_add);
         }
-        let colours = u64::from(self.colours[0][i]) + u64::from(self.colours[0][j]);
+        let colours: u64 = ones(columns).map(|j| u64::from(self.colours[0][j])).sum();
         colours << 31 | u64::from(scramble(through.into()) >> 1)
     }
 

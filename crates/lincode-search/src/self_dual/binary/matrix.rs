@@ -80,6 +80,35 @@ impl Matrix {
         child
     }
 
+    /// The span of `word`, which is not in the code, and of the words that are orthogonal to it. Its columns come in
+    /// another order, into which `vector` is put too.
+    pub fn neighbour(&self, word: u64, vector: u64) -> (Self, u64) {
+        let k = self.k;
+        let mut rows = Vec::from_iter((0..k).map(|i| 1 << i | u64::from(self.rows[i]) << k));
+        let is_odd = |row: u64| (row & word).count_ones() % 2 == 1;
+        let at = rows.iter().position(|&row| is_odd(row)).expect("the code is its dual");
+        let outside = rows[at];
+        rows.iter_mut().for_each(|row| *row ^= outside * u64::from(is_odd(*row)));
+        rows[at] = word;
+        let mut pivots = 0;
+        for i in 0..k {
+            let (lead, j) = (rows[i], rows[i].trailing_zeros());
+            rows.iter_mut().for_each(|row| *row ^= lead * (*row >> j & 1));
+            (rows[i], pivots) = (lead, pivots | 1 << j);
+        }
+        rows.sort_unstable_by_key(|row| row.trailing_zeros());
+        let moved = |word: u64| {
+            let order = ones(pivots).chain(ones(!pivots).take(k));
+            order.enumerate().fold(0, |moved, (place, j)| moved | (word >> j & 1) << place)
+        };
+        let mut child = Matrix { k, ..Matrix::default() };
+        for (i, &row) in rows.iter().enumerate() {
+            child.rows[i] = (moved(row) >> k) as u32;
+            ones(child.rows[i].into()).for_each(|j| child.columns[j] |= 1 << i);
+        }
+        (child, moved(vector))
+    }
+
     /// Column `j` of (I | R).
     #[inline(always)]
     pub fn column(&self, j: usize) -> u32 {

@@ -7,6 +7,7 @@
 mod judge;
 mod label;
 mod matrix;
+mod tetrads;
 
 use judge::{Child, Judge};
 use lincode_core::simd::Isa;
@@ -48,6 +49,18 @@ struct Flat {
 }
 
 impl Flat {
+    fn all(k: usize) -> Self {
+        Flat { origin: 0, directions: (0..k).map(|j| 1 << j).collect() }
+    }
+
+    #[inline(always)]
+    fn vectors(&self) -> impl Iterator<Item = u32> {
+        (0..1u32 << self.directions.len()).scan(self.origin, |vector, index| {
+            *vector ^= self.directions.get(index.trailing_zeros() as usize).unwrap_or(&0);
+            Some(*vector)
+        })
+    }
+
     /// Keeps the vectors whose product with `word` is `product`; false if there are none.
     #[inline(always)]
     fn restrict(&mut self, word: u32, product: u32) -> bool {
@@ -68,7 +81,13 @@ impl Binary {
             if step.part.index == 0 && step.parent.n() < goal.longest {
                 self.add_summand(goal, &mut step, brood);
             }
-            self.add_neighbours(goal, step, brood, meter)
+            match short_word(step.parent) {
+                Some(short) => self.add_by_pairs(goal, step, short, brood, meter),
+                None if goal.tetrads == Some(step.parent.n()) => {
+                    self.add_by_tetrads(goal, step, brood, meter)
+                }
+                None => Ok(()),
+            }
         })?;
         meter.spend(2000 + self.judge.take_work())
     }
@@ -82,10 +101,12 @@ impl Binary {
         }
         let lightest = self.judge.load(&parent.sum());
         let wanted = self.judge.is_wanted(goal, lightest);
+        // Nothing is chosen in this step, so only a wanted sum is worth the two groups.
         if let Some(ledger) = step.ledger.as_mut().filter(|_| wanted) {
-            ledger.add_child((n, n / 2), lightest.words, self.judge.group());
+            ledger.add_child((n, n / 2), wanted, lightest.words, self.judge.group());
             self.judge.load(&parent);
-            ledger.page((n, n / 2)).add(Sum::Parents, 1, 2 * if n == 2 { 1 } else { self.judge.group() });
+            let order = if n == 2 { 1 } else { self.judge.group() };
+            ledger.page((n, n / 2)).add(Sum::Parents, 1, 2 * order);
         }
         self.found[usize::from(wanted)].push(&[1]);
         brood.add_both(Growth::Sum { k: 1 }, &mut self.found);
@@ -98,7 +119,7 @@ impl Binary {
     #[inline(always)]
     fn candidates(&self, goal: &Goal, core: &Matrix, child: Lightest) -> Option<Flat> {
         let (k, n) = (core.k, 2 * core.k + 2);
-        let mut flat = Flat { origin: 0, directions: (0..k).map(|j| 1 << j).collect() };
+        let mut flat = Flat::all(k);
         let is_last = goal.doubly_even && !goal.opens(n, child);
         (goal.has_use(n, child)
             && flat.restrict((1 << k) - 1, 1)
@@ -108,42 +129,60 @@ impl Binary {
         .then_some(flat)
     }
 
+    /// Loads a `child` of a core that has so many lightest `words` of this `weight`, unless it is of no use or another
+    /// pair beats the new one.
     #[inline(always)]
-    fn add_neighbours(&mut self, goal: &Goal, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    fn enter(&mut self, goal: &Goal, child: &Matrix, (weight, words): (usize, u64)) -> Option<Lightest> {
+        let lightest = self.judge.load(child);
+        (lightest.weight == weight + 2
+            && goal.has_use(2 * child.k, lightest)
+            && self.judge.enter_pairs(words as u32))
+        .then_some(lightest)
+    }
+
+    #[inline(always)]
+    fn add_by_pairs(
+        &mut self,
+        goal: &Goal,
+        step: Step,
+        short: (usize, usize),
+        brood: &mut Brood,
+        meter: &mut Meter,
+    ) -> Flow {
         let Step { parent, part, mut ledger, .. } = step;
-        let (n, Some(short)) = (parent.n(), short_word(parent)) else { return Ok(()) };
-        let core = Matrix::new(parent, Some(short));
+        let (n, core) = (parent.n(), Matrix::new(parent, Some(short)));
         let Lightest { weight, words } = self.judge.load(&core);
         let Some(flat) = self.candidates(goal, &core, Lightest { weight: weight + 2, words }) else {
             return Ok(());
         };
+        // A single coset is judged first, which mostly spares the group.
+        if flat.directions.is_empty() {
+            if self.enter(goal, &core.extension(flat.origin), (weight, words)).is_none() {
+                return Ok(());
+            }
+            self.judge.load(&core);
+        }
         let order = self.judge.group();
         self.action.reset(core.k);
         for map in self.judge.generators() {
             self.action.add(&Vec::from_iter(map[core.k..].iter().map(|&j| core.syndrome(j as usize))));
         }
-        let (mut coset, cost) = (flat.origin, self.action.cost());
-        for index in 0..1u32 << flat.directions.len() {
-            coset ^= flat.directions.get(index.trailing_zeros() as usize).unwrap_or(&0);
+        let (cost, own) = (self.action.cost(), 1 << core.k | 1 << (n - 1));
+        for coset in flat.vectors() {
             let Some(size) = self.action.new_orbit(coset) else { continue };
             meter.spend(size as u64 * cost + self.judge.take_work())?;
             if !part.holds(coset.into()) {
                 continue;
             }
-            let lightest = self.judge.load(&core.extension(coset));
-            if lightest.weight != weight + 2
-                || !goal.has_use(n, lightest)
-                || self.judge.ties(words as u32).is_none()
-            {
-                continue;
-            }
+            let Some(lightest) = self.enter(goal, &core.extension(coset), (weight, words)) else { continue };
             let wanted = self.judge.is_wanted(goal, lightest);
-            let mut ledger = ledger.as_mut().filter(|_| wanted);
-            let child = Child { judge: &mut self.judge, orbit: (size as u64, order) };
-            if (wanted || goal.opens(n, lightest))
-                && accepts(child, ledger.as_mut().map(|own| own.page((n, n / 2))))?
+            let child = Child { judge: &mut self.judge, own, orbit: (size as u64, order) };
+            if (wanted || goal.opens(n, lightest) || goal.has_neighbours_by_tetrads(n, lightest))
+                && accepts(child, ledger.as_mut().map(|own| own.page((n, n / 2)).of(wanted)))?
             {
-                ledger.into_iter().for_each(|ledger| ledger.weigh((n, n / 2), self.judge.order()));
+                if let Some(ledger) = ledger.as_mut().filter(|_| wanted) {
+                    ledger.weigh((n, n / 2), self.judge.order());
+                }
                 let mut word = vec![0; n];
                 word[short.0] = 1;
                 ones(coset.into()).for_each(|j| word[n / 2 + j + usize::from(j >= short.1)] = 1);

@@ -1,5 +1,6 @@
 //! The short vectors that compete to name the parent of a code with no summand.
 
+use lincode_core::planes::ones;
 use lincode_core::simd::Lanes;
 use lincode_core::{mix, steering};
 use rustc_hash::FxHashMap;
@@ -19,8 +20,16 @@ pub struct Contest {
     pub work: u64,
 }
 
+#[inline(always)]
+fn support(word: &Lanes) -> u32 {
+    let mut support = 0;
+    (0..32).for_each(|j| support |= u32::from(word.0[j] != 0) << j);
+    support
+}
+
+#[inline(always)]
 fn entries(word: &Lanes) -> impl Iterator<Item = (usize, u8)> {
-    word.0.iter().copied().enumerate().filter(|&(_, a)| a != 0)
+    ones(support(word)).map(|j| (j, word.0[j]))
 }
 
 pub fn mark(goal: &Goal, word: &Lanes) -> Mark {
@@ -144,11 +153,13 @@ impl Contest {
     /// is left.
     pub fn narrow(&mut self, goal: &Goal, light: &[Lanes], own: &[Mark]) -> Option<u64> {
         let (mut colours, mut hashes) = ([1u64; 32], Vec::new());
+        let supports = Vec::from_iter(light.iter().map(support));
         for _ in 0..2 {
-            let sum = |word| mix(entries(word).fold(0, |sum: u64, (j, _)| sum.wrapping_add(mix(colours[j]))));
-            hashes = light.iter().map(sum).collect();
-            for (word, &hash) in light.iter().zip(&hashes) {
-                entries(word).for_each(|(j, _)| colours[j] = colours[j].wrapping_add(hash));
+            let mixed = colours.map(mix);
+            let sum = |&support: &u32| mix(ones(support).fold(0, |sum: u64, j| sum.wrapping_add(mixed[j])));
+            hashes = supports.iter().map(sum).collect();
+            for (&support, &hash) in supports.iter().zip(&hashes) {
+                ones(support).for_each(|j| colours[j] = colours[j].wrapping_add(hash));
             }
         }
         let by_columns =

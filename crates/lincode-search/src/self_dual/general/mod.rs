@@ -1,6 +1,7 @@
 //! The steps from a self-dual code over a field other than GF(2).
 
 mod contest;
+mod label;
 mod rows;
 mod summands;
 
@@ -50,7 +51,7 @@ impl General {
         General {
             isa: Isa::default(),
             summands: summands::summands(goal),
-            arbiter: Arbiter::new(goal.equivalence),
+            arbiter: label::arbiter(goal),
             action: Action::new(goal.field.p()),
             contest: Contest::default(),
             rows: Vec::new(),
@@ -118,12 +119,13 @@ impl General {
             if is_child {
                 found[usize::from(wanted)].push(&self.summands[at].square);
             }
-            if let Some(ledger) = step.ledger.as_mut().filter(|_| wanted) {
+            if let Some(ledger) = &mut step.ledger {
                 let maps: usize = (1..=length).map(|i| i * scalars).product();
-                ledger.page(cell).add(Sum::Parents, self.summands[at].codes, order * maps);
+                ledger.page(cell).of(wanted).add(Sum::Parents, self.summands[at].codes, order * maps);
                 if is_child {
                     ledger.add_child(
                         cell,
+                        wanted,
                         (marks.len() / length) as u64,
                         self.arbiter.group(&code, meter)?.0,
                     );
@@ -240,9 +242,9 @@ impl General {
         if named == 0 || !(wanted || has_short || goal.opens(n, lightest)) {
             return Ok(None);
         }
-        let mut ledger = step.ledger.as_mut().filter(|_| wanted);
-        if let Some(ledger) = ledger.as_mut().filter(|_| step.part.index == 0) {
-            ledger.page((n, n / 2)).add(Sum::Parents, orbit.0 * named as u64, orbit.1 * (goal.field.q() - 1));
+        if let Some(ledger) = step.ledger.as_mut().filter(|_| step.part.index == 0) {
+            let page = ledger.page((n, n / 2)).of(wanted);
+            page.add(Sum::Parents, orbit.0 * named as u64, orbit.1 * (goal.field.q() - 1));
         }
         let mut weight = lightest.weight;
         while self.words.len() < n && weight <= n / 2 {
@@ -256,8 +258,8 @@ impl General {
         if !self.arbiter.accepts(&code, rank, &self.contest.marks, own, meter)? {
             return Ok(None);
         }
-        if let Some(ledger) = ledger {
-            ledger.add_child((n, n / 2), ties as u64, self.arbiter.group(&code, meter)?.0);
+        if let Some(ledger) = &mut step.ledger {
+            ledger.add_child((n, n / 2), wanted, ties as u64, self.arbiter.group(&code, meter)?.0);
         }
         Ok(Some(wanted))
     }

@@ -89,6 +89,8 @@ enum RouteName {
     Points,
     /// From one self-dual code to another
     SelfDual,
+    /// From one short self-orthogonal code to another, for q up to 4
+    SelfOrthogonal,
     /// From the residual code of a lightest word
     Residual,
     /// From even or divisible codes, by deleting columns
@@ -126,6 +128,7 @@ impl Request {
                 route: self.route.map(|route| match route {
                     RouteName::Lengthening => Route::Lengthening,
                     RouteName::Points => Route::Points,
+                    RouteName::SelfOrthogonal => Route::SelfOrthogonal,
                     RouteName::SelfDual => Route::SelfDual,
                     RouteName::Residual => Route::RESIDUAL,
                     RouteName::Puncturing => Route::PUNCTURING,

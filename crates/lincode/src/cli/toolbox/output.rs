@@ -66,7 +66,7 @@ impl Sink {
     pub fn name_equivalence(&mut self, equivalence: Equivalence) {
         let line = format!("one code of each class under --equivalence {equivalence}");
         if let Some(writer) = &mut self.writer {
-            writer.comment(&line);
+            writer.name_equivalence(equivalence, &line);
             say(line);
         }
     }
