@@ -8,8 +8,8 @@ use lincode_store::{Check, Cut, Destination, Run};
 use super::*;
 use crate::support::{LINCODE, VERIFY, repository};
 
-/// Nearly all of it is two steps.
-const LONG_STEPS: &str = "-q 3 --divisible 9 -n 54 -k 4";
+/// Most of it is a few steps.
+const LONG_STEPS: &str = "-q 13 -n 7 -k 3 -d 4 --route lengthening";
 
 /// `lincode WORDS`, with a cut after so many seconds.
 fn sliced(seconds: &str, place: &Place, words: &str) -> Command {
