@@ -4,7 +4,8 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use lincode_bounds::Facts;
+use lincode_bounds::{Effort, Facts};
+use lincode_core::Problem;
 
 /// By the question: for each round of proofs, the cells that may hold codes. A cell is n, k, the greatest multiplicity,
 /// the least dual distance, and the most words of each weight.
@@ -24,7 +25,12 @@ pub fn with_lemmas<T>(lemmas: &mut Lemmas, set_up: impl FnOnce() -> T) -> T {
     result
 }
 
-/// The rounds that answer `question`, which must name all that they depend on.
+/// Names all that the rounds depend on.
+pub(crate) fn question(problem: &Problem, most: Effort) -> String {
+    format!("{problem:?}, {most:?}")
+}
+
+/// The rounds that answer `question`.
 pub(crate) fn recall(question: &str) -> Option<Vec<Round>> {
     let rounds = CURRENT.with_borrow(|lemmas| lemmas.as_ref()?.get(question).cloned())?;
     let cell = |(n, k, max_multiplicity, dual_distance, most_words)| {

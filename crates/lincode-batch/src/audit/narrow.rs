@@ -78,9 +78,11 @@ impl Narrower<'_> {
     /// The numbers of steps in which `node` may lead to a code of `cells`.
     fn distances(&self, node: &Node, cells: &[Cell]) -> Vec<usize> {
         let (leg, own) = (self.leg(node.leg), (node.code.n(), node.code.k()));
-        // A fault is narrowed only on the routes whose codes are multisets of points.
-        if leg.route == Route::SelfDual
-            || !self.run.problem().equivalence().has_every_scalar(node.code.field())
+        // A fault is narrowed only where the codes are multisets of points, and each step adds a row or each a column.
+        if matches!(
+            leg.route,
+            Route::SelfDual | Route::Puncturing { .. } | Route::Complement { .. } | Route::Given
+        ) || !self.run.problem().equivalence().has_every_scalar(node.code.field())
         {
             return Vec::new();
         }

@@ -28,7 +28,7 @@ pub fn sharpened(problem: &Problem, rule: u32, most: Option<Effort>) -> Result<A
     general::check(problem)?;
     let targets = Targets::new(problem, rule)?;
     let Some(most) = most else { return Ok(Arc::new(targets)) };
-    let question = format!("{problem:?}, {most:?}");
+    let question = lemmas::question(problem, most);
     if let Some(rounds) = lemmas::recall(&question) {
         return Ok(Arc::new(rounds.iter().fold(targets, |targets, round| targets.knowing(round))));
     }

@@ -13,13 +13,14 @@ use lincode_tree::{Leg, Route, Side, Strategy};
 use num_integer::Integer;
 
 use self::runner::Runner;
+use crate::lemmas;
 use crate::puncturing::Puncturing;
 use lincode_core::costs::reducing::*;
 
-/// The reductions on which the legs of `strategy` rest.
+/// The reductions on which the legs of `strategy` rest. Those of lengthening are in the current lemmas.
 pub fn reductions(problem: &Problem, strategy: &Strategy) -> Result<Vec<Reduction>> {
     let mut reductions = Vec::new();
-    for (index, leg) in strategy.legs.iter().enumerate().filter(|(_, leg)| leg.route.has_source()) {
+    for (index, leg) in strategy.legs.iter().enumerate().filter(|(_, leg)| leg.side == Side::Code) {
         let question = strategy.question(problem, index)?;
         let own = match leg.route {
             Route::Residual { divisor } => {
@@ -32,7 +33,13 @@ pub fn reductions(problem: &Problem, strategy: &Strategy) -> Result<Vec<Reductio
                 by_residuals.then_some(Reduction::Residual),
             ],
             Route::Complement { most } => [Some(Reduction::Complement { most: most.into() }), None, None],
-            _ => [None; 3],
+            _ => {
+                let cells = lemmas::recall(&lemmas::question(&question, Effort::High))
+                    .and_then(|mut rounds| rounds.pop());
+                let divisor =
+                    cells.into_iter().flatten().map(|cell| cell.1.divisor()).reduce(|a, b| a.gcd(&b));
+                [divisor.and_then(|divisor| Reduction::divisibility(&question, divisor)), None, None]
+            }
         };
         for reduction in own.into_iter().flatten() {
             reductions.extend((!reductions.contains(&reduction)).then_some(reduction));

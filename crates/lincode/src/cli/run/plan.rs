@@ -191,7 +191,10 @@ pub fn describe(run: &Run) -> io::Result<()> {
     let stage = &run.stages()[number as usize];
     writeln!(out, "problem    {}", run.problem())?;
     writeln!(out, "route      {}", run.strategy())?;
-    for reduction in lincode_search::reductions(run.problem(), run.strategy()).map_err(io::Error::other)? {
+    let reductions = || lincode_search::reductions(run.problem(), run.strategy());
+    for reduction in
+        lincode_search::with_lemmas(&mut run.lemmas().clone(), reductions).map_err(io::Error::other)?
+    {
         writeln!(out, "uses       {reduction}")?;
     }
     if let Some(caveat) = super::table::caveat(run.settings()) {
