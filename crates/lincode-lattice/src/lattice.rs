@@ -20,6 +20,9 @@ const MAX_REMEMBERED: usize = 1 << 20;
 /// So many nodes between two marks even out the sizes of their subtrees.
 const NODES_PER_MARK: usize = 8;
 
+/// Is told the work so far, and the position reached.
+type Progress<'a> = &'a mut dyn FnMut(u64, Option<&[u32]>) -> ControlFlow<()>;
+
 /// The parts of a step that its set-up does not show to be empty.
 struct Prepared {
     model: Model,
@@ -93,7 +96,7 @@ impl Lattice {
         &mut self,
         span: &Span,
         found: &mut dyn FnMut(&[u16]) -> ControlFlow<()>,
-        poll: &mut dyn FnMut(u64, Option<&[u32]>) -> ControlFlow<()>,
+        poll: Progress,
     ) -> ControlFlow<()> {
         let Some(Prepared { model, kernel, translations, planner }) = &mut self.prepared else {
             return ControlFlow::Continue(());
