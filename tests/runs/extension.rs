@@ -52,7 +52,16 @@ fn each_mode_is_sharded_resumed_certified_and_audited() {
         // The run needs the file no more.
         drop(home);
         let mut audit = Command::new(VERIFY);
-        audit.arg(&place.path).args(["--deep", "--sample", "1", "--replan", "--format", "json"]);
+        audit.arg(&place.path).args([
+            "--deep",
+            "--sample",
+            "1",
+            "--replan",
+            "--parents",
+            "12",
+            "--format",
+            "json",
+        ]);
         audit.args(["--method", "reference"].iter().filter(|_| cfg!(feature = "nauty")));
         let audit: Value = serde_json::from_str(&exits(0, &mut audit).0).unwrap();
         assert!(

@@ -57,6 +57,8 @@ fn the_runs_of_format_2_finish_and_rerun_alike() {
         ("-self-dual", 0, 21, "d4bfd5c3ccce9a61"),
         ("-unfinished", 3, 110, "3ca5234387bdfaf5"),
         ("-routes", 3, 639, "08eea1ac7d2fa6bc"),
+        ("-source", 3, 29, "4ce268c15db4a312"),
+        ("-given", 3, 35, "9f530726e50383b4"),
     ];
     for (name, state, codes, digest) in runs {
         let (place, fixture) = (Place::new(), repository(&format!("tests/runs/format-2{name}")));

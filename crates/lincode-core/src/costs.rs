@@ -481,12 +481,12 @@ pub mod first {
 /// Steps that handle whole matrices.
 pub mod whole {
     /// A labelling, apart from its passes over the words.
-    pub const LABELLING: u64 = 10_000;
+    pub const LABELLING: u64 = 20_000;
     /// What those passes cost, in plain listings of the words.
     pub const LISTINGS: u64 = 2;
     work! {
         /// Building a code and listing its words, an entry at a time.
-        listing(length, words) = 2000 + words * (10 + length / 2);
+        listing(length, words) = 5000 + words * (10 + length / 2);
         /// Testing so many points against one hyperplane.
         sifting(points, dimension) = points * (2 + dimension);
     }
@@ -530,12 +530,16 @@ pub mod reducing {
     /// The factor on an estimate if no sample has come to the last steps.
     pub const UNSEEN: f64 = 10.0;
     /// The factor by which a reduction must look better.
-    pub const MARGIN: f64 = 1.3;
+    pub const MARGIN: f64 = 1.5;
+    /// Until a sample of it has come to the last steps, its estimate is at least so many times what it has spent.
+    pub const PATIENCE: f64 = 4.0;
     /// Of a step that takes longer than this, a sample takes one of so many parts.
     pub const LONG_STEP: u64 = 60_000_000;
     pub const PARTS: u32 = 32;
     /// Of a step with many children it keeps about so many.
     pub const KEPT_CHILDREN: usize = 128;
+    /// Below this distance binary codes abound, and the tables of lengthening take them quickest.
+    pub const SCARCE: usize = 7;
     /// Up to this distance binary residual codes are filled in by masks.
     pub const SHORT_ROWS: usize = 24;
     /// With more cells the codes abound, and the other routes take each of them far quicker.

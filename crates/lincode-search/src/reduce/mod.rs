@@ -66,13 +66,18 @@ fn proved(problem: &Problem, effort: Option<Effort>) -> Option<(u16, u16)> {
     each.reduce(|a, b| (a.0.gcd(&b.0), a.1.max(b.1)))
 }
 
+/// Whether the distance is high enough for few codes to reach it.
+fn is_scarce(problem: &Problem) -> bool {
+    problem.distance(problem.lengths().min) >= if problem.field().q() == 2 { SCARCE } else { 3 }
+}
+
 /// Whether filling in residual codes may pay: the rows are short and binary, or the codes are close to the Griesmer bound.
 /// Gaps between the multiples of a divisor help lengthening more, and so does the large group of a plane's line.
 fn may_fill(problem: &Problem) -> bool {
     let (q, n, k) = (problem.field().q(), problem.lengths().max, problem.dimensions().max);
     let d = problem.distance(n);
     let is_tight = n <= griesmer(q, k, d) + k && problem.weights().eq((d..=n).step_by(problem.divisor()));
-    d > 2 && k > 3 && (q == 2 && d <= SHORT_ROWS || is_tight)
+    is_scarce(problem) && k > 3 && (q == 2 && d <= SHORT_ROWS || is_tight)
 }
 
 /// Whether the codes may be longer than their complements, with the least multiplicity that their length allows.
@@ -91,8 +96,7 @@ fn routes(problem: &Problem, wished: Option<Route>, effort: Effort) -> Result<Op
     let (shortest, k) = (open_cells(problem).first().map_or(0, |cell| cell.0), problem.dimensions().max);
     let is_open =
         |route: Route, may_pay: bool| wished.map_or(may_pay, |wished| wished.name() == route.name());
-    let extension =
-        Extension::of(&problem.divided_by(divisor.into())).filter(|_| problem.distance(shortest) > 2);
+    let extension = Extension::of(&problem.divided_by(divisor.into())).filter(|_| is_scarce(problem));
     let mut routes = Vec::new();
     if is_open(Route::PUNCTURING, extension.is_some()) {
         match Puncturing::new(problem) {
@@ -153,7 +157,9 @@ fn race(problem: &Problem, wished: Option<Route>, plain: Option<&Strategy>) -> R
                 // With nothing to go by, short binary rows are the better bet, and else the way without reductions.
                 let is_short =
                     problem.field().q() == 2 && problem.distance(problem.lengths().max) <= SHORT_ROWS;
-                return Ok(leader.route.filter(|_| leader.is_seen() || is_short || wished.is_some()));
+                let (route, is_seen) = (leader.route, leader.is_seen());
+                let is_blind = !runners.iter().any(|runner| runner.route.is_none() && runner.is_seen());
+                return Ok(route.filter(|_| is_seen || is_short && is_blind || wished.is_some()));
             }
             leader.run(k);
             Watch::check_current()?;
@@ -189,8 +195,10 @@ pub fn improved(problem: &Problem, plain: Strategy) -> Result<Strategy> {
     let may_pay = is_single
         && problem.equivalence().has_every_scalar(problem.field())
         && problem.arc().is_none_or(|_| cells.len() == 1)
+        && plain.legs.iter().all(|leg| leg.side == Side::Code)
         && !problem.bounds_dependence();
-    let has_rival = |own: &Problem| may_fill(own) || Extension::of(own).is_some() || may_lack_few(own);
+    let has_rival =
+        |own: &Problem| may_fill(own) || is_scarce(own) && Extension::of(own).is_some() || may_lack_few(own);
     let Some(own) = of_dimension(problem, k).filter(|own| may_pay && has_rival(own)) else {
         return Ok(plain);
     };

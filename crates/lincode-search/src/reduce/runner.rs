@@ -114,7 +114,11 @@ impl Runner {
             (true, None) => UNSEEN,
             (false, _) => 1.0,
         };
-        self.least * factor * if self.route.is_some() { MARGIN } else { 1.0 }
+        match self.route {
+            None => self.least * factor,
+            Some(_) if self.is_seen() => self.least * factor * MARGIN,
+            Some(_) => (self.least * factor * MARGIN).max(PATIENCE * self.work() as f64),
+        }
     }
 
     /// Whether a sample has come to the last steps.
