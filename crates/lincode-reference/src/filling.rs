@@ -3,6 +3,8 @@
 //! Such a code has a word 0..0 1..1, and each other row is a word of the residual code followed by any entries. The
 //! rows are filled one after another, and each time every new word must have an allowed weight.
 
+use std::collections::HashSet;
+
 use lincode_core::{Code, Field, Problem};
 
 use crate::multiset::Multiset;
@@ -23,6 +25,8 @@ struct Filling<'a> {
     allowed: Vec<bool>,
     work: &'a Work,
     codes: Vec<Code>,
+    /// The new columns so far, as [`Filling::normal_form`] has them.
+    seen: HashSet<Vec<Group>>,
 }
 
 /// The row that is being filled.
@@ -53,7 +57,8 @@ pub(crate) fn fillings(
     let mut rows = vec![vec![0; parent.n()]; k - 1 - parent.k];
     rows.extend(light_basis(&parent.to_code(), work)?);
     let weights = span(field, parent.n(), &rows).iter().map(|word| weight(word)).collect();
-    let mut filling = Filling { field, rows, weights, w, allowed, work, codes: Vec::new() };
+    let mut filling =
+        Filling { field, rows, weights, w, allowed, work, codes: Vec::new(), seen: HashSet::new() };
     filling.fill(&[(Vec::new(), w)])?;
     Ok(filling.codes)
 }
@@ -80,7 +85,7 @@ fn light_basis(code: &Code, work: &Work) -> Stoppable<Vec<Vec<u8>>> {
     work.spend(20 * n * code.k() * field.q().pow(code.k() as u32))?;
     let (words, mut rows) = (span(field, n, &Vec::from_iter(code.rows().map(<[u8]>::to_vec))), Vec::new());
     while rows.len() < code.k() {
-        let known = std::collections::HashSet::<_>::from_iter(span(field, n, &rows));
+        let known = HashSet::<_>::from_iter(span(field, n, &rows));
         let support =
             |word: &&Vec<u8>| (0..n).filter(|&j| rows.iter().chain([*word]).any(|row| row[j] != 0)).count();
         let lightest = words.iter().filter(|&word| !known.contains(word)).min_by_key(support);
@@ -90,7 +95,24 @@ fn light_basis(code: &Code, work: &Work) -> Stoppable<Vec<Vec<u8>>> {
 }
 
 impl Filling<'_> {
+    /// Adding multiples of 0..0 1..1 to the rows gives the same code. This is the least result with a zero column.
+    fn normal_form(&self, groups: &[Group]) -> Option<Vec<Group>> {
+        let moved = |(origin, _): &Group| {
+            let mut moved = groups.to_vec();
+            moved
+                .iter_mut()
+                .for_each(|(column, _)| self.field.add_multiple(column, self.field.neg(1), origin));
+            moved.sort_unstable();
+            moved
+        };
+        groups.iter().map(moved).min()
+    }
+
     fn fill(&mut self, groups: &[Group]) -> Stoppable<()> {
+        self.work.spend(100 * groups.len() * groups.len())?;
+        if self.normal_form(groups).is_some_and(|form| !self.seen.insert(form)) {
+            return Ok(());
+        }
         let (field, done) = (self.field, groups[0].0.len());
         if done == self.rows.len() {
             let columns = || groups.iter().flat_map(|(column, count)| std::iter::repeat_n(column, *count));
