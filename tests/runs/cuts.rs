@@ -6,7 +6,7 @@ use lincode_batch::{Monitor, Worker, pending};
 use lincode_store::{Check, Cut, Destination, Run};
 
 use super::*;
-use crate::support::{LINCODE, VERIFY, repository};
+use crate::support::{LINCODE, repository};
 
 /// Most of it is a few steps.
 const LONG_STEPS: &str = "-q 13 -n 7 -k 3 -d 4 --route lengthening";
@@ -21,13 +21,6 @@ fn sliced(seconds: &str, place: &Place, words: &str) -> Command {
 fn cuts(place: &Place) -> Vec<Cut> {
     let survey = Run::open(&place.path).unwrap().completed(Check::EveryByte).unwrap();
     survey.done.into_iter().filter_map(|header| header.findings.cut).collect()
-}
-
-#[track_caller]
-fn audit(place: &Place, options: &str) -> Value {
-    let mut verifier = Command::new(VERIFY);
-    verifier.arg(&place.path).arg("--format=json").args(options.split_whitespace());
-    serde_json::from_str(&exits(0, &mut verifier).0).unwrap()
 }
 
 #[test]

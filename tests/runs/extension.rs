@@ -1,7 +1,6 @@
 //! `--containing`, `--residual` and `--punctured`.
 
 use super::*;
-use crate::support::VERIFY;
 
 /// A problem, an option, and the codes for it.
 const RUNS: [(&str, &str, &str); 4] = [
@@ -51,23 +50,7 @@ fn each_mode_is_sharded_resumed_certified_and_audited() {
 
         // The run needs the file no more.
         drop(home);
-        let mut audit = Command::new(VERIFY);
-        audit.arg(&place.path).args([
-            "--deep",
-            "--sample",
-            "1",
-            "--replan",
-            "--parents",
-            "12",
-            "--format",
-            "json",
-        ]);
-        audit.args(["--method", "reference"].iter().filter(|_| cfg!(feature = "nauty")));
-        let audit: Value = serde_json::from_str(&exits(0, &mut audit).0).unwrap();
-        assert!(
-            !cfg!(feature = "nauty") || audit["checked"]["parents_judged"].as_u64() > Some(0),
-            "{audit:#}"
-        );
+        audit_fully(&place, "--replan");
     }
 }
 

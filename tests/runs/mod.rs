@@ -24,7 +24,7 @@ use std::time::Duration;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{cells, exits, lincode};
+use crate::support::{VERIFY, cells, exits, lincode};
 
 /// A few thousand codes.
 const SMALL: &str = "-q 2 -d 3 -n ..12";
@@ -108,6 +108,21 @@ fn files(directory: &Path) -> Vec<PathBuf> {
 #[track_caller]
 fn plain_counts(problem: &str) -> Counts {
     cells(&exits(0, &mut lincode(&format!("classify {problem} --threads 1 --format tsv"))).0)
+}
+
+#[track_caller]
+fn audit(place: &Place, options: &str) -> Value {
+    let mut verifier = Command::new(VERIFY);
+    verifier.arg(&place.path).arg("--format=json").args(options.split_whitespace());
+    serde_json::from_str(&exits(0, &mut verifier).0).unwrap()
+}
+
+/// A deep audit that reruns every shard. In a build with nauty, the reference method must judge some parents.
+#[track_caller]
+fn audit_fully(place: &Place, options: &str) {
+    let method = if cfg!(feature = "nauty") { "--method reference" } else { "" };
+    let audit = audit(place, &format!("--deep --sample 1 --parents 12 {method} {options}"));
+    assert!(method.is_empty() || audit["checked"]["parents_judged"].as_u64() > Some(0), "{audit:#}");
 }
 
 /// `command`, under the limits that `ulimit OPTIONS` sets.

@@ -38,14 +38,7 @@ fn each_route_is_stored_certified_and_audited() {
         assert_eq!(place.json(0, "collect")["certificate_balances"], true);
         assert_one_of_each_class(&place.path, problem);
 
-        let mut audit = Command::new(VERIFY);
-        audit.arg(&place.path).args(["--deep", "--sample", "1", "--parents", "12", "--format", "json"]);
-        audit.args(["--method", "reference"].iter().filter(|_| cfg!(feature = "nauty")));
-        let audit: Value = serde_json::from_str(&exits(0, &mut audit).0).unwrap();
-        assert!(
-            !cfg!(feature = "nauty") || audit["checked"]["parents_judged"].as_u64() > Some(0),
-            "{audit:#}"
-        );
+        audit_fully(&place, "");
     }
 }
 
