@@ -46,7 +46,7 @@ pub struct Workspace {
     pub branches_widely: bool,
     /// Whether the tree is cut short once the current watch fails. The caller must then check it too.
     pub watched: bool,
-    /// Whether the lightest words refine where little else does. The released forms do without them.
+    /// Whether all words refine where they are few, and else the lightest where little else does. The released forms do without them.
     pub thorough: bool,
 }
 
@@ -88,8 +88,8 @@ fn recolour(colour: &mut u32, news: u32) {
     *colour = if *colour >= HASHED { hashed(hash ^ hash >> 13) } else { *colour };
 }
 
-fn list(isa: Isa, incidence: &mut Incidence, columns: &Columns, prefers: Words) {
-    dispatch!(isa, s => incidence.build(s, columns, prefers));
+fn list(isa: Isa, incidence: &mut Incidence, columns: &Columns, prefers: Words, may_take_all: bool) {
+    dispatch!(isa, s => incidence.build(s, columns, prefers, may_take_all));
 }
 
 #[inline]
@@ -118,7 +118,7 @@ fn sort_by_counting<const LANES: usize>(colours: &[u32], sorted: &mut [u64]) {
 impl<'a> Geometry<'a> {
     /// Starts with the given colours, not yet refined.
     pub fn new(columns: &'a Columns, twists: usize, memory: &'a mut Workspace) -> Self {
-        list(memory.isa, &mut memory.incidence, columns, Words::Rarest);
+        list(memory.isa, &mut memory.incidence, columns, Words::Rarest, memory.thorough);
         let words = lincode_core::words::projective_size(columns.field, columns.dimension);
         memory.work += costs::labeller::load(columns.count(), words);
         Geometry::start(columns, twists, memory, None)
@@ -245,7 +245,7 @@ impl<'a> Geometry<'a> {
         let (columns, memory) = (self.columns, &mut *self.memory);
         let m = columns.count();
         if !std::mem::replace(&mut self.has_lightest, true) {
-            list(memory.isa, &mut memory.lightest, columns, Words::Lightest);
+            list(memory.isa, &mut memory.lightest, columns, Words::Lightest, self.pairs.is_none());
             memory.work += costs::labeller::load(
                 m,
                 lincode_core::words::projective_size(columns.field, columns.dimension),
@@ -439,7 +439,8 @@ impl Structure for Geometry<'_> {
         if depth + 1 == THOROUGH_DEPTH {
             let suits =
                 self.memory.thorough && self.guide.is_none() && self.columns.dimension >= DEEP_DIMENSION;
-            self.is_stubborn = suits && 2 * cells < m;
+            let has_all = self.pairs.is_none() && self.memory.incidence.has_all;
+            self.is_stubborn = suits && !has_all && 2 * cells < m;
         }
         if self.is_stubborn && depth + 1 >= THOROUGH_DEPTH && cells < m {
             self.refine_by_lightest(depth + 1)

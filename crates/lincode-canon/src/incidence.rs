@@ -5,12 +5,17 @@ use lincode_core::words;
 
 use crate::Columns;
 use crate::short::bits;
+use crate::supports::{MAX_POINTS, Supports};
 
 /// The sixteen wide lanes of one vector.
 type Chunk = [u16; 16];
 
 /// Tables of all words are kept between the two passes over them only up to this many bytes.
 const KEPT_BYTES: usize = 1 << 22;
+
+/// Where all words may serve, they do if there are at most so many for each point, or for each chosen word.
+const WORDS_PER_POINT: usize = 24;
+const WORDS_PER_CHOSEN: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Words {
@@ -21,6 +26,9 @@ pub enum Words {
 /// Which chosen words are non-zero at which points.
 #[derive(Default)]
 pub struct Incidence {
+    /// Whether all words serve, and not the chosen ones.
+    pub has_all: bool,
+    all: Supports,
     table: Vec<u8>,
     sizes: Vec<u16>,
     /// Pairs of a number of words and the size of their supports.
@@ -105,12 +113,17 @@ fn having<S: Simd>(s: S, [low, high]: &[Chunk; 2], size: u16) -> u32 {
 
 impl Incidence {
     /// Chooses words: whole classes by size of support, those that it `prefers` first, until they span the code and
-    /// are enough to tell points apart. The choice is invariant.
+    /// are enough to tell points apart; or all, if it `may_take_all` and that is quicker. The choice is invariant.
     #[inline(always)]
-    pub fn build<S: Simd>(&mut self, s: S, columns: &Columns, prefers: Words) {
+    pub fn build<S: Simd>(&mut self, s: S, columns: &Columns, prefers: Words, may_take_all: bool) {
         let (f, k, m) = (columns.field, columns.dimension, columns.count());
         let (size, room) = (words::projective_size(f, k), words::projective_room(f, k));
         let stride = if m * room <= KEPT_BYTES { room } else { 0 };
+        let may_take_all = may_take_all && stride > 0 && size > 0 && m <= MAX_POINTS;
+        self.has_all = may_take_all && size <= WORDS_PER_POINT * m;
+        if self.has_all {
+            return self.all.build(s, columns);
+        }
         self.table.resize(self.table.len().max(m * stride + room), 0);
         self.sizes.clear();
         self.sizes.resize(size.next_multiple_of(32), 0);
@@ -122,6 +135,10 @@ impl Incidence {
         self.sizes[size..].fill(0);
         self.choose(s, columns, size, prefers);
         let count = self.chosen.len();
+        self.has_all = may_take_all && size <= WORDS_PER_CHOSEN * count;
+        if self.has_all {
+            return self.all.build(s, columns);
+        }
         self.by_word.clear();
         self.by_word.resize(count.div_ceil(16) * m, [0; 16]);
         self.by_point.clear();
@@ -191,6 +208,9 @@ impl Incidence {
     /// For each point, a hash of the multiset of colour patterns of the chosen words through it.
     #[inline(always)]
     pub fn spread<S: Simd>(&mut self, s: S, colours: &[u32]) -> &[u16] {
+        if self.has_all {
+            return self.all.spread(s, colours);
+        }
         gather(
             s,
             &self.by_word,
@@ -213,6 +233,8 @@ impl Incidence {
 
     /// The cost of [`Incidence::spread`] in rough nanoseconds.
     pub fn cost(&self) -> u64 {
-        lincode_core::costs::labeller::word_round(self.by_word.len() + self.by_point.len())
+        let vectors =
+            if self.has_all { self.all.vectors() / 2 } else { self.by_word.len() + self.by_point.len() };
+        lincode_core::costs::labeller::word_round(vectors)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! [`tree`] is the search by individualisation and refinement, for any representation. For codes it
 //! runs on coloured points: `twins` merges repeated columns, `points` passes to the dual where that
-//! is smaller, and `geometry` refines with `incidence` (rare words) and `frame` (coordinates).
+//! is smaller, and `geometry` refines with `incidence` (rare words), `supports` (all words) and `frame` (coordinates).
 //! Where the words are too many to list, a `guide` refines with light words and `cross_ratios`.
 //! Binary codes of at most 32 points take the faster way of [`short`], and a caller that knows colours of
 //! [`pairs`] of points need list no word, and has its automorphisms checked by `matching`.
@@ -25,6 +25,7 @@ pub mod pairs;
 mod points;
 mod scaled;
 pub mod short;
+mod supports;
 pub mod tree;
 mod twins;
 

@@ -92,7 +92,11 @@ pub mod general {
     pub const SUBSPACE_PRICE: u64 = 4;
     /// For so much work below a prefix, one more element of its orbit is expanded.
     pub const WORK_PER_IMAGE: u64 = 1000;
-    /// Starting the walk of that orbit.
+    /// After so many elements, a walk of a child's orbit passes to the chain of stabilisers, if that is at hand.
+    pub const SHORT_WALK: usize = 8;
+    /// And otherwise after so many.
+    pub const LONG_WALK: usize = 96;
+    /// Starting the walk of a prefix's orbit.
     pub const PREFIX_CHECK: u64 = 20;
     /// Handing a child to the sieve.
     pub const OFFER: u64 = 30;
@@ -121,7 +125,9 @@ pub mod general {
         /// An estimate for one probe of the tree.
         probe(points, q) = 6000 * points * (q - 1);
         /// Listing a group's elements, with so many entries in all.
-        listing(entries, generators) = 500 + entries * (4 + 2 * generators);
+        listing(entries) = 8000 + 5 * entries;
+        /// So many products of its elements.
+        products(count, points) = count * (30 + 3 * points);
         /// Comparing a child with its images at so many nodes of their tree.
         comparison(portions, nodes) = 20 + 2 * portions + 4 * nodes;
         /// The moments and the bounds of one step.

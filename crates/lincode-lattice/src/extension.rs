@@ -35,6 +35,10 @@ pub struct Extension<'a> {
     pub max_multiplicity: usize,
     /// A divisor of every multiplicity of the child.
     pub repetition: usize,
+    /// A bound on the sum of the squares of a solution's entries. Solutions above it may be reported too.
+    pub most_squares: i64,
+    /// Whether the first points are those of a flag of heaviest hyperplanes, in order, with `basis` as its anchors.
+    pub is_flagged: bool,
     /// The start of every solution: the splits of the first points.
     pub given: &'a [u16],
     /// Whether to keep to the methods, and so to the counted work, of version 1 of the parent rule.
@@ -48,6 +52,11 @@ impl Extension<'_> {
         let table = self.field.size(self.k)?.checked_mul(unknowns)?;
         let fits = unknowns <= MAX_UNKNOWNS && table <= MAX_TABLE && self.n() + self.r <= MAX_LENGTH;
         fits.then(|| costs::lattice::whole_setup(table as usize, unknowns as usize))
+    }
+
+    /// Whether the search removes the translations at the caller's basis. With given splits, no others are left.
+    pub(crate) fn keeps_basis(&self) -> bool {
+        self.is_flagged || !self.given.is_empty()
     }
 
     /// The parent's length.

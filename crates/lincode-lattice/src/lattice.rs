@@ -11,7 +11,7 @@ use crate::extension::Extension;
 use crate::kernel::Kernel;
 use crate::model::Model;
 use crate::plan::{Layout, Planner};
-use crate::search::Search;
+use crate::search::{Screen, Search};
 use crate::translations::Translations;
 
 /// A search that has found more portions than this keeps its layout, so as not to have to remember them.
@@ -29,6 +29,7 @@ struct Prepared {
     kernel: Kernel,
     /// None if the anchors are the caller's basis.
     translations: Option<Translations>,
+    is_flagged: bool,
     planner: Planner,
 }
 
@@ -53,7 +54,8 @@ impl Lattice {
             let kernel = Kernel::new(&model, &mut work)?;
             let planner = Planner::new(&model, &kernel, layout, may_change, &mut work);
             Some(Prepared {
-                translations: extension.given.is_empty().then(|| Translations::new(&model, extension.basis)),
+                translations: (!extension.keeps_basis()).then(|| Translations::new(&model, extension.basis)),
+                is_flagged: extension.is_flagged,
                 model,
                 kernel,
                 planner,
@@ -92,13 +94,16 @@ impl Lattice {
     ///
     /// About every millisecond `poll` is told the work so far, and the position before which lie exactly the solutions
     /// so far, unless a change of layout has left none. Either may end the search with `Break`, which is then returned.
+    ///
+    /// If the step [is flagged](Extension::is_flagged), `screen` may drop the solutions that begin with some splits.
     pub fn solve(
         &mut self,
         span: &Span,
         found: &mut dyn FnMut(&[u16]) -> ControlFlow<()>,
         poll: Progress,
+        screen: Screen,
     ) -> ControlFlow<()> {
-        let Some(Prepared { model, kernel, translations, planner }) = &mut self.prepared else {
+        let Some(Prepared { model, kernel, translations, is_flagged, planner }) = &mut self.prepared else {
             return ControlFlow::Continue(());
         };
         assert!(planner.rival_work.is_none() || *span == Span::WHOLE, "positions belong to one layout");
@@ -132,6 +137,9 @@ impl Lattice {
             };
             let mut search = Search::new(model, kernel, start, &mut found, &mut poll);
             search.span = span.clone();
+            if *is_flagged {
+                search.screen = Some(&mut *screen);
+            }
             let flow = search.run(&stages, expected);
             self.work = search.work;
             if !changed {

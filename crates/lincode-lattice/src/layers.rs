@@ -29,10 +29,9 @@ pub(crate) fn values(field: Field, point: &[u8]) -> Vec<u8> {
 }
 
 impl Layers {
-    /// With given splits, the translations that are left are those of the caller's basis. So that must be the anchors.
     pub fn new(extension: &Extension) -> Self {
         let anchors =
-            if extension.given.is_empty() { Self::best_anchors(extension) } else { extension.basis.to_vec() };
+            if extension.keeps_basis() { extension.basis.to_vec() } else { Self::best_anchors(extension) };
         let (k, count) = (extension.k, extension.multiplicities.len());
         let mut matrix: Vec<u8> = (0..k * count).map(|at| extension.point(at % count)[at / count]).collect();
         flag::change_basis(extension.field, &mut matrix, count, anchors.iter().copied(), &mut Vec::new());

@@ -56,6 +56,8 @@ impl Model {
             )
         };
         let mut excess = vec![i32::MAX; k + 2];
+        excess[k + 1] = (extension.most_squares - i64::from(total(k, &|s| s.least_square)))
+            .clamp(-1, i32::MAX.into()) as i32;
         for j in (0..=k).rev() {
             let most =
                 balance(j, (windows[j].least.into(), windows[j].most.into())).div_euclid(q.into()) as i32;

@@ -19,6 +19,17 @@ pub(crate) type Found<'a> = &'a mut dyn FnMut(&[u16], &mut u64) -> ControlFlow<(
 /// Takes the position of the node that is next, with the counter of work.
 pub(crate) type Poll<'a> = &'a mut dyn FnMut(&[u32], &mut u64) -> ControlFlow<()>;
 
+/// How many nodes of one depth were met, how many of them were entered, and the work below those.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub visits: u64,
+    pub descents: u64,
+    pub work_below: u64,
+}
+
+/// Takes the splits of the points of a subspace, and says whether to search for the solutions that begin with them.
+pub(crate) type Screen<'a> = &'a mut dyn FnMut(&[u16], &Tally) -> ControlFlow<(), bool>;
+
 pub(crate) struct Search<'a> {
     model: &'a Model,
     kernel: &'a Kernel,
@@ -28,6 +39,10 @@ pub(crate) struct Search<'a> {
     found: Found<'a>,
     poll: Poll<'a>,
     next_poll: u64,
+    /// If set, it is asked between the stages. The points must be in the order of the layers.
+    pub screen: Option<Screen<'a>>,
+    /// By the number of stages that are left.
+    tallies: Vec<Tally>,
     isa: Isa,
     /// The coefficients so far, in an order that unsigned numbers keep. They are the position of the node.
     path: Position,
@@ -56,6 +71,8 @@ impl<'a> Search<'a> {
             found,
             poll,
             next_poll,
+            screen: None,
+            tallies: vec![Tally::default(); model.k + 1],
             isa,
             path,
             span,
@@ -163,6 +180,14 @@ impl<'a> Search<'a> {
             }
             return ControlFlow::Continue(());
         };
+        let (before, tally) = (self.work, &mut self.tallies[stages.len() - 1]);
+        tally.visits += 1;
+        if let Some(screen) = &mut self.screen {
+            let points = model.layers.of.partition_point(|&layer| layer <= stage.dimension);
+            if !screen(&self.x[..q * points], tally)? {
+                return ControlFlow::Continue(());
+            }
+        }
         next.carry.clone_from(&visit.carry);
         if self.kernel.modulus > 1 {
             let unknowns = stage.points.iter().flat_map(|&i| (1..q).map(move |a| (i, a)));
@@ -171,6 +196,9 @@ impl<'a> Search<'a> {
                 self.work += costs::lattice::carry(next.carry.len() - j);
             }
         }
-        self.enter(&stages[1..], later, stage.dimension, &visit.sums, used)
+        self.enter(&stages[1..], later, stage.dimension, &visit.sums, used)?;
+        let tally = &mut self.tallies[stages.len() - 1];
+        (tally.descents, tally.work_below) = (tally.descents + 1, tally.work_below + self.work - before);
+        ControlFlow::Continue(())
     }
 }

@@ -38,6 +38,8 @@ impl Parent {
             allowed,
             max_multiplicity: usize::MAX,
             repetition: 1,
+            most_squares: i64::MAX,
+            is_flagged: false,
             given: &[],
             is_frozen: false,
         }
@@ -123,7 +125,7 @@ fn solutions_in(lattice: &mut Lattice, span: &Span, limit: u64) -> Option<Vec<Ve
     let mut poll = |work, _: Option<&[u32]>| {
         if work > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    lattice.solve(span, &mut found, &mut poll).continue_value()?;
+    lattice.solve(span, &mut found, &mut poll, &mut |_, _| ControlFlow::Continue(true)).continue_value()?;
     all.sort();
     Some(all)
 }

@@ -4,11 +4,16 @@
 //! delivers the children before the first mark, and leaves the rest. Further marks only say where that rest is
 //! best divided, so a poor choice of them loses nothing.
 
+use std::cmp::Ordering;
+use std::ops::Range;
+
 use lincode_tree::{Overlap, Position, Span};
 
 /// Pausing ends after so many marks, or so many branches.
 const MAX_MARKS: usize = 1024;
 const MAX_BRANCHES: u64 = 100_000;
+/// The most stretches that a pause leaves of a list, or of a lattice's tree.
+pub const MAX_STRETCHES: usize = 64;
 /// A branch pauses only after this much work, and twice what it took to set up. So resuming always gains.
 const LEAST_WORK: u64 = 1_000_000;
 /// A pause may commit a branch to a solver that is expected to take this many times the branch's work so far.
@@ -55,6 +60,22 @@ impl Bookmark {
     /// The same, if a pause leaves the rest to a solver that was not thought the best, and may take `cost`.
     pub fn earliest_switch(&self, work: u64, cost: f64) -> u64 {
         (work + LEAST_WORK).max(self.start.saturating_add((cost / REGRET) as u64))
+    }
+
+    /// Which of `count` candidates lie in the span, if the position of each is `branch` and its index.
+    pub fn indices(&self, branch: u32, count: usize) -> Range<usize> {
+        let before = |end: &Position| match end.first().map(|first| first.cmp(&branch)) {
+            Some(Ordering::Equal) => end.get(1).map_or(0, |&index| count.min(index as usize)),
+            Some(Ordering::Greater) => count,
+            _ => 0,
+        };
+        before(&self.span.from)..self.span.to.as_ref().map_or(count, before)
+    }
+
+    /// Leaves the candidates of `branch` with the indices `rest`, in stretches no shorter than the one that is `done`.
+    pub fn leave_indices(&mut self, branch: u32, rest: Range<usize>, done: usize) {
+        let stride = done.max(1 + rest.len() / MAX_STRETCHES);
+        self.marks.extend(rest.step_by(stride).map(|index| vec![branch, index as u32]));
     }
 
     /// Leaves the children that begin with `prefix`, which may take the work `expected`, and all after them.

@@ -90,23 +90,39 @@ impl Action {
         if self.orbits.is_seen(x) {
             return None;
         }
-        let Action { p, widened, narrowed, sizes: (low, both), tables, thorough, orbits } = self;
+        self.walk(x, self.thorough);
+        Some(self.orbits.size())
+    }
+
+    /// Whether `x` is the least vector of its whole orbit, and the work of finding out. All earlier orbits are forgotten.
+    pub fn is_least(&mut self, x: u32) -> (bool, u64) {
+        self.orbits.forget(self.sizes.0 * (self.sizes.1 - self.sizes.0));
+        self.walk(x, usize::MAX);
+        let work = self.orbits.size() as u64 * self.cost_of(usize::MAX);
+        (self.orbits.elements().iter().all(|&other| x <= other), work)
+    }
+
+    #[inline(always)]
+    fn walk(&mut self, x: u32, thorough: usize) {
+        let Action { p, widened, narrowed, sizes: (low, both), tables, orbits, .. } = self;
         orbits.start(x);
         orbits.walk(usize::MAX, |orbits, at| {
             let (x, low) = (orbits.elements()[at], *low as u32);
             let (a, b) = ((x % low) as usize, (low + x / low) as usize);
-            for table in tables.chunks_exact(*both).take(if at < FIRST_FEW { usize::MAX } else { *thorough })
-            {
+            for table in tables.chunks_exact(*both).take(if at < FIRST_FEW { usize::MAX } else { thorough }) {
                 orbits.reach(sum(*p, widened.len(), narrowed, table[a], table[b]));
             }
             true
         });
-        Some(orbits.size())
     }
 
     /// The work for each element of an orbit.
     pub fn cost(&self) -> u64 {
-        (4 + if self.p == 2 { 4 } else { 10 } * (self.tables.len() / self.sizes.1).min(self.thorough)) as u64
+        self.cost_of(self.thorough)
+    }
+
+    fn cost_of(&self, maps: usize) -> u64 {
+        (4 + if self.p == 2 { 4 } else { 10 } * (self.tables.len() / self.sizes.1).min(maps)) as u64
     }
 }
 

@@ -73,6 +73,7 @@ fn paused_and_dropped_steps_lose_and_double_nothing() {
         ("q = 9\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Lattice)),
         ("q = 2\nn = 23\nk = 7\nd = 9", residual, None),
         ("q = 4\nn = 12\nk = 4\nd = 7", residual, None),
+        ("q = 5\nn = 14\nself_dual = \"euclidean\"", Wish::default(), None),
     ] {
         let (members, certificate, _) = search(job, wish, solver, Halt::No);
         for halt in [Halt::Soon, Halt::Now] {

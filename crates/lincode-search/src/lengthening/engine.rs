@@ -8,9 +8,8 @@ use lincode_core::{Problem, Result, Systematic};
 use lincode_tree::{Family, Growth, Part, RULE_VERSION};
 
 use super::binary::{Binary, Scope};
-use super::general::{Forecast, General};
+use super::general::{self, Forecast, General};
 use super::job::{Job, Solver};
-use super::sharpen::sharpened;
 use super::targets::{Demand, Targets};
 use crate::brood::Brood;
 use crate::meter::{Flow, Meter};
@@ -22,6 +21,14 @@ pub struct Lengthening {
     isa: Isa,
     binary: Binary,
     general: General,
+}
+
+/// The targets of `problem` under this version of the parent rule. Fails if it is past a limit, or has a condition that
+/// lengthening cannot honour.
+pub fn targets(problem: &Problem, rule: u32) -> Result<Targets> {
+    Isa::chosen()?;
+    general::check(problem)?;
+    Targets::new(problem, rule)
 }
 
 impl Lengthening {
@@ -41,7 +48,7 @@ impl Lengthening {
     /// the parent's group. So a class arises once for each orbit of its points. Of a certificate, only the sums
     /// over the parents are booked.
     pub fn unruled(problem: &Problem) -> Result<Self> {
-        Ok(Lengthening::new(Arc::new(sharpened(problem, RULE_VERSION, None)?.unruled()), None))
+        Ok(Lengthening::new(Arc::new(targets(problem, RULE_VERSION)?.unruled()), None))
     }
 
     /// The engines break ties differently. Which one judges a child depends on the child's n, k and r alone, so all

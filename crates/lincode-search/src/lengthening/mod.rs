@@ -1,6 +1,6 @@
 //! The route from `[n,k]` to `[n+r,k+1]`.
 //!
-//! `targets` says which codes can lead to wanted ones, and `sharpen` narrows them. The `engine` has each step done
+//! `targets` says which codes can lead to wanted ones, with help from `squares`, and `sharpen` narrows them. The `engine` has each step done
 //! by `binary` (short binary codes) or by `general`. Both compare `enumerators` in one way.
 //!
 //! A code's parent is its shortening at the point that wins by (1) least multiplicity, (2) least weight enumerator
@@ -13,6 +13,7 @@ mod general;
 mod job;
 mod krawtchouk;
 mod sharpen;
+mod squares;
 mod targets;
 #[cfg(test)]
 mod tests;

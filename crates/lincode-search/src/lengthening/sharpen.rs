@@ -8,25 +8,20 @@ use std::sync::Arc;
 
 use lincode_bounds::{Effort, facts_with};
 use lincode_core::costs::sharpening;
-use lincode_core::simd::Isa;
 use lincode_core::{Problem, Result, Systematic, Watch};
 use lincode_tree::{Family, Part};
 
 use super::binary::Scope;
-use super::engine::Lengthening;
-use super::general;
+use super::engine::{self, Lengthening};
 use super::targets::Targets;
 use crate::driver::Driver;
 use crate::estimate::{Estimate, estimate};
 use crate::lemmas::{self, Round};
 use crate::visitor::Visitor;
 
-/// The targets of `problem` under this version of the parent rule, narrowed with at `most` this effort.
-/// Fails if it is past a limit, or has a condition that lengthening cannot honour.
+/// The [targets](engine::targets) of `problem`, narrowed with at `most` this effort.
 pub fn sharpened(problem: &Problem, rule: u32, most: Option<Effort>) -> Result<Arc<Targets>> {
-    Isa::chosen()?;
-    general::check(problem)?;
-    let targets = Targets::new(problem, rule)?;
+    let targets = engine::targets(problem, rule)?;
     let Some(most) = most else { return Ok(Arc::new(targets)) };
     let question = lemmas::question(problem, most);
     if let Some(rounds) = lemmas::recall(&question) {

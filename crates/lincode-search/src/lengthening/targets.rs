@@ -4,9 +4,12 @@
 //! A_i and self-orthogonality. The other conditions loosen with each level that is left to go.
 
 use lincode_bounds::{Existence, Facts};
+use lincode_core::costs::sharpening::FEW_CELLS;
 use lincode_core::{Code, Error, Limit, MAX_LENGTHENING_ORDER, Problem, Result, weights};
 use num_bigint::BigUint;
 use num_integer::Integer;
+
+use super::squares::Gap;
 
 /// What a child's columns must satisfy.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +30,8 @@ pub struct Demand {
     /// The conditions for a wanted child, if the cell is wanted.
     pub wanted: Option<Spread>,
     pub extendable: bool,
+    /// The greatest sum of the squared multiplicities of the other points, or `i64::MAX`.
+    pub most_squares: i64,
     /// How many more dimensions a child needs to be wanted, at least; 0 without the parent rule.
     pub levels_ahead: usize,
 }
@@ -110,6 +115,8 @@ pub struct Targets {
     pub is_ruled: bool,
     pub hereditary: Hereditary,
     spread: Spread,
+    /// One for each wanted cell, or none at all.
+    gaps: Vec<Gap>,
     /// By dimension, then by length.
     cells: Vec<Vec<Cell>>,
 }
@@ -149,8 +156,19 @@ impl Targets {
             (0..=problem.lengths().max).map(cell).collect()
         };
         let cells = (0..=problem.dimensions().max).map(row).collect();
-        let mut targets =
-            Targets { problem: problem.clone(), rule, is_ruled: true, hereditary, spread, cells };
+        let mut targets = Targets {
+            problem: problem.clone(),
+            rule,
+            is_ruled: true,
+            hereditary,
+            spread,
+            gaps: Vec::new(),
+            cells,
+        };
+        if rule > 1 && targets.wanted_cells().nth(FEW_CELLS).is_none() {
+            let gaps = targets.wanted_cells().map(|cell| Gap::new(problem, cell, spread.max_multiplicity));
+            targets.gaps = gaps.collect::<Option<_>>().unwrap_or_default();
+        }
         targets.trace_back();
         targets
     }
@@ -159,7 +177,8 @@ impl Targets {
     pub fn unruled(&self) -> Self {
         let (problem, hereditary, cells) =
             (self.problem.clone(), self.hereditary.clone(), self.cells.clone());
-        let mut targets = Targets { problem, is_ruled: false, hereditary, cells, ..*self };
+        let mut targets =
+            Targets { problem, is_ruled: false, hereditary, gaps: self.gaps.clone(), cells, ..*self };
         targets.trace_back();
         targets
     }
@@ -318,6 +337,8 @@ impl Targets {
             kept,
             wanted: cell.wanted.then_some(self.spread),
             extendable,
+            most_squares: (self.gaps.iter().map(|gap| gap.most_squares(n, k)).max())
+                .map_or(i64::MAX, |most| most.saturating_sub((r * r) as i64)),
             levels_ahead: if self.is_ruled { levels_ahead } else { 0 },
         })
     }

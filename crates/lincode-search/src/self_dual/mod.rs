@@ -70,6 +70,11 @@ impl Grower for SelfDual {
         }
     }
 
+    /// A binary step is short, whatever the length.
+    fn has_positions(&self) -> bool {
+        matches!(self.engine, Engine::General(_))
+    }
+
     /// A neighbour can have short words of its own only where they have weight 3, and may have tetrads.
     fn is_fertile(&self, family: &Family) -> bool {
         matches!(family.growth, Growth::Sum { .. })

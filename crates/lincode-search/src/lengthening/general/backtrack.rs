@@ -2,10 +2,11 @@
 
 use lincode_core::costs::{frozen, general};
 use lincode_core::simd::Simd;
-use lincode_lattice::moments;
+use lincode_lattice::{Tally, moments};
 use lincode_tree::{Overlap, Position};
 
 use super::congruence::Congruences;
+use super::gauge::Gauge;
 use super::lattice;
 use super::packing::Packing;
 use super::portion::{self, Portion};
@@ -13,30 +14,6 @@ use super::reservoir::{Branch, Reservoir};
 use super::sieve::{Context, Sieve};
 use super::zeros;
 use crate::meter::{Flow, Stop};
-
-/// Decides whether a check pays. Checks only skip what would be rejected later, so any policy is sound.
-#[derive(Clone, Copy, Default)]
-struct Gauge {
-    checks: u64,
-    prunes: u64,
-    work: u64,
-}
-
-impl Gauge {
-    #[inline(always)]
-    fn pays(&self, level: &Level) -> bool {
-        let saving = self.prunes as f32 * level.work_below as f32;
-        self.checks < general::TRIAL_CHECKS
-            || level.visits.is_multiple_of(general::CHECK_INTERVAL)
-            || saving >= self.work as f32 * level.descents as f32
-    }
-
-    #[inline(always)]
-    fn record(&mut self, passed: bool, work: u64) {
-        (self.checks, self.prunes, self.work) =
-            (self.checks + 1, self.prunes + u64::from(!passed), self.work + work);
-    }
-}
 
 /// What holds once one more point is split.
 #[derive(Clone, Copy, Default)]
@@ -47,9 +24,7 @@ struct Level {
     zeros: Option<(u16, u16)>,
     /// The range of the sum of the squares of the portions so far.
     squares: (usize, usize),
-    visits: u64,
-    descents: u64,
-    work_below: u64,
+    tally: Tally,
     bounds: Gauge,
     symmetry: Gauge,
 }
@@ -319,7 +294,7 @@ impl Backtrack {
         if !pauses || prefix <= bookmark.span.from {
             return Ok(false);
         }
-        let Level { work_below, descents, .. } = self.levels[depth - 1];
+        let Tally { work_below, descents, .. } = self.levels[depth - 1].tally;
         // No subtree of this depth has ended yet, so each may be long.
         if bookmark.leave(prefix, work_below.checked_div(descents).unwrap_or(work), work) {
             Ok(true)
@@ -463,10 +438,10 @@ impl Backtrack {
         {
             return Ok(());
         }
-        level.visits += 1;
+        level.tally.visits += 1;
         let probing = self.sample.is_some();
         if let Some((low, high)) =
-            level.zeros.filter(|_| if last { probing } else { probing || level.bounds.pays(level) })
+            level.zeros.filter(|_| if last { probing } else { probing || level.bounds.pays(&level.tally) })
         {
             let before = context.meter.work;
             let counts = context.sieve.zeros.of(s, parent, &self.portions, &mut context.meter.work);
@@ -493,17 +468,8 @@ impl Backtrack {
             return Err(Stop::Asked);
         }
         let level = &mut self.levels[at.point];
-        if !last && level.work_below > general::WORTH_SYMMETRY * level.descents && level.symmetry.pays(level)
-        {
-            let (subtree, total) = (level.work_below / level.descents, level.work_below);
-            if let Some((passed, work)) =
-                context.prefix_may_be_least(&self.portions, depth, subtree, total)?
-            {
-                level.symmetry.record(passed, work);
-                if !passed {
-                    return Ok(());
-                }
-            }
+        if !last && !level.symmetry.passes_group(context, &self.portions, depth, &level.tally)? {
+            return Ok(());
         }
         let before = context.meter.work;
         if self.lattice_depth != 0 && depth >= self.lattice_depth.max(self.edge) {
@@ -512,9 +478,9 @@ impl Backtrack {
         } else {
             self.enter(s, context, depth, at.squares, at.sums)?;
         }
-        let level = &mut self.levels[at.point];
-        (level.descents, level.work_below) =
-            (level.descents + 1, level.work_below + context.meter.work - before);
+        let tally = &mut self.levels[at.point].tally;
+        (tally.descents, tally.work_below) =
+            (tally.descents + 1, tally.work_below + context.meter.work - before);
         Ok(())
     }
 }

@@ -1,14 +1,16 @@
 //! Letting backtracking overtake a lattice search that was picked in error.
 //!
-//! The lattice lists whole orbits of the parent's group, and its estimate can be far too low. Backtracking
-//! prunes by that group, which its estimate ignores. So as the lattice search goes on, backtracking gets
+//! The lattice prunes by the parent's group at most between its layers, and its estimate can be far too low.
+//! Backtracking prunes by that group at every point, which its estimate ignores. So as the lattice search goes on, backtracking gets
 //! ever longer attempts at the same step. The first to finish stands, and all that the other found is
 //! discarded, so no class is lost or doubled. An attempt that pauses stands too, and leaves the rest to backtracking.
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
+use lincode_lattice::{Lattice, Layout};
 
 use super::backtrack::Backtrack;
+use super::lattice;
 use super::sieve::Context;
 use crate::ledger::Page;
 use crate::meter::Flow;
@@ -17,6 +19,8 @@ pub struct Contest<'a> {
     backtrack: &'a mut Backtrack,
     /// The estimated cost of backtracking, were the parent's group trivial.
     cost: f64,
+    /// Whether the lattice prunes by the group too.
+    is_screened: bool,
     /// The work that the next attempt may take, and the reading of the meter at which it is due.
     budget: u64,
     due: u64,
@@ -25,12 +29,14 @@ pub struct Contest<'a> {
 }
 
 impl<'a> Contest<'a> {
-    /// The first attempt gets a share of the `lattice_cost`, which is an estimate.
-    pub fn new(backtrack: &'a mut Backtrack, cost: f64, lattice_cost: u64, context: &Context) -> Self {
+    /// The first attempt gets a share of the estimate for the `lattice`.
+    pub fn new(backtrack: &'a mut Backtrack, cost: f64, lattice: &mut Lattice, context: &Context) -> Self {
+        let lattice_cost = lattice.estimate();
         let (due, ledger) = (context.meter.work + general::LEAST_ATTEMPT, context.ledger.as_deref().cloned());
         Contest {
             backtrack,
             cost,
+            is_screened: lattice::is_flagged(context) && lattice.layout() == Layout::Layered,
             budget: general::LEAST_ATTEMPT.max(lattice_cost / general::ATTEMPT_GROWTH),
             due,
             ledger,
@@ -44,7 +50,8 @@ impl<'a> Contest<'a> {
         }
         // The group saves at most a factor of its order.
         let order = context.parent_order()?;
-        let finished = self.cost / order < self.budget as f64 && self.attempt(s, context)?;
+        let gain = if self.is_screened { order.sqrt() } else { order };
+        let finished = self.cost / gain < self.budget as f64 && self.attempt(s, context)?;
         self.due = context.meter.work.saturating_add(self.budget.saturating_mul(general::ATTEMPT_GROWTH - 1));
         self.budget = self.budget.saturating_mul(general::ATTEMPT_GROWTH);
         Ok(finished)

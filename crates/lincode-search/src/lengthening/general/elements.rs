@@ -7,11 +7,11 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use lincode_core::{Field, mix};
+use lincode_core::Field;
 
+use super::chain::{self, Chain, Entry};
 use super::parent::Parent;
 use super::portion::Portion;
-use crate::orbit::{Lists, Orbit};
 
 /// What some elements do at one point. Its subtree follows it.
 #[derive(Clone, Copy)]
@@ -54,50 +54,37 @@ struct Comparison<'a> {
 }
 
 impl Elements {
-    /// Lists the group whose generators have these field automorphisms and, for each point, these `moves`.
-    pub fn list(&mut self, f: Field, twists: &[usize], moves: &[(usize, u8)]) {
-        // An element is its twist, and then its moves, scaled so that the first has the factor 1.
-        let (points, mut group) = (moves.len() / twists.len(), Lists::<(u16, u8)>::default());
-        group.start(
-            &std::iter::once((0, 0)).chain((0..points as u16).map(|point| (point, 1))).collect::<Vec<_>>(),
-        );
-        group.walk(usize::MAX, |group, at| {
-            for (&twist, moves) in twists.iter().zip(moves.chunks_exact(points)) {
-                let (known, product) = group.draft();
-                let (element, product) = (&known[at * (points + 1)..], &mut product[..=points]);
-                let then = |&(from, factor): &(usize, u8)| {
-                    (element[1 + from].0, f.mul(factor, f.frobenius(element[1 + from].1, twist)))
-                };
-                let scalar = f.inv(then(&moves[0]).1);
-                product[0] = ((element[0].0 + twist as u16) % f.degree() as u16, 0);
-                for (new, (from, factor)) in product[1..].iter_mut().zip(moves.iter().map(then)) {
-                    *new = (from, f.mul(scalar, factor));
-                }
-                if *product != known[..=points] {
-                    group.reach(hash);
-                }
-            }
-            true
-        });
-        let mut elements: Vec<&[(u16, u8)]> = (0..group.size()).map(|at| group.element(at)).collect();
-        elements.sort_unstable();
-        self.count = elements.len() as u64;
+    /// Lists the group of the `chain`.
+    pub fn list(&mut self, f: Field, chain: &Chain) {
+        let one = chain::identity(chain.rows.len() - 1);
+        self.count = chain.rows.iter().map(|row| row.len() as u64 + 1).product();
         self.trees.clear();
         self.nodes.clear();
-        for elements in elements.chunk_by(|a, b| a[0] == b[0]) {
+        for element in std::iter::once(&one).chain(chain.rows[0].iter().map(|[element, _]| element)) {
             let start = self.nodes.len();
-            self.add_nodes(f, elements, 1);
-            self.trees.push((elements[0][0].0.into(), start..self.nodes.len()));
+            self.add_nodes(f, chain, element, 1);
+            self.trees.push((element[0].0.into(), start..self.nodes.len()));
         }
     }
 
-    fn add_nodes(&mut self, f: Field, elements: &[&[(u16, u8)]], place: usize) {
-        for elements in elements.chunk_by(|a, b| a.get(place) == b.get(place)) {
-            let (Some(&(from, factor)), at) = (elements[0].get(place), self.nodes.len()) else { return };
-            self.nodes.push(Node { from, divisor: f.inv(factor), end: 0 });
-            self.add_nodes(f, elements, place + 1);
-            self.nodes[at].end = self.nodes.len() as u32;
+    /// For the elements that agree with this one before `entry`.
+    fn add_nodes(&mut self, f: Field, chain: &Chain, element: &[Entry], entry: usize) {
+        let fork = (entry..chain.rows.len()).find(|&fork| !chain.rows[fork].is_empty());
+        let node = |&(from, factor): &Entry| Node { from, divisor: f.inv(factor), end: 0 };
+        let start = self.nodes.len();
+        self.nodes.extend(element[entry..fork.unwrap_or(element.len())].iter().map(node));
+        let (path, mut product) = (start..self.nodes.len(), element.to_vec());
+        if let Some(fork) = fork {
+            for step in std::iter::once(None).chain(chain.rows[fork].iter().map(Some)) {
+                step.inspect(|[step, _]| chain::compose(f, element, step, &mut product));
+                let at = self.nodes.len();
+                self.nodes.push(node(&product[fork]));
+                self.add_nodes(f, chain, &product, fork + 1);
+                self.nodes[at].end = self.nodes.len() as u32;
+            }
         }
+        let end = self.nodes.len() as u32;
+        self.nodes[path].iter_mut().for_each(|node| node.end = end);
     }
 
     /// How many maps, each of an element, a scalar and a word, keep the `portions` of the first `depth` points. Each
@@ -146,13 +133,6 @@ impl Elements {
         }
         Ok(ties)
     }
-}
-
-fn hash(element: &[(u16, u8)]) -> u64 {
-    let term = |sum: u64, &(from, factor): &(u16, u8)| {
-        sum.rotate_left(7).wrapping_add(u64::from(from) << 8 | u64::from(factor))
-    };
-    mix(element.iter().fold(0, term))
 }
 
 impl Comparison<'_> {

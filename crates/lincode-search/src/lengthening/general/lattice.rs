@@ -4,13 +4,15 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use lincode_core::simd::Simd;
-use lincode_lattice::{Extension, Lattice, Layout};
+use lincode_lattice::{Extension, Lattice, Layout, Tally};
 use lincode_tree::{Position, Span};
 
 use super::contest::Contest;
+use super::gauge::Gauge;
 use super::portion::Portion;
-use super::resume::{self, LATTICE, MAX_MARKS, Stretch};
+use super::resume::{self, LATTICE, Stretch};
 use super::sieve::Context;
+use crate::bookmark::MAX_STRETCHES;
 use crate::meter::Flow;
 
 /// Why an enumeration has ended.
@@ -19,6 +21,18 @@ enum End {
     Done,
     /// It has found what lies before this position; none if a change of layout has left no such position.
     Paused(Option<Position>),
+}
+
+/// Whether the layers of the lattice are the first points of the parent, so that its group can prune between them.
+pub fn is_flagged(context: &Context) -> bool {
+    let parent = &context.sieve.parent;
+    parent.follows_flag && !parent.on_dual && !context.sieve.is_frozen
+}
+
+fn write_portions(q: usize, x: &[u16], portions: &mut Vec<Portion>) {
+    let used = x.iter().enumerate().filter(|(_, count)| **count > 0);
+    portions.clear();
+    portions.extend(used.map(|(at, &count)| Portion::new(at / q, (at % q) as u8, count.into())));
 }
 
 /// Applies `action` to the step, for the children that begin with `given`.
@@ -43,6 +57,8 @@ fn with_extension<T>(context: &Context, given: &[Portion], action: impl FnOnce(&
         allowed: &hereditary.allowed,
         max_multiplicity: context.demand.kept.max_multiplicity,
         repetition: hereditary.repetition,
+        most_squares: context.demand.most_squares,
+        is_flagged: is_flagged(context),
         given: &splits,
         is_frozen: context.sieve.is_frozen,
     })
@@ -66,7 +82,7 @@ fn with_layout(context: &mut Context, layout: Layout) -> Flow<Lattice> {
     context.meter.spend(lattice.work()).map(|()| lattice)
 }
 
-/// Offers every normal, reduced child whose weights are allowed, unless the `contest` ends the step sooner. On request
+/// Offers every normal, reduced child whose weights are allowed and that may be least in its orbit, unless the `contest` ends the step sooner. On request
 /// it leaves those from some position on.
 pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, contest: Contest, context: &mut Context) -> Flow {
     solve_in(s, lattice, &Span::WHOLE, Some(contest), context)
@@ -107,7 +123,7 @@ fn solve_in<S: Simd>(
         End::Paused(Some(from)) => {
             let (before, count) = (lattice.work(), 4 * (context.meter.work - start) / least);
             let marks = lattice
-                .marks(&Span { from: from.clone(), to: span.to.clone() }, MAX_MARKS.min(count as usize));
+                .marks(&Span { from: from.clone(), to: span.to.clone() }, MAX_STRETCHES.min(count as usize));
             context.meter.work += lattice.work() - before;
             let prefix =
                 vec![context.demand.r as u32, LATTICE, lattice.layout() as u32, lattice.fingerprint()];
@@ -137,9 +153,7 @@ fn enumerate<S: Simd>(
         if matches!(end, Ok(None)) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
     let mut found = |x: &[u16]| {
-        let used = x.iter().enumerate().filter(|(_, count)| **count > 0);
-        portions.clear();
-        portions.extend(used.map(|(at, &count)| Portion::new(at / q, (at % q) as u8, count.into())));
+        write_portions(q, x, &mut portions);
         with_context(&mut |context| {
             context.sieve.zeros.changed_at(0);
             if context.sieve.parent.is_reduced(&portions) {
@@ -157,7 +171,19 @@ fn enumerate<S: Simd>(
             Ok(pauses.then(|| End::Paused(position.map(<[u32]>::to_vec))))
         })
     };
-    let _ = lattice.solve(span, &mut found, &mut poll);
+    let (mut gauges, mut prefix) = (Vec::new(), Vec::new());
+    let mut screen = |x: &[u16], tally: &Tally| {
+        let (depth, mut passes) = (x.len() / q, false);
+        gauges.resize(gauges.len().max(depth + 1), Gauge::default());
+        write_portions(q, x, &mut prefix);
+        with_context(&mut |context| {
+            passes = context.sieve.parent.is_reduced(&prefix)
+                && gauges[depth].passes_group(context, &prefix, depth, tally)?;
+            Ok(None)
+        })?;
+        ControlFlow::Continue(passes)
+    };
+    let _ = lattice.solve(span, &mut found, &mut poll, &mut screen);
     let (context, _, end) = state.into_inner();
     let end = end?.unwrap_or(End::Done);
     context.meter.spend(lattice.work() - charged).map(|()| end)

@@ -4,7 +4,9 @@
 //! (`backtrack`, `syndrome` or `lattice`) finds the splits whose weights may be allowed, and the
 //! `sieve` keeps those that meet the problem, are least in their orbits, and win by the parent rule.
 
+mod action;
 mod backtrack;
+mod chain;
 mod checks;
 mod choice;
 mod congruence;
@@ -12,6 +14,7 @@ mod contest;
 mod cosets;
 mod dual;
 mod elements;
+mod gauge;
 mod lattice;
 mod packing;
 mod parent;
@@ -168,7 +171,7 @@ impl General {
                     }
                     Choice::Congruence => backtrack.solve_or_pause(s, &mut context),
                     Choice::Lattice { mut lattice, backtracking } => {
-                        let contest = Contest::new(backtrack, backtracking, lattice.estimate(), &context);
+                        let contest = Contest::new(backtrack, backtracking, &mut lattice, &context);
                         lattice::solve(s, &mut lattice, contest, &mut context)
                     }
                 }

@@ -1,6 +1,5 @@
 //! A child's weights and key 2, from the words of the code itself.
 
-use lincode_canon::short::bits;
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 use lincode_core::words::add_weights;
@@ -17,8 +16,8 @@ pub struct Primal {
     weights: Vec<u16>,
     enumerator: Vec<i32>,
     /// For each weight met so far, where `covers` has for each point the number of the parent's words
-    /// of that weight, up to scalars, that are non-zero there.
-    cover_starts: Vec<Option<usize>>,
+    /// of that weight, up to scalars, that are non-zero there; and whether there is such a word.
+    cover_starts: Vec<Option<(usize, bool)>>,
     covers: Vec<u32>,
     selection: Selection,
     counts: Vec<i32>,
@@ -64,11 +63,11 @@ impl Primal {
     }
 
     #[inline(always)]
-    fn covers<S: Simd>(&mut self, s: S, parent: &Parent, w: usize) -> Option<usize> {
+    fn covers<S: Simd>(&mut self, s: S, parent: &Parent, w: usize) -> Option<(usize, bool)> {
         let start = self.cover_starts.get_mut(w)?;
         if start.is_none() {
-            *start = Some(self.covers.len());
             let all = self.selection.select(s, &self.weights, parent.size(), w as u16);
+            *start = Some((self.covers.len(), all > 0));
             for point in 0..parent.point_count() {
                 self.covers.push(
                     (all - self.selection.count(s, parent.entries(point), 0)) / (parent.field.q() as u32 - 1),
@@ -144,13 +143,17 @@ impl<S: Simd> Rivals for Tied<'_, S> {
     fn compare_at(&mut self, w: usize) -> bool {
         let (s, primal, parent, rivals) = (self.s, &mut *self.primal, self.parent, &mut *self.rivals);
         let covers = primal.covers(s, parent, w);
-        primal.selection.select(s, self.zeros, parent.size(), (self.n - w) as u16);
+        let words = primal.selection.select(s, self.zeros, parent.size(), (self.n - w) as u16);
         primal.work += general::selection(self.zeros.len());
+        if words == 0 && covers.is_none_or(|(_, is_met)| !is_met) {
+            primal.work += rivals.len() as u64 * general::rival(0);
+            return true;
+        }
         let mut tied = 0;
         for at in 0..rivals.len() {
             let rival = rivals[at];
             let missed = primal.selection.count(s, parent.entries(rival.point()), rival.value());
-            let cover = covers.map_or(0, |start| primal.covers[start + rival.point()]);
+            let cover = covers.map_or(0, |(start, _)| primal.covers[start + rival.point()]);
             primal.work += general::rival(primal.selection.blocks());
             if cover > missed {
                 return false;
@@ -166,10 +169,9 @@ impl<S: Simd> Rivals for Tied<'_, S> {
 /// A set of messages.
 #[derive(Default)]
 struct Selection {
-    /// For each block of 32 messages, the members.
-    masks: Vec<u32>,
-    /// For each 32 blocks, those that have members.
-    used: Vec<u32>,
+    /// Room for each block of 32 messages. The first `used` are those that have members, and their members.
+    masks: Vec<(u32, u32)>,
+    used: usize,
     size: u32,
 }
 
@@ -178,29 +180,27 @@ impl Selection {
     #[inline(always)]
     fn select<S: Simd>(&mut self, s: S, values: &[u16], size: usize, value: u16) -> u32 {
         let (value, blocks) = (s.splat_wide(value), values.as_chunks::<16>().0.as_chunks::<2>().0);
-        self.masks.resize(blocks.len(), 0);
-        for (mask, [low, high]) in self.masks.iter_mut().zip(blocks) {
-            *mask =
+        if self.masks.len() != blocks.len() {
+            self.masks.resize(blocks.len(), (0, 0));
+        }
+        let (mut used, mut members) = (0, 0);
+        for (block, [low, high]) in blocks.iter().enumerate() {
+            let mask =
                 s.mask_wide(s.equal_wide(s.load_wide(low), value), s.equal_wide(s.load_wide(high), value));
+            let mask = mask & u32::MAX >> (32 * block + 32).saturating_sub(size);
+            self.masks[used] = (block as u32, mask);
+            (used, members) = (used + usize::from(mask != 0), members + mask.count_ones());
         }
-        self.masks[blocks.len() - 1] &= u32::MAX >> (32 * blocks.len() - size);
-        self.used.resize(blocks.len().div_ceil(32), 0);
-        self.size = 0;
-        for (used, masks) in self.used.iter_mut().zip(self.masks.chunks(32)) {
-            *used = masks.iter().rfold(0, |used, &mask| 2 * used + u32::from(mask != 0));
-            self.size += masks.iter().map(|mask| mask.count_ones()).sum::<u32>();
-        }
-        self.size
+        (self.used, self.size) = (used, members);
+        members
     }
 
     /// How many members have this `value` among `entries`.
     #[inline(always)]
     fn count<S: Simd>(&self, s: S, entries: &[u8], value: u8) -> u32 {
         let (blocks, value, mut total) = (entries.as_chunks().0, s.splat(value), 0);
-        for (start, &used) in (0..).step_by(32).zip(&self.used) {
-            for block in bits(used).map(|block| start + block) {
-                total += (self.masks[block] & s.equal_mask(s.load(&blocks[block]), value)).count_ones();
-            }
+        for &(block, mask) in &self.masks[..self.used] {
+            total += (mask & s.equal_mask(s.load(&blocks[block as usize]), value)).count_ones();
         }
         total
     }

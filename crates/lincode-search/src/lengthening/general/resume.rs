@@ -14,9 +14,6 @@ pub const LATTICE: u32 = u32::MAX;
 /// Is followed by the index of a coset.
 pub const SYNDROME: u32 = u32::MAX - 1;
 
-/// The most pieces that one pause leaves.
-pub const MAX_MARKS: usize = 64;
-
 /// A part of the children with one r, in a solver's own positions.
 pub struct Stretch {
     /// What comes before those positions: r, the tag and so on.

@@ -264,6 +264,10 @@ impl Context<'_, '_> {
 
     #[inline(always)]
     fn judge<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow {
+        let squares = || portions.iter().map(|portion| portion.count().pow(2)).sum::<usize>() as i64;
+        if self.demand.most_squares < i64::MAX && squares() > self.demand.most_squares {
+            return Ok(());
+        }
         let Some(dual_distance) = self.weigh(s, portions)? else { return Ok(()) };
         let (sieve, demand) = (&mut *self.sieve, self.demand);
         let most = portions.iter().map(|portion| portion.count()).fold(demand.r, usize::max);

@@ -5,8 +5,9 @@ use lincode_core::simd::Simd;
 
 use super::checks::Checks;
 use super::portion::Portion;
-use super::resume::{MAX_MARKS, SYNDROME, Stretch};
+use super::resume::{SYNDROME, Stretch};
 use super::sieve::Context;
+use crate::bookmark::MAX_STRETCHES;
 use crate::meter::{Flow, Meter};
 
 #[derive(Default)]
@@ -55,7 +56,7 @@ impl Syndromes {
                 // Each piece makes the table again, and should take far longer than that.
                 let worthwhile =
                     (4.0 * done as f64 * (earliest - start) as f64 / (*work - start) as f64) as usize;
-                let marks = cosets[done..].iter().step_by(worthwhile.max(1 + cosets.len() / MAX_MARKS));
+                let marks = cosets[done..].iter().step_by(worthwhile.max(1 + cosets.len() / MAX_STRETCHES));
                 Stretch::whole(vec![context.demand.r as u32, SYNDROME])
                     .leave(bookmark, marks.map(|&coset| vec![coset]));
                 break;

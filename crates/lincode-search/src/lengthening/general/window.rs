@@ -26,7 +26,8 @@ impl Window {
         let squares = parent.multiplicities.iter().map(|&c| (c * c) as i64).sum();
         let least_squares =
             -(-moments::balance(q, n, squares, moments::next_to_mean(q, n, zeros)?)).div_euclid(q);
-        let most_squares = moments::balance(q, n, squares, (low, high)).div_euclid(q);
+        let most_squares =
+            moments::balance(q, n, squares, (low, high)).div_euclid(q).min(demand.most_squares);
         (least_squares <= most_squares).then_some(Window { low, high, least_squares, most_squares })
     }
 }

@@ -35,6 +35,9 @@ pub struct General {
     light: Light<Lanes>,
 }
 
+/// A sum has the empty position. That of a neighbour is this, and the index of its orbit of cosets.
+const NEIGHBOURS: u32 = 0;
+
 /// The order of a group, and generators of it.
 type Group = (BigUint, Vec<Isometry>);
 
@@ -44,6 +47,8 @@ struct Candidate<'a> {
     own: &'a [Mark],
     /// The number of cosets in its orbit, q - 1 for each hyperplane, and the order of the parent's group.
     orbit: (u64, &'a BigUint),
+    /// The number of its coset, if the span leaves out earlier ones.
+    after_gap: Option<u32>,
 }
 
 impl General {
@@ -65,7 +70,8 @@ impl General {
         let short = Vec::from_iter(
             self.words.iter().filter(|_| lightest.weight == goal.short).map(|word| contest::mark(goal, word)),
         );
-        let opens = step.part.index == 0 && goal.opens(parent.n(), lightest);
+        let opens =
+            step.part.index == 0 && meter.bookmark.span.holds(&[]) && goal.opens(parent.n(), lightest);
         meter.spend(5000 + 2 * std::mem::take(&mut self.light.work))?;
         let needs_group = !short.is_empty() || opens && step.ledger.is_some();
         let group =
@@ -74,7 +80,7 @@ impl General {
         if opens {
             self.add_summands(goal, &mut step, &group.0, brood, meter)?;
         }
-        if !short.is_empty() {
+        if !short.is_empty() && meter.bookmark.enters(NEIGHBOURS, meter.work) {
             dispatch!(self.isa, s => self.add_neighbours(Bytes(s, goal.field), goal, step, (&short, &group), brood, meter))?;
         }
         Ok(())
@@ -175,9 +181,21 @@ impl General {
         cosets.load(generators, true, &mut self.action);
         let (mut found, mut own, mut coset) = (<[Unsorted; 2]>::default(), Vec::new(), Lanes::default());
         let required = if may_keep { Vec::new() } else { self.words_to_lose(a, goal, parent) };
+        let mut orbits = Vec::new();
         for number in rows::cosets_without(a, form, &required, k) {
             let Some(size) = self.action.new_orbit(number) else { continue };
-            meter.spend(300 + size as u64 * self.action.cost())?;
+            meter.spend(size as u64 * self.action.cost())?;
+            orbits.push((number, size as u32));
+        }
+        let (indices, earliest) =
+            (meter.bookmark.indices(NEIGHBOURS, orbits.len()), meter.bookmark.earliest_pause(meter.work));
+        for index in indices.clone() {
+            if meter.bookmark.is_pausing && meter.work >= earliest {
+                meter.bookmark.leave_indices(NEIGHBOURS, index..indices.end, index - indices.start);
+                break;
+            }
+            let (number, size) = orbits[index];
+            meter.spend(300)?;
             cosets.vector_into(number, &mut coset.0[k..n]);
             own.clear();
             own.extend(short.iter().filter(|&&mark| contest::product(goal, &coset, mark) != 0));
@@ -198,7 +216,11 @@ impl General {
                     self.rows.push(a.add(row, a.times(f.neg(product), outside)));
                 }
                 self.rows[pivot] = word;
-                let candidate = Candidate { own: &own, orbit: (size as u64, order) };
+                let candidate = Candidate {
+                    own: &own,
+                    orbit: (size.into(), order),
+                    after_gap: (indices.start > 0).then_some(number),
+                };
                 if let Some(wanted) = self.judge(a, goal, &mut step, candidate, meter)? {
                     found[usize::from(wanted)].push(&word.0[..n]);
                 }
@@ -218,7 +240,7 @@ impl General {
         a: Bytes<S>,
         goal: &Goal,
         step: &mut Step,
-        Candidate { own, orbit }: Candidate,
+        Candidate { own, orbit, after_gap }: Candidate,
         meter: &mut Meter,
     ) -> Flow<Option<bool>> {
         let (n, lightest) = (step.parent.n(), self.load_rows(a, goal));
@@ -257,6 +279,13 @@ impl General {
         let code = rows::code(goal.field, &self.rows);
         if !self.arbiter.accepts(&code, rank, &self.contest.marks, own, meter)? {
             return Ok(None);
+        }
+        // Equivalent children come from one orbit of cosets. If that is in pieces, the first has given this child.
+        if let Some((is_least, work)) = after_gap.map(|number| self.action.is_least(number)) {
+            meter.spend(work)?;
+            if !is_least {
+                return Ok(None);
+            }
         }
         if let Some(ledger) = &mut step.ledger {
             ledger.add_child((n, n / 2), wanted, ties as u64, self.arbiter.group(&code, meter)?.0);
