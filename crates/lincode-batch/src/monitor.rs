@@ -4,8 +4,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use lincode_store::Error;
-use lincode_tree::Family;
+use lincode_core::{Problem, Watch};
+use lincode_search::{Options, Search};
+use lincode_store::{Error, Result};
+use lincode_tree::{Family, Wish};
 
 use crate::Outlook;
 
@@ -28,6 +30,12 @@ impl Monitor {
     #[inline]
     pub fn is_stopped(&self) -> bool {
         self.stop.load(Relaxed)
+    }
+
+    /// As [`Search::choose`]; none if it is stopped meanwhile.
+    pub(crate) fn choose(&self, problem: &Problem, wish: Wish, options: Options) -> Result<Option<Search>> {
+        let search = Watch::until(self.stop_flag(), || Search::choose(problem, wish, options));
+        Ok((!self.is_stopped()).then_some(search).transpose()?)
     }
 
     /// The wanted codes that this process has found.

@@ -66,6 +66,12 @@ pub mod general {
     pub const UNPROBED: f64 = 16.0;
     /// Looking ahead is tried if every solver looks longer than so many probes.
     pub const WORTH_PACKING: f64 = 16.0;
+    /// A choice of the solver stands for so many times its own work, at first and at most.
+    pub const HABIT: std::ops::RangeInclusive<f64> = 8.0..=64.0;
+    /// The lattice is taken without a probe if it looks so many times quicker than backtracking did then.
+    pub const HABIT_LEAD: f64 = 4.0;
+    /// A habit lets no step backtrack for longer than this, as there is no pause meanwhile.
+    pub const LONGEST_BY_HABIT: f64 = 1e8;
     /// About how many prefixes a part holds.
     pub const PREFIXES: f64 = 1024.0;
     /// A guess at how many times longer a reduced lattice takes in all if it completes those one by one.
@@ -517,6 +523,8 @@ pub mod residual {
         scan(blocks) = 30 + 4 * blocks;
         /// One step of the solver by slabs.
         slab(counts) = 25 + counts / 2;
+        /// Passing over so many rows of its counts, however short.
+        slab_rows(rows) = 8 * rows;
     }
 }
 
@@ -538,7 +546,7 @@ pub mod reducing {
     /// The factor by which a reduction must look better.
     pub const MARGIN: f64 = 1.5;
     /// Until a sample of it has come to the last steps, its estimate is at least so many times what it has spent.
-    pub const PATIENCE: f64 = 4.0;
+    pub const PATIENCE: f64 = 8.0;
     /// Of a step that takes longer than this, a sample takes one of so many parts.
     pub const LONG_STEP: u64 = 60_000_000;
     pub const PARTS: u32 = 32;

@@ -46,7 +46,9 @@ pub struct Watch(Arc<State>);
 struct State {
     patience: Patience,
     start: Instant,
-    stopped: AtomicBool,
+    stopped: Arc<AtomicBool>,
+    /// One that ends the computation too.
+    outer: Option<Watch>,
     bounds: Mutex<Option<RangeInclusive<usize>>>,
 }
 
@@ -54,7 +56,14 @@ impl Watch {
     /// A watch whose time runs from now.
     pub fn new(patience: Patience) -> Self {
         let (stopped, bounds) = Default::default();
-        Watch(Arc::new(State { patience, start: Instant::now(), stopped, bounds }))
+        Watch(Arc::new(State { patience, start: Instant::now(), stopped, outer: None, bounds }))
+    }
+
+    /// Does `work` under the current watch, if there is one, and also until `stopped` is set.
+    pub fn until<T>(stopped: Arc<AtomicBool>, work: impl FnOnce() -> T) -> T {
+        let (outer, patience) = (CURRENT.with_borrow(Clone::clone), Patience::USUAL);
+        Watch(Arc::new(State { patience, start: Instant::now(), stopped, outer, bounds: Mutex::default() }))
+            .run(work)
     }
 
     /// The watch that holds on this thread, or else a new one.
@@ -87,7 +96,7 @@ impl Watch {
         } else if limit != Duration::MAX && self.elapsed() >= limit {
             Err(Error::TooLarge(format!("the time limit of {} s has passed", limit.as_secs_f64())))
         } else {
-            Ok(())
+            self.0.outer.as_ref().map_or(Ok(()), Watch::check)
         }
     }
 

@@ -11,15 +11,14 @@ use lincode_core::{Code, Error, MAX_LENGTH, Problem, Result, Systematic, weights
 use crate::brood::Brood;
 use crate::ledger::Sum;
 use crate::meter::{Flow, Meter};
-use crate::puncturing::plain;
 use crate::route::Step;
-use crate::staged::Finale;
+use crate::staged::{Finale, plain};
 use crate::whole::{Matrices, Namer, admits};
 
 #[derive(Clone)]
 pub struct Complement {
     problem: Arc<Problem>,
-    most: usize,
+    pub most: usize,
     /// The length of a code and its complement together.
     total: usize,
     source: Arc<Problem>,
@@ -44,7 +43,7 @@ impl Complement {
         let cells =
             Vec::from_iter(lengths.flat_map(|n| ranks.clone().filter(move |&k| k <= n).map(move |k| (n, k))));
         let weights = problem.weights().filter(|&w| w < heaviest).map(|w| heaviest - w).collect();
-        let source = Arc::new(plain(problem, &cells, weights, most)?);
+        let source = Arc::new(plain(problem, &cells, weights, (most, None))?);
         Ok(Complement {
             problem: Arc::new(problem.clone()),
             most,

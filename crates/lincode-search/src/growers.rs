@@ -31,12 +31,6 @@ pub fn grower(
             "--{name} has a route of its own; leave out --route, --side and --from"
         )));
     }
-    let field = question.field();
-    let source = |problem: Option<&Problem>, route: Route| {
-        let source =
-            |problem| Ok::<_, Error>(Source::new(problem, grower(problem, route, rule, effort, solver)?));
-        problem.filter(|problem| problem.cells().next().is_some()).map(source).transpose()
-    };
     Ok(match route {
         Route::Lengthening if !has_every_scalar => Box::new(Scaled::new(question)?),
         Route::Lengthening => Box::new(Lengthening::new(sharpened(question, rule, effort)?, solver)),
@@ -47,25 +41,55 @@ pub fn grower(
         }
         Route::SelfOrthogonal => crate::self_orthogonal::grower(question)?,
         Route::Points => Box::new(Points::new(question)?),
-        Route::Residual { divisor } => {
-            let finale = Residual::from_lightest(&question.divided_by(divisor.into()))?;
-            Box::new(Staged { field, source: source(finale.source(), Route::Lengthening)?, finale })
-        }
-        Route::Puncturing { by_residuals, divisor } => {
-            let finale = Puncturing::new(question)?;
-            let (divisible, route) = (finale.source().divided_by(divisor.into()), first_route(by_residuals));
-            Box::new(Staged { field, source: source(Some(&divisible), route)?, finale })
-        }
-        Route::Complement { most } => {
-            let finale = Complement::new(question, most.into())?;
-            Box::new(Staged { field, source: source(Some(finale.source()), Route::Lengthening)?, finale })
-        }
         Route::Given => Box::new(FromGiven::new(question)?),
+        Route::Residual { .. } | Route::Puncturing { .. } | Route::Complement { .. } => {
+            let (finale, source) = reduced(question, route)?.expect("these routes have a source");
+            let source =
+                source.filter(|(problem, _)| problem.cells().next().is_some()).map(|(problem, route)| {
+                    grower(&problem, route, rule, effort, solver).map(|grower| Source::new(&problem, grower))
+                });
+            let (field, source) = (question.field(), source.transpose()?);
+            match finale {
+                Last::Residual(finale) => Box::new(Staged { field, source, finale: *finale }),
+                Last::Puncturing(finale) => Box::new(Staged { field, source, finale: *finale }),
+                Last::Complement(finale) => Box::new(Staged { field, source, finale: *finale }),
+            }
+        }
     })
 }
 
-fn first_route(by_residuals: bool) -> Route {
-    if by_residuals { Route::RESIDUAL } else { Route::Lengthening }
+/// The last steps of a route that has a source.
+enum Last {
+    Residual(Box<Residual>),
+    Puncturing(Box<Puncturing>),
+    Complement(Box<Complement>),
+}
+
+/// Those steps, and the source with its own route, unless it has no code.
+type Reduced = (Last, Option<(Problem, Route)>);
+
+fn reduced(question: &Problem, route: Route) -> Result<Option<Reduced>> {
+    Ok(Some(match route {
+        Route::Residual { divisor } => {
+            let finale = Residual::from_lightest(&question.divided_by(divisor.into()))?;
+            let source = finale.source().map(|source| (source.clone(), Route::Lengthening));
+            (Last::Residual(Box::new(finale)), source)
+        }
+        Route::Puncturing { by_residuals, divisor } => {
+            let finale = Puncturing::new(question)?;
+            let source = (
+                finale.source().divided_by(divisor.into()),
+                if by_residuals { Route::RESIDUAL } else { Route::Lengthening },
+            );
+            (Last::Puncturing(Box::new(finale)), Some(source))
+        }
+        Route::Complement { most } => {
+            let finale = Complement::new(question, most.into())?;
+            let source = (finale.source().clone(), Route::Lengthening);
+            (Last::Complement(Box::new(finale)), Some(source))
+        }
+        _ => return Ok(None),
+    }))
 }
 
 /// What the steps of one [`Stage`] do.
@@ -94,24 +118,18 @@ pub struct Stage {
 /// The stages by which `route` finds the codes of `question`, in order.
 pub fn stages(question: &Problem, route: Route) -> Result<Vec<Stage>> {
     let stage = |problem: &Problem, task| Stage { problem: problem.clone(), task };
-    let lengthening = |problem: &Problem| stage(problem, Task::Whole(Route::Lengthening));
-    Ok(match route {
-        Route::Residual { divisor } => {
-            let finale = Residual::from_lightest(&question.divided_by(divisor.into()))?;
-            finale.source().map(lengthening).into_iter().chain([stage(question, Task::Filling)]).collect()
-        }
-        Route::Puncturing { by_residuals, divisor } => {
-            let finale = Puncturing::new(question)?;
+    let Some((finale, source)) = reduced(question, route)? else {
+        return Ok(vec![stage(question, Task::Whole(route))]);
+    };
+    let mut stages = source.map_or(Ok(Vec::new()), |(source, route)| stages(&source, route))?;
+    match finale {
+        Last::Residual(_) => stages.push(stage(question, Task::Filling)),
+        Last::Puncturing(finale) => {
             let (copies, keeps) = (finale.copies(), !finale.adds_point());
-            let mut stages = stages(&finale.source().divided_by(divisor.into()), first_route(by_residuals))?;
             stages.push(stage(finale.extendable(), Task::Puncturing { copies, keeps }));
             stages.extend(finale.adds_point().then(|| stage(question, Task::LastPoint)));
-            stages
         }
-        Route::Complement { most } => {
-            let finale = Complement::new(question, most.into())?;
-            vec![lengthening(finale.source()), stage(question, Task::Complement { most: most.into() })]
-        }
-        _ => vec![stage(question, Task::Whole(route))],
-    })
+        Last::Complement(finale) => stages.push(stage(question, Task::Complement { most: finale.most })),
+    }
+    Ok(stages)
 }

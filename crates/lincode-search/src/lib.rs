@@ -50,6 +50,6 @@ pub use lengthening::Solver;
 pub use meter::POLL_INTERVAL;
 pub use points::SOLVED as POINTS_CONDITIONS;
 pub use promise::Promise;
-pub use reduce::reductions;
+pub use reduce::{is_proved, reductions};
 pub use search::{Options, Search};
 pub use visitor::{Halt, Visitor};

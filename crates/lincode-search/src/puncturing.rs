@@ -10,7 +10,7 @@
 use std::sync::Arc;
 
 use lincode_bounds::Extension;
-use lincode_core::{Code, Error, Problem, ProblemSpec, Range, Result, Systematic};
+use lincode_core::{Code, Error, Problem, Result, Systematic};
 
 use crate::adding::Adding;
 use crate::brood::Brood;
@@ -18,7 +18,7 @@ use crate::ledger::{Ledger, Sum};
 use crate::meter::{Flow, Meter};
 use crate::orbit::{Numbers, Orbit};
 use crate::route::Step;
-use crate::staged::Finale;
+use crate::staged::{Finale, plain};
 use crate::whole::{Matrices, Namer, admits, restricted};
 
 #[derive(Clone)]
@@ -31,21 +31,6 @@ pub struct Puncturing {
     /// The step from them to the wanted codes, unless they are those.
     adding: Option<Adding>,
     namer: Namer,
-}
-
-/// All codes of these `cells` and `weights`, with the field and the equivalence of `problem`.
-pub fn plain(
-    problem: &Problem,
-    cells: &[(usize, usize)],
-    weights: Vec<usize>,
-    max_multiplicity: usize,
-) -> Result<Problem> {
-    let longest = cells.iter().map(|cell| cell.0).max().unwrap_or(0).max(1);
-    let mut spec = ProblemSpec::new(problem.field().q(), Range::from(..=longest));
-    spec.d = weights.is_empty().then_some(longest + 1);
-    (spec.weights, spec.equivalence) = ((!weights.is_empty()).then_some(weights), problem.equivalence());
-    spec.max_multiplicity = Some(max_multiplicity);
-    Ok(spec.build()?.restricted(cells))
 }
 
 impl Puncturing {
@@ -61,13 +46,13 @@ impl Puncturing {
                 let cells = Vec::from_iter(problem.cells().map(|(n, k)| (n - 1, k)));
                 let weights = (problem.distance(0) - 1..problem.lengths().max).collect();
                 let adding = Adding::new(problem, problem.dimensions().max, true, None)?;
-                (plain(problem, &cells, weights, most)?, Some(adding))
+                (plain(problem, &cells, weights, (most, None))?, Some(adding))
             }
         };
         let copies = extension.copies();
         let cells = Vec::from_iter(extendable.cells().flat_map(|(n, k)| [(n, k), (n + copies, k)]));
         let weights = extendable.weights().map(|w| w.next_multiple_of(q)).collect();
-        let source = Arc::new(plain(problem, &cells, weights, most + copies)?);
+        let source = Arc::new(plain(problem, &cells, weights, (most + copies, None))?);
         let namer = Namer::new(problem.equivalence());
         Ok(Puncturing { extendable: Arc::new(extendable), copies, source, adding, namer })
     }

@@ -1,6 +1,6 @@
 //! Routes that classify the codes of another problem, the source, and make the wanted codes from those.
 
-use lincode_core::{Field, Problem, Result, Systematic};
+use lincode_core::{Field, Problem, ProblemSpec, Range, Result, Systematic};
 use lincode_tree::{Family, Growth};
 
 use crate::brood::Brood;
@@ -16,6 +16,21 @@ pub trait Finale: Clone + Send + Sync + 'static {
     fn is_parent(&self, code: &Systematic) -> Result<bool>;
 
     fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
+}
+
+/// A source: all codes of these `cells` and `weights`, with the field and the equivalence of `problem`.
+pub fn plain(
+    problem: &Problem,
+    cells: &[(usize, usize)],
+    weights: Vec<usize>,
+    (max_multiplicity, dual_distance): (usize, Option<usize>),
+) -> Result<Problem> {
+    let longest = cells.iter().map(|cell| cell.0).max().unwrap_or(0).max(1);
+    let mut spec = ProblemSpec::new(problem.field().q(), Range::from(..=longest));
+    spec.d = weights.is_empty().then_some(longest + 1);
+    (spec.weights, spec.equivalence) = ((!weights.is_empty()).then_some(weights), problem.equivalence());
+    (spec.max_multiplicity, spec.dual_distance) = (Some(max_multiplicity), dual_distance);
+    Ok(spec.build()?.restricted(cells))
 }
 
 /// The codes of a source problem, and the means to grow them.

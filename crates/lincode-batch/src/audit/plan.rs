@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::ControlFlow;
 
-use lincode_search::{Lemmas, Options, Search, Visitor, with_lemmas};
+use lincode_search::{Lemmas, Options, Search, Visitor, is_proved, with_lemmas};
 use lincode_store::{Check, Method, Origin, Reach, Result, Run, Task};
 use lincode_tree::{Family, Node, Part};
 use rayon::prelude::*;
@@ -39,7 +39,9 @@ pub fn replan(run: &Run) -> Result<(Vec<Finding>, usize)> {
     let search = with_lemmas(&mut proved, || Search::new(run.problem(), run.strategy(), options))?;
     let survey = if run.last_stage() > 0 { run.survey(Check::Headers).ok() } else { None };
     let (mut findings, mut checked) = (Vec::new(), 0);
-    if proved.iter().any(|(question, own)| run.lemmas().get(question).is_some_and(|stored| stored != own)) {
+    if proved.iter().any(|(question, own)| run.lemmas().get(question).is_some_and(|stored| stored != own))
+        || !is_proved(run.problem(), run.strategy())?
+    {
         let cause = "narrows its search by other bounds than can be proved. Plan anew";
         findings.push(Finding::new(Kind::Contradiction, run.plan_paths(0)[0].clone(), cause));
     }

@@ -23,6 +23,7 @@ use lincode_tree::{Certificate, Node, Part, Route, Side, Strategy, Wish};
 pub use probe::Forecast;
 use rustix::time::ClockId::ProcessCPUTime;
 
+use crate::monitor::interrupted;
 use crate::planning_time::Note;
 use crate::worker::{check_rule, cpu_time, search_of};
 use crate::{Monitor, Outlook, Seeds, pending};
@@ -68,7 +69,10 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
         let wish = if origin == Origin::Nothing { settings.wish } else { Wish::PLAIN };
         let (mut lemmas, options) = (Lemmas::new(), Options::certifying(settings.certify));
         let search = match settings.method {
-            Method::Fast => Some(with_lemmas(&mut lemmas, || Search::choose(&problem, wish, options))?),
+            Method::Fast => Some(
+                with_lemmas(&mut lemmas, || monitor.choose(&problem, wish, options))?
+                    .ok_or_else(interrupted)?,
+            ),
             Method::Reference => None,
         };
         Run::prepare(directory)?;

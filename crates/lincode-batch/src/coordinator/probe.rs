@@ -16,6 +16,7 @@ use lincode_tree::{Node, Part, Wish};
 use super::size::{Guess, Size};
 use super::step::{Expansion, Stepper};
 use crate::Monitor;
+use crate::monitor::interrupted;
 
 /// The most work that a probe spends on one attempt at a step.
 const PROBE_LIMIT: u64 = 40_000_000;
@@ -161,7 +162,7 @@ pub struct Forecast<'a> {
 impl<'a> Forecast<'a> {
     /// Stopping `monitor` ends a probe.
     pub fn new(problem: &Problem, wish: Wish, monitor: &'a Monitor) -> Result<Self> {
-        let search = Search::choose(problem, wish, Options::default())?;
+        let search = monitor.choose(problem, wish, Options::default())?.ok_or_else(interrupted)?;
         Ok(Forecast { roots: search.roots(), prober: Prober::new(search, monitor), width: 4 })
     }
 

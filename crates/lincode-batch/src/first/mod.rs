@@ -41,8 +41,10 @@ pub fn first(problem: &Problem, settings: &Settings, threads: usize, monitor: &M
     }
     let cpu_start = cpu_time(ClockId::ProcessCPUTime);
     let options = Options { certify: settings.certify, ..Options::default() };
-    let attempt =
-        |wish, limit| seek(Search::choose(problem, wish, options)?, options, threads, monitor, limit);
+    let attempt = |wish, limit| match monitor.choose(problem, wish, options)? {
+        Some(search) => seek(search, options, threads, monitor, limit),
+        None => Ok(Existence::Undecided),
+    };
     // The route is chosen for a complete search. Where caps or arcs abound, adding points meets one far sooner.
     let prunes =
         problem.bounds_dependence() || problem.arc().is_some() || problem.cells().all(|(n, k)| n < 2 * k);

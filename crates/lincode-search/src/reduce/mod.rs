@@ -48,6 +48,28 @@ pub fn reductions(problem: &Problem, strategy: &Strategy) -> Result<Vec<Reductio
     Ok(reductions)
 }
 
+/// Whether the bounds prove each divisor and greatest multiplicity that the legs of `strategy` take as given.
+pub fn is_proved(problem: &Problem, strategy: &Strategy) -> Result<bool> {
+    for (index, leg) in strategy.legs.iter().enumerate() {
+        let question = strategy.question(problem, index)?;
+        let (subject, divisor, most) = match leg.route {
+            Route::Residual { divisor } => (question, divisor, u16::MAX),
+            Route::Puncturing { divisor, .. } => {
+                (Puncturing::new(&question)?.source().clone(), divisor, u16::MAX)
+            }
+            Route::Complement { most } => (question, 1, most),
+            _ => continue,
+        };
+        let proves = |effort| {
+            proved(&subject, effort).is_none_or(|own| own.0.is_multiple_of(divisor) && own.1 <= most)
+        };
+        if ![None, Some(Effort::Low), Some(Effort::Medium), Some(Effort::High)].into_iter().any(proves) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 /// The cells that pass the cheapest tests.
 fn open_cells(problem: &Problem) -> Vec<(usize, usize)> {
     let allowed = Vec::from_iter((0..=problem.lengths().max).map(|w| problem.allows_weight(w)));

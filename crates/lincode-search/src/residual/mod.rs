@@ -27,7 +27,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lincode_bounds::Existence;
-use lincode_core::{Error, Problem, ProblemSpec, Range, Result, Systematic};
+use lincode_core::{Error, Problem, Result, Systematic};
 
 use self::fill::Filler;
 use self::judge::Judge;
@@ -36,7 +36,7 @@ use crate::brood::Brood;
 use crate::given::Relatives;
 use crate::meter::{Flow, Meter};
 use crate::route::Step;
-use crate::staged::Finale;
+use crate::staged::{Finale, plain};
 use crate::whole::Matrices;
 
 /// The most words of a child. A step keeps a window for each.
@@ -130,12 +130,8 @@ fn source(problem: &Problem, shapes: &BTreeMap<(usize, usize), Vec<Shape>>) -> R
         weights.extend((1..=length).filter(|&weight| !windows.of(weight).is_empty()));
     }
     let cells = Vec::from_iter(shapes.keys().copied());
-    let Some(&(longest, _)) = cells.last().filter(|_| !weights.is_empty()) else { return Ok(None) };
-    let mut spec = ProblemSpec::new(problem.field().q(), Range::from(..=longest));
-    (spec.weights, spec.equivalence) = (Some(weights), problem.equivalence());
-    (spec.max_multiplicity, spec.dual_distance) =
-        (Some(problem.max_multiplicity()), Some(problem.dual_distance()));
-    Ok(Some(spec.build()?.restricted(&cells)))
+    let spread = (problem.max_multiplicity(), Some(problem.dual_distance()));
+    (!weights.is_empty()).then(|| plain(problem, &cells, weights, spread)).transpose()
 }
 
 impl Finale for Residual {

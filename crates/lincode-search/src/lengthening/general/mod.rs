@@ -15,6 +15,7 @@ mod cosets;
 mod dual;
 mod elements;
 mod gauge;
+mod habit;
 mod lattice;
 mod packing;
 mod parent;
@@ -38,6 +39,7 @@ pub use self::backtrack::Forecast;
 use self::choice::{Choice, choose};
 use self::contest::Contest;
 use self::cosets::FarCosets;
+use self::habit::Habits;
 use self::resume::Stretch;
 use self::sieve::{Context, Sieve};
 use self::syndrome::Syndromes;
@@ -77,12 +79,13 @@ pub struct General {
     backtrack: Backtrack,
     cosets: FarCosets,
     syndromes: Syndromes,
+    habits: Habits,
 }
 
 impl General {
     pub fn new(targets: &Targets, isa: Isa) -> Self {
-        let (backtrack, cosets, syndromes) = Default::default();
-        General { isa, loaded: false, sieve: Sieve::new(targets), backtrack, cosets, syndromes }
+        let (backtrack, cosets, syndromes, habits) = Default::default();
+        General { isa, loaded: false, sieve: Sieve::new(targets), backtrack, cosets, syndromes, habits }
     }
 
     /// Must precede the steps from another parent.
@@ -159,7 +162,7 @@ impl General {
                 let choice = match &resumed {
                     _ if table_first => Choice::Syndrome,
                     Some(stretch) => return lattice::resume(s, stretch, &mut context),
-                    None => choose(s, &mut context, backtrack, table, forced)?,
+                    None => choose(s, &mut context, (backtrack, &mut self.habits), table, forced)?,
                 };
                 match choice {
                     Choice::Done => Ok(()),
