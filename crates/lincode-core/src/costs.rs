@@ -67,9 +67,9 @@ pub mod general {
     /// Looking ahead is tried if every solver looks longer than so many probes.
     pub const WORTH_PACKING: f64 = 16.0;
     /// A choice of the solver stands for so many times its own work, at first and at most.
-    pub const HABIT: std::ops::RangeInclusive<f64> = 8.0..=64.0;
-    /// The lattice is taken without a probe if it looks so many times quicker than backtracking did then.
-    pub const HABIT_LEAD: f64 = 4.0;
+    pub const HABIT: std::ops::RangeInclusive<f64> = 16.0..=64.0;
+    /// The lattice becomes a habit only if it looks so many times quicker than backtracking.
+    pub const HABIT_LEAD: f64 = 16.0;
     /// A habit lets no step backtrack for longer than this, as there is no pause meanwhile.
     pub const LONGEST_BY_HABIT: f64 = 1e8;
     /// About how many prefixes a part holds.
@@ -200,6 +200,38 @@ pub mod packing {
         hyperplanes(points, forms, count) = 100 + points * forms / 16 + 3 * forms + count * (40 + points);
         /// Adding a portion and taking it out again, if that fills so many rows.
         add(vectors, filled) = 6 + 3 * vectors / 2 + 3 * filled;
+    }
+}
+
+/// Solving the congruences of the last points by tables.
+pub mod tail {
+    /// Backtracking considers the tables after this much work.
+    pub const PATIENCE: u64 = 500_000;
+    /// It makes them once it has taken so many times as long as that does.
+    pub const PRICE: f64 = 2.0;
+    /// Fewer rows leave too many solutions.
+    pub const LEAST_ROWS: usize = 8;
+    /// Some block must be entered so many times more often than there are solutions.
+    pub const LEAST_GAIN: f64 = 8.0;
+    /// The most splits of a point in a table, and the most entries of a table.
+    pub const MOST_SPLITS: usize = 256;
+    pub const MOST_ENTRIES: usize = 1 << 15;
+    /// Taking an entry, and looking for the next.
+    pub const LOOK_UP: u64 = 12;
+    /// Backtracking to a solution that the tables have shown to be there.
+    pub const SOLUTION: f64 = 5000.0;
+    /// No prefix is tested if that is expected to take longer than this.
+    pub const USUAL_TEST: f64 = 300_000.0;
+    /// A test is given up after this.
+    pub const LONGEST_TEST: u64 = 3_000_000;
+
+    work! {
+        /// Listing the splits, and choosing the blocks.
+        layout(points, splits) = 100 * points + 60 * splits;
+        /// Making the table of a block, for so many chunks of 16 rows.
+        table(entries, chunks) = 2000 + entries * (30 + 6 * chunks);
+        /// Starting a test.
+        test(rows) = 30 + rows;
     }
 }
 
@@ -523,8 +555,8 @@ pub mod residual {
         scan(blocks) = 30 + 4 * blocks;
         /// One step of the solver by slabs.
         slab(counts) = 25 + counts / 2;
-        /// Passing over so many rows of its counts, however short.
-        slab_rows(rows) = 8 * rows;
+        /// What one pass over its q^2 rows of counts adds to that, however short they are.
+        slab_rows(q) = 5 * (q * q - 4);
     }
 }
 
@@ -545,8 +577,9 @@ pub mod reducing {
     pub const UNSEEN: f64 = 10.0;
     /// The factor by which a reduction must look better.
     pub const MARGIN: f64 = 1.5;
-    /// Until a sample of it has come to the last steps, its estimate is at least so many times what it has spent.
-    pub const PATIENCE: f64 = 8.0;
+    /// Until a sample of it has come to the last steps, its estimate is at least so many times what it has spent:
+    /// over GF(2), and over the other fields, where it wins less often.
+    pub const PATIENCE: [f64; 2] = [3.0, 10.0];
     /// Of a step that takes longer than this, a sample takes one of so many parts.
     pub const LONG_STEP: u64 = 60_000_000;
     pub const PARTS: u32 = 32;

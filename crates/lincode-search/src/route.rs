@@ -53,6 +53,11 @@ pub trait Grower: Send + Sync {
         Ok(None)
     }
 
+    /// Whether the parts of a long step can divide its work, and do not each repeat most of it.
+    fn parts_share_work(&self) -> bool {
+        false
+    }
+
     /// Whether its steps keep to the span of the meter's bookmark. If not, each child has the empty position.
     fn has_positions(&self) -> bool {
         false

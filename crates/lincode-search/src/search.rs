@@ -102,6 +102,11 @@ impl Search {
         Ok(Part { index: 0, count, depth })
     }
 
+    /// Whether the parts of the step from `node` can divide its work, and do not each repeat most of it.
+    pub fn parts_share_work(&self, node: &Node) -> bool {
+        self.drivers[node.leg].grower.parts_share_work()
+    }
+
     /// Reports every class, as [`Search::grow`] does.
     pub fn run(&mut self, visitor: &mut dyn Visitor) -> Result<ControlFlow<()>> {
         for root in self.roots() {

@@ -98,6 +98,10 @@ impl<F: Finale> Grower for Staged<F> {
         self.grower_of(parent).map_or(Ok(None), |grower| grower.part_depth(parent, count, meter))
     }
 
+    fn parts_share_work(&self) -> bool {
+        true
+    }
+
     fn has_positions(&self) -> bool {
         true
     }

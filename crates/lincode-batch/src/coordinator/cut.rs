@@ -207,7 +207,11 @@ impl Cutter<'_> {
             let (reach, work) =
                 if slow { (Reach::Deferring(DEFERRED), guess.step.work) } else { (reach, guess.work()) };
             let useful = (guess.step.work / largest).max(REPEATING * work / guess.step.work.max(1.0));
-            let count = if self.workers_cut { useful.min(work / largest) } else { work / largest };
+            let count = match self.workers_cut {
+                true if !self.stepper.search.parts_share_work(&parent) => 1.0,
+                true => useful.min(work / largest),
+                false => work / largest,
+            };
             let count = count.ceil().clamp(1.0, MAX_PARTS.min(shards as f64)) as u32;
             let first = match format {
                 // It has no place for the depth.

@@ -26,8 +26,12 @@ use crate::worker::{cpu_time, follows_rule, search_of};
 const PLANNING: Duration = Duration::from_secs(8);
 const LEAST: Duration = Duration::from_secs(3);
 const MOST: Duration = Duration::from_secs(6);
-/// The trials take as long as the most that they have foreseen, but past the least time only this share of it.
+/// Trials that have taken as long as all the work that they foresee, and are still a sample, fall short. So they take so
+/// many times the most that they have foreseen, but past the least time only this share of it.
+const DOUBT: f64 = 4.0;
 const SHARE: f64 = 0.2;
+/// If the last round foresees so many times more than the one before, the next would probably foresee more again.
+const RISING: f64 = 4.0;
 /// A trial enters further nodes for so long. It asks a step to pause after the second time, and drops it after the third.
 const DESCENDING: Duration = Duration::from_millis(1);
 const PAUSING: Duration = Duration::from_millis(50);
@@ -105,7 +109,7 @@ pub fn gauge(run: &Run, monitor: &Monitor) -> Result<()> {
         }
         rounds.extend(is_whole.then_some(round));
         let most = rounds.iter().fold(0.0, |most, round| round.seconds.max(most));
-        if !is_whole || spent().as_secs_f64() >= (SHARE * most).max(most.min(LEAST.as_secs_f64())) {
+        if !is_whole || spent().as_secs_f64() >= (SHARE * most).max(LEAST.as_secs_f64().min(DOUBT * most)) {
             break conclusion(&rounds, round);
         }
         allowance *= 2.0;
@@ -121,7 +125,12 @@ fn conclusion(rounds: &[Round], latest: Round) -> Round {
     let recent = &rounds[rounds.len().saturating_sub(3)..];
     let Some(&last) = recent.last() else { return Round { is_floor: true, ..latest } };
     let mean = recent.iter().map(|round| round.seconds).sum::<f64>() / recent.len() as f64;
-    Round { seconds: mean.max(last.seconds).max(latest.seconds), ..last }
+    let is_rising = recent.iter().rev().nth(1).is_some_and(|before| last.seconds > RISING * before.seconds);
+    Round {
+        seconds: mean.max(last.seconds).max(latest.seconds),
+        is_floor: last.is_floor || is_rising,
+        ..last
+    }
 }
 
 impl Gauge<'_> {

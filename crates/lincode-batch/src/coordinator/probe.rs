@@ -141,10 +141,10 @@ impl<'a> Prober<'a> {
         Ok(probe)
     }
 
-    /// The step of `parent` or, if that is slow, a random part of it; and the number of such parts.
+    /// The step of `parent` or, if that is slow and can be divided, a random part of it; and the number of such parts.
     fn step_or_part(&mut self, parent: &Node) -> Result<(Rc<Expansion>, f64)> {
         let whole = self.stepper.step(parent, Part::WHOLE, PROBE_LIMIT)?;
-        if whole.finished {
+        if whole.finished || !self.stepper.search.parts_share_work(parent) {
             return Ok((whole, 1.0));
         }
         let part = Part { index: self.rng.u32(..PROBE_PARTS), count: PROBE_PARTS, depth: None };

@@ -148,6 +148,10 @@ impl Grower for FromGiven {
         }
     }
 
+    fn parts_share_work(&self) -> bool {
+        true
+    }
+
     fn has_positions(&self) -> bool {
         true
     }

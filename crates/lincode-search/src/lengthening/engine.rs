@@ -135,6 +135,10 @@ impl Grower for Lengthening {
         Ok(Some(longest.part_depth.try_into().unwrap_or(u16::MAX)))
     }
 
+    fn parts_share_work(&self) -> bool {
+        true
+    }
+
     /// A child's position is r, and then its portions.
     fn has_positions(&self) -> bool {
         true

@@ -55,6 +55,7 @@ impl Visitor for Expansion {
 pub struct Runner {
     /// None for the way without reductions.
     pub route: Option<Route>,
+    patience: f64,
     drivers: Vec<Driver>,
     steps: FxHashMap<(usize, Systematic), Expansion>,
     /// How many of the widths are done.
@@ -88,6 +89,7 @@ impl Runner {
         let drivers = strategy.legs.iter().enumerate().map(driver).collect::<Result<_>>()?;
         Ok(Runner {
             route,
+            patience: PATIENCE[usize::from(problem.field().q() > 2)],
             drivers,
             steps: FxHashMap::default(),
             widths: 0,
@@ -115,9 +117,10 @@ impl Runner {
             (false, _) => 1.0,
         };
         match self.route {
-            None => self.least * factor,
+            None if self.is_seen() => self.least * factor,
+            None => (self.least * factor).max(self.work() as f64),
             Some(_) if self.is_seen() => self.least * factor * MARGIN,
-            Some(_) => (self.least * factor * MARGIN).max(PATIENCE * self.work() as f64),
+            Some(_) => (self.least * factor * MARGIN).max(self.patience * self.work() as f64),
         }
     }
 

@@ -149,13 +149,13 @@ impl Slabs {
             at += 1;
             match task {
                 Task::Open { block, slab, inner, total, rest } => {
-                    meter.spend(residual::slab(2 * q * block.size) + residual::slab_rows(q * (q + 2)))?;
+                    meter.spend(residual::slab(2 * q * block.size) + 2 * residual::slab_rows(q))?;
                     if !self.open(field, block, slab, inner, (total, rest)) {
                         return Ok(());
                     }
                 }
                 Task::Close { block, slab, used, done, left } => {
-                    meter.spend(residual::slab(q * block.size / 2) + residual::slab_rows(q * q / 2))?;
+                    meter.spend(residual::slab(q * block.size / 2) + residual::slab_rows(q))?;
                     self.close(field, block, slab, (used, done), left);
                 }
                 Task::Split { block, cell, total, left } => {

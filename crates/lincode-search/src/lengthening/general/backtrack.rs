@@ -1,6 +1,6 @@
 //! The congruence solver: backtracking over the points, pruned by congruences, bounds and symmetry.
 
-use lincode_core::costs::{frozen, general};
+use lincode_core::costs::{frozen, general, tail};
 use lincode_core::simd::Simd;
 use lincode_lattice::{Tally, moments};
 use lincode_tree::{Overlap, Position};
@@ -12,6 +12,7 @@ use super::packing::Packing;
 use super::portion::{self, Portion};
 use super::reservoir::{Branch, Reservoir};
 use super::sieve::{Context, Sieve};
+use super::tail::{Layout, Tail};
 use super::zeros;
 use crate::meter::{Flow, Stop};
 
@@ -27,6 +28,9 @@ struct Level {
     tally: Tally,
     bounds: Gauge,
     symmetry: Gauge,
+    /// The block of the tail that begins with the next point, if any.
+    block: Option<usize>,
+    solvability: Gauge,
 }
 
 /// Where the search stands within the split of one point.
@@ -67,6 +71,10 @@ pub struct Backtrack {
     /// The reading of the meter from which it may pause, if at all.
     earliest_pause: Option<u64>,
     pub packing: Packing,
+    tail: Tail,
+    /// The readings of the meter at which the step was set up, and at which the tables of the tail are next considered.
+    start: u64,
+    tail_due: u64,
     /// The reading of the meter at which [`Backtrack::try_for`] stops.
     deadline: Option<u64>,
     /// Where it has stopped.
@@ -84,6 +92,8 @@ impl Backtrack {
     #[inline(always)]
     pub fn prepare<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<bool> {
         (self.reached, self.lattice_depth) = (None, 0);
+        self.start = context.meter.work;
+        self.tail_due = if context.sieve.is_frozen { u64::MAX } else { self.start + tail::PATIENCE };
         self.packing.switch_off();
         if !self.set_levels(context) {
             return Ok(false);
@@ -130,6 +140,29 @@ impl Backtrack {
     #[inline(always)]
     pub fn look_ahead<S: Simd>(&mut self, s: S, context: &mut Context) {
         self.packing.load(s, context, |point| self.levels[point].cap);
+    }
+
+    /// How the tail would be tabulated, if that may pay.
+    pub fn layout(&self, context: &mut Context) -> Option<Layout> {
+        Layout::new(&self.congruences, context, |point| self.levels[point].cap)
+    }
+
+    /// Makes the tables of the tail, once the step has taken longer than that does.
+    #[cold]
+    fn consider_tail<S: Simd>(&mut self, s: S, context: &mut Context) {
+        self.tail_due = u64::MAX;
+        let Some(layout) = self.layout(context) else { return };
+        let due = self.start + (tail::PRICE * layout.making) as u64;
+        if context.meter.work < due {
+            self.tail_due = due;
+            return;
+        }
+        s.run(
+            #[inline(always)]
+            || self.tail.load(s, &self.congruences, context.sieve.parent.field.q(), &layout),
+        );
+        context.meter.work += layout.making as u64;
+        layout.depths().enumerate().for_each(|(block, depth)| self.levels[depth - 1].block = Some(block));
     }
 
     /// The cost if only the congruences pruned.
@@ -470,6 +503,17 @@ impl Backtrack {
         let level = &mut self.levels[at.point];
         if !last && !level.symmetry.passes_group(context, &self.portions, depth, &level.tally)? {
             return Ok(());
+        }
+        if let Some(block) = level.block.filter(|_| level.solvability.pays(&level.tally)) {
+            let (sums, before) =
+                (self.sums[at.sums..][..self.congruences.chunks].as_flattened(), context.meter.work);
+            let passed = self.tail.may_solve(s, block, sums, tail::LONGEST_TEST, &mut context.meter.work);
+            level.solvability.record(passed, context.meter.work - before);
+            if !passed {
+                return Ok(());
+            }
+        } else if context.meter.work >= self.tail_due {
+            self.consider_tail(s, context);
         }
         let before = context.meter.work;
         if self.lattice_depth != 0 && depth >= self.lattice_depth.max(self.edge) {

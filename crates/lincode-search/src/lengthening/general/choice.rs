@@ -105,7 +105,7 @@ fn by_trial<S: Simd>(
             }
             backtrack.packing.switch_off();
         }
-        Some(Verdict { way: Way::Lattice, rival }) if lattice::setup_cost(context).is_finite() => {
+        Some(Verdict { way: Way::Lattice, rival }) if lattice::setup_cost(context) < rival => {
             let (found, cost) = lattice::set_up(context)?;
             if cost * general::HABIT_LEAD < rival {
                 habits.charge(kind, cost + (context.meter.work - start) as f64);
@@ -154,7 +154,12 @@ fn by_estimate<S: Simd>(
         lattice = Some((found, cost));
     }
     // Only backtracking divides its work among the parts; the others just drop children.
-    let mut own = backtrack.probe(s, context)?.cost / parts;
+    let tabulated = backtrack.layout(context).map_or(f64::INFINITY, |layout| layout.cost);
+    let mut own = if tabulated < general::WORTH_PACKING * probing {
+        tabulated
+    } else {
+        backtrack.probe(s, context)?.cost.min(tabulated)
+    } / parts;
     let best = lattice.as_ref().map_or(table, |lattice| table.min(lattice.1));
     if own.min(best) > general::WORTH_PACKING * probing {
         backtrack.look_ahead(s, context);
@@ -178,7 +183,8 @@ fn by_estimate<S: Simd>(
             backtrack.lattice_depth = context.part_depth;
             return Ok((Choice::Congruence, rival));
         } else if cost < least {
-            return Ok((Choice::Lattice { lattice, backtracking: own }, own));
+            let rival = if cost * general::HABIT_LEAD < own { own } else { 0.0 };
+            return Ok((Choice::Lattice { lattice, backtracking: own }, rival));
         }
     }
     Ok((if table < own { Choice::Syndrome } else { Choice::Congruence }, rival))

@@ -1,7 +1,7 @@
 //! Sparing most steps the choice of a solver, as parents of one length and dimension are much alike.
 //!
-//! A choice stands for the next such steps, until they have taken some multiple of its own work. That multiple doubles
-//! each time that a choice comes out as the last one did. Backtracking and the lattice find the same children, so what
+//! A choice that comes out as the last one did stands for the next such steps, until they have taken some multiple of
+//! its own work. That multiple doubles each time. Backtracking and the lattice find the same children, so what
 //! went before a step bears only on its work.
 
 use std::mem::discriminant;
@@ -49,9 +49,9 @@ impl Habits {
     /// A choice that took this much `work` has come to this `verdict`.
     pub fn learn(&mut self, kind: Kind, verdict: Verdict, work: f64) {
         let is_alike = |habit: &&Habit| discriminant(&habit.verdict.way) == discriminant(&verdict.way);
-        let multiple =
-            self.0.get(&kind).filter(is_alike).map_or(*general::HABIT.start(), |habit| 2.0 * habit.multiple);
-        let multiple = multiple.min(*general::HABIT.end());
+        let raised =
+            |habit: &Habit| (2.0 * habit.multiple).clamp(*general::HABIT.start(), *general::HABIT.end());
+        let multiple = self.0.get(&kind).filter(is_alike).map_or(0.0, raised);
         self.0.insert(kind, Habit { verdict, multiple, credit: multiple * work });
     }
 }

@@ -27,6 +27,7 @@ mod sieve;
 mod subspaces;
 mod symmetry;
 mod syndrome;
+mod tail;
 mod window;
 mod zeros;
 
