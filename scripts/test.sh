@@ -28,11 +28,19 @@ install_packages() {
 }
 
 install_packages
-cargo fmt --all --check
-shellcheck .ci/run scripts/*.sh slurm/*.sh tests/audit/*.sh
-cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
-cargo clippy --locked --workspace --all-targets -- -D warnings
-# Tests under Slurm mostly wait, so there are more threads than cores.
-cargo test --locked --workspace --all-features -- --test-threads $(($(nproc) + 2))
+cargo test --locked --workspace --all-features --no-run
+
+lint() {
+    cargo fmt --all --check &&
+        shellcheck .ci/run scripts/*.sh slurm/*.sh tests/audit/*.sh &&
+        nice cargo clippy --quiet --locked --workspace --all-targets --all-features -- -D warnings &&
+        nice cargo clippy --quiet --locked --workspace --all-targets -- -D warnings
+}
+# Tests under Slurm mostly wait, and others use one core. So there are more threads than cores, and the linters run too.
+lint &
+linting=$! status=0
+cargo test --locked --workspace --all-features -- --test-threads $(($(nproc) + 2)) || status=$?
+wait "$linting"
+((status == 0)) || exit "$status"
 # With the same features as the tests, only the native module is left to build.
 scripts/test-python.sh --workspace --all-features --lib --tests

@@ -1,6 +1,8 @@
 //! What planning passes on besides the shards.
 
-use lincode_store::{Draft, Run};
+use lincode_search::Search;
+use lincode_store::{Draft, Reach, Run, Task};
+use lincode_tree::{Part, Route};
 
 use super::*;
 use crate::support::VERIFY;
@@ -35,4 +37,23 @@ fn workers_rely_on_what_planning_has_proved_and_the_audit_proves_it_again() {
     exits(0, &mut place.command("work"));
     assert!(!model.counts().is_empty() && place.counts().is_empty());
     assert!(replan(1, &place).contains("other bounds than can be proved"));
+}
+
+#[test]
+fn the_audit_proves_the_divisor_of_a_route_again() {
+    let problem = "-q 2 -n 14 -k 6 -d 5 --route residual --count-only";
+    let model = Place::after(&format!("classify {problem}"));
+    audit(&model, "--replan");
+
+    let (run, place) = (Run::open(&model.path).unwrap(), Place::new());
+    let mut strategy = run.strategy().clone();
+    strategy.legs[0].route = Route::Residual { divisor: 2 };
+    let roots = Search::new(run.problem(), &strategy, Default::default()).unwrap().roots();
+    let tasks = roots.into_iter().map(|root| Task::new(root, Part::WHOLE, Reach::Subtree)).collect();
+    let draft = Draft { shards: vec![(tasks, 1)], ..Draft::default() };
+    Run::create(&place.path, run.problem(), &strategy, run.settings(), &draft).unwrap();
+    exits(0, &mut place.command("work"));
+    assert!(!model.counts().is_empty() && place.counts().is_empty());
+    let verdict = exits(1, Command::new(VERIFY).arg(&place.path).arg("--replan")).0;
+    assert!(verdict.contains("other bounds than can be proved"), "{verdict}");
 }

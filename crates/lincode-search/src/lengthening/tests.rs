@@ -130,7 +130,7 @@ fn each_solver_and_engine_finds_what_brute_force_finds() {
     assert!(classes > 2000, "{classes}");
 }
 
-/// Version 1 of the rule has neither the order for congruences, nor looking ahead, nor lists of a group's elements.
+/// Version 1 of the rule has neither the order for congruences, nor looking ahead, nor a group's chain, nor a bound from a gap.
 #[test]
 fn the_rules_agree_on_codes_too_long_for_brute_force() {
     let (mut rng, mut labeller) = (Rng::with_seed(3), Labeller::default());
@@ -140,6 +140,8 @@ fn the_rules_agree_on_codes_too_long_for_brute_force() {
         "q = 4, n = '..19', k = '..3', divisible = 4",
         "q = 5, n = '..21', k = '..3', divisible = 5",
         "q = 2, n = '..30', k = 6, weights = [12,16]",
+        "q = 2, n = '31..32', k = '6..7', divisible = 8, max-multiplicity = 2",
+        "q = 3, n = '39..40', k = 5, divisible = 9, max-multiplicity = 3",
         "q = 3, n = '..19', k = 5, d = 11",
         "q = 4, n = 17, k = 4, d = 12",
         "q = 4, n = 15, k = 3, d = 10",
@@ -162,6 +164,28 @@ fn the_rules_agree_on_codes_too_long_for_brute_force() {
     }
 }
 
+/// The parent is a shortened Hill cap. Its step is long enough for the tables of the tail, and has few solutions.
+#[test]
+fn the_tables_of_the_tail_lose_no_child() {
+    let cap = problem("q = 3, n = 56, k = 6, weights = [36,45]");
+    let cap = classify(&mut search(&cap, RULE_VERSION, None, false), || Part::WHOLE).0.remove(0).to_code();
+    let rows = cap.rows().skip(1).flatten().copied().collect();
+    let parent = Systematic::from_code(&Code::from_basis(cap.field(), 56, 5, rows));
+    let problem = problem("q = 3, n = 56, k = 6, divisible = 9");
+    let [tables, lattice] = [Solver::Congruence, Solver::Lattice].map(|solver| {
+        let (mut driver, mut collector) = (unruled(&problem, Some(solver)), Collector::default());
+        assert!(driver.grow(&parent, Part::WHOLE, None, &mut collector).unwrap().is_continue());
+        eprintln!("{} children, work {}", collector.wanted.len(), driver.work);
+        collector.wanted
+    });
+    assert!(!tables.is_empty() && tables == lattice);
+}
+
+fn unruled(problem: &Problem, solver: Option<Solver>) -> Driver {
+    let targets = Arc::new(sharpened(problem, RULE_VERSION, None).unwrap().unruled());
+    Driver::plain(Box::new(Lengthening::new(targets, solver)))
+}
+
 /// With no rule, the children are the pairs of a code and a point that shortens it to the parent.
 #[test]
 fn unruled_steps_find_each_class_once_for_each_orbit_of_its_points() {
@@ -169,9 +193,8 @@ fn unruled_steps_find_each_class_once_for_each_orbit_of_its_points() {
     let high_rate = ["q = 2, n = '11..14', k = 10, d = 2, divisible = 2", "q = 3, n = '8..10', k = 7, d = 2"];
     let random = (0..40).filter_map(|_| random_problem(&mut rng)).collect::<Vec<_>>();
     for problem in random.into_iter().chain(high_rate.map(problem)) {
-        let targets = Arc::new(sharpened(&problem, RULE_VERSION, None).unwrap().unruled());
         let solver = rng.choice([None, Some(SOLVERS[0]), Some(SOLVERS[1]), Some(SOLVERS[2])]).unwrap();
-        let mut driver = Driver::plain(Box::new(Lengthening::new(targets, solver)));
+        let mut driver = unruled(&problem, solver);
         let (mut open, mut seen, mut found) = (driver.grower.roots(), BTreeSet::new(), BTreeMap::new());
         while let Some(parent) = open.pop() {
             let (mut collector, count) = (Collector::default(), rng.u32(1..3));
