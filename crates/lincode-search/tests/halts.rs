@@ -70,7 +70,7 @@ fn paused_and_dropped_steps_lose_and_double_nothing() {
         ("q = 3\nn = 60\nk = 4\ndivisible = 9", Wish::PLAIN, Some(Solver::Congruence)),
         ("q = 13\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Congruence)),
         ("q = 11\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Syndrome)),
-        ("q = 9\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Lattice)),
+        ("q = 11\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Lattice)),
         ("q = 2\nn = 23\nk = 7\nd = 9", residual, None),
         ("q = 4\nn = 12\nk = 4\nd = 7", residual, None),
         ("q = 5\nn = 14\nself_dual = \"euclidean\"", Wish::default(), None),

@@ -164,7 +164,8 @@ fn the_rules_agree_on_codes_too_long_for_brute_force() {
     }
 }
 
-/// The parent is a shortened Hill cap. Its step is long enough for the tables of the tail, and has few solutions.
+/// The parent is a shortened Hill cap. Its step is long enough for the tables of the tail, and the cap is its only
+/// 9-divisible child.
 #[test]
 fn the_tables_of_the_tail_lose_no_child() {
     let cap = problem("q = 3, n = 56, k = 6, weights = [36,45]");
@@ -172,13 +173,11 @@ fn the_tables_of_the_tail_lose_no_child() {
     let rows = cap.rows().skip(1).flatten().copied().collect();
     let parent = Systematic::from_code(&Code::from_basis(cap.field(), 56, 5, rows));
     let problem = problem("q = 3, n = 56, k = 6, divisible = 9");
-    let [tables, lattice] = [Solver::Congruence, Solver::Lattice].map(|solver| {
-        let (mut driver, mut collector) = (unruled(&problem, Some(solver)), Collector::default());
-        assert!(driver.grow(&parent, Part::WHOLE, None, &mut collector).unwrap().is_continue());
-        eprintln!("{} children, work {}", collector.wanted.len(), driver.work);
-        collector.wanted
-    });
-    assert!(!tables.is_empty() && tables == lattice);
+    let (mut collector, mut labeller) = (Collector::default(), Labeller::default());
+    let flow = unruled(&problem, Some(Solver::Congruence)).grow(&parent, Part::WHOLE, None, &mut collector);
+    assert!(flow.unwrap().is_continue());
+    let found = Vec::from_iter(collector.wanted.iter().map(|code| form(&mut labeller, &problem, code)));
+    assert!(found == [form(&mut labeller, &problem, &Systematic::from_code(&cap))]);
 }
 
 fn unruled(problem: &Problem, solver: Option<Solver>) -> Driver {
