@@ -76,6 +76,13 @@ impl Lattice {
         planner.estimate(model, kernel, &mut self.work)
     }
 
+    /// The same from a wider sample, if the `allowance` of work pays for one.
+    pub fn estimate_again(&mut self, allowance: u64) -> u64 {
+        let Some(Prepared { model, kernel, planner, .. }) = &mut self.prepared else { return 0 };
+        planner.plan.sample(model, kernel, allowance, &mut self.work);
+        planner.plan.estimate
+    }
+
     pub fn layout(&self) -> Layout {
         self.prepared.as_ref().map_or(Layout::Layered, |prepared| prepared.planner.plan.layout)
     }

@@ -54,7 +54,7 @@ impl Plan {
     }
 
     /// Takes a first sample, or a wider one if `allowance` pays for it.
-    fn sample(&mut self, model: &Model, kernel: &Kernel, allowance: u64, work: &mut u64) {
+    pub fn sample(&mut self, model: &Model, kernel: &Kernel, allowance: u64, work: &mut u64) {
         let width = (allowance.saturating_mul(self.width) / self.sample_work)
             .clamp(*costs::lattice::WIDTHS.start(), *costs::lattice::WIDTHS.end());
         if width < 2 * self.width {

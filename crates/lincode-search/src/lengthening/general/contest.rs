@@ -48,13 +48,39 @@ impl<'a> Contest<'a> {
         if context.meter.work < self.due {
             return Ok(false);
         }
-        // The group saves at most a factor of its order.
-        let order = context.parent_order()?;
-        let gain = if self.is_screened { order.sqrt() } else { order };
-        let finished = self.cost / gain < self.budget as f64 && self.attempt(s, context)?;
+        let finished =
+            self.cost / self.most_gain(context)? < self.budget as f64 && self.attempt(s, context)?;
         self.due = context.meter.work.saturating_add(self.budget.saturating_mul(general::ATTEMPT_GROWTH - 1));
         self.budget = self.budget.saturating_mul(general::ATTEMPT_GROWTH);
         Ok(finished)
+    }
+
+    /// The group saves at most a factor of its order, and less where the lattice uses it too.
+    fn most_gain(&self, context: &mut Context) -> Flow<f64> {
+        context.parent_order().map(|order| if self.is_screened { order.sqrt() } else { order })
+    }
+
+    /// A pause would leave the rest to the `lattice` for good, after it has taken this much `work`. So the choice is
+    /// made again first, from a wider sample. Says whether backtracking has taken the step over.
+    pub fn takes_over<S: Simd>(
+        &mut self,
+        s: S,
+        lattice: &mut Lattice,
+        work: u64,
+        context: &mut Context,
+    ) -> Flow<bool> {
+        if self.cost.is_infinite() {
+            return Ok(false);
+        }
+        let before = lattice.work();
+        let rival = lattice.estimate_again(work / general::ATTEMPT_GROWTH).max(work);
+        context.meter.work += lattice.work() - before;
+        if self.cost / self.most_gain(context)?.sqrt() > general::LATTICE_HANDICAP * rival as f64 {
+            return Ok(false);
+        }
+        context.forget_findings();
+        let earliest = context.meter.bookmark.earliest_switch(context.meter.work, 0.0);
+        self.backtrack.solve_or_pause_from(s, context, earliest).map(|()| true)
     }
 
     fn attempt<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<bool> {

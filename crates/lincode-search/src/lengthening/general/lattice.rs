@@ -109,12 +109,18 @@ fn solve_in<S: Simd>(
     s: S,
     lattice: &mut Lattice,
     span: &Span,
-    contest: Option<Contest>,
+    mut contest: Option<Contest>,
     context: &mut Context,
 ) -> Flow {
     // Each piece sets up the lattice again, and should take far longer than that.
     let (start, least) = (context.meter.work, 4 * lattice.work().max(1));
-    match enumerate(s, lattice, span, contest, start + least, context)? {
+    let end = enumerate(s, lattice, span, contest.as_mut(), start + least, context)?;
+    if let (End::Paused(_), Some(contest)) = (&end, &mut contest)
+        && contest.takes_over(s, lattice, context.meter.work - start, context)?
+    {
+        return Ok(());
+    }
+    match end {
         End::Done => Ok(()),
         End::Paused(None) => {
             context.forget_findings();
@@ -138,7 +144,7 @@ fn enumerate<S: Simd>(
     s: S,
     lattice: &mut Lattice,
     span: &Span,
-    contest: Option<Contest>,
+    contest: Option<&mut Contest>,
     earliest: u64,
     context: &mut Context,
 ) -> Flow<End> {
