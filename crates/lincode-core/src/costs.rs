@@ -227,7 +227,7 @@ pub mod tail {
 
     work! {
         /// Listing the splits, and choosing the blocks.
-        layout(points, splits) = 100 * points + 60 * splits;
+        blocking(points, splits) = 100 * points + 60 * splits;
         /// Making the table of a block, for so many chunks of 16 rows.
         table(entries, chunks) = 2000 + entries * (30 + 6 * chunks);
         /// Starting a test.

@@ -40,6 +40,6 @@ mod window;
 pub use extension::Extension;
 pub use lattice::Lattice;
 pub use plan::Layout;
-pub use search::Tally;
+pub use search::NodeCounts;
 pub use system::System;
 pub use window::Window as Progression;

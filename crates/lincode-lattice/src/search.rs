@@ -21,14 +21,14 @@ pub(crate) type Poll<'a> = &'a mut dyn FnMut(&[u32], &mut u64) -> ControlFlow<()
 
 /// How many nodes of one depth were met, how many of them were entered, and the work below those.
 #[derive(Clone, Copy, Default)]
-pub struct Tally {
+pub struct NodeCounts {
     pub visits: u64,
     pub descents: u64,
     pub work_below: u64,
 }
 
 /// Takes the splits of the points of a subspace, and says whether to search for the solutions that begin with them.
-pub(crate) type Screen<'a> = &'a mut dyn FnMut(&[u16], &Tally) -> ControlFlow<(), bool>;
+pub(crate) type Screen<'a> = &'a mut dyn FnMut(&[u16], &NodeCounts) -> ControlFlow<(), bool>;
 
 pub(crate) struct Search<'a> {
     model: &'a Model,
@@ -42,7 +42,7 @@ pub(crate) struct Search<'a> {
     /// If set, it is asked between the stages. The points must be in the order of the layers.
     pub screen: Option<Screen<'a>>,
     /// By the number of stages that are left.
-    tallies: Vec<Tally>,
+    counts: Vec<NodeCounts>,
     isa: Isa,
     /// The coefficients so far, in an order that unsigned numbers keep. They are the position of the node.
     path: Position,
@@ -72,7 +72,7 @@ impl<'a> Search<'a> {
             poll,
             next_poll,
             screen: None,
-            tallies: vec![Tally::default(); model.k + 1],
+            counts: vec![NodeCounts::default(); model.k + 1],
             isa,
             path,
             span,
@@ -180,7 +180,7 @@ impl<'a> Search<'a> {
             }
             return ControlFlow::Continue(());
         };
-        let (before, tally) = (self.work, &mut self.tallies[stages.len() - 1]);
+        let (before, tally) = (self.work, &mut self.counts[stages.len() - 1]);
         tally.visits += 1;
         if let Some(screen) = &mut self.screen {
             let points = model.layers.of.partition_point(|&layer| layer <= stage.dimension);
@@ -197,7 +197,7 @@ impl<'a> Search<'a> {
             }
         }
         self.enter(&stages[1..], later, stage.dimension, &visit.sums, used)?;
-        let tally = &mut self.tallies[stages.len() - 1];
+        let tally = &mut self.counts[stages.len() - 1];
         (tally.descents, tally.work_below) = (tally.descents + 1, tally.work_below + self.work - before);
         ControlFlow::Continue(())
     }

@@ -2,7 +2,7 @@
 
 use lincode_core::costs::{frozen, general, tail};
 use lincode_core::simd::Simd;
-use lincode_lattice::{Tally, moments};
+use lincode_lattice::{NodeCounts, moments};
 use lincode_tree::{Overlap, Position};
 
 use super::congruence::Congruences;
@@ -12,7 +12,7 @@ use super::packing::Packing;
 use super::portion::{self, Portion};
 use super::reservoir::{Branch, Reservoir};
 use super::sieve::{Context, Sieve};
-use super::tail::{Layout, Tail};
+use super::tail::{Blocking, Tail};
 use super::zeros;
 use crate::meter::{Flow, Stop};
 
@@ -25,7 +25,7 @@ struct Level {
     zeros: Option<(u16, u16)>,
     /// The range of the sum of the squares of the portions so far.
     squares: (usize, usize),
-    tally: Tally,
+    tally: NodeCounts,
     bounds: Gauge,
     symmetry: Gauge,
     /// The block of the tail that begins with the next point, if any.
@@ -143,26 +143,26 @@ impl Backtrack {
     }
 
     /// How the tail would be tabulated, if that may pay.
-    pub fn layout(&self, context: &mut Context) -> Option<Layout> {
-        Layout::new(&self.congruences, context, |point| self.levels[point].cap)
+    pub fn blocking(&self, context: &mut Context) -> Option<Blocking> {
+        Blocking::new(&self.congruences, context, |point| self.levels[point].cap)
     }
 
     /// Makes the tables of the tail, once the step has taken longer than that does.
     #[cold]
     fn consider_tail<S: Simd>(&mut self, s: S, context: &mut Context) {
         self.tail_due = u64::MAX;
-        let Some(layout) = self.layout(context) else { return };
-        let due = self.start + (tail::PRICE * layout.making) as u64;
+        let Some(blocking) = self.blocking(context) else { return };
+        let due = self.start + (tail::PRICE * blocking.making) as u64;
         if context.meter.work < due {
             self.tail_due = due;
             return;
         }
         s.run(
             #[inline(always)]
-            || self.tail.load(s, &self.congruences, context.sieve.parent.field.q(), &layout),
+            || self.tail.load(s, &self.congruences, context.sieve.parent.field.q(), &blocking),
         );
-        context.meter.work += layout.making as u64;
-        layout.depths().enumerate().for_each(|(block, depth)| self.levels[depth - 1].block = Some(block));
+        context.meter.work += blocking.making as u64;
+        blocking.depths().enumerate().for_each(|(block, depth)| self.levels[depth - 1].block = Some(block));
     }
 
     /// The cost if only the congruences pruned.
@@ -327,7 +327,7 @@ impl Backtrack {
         if !pauses || prefix <= bookmark.span.from {
             return Ok(false);
         }
-        let Tally { work_below, descents, .. } = self.levels[depth - 1].tally;
+        let NodeCounts { work_below, descents, .. } = self.levels[depth - 1].tally;
         // No subtree of this depth has ended yet, so each may be long.
         if bookmark.leave(prefix, work_below.checked_div(descents).unwrap_or(work), work) {
             Ok(true)

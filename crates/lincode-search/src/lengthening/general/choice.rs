@@ -154,7 +154,7 @@ fn by_estimate<S: Simd>(
         lattice = Some((found, cost));
     }
     // Only backtracking divides its work among the parts; the others just drop children.
-    let tabulated = backtrack.layout(context).map_or(f64::INFINITY, |layout| layout.cost);
+    let tabulated = backtrack.blocking(context).map_or(f64::INFINITY, |blocking| blocking.cost);
     let mut own = if tabulated < general::WORTH_PACKING * probing {
         tabulated
     } else {

@@ -1,7 +1,7 @@
 //! Deciding whether a check on a prefix pays. Checks only skip what would be rejected later, so any policy is sound.
 
 use lincode_core::costs::general;
-use lincode_lattice::Tally;
+use lincode_lattice::NodeCounts;
 
 use super::portion::Portion;
 use super::sieve::Context;
@@ -17,7 +17,7 @@ pub struct Gauge {
 
 impl Gauge {
     #[inline(always)]
-    pub fn pays(&self, tally: &Tally) -> bool {
+    pub fn pays(&self, tally: &NodeCounts) -> bool {
         let saving = self.prunes as f32 * tally.work_below as f32;
         self.checks < general::TRIAL_CHECKS
             || tally.visits.is_multiple_of(general::CHECK_INTERVAL)
@@ -37,7 +37,7 @@ impl Gauge {
         context: &mut Context,
         portions: &[Portion],
         depth: usize,
-        tally: &Tally,
+        tally: &NodeCounts,
     ) -> Flow<bool> {
         if tally.work_below <= general::WORTH_SYMMETRY * tally.descents || !self.pays(tally) {
             return Ok(true);

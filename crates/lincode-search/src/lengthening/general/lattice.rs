@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use lincode_core::simd::Simd;
-use lincode_lattice::{Extension, Lattice, Layout, Tally};
+use lincode_lattice::{Extension, Lattice, Layout, NodeCounts};
 use lincode_tree::{Position, Span};
 
 use super::contest::Contest;
@@ -178,7 +178,7 @@ fn enumerate<S: Simd>(
         })
     };
     let (mut gauges, mut prefix) = (Vec::new(), Vec::new());
-    let mut screen = |x: &[u16], tally: &Tally| {
+    let mut screen = |x: &[u16], tally: &NodeCounts| {
         let (depth, mut passes) = (x.len() / q, false);
         gauges.resize(gauges.len().max(depth + 1), Gauge::default());
         write_portions(q, x, &mut prefix);

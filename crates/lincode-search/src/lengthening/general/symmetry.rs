@@ -147,7 +147,7 @@ impl Symmetry {
                 usize::from(parent.follows_flag) * general::SMALL_LIST
             };
             let entries = entries.filter(|&entries| entries <= most);
-            self.patience = entries.map(|entries| general::listing(entries));
+            self.patience = entries.map(general::listing);
         }
         Ok(())
     }

@@ -18,7 +18,7 @@ use super::sieve::Context;
 const PADDING: usize = 8;
 
 /// How to cut the points into blocks.
-pub struct Layout {
+pub struct Blocking {
     /// The ways to split each point.
     splits: Vec<Vec<Vec<Portion>>>,
     /// The points of the blocks that are worth a table.
@@ -75,7 +75,7 @@ fn list_splits(
     }
 }
 
-impl Layout {
+impl Blocking {
     /// The one of least expected work, were the splits to meet each row by chance. No portion of a point passes its
     /// `cap`. None if the congruences leave nearly every prefix a solution.
     pub fn new(
@@ -95,7 +95,7 @@ impl Layout {
             let odds: f64 = pivots.iter().flatten().map(|pivot| f64::from(pivot.period)).product();
             widths.push(widths[point] * splits[point].len() as f64 / odds);
         }
-        context.meter.work += tail::layout(count, splits.iter().map(Vec::len).sum());
+        context.meter.work += tail::blocking(count, splits.iter().map(Vec::len).sum());
         // By its first point: the work from the best block on, where that block ends, and the work of its table.
         let mut best = vec![(f64::INFINITY, count, 0.0); count + 1];
         best[count].0 = 0.0;
@@ -124,7 +124,7 @@ impl Layout {
             first > 0 && look_ups * tail::LOOK_UP as f64 <= tail::USUAL_TEST * widths[first]
         };
         let firsts = &firsts[firsts.iter().position(|&first| is_short(first))?..];
-        firsts.iter().any(|&first| widths[first] > tail::LEAST_GAIN * widths[count]).then(|| Layout {
+        firsts.iter().any(|&first| widths[first] > tail::LEAST_GAIN * widths[count]).then(|| Blocking {
             blocks: firsts.iter().map(|&first| first..best[first].1).collect(),
             making: firsts.iter().map(|&first| best[first].2).sum(),
             cost: if top == 0 { best[0].0 + widths[count] * tail::SOLUTION } else { f64::INFINITY },
@@ -158,16 +158,16 @@ fn key(bytes: &[u8], rows: &Range<usize>) -> u32 {
 impl Tail {
     /// Makes the tables, over the field of `q` elements.
     #[inline(always)]
-    pub fn load<S: Simd>(&mut self, s: S, congruences: &Congruences, q: usize, layout: &Layout) {
+    pub fn load<S: Simd>(&mut self, s: S, congruences: &Congruences, q: usize, blocking: &Blocking) {
         let rows_before = |point: usize| congruences.pivots[..point * (q - 1)].iter().flatten().count();
-        let (count, modulus) = (rows_before(layout.splits.len()), congruences.modulus as u8);
+        let (count, modulus) = (rows_before(blocking.splits.len()), congruences.modulus as u8);
         let vectors = (count + PADDING).div_ceil(32);
         (self.modulus, self.width) = (modulus, 32 * vectors);
-        self.needs.resize((layout.blocks.len() + 1) * self.width, 0);
+        self.needs.resize((blocking.blocks.len() + 1) * self.width, 0);
         self.blocks.clear();
-        for points in &layout.blocks {
+        for points in &blocking.blocks {
             let mut sums = vec![[0; 32]; vectors];
-            for splits in &layout.splits[points.clone()] {
+            for splits in &blocking.splits[points.clone()] {
                 let earlier = std::mem::take(&mut sums);
                 sums.reserve(earlier.len() * splits.len());
                 for split in splits {
