@@ -48,7 +48,8 @@ pub mod frozen {
 pub mod general {
     /// Below this estimated cost, a closer estimate is not worth making.
     pub const WORTH_PROBING: f64 = 100_000.0;
-    /// The lattice must look this much cheaper, since the estimate for backtracking ignores symmetry.
+    /// A lattice that does not use the parent's group must look this much cheaper, since
+    /// the estimate for backtracking ignores symmetry.
     pub const LATTICE_HANDICAP: f64 = 2.0;
     /// Setting up a lattice may take one in so many of the best cost so far.
     pub const LATTICE_FRACTION: f64 = 16.0;
@@ -285,6 +286,9 @@ pub mod lattice {
     pub const PATIENCE: u64 = 2;
     /// How many times later each review comes than the one before.
     pub const PATIENCE_GROWTH: u64 = 3;
+    /// Each step that keeps the layers puts off the first review of the next like step by this factor, up to a limit.
+    pub const DELAY_GROWTH: u64 = 2;
+    pub const MOST_DELAY: u64 = 32;
     /// The widths of samples. The work of one is about proportional to its width.
     pub const WIDTHS: std::ops::RangeInclusive<u64> = 3..=1 << 10;
     /// A layout that seems this many times worse than the other is not worth a wider sample.
@@ -417,10 +421,14 @@ pub mod points {
         free_points(words) = 30 + words / 4;
         /// A pass over the counts of the hyperplanes.
         hyperplane_counts(words) = 2 * words;
+        /// One that only reads them.
+        hyperplane_scan(words) = 10 + words;
         /// Taking out the points of a full hyperplane, if they are at hand.
         kept_hyperplane(words) = 8 + words / 8;
         /// The same if they are not.
         fresh_hyperplane(words) = 8 + words;
+        /// Testing whether so many points lie on their hyperplanes.
+        incidences(count, q, k) = 5 + count * if q == 2 { 2 } else { 2 * k };
         /// Values from a table over the vectors.
         coset_values(values, look_ups) = 20 + values * look_ups;
         /// The cross ratios of one point of a line with each three others.
@@ -550,7 +558,7 @@ pub mod residual {
         /// A set of the base, from those of its words.
         intersection(blocks) = 100 + 6 * blocks;
         /// A set from two of the level above.
-        merge(blocks) = 20 + 2 * blocks;
+        merge(blocks) = 8 + 2 * blocks;
         /// Looking through a set for the next rows.
         scan(blocks) = 30 + 4 * blocks;
         /// One step of the solver by slabs.
@@ -560,7 +568,7 @@ pub mod residual {
     }
 }
 
-/// The race among the routes that start from another problem's codes.
+/// The race among the routes that rest on a reduction.
 pub mod reducing {
     /// What a runner may spend on samples at first, and at last.
     pub const FIRST_BUDGET: u64 = 2_000_000;
@@ -573,6 +581,8 @@ pub mod reducing {
     /// How many codes of each length and dimension a sample follows, and by what factor it may fall short.
     pub const WIDTHS: [(usize, f64); 6] =
         [(3, 100.0), (8, 30.0), (24, 8.0), (72, 3.0), (216, 1.5), (648, 1.1)];
+    /// Each dimension past this one multiplies such a factor by its eighth root.
+    pub const USUAL_DEPTH: usize = 7;
     /// The factor on an estimate if no sample has come to the last steps.
     pub const UNSEEN: f64 = 10.0;
     /// The factor by which a reduction must look better.
@@ -587,6 +597,9 @@ pub mod reducing {
     pub const KEPT_CHILDREN: usize = 128;
     /// Below this distance binary codes abound, and the tables of lengthening take them quickest.
     pub const SCARCE: usize = 7;
+    /// The least distance, and the rate, from which undoing Construction Y1 may pay.
+    pub const Y1_DISTANCE: usize = 5;
+    pub const Y1_RATE: f64 = 0.4;
     /// Up to this distance binary residual codes are filled in by masks.
     pub const SHORT_ROWS: usize = 24;
     /// With more cells the codes abound, and the other routes take each of them far quicker.

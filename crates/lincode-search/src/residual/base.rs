@@ -37,8 +37,10 @@ pub struct Base {
     /// The rows that pass every check, by the high part of the index and by the low byte.
     highs: Vec<u32>,
     lows: Vec<u32>,
-    /// The rows that bring one word into its window, by that word, its weight in the parent, and the row with the index 0.
-    known: FxHashMap<(u8, u16, u32), Box<[Block]>>,
+    /// Which of the `spheres` holds the rows that bring a word into its window: by that word, its weight in the parent, and
+    /// the row with the index 0.
+    known: FxHashMap<(u8, u16, u32), usize>,
+    spheres: Vec<Box<[Block]>>,
 }
 
 impl Base {
@@ -84,6 +86,7 @@ impl Base {
             lows: span(lows),
             free,
             known: FxHashMap::default(),
+            spheres: Vec::new(),
         }
     }
 
@@ -123,14 +126,16 @@ impl Base {
     /// For each combination of the first rows, the rows that bring it into its window. Returns the work too.
     pub fn sets(&mut self, weights: &[u16], windows: &Windows) -> ([&[Block]; 1 << BASE_ROWS], u64) {
         let (origin, mut work) = (self.origin(weights), 0);
-        let key = |u: usize| (u as u8, weights[u], origin);
-        for (u, &weight) in weights[..1 << BASE_ROWS].iter().enumerate() {
-            if !self.known.contains_key(&key(u)) {
-                let set = self.around(self.words[u] ^ origin, windows.of(weight.into()), &mut work);
-                self.known.insert(key(u), set);
+        let mut places = [0; 1 << BASE_ROWS];
+        for (u, (place, &weight)) in places.iter_mut().zip(weights).enumerate() {
+            let key = (u as u8, weight, origin);
+            *place = self.known.get(&key).copied().unwrap_or(self.spheres.len());
+            if *place == self.spheres.len() {
+                self.spheres.push(self.around(self.words[u] ^ origin, windows.of(weight.into()), &mut work));
+                self.known.insert(key, *place);
             }
         }
-        (std::array::from_fn(|u| &*self.known[&key(u)]), work)
+        (places.map(|place| &*self.spheres[place]), work)
     }
 
     /// The rows that pass every check and whose distances from `centre` lie in the `window`.

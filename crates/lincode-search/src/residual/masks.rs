@@ -5,6 +5,7 @@
 //! of c + b. So a set comes from two of the level above, in one pass. It is made only when it is needed.
 
 use std::collections::hash_map::Entry;
+use std::ops::{Range, RangeInclusive};
 use std::sync::LazyLock;
 
 use lincode_core::dispatch;
@@ -13,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::base::{BASE_ROWS, Base, Block, checks};
 use super::level::Cell;
+use super::row_set::{RowSet, Translation};
 use super::windows::Windows;
 use lincode_core::costs::residual;
 
@@ -33,64 +35,15 @@ static SORTED: LazyLock<Vec<[Block; 2]>> = LazyLock::new(|| {
     (0..256).map(|joined| [block(joined, 0), block(joined, 1)]).collect()
 });
 
-/// For each number below 8, and each half of a byte: where its bits go if that number is added to their places.
-static MOVES: LazyLock<[[Block; 2]; 8]> = LazyLock::new(|| {
-    let moved =
-        |byte: usize, step: usize| (0..8).fold(0, |bits, j| bits | (byte as u8 >> j & 1) << (j ^ step));
-    std::array::from_fn(|step| {
-        [0, 4].map(|half| Block(std::array::from_fn(|i| moved((i % 16) << half, step))))
-    })
-});
-
-const PLACES: [u8; 32] = {
-    let (mut places, mut at) = ([0; 32], 0);
-    while at < 32 {
-        (places[at], at) = (at as u8, at + 1);
-    }
-    places
-};
-
-#[derive(Default)]
-struct Set {
-    /// That of its level when it was made.
-    stamp: u64,
-    blocks: Vec<Block>,
-    /// The blocks that are not empty are its first `count`.
-    live: Vec<u32>,
-    count: usize,
-}
-
-impl Set {
-    #[inline(always)]
-    fn clear(&mut self, blocks: usize) {
-        for &at in &self.live[..self.count] {
-            self.blocks[at as usize] = Block::default();
-        }
-        if self.blocks.len() < blocks {
-            self.blocks.resize(blocks, Block::default());
-            self.live.resize(blocks, 0);
-        }
-    }
-
-    /// Becomes the `block` of each of the `places`, and empty elsewhere. It must have been cleared.
-    #[inline(always)]
-    fn fill<S: Simd>(&mut self, s: S, places: impl Iterator<Item = u32>, block: impl Fn(usize) -> S::Vector) {
-        let (blocks, live, mut count) = (&mut self.blocks[..], &mut self.live[..], 0);
-        for at in places {
-            let own = block(at as usize);
-            (blocks[at as usize], live[count]) = (Block(s.store(own)), at);
-            count += usize::from(s.equal_mask(own, s.splat(0)) != u32::MAX);
-        }
-        self.count = count;
-    }
-}
-
 /// The sets once so many rows are placed.
 #[derive(Default)]
 struct Storey {
-    stamp: u64,
     /// By the coset, whose lowest bit is the next row.
-    sets: Vec<Set>,
+    sets: Vec<RowSet>,
+    /// The sets from 1 up to this power of two are made; 0 if one is empty.
+    made: usize,
+    /// The next row with the index 0.
+    origin: u32,
     /// The index of the last row.
     index: u32,
     /// Bit j says that the columns of bits j and j + 1 agree so far: in a row, and in an index.
@@ -117,7 +70,6 @@ pub struct Masks {
     base: usize,
     /// From the level of the base on.
     storeys: Vec<Storey>,
-    stamp: u64,
     /// Since it was last taken.
     pub work: u64,
 }
@@ -160,12 +112,16 @@ impl Masks {
         let (base, cosets) = (&self.bases[self.base], parent.weights.len() >> BASE_ROWS);
         self.storeys.resize_with(self.storeys.len().max(cosets.ilog2() as usize + 1), Storey::default);
         for (depth, storey) in self.storeys.iter_mut().enumerate() {
-            storey.sets.resize_with(storey.sets.len().max(cosets >> depth), Set::default);
+            storey.sets.resize_with(storey.sets.len().max(cosets >> depth), RowSet::default);
+            storey.origin = parent
+                .weights
+                .get(1 << (BASE_ROWS + depth)..)
+                .filter(|own| !own.is_empty())
+                .map_or(0, |own| base.origin(own));
         }
         let ones = (1u32 << windows.w) - 1;
         let all = [ones >> 1, base.index(ones) >> 1];
-        self.stamp += 1;
-        self.storeys[0].stamp = self.stamp;
+        self.storeys[0].made = 1;
         self.storeys[0].joined =
             rows.into_iter().fold(all, |[a, b], row| [joined(a, row), joined(b, base.index(row))]);
     }
@@ -173,10 +129,12 @@ impl Masks {
     /// Lists the rows that may follow so many others, with their indices. Within each cell their zeros come first.
     pub fn list(&mut self, parent: Parent, placed: usize, rows: &mut Vec<(u32, u32)>) {
         rows.clear();
-        self.any(parent, placed - BASE_ROWS, &mut |_, row, index| {
-            rows.push((row, index));
-            false
-        });
+        if dispatch!(self.isa, s => self.has_rows(s, parent, placed - BASE_ROWS)) {
+            self.any(placed - BASE_ROWS, |_, row, index| {
+                rows.push((row, index));
+                false
+            });
+        }
     }
 
     /// Places one of the rows that may follow so many others.
@@ -184,47 +142,52 @@ impl Masks {
     pub fn place(&mut self, placed: usize, (row, index): (u32, u32)) {
         let [a, b] = self.storeys[placed - BASE_ROWS].joined;
         let storey = &mut self.storeys[placed - BASE_ROWS + 1];
-        self.stamp += 1;
-        (storey.stamp, storey.index, storey.joined) = (self.stamp, index, [joined(a, row), joined(b, index)]);
+        (storey.made, storey.index, storey.joined) = (1, index, [joined(a, row), joined(b, index)]);
     }
 
     /// `false` only if the rows that are placed lead to no solution. It gives up once its work passes `limit`.
     pub fn may_lead_on(&mut self, parent: Parent, placed: usize, limit: u64) -> bool {
-        if 1 << placed == parent.weights.len() || self.work > limit {
-            return true;
-        }
+        dispatch!(self.isa, s => self.looks_fertile(s, parent, placed, limit))
+    }
+
+    #[inline(always)]
+    fn looks_fertile<S: Simd>(&mut self, s: S, parent: Parent, placed: usize, limit: u64) -> bool {
+        1 << placed == parent.weights.len()
+            || self.work > limit
+            || self.has_rows(s, parent, placed - BASE_ROWS) && self.has_fertile_row(s, parent, placed, limit)
+    }
+
+    fn has_fertile_row<S: Simd>(&mut self, s: S, parent: Parent, placed: usize, limit: u64) -> bool {
         // A row and its complement are one choice. Both are listed, unless the first cell stays whole.
         let (depth, w) = (placed - BASE_ROWS, parent.windows.w as u32);
         let cells = self.storeys[depth].joined[0];
         let (first, mut middle, mut low) = (w - 1 - (cells << (32 - w) << 1).leading_ones(), 0, 0);
-        while low < w && middle == 0 {
+        while first < w - 1 && low < w && middle == 0 {
             let size = (cells >> low).trailing_ones() + 1;
             (middle, low) = ((size & 1) << (low + size / 2), low + size);
         }
-        self.any(parent, depth, &mut |masks, row, index| {
-            (row >> first == 0 || row & middle == 0) && {
-                masks.place(placed, (row, index));
-                masks.may_lead_on(parent, placed + 1, limit)
-            }
-        })
+        s.run(
+            #[inline(always)]
+            || {
+                self.any(
+                    depth,
+                    #[inline(always)]
+                    |masks, row, index| {
+                        (row >> first == 0 || row & middle == 0) && {
+                            masks.place(placed, (row, index));
+                            masks.looks_fertile(s, parent, placed + 1, limit)
+                        }
+                    },
+                )
+            },
+        )
     }
 
-    /// Whether `holds` for one of the next rows.
+    /// Whether `holds` for one of the next rows, whose set must be made. It ends once some set of this level is empty.
     #[inline(always)]
-    fn any(
-        &mut self,
-        parent: Parent,
-        depth: usize,
-        holds: &mut impl FnMut(&mut Self, u32, u32) -> bool,
-    ) -> bool {
-        self.make(parent, depth, 1);
-        let Storey { sets, joined: [cells, indices], .. } = &self.storeys[depth];
-        let (count, cells, indices) = (sets[1].count, *cells, *indices);
-        if count == 0 {
-            return false;
-        }
-        let origin = self.bases[self.base].origin(&parent.weights[1 << (BASE_ROWS + depth)..]);
-        let sorted = &SORTED[indices as usize & 255];
+    fn any(&mut self, depth: usize, mut holds: impl FnMut(&mut Self, u32, u32) -> bool) -> bool {
+        let Storey { ref sets, joined: [cells, indices], origin, .. } = self.storeys[depth];
+        let (count, sorted) = (sets[1].count, &SORTED[indices as usize & 255]);
         self.work += residual::scan(count);
         for number in 0..count {
             let set = &self.storeys[depth].sets[1];
@@ -232,75 +195,87 @@ impl Masks {
             if high >> 1 & !high & indices >> 8 != 0 {
                 continue;
             }
-            let (block, sorted) = (set.blocks[high as usize], &sorted[high as usize & 1]);
-            for (quarter, (own, sorted)) in
-                (0..).zip(block.0.as_chunks().0.iter().zip(sorted.0.as_chunks().0))
-            {
-                let mut bits = u64::from_le_bytes(*own) & u64::from_le_bytes(*sorted);
-                while bits != 0 {
-                    let index = high << 8 | quarter << 6 | bits.trailing_zeros();
-                    let row = self.bases[self.base].row(origin, index);
-                    bits &= bits - 1;
-                    if row >> 1 & !row & cells == 0 && holds(self, row, index) {
-                        return true;
-                    }
+            let (own, sorted) = (set.blocks[high as usize].0, &sorted[high as usize & 1].0);
+            let quarters: [u64; 4] = std::array::from_fn(|at| {
+                u64::from_le_bytes(own.as_chunks().0[at]) & u64::from_le_bytes(sorted.as_chunks().0[at])
+            });
+            // One loop for all four, as the end of each is hard to predict.
+            let mut used = quarters.iter().rfold(0u32, |used, &bits| used << 1 | u32::from(bits != 0));
+            let mut quarters = quarters;
+            while used != 0 {
+                let quarter = used.trailing_zeros();
+                let bits = &mut quarters[quarter as usize & 3];
+                let index = high << 8 | quarter << 6 | bits.trailing_zeros();
+                *bits &= *bits - 1;
+                used ^= u32::from(*bits == 0) << quarter;
+                let row = self.bases[self.base].row(origin, index);
+                if row >> 1 & !row & cells == 0 && holds(self, row, index) {
+                    return true;
+                } else if self.storeys[depth].made == 0 {
+                    return false;
                 }
             }
         }
         false
     }
 
+    /// Makes the set of the next rows. False if that or another is found empty, as every coset needs a row.
     #[inline(always)]
-    fn make(&mut self, parent: Parent, depth: usize, coset: usize) {
-        let storey = &self.storeys[depth];
-        if storey.sets[coset].stamp != storey.stamp {
-            if depth == 0 { self.intersect(parent, coset) } else { self.merge(parent, depth, coset) }
+    fn has_rows<S: Simd>(&mut self, s: S, parent: Parent, depth: usize) -> bool {
+        // The cosets from 2^j to 2^(j+1) come from those from 2^(j+1) to 2^(j+2) of the level above.
+        let mut top = depth + 1;
+        while top > 0 && self.storeys[top - 1].made <= 1 << (depth + 1 - top) {
+            top -= 1;
+            if self.storeys[top].made == 0 {
+                return self.give_up(top..=depth);
+            }
         }
+        for own in top..=depth {
+            let cosets = 1 << (depth - own)..2 << (depth - own);
+            self.storeys[own].made = cosets.end;
+            if !if own == 0 { self.intersect(s, parent, cosets) } else { self.merge(s, own, cosets) } {
+                return self.give_up(own..=depth);
+            }
+        }
+        true
     }
 
-    fn intersect(&mut self, parent: Parent, coset: usize) {
-        let (base, Storey { sets, stamp, .. }) = (&mut self.bases[self.base], &mut self.storeys[0]);
-        let (blocks, memory, set) = (base.blocks(), base.memory(), &mut sets[coset]);
-        let (parts, work) = base.sets(&parent.weights[coset << BASE_ROWS..], parent.windows);
-        (self.work, set.stamp) = (self.work + work + residual::intersection(blocks), *stamp);
-        dispatch!(self.isa, s => {
-            set.clear(blocks);
-            set.fill(s, 0..blocks as u32, #[inline(always)] |at| {
-                let mut all = s.splat(255);
-                for part in parts {
-                    all = s.and(all, s.load(&part[at].0));
-                }
-                all
-            })
+    #[inline(always)]
+    fn give_up(&mut self, depths: RangeInclusive<usize>) -> bool {
+        self.storeys[depths].iter_mut().for_each(|storey| storey.made = 0);
+        false
+    }
+
+    /// Makes sets of the base, as long as none is empty.
+    #[inline(never)]
+    fn intersect<S: Simd>(&mut self, s: S, parent: Parent, mut cosets: Range<usize>) -> bool {
+        let (base, sets) = (&mut self.bases[self.base], &mut self.storeys[0].sets);
+        let (blocks, memory) = (base.blocks(), base.memory());
+        let are_filled = cosets.all(|coset| {
+            let (parts, work) = base.sets(&parent.weights[coset << BASE_ROWS..], parent.windows);
+            s.run(
+                #[inline(always)]
+                || sets[coset].intersect(s, &parts),
+            );
+            self.work += work + residual::intersection(blocks);
+            sets[coset].count > 0
         });
         self.memory += base.memory() - memory;
+        are_filled
     }
 
-    fn merge(&mut self, parent: Parent, depth: usize, coset: usize) {
-        self.make(parent, depth - 1, 2 * coset);
-        let is_empty = self.storeys[depth - 1].sets[2 * coset].count == 0;
-        if !is_empty {
-            self.make(parent, depth - 1, 2 * coset + 1);
+    /// The same from the sets of the level above.
+    #[inline(always)]
+    fn merge<S: Simd>(&mut self, s: S, depth: usize, cosets: Range<usize>) -> bool {
+        let [above, Storey { sets, index, .. }, ..] = &mut self.storeys[depth - 1..] else { unreachable!() };
+        let (by, pairs) = (Translation::new(s, *index), &above.sets.as_chunks().0[cosets.clone()]);
+        for (set, [kept, moved]) in sets[cosets].iter_mut().zip(pairs) {
+            self.work += residual::merge(set.merge(kept, moved, by));
+            if set.count == 0 {
+                return false;
+            }
         }
-        let [above, Storey { sets, stamp, index, .. }, ..] = &mut self.storeys[depth - 1..] else {
-            unreachable!()
-        };
-        let (kept, moved, set) = (&above.sets[2 * coset], &above.sets[2 * coset + 1], &mut sets[coset]);
-        let (blocks, high, low) = (self.bases[self.base].blocks(), *index >> 8, *index as u8);
-        let (shorter, shift) = if is_empty || kept.count <= moved.count { (kept, 0) } else { (moved, high) };
-        (self.work, set.stamp) = (self.work + residual::merge(shorter.count), *stamp);
-        let [lower, upper] = &MOVES[usize::from(low & 7)];
-        dispatch!(self.isa, s => {
-            let (places, lower, upper) = (s.xor(s.load(&PLACES), s.splat(low >> 3)), s.load(&lower.0), s.load(&upper.0));
-            let (kept, moved) = (&kept.blocks[..], &moved.blocks[..]);
-            set.clear(blocks);
-            set.fill(s, shorter.live[..shorter.count].iter().map(|at| at ^ shift), #[inline(always)] |at| {
-                let bytes = s.load(&moved[at ^ high as usize].0);
-                let bytes = s.shuffle(if low > 127 { s.swap_halves(bytes) } else { bytes }, places);
-                let bits = s.or(s.shuffle(lower, s.and(bytes, s.splat(15))), s.shuffle(upper, s.high_nibbles(bytes)));
-                s.and(s.load(&kept[at].0), bits)
-            })
-        });
+        true
     }
 }
 

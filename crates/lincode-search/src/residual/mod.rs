@@ -18,6 +18,7 @@ mod flag;
 mod judge;
 mod level;
 mod masks;
+mod row_set;
 mod slabs;
 #[cfg(test)]
 mod tests;
