@@ -234,7 +234,7 @@ impl Incidence {
     /// The cost of [`Incidence::spread`] in rough nanoseconds.
     pub fn cost(&self) -> u64 {
         let vectors =
-            if self.has_all { self.all.vectors() / 2 } else { self.by_word.len() + self.by_point.len() };
+            if self.has_all { self.all.vectors() } else { self.by_word.len() + self.by_point.len() };
         lincode_core::costs::labeller::word_round(vectors)
     }
 }

@@ -105,9 +105,9 @@ impl Supports {
         }
     }
 
-    /// The vectors that one round reads.
+    /// The vectors of its masks.
     pub fn vectors(&self) -> usize {
-        2 * self.masks.len()
+        self.masks.len()
     }
 }
 

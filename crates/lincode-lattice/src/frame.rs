@@ -9,6 +9,26 @@ pub(crate) struct Frame {
     pub entries: Vec<f64>,
 }
 
+/// A weighted sum of the squares of linear forms, each padded with zeros to a multiple of four coefficients.
+#[derive(Default)]
+pub(crate) struct Squares {
+    forms: Vec<[f64; 4]>,
+    weighted: Vec<[f64; 4]>,
+}
+
+impl Squares {
+    pub fn clear(&mut self) {
+        self.forms.clear();
+        self.weighted.clear();
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, weight: f64, form: &[[f64; 4]]) {
+        self.forms.extend_from_slice(form);
+        self.weighted.extend(form.iter().map(|chunk| chunk.map(|x| weight * x)));
+    }
+}
+
 /// A scalar product, summed in an order that vector instructions can follow.
 #[inline(always)]
 pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
@@ -22,7 +42,12 @@ pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
 
 #[inline(always)]
 pub(crate) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(x, y)| *x += factor * y);
+    // Rows are short, and the compiler's own loop takes many entries at a time or only one.
+    let length = target.len().min(source.len());
+    let ((x, x_rest), (y, y_rest)) =
+        (target[..length].as_chunks_mut::<4>(), source[..length].as_chunks::<4>());
+    x.iter_mut().zip(y).for_each(|(x, y)| *x = std::array::from_fn(|l| x[l] + factor * y[l]));
+    x_rest.iter_mut().zip(y_rest).for_each(|(x, y)| *x += factor * y);
 }
 
 impl Frame {
@@ -48,12 +73,27 @@ impl Frame {
         &self.entries[j * self.d + j + 1..(j + 1) * self.d]
     }
 
-    /// Adds `weight` times the square of the linear form `row` to a Gram matrix.
+    /// Adds the `squares` to a Gram matrix, sixteen entries at a time.
     #[inline(always)]
-    pub fn add_square(&mut self, weight: f64, row: &[f64]) {
-        for (j, entries) in self.entries.chunks_exact_mut(self.d).enumerate() {
-            if row[j] != 0.0 {
-                add_multiple(&mut entries[j..], weight * row[j], &row[j..]);
+    pub fn add_squares(&mut self, squares: &Squares) {
+        let (d, chunks) = (self.d, self.d.div_ceil(4));
+        for (j, t) in (0..chunks).flat_map(|j| (j..chunks).map(move |t| (j, t))) {
+            let place = |row: usize| (4 * j + row) * d + 4 * t;
+            let (height, width) = ((d - 4 * j).min(4), (d - 4 * t).min(4));
+            let mut sums = [[0.0; 4]; 4];
+            for (row, sums) in sums.iter_mut().enumerate().take(height) {
+                *sums = std::array::from_fn(|l| if l < width { self.entries[place(row) + l] } else { 0.0 });
+            }
+            for (form, weighted) in
+                squares.forms.chunks_exact(chunks).zip(squares.weighted.chunks_exact(chunks))
+            {
+                let (form, weighted) = (form[t], weighted[j]);
+                sums = std::array::from_fn(|row| {
+                    std::array::from_fn(|l| sums[row][l] + weighted[row] * form[l])
+                });
+            }
+            for (row, sums) in sums.iter().enumerate().take(height) {
+                (0..4).filter(|&l| l < width).for_each(|l| self.entries[place(row) + l] = sums[l]);
             }
         }
     }

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use lincode_core::{costs, mix};
 use lincode_tree::{Position, Span};
 
+use crate::experience::Experience;
 use crate::extension::Extension;
 use crate::kernel::Kernel;
 use crate::model::Model;
@@ -36,6 +37,8 @@ struct Prepared {
 /// The lattice points of one [`Extension`].
 pub struct Lattice {
     prepared: Option<Prepared>,
+    /// That of the steps before it, and the scores of its own; none if it is to ignore them.
+    experience: Option<Experience>,
     work: u64,
 }
 
@@ -61,7 +64,22 @@ impl Lattice {
                 planner,
             })
         });
-        Lattice { prepared, work }
+        Lattice { prepared, experience: None, work }
+    }
+
+    /// Lets it be guided by what the lattices of like steps have shown.
+    pub fn learn_from(&mut self, experience: &Experience) {
+        self.prepared.iter_mut().for_each(|prepared| prepared.planner.delay = experience.delay());
+        self.experience = Some(experience.clone());
+    }
+
+    /// That experience, with its own added.
+    pub fn into_experience(self) -> Option<Experience> {
+        let (is_layered, mut experience) = (self.layout() == Layout::Layered, self.experience?);
+        if self.prepared.is_some_and(|prepared| prepared.planner.has_reviewed()) {
+            experience.note_layout(is_layered);
+        }
+        Some(experience)
     }
 
     /// The work done so far, in units of roughly a nanosecond. It is the same on every machine.
@@ -116,8 +134,9 @@ impl Lattice {
         assert!(planner.rival_work.is_none() || *span == Span::WHOLE, "positions belong to one layout");
         // All layouts find the same solutions. After a change, those reported before it are skipped.
         let mut reported = BTreeSet::new();
-        let mut patience =
-            planner.rival_work.map_or(u64::MAX, |rival_work| costs::lattice::PATIENCE * rival_work);
+        let mut patience = planner
+            .rival_work
+            .map_or(u64::MAX, |rival_work| costs::lattice::PATIENCE * planner.delay * rival_work);
         let portions = Cell::new(0);
         loop {
             let (stages, expected, start) = (planner.plan.stages.clone(), planner.plan.estimate, self.work);
@@ -147,7 +166,12 @@ impl Lattice {
             if *is_flagged {
                 search.screen = Some(&mut *screen);
             }
+            let scores = self.experience.iter().flat_map(|experience| &experience.scores);
+            search.relaxation.scores.iter_mut().zip(scores).for_each(|(own, earlier)| *own = *earlier);
             let flow = search.run(&stages, expected);
+            self.experience
+                .iter_mut()
+                .for_each(|experience| experience.scores.clone_from(&search.relaxation.scores));
             self.work = search.work;
             if !changed {
                 return flow;

@@ -16,6 +16,7 @@
 //! An internal crate of `lincode`.
 
 pub mod congruences;
+mod experience;
 mod extension;
 pub mod flag;
 mod frame;
@@ -37,6 +38,7 @@ mod translations;
 mod visit;
 mod window;
 
+pub use experience::Experience;
 pub use extension::Extension;
 pub use lattice::Lattice;
 pub use plan::Layout;

@@ -90,6 +90,8 @@ pub(crate) struct Planner {
     rival: Option<Plan>,
     /// The work of making the plan with a reduced basis; `None` if the layout may not change.
     pub rival_work: Option<u64>,
+    /// See [`Experience::delay`](crate::Experience::delay).
+    pub delay: u64,
 }
 
 impl Planner {
@@ -101,18 +103,22 @@ impl Planner {
         Planner {
             plan,
             rival: None,
+            delay: 1,
             rival_work: may_change.then(|| costs::lattice::reduced_layout(kernel.rows.len())),
         }
+    }
+
+    pub fn has_reviewed(&self) -> bool {
+        self.rival.is_some()
     }
 
     /// The work of the search. The first call samples it, and tries the other layout if it is long.
     pub fn estimate(&mut self, model: &Model, kernel: &Kernel, work: &mut u64) -> u64 {
         if self.plan.width == 0 {
             self.plan.sample(model, kernel, 0, work);
-            if self
-                .rival_work
-                .is_some_and(|rival_work| self.plan.estimate / costs::lattice::WORTH_REDUCING > rival_work)
-            {
+            if self.rival_work.is_some_and(|rival_work| {
+                self.plan.estimate / costs::lattice::WORTH_REDUCING > self.delay * rival_work
+            }) {
                 self.review(model, kernel, 0, work);
             }
         }

@@ -6,58 +6,49 @@
 use lincode_core::costs;
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
+use crate::experience::Score;
 use crate::model::Model;
+use crate::search::NodeCounts;
 
 /// The greatest multiplier.
 const SCALE: f64 = (1 << 24) as f64;
 
-/// What is known of the subtrees that start with the points above one S_j split.
-#[derive(Clone, Copy, Default)]
-struct Record {
-    searched: u64,
-    search_work: u64,
-    tried: u64,
-    refuted: u64,
-}
-
+/// All is by the j for which the points above S_j are split.
 pub(crate) struct Relaxation {
-    records: Vec<Record>,
+    searches: Vec<NodeCounts>,
+    pub scores: Vec<Score>,
 }
 
 impl Relaxation {
     pub fn new(model: &Model) -> Self {
-        Relaxation { records: vec![Record::default(); model.k + 1] }
+        Relaxation {
+            searches: vec![NodeCounts::default(); model.k + 1],
+            scores: vec![Score::default(); model.k + 1],
+        }
     }
 
     /// Takes an estimate of the whole search.
     pub fn expect(&mut self, work: u64) {
-        self.records[0] = Record {
-            searched: 1,
-            search_work: work / costs::lattice::ESTIMATE_DISCOUNT,
-            tried: 0,
-            refuted: 0,
-        };
+        self.record(0, work / costs::lattice::ESTIMATE_DISCOUNT);
     }
 
     pub fn record(&mut self, done: usize, work: u64) {
-        let record = &mut self.records[done];
-        record.searched += 1;
-        record.search_work = record.search_work.saturating_add(work);
+        self.searches[done].add_descent(work);
     }
 
     /// Whether no solution agrees with `x` above S_`done`. It is tried only while the searches that it
     /// is likely to save take more work than it does.
     pub fn refutes(&mut self, model: &Model, done: usize, x: &[u16], work: &mut u64) -> bool {
         let cost = costs::lattice::relaxation(x.len(), model.forms(model.k), model.q());
-        let record = &mut self.records[done];
-        let saved = record.search_work / record.searched.max(1) / (record.tried + 2);
-        if saved.saturating_mul(record.refuted + 1) < cost {
+        let score = &mut self.scores[done];
+        let saved = self.searches[done].mean().unwrap_or(0) / (score.tried + 2);
+        if saved.saturating_mul(score.refuted + 1) < cost {
             return false;
         }
         *work += cost;
         let refuted = is_infeasible(model, done, x);
-        record.tried += 1;
-        record.refuted += u64::from(refuted);
+        score.tried += 1;
+        score.refuted += u64::from(refuted);
         refuted
     }
 }

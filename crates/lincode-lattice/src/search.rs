@@ -27,6 +27,20 @@ pub struct NodeCounts {
     pub work_below: u64,
 }
 
+impl NodeCounts {
+    /// One more node was entered, and took this much `work`.
+    #[inline(always)]
+    pub fn add_descent(&mut self, work: u64) {
+        (self.descents, self.work_below) = (self.descents + 1, self.work_below.saturating_add(work));
+    }
+
+    /// The mean work below a node, if any was entered.
+    #[inline(always)]
+    pub fn mean(&self) -> Option<u64> {
+        self.work_below.checked_div(self.descents)
+    }
+}
+
 /// Takes the splits of the points of a subspace, and says whether to search for the solutions that begin with them.
 pub(crate) type Screen<'a> = &'a mut dyn FnMut(&[u16], &NodeCounts) -> ControlFlow<(), bool>;
 
@@ -35,7 +49,7 @@ pub(crate) struct Search<'a> {
     kernel: &'a Kernel,
     /// The portions of the fixed points and of the complete stages.
     x: Vec<u16>,
-    relaxation: Relaxation,
+    pub relaxation: Relaxation,
     found: Found<'a>,
     poll: Poll<'a>,
     next_poll: u64,
@@ -197,8 +211,7 @@ impl<'a> Search<'a> {
             }
         }
         self.enter(&stages[1..], later, stage.dimension, &visit.sums, used)?;
-        let tally = &mut self.counts[stages.len() - 1];
-        (tally.descents, tally.work_below) = (tally.descents + 1, tally.work_below + self.work - before);
+        self.counts[stages.len() - 1].add_descent(self.work - before);
         ControlFlow::Continue(())
     }
 }

@@ -29,6 +29,16 @@ pub(crate) struct Settled {
     pub last: bool,
 }
 
+/// A range of a hyperplane's points h that is narrower than chance would make it. The inequality (h - least)(most - h) >= 0
+/// is added to the ball with some weight.
+#[derive(Clone, Copy)]
+pub(crate) struct Narrow {
+    pub least: i32,
+    /// Half its width.
+    pub half: f64,
+    pub weight: f64,
+}
+
 pub(crate) struct Stage {
     /// The stage completes the points above S_dimension.
     pub dimension: usize,
@@ -55,10 +65,12 @@ pub(crate) struct Stage {
     /// If the basis is reduced: the b*_j, each entry times its weight and its point's spread.
     pub supports: Vec<Vec<f64>>,
     /// If the stage is worth an ellipsoid of its own at each visit: for each hyperplane in turn, what
-    /// each basis vector adds to it.
-    pub slopes: Vec<f64>,
-    /// The variance of a hyperplane's share of the free points, were they split at random.
-    pub variance: f64,
+    /// each basis vector adds to it, padded to a multiple of four.
+    pub slopes: Vec<[f64; 4]>,
+    /// With them: for each hyperplane, its value at each of the points.
+    pub values: Vec<u8>,
+    /// And by the points that a form holds before this stage, the range of its extensions.
+    pub narrow: Vec<Option<Narrow>>,
 }
 
 impl Stage {
@@ -99,7 +111,6 @@ impl Stage {
             mass,
             fixed_sums,
             settled: settled(model, &points, &basis),
-            variance: points.iter().map(|&i| model.splits[i].squared_radius(q)).sum::<f64>() / q as f64,
             points,
             basis,
             weights,
@@ -109,12 +120,17 @@ impl Stage {
             frame,
             supports: Vec::new(),
             slopes: Vec::new(),
+            values: Vec::new(),
+            narrow: Vec::new(),
         };
         if is_reduced {
             stage.supports = stage.find_supports(model);
         }
         if is_layer && d >= costs::lattice::LEAST_FITTED {
             stage.slopes = stage.find_slopes(model, work);
+            let values = |u: usize| stage.points.iter().map(move |&i| model.values[i][u]);
+            stage.values = (0..stage.fixed_sums.len()).flat_map(values).collect();
+            stage.narrow = stage.find_narrow(model);
         }
         stage
     }
@@ -122,6 +138,31 @@ impl Stage {
     /// The dimension of the lattice.
     pub fn rank(&self) -> usize {
         self.basis.len()
+    }
+
+    /// The range of each of the q extensions to a layer of a form that holds `sum` points so far. Together
+    /// they hold q `sum` points and the layer's, and each of the others stays in the window.
+    #[inline(always)]
+    pub fn range(&self, model: &Model, sum: i16) -> (i32, i32) {
+        let (q, window) = (model.q() as i32, model.windows[self.dimension]);
+        let total = q * i32::from(sum) + self.mass;
+        (window.least.max(total - (q - 1) * window.most), window.most.min(total - (q - 1) * window.least))
+    }
+
+    /// Any positive weights are sound. These are thrice what would make a normal distribution as narrow as the range,
+    /// which measures best.
+    fn find_narrow(&self, model: &Model) -> Vec<Option<Narrow>> {
+        let q = model.q();
+        // That of a hyperplane's share of the free points, were they split at random.
+        let variance = self.points.iter().map(|&i| model.splits[i].squared_radius(q)).sum::<f64>() / q as f64;
+        let part = if q == 2 { 1.0 } else { (q - 1) as f64 / q as f64 };
+        let narrow = |sum: i16| {
+            let (least, most) = self.range(model, sum);
+            let half = f64::from(most - least) / 2.0;
+            let weight = 3.0 * part * (1.0 / (half * half + 0.1) - 1.0 / (variance + 0.25));
+            (2.0 * half * half < variance).then_some(Narrow { least, half, weight })
+        };
+        (0..model.allowed.len() as i16).map(narrow).collect()
     }
 
     fn find_supports(&self, model: &Model) -> Vec<Vec<f64>> {
@@ -136,9 +177,9 @@ impl Stage {
         vectors
     }
 
-    fn find_slopes(&self, model: &Model, work: &mut u64) -> Vec<f64> {
-        let (forms, count) = (self.fixed_sums.len(), self.points.len());
-        let mut slopes = vec![0.0; forms * self.rank()];
+    fn find_slopes(&self, model: &Model, work: &mut u64) -> Vec<[f64; 4]> {
+        let (forms, count, chunks) = (self.fixed_sums.len(), self.points.len(), self.rank().div_ceil(4));
+        let mut slopes = vec![[0.0; 4]; forms * chunks];
         for (level, vector) in self.basis.iter().enumerate() {
             let mut sums = vec![0.0; forms];
             for (entry, &x) in vector.iter().enumerate().filter(|(_, x)| **x != 0.0) {
@@ -148,7 +189,10 @@ impl Stage {
                     .for_each(|(sum, &value)| *sum += if value == a { x } else { 0.0 });
                 *work += costs::lattice::form_pass(forms);
             }
-            slopes[level..].iter_mut().step_by(self.rank()).zip(sums).for_each(|(slope, sum)| *slope = sum);
+            slopes
+                .chunks_exact_mut(chunks)
+                .zip(sums)
+                .for_each(|(row, sum)| row.as_flattened_mut()[level] = sum);
         }
         slopes
     }

@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use lincode_core::costs;
 use num_integer::Integer;
 
-use crate::frame::{Frame, add_multiple, dot, sum};
+use crate::frame::{Frame, Squares, add_multiple, dot, sum};
 use crate::model::Model;
-use crate::stage::{Stage, write_portions};
+use crate::stage::{Narrow, Stage, write_portions};
 use crate::translations::is_greatest_shift;
 
 /// What the choices down to a level have used up.
@@ -31,6 +31,7 @@ pub(crate) struct Visit {
     /// The ellipsoid's Gram-Schmidt data, if it is not the stage's ball.
     fitted: Frame,
     is_fitted: bool,
+    squares: Squares,
     /// The coefficient of each b*_j in the origin, seen from the ellipsoid's centre.
     offsets: Vec<f64>,
     /// The ellipsoid's squared radius, which includes `margin`.
@@ -62,6 +63,7 @@ impl Visit {
             origin: vec![0.0; entries],
             fitted: Frame::default(),
             is_fitted: false,
+            squares: Squares::default(),
             offsets: vec![0.0; d],
             bound: 0.0,
             margin: 0.0,
@@ -90,15 +92,17 @@ impl Visit {
     ) -> bool {
         let (q, d, forms) = (model.q(), stage.rank(), self.caps.len());
         *work += costs::lattice::enter_stage(forms, d, stage.weights.len());
-        let most = model.windows[stage.dimension].most as i16;
-        self.caps.fill(most);
+        let (first, later) = self.caps.split_at_mut(sums.len());
+        if stage.is_layer {
+            first.iter_mut().zip(sums).for_each(|(cap, &sum)| *cap = stage.range(model, sum).1 as i16);
+            later.chunks_exact_mut(sums.len()).for_each(|caps| caps.copy_from_slice(first));
+        } else {
+            self.caps.fill(model.windows[stage.dimension].most as i16);
+        }
         let mut least_room = 0;
         for start in (0..forms).step_by(sums.len()) {
-            let rooms = self.caps[start..].iter_mut().zip(&mut self.rooms[start..]);
+            let rooms = self.caps[start..].iter().zip(&mut self.rooms[start..]);
             for (((cap, room), fixed), &sum) in rooms.zip(&stage.fixed_sums[start..]).zip(sums) {
-                if stage.is_layer {
-                    *cap = range(model, stage, sum).1 as i16;
-                }
                 *room = *cap - sum - fixed;
                 least_room |= *room;
             }
@@ -137,38 +141,33 @@ impl Visit {
         length <= self.bound
     }
 
-    /// Adds to the ball the inequalities (h - least)(most - h) >= 0 of the hyperplanes whose range is
-    /// narrower than chance would make it, and returns their number. Any positive weights are sound;
-    /// these are thrice what would make a normal distribution as narrow as the range, which measures best.
+    /// Adds to the ball the inequalities of the hyperplanes that are [`Narrow`], and returns their number.
     #[inline(always)]
     fn fit(&mut self, model: &Model, stage: &Stage, sums: &[i16], length: &mut f64, work: &mut u64) -> usize {
         let (q, d, count) = (model.q(), stage.rank(), stage.points.len());
-        // Over GF(2) a form's second extension repeats the inequality of its first.
-        let (extensions, part) = if q == 2 { (1, 1.0) } else { (q, (q - 1) as f64 / q as f64) };
-        let mut rows = 0;
+        let (chunks, mut rows) = (d.div_ceil(4), 0);
+        self.squares.clear();
+        self.partial.iter_mut().zip(&self.origin).for_each(|(portion, &x)| *portion = x as i32);
         for (inner, &sum) in sums.iter().enumerate() {
-            let (least, most) = range(model, stage, sum);
-            let half = f64::from(most - least) / 2.0;
-            if 2.0 * half * half >= stage.variance {
-                continue;
-            }
-            if !std::mem::replace(&mut self.is_fitted, true) {
-                self.fitted.d = d;
-                self.fitted.entries.clone_from(&stage.gram.entries);
-            }
-            let weight = 3.0 * part * (1.0 / (half * half + 0.1) - 1.0 / (stage.variance + 0.25));
-            for u in (inner..).step_by(sums.len()).take(extensions) {
-                let portion =
-                    |(s, &i): (usize, &usize)| self.origin[usize::from(model.values[i][u]) * count + s];
-                let held = f64::from(sum + stage.fixed_sums[u])
-                    + stage.points.iter().enumerate().map(portion).sum::<f64>();
-                let (deviation, slopes) = (held - f64::from(least) - half, &stage.slopes[u * d..][..d]);
-                self.fitted.add_square(weight, slopes);
-                add_multiple(&mut self.offsets, weight * deviation, slopes);
+            let Some(Narrow { least, half, weight }) = stage.narrow[sum as usize] else { continue };
+            // Over GF(2) a form's second extension repeats the inequality of its first.
+            for u in (inner..).step_by(sums.len()).take(if q == 2 { 1 } else { q }) {
+                let values = stage.values[u * count..][..count].iter().enumerate();
+                let portions: i32 = values.map(|(s, &a)| self.partial[usize::from(a) * count + s]).sum();
+                let deviation = f64::from(i32::from(sum + stage.fixed_sums[u]) + portions - least) - half;
+                let slopes = &stage.slopes[u * chunks..][..chunks];
+                self.squares.push(weight, slopes);
+                add_multiple(&mut self.offsets, weight * deviation, slopes.as_flattened());
                 *length += weight * deviation * deviation;
                 self.bound += weight * half * half;
                 rows += 1;
             }
+        }
+        self.is_fitted = rows > 0;
+        if self.is_fitted {
+            self.fitted.d = d;
+            self.fitted.entries.clone_from(&stage.gram.entries);
+            self.fitted.add_squares(&self.squares);
         }
         *work += costs::lattice::fit(sums.len(), rows, d);
         rows
@@ -300,15 +299,6 @@ impl Visit {
         *work += costs::lattice::leave_stage(forms);
         (surplus >= 0).then_some(self.budgets[0])
     }
-}
-
-/// The range of each of the q extensions to a layer of a form that holds `sum` points so far. Together
-/// they hold q `sum` points and the layer's, and each of the others stays in the window.
-#[inline(always)]
-fn range(model: &Model, stage: &Stage, sum: i16) -> (i32, i32) {
-    let (q, window) = (model.q() as i32, model.windows[stage.dimension]);
-    let total = q * i32::from(sum) + stage.mass;
-    (window.least.max(total - (q - 1) * window.most), window.most.min(total - (q - 1) * window.least))
 }
 
 /// `f64::floor` is a library call on processors that the default build must support.

@@ -53,7 +53,9 @@ fn sharpen(targets: Targets, most: Effort) -> (Arc<Targets>, Vec<Round>) {
         } else {
             (worth / sharpening::FIRST_FRACTION).max(sharpening::LEAST_SAMPLE)
         };
-        if is_short(&targets, worth, width, first) {
+        // With two weights the proofs take less than the widest sample would.
+        let is_cheap = targets.rule > 1 && effort == Effort::High && targets.hereditary.weights.len() <= 2;
+        if !is_cheap && is_short(&targets, worth, width, first) {
             break;
         }
         let mut referee = Referee::new(&targets, effort, first);

@@ -2,11 +2,11 @@
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
-use lincode_lattice::{Lattice, Layout};
+use lincode_lattice::{Experience, Lattice, Layout};
 
 use super::backtrack::Backtrack;
-use super::habit::{Habits, Verdict, Way};
-use super::lattice;
+use super::habit::{Habits, Verdict};
+use super::lattice::{self, Estimated};
 use super::sieve::Context;
 use crate::lengthening::job::Solver;
 use crate::meter::Flow;
@@ -21,6 +21,19 @@ pub enum Choice {
         /// The estimated cost of backtracking instead; infinite if the lattice is forced.
         backtracking: f64,
     },
+}
+
+/// What is known of a step before any probe.
+#[derive(Clone, Copy)]
+pub struct Costs {
+    /// That of the syndrome solver, or infinity.
+    table: f64,
+    /// See [`Backtrack::crude_cost`].
+    pub crude: f64,
+    /// That of one probe of backtracking.
+    pub probing: f64,
+    /// Whether backtracking is likely to be quick.
+    is_promising: bool,
 }
 
 /// Picks the solver of least estimated cost. That of the syndrome solver is `table`, if it applies.
@@ -48,7 +61,7 @@ pub fn choose<S: Simd>(
                 backtrack.lattice_depth = context.part_depth;
                 return Ok(Choice::Congruence);
             }
-            Choice::Lattice { lattice: lattice::set_up(context)?.0, backtracking: f64::INFINITY }
+            Choice::Lattice { lattice: lattice::set_up(context, None)?.0, backtracking: f64::INFINITY }
         }
         Some(_) => {
             backtrack.look_ahead(s, context);
@@ -78,7 +91,6 @@ fn by_trial<S: Simd>(
     crude: f64,
 ) -> Flow<Choice> {
     let parent = &context.sieve.parent;
-    let kind = (parent.n, parent.k, context.demand.r);
     let probing = general::probe(parent.point_count(), parent.field.q()) as f64;
     let is_promising = !parent.follows_flag || crude < general::PROMISING * probing;
     let trial = if is_promising { general::LONG_TRIAL * probing } else { probing * general::SHORT_TRIAL };
@@ -87,56 +99,30 @@ fn by_trial<S: Simd>(
     }
     // The syndrome solver may drop barren children that the others keep. So where it competes, nothing but the step
     // may decide.
-    let has_habits = table.is_infinite() && context.part.count == 1;
-    let (start, mut lattice) = (context.meter.work, None);
-    match habits.get(kind).filter(|_| has_habits) {
-        Some(Verdict { way: Way::Backtracking { looks_ahead }, rival }) => {
-            let longest = rival.min(general::LONGEST_BY_HABIT);
-            if looks_ahead {
-                backtrack.look_ahead(s, context);
-            }
-            if backtrack.try_for(
-                s,
-                context,
-                if looks_ahead { longest } else { longest.min(general::WORTH_PACKING * probing) },
-            )? {
-                habits.charge(kind, (context.meter.work - start) as f64);
-                return Ok(Choice::Done);
-            }
-            backtrack.packing.switch_off();
-        }
-        Some(Verdict { way: Way::Lattice, rival }) if lattice::setup_cost(context) < rival => {
-            let (found, cost) = lattice::set_up(context)?;
-            if cost * general::HABIT_LEAD < rival {
-                habits.charge(kind, cost + (context.meter.work - start) as f64);
-                return Ok(Choice::Lattice { lattice: found, backtracking: rival.min(crude) });
-            }
-            lattice = Some((found, cost));
-        }
-        _ => {}
+    let mut habit = (table.is_infinite() && context.part.count == 1).then(|| habits.of(context));
+    let (costs, mut lattice) = (Costs { table, crude, probing, is_promising }, None);
+    if let Some(habit) = &mut habit
+        && let Some(choice) = habit.follow(s, context, backtrack, &mut lattice, costs)?
+    {
+        return Ok(choice);
     }
-    let start = context.meter.work;
-    let (choice, rival) = by_estimate(s, context, backtrack, lattice, table, (crude, probing, is_promising))?;
-    let way = match choice {
-        Choice::Lattice { .. } => Way::Lattice,
-        _ => Way::Backtracking { looks_ahead: backtrack.packing.is_on() },
-    };
-    if has_habits {
-        habits.learn(kind, Verdict { way, rival }, (context.meter.work - start) as f64);
+    let (start, experience) = (context.meter.work, habit.as_ref().map(|habit| &habit.experience));
+    let (choice, verdict) = by_estimate(s, context, backtrack, (lattice, experience), costs)?;
+    if let Some(habit) = habit {
+        habit.learn(verdict, (context.meter.work - start) as f64);
     }
     Ok(choice)
 }
 
-/// The choice, and its [rival](Verdict::rival). The `lattice` may be set up already. A probe of backtracking takes about the work `probing`.
+/// The `lattice` may be set up already.
 #[inline(always)]
 fn by_estimate<S: Simd>(
     s: S,
     context: &mut Context,
     backtrack: &mut Backtrack,
-    mut lattice: Option<(Box<Lattice>, f64)>,
-    table: f64,
-    (crude, probing, is_promising): (f64, f64, bool),
-) -> Flow<(Choice, f64)> {
+    (mut lattice, experience): (Option<Estimated>, Option<&Experience>),
+    Costs { table, crude, probing, is_promising }: Costs,
+) -> Flow<(Choice, Verdict)> {
     let (setup, parts) = (lattice::setup_cost(context), f64::from(context.part.count));
     // Over GF(2), where looking ahead gains least, a lattice that looks quick is taken without a probe.
     if context.sieve.parent.field.q() == 2
@@ -144,11 +130,11 @@ fn by_estimate<S: Simd>(
         && setup < probing.min(table / general::LATTICE_FRACTION)
         && parts == 1.0
     {
-        let (found, cost) = lattice.map_or_else(|| lattice::set_up(context), Ok)?;
+        let (found, cost) = lattice.map_or_else(|| lattice::set_up(context, experience), Ok)?;
         if cost < table.min(general::QUICK_LATTICE * probing) {
             return Ok((
                 Choice::Lattice { lattice: found, backtracking: crude.min(general::UNPROBED * cost) },
-                0.0,
+                Verdict::Lattice { rival: None },
             ));
         }
         lattice = Some((found, cost));
@@ -169,25 +155,27 @@ fn by_estimate<S: Simd>(
         }
     }
     if lattice.is_none() && setup < own.min(table) / general::LATTICE_FRACTION {
-        lattice = Some(lattice::set_up(context)?);
+        lattice = Some(lattice::set_up(context, experience)?);
     }
-    let rival = lattice
-        .as_ref()
-        .map_or(general::LATTICE_FRACTION * setup, |lattice| general::LATTICE_HANDICAP * lattice.1);
+    // Both estimates ignore the parent's group, which only some lattices use.
+    let is_screened = lattice.as_ref().is_some_and(|lattice| lattice::is_screened(&lattice.0, context));
+    let handicap = if is_screened { 1.0 } else { general::LATTICE_HANDICAP };
+    let rival = lattice.as_ref().map_or(general::LATTICE_FRACTION * setup, |lattice| handicap * lattice.1);
+    let verdict = Verdict::Backtracking { looks_ahead: backtrack.packing.is_on(), rival };
     if let Some((lattice, cost)) = lattice {
         // The layers of a prefix are the top of the lattice's own tree. A reduced basis loses much by a given prefix.
         let loss = if lattice.layout() == Layout::Layered { 1.0 } else { general::PREFIX_LOSS };
         let by_prefixes = loss * cost / parts + general::PREFIXES * setup;
-        let least = own.min(table) / general::LATTICE_HANDICAP;
+        let least = own.min(table) / handicap;
         if is_dealt_out(context) && by_prefixes < cost.min(least) {
             backtrack.lattice_depth = context.part_depth;
-            return Ok((Choice::Congruence, rival));
+            return Ok((Choice::Congruence, verdict));
         } else if cost < least {
-            let rival = if cost * general::HABIT_LEAD < own { own } else { 0.0 };
-            return Ok((Choice::Lattice { lattice, backtracking: own }, rival));
+            let rival = (cost * general::HABIT_LEAD < own).then_some(own);
+            return Ok((Choice::Lattice { lattice, backtracking: own }, Verdict::Lattice { rival }));
         }
     }
-    Ok((if table < own { Choice::Syndrome } else { Choice::Congruence }, rival))
+    Ok((if table < own { Choice::Syndrome } else { Choice::Congruence }, verdict))
 }
 
 /// The choice under version 1 of the rule, whose counted work must never change: see `costs::frozen`.
@@ -212,7 +200,7 @@ fn as_released<S: Simd>(
         None => own.min(table) / general::LATTICE_FRACTION,
     };
     if budget > general::WORTH_PROBING && lattice::setup_cost(context) < budget {
-        let (lattice, cost) = lattice::set_up(context)?;
+        let (lattice, cost) = lattice::set_up(context, None)?;
         if forced.is_some() || general::LATTICE_HANDICAP * cost < own.min(table) {
             return Ok(Choice::Lattice {
                 lattice,

@@ -195,13 +195,20 @@ impl Congruences {
         self.modulus == 1 || (0..LEADING).all(holds)
     }
 
-    /// The least value of the pivot's variable that makes its row vanish, if the rest of it adds up to
+    /// For each point: one in so many of its splits meets the rows that end there.
+    pub fn odds(&self, q: usize) -> impl Iterator<Item = f64> {
+        let odds =
+            |pivots: &[Option<Pivot>]| pivots.iter().flatten().map(|own| f64::from(own.period)).product();
+        self.pivots.chunks_exact(q - 1).map(odds)
+    }
+
+    /// The least value of a variable with this `period` that makes a row vanish, if the rest of it adds up to
     /// `sum`. The fraction sum / modulus is found by one multiplication (Lemire, Kaser and Kurz, 2019).
     #[inline(always)]
-    pub fn solution(&self, pivot: Pivot, sum: u16) -> usize {
+    pub fn solution(&self, period: u16, sum: u16) -> usize {
         let quotient =
-            ((u64::from(self.reciprocal.wrapping_mul(sum.into())) * u64::from(pivot.period)) >> 32) as usize;
-        if quotient == 0 { 0 } else { usize::from(pivot.period) - quotient }
+            ((u64::from(self.reciprocal.wrapping_mul(sum.into())) * u64::from(period)) >> 32) as usize;
+        if quotient == 0 { 0 } else { usize::from(period) - quotient }
     }
 
     /// The rows' values with all variables zero.

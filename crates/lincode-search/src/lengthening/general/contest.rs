@@ -1,13 +1,13 @@
 //! Letting backtracking overtake a lattice search that was picked in error.
 //!
 //! The lattice prunes by the parent's group at most between its layers, and its estimate can be far too low.
-//! Backtracking prunes by that group at every point, which its estimate ignores. So as the lattice search goes on, backtracking gets
-//! ever longer attempts at the same step. The first to finish stands, and all that the other found is
+//! Backtracking prunes by that group at every point, which its estimate ignores. So as the lattice search goes on,
+//! backtracking gets ever longer attempts at the same step. The first to finish stands, and all that the other found is
 //! discarded, so no class is lost or doubled. An attempt that pauses stands too, and leaves the rest to backtracking.
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
-use lincode_lattice::{Lattice, Layout};
+use lincode_lattice::Lattice;
 
 use super::backtrack::Backtrack;
 use super::lattice;
@@ -36,7 +36,7 @@ impl<'a> Contest<'a> {
         Contest {
             backtrack,
             cost,
-            is_screened: lattice::is_flagged(context) && lattice.layout() == Layout::Layered,
+            is_screened: lattice::is_screened(lattice, context),
             budget: general::LEAST_ATTEMPT.max(lattice_cost / general::ATTEMPT_GROWTH),
             due,
             ledger,

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use lincode_core::simd::Simd;
-use lincode_lattice::{Extension, Lattice, Layout, NodeCounts};
+use lincode_lattice::{Experience, Extension, Lattice, Layout, NodeCounts};
 use lincode_tree::{Position, Span};
 
 use super::contest::Contest;
@@ -24,9 +24,14 @@ enum End {
 }
 
 /// Whether the layers of the lattice are the first points of the parent, so that its group can prune between them.
-pub fn is_flagged(context: &Context) -> bool {
+fn is_flagged(context: &Context) -> bool {
     let parent = &context.sieve.parent;
     parent.follows_flag && !parent.on_dual && !context.sieve.is_frozen
+}
+
+/// Whether `lattice` does prune by that group.
+pub fn is_screened(lattice: &Lattice, context: &Context) -> bool {
+    is_flagged(context) && lattice.layout() == Layout::Layered
 }
 
 fn write_portions(q: usize, x: &[u16], portions: &mut Vec<Portion>) {
@@ -69,9 +74,13 @@ pub fn setup_cost(context: &Context) -> f64 {
     with_extension(context, &[], |extension| extension.setup_cost()).map_or(f64::INFINITY, |cost| cost as f64)
 }
 
-/// The lattice of a step that is not too large, and the estimated cost of enumerating it.
-pub fn set_up(context: &mut Context) -> Flow<(Box<Lattice>, f64)> {
+/// A lattice, and the estimated cost of enumerating it.
+pub type Estimated = (Box<Lattice>, f64);
+
+/// For a step that is not too large.
+pub fn set_up(context: &mut Context, experience: Option<&Experience>) -> Flow<Estimated> {
     let mut lattice = Box::new(with_extension(context, &[], Lattice::new));
+    experience.inspect(|experience| lattice.learn_from(experience));
     let cost = lattice.estimate() as f64;
     context.meter.spend(lattice.work())?;
     Ok((lattice, cost))
@@ -82,8 +91,8 @@ fn with_layout(context: &mut Context, layout: Layout) -> Flow<Lattice> {
     context.meter.spend(lattice.work()).map(|()| lattice)
 }
 
-/// Offers every normal, reduced child whose weights are allowed and that may be least in its orbit, unless the `contest` ends the step sooner. On request
-/// it leaves those from some position on.
+/// Offers every normal, reduced child whose weights are allowed and that may be least in its orbit, unless the
+/// `contest` ends the step sooner. On request it leaves those from some position on.
 pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, contest: Contest, context: &mut Context) -> Flow {
     solve_in(s, lattice, &Span::WHOLE, Some(contest), context)
 }

@@ -176,7 +176,11 @@ impl General {
                     Choice::Congruence => backtrack.solve_or_pause(s, &mut context),
                     Choice::Lattice { mut lattice, backtracking } => {
                         let contest = Contest::new(backtrack, backtracking, &mut lattice, &context);
-                        lattice::solve(s, &mut lattice, contest, &mut context)
+                        lattice::solve(s, &mut lattice, contest, &mut context)?;
+                        if let Some(experience) = lattice.into_experience() {
+                            self.habits.of(&context).experience = experience;
+                        }
+                        Ok(())
                     }
                 }
             })?;

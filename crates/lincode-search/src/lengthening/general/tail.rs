@@ -89,10 +89,9 @@ impl Blocking {
             return None;
         }
         let (mut splits, mut widths) = (vec![Vec::new(); count], vec![1.0 / (q - 1) as f64]);
-        for (point, pivots) in congruences.pivots.chunks_exact(q - 1).enumerate() {
+        for (point, odds) in congruences.odds(q).enumerate() {
             let all = (0, parent.multiplicities[point]);
             list_splits(context, (point, cap(point)), all, &mut Vec::new(), &mut splits[point]);
-            let odds: f64 = pivots.iter().flatten().map(|pivot| f64::from(pivot.period)).product();
             widths.push(widths[point] * splits[point].len() as f64 / odds);
         }
         context.meter.work += tail::blocking(count, splits.iter().map(Vec::len).sum());
@@ -193,23 +192,21 @@ impl Tail {
     }
 
     /// False if no splits of the points from `block` on make the rows vanish, which now have these `sums`. It gives
-    /// up after the work `most`.
+    /// up a long test.
     #[inline(always)]
     pub fn may_solve<S: Simd>(
         &mut self,
         s: S,
+        congruences: &Congruences,
         block: usize,
         sums: &[u16],
-        most: u64,
         work: &mut u64,
     ) -> bool {
-        let (modulus, first) = (u16::from(self.modulus), self.blocks[block].rows.start);
-        let reciprocal = u32::MAX / u32::from(modulus) + 1;
+        let first = self.blocks[block].rows.start;
         for (need, &sum) in self.needs[first..self.width].iter_mut().zip(&sums[first..]) {
-            let rest = ((u64::from(reciprocal.wrapping_mul(sum.into())) * u64::from(modulus)) >> 32) as u16;
-            *need = if rest == 0 { 0 } else { (modulus - rest) as u8 };
+            *need = congruences.solution(congruences.modulus, sum) as u8;
         }
-        let allowed = most / tail::LOOK_UP;
+        let allowed = tail::LONGEST_TEST / tail::LOOK_UP;
         let mut left = allowed;
         let found = search(s, self.modulus, &self.blocks[block..], &mut self.needs, self.width, &mut left);
         *work += tail::test(sums.len() - first) + (allowed - left) * tail::LOOK_UP;

@@ -1,17 +1,20 @@
 //! The congruence solver: backtracking over the points, pruned by congruences, bounds and symmetry.
 
-use lincode_core::costs::{frozen, general, tail};
+mod probe;
+
+use lincode_core::costs::{frozen, tail};
 use lincode_core::simd::Simd;
 use lincode_lattice::{NodeCounts, moments};
 use lincode_tree::{Overlap, Position};
 
+pub use self::probe::Forecast;
 use super::congruence::Congruences;
 use super::gauge::Gauge;
 use super::lattice;
 use super::packing::Packing;
 use super::portion::{self, Portion};
-use super::reservoir::{Branch, Reservoir};
-use super::sieve::{Context, Sieve};
+use super::reservoir::Reservoir;
+use super::sieve::Context;
 use super::tail::{Blocking, Tail};
 use super::zeros;
 use crate::meter::{Flow, Stop};
@@ -46,17 +49,6 @@ struct Cursor {
     sums: usize,
 }
 
-/// What a probe says about one step.
-#[derive(Clone, Copy)]
-pub struct Forecast {
-    pub cost: f64,
-    pub part_depth: usize,
-}
-
-impl Forecast {
-    pub const NOTHING: Forecast = Forecast { cost: 0.0, part_depth: usize::MAX };
-}
-
 #[derive(Default)]
 pub struct Backtrack {
     congruences: Congruences,
@@ -72,6 +64,8 @@ pub struct Backtrack {
     earliest_pause: Option<u64>,
     pub packing: Packing,
     tail: Tail,
+    /// How the tail would be tabulated, once that has been considered.
+    blocking: Option<Option<Blocking>>,
     /// The readings of the meter at which the step was set up, and at which the tables of the tail are next considered.
     start: u64,
     tail_due: u64,
@@ -91,7 +85,7 @@ impl Backtrack {
     /// Sets up one step; false if it has no solution.
     #[inline(always)]
     pub fn prepare<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<bool> {
-        (self.reached, self.lattice_depth) = (None, 0);
+        (self.reached, self.lattice_depth, self.blocking) = (None, 0, None);
         self.start = context.meter.work;
         self.tail_due = if context.sieve.is_frozen { u64::MAX } else { self.start + tail::PATIENCE };
         self.packing.switch_off();
@@ -143,15 +137,17 @@ impl Backtrack {
     }
 
     /// How the tail would be tabulated, if that may pay.
-    pub fn blocking(&self, context: &mut Context) -> Option<Blocking> {
-        Blocking::new(&self.congruences, context, |point| self.levels[point].cap)
+    pub fn blocking(&mut self, context: &mut Context) -> Option<&Blocking> {
+        let make = || Blocking::new(&self.congruences, context, |point| self.levels[point].cap);
+        self.blocking.get_or_insert_with(make).as_ref()
     }
 
     /// Makes the tables of the tail, once the step has taken longer than that does.
     #[cold]
     fn consider_tail<S: Simd>(&mut self, s: S, context: &mut Context) {
         self.tail_due = u64::MAX;
-        let Some(blocking) = self.blocking(context) else { return };
+        self.blocking(context);
+        let Some(Some(blocking)) = &self.blocking else { return };
         let due = self.start + (tail::PRICE * blocking.making) as u64;
         if context.meter.work < due {
             self.tail_due = due;
@@ -159,98 +155,10 @@ impl Backtrack {
         }
         s.run(
             #[inline(always)]
-            || self.tail.load(s, &self.congruences, context.sieve.parent.field.q(), &blocking),
+            || self.tail.load(s, &self.congruences, context.sieve.parent.field.q(), blocking),
         );
         context.meter.work += blocking.making as u64;
         blocking.depths().enumerate().for_each(|(block, depth)| self.levels[depth - 1].block = Some(block));
-    }
-
-    /// The cost if only the congruences pruned.
-    pub fn crude_cost(&self, context: &Context) -> f64 {
-        let parent = &context.sieve.parent;
-        let (q, mut nodes, mut cost) = (parent.field.q(), 1.0 / (parent.field.q() - 1) as f64, 0.0);
-        for (point, pivots) in self.congruences.pivots.chunks_exact(q - 1).enumerate() {
-            let c = parent.multiplicities[point];
-            let splits: f64 = (1..=c.min(q - 1)).map(|i| (c.max(q - 1) + i) as f64 / i as f64).product();
-            let odds = pivots.iter().flatten().map(|pivot| f64::from(pivot.period));
-            nodes *= splits / odds.product::<f64>() / if parent.is_basis(point) { q as f64 } else { 1.0 };
-            cost += nodes * general::checked_node(parent.powers[parent.stages[point] + 1]) as f64;
-        }
-        cost
-    }
-
-    /// Estimates the cost, and the depth at which to deal out the branches to the parts: the first with enough of
-    /// them, if the search is long.
-    pub fn probe<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<Forecast> {
-        let (point_count, start, mut size) = (self.levels.len(), context.meter.work, frozen::FIRST_SAMPLE);
-        let (mut cost, mut widths) = self.follow(s, context, size)?;
-        // A sample that dies out may have missed the widest levels.
-        while widths.len() < point_count
-            && size < frozen::LAST_SAMPLE
-            && ((context.meter.work - start) as f64) < cost / frozen::SAMPLING_FRACTION
-        {
-            size *= frozen::SAMPLE_GROWTH;
-            let wider = self.follow(s, context, size)?;
-            if wider.1.len() > widths.len() {
-                (cost, widths) = wider;
-            }
-        }
-        let mut part_depth = usize::MAX;
-        if context.part.count > 1 && cost > frozen::WORTH_DEALING {
-            let enough = widths
-                .iter()
-                .copied()
-                .fold(0.0, f64::max)
-                .min(frozen::BRANCHES_PER_PART * f64::from(context.part.count));
-            part_depth =
-                widths.iter().position(|&width| width >= enough).map_or(point_count, |point| point + 1);
-        }
-        Ok(Forecast { cost, part_depth })
-    }
-
-    /// The cost and the number of nodes on each level reached, from a sample of `size` of each level.
-    /// Single random paths would nearly all end early.
-    fn follow<S: Simd>(&mut self, s: S, context: &mut Context, size: usize) -> Flow<(f64, Vec<f64>)> {
-        let (mut cost, mut widths, chunks) = (0.0, Vec::new(), self.congruences.chunks);
-        self.reset(context);
-        let mut nodes = vec![Branch { sums: self.sums[..chunks].to_vec(), ..Branch::default() }];
-        for point in 0..self.levels.len() {
-            let weight = widths.last().unwrap_or(&1.0) / nodes.len() as f64;
-            let mut sample = Reservoir::new(size, point as u64);
-            for node in nodes {
-                self.portions.clone_from(&node.portions);
-                self.sums[..chunks].copy_from_slice(&node.sums);
-                let Sieve { zeros, parent, .. } = &mut *context.sieve;
-                zeros.changed_at(0);
-                s.run(
-                    #[inline(always)]
-                    || _ = zeros.of(s, parent, &self.portions, &mut context.meter.work),
-                );
-                if self.packing.is_on() {
-                    self.packing.restart();
-                    s.run(
-                        #[inline(always)]
-                        || {
-                            for (earlier, &portion) in self.portions.iter().enumerate() {
-                                self.packing.add(s, parent, earlier, portion, &mut context.meter.work);
-                            }
-                        },
-                    );
-                }
-                let before = context.meter.work;
-                self.sample = Some(sample);
-                let flow = self.enter(s, context, point, node.squares, 0);
-                sample = self.sample.take().expect("the sample was set above");
-                flow?;
-                cost += weight * (context.meter.work - before) as f64;
-            }
-            if sample.offered == 0 {
-                break;
-            }
-            widths.push(weight * sample.offered as f64);
-            nodes = sample.into_nodes();
-        }
-        Ok((cost, widths))
     }
 
     fn reset(&mut self, context: &Context) {
@@ -327,9 +235,8 @@ impl Backtrack {
         if !pauses || prefix <= bookmark.span.from {
             return Ok(false);
         }
-        let NodeCounts { work_below, descents, .. } = self.levels[depth - 1].tally;
         // No subtree of this depth has ended yet, so each may be long.
-        if bookmark.leave(prefix, work_below.checked_div(descents).unwrap_or(work), work) {
+        if bookmark.leave(prefix, self.levels[depth - 1].tally.mean().unwrap_or(work), work) {
             Ok(true)
         } else {
             Err(Stop::Dropped)
@@ -361,7 +268,7 @@ impl Backtrack {
     fn progression(&self, variable: usize, sums: usize) -> (usize, usize) {
         let Some(pivot) = self.congruences.pivots[variable] else { return (0, 1) };
         let sum = self.sums[sums + usize::from(pivot.row / 16)][usize::from(pivot.row % 16)];
-        (self.congruences.solution(pivot, sum), pivot.period.into())
+        (self.congruences.solution(pivot.period, sum), pivot.period.into())
     }
 
     /// Tries each next non-zero portion of the cursor's point.
@@ -507,7 +414,7 @@ impl Backtrack {
         if let Some(block) = level.block.filter(|_| level.solvability.pays(&level.tally)) {
             let (sums, before) =
                 (self.sums[at.sums..][..self.congruences.chunks].as_flattened(), context.meter.work);
-            let passed = self.tail.may_solve(s, block, sums, tail::LONGEST_TEST, &mut context.meter.work);
+            let passed = self.tail.may_solve(s, &self.congruences, block, sums, &mut context.meter.work);
             level.solvability.record(passed, context.meter.work - before);
             if !passed {
                 return Ok(());
@@ -522,9 +429,7 @@ impl Backtrack {
         } else {
             self.enter(s, context, depth, at.squares, at.sums)?;
         }
-        let tally = &mut self.levels[at.point].tally;
-        (tally.descents, tally.work_below) =
-            (tally.descents + 1, tally.work_below + context.meter.work - before);
+        self.levels[at.point].tally.add_descent(context.meter.work - before);
         Ok(())
     }
 }

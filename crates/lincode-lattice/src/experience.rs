@@ -1,0 +1,29 @@
+//! What the lattices of like steps have shown. It only steers.
+
+use lincode_core::costs;
+
+/// How often the linear relaxation was asked, and how often it refuted.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Score {
+    pub tried: u64,
+    pub refuted: u64,
+}
+
+#[derive(Clone, Default)]
+pub struct Experience {
+    /// How many steps in a row have kept the layers after a look at the other layout.
+    streak: u32,
+    /// By the number of layers that are done.
+    pub(crate) scores: Vec<Score>,
+}
+
+impl Experience {
+    /// How many times later than at first the other layout is looked at.
+    pub(crate) fn delay(&self) -> u64 {
+        costs::lattice::DELAY_GROWTH.saturating_pow(self.streak).min(costs::lattice::MOST_DELAY)
+    }
+
+    pub(crate) fn note_layout(&mut self, is_layered: bool) {
+        self.streak = if is_layered { self.streak + 1 } else { 0 };
+    }
+}
