@@ -80,6 +80,15 @@ fn colour(value: u32) -> u32 {
     steering::cut((value >> 8).into()) as u32
 }
 
+/// Adds the binary column 8 `high` + `LOW` to a table. With `LOW` a constant, eight look-ups are one shuffle.
+#[inline(always)]
+fn extend_binary<const LOW: usize>(new: &mut [[u32; 8]], old: &[[u32; 8]], high: usize) {
+    for (at, (new, own)) in new.iter_mut().zip(old).enumerate() {
+        let other = &old[at ^ high];
+        *new = std::array::from_fn(|lane| own[lane].wrapping_add(other[lane ^ LOW].wrapping_mul(Z)));
+    }
+}
+
 struct Maker<'a, const EVEN: bool, const UNITS: usize>(&'a Goal);
 
 impl<const EVEN: bool, const UNITS: usize> Builder for Maker<'_, EVEN, UNITS> {
@@ -101,8 +110,18 @@ impl<const EVEN: bool, const UNITS: usize> Builder for Maker<'_, EVEN, UNITS> {
         let (size, packing) = (self.0.space().size, self.0.packing());
         let (old, multiples) = (Table::<EVEN>::new(old, packing), packing.multiples::<UNITS>(step[0]));
         new.resize(packing.size, 0);
-        if UNITS == 1 {
-            return (0..).zip(new).for_each(|(y, value)| *value = old.with(y, multiples));
+        if UNITS == 1 && packing.size >= 8 {
+            let (new, old, x) = (new.as_chunks_mut().0, old.values.as_chunks().0, multiples[0] as usize);
+            return match x % 8 {
+                0 => extend_binary::<0>(new, old, x / 8),
+                1 => extend_binary::<1>(new, old, x / 8),
+                2 => extend_binary::<2>(new, old, x / 8),
+                3 => extend_binary::<3>(new, old, x / 8),
+                4 => extend_binary::<4>(new, old, x / 8),
+                5 => extend_binary::<5>(new, old, x / 8),
+                6 => extend_binary::<6>(new, old, x / 8),
+                _ => extend_binary::<7>(new, old, x / 8),
+            };
         }
         new[0] = old.with(0, multiples);
         for vectors in (0..size as Point).map(|point| packing.multiples::<UNITS>(point)) {
