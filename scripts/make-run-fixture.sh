@@ -18,13 +18,15 @@ rm -rf "$fixture" "$fixture-unfinished"
 [[ $2 != 1 ]] || exit 0
 
 # From format 2 on, the unfinished run has a leg on each side and has been cut, and there is a self-dual run.
-# Two more unfinished ones have a source and given codes.
-rm -rf "$fixture-routes" "$fixture-self-dual" "$fixture-source" "$fixture-given"
+# Three more unfinished ones have a source, given codes and the Y1 route.
+rm -rf "$fixture-routes" "$fixture-self-dual" "$fixture-source" "$fixture-given" "$fixture-y1"
 "$lincode" plan -q 3 -n ..8 --route points --certify --shards 4 --out "$fixture-routes"
 LINCODE_SLICE=0.0002 "$lincode" work "$fixture-routes" --task 0/2 --threads 1
 "$lincode" classify -q 2 --self-dual -n ..16 --certify --shards 2 --out "$fixture-self-dual"
 "$lincode" plan -q 2 -n 23 -k 7 -d 9 --route puncturing --certify --shards 4 --out "$fixture-source"
 printf '1011\n0112\n' | "$lincode" plan -q 3 -n 10..11 -k 3..4 -d 5 --residual - --certify --shards 4 --out "$fixture-given"
+"$lincode" plan -q 2 -n 19 -k 9 -d 6 --route y1 --certify --shards 4 --out "$fixture-y1"
+"$lincode" work "$fixture-y1" --task 0/2 --threads 1
 for run in source given; do
     LINCODE_SLICE=0.0002 "$lincode" work "$fixture-$run" --task 0/2 --threads 1
 done

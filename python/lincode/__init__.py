@@ -26,7 +26,7 @@ from ._files import read, to_text
 from ._options import Options
 from ._progress import Progress
 from ._run import Codes, Run
-from ._search import classify, count
+from ._search import classify, count, first
 from ._table import Distribution, Table
 
 __version__: str = _lincode.VERSION
@@ -50,6 +50,7 @@ __all__ = [
     "TooLargeError",
     "classify",
     "count",
+    "first",
     "read",
     "to_text",
 ]

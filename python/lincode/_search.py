@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _lincode
 from ._arguments import LARGEST, items, optional
-from ._code import Code, unwrap
+from ._code import Code, unwrap, wrap
 from ._errors import InvalidError
 from ._files import existing, read
 from ._options import Conditions, Options, job_text
@@ -87,6 +87,26 @@ def classify(**options: Unpack[Options]) -> Codes:
     run = _write(search, options["out"], reporter)
     table = table_of(run.summary())
     return Codes(run.codes((0, LARGEST), (0, LARGEST)), Reporter(None), table)
+
+
+def first(**options: Unpack[Options]) -> Code | None:
+    """Some code, from a search that tries promising branches first. It takes the keywords of `count`, but not `out`.
+
+    >>> first(q=2, n=7, k=4, d=3).d
+    3
+    >>> first(q=2, n=6, k=4, d=3) is None
+    True
+
+    `None` comes only after the complete search. With `threads=1` the code is always the same.
+    """
+    if options.get("out") is not None:
+        raise InvalidError("first keeps no run, so it takes no out")
+    search, reporter = _search(options), Reporter(options.get("progress"))
+    try:
+        code = search.first(reporter)
+    finally:
+        reporter.clear()
+    return None if code is None else wrap(code)
 
 
 def _write(search: _lincode.Search, directory: Any, reporter: Reporter) -> _lincode.Run:

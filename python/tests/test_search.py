@@ -34,6 +34,15 @@ def test_the_iterator_gives_each_class_once(how: Any) -> None:
     assert next(iterator, None) is None
 
 
+def test_first_gives_a_code_or_none(tmp_path: Path) -> None:
+    code = lincode.first(q=3, n=12, k=6, d=6)
+    assert code is not None
+    assert (code.n, code.k, code.d) == (12, 6, 6)
+    assert lincode.first(q=3, n=13, k=7, d=6, route="y1") is None
+    with pytest.raises(lincode.InvalidError, match="keeps no run"):
+        lincode.first(q=2, n=7, out=tmp_path)
+
+
 def test_the_iterator_is_lazy() -> None:
     with lincode.classify(q=2, n=range(1, 25), d=3) as codes:
         assert (next(codes).d or 0) >= 3

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use lincode_core::{Code, Problem, Systematic};
 use lincode_search::{Options, Search, Visitor};
-use lincode_tree::{Certificate, Family, Node, Part, Route, Strategy};
+use lincode_tree::{Certificate, Family, Node, Part, Strategy};
 
 /// Keeps all that a search reports, and stops its descent after `depth` steps.
 #[derive(Default)]
@@ -67,7 +67,7 @@ pub fn classify_by(
 ) -> Option<(Vec<Code>, Certificate)> {
     const FORCED_WORK: u64 = 30_000_000;
     let (roots, legs) = (search.roots(), &search.strategy().legs);
-    let by_points = (0..legs.len()).filter(|&leg| legs[leg].route == Route::Points).collect();
+    let by_points = (0..legs.len()).filter(|&leg| legs[leg].route.adds_points()).collect();
     let mut collector = Collector { depth, by_points, ..Collector::default() };
     let mut grow = |parent: &Node, count: u32, collector: &mut Collector| {
         (0..count).try_for_each(|index| {

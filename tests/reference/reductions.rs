@@ -1,4 +1,4 @@
-//! The routes that start from other codes, against plain lengthening.
+//! The routes that rest on a reduction, against plain lengthening.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -89,6 +89,42 @@ fn each_reduction_keeps_the_classes_of_random_problems() {
     assert!(compared.iter().all(|&classes| classes > 0), "{compared:?}");
 }
 
+/// A field, and the greatest length and dimension of the projective codes that are quick.
+const PROJECTIVE: [(usize, usize, usize); 6] =
+    [(2, 11, 5), (2, 12, 7), (3, 8, 4), (4, 7, 4), (7, 7, 3), (9, 6, 3)];
+
+#[test]
+fn undoing_construction_y1_keeps_the_classes_on_either_side() {
+    let mut compared = 0;
+    for seed in seeds(50) {
+        let rng = &mut Rng::with_seed(seed);
+        let (q, n, top) = rng.choice(PROJECTIVE).unwrap();
+        let (k, own, dual) = (top - rng.usize(..2), rng.usize(1..4), rng.usize(3..6));
+        let shortest = n - rng.usize(..3);
+        let job = match rng.bool() {
+            true => format!("k = {k}; d = {own}; dual-distance = {dual}"),
+            false => format!("k = {}; d = {dual}; dual-distance = {}", n - k, own.min(dual)),
+        };
+        let problem = problem(&format!("q = {q}; n = '{shortest}..{n}'; {job}"));
+        eprintln!("seed {seed}: {problem}");
+        let expected = classes(&problem, Wish::PLAIN, 64, rng).unwrap();
+        compared += assert_route_agrees(&problem, Route::Y1, &expected, rng);
+    }
+    assert!(compared > 100, "{compared}");
+}
+
+/// There is one [24,14,6] code, as the other routes find too.
+#[test]
+fn construction_y1_is_chosen_and_named_for_a_code_of_high_rate() {
+    let (problem, rng) = (problem("q = 2; n = 24; k = 14; d = 6"), &mut Rng::with_seed(1));
+    let strategy = Search::choose(&problem, Wish::default(), Options::default()).unwrap().strategy().clone();
+    assert_eq!((strategy.legs[0].route, strategy.legs[0].side), (Route::Lightest { most: 8 }, Side::Dual));
+    let named = lincode_search::reductions(&problem, &strategy).unwrap();
+    assert!(named[0].to_string().contains("dual has a word of weight at most 8"), "{}", named[0]);
+    let found = classes_by(&problem, &|options| Search::new(&problem, &strategy, options).ok(), 64, rng);
+    assert_eq!(found.map(|classes| classes.len()), Some(1));
+}
+
 #[test]
 fn reductions_keep_optimal_codes_and_their_neighbours() {
     let jobs = [
@@ -99,6 +135,10 @@ fn reductions_keep_optimal_codes_and_their_neighbours() {
         ("q = 2; n = '24..25'; k = 5; d = 12", Route::RESIDUAL),
         ("q = 2; n = 56; k = 5; d = 28", Route::RESIDUAL),
         ("q = 4; n = 12; k = 3; d = 8", Route::RESIDUAL),
+        ("q = 2; n = '17..18'; k = 8; d = 6", Route::Y1),
+        ("q = 3; n = 12; k = 6; d = 5", Route::Y1),
+        ("q = 5; n = '5..6'; k = 3; arc = 2; complete = true", Route::Y1),
+        ("q = 2; n = 12; k = 5; divisible = 2; projective = true", Route::Y1),
         ("q = 2; n = '24..31'; k = 5; d = 11; projective = true", Route::COMPLEMENT),
         ("q = 2; n = '55..56'; k = 5; d = 28", Route::COMPLEMENT),
         ("q = 4; n = '15..21'; k = 3; projective = true", Route::COMPLEMENT),

@@ -59,6 +59,7 @@ fn the_runs_of_format_2_finish_and_rerun_alike() {
         ("-routes", 3, 639, "08eea1ac7d2fa6bc"),
         ("-source", 3, 29, "4ce268c15db4a312"),
         ("-given", 3, 35, "9f530726e50383b4"),
+        ("-y1", 3, 1700, "13d70ae26b6893b6"),
     ];
     for (name, state, codes, digest) in runs {
         let (place, fixture) = (Place::new(), repository(&format!("tests/runs/format-2{name}")));

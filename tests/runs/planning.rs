@@ -40,14 +40,19 @@ fn workers_rely_on_what_planning_has_proved_and_the_audit_proves_it_again() {
 }
 
 #[test]
-fn the_audit_proves_the_divisor_of_a_route_again() {
-    let problem = "-q 2 -n 14 -k 6 -d 5 --route residual --count-only";
-    let model = Place::after(&format!("classify {problem}"));
+fn the_audit_proves_the_premise_of_a_route_again() {
+    assert_premise_is_refuted(Route::Residual { divisor: 2 });
+    assert_premise_is_refuted(Route::Lightest { most: 2 });
+}
+
+fn assert_premise_is_refuted(forged: Route) {
+    let model =
+        Place::after(&format!("classify -q 2 -n 14 -k 6 -d 5 --route {} --count-only", forged.name()));
     audit(&model, "--replan");
 
     let (run, place) = (Run::open(&model.path).unwrap(), Place::new());
     let mut strategy = run.strategy().clone();
-    strategy.legs[0].route = Route::Residual { divisor: 2 };
+    strategy.legs[0].route = forged;
     let roots = Search::new(run.problem(), &strategy, Default::default()).unwrap().roots();
     let tasks = roots.into_iter().map(|root| Task::new(root, Part::WHOLE, Reach::Subtree)).collect();
     let draft = Draft { shards: vec![(tasks, 1)], ..Draft::default() };

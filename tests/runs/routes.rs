@@ -8,7 +8,7 @@ use super::*;
 use crate::support::VERIFY;
 
 /// A problem, options for its route, and what `plan` calls that.
-const RUNS: [(&str, &str, &str); 12] = [
+const RUNS: [(&str, &str, &str); 14] = [
     ("-q 11 -k 3 -n 4..12 --arc 2", "--route points", "points"),
     ("-q 4 -k 3 -n ..9 --arc 3 --complete", "--route points --side code", "points"),
     ("-q 8 -k 4 -n 7 -d 4", "--route points --side dual", "points on the duals"),
@@ -21,6 +21,8 @@ const RUNS: [(&str, &str, &str); 12] = [
     ("-q 2 -k 4 -n 11..12 -d 5", "--route puncturing", "puncturing"),
     ("-q 3 -k 3 -n 10..11 --weights 5,6,8,9,11", "--route puncturing", "puncturing"),
     ("-q 2 -k 4 -n 9..15 --projective", "--route complement", "complement"),
+    ("-q 2 -k 6 -n 14..15 -d 5", "--route y1", "y1 on the duals"),
+    ("-q 3 -k 4 -n 8..9 --dual-distance 4", "--route y1", "y1"),
 ];
 
 #[test]
@@ -80,6 +82,8 @@ fn what_a_route_cannot_do_is_refused() {
         ("-q 3 -n ..9 -k 3 -d 2 --complete", "add --arc"),
         ("-q 3 -n 9 -k 3 -d 4 --route puncturing", "0 or -t modulo q"),
         ("-q 2 -n 30 -k 12 --projective --route complement", "past the length limit"),
+        ("-q 2 -n 12 -k 4 --route y1", "grows projective codes"),
+        ("-q 2 -n 200 -k 9 --projective --route y1", "at most 128"),
         ("-q 2 -n 40 -k 23 -d 8 --route residual", "past the limit"),
         ("-q 2 -n 12 -k 4 --route residual --side dual", "leave out --side"),
         ("-q 3 -n 9 --arc 0", "at least 1"),

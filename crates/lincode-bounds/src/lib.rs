@@ -22,6 +22,7 @@ mod simplex;
 mod study;
 #[cfg(test)]
 mod tests;
+mod y1;
 
 pub use budget::Effort;
 pub use existence::{Existence, griesmer};
@@ -29,3 +30,4 @@ pub use facts::{Facts, facts, facts_with};
 pub use macwilliams::Count;
 pub use reduction::{Extension, Reduction, filled_length};
 pub use study::{Interval, Solutions, Study, solutions, study};
+pub use y1::{most_distance, suits_y1};

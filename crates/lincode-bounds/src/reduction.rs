@@ -5,8 +5,8 @@ use std::fmt;
 use lincode_core::{Condition, Field, Problem};
 use num_integer::Integer;
 
-use crate::Facts;
 use crate::existence::{divisor, griesmer, valuation};
+use crate::{Effort, Facts, most_distance, suits_y1};
 
 /// How the codes of a problem come from codes whose weights are multiples of q.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +59,11 @@ pub enum Reduction {
         most: usize,
     },
     Residual,
+    /// No code, or no dual of one, has a distance above `most`.
+    Y1 {
+        of_duals: bool,
+        most: usize,
+    },
 }
 
 impl Reduction {
@@ -77,10 +82,19 @@ impl Reduction {
         let (field, most, own) = (problem.field(), facts.max_multiplicity, problem.restricted(&[(n, k)]));
         let extension = Extension::of(&own.divided_by(facts.divisor())).filter(|_| own.distance(n) > 2);
         let is_shorter = filled_length(field, k, most).is_some_and(|total| k > 1 && total < 2 * n);
+        let y1 = |(of_duals, question): (bool, &Problem)| {
+            suits_y1(question)
+                .then(|| Reduction::Y1 { of_duals, most: most_distance(question, Some(Effort::Medium)) })
+        };
         let found = [
             Reduction::divisibility(&own, facts.divisor()).filter(|_| k > 1),
             extension.map(|extension| Reduction::Extension { q: field.q(), extension }),
             is_shorter.then_some(Reduction::Complement { most }),
+            own.dual()
+                .ok()
+                .filter(|_| k < n)
+                .and_then(|dual| y1((true, &dual)))
+                .or_else(|| y1((false, &own))),
         ];
         found.into_iter().flatten().collect()
     }
@@ -128,6 +142,12 @@ impl fmt::Display for Reduction {
                 f,
                 "complements: no multiplicity is above {most}, so the missing points determine the code (Farrell, \
                  Linear binary anticodes, 1970)"
+            ),
+            Reduction::Y1 { of_duals, most } => write!(
+                f,
+                "Construction Y1: each {} has a word of weight at most {most}, whose points are added last (Edel and \
+                 Bierbrauer, Inverting Construction Y1, 1997)",
+                if of_duals { "code's dual" } else { "code" }
             ),
             Reduction::Residual => write!(
                 f,

@@ -12,7 +12,7 @@ use pyo3::sync::MutexExt;
 use crate::call::{TICK, attend, brief, choose, finite};
 use crate::code::{Code, EQUIVALENCES};
 
-const ROUTES: [(&str, Route); 7] = [
+const ROUTES: [(&str, Route); 8] = [
     ("lengthening", Route::Lengthening),
     ("points", Route::Points),
     ("self-dual", Route::SelfDual),
@@ -20,6 +20,7 @@ const ROUTES: [(&str, Route); 7] = [
     ("residual", Route::Residual),
     ("puncturing", Route::Puncturing),
     ("complement", Route::Complement),
+    ("y1", Route::Y1),
 ];
 const SIDES: [(&str, Side); 2] = [("code", Side::Code), ("dual", Side::Dual)];
 
@@ -134,6 +135,10 @@ impl Search {
 
     fn count(&self, report: &Bound<PyAny>) -> PyResult<Summary> {
         self.carry_out(report, |search| Ok(Summary::from(&search.count()?)))
+    }
+
+    fn first(&self, report: &Bound<PyAny>) -> PyResult<Option<Code>> {
+        self.carry_out(report, |search| Ok(search.first()?.map(Code::from)))
     }
 
     fn write(&self, directory: PathBuf, report: &Bound<PyAny>) -> PyResult<Run> {

@@ -20,6 +20,8 @@ use crate::work::{Stoppable, Work};
 pub enum Moves {
     Lengthening,
     Points,
+    /// Adding a point that lies on a lightest word, or any point while the distance is 1.
+    Lightest,
     /// Lengthening under an equivalence that lacks some scalars.
     Scaled,
     SelfDual(self_dual::Rule),
@@ -43,6 +45,11 @@ pub enum Moves {
 }
 
 impl Moves {
+    /// Whether each step adds one point, to codes that may be unwanted.
+    pub fn adds_points(self) -> bool {
+        matches!(self, Moves::Points | Moves::Lightest | Moves::Given(Relation::Punctured))
+    }
+
     /// The canonical forms of the classes that one step from `parent` may give, wanted or on the way to wanted ones.
     pub(crate) fn children(self, problem: &Problem, parent: &Multiset, work: &Work) -> Stoppable<Vec<Code>> {
         let wanted = |codes: Vec<Code>| {
@@ -84,6 +91,13 @@ impl Moves {
             }
             Moves::Lengthening => sifted_children(problem, std::slice::from_ref(parent), work),
             Moves::Points | Moves::Given(Relation::Punctured) => with_one_more_point(problem, parent, work),
+            Moves::Lightest => {
+                let mut children = Vec::new();
+                for child in with_one_more_point(problem, parent, work)? {
+                    children.extend(loses_distance(&child, &parent.to_code())?.then_some(child));
+                }
+                Ok(children)
+            }
             Moves::SelfOrthogonal => classes(problem, &with_orthogonal_row(problem, parent, work)?, work),
             Moves::Scaled => classes(problem, &with_any_row(problem, parent, work)?, work),
             Moves::SelfDual(rule) => classes(
@@ -115,6 +129,13 @@ impl Moves {
                 tied_points(code, &code.words()?).into_iter().map(|point| code.shortened(point)).collect()
             }
             Moves::Points | Moves::LastPoint => punctures(&code.to_code(), 1)?.iter().map(under).collect(),
+            Moves::Lightest => {
+                let (whole, mut parents) = (code.to_code(), Vec::new());
+                for parent in punctures(&whole, 1)? {
+                    parents.extend(loses_distance(&whole, &parent)?.then(|| under(&parent)));
+                }
+                parents
+            }
             Moves::Residual => {
                 let lightest = code.to_code().minimum_distance()?;
                 residuals(&code.to_code(), |w| Some(w) == lightest)?.iter().map(under).collect()
@@ -141,11 +162,17 @@ impl Moves {
     /// A number that each step raises, where a step may give unwanted codes.
     pub(crate) fn level(self, code: &Code) -> Result<usize> {
         Ok(match self {
-            Moves::Points | Moves::Given(Relation::Punctured) => code.n(),
+            _ if self.adds_points() => code.n(),
             Moves::SelfDual(rule) => 4 * code.n() + Standing::of(code, rule)?.tier(),
             _ => code.k(),
         })
     }
+}
+
+/// Whether the distance of `code` is 1, or is greater than that of its punctured code `parent`.
+fn loses_distance(code: &Code, parent: &Code) -> Result<bool> {
+    let distance = code.minimum_distance()?;
+    Ok(distance == Some(1) || distance > parent.minimum_distance()?)
 }
 
 /// The different canonical forms of `codes`.

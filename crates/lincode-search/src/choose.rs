@@ -29,14 +29,14 @@ pub fn choose(problem: &Problem, wish: Wish) -> Result<Strategy> {
     if wish.route == Some(Route::SelfDual) && wish.side == Some(Side::Dual) {
         return Err(Error::Invalid("a self-dual code is its own dual; leave out --side".into()));
     }
-    if let Some(route) = wish.route.filter(|route| route.has_source()) {
-        if wish.side == Some(Side::Dual) {
+    if let Some(route) = wish.route.filter(|&route| route.has_source() || route == Route::Y1) {
+        if route.has_source() && wish.side == Some(Side::Dual) {
             return Err(Error::Invalid(format!(
                 "the {} route grows the codes themselves; leave out --side",
                 route.name()
             )));
         }
-        return reduce::wished(problem, route);
+        return reduce::wished(problem, wish);
     }
     if wish.allows(Route::SelfDual, Side::Code) && (wish.route.is_some() || SelfDual::is_best_for(problem)) {
         return Ok(Strategy::new(problem, vec![Leg::whole(problem, Route::SelfDual, Side::Code)]));
@@ -52,7 +52,7 @@ pub fn choose(problem: &Problem, wish: Wish) -> Result<Strategy> {
         return Ok(Strategy::new(problem, vec![Leg::whole(problem, Route::SelfOrthogonal, Side::Code)]));
     }
     let plain = unreduced(problem, wish)?;
-    if wish.allows(Route::RESIDUAL, Side::Code) { reduce::improved(problem, plain) } else { Ok(plain) }
+    if wish.route.is_none() { reduce::improved(problem, wish, plain) } else { Ok(plain) }
 }
 
 /// The best of lengthening and adding points, on either side.
@@ -63,7 +63,7 @@ fn unreduced(problem: &Problem, wish: Wish) -> Result<Strategy> {
     }
     // Nothing is quicker than the tables of short binary codes.
     let is_tabled = |&side: &Side| {
-        wish.allows(Route::Lengthening, side) && on(side, problem).is_ok_and(|own| has_tables(&own))
+        wish.allows(Route::Lengthening, side) && side.of(problem).is_ok_and(|own| has_tables(&own))
     };
     if let Some(side) = [Side::Code, Side::Dual].into_iter().find(is_tabled) {
         return Ok(Strategy::new(problem, vec![Leg::whole(problem, Route::Lengthening, side)]));
@@ -95,10 +95,6 @@ fn halves(problem: &Problem) -> [Range; 2] {
     let middle = n / 2 + lead * usize::from(problem.dual_distance() > 3);
     let middle = middle.saturating_sub(lead * usize::from(problem.distance(n) > 2));
     [Range { min: all.min, max: all.max.min(middle) }, Range { min: all.min.max(middle + 1), max: all.max }]
-}
-
-fn on(side: Side, problem: &Problem) -> Result<Problem> {
-    if side == Side::Code { Ok(problem.clone()) } else { problem.dual() }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -219,7 +215,7 @@ fn points_side(problem: &Problem, wish: Wish) -> Result<(Side, Forecast)> {
         .unwrap_or(Forecast { cost: f64::INFINITY, ..Forecast::default() });
     let cost = first.cost;
     // The larger space pays only where the distance on this side is a dual distance there.
-    let prunes_more = on(side, problem).is_ok_and(|own| own.distance(own.lengths().max) > 2);
+    let prunes_more = side.of(problem).is_ok_and(|own| own.distance(own.lengths().max) > 2);
     let rival = ways.next().and_then(|(_, way)| way.ok()).filter(|_| cost > TRIFLING && prunes_more);
     let rival = rival.and_then(|(side, mut way)| {
         let budget = FIRST_BUDGET.min((CHOOSING * cost) as u64);

@@ -40,7 +40,8 @@ pub fn grower(
             return Err(Error::Invalid(cause));
         }
         Route::SelfOrthogonal => crate::self_orthogonal::grower(question)?,
-        Route::Points => Box::new(Points::new(question)?),
+        Route::Points => Box::new(Points::new(question, None)?),
+        Route::Lightest { most } => Box::new(Points::new(question, Some(most.into()))?),
         Route::Given => Box::new(FromGiven::new(question)?),
         Route::Residual { .. } | Route::Puncturing { .. } | Route::Complement { .. } => {
             let (finale, source) = reduced(question, route)?.expect("these routes have a source");

@@ -27,6 +27,8 @@ pub enum Route {
     Given,
     /// From `[n,k]` to `[n+r,k+1]`, where r is the greatest multiplicity.
     SelfOrthogonal,
+    /// From `[n,k]` to `[n+1,k]`, by a point of a lightest word. No grown code is to have a distance above `most`.
+    Lightest { most: u16 },
 }
 
 impl Route {
@@ -34,11 +36,13 @@ impl Route {
     pub const RESIDUAL: Route = Route::Residual { divisor: 1 };
     pub const PUNCTURING: Route = Route::Puncturing { by_residuals: false, divisor: 1 };
     pub const COMPLEMENT: Route = Route::Complement { most: 1 };
+    pub const Y1: Route = Route::Lightest { most: 1 };
 
     pub fn name(self) -> &'static str {
         match self {
             Route::Lengthening => "lengthening",
             Route::Points => "points",
+            Route::Lightest { .. } => "y1",
             Route::SelfDual => "self-dual",
             Route::SelfOrthogonal => "self-orthogonal",
             Route::Residual { .. } => "residual",
@@ -46,6 +50,11 @@ impl Route {
             Route::Complement { .. } => "complement",
             Route::Given => "from the given codes",
         }
+    }
+
+    /// Whether each step adds one point.
+    pub fn adds_points(self) -> bool {
+        matches!(self, Route::Points | Route::Lightest { .. })
     }
 
     /// Whether it first classifies the codes of another problem. A leg of such a route has one dimension.
@@ -59,6 +68,13 @@ impl Route {
 pub enum Side {
     Code,
     Dual,
+}
+
+impl Side {
+    /// The problem of the codes that are grown. Fails if `problem` has no dual form.
+    pub fn of(self, problem: &Problem) -> Result<Problem> {
+        if self == Side::Code { Ok(problem.clone()) } else { problem.dual() }
+    }
 }
 
 /// The route and the side that a user asks for. What is left open is chosen by estimate.
@@ -197,11 +213,7 @@ impl Strategy {
             return Ok(problem.clone());
         }
         let cells: Vec<_> = problem.cells().filter(|&(n, k)| self.leg_of(n, k) == Some(leg)).collect();
-        let own = problem.restricted(&cells);
-        match self.legs[leg].side {
-            Side::Code => Ok(own),
-            Side::Dual => own.dual(),
-        }
+        self.legs[leg].side.of(&problem.restricted(&cells))
     }
 }
 

@@ -13,7 +13,7 @@ use lincode_tree::{Certificate, Family, Growth, Route, Side, View};
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-use super::rule::{ParentRule, Standing, removable};
+use super::rule::{ParentRule, Standing, on_lightest_words, removable};
 
 /// The most classes that are remembered to find a code that is stored twice. Past that they are
 /// forgotten, but never within a family.
@@ -64,7 +64,9 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
 fn grows_by(route: Route, relation: Option<Relation>, growth: Growth) -> bool {
     match growth {
         Growth::Column => {
-            matches!(route, Route::Points | Route::Puncturing { .. }) || relation == Some(Relation::Punctured)
+            route.adds_points()
+                || matches!(route, Route::Puncturing { .. })
+                || relation == Some(Relation::Punctured)
         }
         Growth::Row { .. } => {
             matches!(route, Route::Lengthening | Route::SelfOrthogonal)
@@ -180,6 +182,12 @@ impl Inspector<'_> {
             && problem.equivalence().has_every_scalar(member.field());
         let ties = if let Some(relatives) = &mut self.relatives {
             relatives.ways(member)?
+        } else if matches!(route, Route::Lightest { .. }) && member.minimum_distance()? > Some(1) {
+            let covered = on_lightest_words(member)?;
+            if covered.last() != Some(&true) {
+                return Ok(Some("breaks the rule of the lightest word"));
+            }
+            covered.into_iter().filter(|&is_covered| is_covered).count()
         } else if family.growth == Growth::Column {
             removable(member, &points)
         } else if let Route::Residual { .. } = route {

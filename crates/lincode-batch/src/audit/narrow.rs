@@ -95,7 +95,7 @@ impl Narrower<'_> {
             Side::Dual => (n - k + 1..=n).zip(std::iter::repeat(n - k)),
         });
         let steps = |(n, k): Cell| match leg.route {
-            Route::Points => usize::from(k == own.1) * (n - own.0),
+            route if route.adds_points() => usize::from(k == own.1) * (n - own.0),
             _ => k.saturating_sub(own.1),
         };
         members.filter(|&(n, _)| n > own.0).map(steps).collect()

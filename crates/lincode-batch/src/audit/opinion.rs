@@ -33,6 +33,7 @@ impl Judge {
             (LastPoint, ..) => Moves::LastPoint,
             (Complement { most }, ..) => Moves::Complement { most },
             (Whole(Route::Points), ..) => Moves::Points,
+            (Whole(Route::Lightest { .. }), ..) => Moves::Lightest,
             (Whole(Route::SelfDual), Some(rule), _) => Moves::SelfDual(rule),
             (Whole(Route::SelfOrthogonal), ..) => Moves::SelfOrthogonal,
             _ if problem.equivalence().has_every_scalar(problem.field()) => Moves::Lengthening,
@@ -99,7 +100,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn adds_points(&self, leg: usize) -> bool {
-        matches!(self.bench.0[leg].2[0].moves, Moves::Points | Moves::Given(Relation::Punctured))
+        self.bench.0[leg].2[0].moves.adds_points()
     }
 
     pub fn see(&mut self, task: &Task, family: &Family) {

@@ -76,6 +76,17 @@ impl ParentRule {
     }
 }
 
+/// For each column, whether a lightest word of `code` is not zero there.
+pub fn on_lightest_words(code: &Code) -> Result<Vec<bool>> {
+    let (distance, mut covered) = (code.minimum_distance()?, vec![false; code.n()]);
+    weights::for_each_word(code, |word| {
+        if Some(word.iter().filter(|&&a| a != 0).count()) == distance {
+            covered.iter_mut().zip(word).for_each(|(is_covered, &a)| *is_covered |= a != 0);
+        }
+    });
+    Ok(covered)
+}
+
 #[cfg(test)]
 mod tests {
     use lincode_core::Field;

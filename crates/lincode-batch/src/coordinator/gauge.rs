@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use lincode_search::{Halt, Search, Visitor};
 use lincode_store::{Method, Reach, Result, Run, Task};
-use lincode_tree::{Family, Node, Part, Route, Span};
+use lincode_tree::{Family, Node, Part, Span};
 use rustix::time::ClockId::{ProcessCPUTime, ThreadCPUTime};
 
 use super::probe::{Cell, cell};
@@ -193,7 +193,7 @@ impl Gauge<'_> {
             return Ok(outcome.clone());
         }
         let (start, work, tables) = (cpu_time(ThreadCPUTime), self.search.work(), (*leg, *k));
-        let is_points = self.search.strategy().legs[*leg].route == Route::Points;
+        let is_points = self.search.strategy().legs[*leg].route.adds_points();
         let mut tester = Tester {
             task,
             pauses: *pauses,

@@ -43,6 +43,16 @@ impl Problem {
         }
     }
 
+    /// Those of its codes whose minimum distance is at least `d`.
+    pub fn from_distance(&self, d: usize) -> Problem {
+        let allowed = (0..self.allowed.len()).map(|w| self.allowed[w] && w >= d);
+        Problem {
+            spec: ProblemSpec { d: self.spec.d.max(Some(d)), ..self.spec.clone() },
+            allowed: allowed.collect(),
+            ..self.clone()
+        }
+    }
+
     /// The problem of the duals without their zero columns, if its conditions can be put to them. Whole spaces,
     /// whose duals are zero, are left out.
     ///

@@ -22,10 +22,10 @@ pub struct Points {
 }
 
 impl Points {
-    /// Fails if the problem is past a limit of the route.
-    pub fn new(problem: &Problem) -> Result<Self> {
+    /// With a bound on the distance of the wanted codes, it is the Y1 route. Fails if the problem is past a limit.
+    pub fn new(problem: &Problem, most_distance: Option<usize>) -> Result<Self> {
         let mut goals = Vec::new();
-        for goal in Goal::all(problem)? {
+        for goal in Goal::all(problem, most_distance)? {
             goals.resize(goal.k, None);
             goals.push(Some(Arc::new(goal)));
         }

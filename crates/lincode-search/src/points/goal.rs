@@ -9,6 +9,7 @@ use lincode_bounds::Existence;
 use lincode_core::costs::points as costs;
 use lincode_core::{Condition, Error, Field, Problem, Result};
 
+use super::lightest;
 use super::packing::Packing;
 use super::plane::Plane;
 use super::space::Space;
@@ -65,7 +66,9 @@ pub struct Goal {
     pub room: Option<usize>,
     /// The dual distance, unless `multiplicity` or `room` sees to it.
     pub dual_distance: Option<usize>,
-    /// Whether the distance of some wanted length needs the points of the hyperplanes counted.
+    /// On the Y1 route: no wanted code has a greater distance.
+    pub most_distance: Option<usize>,
+    /// Whether that, or the distance of some wanted length, needs the points of the hyperplanes counted.
     pub counts_hyperplanes: bool,
     /// Whether the problem has conditions that subsets do not inherit. Each code is then put to its definition.
     pub has_leftovers: bool,
@@ -77,7 +80,7 @@ pub struct Goal {
 
 impl Goal {
     /// One for each dimension in which `problem` may have codes. Fails if one is past a limit.
-    pub fn all(problem: &Problem) -> Result<Vec<Goal>> {
+    pub fn all(problem: &Problem, most_distance: Option<usize>) -> Result<Vec<Goal>> {
         let (field, dimensions, longest) = (problem.field(), problem.dimensions(), problem.lengths().max);
         let allowed: Vec<bool> = (0..=longest).map(|w| problem.allows_weight(w)).collect();
         let existence = Existence::new(field, &allowed);
@@ -95,12 +98,12 @@ impl Goal {
             let mut wanted: Vec<bool> =
                 (0..=longest).map(|n| problem.has_cell(n, k) && may_exist(n)).collect();
             wanted.truncate(wanted.iter().rposition(|&wanted| wanted)? + 1);
-            Some(Goal::new(problem, k, wanted))
+            Some(Goal::new(problem, k, wanted, most_distance))
         };
         (dimensions.min..=dimensions.max).filter_map(goal).collect()
     }
 
-    fn new(problem: &Problem, k: usize, wanted: Vec<bool>) -> Result<Self> {
+    fn new(problem: &Problem, k: usize, wanted: Vec<bool>, most_distance: Option<usize>) -> Result<Self> {
         let (field, longest, dual_distance) = (problem.field(), wanted.len() - 1, problem.dual_distance());
         let too_large = |limit: &str| {
             Error::TooLarge(format!(
@@ -109,6 +112,16 @@ impl Goal {
         };
         if field.size(k).is_none_or(|vectors| vectors / (field.q() as u64 - 1) > MAX_POINTS) {
             return Err(too_large(&format!("the space must have at most 2^{} points", MAX_POINTS.ilog2())));
+        }
+        if most_distance.is_some() && problem.multiplicity_bound() > 1 {
+            return Err(Error::Invalid(
+                "the y1 route grows projective codes, and the duals of codes with -d 3 or more".into(),
+            ));
+        } else if most_distance.is_some() && longest > lightest::MAX_LENGTH {
+            return Err(too_large(&format!(
+                "by Construction Y1, n must be at most {}",
+                lightest::MAX_LENGTH
+            )));
         }
         // A distance of 2 only asks that no point be needed to span, which the multiset knows.
         let distance = problem.distance(longest);
@@ -132,7 +145,8 @@ impl Goal {
             multiplicity: problem.multiplicity_bound(),
             room,
             dual_distance,
-            counts_hyperplanes: room.or(by_distance).is_some(),
+            most_distance,
+            counts_hyperplanes: room.or(by_distance).or(most_distance).is_some(),
             has_leftovers: !problem.has_only(&SOLVED),
             lens,
             space: OnceLock::new(),

@@ -1,7 +1,7 @@
 //! One step in one dimension.
 //!
 //! The certificate counts the pairs of a code and a point that it can lose and still span, in two ways. It involves
-//! no key of the parent rule, so it checks them all.
+//! no key of the parent rule, so it checks them all. On the Y1 route it counts the points of the lightest words.
 
 use std::sync::Arc;
 
@@ -13,6 +13,7 @@ use lincode_tree::{Growth, Part};
 
 use super::goal::Goal;
 use super::lens::Candidate;
+use super::lightest::{Lightest, Support};
 use super::multiset::Multiset;
 use super::solver::Solver;
 use super::space::{Point, count, for_each_member, has_member};
@@ -32,6 +33,8 @@ pub struct Judge {
     goal: Arc<Goal>,
     parent: Multiset,
     solver: Solver,
+    /// On the Y1 route.
+    lightest: Option<Lightest>,
     subject: Subject,
     symmetry: Symmetry,
     /// The free points whose children have the distance that their length asks for.
@@ -55,6 +58,7 @@ impl Judge {
             goal: goal.clone(),
             parent,
             solver,
+            lightest: goal.most_distance.map(|_| Lightest::default()),
             subject,
             symmetry,
             distant,
@@ -108,6 +112,9 @@ impl Judge {
             && self.load(s, code, birth.is_some())
             && self.solver.has_room_for(&self.goal, &self.parent, more)
         {
+            if let Some((lightest, most)) = self.lightest.as_mut().zip(self.goal.most_distance) {
+                lightest.load(s, &self.goal, &self.parent, most.saturating_sub(more - 1), &mut self.solver);
+            }
             let page = ledger.map(|ledger| ledger.page((n, self.goal.k)));
             self.judge(s, code, part, page, meter)?;
             brood.add_numbers(Growth::Column, true, &mut self.kept[1]);
@@ -133,6 +140,8 @@ impl Judge {
         let (is_wanted, is_fertile) = (goal.wants(n), n < goal.longest());
         if is_wanted {
             self.solver.reaching(s, goal, &self.parent, goal.problem.distance(n), &mut self.distant);
+            let open = self.lightest.iter().flat_map(|lightest| &lightest.open);
+            self.distant.iter_mut().zip(open).for_each(|(distant, open)| *distant &= open);
         }
         // A certificate asks about every free point, and the search alone only about the accepted ones.
         self.is_settled = !goal.has_leftovers && (!goal.problem.spec().complete || page.is_some());
@@ -166,7 +175,15 @@ impl Judge {
             // The last conditions cost more than the rule does, so only a certificate has them tested first.
             let booked = if page.is_some() { self.booking(s, code, point)? } else { None };
             let (goal, parent, subject) = (&*self.goal, &self.parent, &mut self.subject);
-            let child = Child { goal, parent, subject, point, contested };
+            let rivals = |lightest: &Lightest| lightest.rivals(goal.space(), parent, point, &mut meter.work);
+            let child = Child {
+                goal,
+                parent,
+                subject,
+                point,
+                contested,
+                rivals: self.lightest.as_ref().and_then(rivals),
+            };
             let accepted = accepts(child, page.as_mut().zip(booked).map(|(page, wanted)| page.of(wanted)))?;
             meter.spend(if contested { self.subject.take_work() } else { costs::UNCONTESTED })?;
             if !accepted {
@@ -210,7 +227,8 @@ impl Judge {
     ) -> Flow<[u64; 2]> {
         let Judge { goal, parent, symmetry, counted, .. } = self;
         let n = code.n() + 1;
-        let free = if n < goal.longest() { self.solver.free(parent.depth()) } else { &self.distant };
+        let free =
+            if n < goal.longest() { open(&self.lightest, &self.solver, parent) } else { &self.distant };
         if goal.wants(n) && self.is_settled {
             let wanted = count(&self.distant);
             return Ok([count(free) - wanted, wanted].map(|count| count as u64));
@@ -236,7 +254,7 @@ impl Judge {
     #[inline(always)]
     fn list_candidates(&mut self, is_fertile: bool, meter: &mut Meter) -> Flow<bool> {
         let (parent, candidates) = (&self.parent, &mut self.candidates);
-        let free = if is_fertile { self.solver.free(parent.depth()) } else { &self.distant };
+        let free = if is_fertile { open(&self.lightest, &self.solver, parent) } else { &self.distant };
         let most = parent.greatest_multiplicity();
         candidates.clear();
         if free.iter().all(|&word| word == 0) {
@@ -252,8 +270,11 @@ impl Judge {
                         candidates.push(Candidate { point, key: 0, contested: true });
                     }
                 });
-                let kept = self.subject.lens.sift(parent, &mut candidates[first..]);
-                candidates.truncate(first + kept);
+                // The lens lets every point compete.
+                if self.lightest.is_none() {
+                    let kept = self.subject.lens.sift(parent, &mut candidates[first..]);
+                    candidates.truncate(first + kept);
+                }
                 meter.spend(self.subject.lens.take_work())?;
             }
         }
@@ -296,20 +317,31 @@ impl Judge {
     }
 }
 
+/// The free points that may lead back to `parent`.
+#[inline(always)]
+fn open<'a>(lightest: &'a Option<Lightest>, solver: &'a Solver, parent: &Multiset) -> &'a [u32] {
+    lightest.as_ref().map_or(solver.free(parent.depth()), |lightest| &lightest.open)
+}
+
 struct Child<'a> {
     goal: &'a Goal,
     parent: &'a Multiset,
     subject: &'a mut Subject,
     point: Point,
     contested: bool,
+    /// The only points of the parent that compete, unless all do.
+    rivals: Option<Support>,
 }
 
 impl Contender for Child<'_> {
     type Order = Order;
 
-    /// The other points that can lose a copy with the rest still spanning.
+    /// The other points that compete, and can lose a copy with the rest still spanning.
     #[inline(always)]
     fn rivals(&self) -> usize {
+        if let Some(rivals) = self.rivals {
+            return rivals.count_ones() as usize;
+        }
         let covered = self.parent.covered() | self.goal.space().support(self.point);
         let different = self.parent.points.len() + usize::from(self.parent.index_of(self.point).is_none());
         different - self.goal.k + covered.count_ones() as usize - 1
@@ -325,7 +357,8 @@ impl Contender for Child<'_> {
         if self.contested || with_group {
             self.subject.focus(self.parent, Some(self.point));
         }
-        let leads = !self.contested || self.subject.leads(self.parent)?;
+        let leads = !self.contested
+            || self.subject.leads(self.parent, |i| self.rivals.is_none_or(|rivals| rivals >> i & 1 == 1))?;
         if leads && with_group {
             self.subject.find_group(self.parent)?;
         }

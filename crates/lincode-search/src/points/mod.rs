@@ -5,11 +5,13 @@
 //!
 //! A code's parent lacks one copy of the point that wins, among those that leave it spanning, by (1) greatest
 //! multiplicity, (2) greatest colour, (3) greatest colour after a round of refinement, (4) canonical labelling.
+//! On the Y1 route it must first lie on a `lightest` word.
 
 mod engine;
 mod goal;
 mod judge;
 mod lens;
+mod lightest;
 mod mass;
 mod multiset;
 mod packing;

@@ -60,6 +60,15 @@ impl Space {
         self.numbers[point as usize]
     }
 
+    #[inline(always)]
+    pub fn lies_on(&self, point: Point, hyperplane: Point) -> bool {
+        if self.field.q() == 2 {
+            return (self.support(point) & self.support(hyperplane)).count_ones().is_multiple_of(2);
+        }
+        let terms = self.coordinates(point).iter().zip(self.coordinates(hyperplane));
+        terms.fold(0, |sum, (&a, &b)| self.field.add(sum, self.field.mul(a, b))) == 0
+    }
+
     /// The point of the vector with these coordinates, the last one first; none for the zero vector.
     #[inline(always)]
     pub fn point(&self, backwards: impl Iterator<Item = u8>) -> Option<Point> {

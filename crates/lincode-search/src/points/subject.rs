@@ -111,9 +111,9 @@ impl Subject {
         spread(pairs.row(i), &self.colours)
     }
 
-    /// Whether the new point, which has the greatest multiplicity, wins by the parent rule.
+    /// Whether the new point, which has the greatest multiplicity, wins by the parent rule against those that `compete`.
     #[inline(always)]
-    pub fn leads(&mut self, parent: &Multiset) -> Result<bool> {
+    pub fn leads(&mut self, parent: &Multiset, compete: impl Fn(usize) -> bool) -> Result<bool> {
         let (space, new) = (self.goal.space(), self.new.expect("the subject is a child"));
         let own = parent.index_of(new).unwrap_or(parent.points.len());
         let (most, colour) = (self.multiplicity(parent, own), self.colours[own]);
@@ -124,7 +124,7 @@ impl Subject {
         let partners = if most == 1 { !parent.covered() } else { 0 };
         self.rivals.clear();
         for i in (0..self.colours.len()).filter(|&i| self.colours[i] >= colour && i != own) {
-            if self.multiplicity(parent, i) == most && !is_in(needed, i as u32) {
+            if self.multiplicity(parent, i) == most && !is_in(needed, i as u32) && compete(i) {
                 if self.colours[i] > colour {
                     return Ok(false);
                 }

@@ -43,7 +43,7 @@ fn random_goal(rng: &mut Rng) -> Option<Goal> {
     spec.arc = (rng.u8(..3) == 0).then(|| k + rng.usize(..4) - 1);
     spec.dual_distance = rng.bool().then(|| rng.usize(3..7));
     spec.max_multiplicity = rng.bool().then(|| rng.usize(1..4));
-    Goal::all(&spec.build().unwrap()).unwrap().pop()
+    Goal::all(&spec.build().unwrap(), None).unwrap().pop()
 }
 
 #[test]

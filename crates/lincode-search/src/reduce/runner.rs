@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use lincode_core::{Problem, Result, Systematic, Watch, mix};
-use lincode_tree::{Family, Leg, Node, Part, RULE_VERSION, Route, Strategy};
+use lincode_tree::{Family, Leg, Node, Part, RULE_VERSION, Strategy};
 use rustc_hash::FxHashMap;
 
 use crate::driver::Driver;
@@ -54,9 +54,11 @@ impl Visitor for Expansion {
 /// One way to find a problem's codes, and what its samples have shown.
 pub struct Runner {
     /// None for the way without reductions.
-    pub route: Option<Route>,
-    patience: f64,
+    pub leg: Option<Leg>,
+    is_binary: bool,
     drivers: Vec<Driver>,
+    /// The dimension of its codes; none if it adds points, as those steps have a bounded cost.
+    dimension: Option<usize>,
     steps: FxHashMap<(usize, Systematic), Expansion>,
     /// How many of the widths are done.
     widths: usize,
@@ -76,7 +78,7 @@ fn lot(code: &Systematic) -> f64 {
 }
 
 impl Runner {
-    pub fn new(problem: &Problem, strategy: &Strategy, route: Option<Route>) -> Result<Self> {
+    pub fn new(problem: &Problem, strategy: &Strategy, leg: Option<Leg>) -> Result<Self> {
         let driver = |(index, leg): (usize, &Leg)| {
             Ok(Driver::plain(grower(
                 &strategy.question(problem, index)?,
@@ -86,13 +88,16 @@ impl Runner {
                 None,
             )?))
         };
+        let dimension = strategy.question(problem, 0)?.dimensions().max;
         let drivers = strategy.legs.iter().enumerate().map(driver).collect::<Result<_>>()?;
         Ok(Runner {
-            route,
-            patience: PATIENCE[usize::from(problem.field().q() > 2)],
+            leg,
+            is_binary: problem.field().q() == 2,
             drivers,
+            dimension: (!strategy.legs[0].route.adds_points()).then_some(dimension),
             steps: FxHashMap::default(),
-            widths: 0,
+            // The narrowest sample sees only the large groups near the root of such a tree.
+            widths: usize::from(strategy.legs[0].route.adds_points()),
             budget: FIRST_BUDGET / 2,
             least: 0.0,
             doubt: None,
@@ -116,11 +121,12 @@ impl Runner {
             (true, None) => UNSEEN,
             (false, _) => 1.0,
         };
-        match self.route {
+        match self.leg {
             None if self.is_seen() => self.least * factor,
             None => (self.least * factor).max(self.work() as f64),
-            Some(_) if self.is_seen() => self.least * factor * MARGIN,
-            Some(_) => (self.least * factor * MARGIN).max(self.patience * self.work() as f64),
+            Some(_) if self.is_seen() || self.dimension.is_none() => self.least * factor * MARGIN,
+            Some(_) => (self.least * factor * MARGIN)
+                .max(PATIENCE[usize::from(!self.is_binary)] * self.work() as f64),
         }
     }
 
@@ -129,8 +135,8 @@ impl Runner {
         self.doubt.is_some()
     }
 
-    /// Goes on with the next sample, and doubles its budget if that does not suffice. Its codes have the dimension `k`.
-    pub fn run(&mut self, k: usize) {
+    /// Goes on with the next sample, and doubles its budget if that does not suffice.
+    pub fn run(&mut self) {
         let ((width, doubt), mut total, mut rank, mut is_whole) = (WIDTHS[self.widths], 0.0, 0, true);
         // By leg, dimension and length: the codes, with how many each stands for.
         let mut cells = BTreeMap::<_, Vec<(f64, Systematic)>>::new();
@@ -161,12 +167,20 @@ impl Runner {
             }
         }
         (self.least, self.widths) = (total, self.widths + 1);
-        self.doubt = if is_whole { Some(1.0) } else { (rank + 1 >= k).then_some(doubt) };
+        self.doubt = match self.dimension {
+            _ if is_whole => Some(1.0),
+            // The shortfall compounds from level to level, but less in the narrow tree of the Y1 route.
+            Some(k) => (rank + 1 >= k)
+                .then(|| (USUAL_DEPTH..k).fold(doubt, |all, _| all * doubt.sqrt().sqrt().sqrt())),
+            None if self.leg.is_some() => Some(doubt.sqrt()),
+            None => Some(doubt),
+        };
     }
 
     /// The step from `code`, or a part of it if it is long. None if the budget is spent.
     fn step(&mut self, leg: usize, code: Systematic) -> Option<&Expansion> {
-        let (limit, key) = (self.budget / 2, (leg, code));
+        let (limit, key) =
+            (if self.dimension.is_some() { self.budget } else { LAST_BUDGET } / 2, (leg, code));
         let is_stale = |step: &Expansion| !step.is_done && step.limit < limit;
         if self.steps.get(&key).is_none_or(is_stale) {
             if self.work() >= self.budget {

@@ -29,6 +29,8 @@ pub enum Route {
     Puncturing,
     /// From the points that a code lacks.
     Complement,
+    /// From \[n,k\] to \[n+1,k\], by a point of a lightest word, which undoes Construction Y1 on the duals.
+    Y1,
 }
 
 /// Whether the codes or their duals are grown.
@@ -112,6 +114,7 @@ impl Search {
             Route::Residual => lincode_tree::Route::RESIDUAL,
             Route::Puncturing => lincode_tree::Route::PUNCTURING,
             Route::Complement => lincode_tree::Route::COMPLEMENT,
+            Route::Y1 => lincode_tree::Route::Y1,
         };
         self.with(|search| search.settings.wish.route = Some(route))
     }

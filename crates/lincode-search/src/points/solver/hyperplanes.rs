@@ -106,6 +106,26 @@ impl Hyperplanes {
         work
     }
 
+    /// The most of the first `n` columns that lie on one hyperplane.
+    #[inline(always)]
+    pub fn fullest<S: Simd>(&self, s: S, n: usize) -> usize {
+        let mut most = s.splat(0);
+        for counts in &self.counts[n * self.words..][..self.words] {
+            most = s.add(most, s.saturating_sub(s.load(&counts.0), most));
+        }
+        s.store(most).into_iter().max().map_or(0, usize::from)
+    }
+
+    /// Lists the hyperplanes that hold `count` of the first `n` columns.
+    #[inline(always)]
+    pub fn holding<S: Simd>(&self, s: S, space: &Space, n: usize, count: usize, found: &mut Vec<Point>) {
+        found.clear();
+        for (start, counts) in (0..).step_by(32).zip(&self.counts[n * self.words..][..self.words]) {
+            let places = bits(s.equal_mask(s.load(&counts.0), s.splat(count as u8))).map(|bit| start + bit);
+            found.extend(places.filter(|&place| place < space.size).map(|place| place as Point));
+        }
+    }
+
     /// Keeps those of `points` that, added to the first `n` columns, leave at most `most` on every hyperplane.
     #[inline(always)]
     pub fn keep_within<S: Simd>(

@@ -114,6 +114,36 @@ impl Solver {
         count(self.free(multiset.depth())).saturating_mul(goal.multiplicity) >= more
     }
 
+    fn counted(&self) -> &Hyperplanes {
+        self.hyperplanes.as_ref().expect("the goal asks for the hyperplanes")
+    }
+
+    /// The minimum distance of the code of `multiset`.
+    #[inline(always)]
+    pub fn distance<S: Simd>(&mut self, s: S, goal: &Goal, multiset: &Multiset) -> usize {
+        let n = goal.k + multiset.depth();
+        self.work += costs::hyperplane_scan(self.words);
+        n - self.counted().fullest(s, n)
+    }
+
+    /// Lists its words of this `weight`, as hyperplanes.
+    #[inline(always)]
+    pub fn words<S: Simd>(
+        &mut self,
+        s: S,
+        goal: &Goal,
+        multiset: &Multiset,
+        weight: usize,
+        words: &mut Vec<Point>,
+    ) {
+        let n = goal.k + multiset.depth();
+        self.work += costs::hyperplane_scan(self.words);
+        match n.checked_sub(weight) {
+            Some(count) => self.counted().holding(s, goal.space(), n, count, words),
+            None => words.clear(),
+        }
+    }
+
     /// Writes over `chosen` the free points whose child has at least this `distance`.
     #[inline(always)]
     pub fn reaching<S: Simd>(

@@ -97,6 +97,8 @@ enum RouteName {
     Puncturing,
     /// From the points that a code lacks
     Complement,
+    /// From [n,k] to [n+1,k], by a point of a lightest word: Construction Y1, undone
+    Y1,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -133,6 +135,7 @@ impl Request {
                     RouteName::Residual => Route::RESIDUAL,
                     RouteName::Puncturing => Route::PUNCTURING,
                     RouteName::Complement => Route::COMPLEMENT,
+                    RouteName::Y1 => Route::Y1,
                 }),
                 side: self.side.map(|side| match side {
                     SideName::Code => Side::Code,
