@@ -62,7 +62,7 @@ pub mod general {
     /// And at most for one in so many of the cost of the syndrome solver.
     pub const TABLE_TRIAL: f64 = 4.0;
     /// A binary lattice is taken without a probe if it looks quicker than so many.
-    pub const QUICK_LATTICE: f64 = 64.0;
+    pub const QUICK_LATTICE: f64 = 512.0;
     /// Backtracking is then thought to take so many times as long.
     pub const UNPROBED: f64 = 16.0;
     /// Looking ahead is tried if every solver looks longer than so many probes.
