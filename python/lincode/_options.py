@@ -55,7 +55,14 @@ class Options(Conditions, total=False):
     method: Literal["fast", "reference"]
     route: (
         Literal[
-            "lengthening", "points", "self-dual", "self-orthogonal", "residual", "puncturing", "complement", "y1"
+            "lengthening",
+            "points",
+            "self-dual",
+            "self-orthogonal",
+            "residual",
+            "puncturing",
+            "complement",
+            "y1",
         ]
         | None
     )

@@ -90,7 +90,7 @@ def classify(**options: Unpack[Options]) -> Codes:
 
 
 def first(**options: Unpack[Options]) -> Code | None:
-    """Some code, from a search that tries promising branches first. It takes the keywords of `count`, but not `out`.
+    """Some code, from a search that tries promising branches first. It takes the keywords of `count`.
 
     >>> first(q=2, n=7, k=4, d=3).d
     3
@@ -98,6 +98,7 @@ def first(**options: Unpack[Options]) -> Code | None:
     True
 
     `None` comes only after the complete search. With `threads=1` the code is always the same.
+    It keeps no run, and so refuses `out`.
     """
     if options.get("out") is not None:
         raise InvalidError("first keeps no run, so it takes no out")

@@ -29,8 +29,8 @@ pub(crate) struct Settled {
     pub last: bool,
 }
 
-/// A range of a hyperplane's points h that is narrower than chance would make it. The inequality (h - least)(most - h) >= 0
-/// is added to the ball with some weight.
+/// A range of a hyperplane's points h that is narrower than chance would make it. The inequality
+/// (h - least)(most - h) >= 0 is added to the ball with some weight.
 #[derive(Clone, Copy)]
 pub(crate) struct Narrow {
     pub least: i32,

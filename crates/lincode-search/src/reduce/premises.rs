@@ -46,7 +46,7 @@ pub fn reductions(problem: &Problem, strategy: &Strategy) -> Result<Vec<Reductio
     Ok(reductions)
 }
 
-/// Whether the bounds prove each divisor, greatest multiplicity and greatest distance that the legs of `strategy` take as given.
+/// Whether the bounds prove each divisor, multiplicity and distance that the legs of `strategy` take as given.
 pub fn is_proved(problem: &Problem, strategy: &Strategy) -> Result<bool> {
     for (index, leg) in strategy.legs.iter().enumerate() {
         let question = strategy.question(problem, index)?;

@@ -13,8 +13,8 @@ fn is_scarce(problem: &Problem) -> bool {
     problem.distance(problem.lengths().min) >= if problem.field().q() == 2 { SCARCE } else { 3 }
 }
 
-/// Whether filling in residual codes may pay: the rows are short and binary, or the codes are close to the Griesmer bound.
-/// Gaps between the multiples of a divisor help lengthening more, and so does the large group of a plane's line.
+/// Whether filling in residual codes may pay: the rows are short and binary, or the codes are close to the Griesmer
+/// bound. Gaps between the multiples of a divisor help lengthening more, and so does the large group of a plane's line.
 fn may_fill(problem: &Problem) -> bool {
     let (q, n, k) = (problem.field().q(), problem.lengths().max, problem.dimensions().max);
     let d = problem.distance(n);

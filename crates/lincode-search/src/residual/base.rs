@@ -37,8 +37,8 @@ pub struct Base {
     /// The rows that pass every check, by the high part of the index and by the low byte.
     highs: Vec<u32>,
     lows: Vec<u32>,
-    /// Which of the `spheres` holds the rows that bring a word into its window: by that word, its weight in the parent, and
-    /// the row with the index 0.
+    /// Which of the `spheres` holds the rows that bring a word into its window: by that word, its weight in the
+    /// parent, and the row with the index 0.
     known: FxHashMap<(u8, u16, u32), usize>,
     spheres: Vec<Box<[Block]>>,
 }

@@ -111,13 +111,9 @@ impl Masks {
         };
         let (base, cosets) = (&self.bases[self.base], parent.weights.len() >> BASE_ROWS);
         self.storeys.resize_with(self.storeys.len().max(cosets.ilog2() as usize + 1), Storey::default);
-        for (depth, storey) in self.storeys.iter_mut().enumerate() {
+        for (depth, storey) in self.storeys.iter_mut().enumerate().take(cosets.ilog2() as usize) {
             storey.sets.resize_with(storey.sets.len().max(cosets >> depth), RowSet::default);
-            storey.origin = parent
-                .weights
-                .get(1 << (BASE_ROWS + depth)..)
-                .filter(|own| !own.is_empty())
-                .map_or(0, |own| base.origin(own));
+            storey.origin = base.origin(&parent.weights[1 << (BASE_ROWS + depth)..]);
         }
         let ones = (1u32 << windows.w) - 1;
         let all = [ones >> 1, base.index(ones) >> 1];
@@ -196,12 +192,11 @@ impl Masks {
                 continue;
             }
             let (own, sorted) = (set.blocks[high as usize].0, &sorted[high as usize & 1].0);
-            let quarters: [u64; 4] = std::array::from_fn(|at| {
+            let mut quarters: [u64; 4] = std::array::from_fn(|at| {
                 u64::from_le_bytes(own.as_chunks().0[at]) & u64::from_le_bytes(sorted.as_chunks().0[at])
             });
             // One loop for all four, as the end of each is hard to predict.
             let mut used = quarters.iter().rfold(0u32, |used, &bits| used << 1 | u32::from(bits != 0));
-            let mut quarters = quarters;
             while used != 0 {
                 let quarter = used.trailing_zeros();
                 let bits = &mut quarters[quarter as usize & 3];
