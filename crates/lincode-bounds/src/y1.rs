@@ -18,9 +18,11 @@ fn open_cells(question: &Problem) -> Vec<(usize, usize)> {
 }
 
 /// Whether the duals of the codes of `question` have a distance and a rate so high that few have such a subcode.
+/// The dual of an MDS code has no light word.
 pub fn suits_y1(question: &Problem) -> bool {
-    let has_rate = |&(n, k): &(usize, usize)| (n - k) as f64 > Y1_RATE * n as f64;
-    question.dual_distance() >= Y1_DISTANCE && open_cells(question).first().is_some_and(has_rate)
+    let suits =
+        |&(n, k): &(usize, usize)| (n - k) as f64 > Y1_RATE * n as f64 && question.dual_distance() <= k;
+    question.dual_distance() >= Y1_DISTANCE && open_cells(question).first().is_some_and(suits)
 }
 
 /// A minimum distance that no code of `question` passes, but for whole spaces. With no `effort`, or with many cells, it

@@ -581,7 +581,7 @@ pub mod reducing {
     /// How many codes of each length and dimension a sample follows, and by what factor it may fall short.
     pub const WIDTHS: [(usize, f64); 6] =
         [(3, 100.0), (8, 30.0), (24, 8.0), (72, 3.0), (216, 1.5), (648, 1.1)];
-    /// Each dimension past this one multiplies such a factor by its eighth root.
+    /// Beside the Y1 route, each dimension past this one multiplies such a factor by its eighth root.
     pub const USUAL_DEPTH: usize = 7;
     /// The factor on an estimate if no sample has come to the last steps.
     pub const UNSEEN: f64 = 10.0;

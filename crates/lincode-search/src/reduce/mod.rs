@@ -57,7 +57,7 @@ fn race(rivals: &Rivals, plain: Option<&Strategy>) -> Result<Option<Leg>> {
                 let is_blind = !runners.iter().any(|runner| runner.leg.is_none() && runner.is_seen());
                 return Ok(leg.filter(|_| is_seen || is_short && is_blind || is_wished));
             }
-            leader.run();
+            leader.run(rivals.y1.is_some());
             Watch::check_current()?;
         }
     }

@@ -36,7 +36,7 @@ pub struct Rivals<'a> {
     /// Whether those with a source are.
     has_sources: bool,
     /// The side on which the Y1 route is.
-    y1: Option<Side>,
+    pub y1: Option<Side>,
 }
 
 impl<'a> Rivals<'a> {

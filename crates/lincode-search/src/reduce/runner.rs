@@ -135,8 +135,9 @@ impl Runner {
         self.doubt.is_some()
     }
 
-    /// Goes on with the next sample, and doubles its budget if that does not suffice.
-    pub fn run(&mut self) {
+    /// Goes on with the next sample, and doubles its budget if that does not suffice. A race that the Y1 route has
+    /// entered `is_deep`: its other trees have many levels.
+    pub fn run(&mut self, is_deep: bool) {
         let ((width, doubt), mut total, mut rank, mut is_whole) = (WIDTHS[self.widths], 0.0, 0, true);
         // By leg, dimension and length: the codes, with how many each stands for.
         let mut cells = BTreeMap::<_, Vec<(f64, Systematic)>>::new();
@@ -170,8 +171,9 @@ impl Runner {
         self.doubt = match self.dimension {
             _ if is_whole => Some(1.0),
             // The shortfall compounds from level to level, but less in the narrow tree of the Y1 route.
-            Some(k) => (rank + 1 >= k)
-                .then(|| (USUAL_DEPTH..k).fold(doubt, |all, _| all * doubt.sqrt().sqrt().sqrt())),
+            Some(k) => (rank + 1 >= k).then(|| {
+                (USUAL_DEPTH..k).filter(|_| is_deep).fold(doubt, |all, _| all * doubt.sqrt().sqrt().sqrt())
+            }),
             None if self.leg.is_some() => Some(doubt.sqrt()),
             None => Some(doubt),
         };
