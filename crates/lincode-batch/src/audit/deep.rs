@@ -182,8 +182,10 @@ impl Inspector<'_> {
             && problem.equivalence().has_every_scalar(member.field());
         let ties = if let Some(relatives) = &mut self.relatives {
             relatives.ways(member)?
-        } else if matches!(route, Route::Lightest { .. }) && member.minimum_distance()? > Some(1) {
-            let covered = on_lightest_words(member)?;
+        } else if matches!(route, Route::Lightest { .. })
+            && let Some(distance @ 2..) = member.minimum_distance()?
+        {
+            let covered = on_lightest_words(member, distance);
             if covered.last() != Some(&true) {
                 return Ok(Some("breaks the rule of the lightest word"));
             }

@@ -76,15 +76,15 @@ impl ParentRule {
     }
 }
 
-/// For each column, whether a lightest word of `code` is not zero there.
-pub fn on_lightest_words(code: &Code) -> Result<Vec<bool>> {
-    let (distance, mut covered) = (code.minimum_distance()?, vec![false; code.n()]);
+/// For each column, whether a lightest word of `code`, which has this `distance`, is not zero there.
+pub fn on_lightest_words(code: &Code, distance: usize) -> Vec<bool> {
+    let mut covered = vec![false; code.n()];
     weights::for_each_word(code, |word| {
-        if Some(word.iter().filter(|&&a| a != 0).count()) == distance {
+        if word.iter().filter(|&&a| a != 0).count() == distance {
             covered.iter_mut().zip(word).for_each(|(is_covered, &a)| *is_covered |= a != 0);
         }
     });
-    Ok(covered)
+    covered
 }
 
 #[cfg(test)]

@@ -65,8 +65,7 @@ impl Space {
         if self.field.q() == 2 {
             return (self.support(point) & self.support(hyperplane)).count_ones().is_multiple_of(2);
         }
-        let terms = self.coordinates(point).iter().zip(self.coordinates(hyperplane));
-        terms.fold(0, |sum, (&a, &b)| self.field.add(sum, self.field.mul(a, b))) == 0
+        self.field.dot(self.coordinates(point), self.coordinates(hyperplane)) == 0
     }
 
     /// The point of the vector with these coordinates, the last one first; none for the zero vector.

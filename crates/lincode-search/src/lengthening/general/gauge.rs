@@ -42,7 +42,7 @@ impl Gauge {
         if tally.work_below <= general::WORTH_SYMMETRY * tally.descents || !self.pays(tally) {
             return Ok(true);
         }
-        let mean = tally.work_below / tally.descents;
+        let mean = tally.mean().unwrap_or(0);
         let verdict = context.prefix_may_be_least(portions, depth, mean, tally.work_below)?;
         Ok(verdict.inspect(|&(passed, work)| self.record(passed, work)).is_none_or(|(passed, _)| passed))
     }
