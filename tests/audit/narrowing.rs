@@ -100,7 +100,7 @@ fn tasks() -> (Vec<Task>, usize) {
 
 /// All but the first of many parts: the children of `parent` once more, but not the parent.
 fn overlap(parent: &Systematic) -> Vec<Task> {
-    (1..64).map(|index| task(parent, Part { index, count: 64, depth: None })).collect()
+    (1..64).map(|index| task(parent, Part { index, count: 64, depth: u16::MAX })).collect()
 }
 
 #[test]

@@ -69,11 +69,10 @@ pub fn classify_by(
     let (roots, legs) = (search.roots(), &search.strategy().legs);
     let by_points = (0..legs.len()).filter(|&leg| legs[leg].route.adds_points()).collect();
     let mut collector = Collector { depth, by_points, ..Collector::default() };
-    let part_depth = (search.strategy().rule > 1).then_some(2);
     let mut grow = |parent: &Node, count: u32, collector: &mut Collector| {
         (0..count).try_for_each(|index| {
             search.set_work_limit(forced.then(|| FORCED_WORK.saturating_sub(search.work())));
-            search.grow(parent, Part { index, count, depth: part_depth }, collector).unwrap().continue_value()
+            search.grow(parent, Part { index, count, depth: 2 }, collector).unwrap().continue_value()
         })
     };
     for root in &roots {

@@ -107,7 +107,7 @@ fn a_class_that_the_points_route_doubles_is_printed() {
     let strategy: &Strategy = model.strategy();
     let root =
         lincode_search::Search::new(model.problem(), strategy, Default::default()).unwrap().roots().remove(0);
-    let parts = (1..64).map(|index| Part { index, count: 64, depth: None }).chain([Part::WHOLE]);
+    let parts = (1..64).map(|index| Part { index, count: 64, depth: u16::MAX }).chain([Part::WHOLE]);
     let tasks = parts.map(|part| Task::new(root.clone(), part, Reach::Subtree)).collect();
     let draft = Draft { shards: vec![(tasks, 1)], ..Draft::default() };
     Run::create(&place.path, model.problem(), strategy, model.settings(), &draft).unwrap();

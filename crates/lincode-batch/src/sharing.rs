@@ -146,20 +146,11 @@ impl<O: Order> Queue<O> {
         let must_wait =
             |state: &mut State<O>| state.waiting.count() == 0 && state.busy > 0 && !self.is_closed();
         state = self.changed.wait_while(state, must_wait).unwrap_or_else(PoisonError::into_inner);
-        let Some(mut piece) = state.waiting.pop().filter(|_| !self.is_closed()) else {
+        let Some(piece) = state.waiting.pop().filter(|_| !self.is_closed()) else {
             self.changed.notify_all();
             return None;
         };
         state.busy += 1;
-        // Where the tree is this narrow, the threads that would idle share the step itself.
-        let idle = (self.threads - state.busy).saturating_sub(state.waiting.count()) as u32;
-        if idle > 0 && piece.part == Part::WHOLE && piece.span == Span::WHOLE {
-            piece.part.count += idle;
-            for part in (1..piece.part.count).map(|index| Part { index, ..piece.part }) {
-                state.waiting.push(Piece { part, tag: piece.tag, ..Piece::whole(piece.node.clone()) });
-            }
-            self.changed.notify_all();
-        }
         self.low.store(state.waiting.count() + 1 < self.threads, Relaxed);
         Some(piece)
     }

@@ -83,7 +83,7 @@ impl Driver {
         self.ledger.iter_mut().for_each(|ledger| ledger.dues.owe(self.leg, root));
     }
 
-    pub fn part_depth(&mut self, parent: &Systematic, count: u32) -> Result<Option<u16>> {
+    pub fn part_depth(&mut self, parent: &Systematic, count: u32) -> Result<u16> {
         struct Patient;
         impl Visitor for Patient {
             fn family(&mut self, _: &Family) -> ControlFlow<()> {

@@ -48,9 +48,9 @@ pub trait Grower: Send + Sync {
     /// ledger. With one, the parts and spans of a step must together give just the children of the whole, barren ones too.
     fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
 
-    /// The [`Part::depth`] for `count` parts of `parent`; none if the route's parts heed none.
-    fn part_depth(&mut self, _parent: &Systematic, _count: u32, _meter: &mut Meter) -> Flow<Option<u16>> {
-        Ok(None)
+    /// The [`Part::depth`] for `count` parts of `parent`; 0 if the route divides its children without one.
+    fn part_depth(&mut self, _parent: &Systematic, _count: u32, _meter: &mut Meter) -> Flow<u16> {
+        Ok(0)
     }
 
     /// Whether the parts of a long step can divide its work, and do not each repeat most of it.

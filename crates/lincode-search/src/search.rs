@@ -98,7 +98,7 @@ impl Search {
     /// The first of `count` parts of `node`. The others differ in their index alone, and no cost has a say in what
     /// each of them holds.
     pub fn first_part(&mut self, node: &Node, count: u32) -> Result<Part> {
-        let depth = if count > 1 { self.drivers[node.leg].part_depth(&node.code, count)? } else { None };
+        let depth = if count > 1 { self.drivers[node.leg].part_depth(&node.code, count)? } else { 0 };
         Ok(Part { index: 0, count, depth })
     }
 

@@ -94,8 +94,8 @@ impl<F: Finale> Grower for Staged<F> {
         }
     }
 
-    fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<Option<u16>> {
-        self.grower_of(parent).map_or(Ok(None), |grower| grower.part_depth(parent, count, meter))
+    fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<u16> {
+        self.grower_of(parent).map_or(Ok(0), |grower| grower.part_depth(parent, count, meter))
     }
 
     fn parts_share_work(&self) -> bool {

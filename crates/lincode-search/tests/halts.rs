@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use lincode_core::{ProblemSpec, Systematic};
 use lincode_search::{Halt, Options, Search, Solver, Visitor};
-use lincode_tree::{Certificate, Family, Node, Part, Route, Span, Wish};
+use lincode_tree::{Certificate, Family, Node, Part, Route, Span, Strategy, Wish};
 
 /// Halts whenever it is asked, and takes one step at a time. No step is dropped twice in a row.
 struct Halter {
@@ -14,6 +14,12 @@ struct Halter {
     open: Vec<(Node, Part, Span, bool)>,
     members: Vec<Systematic>,
     halts: usize,
+}
+
+impl Halter {
+    fn new(halt: Halt) -> Self {
+        Halter { halt, was_dropped: false, span: Span::WHOLE, open: Vec::new(), members: Vec::new(), halts: 0 }
+    }
 }
 
 impl Visitor for Halter {
@@ -53,8 +59,7 @@ fn search(
     let options = Options { certify: true, solver };
     let mut search = Search::choose(&problem, wish, options).unwrap();
     let open = search.roots().into_iter().map(|root| (root, Part::WHOLE, Span::WHOLE, false)).collect();
-    let mut halter =
-        Halter { halt, was_dropped: false, span: Span::WHOLE, open, members: Vec::new(), halts: 0 };
+    let mut halter = Halter { open, ..Halter::new(halt) };
     while let Some((node, part, span, was_dropped)) = halter.open.pop() {
         (halter.span, halter.was_dropped) = (span, was_dropped);
         assert!(search.grow(&node, part, &mut halter).unwrap().is_continue());
@@ -80,6 +85,54 @@ fn paused_and_dropped_steps_lose_and_double_nothing() {
             let halted = search(job, wish, solver, halt);
             assert!(halted.2 > 0, "no step of {job:?} is long enough");
             assert!(halted.0 == members && halted.1 == certificate, "{job:?}, {halt:?}");
+        }
+    }
+}
+
+/// The members that one step gives in parts, of which only those in `pausing` pause; and how often they did.
+fn step_in_parts(search: &mut Search, node: &Node, first: Part, pausing: &[u32]) -> (Vec<Systematic>, usize) {
+    let mut halter = Halter::new(Halt::No);
+    let parts = (0..first.count).map(|index| (node.clone(), Part { index, ..first }, Span::WHOLE, false));
+    halter.open.extend(parts);
+    while let Some((parent, part, span, _)) = halter.open.pop() {
+        if parent == *node {
+            halter.halt = if pausing.contains(&part.index) { Halt::Soon } else { Halt::No };
+            halter.span = span;
+            assert!(search.grow(node, part, &mut halter).unwrap().is_continue());
+        }
+    }
+    halter.members.sort_by(|a, b| (a.n(), a.entries()).cmp(&(b.n(), b.entries())));
+    (halter.members, halter.halts)
+}
+
+/// Every solver must divide the children by the same key, also when it takes up a part that has paused. Version 0.1.1
+/// found 2,382 of the 2,482 children of the first parent.
+#[test]
+fn parts_of_which_only_some_pause_lose_and_double_nothing() {
+    use Solver::*;
+    let long = "101414213123144142212414201303334102200100301340442002";
+    for (job, (n, k), digits, children, solvers) in [
+        ("q = 5\nn = 16\nk = 7\nd = 5", (15, 6), long, 2482, &[None][..]),
+        ("q = 11\nn = 8\nk = 3\nd = 4", (7, 2), "1111112346", 4691, &[Some(Congruence), Some(Syndrome), Some(Lattice)]),
+    ] {
+        let problem = ProblemSpec::from_toml(job).unwrap().build().unwrap();
+        let entries = digits.bytes().map(|digit| digit - b'0').collect();
+        let node = Node { leg: 0, code: Systematic::new(problem.field(), n, k, entries).unwrap() };
+        for &solver in solvers {
+            let options = Options { certify: true, solver };
+            let mut search = Search::new(&problem, &Strategy::lengthening(&problem), options).unwrap();
+            let (whole, _) = step_in_parts(&mut search, &node, Part::WHOLE, &[]);
+            assert_eq!(whole.len(), children);
+            let chosen = search.first_part(&node, 2).unwrap();
+            let mut halts = 0;
+            // A forced lattice enumerates the whole step, and so can pause in its own order, only at the greatest depth.
+            let second = solver.map(|solver| (if solver == Lattice { u16::MAX } else { 3 }, 1));
+            for (depth, pausing) in [(chosen.depth, 0)].into_iter().chain(second) {
+                let (found, own) = step_in_parts(&mut search, &node, Part { depth, ..chosen }, &[pausing]);
+                assert!(found == whole, "{problem} by {solver:?} at depth {depth}");
+                halts += own;
+            }
+            assert!(halts > 0, "no part pauses in {problem} by {solver:?}");
         }
     }
 }

@@ -52,7 +52,7 @@ type PackedTask = (PackedNode, u32, u32, Option<u16>, Reach, Span);
 
 pub(crate) fn pack(tasks: &[Task]) -> Vec<u8> {
     let pack = |Task { parent, part, reach, span }: &Task| -> PackedTask {
-        (PackedNode::new(parent), part.index, part.count, part.depth, *reach, span.clone())
+        (PackedNode::new(parent), part.index, part.count, part.stored_depth(), *reach, span.clone())
     };
     sealed::encode(&Vec::from_iter(tasks.iter().map(pack)))
 }
@@ -137,7 +137,7 @@ impl Run {
             return Err(Defect::corrupt("the tasks that it leaves do not match their digest").at(&path));
         }
         let unpack = |(parent, index, count, depth, reach, span): PackedTask| {
-            Ok(Task { span, ..Task::unpack(self, &parent, Part { index, count, depth }, reach)? })
+            Ok(Task { span, ..Task::unpack(self, &parent, Part::from_stored(index, count, depth), reach)? })
         };
         let tasks = sealed::decode::<Vec<PackedTask>>(&bytes);
         tasks.and_then(|tasks| tasks.into_iter().map(unpack).collect()).map_err(|defect| defect.at(&path))

@@ -101,9 +101,9 @@ impl ShardFile {
         let pack =
             |task: &Task| (PackedNode::new(&task.parent), task.part.index, task.part.count, task.reach);
         let mut envelope = Kind::Shard.of_version(version);
-        if tasks.iter().any(|task| task.part.depth.is_some()) {
+        if tasks.iter().any(|task| task.part.depth > 0) {
             debug_assert!(version > 1, "format 1 has no place for a depth");
-            envelope.fields.set(DEPTHS, &Vec::from_iter(tasks.iter().map(|task| task.part.depth)));
+            envelope.fields.set(DEPTHS, &Vec::from_iter(tasks.iter().map(|task| task.part.stored_depth())));
         }
         sealed::seal(&envelope, &[], &ShardFile { id, tasks: tasks.iter().map(pack).collect() })
     }
@@ -114,7 +114,7 @@ impl ShardFile {
             return Err(Defect::corrupt("its depths do not match its tasks"));
         }
         let unpack = |(&(ref parent, index, count, reach), depth): (&(PackedNode, u32, u32, Reach), _)| {
-            Task::unpack(run, parent, Part { index, count, depth }, reach)
+            Task::unpack(run, parent, Part::from_stored(index, count, depth), reach)
         };
         self.tasks.iter().zip(depths).map(unpack).collect()
     }

@@ -174,7 +174,7 @@ mod tests {
     fn a_step_is_paid_by_just_those_stretches_that_cover_it_once() {
         let code = Systematic::new(Field::new(2).unwrap(), 3, 1, vec![1, 1]).unwrap();
         let spans = Span::WHOLE.divided(&[vec![1], vec![1, 7]]);
-        let part = |index| Part { index, count: 2, depth: None };
+        let part = |index| Part { index, count: 2, depth: 0 };
         let mut stretches = Vec::from_iter(spans.into_iter().map(|span| (part(0), span)));
         stretches.push((part(1), Span::WHOLE));
         for times in (0..81u32).map(|number| [1, 3, 9, 27].map(|digit| number / digit % 3)) {

@@ -16,12 +16,23 @@ pub struct Part {
     pub index: u32,
     pub count: u32,
     /// In lengthening, a child belongs to a part by how it splits this many of the parent's points. All parts of
-    /// a parent must agree on it. Without it the search derives it from its costs, as format 1 did.
-    pub depth: Option<u16>,
+    /// a parent must agree on it. It is 0 for a whole step, and on the routes that divide their children otherwise.
+    /// Version 1 of the rule ignores it, as it derives a depth of its own.
+    pub depth: u16,
 }
 
 impl Part {
-    pub const WHOLE: Part = Part { index: 0, count: 1, depth: None };
+    pub const WHOLE: Part = Part { index: 0, count: 1, depth: 0 };
+
+    /// The part with a depth as files hold it, where none stands for 0.
+    pub fn from_stored(index: u32, count: u32, depth: Option<u16>) -> Self {
+        Part { index, count, depth: depth.unwrap_or(0) }
+    }
+
+    /// The depth as files hold it.
+    pub fn stored_depth(self) -> Option<u16> {
+        (self.depth > 0).then_some(self.depth)
+    }
 
     /// Whether the children with this key belong to the part.
     #[inline]

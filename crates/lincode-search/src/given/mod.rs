@@ -140,11 +140,11 @@ impl Grower for FromGiven {
         }
     }
 
-    fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<Option<u16>> {
+    fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<u16> {
         let has_room = parent.k() > 0 && self.has_room(parent)?;
         match &mut self.steps {
             Steps::Lengthening(steps, _) if has_room => steps.part_depth(parent, count, meter),
-            _ => Ok(None),
+            _ => Ok(0),
         }
     }
 

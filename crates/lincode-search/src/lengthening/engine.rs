@@ -122,7 +122,7 @@ impl Grower for Lengthening {
     }
 
     /// That which suits the longest backtracking among the multiplicities of the new point.
-    fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<Option<u16>> {
+    fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<u16> {
         let (part, mut longest) = (Part { count, ..Part::WHOLE }, Forecast::NOTHING);
         self.general.forget_parent();
         for demand in demands(&self.targets, parent, None) {
@@ -132,7 +132,7 @@ impl Grower for Lengthening {
                 longest = if forecast.cost > longest.cost { forecast } else { longest };
             }
         }
-        Ok(Some(longest.part_depth.try_into().unwrap_or(u16::MAX)))
+        Ok(longest.part_depth.try_into().unwrap_or(u16::MAX))
     }
 
     fn parts_share_work(&self) -> bool {

@@ -119,7 +119,7 @@ fn each_solver_and_engine_finds_what_brute_force_finds() {
         let unforced = (1..=RULE_VERSION).map(|rule| (rule, None));
         for (rule, solver) in unforced.chain(SOLVERS.map(|solver| (RULE_VERSION, Some(solver)))) {
             let mut search = search(&problem, rule, solver, rng.bool());
-            let first = || Part { index: 0, count: rng.u32(1..4), depth: rng.bool().then(|| rng.u16(..6)) };
+            let first = || Part { index: 0, count: rng.u32(1..4), depth: rng.u16(..6) };
             let (codes, certificate) = classify(&mut search, first);
             let mut found: Vec<_> = codes.iter().map(|code| form(&mut labeller, &problem, code)).collect();
             found.sort();
@@ -152,7 +152,7 @@ fn the_rules_agree_on_codes_too_long_for_brute_force() {
         let solvers = [None, Some(Solver::Congruence), Some(Solver::Lattice)];
         let ways = [(1, None)].into_iter().chain(solvers.map(|solver| (RULE_VERSION, solver)));
         let mut results = ways.map(|(rule, solver)| {
-            let first = || Part { index: 0, count: rng.u32(1..3), depth: Some(rng.u16(1..4)) };
+            let first = || Part { index: 0, count: rng.u32(1..3), depth: rng.u16(1..4) };
             let (codes, certificate) = classify(&mut search(&problem, rule, solver, true), first);
             assert_eq!(certificate.unbalanced().count(), 0, "{problem} by {solver:?}");
             let mut forms: Vec<_> = codes.iter().map(|code| form(&mut labeller, &problem, code)).collect();
@@ -197,7 +197,7 @@ fn unruled_steps_find_each_class_once_for_each_orbit_of_its_points() {
         let (mut open, mut seen, mut found) = (driver.grower.roots(), BTreeSet::new(), BTreeMap::new());
         while let Some(parent) = open.pop() {
             let (mut collector, count) = (Collector::default(), rng.u32(1..3));
-            for part in (0..count).map(|index| Part { index, count, depth: Some(2) }) {
+            for part in (0..count).map(|index| Part { index, count, depth: 2 }) {
                 assert!(driver.grow(&parent, part, None, &mut collector).unwrap().is_continue());
             }
             for code in &collector.wanted {
@@ -285,8 +285,8 @@ fn a_stored_depth_alone_decides_what_a_part_holds() {
         collector.wanted
     };
     let chosen = search(&problem, RULE_VERSION, None, false).first_part(&node, 3).unwrap();
-    assert!(chosen.depth.is_some());
-    let [whole, shallow, deep] = [chosen.depth, Some(2), Some(3)].map(|depth| {
+    assert!(chosen.depth > 0);
+    let [whole, shallow, deep] = [chosen.depth, 2, 3].map(|depth| {
         let part = Part { depth, ..chosen };
         let expected = children(None, part);
         SOLVERS[1..].iter().for_each(|&solver| assert_eq!(children(Some(solver), part), expected));

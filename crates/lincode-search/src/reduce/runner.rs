@@ -193,7 +193,8 @@ impl Runner {
             for count in [1, PARTS].into_iter().take(if limit >= LONG_STEP { 2 } else { 1 }) {
                 let (index, before) = ((lot(&key.1) * 1e9) as u32 % count, driver.work);
                 step = Expansion { limit, stride: 1, ..Expansion::default() };
-                let flow = driver.grow(&key.1, Part { index, count, depth: None }, Some(limit), &mut step);
+                let depth = if count > 1 { driver.part_depth(&key.1, count).unwrap_or(0) } else { 0 };
+                let flow = driver.grow(&key.1, Part { index, count, depth }, Some(limit), &mut step);
                 (step.work, step.parts) = ((driver.work - before) as f64, count.into());
                 step.is_done = matches!(flow, Ok(ControlFlow::Continue(())));
                 if step.is_done {

@@ -52,9 +52,6 @@ pub fn choose<S: Simd>(
     if context.sieve.is_frozen {
         return as_released(s, context, backtrack, (table, crude), forced);
     }
-    if context.part.count > 1 && context.part.depth.is_none() {
-        context.part_depth = backtrack.probe(s, context)?.part_depth;
-    }
     let choice = match forced {
         Some(Solver::Lattice) if lattice::setup_cost(context).is_finite() => {
             if is_dealt_out(context) {
@@ -189,9 +186,7 @@ fn as_released<S: Simd>(
 ) -> Flow<Choice> {
     if context.part.count > 1 || own.min(table) > general::WORTH_PROBING {
         let forecast = backtrack.probe(s, context)?;
-        if context.part.depth.is_none() {
-            context.part_depth = forecast.part_depth;
-        }
+        context.part_depth = forecast.part_depth;
         own = forecast.cost / f64::from(context.part.count);
     }
     let budget = match forced {

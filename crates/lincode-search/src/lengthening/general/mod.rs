@@ -155,7 +155,7 @@ impl General {
             }
         }
         self.load(parent, meter)?;
-        let part_depth = part.depth.map_or(usize::MAX, usize::from);
+        let part_depth = if part.count == 1 || self.sieve.is_frozen { usize::MAX } else { part.depth.into() };
         let mut context = Context { sieve: &mut self.sieve, demand, part, part_depth, ledger, meter };
         let (backtrack, cosets, syndromes) = (&mut self.backtrack, &mut self.cosets, &mut self.syndromes);
         if context.begin() {
