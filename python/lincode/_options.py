@@ -3,6 +3,7 @@
 Those that state the problem become a job file, key for key, so the library alone knows what they mean.
 """
 
+import difflib
 import json
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
@@ -25,7 +26,7 @@ class Conditions(TypedDict, total=False):
     k: Span | None
     d: SupportsIndex | None
     divisible: SupportsIndex | None
-    weights: Iterable[SupportsIndex] | None
+    weights: str | Iterable[SupportsIndex] | None
     projective: bool
     max_multiplicity: SupportsIndex | None
     self_orthogonal: Form
@@ -74,6 +75,25 @@ class Options(Conditions, total=False):
     start_from: Run | Path | Iterable[Code] | None
 
 
+NOT_NUMBERS: dict[str, str] = {
+    "where": 'text such as "aut>=168", or a list of such',
+    "limit": 'text such as "2*A9+A18<=4", or a list of such',
+    "equivalence": '"semilinear", "monomial" or "permutation"',
+    **dict.fromkeys(("self_orthogonal", "self_dual", "lcd"), 'True, "euclidean" or "hermitian"'),
+    **dict.fromkeys(("projective", "complete", "minimal", "all_ones"), "True or False"),
+}
+"""What each condition takes that takes no number."""
+
+
+def check_keywords(keywords: Iterable[str]) -> None:
+    """Refuses a keyword that is no option. A job file's spelling, with `-` for `_`, is one too."""
+    for keyword in keywords:
+        if keyword not in Options.__optional_keys__ and keyword.replace("-", "_") not in Conditions.__optional_keys__:
+            close = difflib.get_close_matches(keyword, Options.__optional_keys__, 1)
+            hint = f"; did you mean {close[0]!r}?" if close else ""
+            raise TypeError(f"unexpected keyword argument {keyword!r}{hint}")
+
+
 def job_text(conditions: Mapping[str, Any]) -> str:
     """The job file with these keys. Numbers, truth values, strings and lists are alike in TOML and JSON."""
     return "".join(
@@ -92,4 +112,9 @@ def _plain(key: str, value: Any) -> Any:
 
 def _scalar(key: str, value: Any) -> bool | str | int:
     value = value.item() if hasattr(value, "dtype") else value
-    return value if isinstance(value, bool | str) else natural(key, value)
+    if isinstance(value, bool | str):
+        return value
+    if key not in NOT_NUMBERS:
+        return natural(key, value)
+    advice = "; to test codes by a function, filter the result of classify" if callable(value) else ""
+    raise TypeError(f"{key} must be {NOT_NUMBERS[key]}, not {type(value).__name__}{advice}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import difflib
 import os
 import re
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from ._arguments import LARGEST, items, optional
 from ._code import Code, unwrap, wrap
 from ._errors import InvalidError
 from ._files import existing, read
-from ._options import Conditions, Options, job_text
+from ._options import Conditions, Options, check_keywords, job_text
 from ._progress import Reporter
 from ._run import Codes, Run
 from ._table import Table, table_of
@@ -121,6 +120,7 @@ def _write(search: _lincode.Search, directory: Any, reporter: Reporter) -> _linc
 
 def _search(options: Options) -> _lincode.Search:
     given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+    check_keywords(given)
     for key in ("shards", "start_from"):
         if key in given and "out" not in given:
             raise InvalidError(f"{key} needs a directory for the run; add out")
@@ -157,10 +157,6 @@ def _in_keywords(error: InvalidError) -> Exception:
     """A complaint about a job file as one about keyword arguments."""
     if missing := re.match(r"missing field `(\w+)`", str(error)):
         return TypeError(f"missing keyword argument {missing[1]!r}")
-    if unknown := re.match(r"unknown field `([^`]*)`", str(error)):
-        close = difflib.get_close_matches(unknown[1], Options.__optional_keys__, 1)
-        hint = f"; did you mean {close[0]!r}?" if close else ""
-        return TypeError(f"unexpected keyword argument {unknown[1]!r}{hint}")
     return InvalidError(str(error).replace("\n", " "))
 
 

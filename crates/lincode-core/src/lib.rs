@@ -29,7 +29,7 @@ pub use error::{Error, Result};
 pub use field::Field;
 pub use limit::Limit;
 pub use problem::{Comparison, Condition, Given, Problem, ProblemSpec, Relation};
-pub use range::Range;
+pub use range::{Range, parse_weights};
 pub use systematic::Systematic;
 pub use watch::{Patience, Watch};
 

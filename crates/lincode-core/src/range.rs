@@ -7,7 +7,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::error::invalid;
-use crate::{Error, Result};
+use crate::{Error, MAX_LENGTH, Result};
 
 /// Lengths or dimensions, both ends included: `21`, `..21` or `35..55`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,6 +23,41 @@ impl Range {
     pub fn contains(self, value: usize) -> bool {
         (self.min..=self.max).contains(&value)
     }
+}
+
+/// The weights in a list of numbers and ranges, such as `2..6,8`. A range ends at the greatest length.
+pub fn parse_weights(text: &str) -> Result<Vec<usize>> {
+    let mut weights = Vec::new();
+    for item in text.split(',') {
+        let range = item.parse().map_err(|_| invalid!("{item:?} is no weight; write 8, 2..6 or 2..6,8"))?;
+        let Range { min, max } = range;
+        if min > max {
+            return Err(invalid!("the range of weights {range} is empty; write the smaller end first"));
+        }
+        weights.extend(min..=max.min(MAX_LENGTH.max(min)));
+    }
+    Ok(weights)
+}
+
+/// Reads the weights of a job file: a list of numbers and ranges, or the same as one text.
+pub(crate) fn deserialize_weights<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> std::result::Result<Option<Vec<usize>>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected weights such as [4, 8] or \"2..6,8\"")]
+    enum Written {
+        Number(usize),
+        Text(String),
+        List(Vec<Written>),
+    }
+    fn weights(written: Written) -> Result<Vec<usize>> {
+        match written {
+            Written::Number(weight) => Ok(vec![weight]),
+            Written::Text(text) => parse_weights(&text),
+            Written::List(items) => Ok(items.into_iter().map(weights).collect::<Result<Vec<_>>>()?.concat()),
+        }
+    }
+    Option::deserialize(deserializer)?.map(weights).transpose().map_err(de::Error::custom)
 }
 
 impl From<usize> for Range {

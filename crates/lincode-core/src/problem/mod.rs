@@ -36,6 +36,7 @@ pub struct ProblemSpec {
     /// A divisor of every weight.
     pub divisible: Option<usize>,
     /// The non-zero weights that may occur.
+    #[serde(default, deserialize_with = "crate::range::deserialize_weights")]
     pub weights: Option<Vec<usize>>,
     /// No two columns are multiples of each other.
     #[serde(default)]
@@ -444,6 +445,16 @@ mod tests {
         assert_eq!(ProblemSpec::from_toml(&spec.to_toml()).unwrap(), spec);
         let error = ProblemSpec::from_toml("q = 2\nn = 8\ndivisble = 4").unwrap_err();
         assert!(error.to_string().contains("divisble"), "{error}");
+    }
+
+    #[test]
+    fn weights_may_be_ranges() {
+        let weights = |text: &str| ProblemSpec::from_toml(&format!("q = 2\nn = 9\nweights = {text}"));
+        for text in ["[2, 3, 4, 8]", "'2..4,8'", "['2..4', 8]"] {
+            assert_eq!(weights(text).unwrap().weights, Some(vec![2, 3, 4, 8]), "{text}");
+        }
+        assert_eq!(weights("'1023..99999999999'").unwrap().weights, Some(vec![1023, 1024]));
+        assert!(weights("'6..2'").unwrap_err().to_string().contains("smaller end first"));
     }
 
     #[test]

@@ -6,7 +6,9 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lincode_core::statistic::Property;
-use lincode_core::{Comparison, Equivalence, Form, Limit, Problem, ProblemSpec, Range, Relation};
+use lincode_core::{
+    Comparison, Equivalence, Form, Limit, Problem, ProblemSpec, Range, Relation, parse_weights,
+};
 
 use crate::cli::toolbox::Notation;
 
@@ -60,9 +62,9 @@ pub struct Conditions {
     /// Every weight is a multiple of DELTA
     #[arg(long, value_name = "DELTA")]
     divisible: Option<usize>,
-    /// The non-zero weights that may occur
-    #[arg(long, value_name = "W1,W2,..", value_delimiter = ',')]
-    weights: Option<Vec<usize>>,
+    /// The non-zero weights that may occur: numbers and ranges, such as 8,12 or 2..6,8
+    #[arg(long, value_name = "W1,W2,..", value_parser = |text: &str| parse_weights(text).map(Weights))]
+    weights: Option<Vec<Weights>>,
     /// No two columns are multiples of each other
     #[arg(long)]
     projective: bool,
@@ -85,6 +87,10 @@ pub struct Conditions {
     #[arg(long)]
     complete: bool,
 }
+
+/// The value of one `--weights`.
+#[derive(Clone)]
+struct Weights(Vec<usize>);
 
 /// The conditions that `filter` puts to a code as it stands, and adds to those of a job file.
 #[derive(Args, Clone)]
@@ -141,7 +147,8 @@ impl Conditions {
         spec.k = self.k;
         spec.d = self.d;
         spec.divisible = self.divisible;
-        spec.weights = self.weights.clone();
+        spec.weights =
+            self.weights.as_ref().map(|lists| lists.iter().flat_map(|list| list.0.clone()).collect());
         spec.projective = self.projective;
         spec.max_multiplicity = self.max_multiplicity;
         spec.self_orthogonal = self.self_orthogonal.map(|form| form.unwrap_or(Form::usual(q)));

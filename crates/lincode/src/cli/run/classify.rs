@@ -27,19 +27,19 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Classify {
-    /// Keep the codes in this directory, and resume the run that is there; without it they are only counted
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    #[command(flatten)]
-    threads: Threads,
-    /// Stop at the first code and print it; if there is none, say so and exit with 1
-    #[arg(long, conflicts_with_all = ["out", "from", "shards", "count_only", "statistic"])]
-    first: bool,
-    /// The form of the table [default: table], or with --first of the code [default: plain]
-    #[arg(long, value_parser = format_parser())]
-    format: Option<String>,
     #[command(flatten)]
     request: Request,
+    #[command(flatten)]
+    threads: Threads,
+    /// Keep the codes in this directory, and resume the run that is there; without it they are only counted
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    out: Option<PathBuf>,
+    /// Stop at the first code and print it; if there is none, say so and exit with 1
+    #[arg(long, conflicts_with_all = ["out", "from", "shards", "count_only", "statistic"], help_heading = "Output")]
+    first: bool,
+    /// The form of the table [default: table], or with --first of the code [default: plain]
+    #[arg(long, value_parser = format_parser(), help_heading = "Output")]
+    format: Option<String>,
 }
 
 fn format_parser() -> PossibleValuesParser {

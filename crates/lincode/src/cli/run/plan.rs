@@ -26,11 +26,11 @@ Examples:
 #[derive(Args, Clone)]
 #[command(after_help = EXAMPLES)]
 pub struct Plan {
-    /// The directory of the run; it must be new or empty, or hold this plan already
-    #[arg(long, value_name = "DIR")]
-    pub out: PathBuf,
     #[command(flatten)]
     pub request: Request,
+    /// The directory of the run; it must be new or empty, or hold this plan already
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    pub out: PathBuf,
 }
 
 /// A problem, and how it is to be solved.
@@ -38,6 +38,19 @@ pub struct Plan {
 #[command(group = ArgGroup::new("files").arg("from").args(Relation::ALL.map(Relation::name)))]
 #[command(mut_group("Notation", |group| group.requires("files")))]
 pub struct Request {
+    #[command(flatten)]
+    problem: ProblemArgs,
+    #[command(flatten)]
+    given: GivenArgs,
+    #[command(flatten, next_help_heading = "Reading the files of codes")]
+    notation: Notation,
+    #[command(flatten, next_help_heading = "Search")]
+    manner: Manner,
+}
+
+/// How a problem is to be solved.
+#[derive(Args, Clone)]
+struct Manner {
     /// Store no codes: with --out, only counts and digests, which is enough to resume and to audit
     #[arg(long)]
     count_only: bool,
@@ -59,18 +72,12 @@ pub struct Request {
     /// Start from the codes of a complete run, or search only below the parents in a file
     #[arg(long, value_name = "RUN_DIR|FILE", requires = "out")]
     from: Option<PathBuf>,
-    #[command(flatten)]
-    notation: Notation,
     /// The number of shards [default: by estimated cost]
     #[arg(long, value_name = "N", requires = "out")]
     shards: Option<u32>,
     /// The most units of work that planning spends on one parent; a slower one starts a further stage
     #[arg(long, hide = true, requires = "out", value_parser = clap::value_parser!(u64).range(1..))]
     step_limit: Option<u64>,
-    #[command(flatten)]
-    problem: ProblemArgs,
-    #[command(flatten)]
-    given: GivenArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -111,8 +118,8 @@ fn property_parser() -> impl TypedValueParser<Value = Property> {
     PossibleValuesParser::new(Property::ALL.map(Property::name)).try_map(|name| name.parse::<Property>())
 }
 
-impl Request {
-    pub fn settings(&self) -> Settings {
+impl Manner {
+    fn settings(&self) -> Settings {
         let mut statistics = self.statistic.clone();
         statistics.sort_unstable();
         statistics.dedup();
@@ -145,6 +152,12 @@ impl Request {
             ..Settings::default()
         }
     }
+}
+
+impl Request {
+    pub fn settings(&self) -> Settings {
+        self.manner.settings()
+    }
 
     /// The problem, with its given codes.
     pub fn problem(&self) -> Result<Problem> {
@@ -161,7 +174,7 @@ impl Request {
     }
 
     fn seeds(&self, problem: &Problem) -> Result<Seeds> {
-        Ok(match &self.from {
+        Ok(match &self.manner.from {
             None => Seeds::nothing(problem),
             Some(path) if path.is_dir() => Seeds::from_run(problem, &Run::open(path)?)?,
             Some(path) => {
@@ -211,10 +224,14 @@ pub fn describe(run: &Run) -> io::Result<()> {
         let about = if estimate.cut_short { "probably more than" } else { "about" };
         // Each shard has two files, of a disk block or more.
         let bytes = estimate.bytes as f64 + 8192.0 * stage.shards.len() as f64;
-        writeln!(out, "codes      {about} {}", units::rough(estimate.codes as f64))?;
+        match estimate.codes {
+            0 => writeln!(out, "codes      unknown: the sample of the search met none")?,
+            codes => writeln!(out, "codes      {about} {}", units::rough(codes as f64))?,
+        }
         let outlook = Outlook::planned(run);
         let doubt = if outlook.is_floor { ", or far more: a probe was cut short" } else { "" };
         writeln!(out, "CPU time   {}{doubt}", units::times(outlook.range()))?;
+        let about = if estimate.codes == 0 && !run.settings().count_only { "at least" } else { about };
         writeln!(out, "disk       {about} {}", units::bytes(bytes))?;
     }
     let tasks = lincode_batch::suggested_tasks(run);
