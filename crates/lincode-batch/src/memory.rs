@@ -147,8 +147,12 @@ impl Visitor for Counter<'_> {
         if self.questions >= LONG_STEP && self.queue.is_dry() { Halt::Soon } else { Halt::No }
     }
 
-    fn halted(&mut self, node: Node, part: Part, left: Vec<Span>) {
+    fn halted(&mut self, node: Node, part: Part, left: Vec<Span>) -> Vec<Span> {
+        if !self.queue.is_low() {
+            return left;
+        }
         left.into_iter().for_each(|span| self.queue.push(Piece { node: node.clone(), part, span, tag: () }));
+        Vec::new()
     }
 
     fn interrupted(&mut self) -> bool {

@@ -79,8 +79,14 @@ impl Visitor for Recorder<'_, '_> {
         if let Until::Due(timer) = &mut self.trail.until { timer.halt() } else { Halt::No }
     }
 
-    fn halted(&mut self, node: Node, _: Part, left: Vec<Span>) {
+    /// A batch ends the piece with a cut. A rerun must stop where the stored cut says, and nowhere else.
+    fn takes_batches(&self) -> bool {
+        matches!(self.trail.until, Until::Due(_))
+    }
+
+    fn halted(&mut self, node: Node, _: Part, left: Vec<Span>) -> Vec<Span> {
         let task = self.task.filter(|_| self.trail.is_at_task()).map_or_else(|| subtree(node), Task::clone);
         self.trail.halted(task, left);
+        Vec::new()
     }
 }

@@ -73,6 +73,8 @@ pub mod general {
     pub const HABIT_LEAD: f64 = 16.0;
     /// A habit lets no step backtrack for longer than this, as there is no pause meanwhile.
     pub const LONGEST_BY_HABIT: f64 = 1e8;
+    /// A probe of backtracking is given up after this work, which is some hundred times that of a usual one.
+    pub const LONGEST_PROBE: u64 = 100_000_000;
     /// About how many prefixes a part holds.
     pub const PREFIXES: f64 = 1024.0;
     /// A guess at how many times longer a reduced lattice takes in all if it completes those one by one.

@@ -24,6 +24,8 @@ pub struct Bookmark {
     pub span: Span,
     /// Whether the visitor has asked for a pause.
     pub is_pausing: bool,
+    /// The bytes of the children that the step has kept.
+    pub held: usize,
     /// Ascending.
     pub marks: Vec<Position>,
     /// Whether an end of the span lies within the present branch.
@@ -38,7 +40,7 @@ pub struct Bookmark {
 impl Bookmark {
     #[inline]
     pub fn begin(&mut self, span: Span) {
-        (self.span, self.is_pausing, self.left, self.weight) = (span, false, 0, 0);
+        (self.span, self.is_pausing, self.held, self.left, self.weight) = (span, false, 0, 0, 0);
     }
 
     /// Whether to search the children whose positions begin with `branch`. The meter reads `work`.

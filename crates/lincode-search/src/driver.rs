@@ -99,9 +99,28 @@ impl Driver {
     }
 
     fn descend(&mut self, parent: &Systematic, birth: Option<Growth>, part: Part, meter: &mut Meter) -> Flow {
+        let span = meter.visitor.span();
+        let mut rest = self.descend_within(parent, birth, (part, span), meter)?;
+        while let Some((first, last)) = rest.first().zip(rest.last()) {
+            let span = Span { from: first.from.clone(), to: last.to.clone() };
+            rest = self.descend_within(parent, None, (part, span), meter)?;
+        }
+        Ok(())
+    }
+
+    /// Reports the descendants in one span of the step from `parent`. Returns what a pause has left to the driver.
+    #[inline]
+    fn descend_within(
+        &mut self,
+        parent: &Systematic,
+        birth: Option<Growth>,
+        (part, span): (Part, Span),
+        meter: &mut Meter,
+    ) -> Flow<Vec<Span>> {
         let spare = || (Brood::default(), Node { leg: self.leg, code: Systematic::empty(parent.field()) });
         let (mut brood, mut child) = self.levels.pop().unwrap_or_else(spare);
-        self.step(parent, birth, part, &mut brood, meter)?;
+        meter.bookmark.begin(span);
+        let rest = self.step(parent, birth, part, &mut brood, meter)?;
         // A child's step is due and paid at once, unless some of it is left.
         if let Some(ledger) =
             self.ledger.as_mut().filter(|_| birth.is_none() || meter.bookmark.span != Span::WHOLE)
@@ -124,11 +143,11 @@ impl Driver {
             }
         }
         self.levels.push((brood, child));
-        Ok(())
+        Ok(rest)
     }
 
-    /// Fills `brood` with the children in the visitor's span, or with the first of them if the visitor halts it. The
-    /// bookmark's span is then what was done.
+    /// Fills `brood` with the children in the bookmark's span, or with the first of them if the step halts. That span
+    /// is then what was done. Returns the rest, unless the visitor has taken it.
     #[inline]
     fn step(
         &mut self,
@@ -137,11 +156,10 @@ impl Driver {
         part: Part,
         brood: &mut Brood,
         meter: &mut Meter,
-    ) -> Flow {
+    ) -> Flow<Vec<Span>> {
         brood.clear();
-        meter.bookmark.begin(meter.visitor.span());
         if !self.grower.has_positions() && !meter.bookmark.span.holds(&[]) {
-            return Ok(());
+            return Ok(Vec::new());
         }
         self.ledger.iter_mut().for_each(Ledger::begin_step);
         let flow = self.grower.step(Step { parent, birth, part, ledger: self.ledger.as_mut() }, brood, meter);
@@ -153,11 +171,10 @@ impl Driver {
                 self.ledger.iter_mut().for_each(Ledger::drop_step);
                 vec![meter.bookmark.span.clone()]
             }
-            flow => return flow,
+            flow => return flow.map(|()| Vec::new()),
         };
         left.first().inspect(|first| meter.bookmark.span.to = Some(first.from.clone()));
-        meter.visitor.halted(Node { leg: self.leg, code: parent.clone() }, part, left);
-        Ok(())
+        Ok(meter.visitor.halted(Node { leg: self.leg, code: parent.clone() }, part, left))
     }
 
     #[inline]

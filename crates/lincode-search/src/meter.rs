@@ -25,6 +25,10 @@ pub type Flow<T = ()> = Result<T, Stop>;
 /// The work between two questions to the visitor.
 pub const POLL_INTERVAL: u64 = 4_000_000;
 
+/// A step pauses once its children take so many bytes. With the copy that sorts them, and one such step on each of a
+/// few levels, a thread then stays well below 200 MB.
+const BATCH_BYTES: usize = 8 << 20;
+
 pub struct Meter<'a> {
     /// In rough nanoseconds.
     pub work: u64,
@@ -44,6 +48,13 @@ impl<'a> Meter<'a> {
     pub fn spend(&mut self, work: u64) -> Flow {
         self.work += work;
         if self.work < self.next_poll { Ok(()) } else { self.poll() }
+    }
+
+    /// Notes that the step keeps one more child, of so many `bytes`.
+    #[inline]
+    pub fn hold(&mut self, bytes: usize) {
+        self.bookmark.held += bytes;
+        self.bookmark.is_pausing |= self.bookmark.held > BATCH_BYTES && self.visitor.takes_batches();
     }
 
     /// Allows only `budget` more work, and returns the limit that held before.

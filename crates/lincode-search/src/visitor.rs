@@ -46,7 +46,16 @@ pub trait Visitor {
         Halt::No
     }
 
+    /// Whether a step that holds many children may pause unasked, to hand them on and free their memory.
+    fn takes_batches(&self) -> bool {
+        true
+    }
+
     /// Takes what a halted step has left, in order, before the families of the rest. The calls and the certificate
     /// are then as if the step's span had ended where the first of these begins.
-    fn halted(&mut self, _node: Node, _part: Part, _left: Vec<Span>) {}
+    ///
+    /// It returns the spans that it does not take. The search goes on with them after those families.
+    fn halted(&mut self, _node: Node, _part: Part, left: Vec<Span>) -> Vec<Span> {
+        left
+    }
 }

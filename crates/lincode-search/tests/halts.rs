@@ -18,7 +18,14 @@ struct Halter {
 
 impl Halter {
     fn new(halt: Halt) -> Self {
-        Halter { halt, was_dropped: false, span: Span::WHOLE, open: Vec::new(), members: Vec::new(), halts: 0 }
+        Halter {
+            halt,
+            was_dropped: false,
+            span: Span::WHOLE,
+            open: Vec::new(),
+            members: Vec::new(),
+            halts: 0,
+        }
     }
 }
 
@@ -41,10 +48,11 @@ impl Visitor for Halter {
         if self.was_dropped { Halt::No } else { self.halt }
     }
 
-    fn halted(&mut self, node: Node, part: Part, left: Vec<Span>) {
+    fn halted(&mut self, node: Node, part: Part, left: Vec<Span>) -> Vec<Span> {
         let is_dropped = left[0] == self.span;
         self.halts += usize::from(is_dropped || left[0].from.len() > 1);
         self.open.extend(left.into_iter().map(|span| (node.clone(), part, span, is_dropped)));
+        Vec::new()
     }
 }
 
@@ -113,7 +121,13 @@ fn parts_of_which_only_some_pause_lose_and_double_nothing() {
     let long = "101414213123144142212414201303334102200100301340442002";
     for (job, (n, k), digits, children, solvers) in [
         ("q = 5\nn = 16\nk = 7\nd = 5", (15, 6), long, 2482, &[None][..]),
-        ("q = 11\nn = 8\nk = 3\nd = 4", (7, 2), "1111112346", 4691, &[Some(Congruence), Some(Syndrome), Some(Lattice)]),
+        (
+            "q = 11\nn = 8\nk = 3\nd = 4",
+            (7, 2),
+            "1111112346",
+            4691,
+            &[Some(Congruence), Some(Syndrome), Some(Lattice)],
+        ),
     ] {
         let problem = ProblemSpec::from_toml(job).unwrap().build().unwrap();
         let entries = digits.bytes().map(|digit| digit - b'0').collect();

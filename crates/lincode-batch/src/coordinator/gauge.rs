@@ -299,11 +299,12 @@ impl Visitor for Tester<'_> {
         if self.start.elapsed() >= PAUSING { Halt::Soon } else { Halt::No }
     }
 
-    fn halted(&mut self, node: Node, _: Part, left: Vec<Span>) {
+    fn halted(&mut self, node: Node, _: Part, left: Vec<Span>) -> Vec<Span> {
         let (task, pauses) =
             if self.depth == 0 { (self.task.clone(), self.pauses) } else { (subtree(node), 0) };
         for span in left {
             self.leave(kind(&task, pauses + 1), || Task { span, ..task.clone() });
         }
+        Vec::new()
     }
 }

@@ -147,7 +147,10 @@ impl<'a> Prober<'a> {
         if whole.finished || !self.stepper.search.parts_share_work(parent) {
             return Ok((whole, 1.0));
         }
-        let part = Part { index: self.rng.u32(..PROBE_PARTS), ..self.stepper.search.first_part(parent, PROBE_PARTS)? };
+        let part = Part {
+            index: self.rng.u32(..PROBE_PARTS),
+            ..self.stepper.search.first_part(parent, PROBE_PARTS)?
+        };
         Ok((self.stepper.step(parent, part, PROBE_LIMIT)?, PROBE_PARTS.into()))
     }
 }

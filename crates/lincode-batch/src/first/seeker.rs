@@ -126,8 +126,9 @@ impl Visitor for Seeker<'_> {
         if is_needed || self.step >= self.patience { Halt::Soon } else { Halt::No }
     }
 
-    fn halted(&mut self, node: Node, part: Part, left: Vec<Span>) {
+    fn halted(&mut self, node: Node, part: Part, left: Vec<Span>) -> Vec<Span> {
         left.into_iter().for_each(|span| self.leave(node.clone(), part, span, self.depth));
+        Vec::new()
     }
 
     fn interrupted(&mut self) -> bool {

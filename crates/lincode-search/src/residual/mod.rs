@@ -157,7 +157,10 @@ impl Finale for Residual {
                 self.filler.fill(&code, shape, (branch, part), meter, &mut |solution, meter| {
                     let page = ledger.as_mut().map(|ledger| ledger.page((shape.n, shape.k)));
                     let child = self.judge.accepted(&code, solution, page, meter)?;
-                    child.inspect(|child| children.push(child, true));
+                    if let Some(child) = child {
+                        meter.hold(child.entries().len());
+                        children.push(&child, true);
+                    }
                     Ok(())
                 })?;
             }

@@ -301,6 +301,7 @@ impl Context<'_, '_> {
         kept.count += 1;
         sieve.parent.write_coset(portions, &mut kept.digits);
         self.meter.work += general::keep_child(demand.n);
+        self.meter.hold(demand.n);
         Ok(())
     }
 

@@ -136,7 +136,9 @@ impl Symmetry {
         self.labelling_work = self.labeller.take_work();
         self.work += self.labelling_work;
         self.spent_on_labelling += self.labelling_work;
-        if depth == point_count && self.may_list && !parent.on_dual && !stabiliser.twists.is_empty() {
+        // The `[0,0]` code has field automorphisms, but no point for them to move.
+        let is_acting = point_count > 0 && !stabiliser.twists.is_empty();
+        if depth == point_count && self.may_list && !parent.on_dual && is_acting {
             let order = self.order.as_ref().and_then(|order| u32::try_from(order).ok());
             let entries = order.map(|order| order as usize / (parent.field.q() - 1) * (point_count + 1));
             // Simple points tie under most elements, and so keep the paths through a large group long.

@@ -218,6 +218,14 @@ impl Backtrack {
         }
     }
 
+    /// Whether some child in the span begins with the present portions, which may end within a point. A point of
+    /// high multiplicity has too many splits for a resumed step to go through the earlier ones again.
+    #[cold]
+    fn meets_span(&self, context: &Context) -> bool {
+        let prefix = portion::position(context.demand.r, &self.portions);
+        context.meter.bookmark.span.overlap(&prefix) != Overlap::None
+    }
+
     /// Whether the present prefix of `depth` points is outside the span, or is left for after a pause.
     #[cold]
     fn is_skipped(&mut self, context: &mut Context, depth: usize) -> Flow<bool> {
@@ -310,11 +318,14 @@ impl Backtrack {
                                 (self.portions.len(), Portion::new(at.point, value as u8, count));
                             self.portions.push(portion);
                             context.meter.spend(frozen::NODE)?;
-                            if left > 0
-                                || self.congruences.modulus == 1
-                                || (variable + 1..(at.point + 1) * (q - 1))
-                                    .all(|later| self.progression(later, sums).0 == 0)
-                            {
+                            let is_open = if left > 0 {
+                                at.point >= self.edge || self.meets_span(context)
+                            } else {
+                                self.congruences.modulus == 1
+                                    || (variable + 1..(at.point + 1) * (q - 1))
+                                        .all(|later| self.progression(later, sums).0 == 0)
+                            };
+                            if is_open {
                                 let (parent, work) = (&context.sieve.parent, &mut context.meter.work);
                                 if !LOOKS_AHEAD || self.packing.add(s, parent, earlier, portion, work) {
                                     if left > 0 {

@@ -36,6 +36,17 @@ impl Backtrack {
     /// Estimates the cost, and the depth at which to deal out the branches to the parts: the first with enough of
     /// them, if the search is long.
     pub fn probe<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<Forecast> {
+        // A probe lists all splits of each point that it reaches, and a point of high multiplicity has billions.
+        let longest = if context.sieve.is_frozen { u64::MAX } else { general::LONGEST_PROBE };
+        let (outer, mut forecast) = (context.meter.lower_limit(longest), Forecast::NOTHING);
+        let flow = self.sample_levels(s, context).map(|sampled| forecast = sampled);
+        if !context.meter.restore_limit(outer, flow)? {
+            forecast = Forecast { cost: self.crude_cost(context).max(longest as f64), part_depth: 1 };
+        }
+        Ok(forecast)
+    }
+
+    fn sample_levels<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<Forecast> {
         let (point_count, start, mut size) = (self.levels.len(), context.meter.work, frozen::FIRST_SAMPLE);
         let (mut cost, mut widths) = self.follow(s, context, size)?;
         // A sample that dies out may have missed the widest levels.
