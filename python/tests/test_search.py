@@ -115,6 +115,10 @@ def test_a_run_starts_from_other_codes(tmp_path: Path) -> None:
     [
         ({"q": None}, TypeError, "missing keyword argument 'q'"),
         ({"divisble": 4}, TypeError, "did you mean 'divisible'"),
+        ({"divisble": 2.5}, TypeError, "unexpected keyword argument 'divisble'"),
+        ({"prune": len}, TypeError, "unexpected keyword argument 'prune'"),
+        ({"where": len}, TypeError, "where must be text .* filter the result"),
+        ({"projective": 0.5}, TypeError, "projective must be True or False"),
         ({"d": 2.5}, TypeError, "d must be an integer"),
         ({"d": "3"}, lincode.InvalidError, "`d`"),
         ({"d": -1}, lincode.InvalidError, "negative"),
