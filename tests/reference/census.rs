@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use fastrand::Rng;
 use lincode_core::{Code, Field, Form, ProblemSpec};
-use lincode_search::{Options, Solver};
+use lincode_routes::{Options, Solver};
 
 use super::fast;
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Problem, ProblemSpec, Systematic, steering};
-use lincode_search::{Options, Solver};
+use lincode_routes::{Options, Solver};
 use lincode_tree::{Certificate, Part};
 use num_bigint::BigUint;
 

@@ -3,8 +3,9 @@
 use std::ops::ControlFlow;
 
 use lincode_core::{Code, Problem, Systematic};
-use lincode_search::{Options, Search, Visitor};
-use lincode_tree::{Certificate, Family, Node, Part, Strategy};
+use lincode_routes::Options;
+use lincode_search::{Search, Visitor};
+use lincode_tree::{Certificate, Family, Node, Part, Route, Strategy};
 
 /// Keeps all that a search reports, and stops its descent after `depth` steps.
 #[derive(Default)]
@@ -34,7 +35,7 @@ impl Visitor for Collector {
 
 /// The search by plain lengthening.
 pub fn lengthening(problem: &Problem) -> Search {
-    Search::new(problem, &Strategy::lengthening(problem), Options::default()).unwrap()
+    lincode_routes::search(problem, &Strategy::lengthening(problem), Options::default()).unwrap()
 }
 
 /// A node of its tree.
@@ -50,7 +51,7 @@ pub fn classify(
     parts: u32,
 ) -> Option<(Vec<Code>, Certificate)> {
     classify_by(
-        Search::new(problem, &Strategy::lengthening(problem), options).unwrap(),
+        lincode_routes::search(problem, &Strategy::lengthening(problem), options).unwrap(),
         options.solver.is_some(),
         depth,
         parts,
@@ -67,7 +68,9 @@ pub fn classify_by(
 ) -> Option<(Vec<Code>, Certificate)> {
     const FORCED_WORK: u64 = 30_000_000;
     let (roots, legs) = (search.roots(), &search.strategy().legs);
-    let by_points = (0..legs.len()).filter(|&leg| legs[leg].route.adds_points()).collect();
+    let by_points = (0..legs.len())
+        .filter(|&leg| matches!(legs[leg].route, Route::Points | Route::Lightest { .. }))
+        .collect();
     let mut collector = Collector { depth, by_points, ..Collector::default() };
     let mut grow = |parent: &Node, count: u32, collector: &mut Collector| {
         (0..count).try_for_each(|index| {

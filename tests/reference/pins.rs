@@ -2,7 +2,7 @@
 //! version of the parent rule must keep its representatives, their order, and what each part holds.
 
 use lincode_core::{Problem, ProblemSpec};
-use lincode_search::{Options, Search, Solver};
+use lincode_routes::{Options, Solver};
 use lincode_store::Digest;
 use lincode_tree::{Leg, Route, Side, Strategy};
 
@@ -35,7 +35,7 @@ fn problem(job: &str) -> Problem {
 
 /// The digest of the representatives in their order, when the parents two steps from a root are grown in `parts`.
 fn digest(problem: &Problem, strategy: &Strategy, solver: Option<Solver>, parts: u32) -> Option<String> {
-    let search = Search::new(problem, strategy, Options { solver, ..Options::default() }).unwrap();
+    let search = lincode_routes::search(problem, strategy, Options { solver, ..Options::default() }).unwrap();
     let (codes, _) = fast::classify_by(search, solver.is_some(), 2, parts)?;
     let bytes = codes.iter().map(|code| code.rows().flatten().copied().collect::<Vec<u8>>());
     Some(Digest::of(bytes).to_string()[..8].into())

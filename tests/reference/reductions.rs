@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use fastrand::Rng;
 use lincode_canon::Labeller;
 use lincode_core::{Code, Equivalence, Problem, ProblemSpec, Range, Relation, Systematic, weights};
-use lincode_search::{Options, Search};
+use lincode_routes::Options;
 use lincode_tree::{Leg, Route, Side, Strategy, Wish};
 
 use super::problems::seeds;
@@ -49,7 +49,8 @@ fn random_spec(rng: &mut Rng, shorter: usize) -> ProblemSpec {
 
 /// As it is wished, and for puncturing also with the divisible codes by the residual route.
 fn assert_route_agrees(problem: &Problem, route: Route, expected: &Classes, rng: &mut Rng) -> usize {
-    let Ok(search) = Search::choose(problem, Wish { route: Some(route), side: None }, Options::default())
+    let Ok(search) =
+        lincode_routes::choose(problem, Wish { route: Some(route), side: None }, Options::default())
     else {
         return 0;
     };
@@ -61,7 +62,8 @@ fn assert_route_agrees(problem: &Problem, route: Route, expected: &Classes, rng:
     }
     // Labelling a long code with a large group takes very long without hashes.
     let bits = if problem.lengths().max < 14 && rng.bool() { 2 } else { 64 };
-    let found = classes_by(problem, &|options| Search::new(problem, &strategy, options).ok(), bits, rng);
+    let found =
+        classes_by(problem, &|options| lincode_routes::search(problem, &strategy, options).ok(), bits, rng);
     assert!(found.as_ref() == Some(expected), "{problem} by {strategy:?} with {bits} bits");
     expected.len()
 }
@@ -117,11 +119,13 @@ fn undoing_construction_y1_keeps_the_classes_on_either_side() {
 #[test]
 fn construction_y1_is_chosen_and_named_for_a_code_of_high_rate() {
     let (problem, rng) = (problem("q = 2; n = 24; k = 14; d = 6"), &mut Rng::with_seed(1));
-    let strategy = Search::choose(&problem, Wish::default(), Options::default()).unwrap().strategy().clone();
+    let strategy =
+        lincode_routes::choose(&problem, Wish::default(), Options::default()).unwrap().strategy().clone();
     assert_eq!((strategy.legs[0].route, strategy.legs[0].side), (Route::Lightest { most: 8 }, Side::Dual));
-    let named = lincode_search::reductions(&problem, &strategy).unwrap();
+    let named = lincode_routes::premises::reductions(&problem, &strategy).unwrap();
     assert!(named[0].to_string().contains("dual has a word of weight at most 8"), "{}", named[0]);
-    let found = classes_by(&problem, &|options| Search::new(&problem, &strategy, options).ok(), 64, rng);
+    let found =
+        classes_by(&problem, &|options| lincode_routes::search(&problem, &strategy, options).ok(), 64, rng);
     assert_eq!(found.map(|classes| classes.len()), Some(1));
 }
 
@@ -156,13 +160,14 @@ fn reductions_keep_optimal_codes_and_their_neighbours() {
 fn a_forced_divisor_loses_no_class() {
     let (problem, rng) = (problem("q = 2; n = 40; k = 5; d = 20"), &mut Rng::with_seed(1));
     let wish = Wish { route: Some(Route::RESIDUAL), side: None };
-    let strategy = Search::choose(&problem, wish, Options::default()).unwrap().strategy().clone();
+    let strategy = lincode_routes::choose(&problem, wish, Options::default()).unwrap().strategy().clone();
     assert_eq!(strategy.legs[0].route, Route::Residual { divisor: 4 });
-    let named = lincode_search::reductions(&problem, &strategy).unwrap();
+    let named = lincode_routes::premises::reductions(&problem, &strategy).unwrap();
     assert!(named[0].to_string().contains("4 divides every weight (Ward"), "{}", named[0]);
     let untold =
         Strategy::new(&problem, vec![Leg::whole(&problem, Route::Residual { divisor: 1 }, Side::Code)]);
-    let expected = classes_by(&problem, &|options| Search::new(&problem, &untold, options).ok(), 64, rng);
+    let expected =
+        classes_by(&problem, &|options| lincode_routes::search(&problem, &untold, options).ok(), 64, rng);
     assert!(expected.as_ref().is_some_and(|classes| !classes.is_empty()));
     assert!(classes(&problem, wish, 64, rng) == expected);
 }

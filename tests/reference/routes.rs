@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use lincode_canon::Labeller;
 use lincode_core::{Equivalence, Problem, ProblemSpec, Range};
-use lincode_search::{Options, Search};
+use lincode_routes::Options;
+use lincode_search::Search;
 use lincode_tree::{Route, Side, Wish};
 
 use super::fast;
@@ -51,7 +52,7 @@ pub type Classes = BTreeSet<Vec<Vec<u8>>>;
 
 /// The classes, from hashes of so many bits; none if the wish cannot be granted.
 pub fn classes(problem: &Problem, wish: Wish, bits: u32, rng: &mut Rng) -> Option<Classes> {
-    classes_by(problem, &|options| Search::choose(problem, wish, options).ok(), bits, rng)
+    classes_by(problem, &|options| lincode_routes::choose(problem, wish, options).ok(), bits, rng)
 }
 
 pub fn classes_by(

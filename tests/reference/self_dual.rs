@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Problem, ProblemSpec};
-use lincode_search::{Options, Search};
+use lincode_routes::Options;
 use lincode_tree::{Certificate, Route, Strategy, Wish};
 use num_bigint::BigUint;
 
@@ -17,7 +17,7 @@ fn problem(job: &str) -> Problem {
 
 /// By the chosen route, with the parents of dimension 2 in parts. The certificate must hold.
 fn classify(problem: &Problem, wish: Wish) -> (Vec<Code>, Certificate) {
-    let search = Search::choose(problem, wish, Options { certify: true, solver: None }).unwrap();
+    let search = lincode_routes::choose(problem, wish, Options { certify: true, solver: None }).unwrap();
     let (codes, certificate) = fast::classify_by(search, false, 2, 3).unwrap();
     assert_eq!(certificate.failures(problem), [], "{problem}");
     (codes, certificate)
@@ -83,7 +83,7 @@ fn the_self_dual_route_and_lengthening_find_the_same_classes() {
         "q = 49, n = 4, self-dual = true",
     ];
     for problem in jobs.map(problem) {
-        let search = Search::choose(&problem, Wish::default(), Options::default()).unwrap();
+        let search = lincode_routes::choose(&problem, Wish::default(), Options::default()).unwrap();
         assert_eq!(search.strategy().legs[0].route, Route::SelfDual, "{problem}");
         let (uncertified, _) = fast::classify_by(search, false, 7, 2).unwrap();
         let [own, other] = [Wish::default(), Wish::PLAIN].map(|wish| classify(&problem, wish).0);
@@ -110,7 +110,7 @@ fn the_self_orthogonal_route_and_lengthening_find_the_same_classes() {
     ];
     let wish = Wish { route: Some(Route::SelfOrthogonal), side: None };
     for problem in jobs.map(problem) {
-        let search = Search::choose(&problem, wish, Options::default()).unwrap();
+        let search = lincode_routes::choose(&problem, wish, Options::default()).unwrap();
         let (uncertified, _) = fast::classify_by(search, false, 4, 2).unwrap();
         let [own, other] = [wish, Wish::PLAIN].map(|wish| classes(&problem, &classify(&problem, wish).0));
         assert!(!own.is_empty() && own == other && classes(&problem, &uncertified) == other, "{problem}");
@@ -125,7 +125,7 @@ fn a_hull_that_must_be_the_code_takes_the_routes_for_such_codes() {
         ("q = 4, n = 12, k = 6, where = 'hermitian-hull>5'", Route::SelfDual, 10),
     ] {
         let problem = problem(job);
-        let search = Search::choose(&problem, Wish::default(), Options::default()).unwrap();
+        let search = lincode_routes::choose(&problem, Wish::default(), Options::default()).unwrap();
         assert_eq!(search.strategy().legs[0].route, route, "{problem}");
         assert_eq!(classify(&problem, Wish::default()).0.len(), count, "{problem}");
     }
@@ -191,7 +191,8 @@ fn a_sieve_keeps_just_the_codes_that_pass_it() {
         let mut whole = problem.spec().unsifted();
         whole.equivalence = problem.equivalence();
         let whole = whole.build().unwrap();
-        let search = Search::new(&whole, &Strategy::lengthening(&whole), Options::default()).unwrap();
+        let search =
+            lincode_routes::search(&whole, &Strategy::lengthening(&whole), Options::default()).unwrap();
         let (mut expected, _) = fast::classify_by(search, false, 0, 1).unwrap();
         let (all, mut aut) =
             (expected.len(), |code: &Code| Labeller::default().group_order(code, problem.equivalence()));

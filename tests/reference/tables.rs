@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use lincode_core::{Code, Problem, ProblemSpec};
 use lincode_reference::canonical_form;
-use lincode_search::Options;
+use lincode_routes::Options;
 
 use super::fast;
 

@@ -8,6 +8,7 @@ mod first;
 mod fixture;
 mod hostile;
 mod interruption;
+mod limits;
 mod planning;
 mod ranks;
 mod refusals;

@@ -1,8 +1,7 @@
 //! What planning passes on besides the shards.
 
-use lincode_search::Search;
 use lincode_store::{Draft, Reach, Run, Task};
-use lincode_tree::{Part, Route};
+use lincode_tree::{Lemmas, Part, Route, Strategy};
 
 use super::*;
 use crate::support::VERIFY;
@@ -22,21 +21,52 @@ fn the_timed_estimate_stands_beside_the_plan_and_is_made_once() {
     assert_eq!(read(&place, "plan-0.cpu"), note.as_bytes());
 }
 
+/// A run with the shards of `model`, whose plan has been given another strategy.
+fn forged(model: &Place, forge: impl FnOnce(&mut Strategy)) -> Place {
+    let (run, place) = (Run::open(&model.path).unwrap(), Place::new());
+    let mut strategy = run.strategy().clone();
+    forge(&mut strategy);
+    let shards = run.shards().map(|id| (run.read_shard(id).unwrap(), 1)).collect();
+    let draft = Draft { shards, ..Draft::default() };
+    Run::create(&place.path, run.problem(), &strategy, run.settings(), &draft).unwrap();
+    place
+}
+
+fn replan(code: i32, place: &Place) -> String {
+    exits(code, Command::new(VERIFY).arg(&place.path).arg("--replan")).0
+}
+
+const DIVISIBLE: &str = "classify -q 3 --divisible 9 -n 54 -k 4 --route lengthening --count-only";
+
 #[test]
 fn workers_rely_on_what_planning_has_proved_and_the_audit_proves_it_again() {
-    let model = Place::after("classify -q 3 --divisible 9 -n 54 -k 4 --route lengthening --count-only");
-    let replan = |code, place: &Place| exits(code, Command::new(VERIFY).arg(&place.path).arg("--replan")).0;
+    let model = Place::after(DIVISIBLE);
     replan(0, &model);
+    // Two plans by which no code can exist.
+    let by_lemma = forged(&model, |strategy| strategy.lemmas = Lemmas::ByLeg(vec![vec![Vec::new()]]));
+    let by_cell = forged(&model, |strategy| _ = strategy.refuted.insert((54, 4)));
+    for place in [by_lemma, by_cell] {
+        exits(0, &mut place.command("work"));
+        assert!(!model.counts().is_empty() && place.counts().is_empty());
+        assert!(replan(1, &place).contains("other bounds than can be proved"));
+    }
+}
 
-    // A plan by which no code can exist.
-    let (run, place) = (Run::open(&model.path).unwrap(), Place::new());
-    let lemmas = run.lemmas().keys().map(|question| (question.clone(), vec![Vec::new()])).collect();
-    let shards = run.shards().map(|id| (run.read_shard(id).unwrap(), 1)).collect();
-    let draft = Draft { shards, lemmas, ..Draft::default() };
-    Run::create(&place.path, run.problem(), run.strategy(), run.settings(), &draft).unwrap();
-    exits(0, &mut place.command("work"));
-    assert!(!model.counts().is_empty() && place.counts().is_empty());
-    assert!(replan(1, &place).contains("other bounds than can be proved"));
+#[test]
+fn a_plan_says_so_if_it_has_no_lemma() {
+    let run = Run::open(&Place::after("plan -q 2 -n ..6 --route lengthening --side code").path).unwrap();
+    assert_eq!(run.strategy().lemmas, Lemmas::ByLeg(vec![Vec::new()]));
+}
+
+#[test]
+fn lemmas_that_match_no_route_stop_the_workers_and_are_a_finding() {
+    let model = Place::after(DIVISIBLE);
+    let orphan = Lemmas::ByProblemText([("Problem { .. }, High".into(), vec![Vec::new()])].into());
+    for lemmas in [orphan, Lemmas::ByLeg(Vec::new())] {
+        let place = forged(&model, |strategy| strategy.lemmas = lemmas);
+        assert!(exits(2, &mut place.command("work")).1.contains("lemmas"));
+        assert!(replan(1, &place).contains("lemmas that do not match its routes"));
+    }
 }
 
 #[test]
@@ -53,7 +83,7 @@ fn assert_premise_is_refuted(forged: Route) {
     let (run, place) = (Run::open(&model.path).unwrap(), Place::new());
     let mut strategy = run.strategy().clone();
     strategy.legs[0].route = forged;
-    let roots = Search::new(run.problem(), &strategy, Default::default()).unwrap().roots();
+    let roots = lincode_routes::search(run.problem(), &strategy, Default::default()).unwrap().roots();
     let tasks = roots.into_iter().map(|root| Task::new(root, Part::WHOLE, Reach::Subtree)).collect();
     let draft = Draft { shards: vec![(tasks, 1)], ..Draft::default() };
     Run::create(&place.path, run.problem(), &strategy, run.settings(), &draft).unwrap();

@@ -106,7 +106,7 @@ fn a_class_that_the_points_route_doubles_is_printed() {
     let (model, place) = (Run::open(&model.path).unwrap(), Place::new());
     let strategy: &Strategy = model.strategy();
     let root =
-        lincode_search::Search::new(model.problem(), strategy, Default::default()).unwrap().roots().remove(0);
+        lincode_routes::search(model.problem(), strategy, Default::default()).unwrap().roots().remove(0);
     let parts = (1..64).map(|index| Part { index, count: 64, depth: u16::MAX }).chain([Part::WHOLE]);
     let tasks = parts.map(|part| Task::new(root.clone(), part, Reach::Subtree)).collect();
     let draft = Draft { shards: vec![(tasks, 1)], ..Draft::default() };

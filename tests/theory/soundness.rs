@@ -6,7 +6,8 @@ use std::ops::ControlFlow;
 
 use lincode_bounds::{Effort, Existence};
 use lincode_core::{Problem, ProblemSpec, weights};
-use lincode_search::{Options, Search, Visitor};
+use lincode_routes::Options;
+use lincode_search::Visitor;
 use lincode_tree::{Family, Wish};
 
 /// The weight enumerators and greatest multiplicities that occur, by dimension.
@@ -38,7 +39,9 @@ fn problem(job: &str) -> Problem {
 
 /// Whether the search came to its end.
 fn search(problem: &Problem, work: Option<u64>, visitor: &mut dyn Visitor) -> bool {
-    let Ok(mut search) = Search::choose(problem, Wish::PLAIN, Options::default()) else { return false };
+    let Ok(mut search) = lincode_routes::choose(problem, Wish::PLAIN, Options::default()) else {
+        return false;
+    };
     search.set_work_limit(work);
     search.run(visitor).is_ok_and(|flow| flow.is_continue())
 }
@@ -67,7 +70,7 @@ fn check(job: &str, slack: usize, effort: Effort) {
             ));
             let mut is_empty =
                 |problem: &Problem| effort == Effort::High && search(problem, Some(1_000_000), &mut AnyCode);
-            let facts = lincode_bounds::facts_with(&tight, n, k, effort, &mut is_empty);
+            let facts = lincode_bounds::Proofs::default().facts_with(&tight, (n, k), effort, &mut is_empty);
             let facts = facts.unwrap_or_else(|| panic!("{tight} -k {k} has codes"));
             for (counts, multiplicity) in codes {
                 let dual = weights::macwilliams(field, counts);

@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 
 use lincode_core::Problem;
-use lincode_search::{Halt, Options, Search, Visitor};
+use lincode_routes::{Options, choose};
+use lincode_search::{Halt, Search, Visitor};
 use lincode_store::{Error, Method, Result, Settings, Tally};
 use lincode_tree::{Certificate, Family, Node, Part, Span};
 use rustix::time::ClockId;
@@ -33,14 +34,16 @@ pub fn classify(
     check_request(problem, settings)?;
     let cpu_start = cpu_time(ClockId::ProcessCPUTime);
     let options = Options::certifying(settings.certify);
-    let search = (settings.method == Method::Fast).then(|| Search::choose(problem, settings.wish, options));
-    let search = search.transpose()?;
+    let chosen =
+        || (settings.method == Method::Fast).then(|| choose(problem, settings.wish, options)).transpose();
+    let Some(search) = monitor.watching(chosen)? else { return Ok(None) };
+    search.as_ref().inspect(|search| tracing::info!("route: {}", search.strategy()));
     let roots = search.as_ref().map(Search::roots).unwrap_or_default();
     let certificate = if settings.certify { Certificate::opening(&roots) } else { Certificate::default() };
     let queue = Queue::new(roots, threads.max(1));
-    let counter = || Counter {
+    let counter = |search: Option<&Search>| Counter {
         tally: Tally::default(),
-        observer: Observer::new(problem, &settings.statistics),
+        observer: Observer::new(problem, &settings.statistics, search),
         certificate: Certificate::default(),
         reporter: Reporter::new(monitor),
         queue: &queue,
@@ -52,11 +55,11 @@ pub fn classify(
     };
     let counters = match search {
         None => {
-            let mut counter = counter();
+            let mut counter = counter(None);
             let flow = by_reference(problem, &mut counter)?;
             vec![counter.ended(Ok(flow))]
         }
-        Some(search) => on_threads(search, threads, |search| counter().search(search)),
+        Some(search) => on_threads(search, threads, |search| counter(Some(&search)).search(search)),
     };
     let cpu = cpu_time(ClockId::ProcessCPUTime).saturating_sub(cpu_start);
     let (mut summary, mut whole) = (Summary { cpu, certificate, ..Summary::default() }, true);
@@ -100,6 +103,10 @@ impl Counter<'_> {
             next = self.queue.take(true);
         }
         self.reporter.report();
+        tracing::debug!(
+            "a thread has done {:.2e} units of work",
+            (search.work() - search.spared_work()) as f64
+        );
         self.certificate = search.take_certificate();
         self
     }

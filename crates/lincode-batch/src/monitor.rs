@@ -4,10 +4,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use lincode_core::{Problem, Watch};
-use lincode_search::{Options, Search};
+use lincode_core::Watch;
 use lincode_store::{Error, Result};
-use lincode_tree::{Family, Wish};
+use lincode_tree::Family;
 
 use crate::Outlook;
 
@@ -32,10 +31,10 @@ impl Monitor {
         self.stop.load(Relaxed)
     }
 
-    /// As [`Search::choose`]; none if it is stopped meanwhile.
-    pub(crate) fn choose(&self, problem: &Problem, wish: Wish, options: Options) -> Result<Option<Search>> {
-        let search = Watch::until(self.stop_flag(), || Search::choose(problem, wish, options));
-        Ok((!self.is_stopped()).then_some(search).transpose()?)
+    /// Does `work` that heeds the current [`Watch`]; none if it is stopped meanwhile.
+    pub(crate) fn watching<T>(&self, work: impl FnOnce() -> lincode_core::Result<T>) -> Result<Option<T>> {
+        let result = Watch::until(self.stop_flag(), work);
+        Ok((!self.is_stopped()).then_some(result).transpose()?)
     }
 
     /// The wanted codes that this process has found.

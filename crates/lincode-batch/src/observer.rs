@@ -5,20 +5,24 @@ use std::collections::BTreeMap;
 use lincode_canon::Labeller;
 use lincode_core::statistic::{Property, Statistics};
 use lincode_core::{Equivalence, Problem, Result};
+use lincode_search::Search;
 use lincode_tree::Family;
 
 pub(crate) struct Observer {
     pub statistics: BTreeMap<Property, Statistics>,
     equivalence: Equivalence,
     labeller: Labeller,
+    /// A clone of the search, if groups are asked for. Its routes find those from their own tables.
+    groups: Option<Search>,
 }
 
 impl Observer {
-    pub fn new(problem: &Problem, properties: &[Property]) -> Self {
+    pub fn new(problem: &Problem, properties: &[Property], search: Option<&Search>) -> Self {
         Observer {
             statistics: properties.iter().map(|&property| (property, Statistics::default())).collect(),
             equivalence: problem.equivalence(),
             labeller: Labeller::default(),
+            groups: search.filter(|_| properties.contains(&Property::Aut)).cloned(),
         }
     }
 
@@ -27,10 +31,14 @@ impl Observer {
         if self.statistics.is_empty() || !family.wanted {
             return Ok(());
         }
+        let known = self.groups.as_mut().map(|search| search.group_orders(family)).transpose()?.flatten();
+        let mut known = known.into_iter().flatten();
         for code in family.children().map(|child| child.to_code()) {
             for (property, statistics) in &mut self.statistics {
-                let value =
-                    property.value(&code, |code| self.labeller.group_order(code, self.equivalence))?;
+                let order = |code: &_| {
+                    known.next().map_or_else(|| self.labeller.group_order(code, self.equivalence), Ok)
+                };
+                let value = property.value(&code, order)?;
                 statistics.record(&code, value);
             }
         }

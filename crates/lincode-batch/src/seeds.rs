@@ -8,9 +8,10 @@ use std::ops::ControlFlow;
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Problem, Range, Systematic};
-use lincode_search::{Options, Search};
+use lincode_routes::{Options, choose};
+use lincode_search::Search;
 use lincode_store::{Check, Digest, Error, Origin, Result, Run};
-use lincode_tree::{Node, Strategy};
+use lincode_tree::{Node, Strategy, Wish};
 
 /// The coordinator holds the parents in memory.
 const MAX_PARENTS: usize = 10_000_000;
@@ -136,7 +137,7 @@ impl Seeds {
         if strategy.legs.len() > 1 {
             return Err(Error::Refused("with --from, --arc needs a single length".into()));
         }
-        Ok(Search::new(&self.problem, &strategy, Options::default())?)
+        Ok(choose(&self.problem, Wish::PLAIN, Options::default())?)
     }
 
     fn offer(&mut self, search: &Search, node: Node) -> Result<()> {

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 
 use lincode_core::{Code, Problem, Systematic};
-use lincode_search::{Options, Search, Visitor, with_lemmas};
+use lincode_routes::Options;
+use lincode_search::{Search, Visitor};
 use lincode_store::{
     Cut, Destination, Error, Header, Method, Origin, Piece, Provenance, Reach, Result, Run, Task,
 };
@@ -47,8 +48,7 @@ pub(crate) fn check_rule(run: &Run) -> Result<()> {
 
 /// The search of `run`, which takes the plan's word for what planning has proved.
 pub(crate) fn search_of(run: &Run, certify: bool) -> Result<Search> {
-    let set_up = || Search::new(run.problem(), run.strategy(), Options::certifying(certify));
-    Ok(with_lemmas(&mut run.lemmas().clone(), set_up)?)
+    Ok(lincode_routes::search(run.problem(), run.strategy(), Options::certifying(certify))?)
 }
 
 /// Lengthens shards of one run. Threads may share it.
@@ -112,7 +112,11 @@ impl<'a> Worker<'a> {
         let (start, cpu_start) = (Instant::now(), cpu_time(clock));
         let mut recorder = Recorder {
             writer: self.run.output_writer(piece, destination)?,
-            observer: Observer::new(self.run.problem(), &self.run.settings().statistics),
+            observer: Observer::new(
+                self.run.problem(),
+                &self.run.settings().statistics,
+                self.search.as_ref(),
+            ),
             reporter: Reporter::new(self.monitor),
             inspect,
             trail: Trail::new(until),

@@ -1,7 +1,7 @@
 //! A limit on work that is counted, not timed, so that every machine reaches the same conclusions.
 
 /// How hard to try. Less effort gives weaker conclusions, never wrong ones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Effort {
     /// About a millisecond a cell.
     Low,
@@ -11,16 +11,29 @@ pub enum Effort {
     High,
 }
 
+impl Effort {
+    pub const ALL: [Effort; 3] = [Effort::Low, Effort::Medium, Effort::High];
+
+    /// The most work for one cell, in units of roughly a nanosecond.
+    pub const fn budget(self) -> u64 {
+        match self {
+            Effort::Low => 1_000_000,
+            Effort::Medium => 30_000_000,
+            Effort::High => 1_000_000_000,
+        }
+    }
+}
+
 /// The work that may still be done, in units of roughly a nanosecond.
 pub(crate) struct Budget(u64);
 
 impl Budget {
     pub fn new(effort: Effort) -> Self {
-        Budget(match effort {
-            Effort::Low => 1_000_000,
-            Effort::Medium => 30_000_000,
-            Effort::High => 1_000_000_000,
-        })
+        Budget(effort.budget())
+    }
+
+    pub fn left(&self) -> u64 {
+        self.0
     }
 
     /// Takes `work`, if that much is left.

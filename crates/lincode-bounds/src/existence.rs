@@ -1,6 +1,6 @@
 //! Cheap necessary conditions for a code to exist.
 
-use lincode_core::Field;
+use lincode_core::{Field, Problem};
 use num_integer::Integer;
 
 /// Tests lengths and dimensions against one set of allowed weights.
@@ -16,10 +16,21 @@ impl Existence {
         Existence { field, weights: (1..allowed.len()).filter(|&w| allowed[w]).collect() }
     }
 
+    /// For the weights that `problem` allows.
+    pub fn of(problem: &Problem) -> Self {
+        Existence { field: problem.field(), weights: problem.weights().collect() }
+    }
+
     /// `false` only if no code of effective length `n` and dimension `k` has these weights.
     pub fn may_exist(&self, n: usize, k: usize) -> bool {
         may_exist(self.field, n, k, &self.weights[..self.weights.partition_point(|&w| w <= n)])
     }
+}
+
+/// The (n, k) of `problem` that pass these tests.
+pub fn open_cells(problem: &Problem) -> Vec<(usize, usize)> {
+    let existence = Existence::of(problem);
+    problem.cells().filter(|&(n, k)| existence.may_exist(n, k)).collect()
 }
 
 /// As [`Existence::may_exist`], for ascending `weights` of at most `n`.

@@ -1,5 +1,7 @@
 //! What holds for every code of a cell, in the form in which a search uses it.
 
+use std::collections::HashMap;
+
 use lincode_core::{Problem, ProblemSpec, Range};
 use num_traits::ToPrimitive;
 
@@ -26,22 +28,60 @@ pub struct Facts {
     pub dual_distance: usize,
 }
 
-/// Facts about the problem's codes of effective length `n` and dimension `k`; `None` if there are none.
-pub fn facts(problem: &Problem, n: usize, k: usize, effort: Effort) -> Option<Facts> {
-    facts_with(problem, n, k, effort, &mut |_| false)
+/// Proves facts about cells. It remembers them, and counts its work.
+#[derive(Default)]
+pub struct Proofs {
+    /// With the work of each proof.
+    known: HashMap<(Cell, Effort), (Option<Facts>, u64)>,
+    work: u64,
 }
 
-/// As [`facts`], with help from a search. `is_empty` is asked about problems of a lower dimension, which
-/// hold residual codes, light words first. It answers `true` only if the problem certainly has no code,
-/// and limits its own work.
-pub fn facts_with(
-    problem: &Problem,
-    n: usize,
-    k: usize,
+impl Proofs {
+    /// Facts about the problem's codes of effective length `n` and dimension `k`; `None` if there are none.
+    pub fn facts(&mut self, problem: &Problem, (n, k): (usize, usize), effort: Effort) -> Option<Facts> {
+        let (facts, work) =
+            self.known.entry((Cell::new(problem, n, k), effort)).or_insert_with_key(|(cell, _)| {
+                let mut budget = Budget::new(effort);
+                (prove(cell.clone(), effort, &mut budget, &mut |_| false), effort.budget() - budget.left())
+            });
+        self.work += *work;
+        facts.clone()
+    }
+
+    /// As [`Proofs::facts`], with help from a search. `is_empty` is asked about problems of a lower dimension, which
+    /// hold residual codes, light words first. It answers `true` only if the problem certainly has no code,
+    /// and limits its own work.
+    pub fn facts_with(
+        &mut self,
+        problem: &Problem,
+        (n, k): (usize, usize),
+        effort: Effort,
+        is_empty: &mut dyn FnMut(&Problem) -> bool,
+    ) -> Option<Facts> {
+        let mut budget = Budget::new(effort);
+        let facts = prove(Cell::new(problem, n, k), effort, &mut budget, is_empty);
+        self.work += effort.budget() - budget.left();
+        facts
+    }
+
+    /// The work of all proofs so far, in units of roughly a nanosecond. A remembered proof counts each time.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+}
+
+/// [`Proofs::facts`] for one cell alone.
+pub fn facts(problem: &Problem, n: usize, k: usize, effort: Effort) -> Option<Facts> {
+    Proofs::default().facts(problem, (n, k), effort)
+}
+
+fn prove(
+    mut cell: Cell,
     effort: Effort,
+    budget: &mut Budget,
     is_empty: &mut dyn FnMut(&Problem) -> bool,
 ) -> Option<Facts> {
-    let (mut cell, budget) = (Cell::new(problem, n, k), &mut Budget::new(effort));
+    let (n, k) = (cell.n, cell.k);
     let mut prover = Prover::new(match effort {
         Effort::Low => 4,
         Effort::Medium => 12,

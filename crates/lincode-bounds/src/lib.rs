@@ -25,9 +25,9 @@ mod tests;
 mod y1;
 
 pub use budget::Effort;
-pub use existence::{Existence, griesmer};
-pub use facts::{Facts, facts, facts_with};
+pub use existence::{Existence, griesmer, open_cells};
+pub use facts::{Facts, Proofs, facts};
 pub use macwilliams::Count;
 pub use reduction::{Extension, Reduction, filled_length};
 pub use study::{Interval, Solutions, Study, solutions, study};
-pub use y1::{most_distance, suits_y1};
+pub use y1::most_distance;

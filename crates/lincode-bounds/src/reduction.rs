@@ -6,7 +6,8 @@ use lincode_core::{Condition, Field, Problem};
 use num_integer::Integer;
 
 use crate::existence::{divisor, griesmer, valuation};
-use crate::{Effort, Facts, most_distance, suits_y1};
+use crate::y1::suits_y1;
+use crate::{Effort, Facts, Proofs, most_distance};
 
 /// How the codes of a problem come from codes whose weights are multiples of q.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,8 +84,10 @@ impl Reduction {
         let extension = Extension::of(&own.divided_by(facts.divisor())).filter(|_| own.distance(n) > 2);
         let is_shorter = filled_length(field, k, most).is_some_and(|total| k > 1 && total < 2 * n);
         let y1 = |(of_duals, question): (bool, &Problem)| {
-            suits_y1(question)
-                .then(|| Reduction::Y1 { of_duals, most: most_distance(question, Some(Effort::Medium)) })
+            suits_y1(question).then(|| Reduction::Y1 {
+                of_duals,
+                most: most_distance(question, Some(Effort::Medium), &mut Proofs::default()),
+            })
         };
         let found = [
             Reduction::divisibility(&own, facts.divisor()).filter(|_| k > 1),

@@ -102,7 +102,12 @@ fn a_search_for_residual_codes_makes_optimal_codes_divisible() {
         let missing =
             problem(&format!("q = 2; n = '{}..{}'; k = {}; d = 10; divisible = 2", n - 22, n - 21, k - 1));
         let mut is_empty = |asked: &Problem| *asked == missing;
-        let facts = crate::facts_with(&problem("q = 2; n = 47; d = 20"), n, k, Effort::High, &mut is_empty);
+        let facts = crate::Proofs::default().facts_with(
+            &problem("q = 2; n = 47; d = 20"),
+            (n, k),
+            Effort::High,
+            &mut is_empty,
+        );
         let most_words = facts.unwrap().most_words;
         assert!((1..=n).all(|w| w % 4 == 0 || most_words[w] == 0), "{most_words:?}");
     }

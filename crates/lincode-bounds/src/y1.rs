@@ -1,14 +1,18 @@
 //! Construction Y1: a dual word of weight j makes an `[n-j,k-j+1]` subcode. The search that undoes it needs a bound on j.
 
-use lincode_core::costs::reducing::{Y1_DISTANCE, Y1_RATE};
 use lincode_core::costs::sharpening::FEW_CELLS;
 use lincode_core::{Problem, Watch};
 
 use crate::existence::may_exist;
-use crate::{Effort, facts};
+use crate::{Effort, Proofs};
+
+/// `lincode bounds` mentions the construction from this dual distance, and this rate of the duals. Neither has a say in
+/// the choice of a route.
+const Y1_DISTANCE: usize = 5;
+const Y1_RATE: f64 = 0.4;
 
 /// The cells whose duals pass the cheap tests, the longest first. Filling a dual's zero columns lowers no weight.
-fn open_cells(question: &Problem) -> Vec<(usize, usize)> {
+fn cells_with_duals(question: &Problem) -> Vec<(usize, usize)> {
     let has_dual = |&(n, k): &(usize, usize)| {
         k < n && may_exist(question.field(), n, n - k, &Vec::from_iter(question.dual_distance()..=n))
     };
@@ -19,21 +23,21 @@ fn open_cells(question: &Problem) -> Vec<(usize, usize)> {
 
 /// Whether the duals of the codes of `question` have a distance and a rate so high that few have such a subcode.
 /// The dual of an MDS code has no light word.
-pub fn suits_y1(question: &Problem) -> bool {
+pub(crate) fn suits_y1(question: &Problem) -> bool {
     let suits =
         |&(n, k): &(usize, usize)| (n - k) as f64 > Y1_RATE * n as f64 && question.dual_distance() <= k;
-    question.dual_distance() >= Y1_DISTANCE && open_cells(question).first().is_some_and(suits)
+    question.dual_distance() >= Y1_DISTANCE && cells_with_duals(question).first().is_some_and(suits)
 }
 
 /// A minimum distance that no code of `question` passes, but for whole spaces. With no `effort`, or with many cells, it
 /// rests on the cheap tests alone.
-pub fn most_distance(question: &Problem, effort: Option<Effort>) -> usize {
-    let cells = open_cells(question);
+pub fn most_distance(question: &Problem, effort: Option<Effort>, proofs: &mut Proofs) -> usize {
+    let cells = cells_with_duals(question);
     cells.iter().fold(0, |most, &(n, k)| {
         let weights = |d: usize| Vec::from_iter((d..=n).filter(|&w| question.allows_weight(w)));
-        let is_refuted = |d: usize| {
+        let mut is_refuted = |d: usize| {
             let effort = effort.filter(|_| cells.len() <= FEW_CELLS && Watch::check_current().is_ok());
-            effort.is_some_and(|effort| facts(&question.from_distance(d), n, k, effort).is_none())
+            effort.is_some_and(|effort| proofs.facts(&question.from_distance(d), (n, k), effort).is_none())
         };
         // What rules out the distances from d on rules out each greater one.
         let cheap = (most + 1..=n).take_while(|&d| may_exist(question.field(), n, k, &weights(d))).last();

@@ -240,8 +240,6 @@ pub mod tail {
 
 /// The binary engine of lengthening.
 pub mod binary {
-    /// Past this dimension its byte counters often overflow, and another route may be quicker.
-    pub const MAX_QUICK_DIMENSION: usize = 12;
     /// With more bits in an index, the tables of light words leave the cache and no longer pay.
     pub const MAX_LIGHT_BITS: usize = 14;
     /// Nor do they if the bits pass twice the dimension by more than this.
@@ -407,6 +405,10 @@ pub mod labeller {
 
 /// The points route. A set of points has so many `words` of 32 bits.
 pub mod points {
+    /// The least mean work of a node.
+    pub const LEAST_NODE: f64 = 800.0;
+    /// The most nanoseconds for a unit of work in a long search.
+    pub const SLOWEST_PACE: f64 = 4.0;
     /// Among so few candidates, comparing their keys is cheaper than finding the group.
     pub const FEW_CANDIDATES: usize = 12;
     /// Accepting a child that its colour has decided.
@@ -479,34 +481,71 @@ pub mod orthogonal {
     }
 }
 
-/// Choosing a route and a side.
-pub mod choosing {
-    /// How many codes of each level a probe follows, and by what factor it may fall short for lengthening.
-    pub const WIDTHS: [(usize, f64); 4] = [(6, 40.0), (24, 6.0), (96, 2.0), (384, 1.0)];
-    /// The most work for a first probe.
-    pub const FIRST_BUDGET: u64 = 100_000_000;
-    /// The share of an estimate that may go into finding a better way.
-    pub const CHOOSING: f64 = 0.03;
-    /// The least mean work of a node of the points route.
-    pub const NODE_WORK: f64 = 800.0;
-    /// If a tree has at most so many nodes for each wanted one, lengthening would spend more on the wanted ones alone.
-    pub const DENSE: f64 = 12.0;
-    /// Where a sample shows so many wanted codes, no bound will prune much.
-    pub const ABUNDANT: f64 = 1000.0;
-    /// Below this estimate no rival is sought.
-    pub const TRIFLING: f64 = 3e6;
-    /// Above this one, mass says more than a sample of the tree.
-    pub const MODERATE: f64 = 2e10;
-    /// The most work for the probes of lengthening.
-    pub const MOST_PROBING: f64 = 3e8;
-    /// Lengthening adds a repeated point in one step. Past so many single steps, samples of their paths mislead.
-    pub const MOST_REPEATS: usize = 40;
+/// Sampling a search.
+pub mod sampling {
+    /// The work for each stratum in the first pass: a few of the quickest steps.
+    pub const FIRST_ALLOWANCE: f64 = 20_000.0;
+    /// A trial asks its step to pause after this work, which is two of the meter's polls. Setting a step up again
+    /// mostly takes less than one.
+    pub const PAUSING: u64 = 8_000_000;
+    /// The i-th trial of a stratum keeps at least `MOST_LEFT` / i of the branches that it leaves in each stratum, and at
+    /// least `LEAST_LEFT`. No sample that a race or a plan can afford draws more from one parent.
+    pub const MOST_LEFT: usize = 1024;
+    pub const LEAST_LEFT: usize = 16;
+    /// The most memory for the branches of one sample.
+    pub const MOST_BYTES: usize = 24 << 20;
+
+    work! {
+        /// What a trial takes besides its counted step, which finds no table at hand, if it keeps so many branches.
+        trial(branches) = 4000 + 200 * branches;
+        /// A step is kept if it took this much: ten times what its children lose by starting without their parent's tables.
+        worth_keeping(children) = 50_000 + 10_000 * children;
+    }
+}
+
+/// The race among routes. `scripts/regret.sh` measures what these are worth.
+pub mod race {
+    /// The most work for all samples of one race; a candidate may have a quarter. It keeps `plan` within seconds.
+    pub const LONGEST_RACE: u64 = 3_000_000_000;
+    /// The least work of a turn.
+    pub const LEAST_TURN: u64 = 300_000;
+    /// A sample with w trials in a stratum may fall short by the factor 1 + `SHORTFALL` / w.
+    pub const SHORTFALL: f64 = 100.0;
+    /// The likely work of a search over what its sample has seen, if that has not come to the last steps.
+    pub const UNSEEN: f64 = 30.0;
+    /// The leader's sample takes this share of its estimate, times the factor by which that may fall short.
+    pub const LEADER_SHARE: f64 = 0.015;
+    /// All its rivals take this share of its estimate, and besides as much again as that estimate up to
+    /// `RIVALS_AT_LEAST`.
+    pub const RIVALS_SHARE: f64 = 0.04;
+    pub const RIVALS_AT_LEAST: f64 = 30e6;
+    /// A rival gets turns while its estimate is below so many times the leader's likely work, as one fertile parent
+    /// can make a narrow sample too high.
+    pub const CONTENDING: f64 = 2.0;
+    /// Among rivals, one counts as costing at least so many times what it has spent.
+    pub const PATIENCE: f64 = 8.0;
+    /// The work that goes into a wanted code on any route, and that no bound can save.
+    pub const WANTED_CODE: f64 = 3000.0;
+    /// The shares of the work at stake for proofs about every open cell, and for the lemmas of the leader.
+    pub const PROVING_SHARE: f64 = 0.05;
+    pub const LEMMAS_SHARE: f64 = 0.4;
+    /// Proofs are expected to take the same share of their budget as the last ones did, but at least this.
+    pub const LEAST_USE: f64 = 0.1;
+    /// No round of proofs is to take more than so many times the longest race.
+    pub const MOST_PROVING: f64 = 2.0;
+
+    work! {
+        /// Setting up a search whose tables have so many lengths and dimensions.
+        setup(cells) = 100_000 + 100 * cells;
+    }
 }
 
 /// Seeking one code.
 pub mod first {
     /// The products of a message and a column that a greedy guess may take.
     pub const GUESS: usize = 20_000_000;
+    /// The most work for a race among routes, before the first try and before the search itself.
+    pub const RACES: [u64; 2] = [50_000_000, 1_000_000_000];
     /// The work of a first try by the points route.
     pub const GLIMPSE: u64 = 500_000_000;
     /// Ordering the parents may take one in so many of the work of the steps.
@@ -568,42 +607,4 @@ pub mod residual {
         /// What one pass over its q^2 rows of counts adds to that, however short they are.
         slab_rows(q) = 5 * (q * q - 4);
     }
-}
-
-/// The race among the routes that rest on a reduction.
-pub mod reducing {
-    /// What a runner may spend on samples at first, and at last.
-    pub const FIRST_BUDGET: u64 = 2_000_000;
-    pub const LAST_BUDGET: u64 = 1_000_000_000;
-    /// The share of its estimate that the winner has spent.
-    pub const SHARE: f64 = 0.02;
-    /// The least estimate from which the bounds get each effort: the first lets the rivals in, and the others count for
-    /// each cell.
-    pub const PROVING: [f64; 3] = [2e7, 6e8, 2e10];
-    /// How many codes of each length and dimension a sample follows, and by what factor it may fall short.
-    pub const WIDTHS: [(usize, f64); 6] =
-        [(3, 100.0), (8, 30.0), (24, 8.0), (72, 3.0), (216, 1.5), (648, 1.1)];
-    /// Beside the Y1 route, each dimension past this one multiplies such a factor by its eighth root.
-    pub const USUAL_DEPTH: usize = 7;
-    /// The factor on an estimate if no sample has come to the last steps.
-    pub const UNSEEN: f64 = 10.0;
-    /// The factor by which a reduction must look better.
-    pub const MARGIN: f64 = 1.5;
-    /// Until a sample of it has come to the last steps, its estimate is at least so many times what it has spent:
-    /// over GF(2), and over the other fields, where it wins less often.
-    pub const PATIENCE: [f64; 2] = [3.0, 10.0];
-    /// Of a step that takes longer than this, a sample takes one of so many parts.
-    pub const LONG_STEP: u64 = 60_000_000;
-    pub const PARTS: u32 = 32;
-    /// Of a step with many children it keeps about so many.
-    pub const KEPT_CHILDREN: usize = 128;
-    /// Below this distance binary codes abound, and the tables of lengthening take them quickest.
-    pub const SCARCE: usize = 7;
-    /// The least distance, and the rate, from which undoing Construction Y1 may pay.
-    pub const Y1_DISTANCE: usize = 5;
-    pub const Y1_RATE: f64 = 0.4;
-    /// Up to this distance binary residual codes are filled in by masks.
-    pub const SHORT_ROWS: usize = 24;
-    /// With more cells the codes abound, and the other routes take each of them far quicker.
-    pub const MOST_CELLS: usize = 16;
 }

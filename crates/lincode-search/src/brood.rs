@@ -5,7 +5,7 @@ use std::ops::Range;
 use lincode_core::Systematic;
 use lincode_tree::{Family, Growth, Vectors, View};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Brood {
     families: Vec<(Growth, bool, Stored)>,
     numbers: Vec<u32>,
@@ -13,6 +13,7 @@ pub struct Brood {
     order: Vec<usize>,
 }
 
+#[derive(Clone)]
 enum Stored {
     Numbers(Range<usize>),
     Digits(usize, Range<usize>),
@@ -71,6 +72,20 @@ impl Brood {
     pub fn add_both(&mut self, growth: Growth, [unwanted, wanted]: &mut [Unsorted; 2]) {
         self.add_digits(growth, true, wanted);
         self.add_digits(growth, false, unwanted);
+    }
+
+    /// The number of children.
+    pub fn count(&self) -> usize {
+        let count = |stored: &Stored| match stored {
+            Stored::Numbers(range) => range.len(),
+            Stored::Digits(count, _) => *count,
+        };
+        self.families.iter().map(|family| count(&family.2)).sum()
+    }
+
+    /// The memory that a clone takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.numbers[..]) + self.digits.len() + size_of_val(&self.order[..])
     }
 
     /// Makes the children so far mere steps.

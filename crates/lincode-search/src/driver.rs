@@ -9,13 +9,23 @@ use lincode_tree::{Certificate, Family, Growth, Node, Part, Span, View};
 
 use crate::brood::Brood;
 use crate::finish::Finish;
+use crate::kept::{KeptStep, KeptSteps};
 use crate::ledger::Ledger;
-use crate::meter::{Flow, Meter, Stop};
+use crate::meter::{Flow, Meter, Stop, unmetered};
 use crate::route::{Grower, Step};
 use crate::visitor::Visitor;
 
 /// By the length and dimension of the wanted members of a tree on the dual side: the codes they stand for.
 pub type Views = BTreeMap<(usize, usize), Vec<View>>;
+
+/// How the walk has come to a parent.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    /// It was handed in, so the certificate has its step as due already.
+    Task,
+    /// It is a child of the parent before, with its [`Step::birth`].
+    Child(Option<Growth>),
+}
 
 pub struct Driver {
     pub grower: Box<dyn Grower>,
@@ -28,8 +38,14 @@ pub struct Driver {
     finish: Option<Finish>,
     /// Spare memory for the levels of the walk.
     levels: Vec<(Brood, Node)>,
-    /// In units of roughly a nanosecond.
+    /// Empty if there is a ledger.
+    pub(crate) kept: Arc<KeptSteps>,
+    /// Whether it adds its own long steps to those.
+    pub(crate) is_keeping: bool,
+    /// In units of roughly a nanosecond. A repeated step counts as if it were taken.
     pub work: u64,
+    /// The part of that work that repeating has spared.
+    pub(crate) spared: u64,
 }
 
 impl Driver {
@@ -38,25 +54,28 @@ impl Driver {
         Driver::new(grower, 0, None, None, None)
     }
 
-    pub fn new(
+    pub(crate) fn new(
         grower: Box<dyn Grower>,
         leg: usize,
         views: Option<Arc<Views>>,
         ledger: Option<Ledger>,
         finish: Option<Finish>,
     ) -> Self {
-        Driver { grower, leg, views, ledger, finish, levels: Vec::new(), work: 0 }
+        let (levels, kept, is_keeping, work, spared) = Default::default();
+        Driver { grower, leg, views, ledger, finish, levels, kept, is_keeping, work, spared }
+    }
+
+    pub(crate) fn certifies(&self) -> bool {
+        self.ledger.is_some()
     }
 
     /// Another for the same tree, with no work or certificate yet.
     pub fn fork(&self) -> Self {
-        Driver::new(
-            self.grower.fork(),
-            self.leg,
-            self.views.clone(),
-            self.ledger.as_ref().map(Ledger::fork),
-            self.finish.clone(),
-        )
+        let (views, ledger) = (self.views.clone(), self.ledger.as_ref().map(Ledger::fork));
+        Driver {
+            kept: self.kept.clone(),
+            ..Driver::new(self.grower.fork(), self.leg, views, ledger, self.finish.clone())
+        }
     }
 
     /// Reports the descendants of `parent` in `part`. `Break` means that the visitor or the `limit` on the work
@@ -69,7 +88,7 @@ impl Driver {
         visitor: &mut dyn Visitor,
     ) -> Result<ControlFlow<()>> {
         let mut meter = Meter::new(limit, visitor);
-        let flow = self.descend(parent, None, part, &mut meter);
+        let flow = self.descend(parent, Origin::Task, part, &mut meter);
         self.work += meter.work;
         match flow {
             Ok(()) => Ok(ControlFlow::Continue(())),
@@ -84,26 +103,29 @@ impl Driver {
     }
 
     pub fn part_depth(&mut self, parent: &Systematic, count: u32) -> Result<u16> {
-        struct Patient;
-        impl Visitor for Patient {
-            fn family(&mut self, _: &Family) -> ControlFlow<()> {
-                ControlFlow::Continue(())
-            }
-        }
-        self.grower.part_depth(parent, count, &mut Meter::new(None, &mut Patient)).map_err(
-            |stop| match stop {
-                Stop::Failed(error) => *error,
-                Stop::Asked | Stop::Dropped => unreachable!("there is no limit, and the visitor never halts"),
-            },
-        )
+        unmetered(|meter| self.grower.part_depth(parent, count, meter))
     }
 
-    fn descend(&mut self, parent: &Systematic, birth: Option<Growth>, part: Part, meter: &mut Meter) -> Flow {
+    fn descend(&mut self, parent: &Systematic, origin: Origin, part: Part, meter: &mut Meter) -> Flow {
         let span = meter.visitor.span();
-        let mut rest = self.descend_within(parent, birth, (part, span), meter)?;
-        while let Some((first, last)) = rest.first().zip(rest.last()) {
-            let span = Span { from: first.from.clone(), to: last.to.clone() };
-            rest = self.descend_within(parent, None, (part, span), meter)?;
+        let left = self.descend_within(parent, origin, (part, span), meter)?;
+        if left.is_empty() { Ok(()) } else { self.resume(parent, part, left, meter) }
+    }
+
+    /// Goes on with the spans that a pause has `left`. Neighbours are joined again, unless one is a kept step.
+    #[cold]
+    fn resume(&mut self, parent: &Systematic, part: Part, mut left: Vec<Span>, meter: &mut Meter) -> Flow {
+        left.reverse();
+        while let Some(mut span) = left.pop() {
+            let is_kept = |span: &Span| self.kept.of(parent).iter().any(|step| step.span == *span);
+            if !is_kept(&span) {
+                while let Some(next) =
+                    left.pop_if(|next| !is_kept(next) && span.to.as_ref() == Some(&next.from))
+                {
+                    span.to = next.to;
+                }
+            }
+            left.extend(self.descend_within(parent, Origin::Task, (part, span), meter)?.into_iter().rev());
         }
         Ok(())
     }
@@ -113,28 +135,42 @@ impl Driver {
     fn descend_within(
         &mut self,
         parent: &Systematic,
-        birth: Option<Growth>,
+        origin: Origin,
         (part, span): (Part, Span),
         meter: &mut Meter,
     ) -> Flow<Vec<Span>> {
         let spare = || (Brood::default(), Node { leg: self.leg, code: Systematic::empty(parent.field()) });
         let (mut brood, mut child) = self.levels.pop().unwrap_or_else(spare);
-        meter.bookmark.begin(span);
-        let rest = self.step(parent, birth, part, &mut brood, meter)?;
+        let kept = self.kept.of(parent).iter().find(|step| step.span == span && part == Part::WHOLE);
+        let is_repeated = kept.is_some();
+        let mut left = match kept {
+            Some(step) => {
+                brood.clone_from(&step.children);
+                (meter.work, self.spared) = (meter.work + step.work, self.spared + step.work);
+                step.left.clone()
+            }
+            None => self.step_and_keep(parent, origin, (part, span), &mut brood, meter)?,
+        };
+        if !left.is_empty() {
+            left = meter.visitor.halted(Node { leg: self.leg, code: parent.clone() }, part, left);
+        }
         // A child's step is due and paid at once, unless some of it is left.
-        if let Some(ledger) =
-            self.ledger.as_mut().filter(|_| birth.is_none() || meter.bookmark.span != Span::WHOLE)
+        if let Some(ledger) = &mut self.ledger
+            && (origin == Origin::Task || meter.bookmark.span != Span::WHOLE)
         {
             ledger.dues.pay(self.leg, parent, part, &meter.bookmark.span);
-            birth.inspect(|_| ledger.dues.owe(self.leg, parent));
+            if origin != Origin::Task {
+                ledger.dues.owe(self.leg, parent);
+            }
         }
         for family in brood.families(parent) {
             self.report(&family, meter)?;
             if self.grower.is_fertile(&family) {
+                let origin = Origin::Child((!is_repeated).then_some(family.growth));
                 for i in 0..family.count() {
                     family.member_into(i, &mut child.code);
                     if meter.visitor.descend(&child) {
-                        self.descend(&child.code, Some(family.growth), Part::WHOLE, meter)?;
+                        self.descend(&child.code, origin, Part::WHOLE, meter)?;
                         meter.visitor.ascend();
                     } else if let Some(ledger) = &mut self.ledger {
                         ledger.dues.owe(self.leg, &child.code);
@@ -143,11 +179,35 @@ impl Driver {
             }
         }
         self.levels.push((brood, child));
-        Ok(rest)
+        Ok(left)
+    }
+
+    /// Takes a [step](Driver::step), and keeps it if the driver is keeping steps and this one was long.
+    #[inline]
+    fn step_and_keep(
+        &mut self,
+        parent: &Systematic,
+        origin: Origin,
+        (part, span): (Part, Span),
+        brood: &mut Brood,
+        meter: &mut Meter,
+    ) -> Flow<Vec<Span>> {
+        let (start, asked) = (meter.work, (self.is_keeping && part == Part::WHOLE).then(|| span.clone()));
+        meter.bookmark.begin(span);
+        let birth = if let Origin::Child(birth) = origin { birth } else { None };
+        let left = self.step(parent, birth, part, brood, meter)?;
+        let work = meter.work - start;
+        if let Some(span) =
+            asked.filter(|span| left.first() != Some(span) && self.kept.has_use_for(work, brood))
+        {
+            let step = KeptStep { span, children: brood.clone(), left: left.clone(), work };
+            Arc::make_mut(&mut self.kept).keep(parent, step);
+        }
+        Ok(left)
     }
 
     /// Fills `brood` with the children in the bookmark's span, or with the first of them if the step halts. That span
-    /// is then what was done. Returns the rest, unless the visitor has taken it.
+    /// is then what was done. Returns the rest.
     #[inline]
     fn step(
         &mut self,
@@ -174,7 +234,7 @@ impl Driver {
             flow => return flow.map(|()| Vec::new()),
         };
         left.first().inspect(|first| meter.bookmark.span.to = Some(first.from.clone()));
-        Ok(meter.visitor.halted(Node { leg: self.leg, code: parent.clone() }, part, left))
+        Ok(left)
     }
 
     #[inline]

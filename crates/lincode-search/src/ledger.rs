@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 /// Which sum a term belongs to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Sum {
+pub enum Sum {
     Children,
     Parents,
 }
@@ -17,7 +17,7 @@ const COMMON: usize = 256;
 
 /// The terms for one cell: for each side and denominator, the sum of the numerators.
 #[derive(Clone)]
-pub(crate) struct Page {
+pub struct Page {
     common: [[u128; COMMON]; 2],
     rare: FxHashMap<(Sum, u128), u128>,
     huge: Balance,
@@ -42,7 +42,7 @@ fn add_term(balance: &mut Balance, side: Sum, numerator: u128, denominator: BigI
 }
 
 /// The order of a group, or a multiple of it.
-pub(crate) trait Denominator {
+pub trait Denominator {
     /// As a machine integer, if it is one.
     fn narrow(self) -> Result<u128, BigUint>;
 }
@@ -135,7 +135,7 @@ enum Book {
 
 /// Gathers terms as integers, and adds up the fractions only at the end.
 #[derive(Default)]
-pub(crate) struct Ledger {
+pub struct Ledger {
     pages: FxHashMap<((usize, usize), Book), Box<Page>>,
     /// That of [`Ledger::page`].
     book: Book,

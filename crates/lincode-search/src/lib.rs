@@ -1,55 +1,43 @@
-//! Classification of linear codes by canonical augmentation.
+//! Classification of linear codes by canonical augmentation, on any route.
 //!
-//! A `route` says what the nodes of a tree are, and takes one step from any of them. One `driver` walks such
-//! a tree, and a `search` is a driver for each leg of a strategy, which `choose` picks by estimate.
+//! A [`route`] says what the nodes of a tree are, and takes one step from any of them. One [`driver`] walks such a
+//! tree, and a [`Search`] is a driver for each leg of a strategy. The [`Sampler`] estimates the size of a search. None of
+//! them knows a particular route: those are in `lincode-routes`.
 //!
 //! Each class has one parent, which the route's rule names up to automorphisms. A step tries one candidate from
-//! each orbit of the parent's group, and keeps a child if the rule leads back from it. By McKay's theorem
+//! each orbit of the parent's group, and the [`judge`] keeps a child if the rule leads back from it. By McKay's theorem
 //! (Isomorph-free exhaustive generation, 1998) each class then arises once.
 //!
-//! An internal crate: the `lincode` crate re-exports the part that is stable.
+//! The public modules are the parts that routes are built from. An internal crate: the `lincode` crate re-exports the
+//! part that is stable.
 
-mod adding;
-mod bookmark;
-mod brood;
-mod choose;
-mod complement;
-mod cosets;
-mod driver;
-mod estimate;
+pub mod bookmark;
+pub mod brood;
+pub mod cosets;
+pub mod driver;
 mod finish;
-mod given;
-mod growers;
-mod judge;
-mod ledger;
-mod lemmas;
-mod lengthening;
-mod marked;
-mod marks;
-mod meter;
-mod orbit;
-mod path;
-mod points;
-mod promise;
-mod puncturing;
-mod reduce;
-mod residual;
-mod route;
-mod scaled;
+pub mod judge;
+mod kept;
+pub mod ledger;
+pub mod marked;
+pub mod marks;
+pub mod meter;
+pub mod orbit;
+pub mod path;
+pub mod promise;
+mod relatives;
+pub mod route;
+mod sampler;
 mod search;
-mod self_dual;
-mod self_orthogonal;
-mod staged;
-mod visitor;
-mod whole;
+mod size;
+pub mod visitor;
+pub mod whole;
 
-pub use given::Relatives;
-pub use growers::{Stage, Task, stages};
-pub use lemmas::{Lemmas, with_lemmas};
-pub use lengthening::Solver;
+pub use kept::KeptSteps;
 pub use meter::POLL_INTERVAL;
-pub use points::SOLVED as POINTS_CONDITIONS;
 pub use promise::Promise;
-pub use reduce::{is_proved, reductions};
-pub use search::{Options, Search};
+pub use relatives::Relatives;
+pub use sampler::{Branch, Cell, Estimate, Sampler, cell};
+pub use search::Search;
+pub use size::{Subtree, TreeSize};
 pub use visitor::{Halt, Visitor};

@@ -7,9 +7,9 @@ use lincode_canon::{Columns, PointLabeller};
 use lincode_core::{Code, Point, Problem, mix, steering, weights};
 use num_bigint::BigUint;
 
-use crate::given::Relatives;
 use crate::ledger::{Page, Sum};
 use crate::meter::{Flow, Meter};
+use crate::relatives::Relatives;
 use crate::whole::listing_work;
 
 pub struct MarkedJudge {

@@ -1,6 +1,9 @@
 //! Counting work, and ending a search early.
 
+use std::ops::ControlFlow;
+
 use lincode_core::Error;
+use lincode_tree::Family;
 
 use crate::bookmark::Bookmark;
 use crate::visitor::{Halt, Visitor};
@@ -36,6 +39,20 @@ pub struct Meter<'a> {
     next_poll: u64,
     pub visitor: &'a mut dyn Visitor,
     pub bookmark: Bookmark,
+}
+
+/// Does `work` that is no step, with a meter that never stops it.
+pub fn unmetered<T>(work: impl FnOnce(&mut Meter) -> Flow<T>) -> Result<T, Error> {
+    struct Patient;
+    impl Visitor for Patient {
+        fn family(&mut self, _: &Family) -> ControlFlow<()> {
+            ControlFlow::Continue(())
+        }
+    }
+    work(&mut Meter::new(None, &mut Patient)).map_err(|stop| match stop {
+        Stop::Failed(error) => *error,
+        Stop::Asked | Stop::Dropped => unreachable!("there is no limit, and the visitor never halts"),
+    })
 }
 
 impl<'a> Meter<'a> {

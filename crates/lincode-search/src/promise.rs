@@ -17,7 +17,7 @@ pub struct Promise {
 
 impl Promise {
     /// The fewer light words, the better: a route that lengthens takes the best shortened code for the parent.
-    pub(crate) fn by_light_words(code: &Systematic) -> Promise {
+    pub fn by_light_words(code: &Systematic) -> Promise {
         let (n, k) = (code.n(), code.k());
         let Some(words) = code.field().size(k.min(n - k)).filter(|&words| words <= costs::MOST_WORDS) else {
             return Promise::default();

@@ -2,6 +2,7 @@
 
 use lincode_core::{Result, Systematic};
 use lincode_tree::{Family, Growth, Part};
+use num_bigint::BigUint;
 
 use crate::brood::Brood;
 use crate::ledger::Ledger;
@@ -18,22 +19,6 @@ pub struct Step<'a> {
     /// Takes the terms of the identity for the children, wanted or not: see [`Page::of`](crate::ledger::Page::of). The
     /// driver books that the step was due and taken.
     pub ledger: Option<&'a mut Ledger>,
-}
-
-/// About the least numbers of nodes in a tree, and of wanted ones.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Mass {
-    pub nodes: f64,
-    pub wanted: f64,
-}
-
-impl std::iter::Sum for Mass {
-    fn sum<I: Iterator<Item = Mass>>(masses: I) -> Mass {
-        masses.fold(Mass::default(), |sum, mass| Mass {
-            nodes: sum.nodes + mass.nodes,
-            wanted: sum.wanted + mass.wanted,
-        })
-    }
 }
 
 /// One thread's means to grow the codes of one problem.
@@ -71,9 +56,21 @@ pub trait Grower: Send + Sync {
         Promise::by_light_words(code)
     }
 
-    /// What is known of the size of the whole tree without a step, if finding out takes less than `budget`.
-    fn mass(&self, _budget: u64) -> Option<Mass> {
-        None
+    /// A lower estimate of the work of the whole tree that needs no step; 0 if the route has none.
+    fn least_work(&self) -> f64 {
+        0.0
+    }
+
+    /// The most nanoseconds that a unit of work takes once the route's tables have filled. A short sample never fills
+    /// them, and so may be far slower.
+    fn slowest_pace(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// The orders of the groups of the members of a wanted `family`, if the route finds them sooner than a labelling
+    /// from nothing does. It may change what the route knows of its path, so ask a fork that takes no steps.
+    fn group_orders(&mut self, _family: &Family) -> Result<Option<Vec<BigUint>>> {
+        Ok(None)
     }
 
     /// Whether its steps weigh the wanted children for the mass formula.

@@ -3,32 +3,17 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use lincode_bounds::Effort;
-use lincode_core::{Error, Problem, Result, Watch};
-use lincode_tree::{Certificate, Node, Part, RULE_VERSION, Side, Strategy, Wish};
+use lincode_core::{Problem, Result};
+use lincode_tree::{Certificate, Family, Node, Part, Side, Strategy, View};
+use num_bigint::BigUint;
 
-use crate::choose::choose;
 use crate::driver::Driver;
 use crate::finish::Finish;
-use crate::growers::grower;
+use crate::kept::KeptSteps;
 use crate::ledger::Ledger;
-use crate::lengthening::Solver;
 use crate::promise::Promise;
+use crate::route::Grower;
 use crate::visitor::Visitor;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    /// Keep the sums of the [`Certificate`]. The search may then meet more barren codes, so all who share it must agree.
-    pub certify: bool,
-    /// Lengthen by this solver wherever it applies, and not by the one of least estimated cost.
-    pub solver: Option<Solver>,
-}
-
-impl Options {
-    pub fn certifying(certify: bool) -> Self {
-        Options { certify, solver: None }
-    }
-}
 
 /// One thread's search. Cloning is cheap, and gives a search with no work or certificate yet.
 pub struct Search {
@@ -45,25 +30,22 @@ impl Clone for Search {
 }
 
 impl Search {
-    /// Fails if the problem is past a limit of a route, or the strategy does not suit it.
-    pub fn new(problem: &Problem, strategy: &Strategy, options: Options) -> Result<Self> {
-        if !(1..=RULE_VERSION).contains(&strategy.rule) {
-            return Err(Error::Invalid(format!("version {} of the parent rule is unknown", strategy.rule)));
-        }
-        let drivers = (0..strategy.legs.len()).map(|leg| driver(problem, strategy, leg, options));
+    /// The search that takes the steps of each leg of `strategy` by one of `growers`.
+    ///
+    /// With `certify` it keeps the sums of the [`Certificate`]. It may then meet more barren codes, so all who share a
+    /// search must agree on this.
+    pub fn new(
+        problem: &Problem,
+        strategy: &Strategy,
+        growers: Vec<Box<dyn Grower>>,
+        certify: bool,
+    ) -> Result<Self> {
+        let driver = |(leg, grower)| driver(problem, strategy, leg, grower, certify);
         Ok(Search {
             strategy: Arc::new(strategy.clone()),
-            drivers: drivers.collect::<Result<_>>()?,
+            drivers: growers.into_iter().enumerate().map(driver).collect::<Result<_>>()?,
             work_limit: None,
         })
-    }
-
-    /// The search by the strategy of least estimated cost among those that `wish` allows.
-    pub fn choose(problem: &Problem, wish: Wish, options: Options) -> Result<Self> {
-        let strategy = choose(problem, wish)?;
-        // A stopped watch cuts the estimates short, and no choice may rest on those.
-        Watch::check_current()?;
-        Search::new(problem, &strategy, options)
     }
 
     pub fn strategy(&self) -> &Strategy {
@@ -124,12 +106,58 @@ impl Search {
         self.drivers.iter().map(|driver| driver.work).sum()
     }
 
+    /// The part of [`Search::work`] that was not done, as kept steps were repeated.
+    pub fn spared_work(&self) -> u64 {
+        self.drivers.iter().map(|driver| driver.spared).sum()
+    }
+
+    /// Makes it keep its long steps from now on, unless it certifies.
+    pub fn keep_steps(&mut self) {
+        self.drivers.iter_mut().for_each(|driver| driver.is_keeping = !driver.certifies());
+    }
+
+    /// The steps that each leg has kept.
+    pub fn kept_steps(&self) -> impl Iterator<Item = &Arc<KeptSteps>> {
+        self.drivers.iter().map(|driver| &driver.kept)
+    }
+
+    /// Makes `leg` repeat the `steps` that another search has kept of the same tree, unless it certifies.
+    pub fn repeat_steps(&mut self, leg: usize, steps: Arc<KeptSteps>) {
+        if !self.drivers[leg].certifies() {
+            self.drivers[leg].kept = steps;
+        }
+    }
+
+    /// The least work of the whole search that the routes can tell without a step.
+    pub fn least_work(&self) -> f64 {
+        self.drivers.iter().map(|driver| driver.grower.least_work()).sum()
+    }
+
+    /// The most nanoseconds that a unit of work takes in a long search of `leg`.
+    pub(crate) fn slowest_pace(&self, leg: usize) -> f64 {
+        self.drivers[leg].grower.slowest_pace()
+    }
+
+    /// The orders of the groups of the wanted codes in `family`, if their route has a quick way to them. Ask a clone
+    /// that takes no steps.
+    pub fn group_orders(&mut self, family: &Family) -> Result<Option<Vec<BigUint>>> {
+        let Some(leg) = self.strategy.leg_of(family.n(), family.k()) else { return Ok(None) };
+        let mut orders = self.drivers[leg].grower.group_orders(family)?;
+        if let (Some(orders), View::Dual { padding }) = (&mut orders, family.view) {
+            // Each column of the padding is a word of weight 1, and a direct summand of its own.
+            let scalars = family.parent.field().q() - 1;
+            let factor: BigUint = (1..=padding).map(|i| i * scalars).product();
+            orders.iter_mut().for_each(|order| *order *= &factor);
+        }
+        Ok(orders)
+    }
+
     /// Makes each later [`Search::grow`] give up with `Break` once it has done this much work.
     pub fn set_work_limit(&mut self, limit: Option<u64>) {
         self.work_limit = limit;
     }
 
-    /// The sums gathered since the last call; empty unless [`Options::certify`] is set.
+    /// The sums gathered since the last call; empty unless the search certifies.
     pub fn take_certificate(&mut self) -> Certificate {
         let mut certificate = Certificate::default();
         self.drivers.iter_mut().for_each(|driver| certificate.add(&driver.take_certificate()));
@@ -142,13 +170,21 @@ impl Search {
     }
 }
 
-fn driver(problem: &Problem, strategy: &Strategy, leg: usize, options: Options) -> Result<Driver> {
-    let question = strategy.question(problem, leg)?;
-    let grower =
-        grower(&question, strategy.legs[leg].route, strategy.rule, Some(Effort::High), options.solver)?;
-    let views = (strategy.legs[leg].side == Side::Dual)
-        .then(|| Arc::new(question.cells().map(|cell| (cell, strategy.views(problem, leg, cell))).collect()));
-    let keeps_masses = options.certify && strategy.has_masses(problem);
+fn driver(
+    problem: &Problem,
+    strategy: &Strategy,
+    leg: usize,
+    grower: Box<dyn Grower>,
+    certify: bool,
+) -> Result<Driver> {
+    let views = match strategy.legs[leg].side {
+        Side::Code => None,
+        Side::Dual => {
+            let question = strategy.question(problem, leg)?;
+            Some(Arc::new(question.cells().map(|cell| (cell, strategy.views(problem, leg, cell))).collect()))
+        }
+    };
+    let keeps_masses = certify && strategy.has_masses(problem);
     let finish = (problem.has_sieve() || keeps_masses && !grower.weighs()).then(|| Finish::new(problem));
-    Ok(Driver::new(grower, leg, views, options.certify.then(|| Ledger::new(keeps_masses)), finish))
+    Ok(Driver::new(grower, leg, views, certify.then(|| Ledger::new(keeps_masses)), finish))
 }

@@ -19,8 +19,12 @@ pub(crate) const MASSES: &str = "masses";
 pub(crate) const LEVELS: &str = "levels";
 /// In an output: its certificate's checksum of the steps that are due. In a plan: that of the roots.
 pub(crate) const DUES: &str = "dues";
-/// In a plan: what was proved before the search. A reader may prove it again.
-pub(crate) const LEMMAS: &str = "note-lemmas";
+/// In the first plan: what was proved before the search, leg by leg.
+pub(crate) const LEMMAS: &str = "lemmas";
+/// The same as version 0.1.1 wrote it, by the text of each leg's problem.
+pub(crate) const LEMMAS_BY_TEXT: &str = "note-lemmas";
+/// In a plan: the lengths and dimensions that the bounds refute, if there are any.
+pub(crate) const REFUTED: &str = "refuted";
 /// In a plan: where each shard's frame begins in the body.
 pub(crate) const FRAMES: &str = "note-frames";
 /// In an output: the sum over its codes.
@@ -30,7 +34,7 @@ pub(crate) const CUT: &str = "cut";
 /// In an output: the nanoseconds past the second at which it was finished.
 pub(crate) const NANOS: &str = "note-nanos";
 
-const KNOWN: [&str; 7] = [LEGS, DEPTHS, MASSES, LEVELS, DUES, SUM, CUT];
+const KNOWN: [&str; 9] = [LEGS, LEMMAS, REFUTED, DEPTHS, MASSES, LEVELS, DUES, SUM, CUT];
 /// A reader may pass over a field whose name starts so. Any other that it does not know bears on the result.
 const HARMLESS: &str = "note-";
 

@@ -27,7 +27,7 @@ pub use digest::Digest;
 pub use error::{Defect, Error, Result};
 pub use output::{Destination, Findings, Header, OutputWriter, Provenance};
 pub use piece::{Cut, Piece, Remnant};
-pub use plan::{Draft, Estimate, Lemmas, Method, Origin, Settings, ShardEntry, Stage};
+pub use plan::{Draft, Estimate, Method, Origin, Settings, ShardEntry, Stage};
 pub use run::Run;
 pub use shard::{PackedNode, Reach, ShardId, Task};
 pub use survey::{Check, Failure, Survey};

@@ -1,15 +1,14 @@
 //! The plan of one stage: what is to be done, and the digest of each shard.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use lincode_core::statistic::Property;
 use lincode_core::{Problem, ProblemSpec};
-use lincode_tree::{Certificate, Leg, Route, Side, Strategy, Wish};
+use lincode_tree::{Certificate, Leg, Lemmas, Route, Side, Strategy, Wish};
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::Packer;
-use crate::fields::{DUES, FRAMES, Fields, LEGS, LEMMAS};
+use crate::fields::{DUES, FRAMES, Fields, LEGS, LEMMAS, LEMMAS_BY_TEXT, REFUTED};
 use crate::sealed::{self, Kind, Sealed};
 use crate::shard::ShardFile;
 use crate::{Defect, Digest, MAX_SHARDS, Reach, Result, ShardId, Task};
@@ -95,9 +94,6 @@ pub struct ShardEntry {
     pub defers: bool,
 }
 
-/// What was proved before the search, as the search writes it down.
-pub type Lemmas = BTreeMap<String, Vec<Vec<(usize, usize, usize, usize, Vec<u64>)>>>;
-
 /// A stage as the coordinator hands it over.
 #[derive(Clone, Debug, Default)]
 pub struct Draft {
@@ -106,7 +102,6 @@ pub struct Draft {
     pub estimate: Estimate,
     /// See [`Run::opening`](crate::Run::opening).
     pub opening: Option<Certificate>,
-    pub lemmas: Lemmas,
 }
 
 /// A stage as its plan states it.
@@ -167,8 +162,13 @@ impl PlanFile {
         envelope.fields.set(LEGS, &strategy.legs);
         envelope.fields.set(FRAMES, &frames);
         draft.opening.as_ref().inspect(|opening| envelope.fields.set(DUES, &opening.dues));
-        if !draft.lemmas.is_empty() {
-            envelope.fields.set(LEMMAS, &draft.lemmas);
+        if !strategy.refuted.is_empty() {
+            envelope.fields.set(REFUTED, &strategy.refuted);
+        }
+        match &strategy.lemmas {
+            _ if stage > 0 => {}
+            Lemmas::ByLeg(rounds) => envelope.fields.set(LEMMAS, rounds),
+            Lemmas::ByProblemText(rounds) => envelope.fields.set(LEMMAS_BY_TEXT, rounds),
         }
         Ok(sealed::seal(&envelope, &body, &header)?.0)
     }
@@ -192,14 +192,19 @@ impl PlanFile {
         Ok(fields.get(DUES)?.map(|dues| Certificate { dues, ..Certificate::default() }))
     }
 
-    pub fn lemmas(fields: &Fields) -> Lemmas {
-        fields.get(LEMMAS).ok().flatten().unwrap_or_default()
-    }
-
     /// Format 1 knew plain lengthening alone.
     pub fn strategy(&self, problem: &Problem, fields: &Fields) -> std::result::Result<Strategy, Defect> {
         let plain = || vec![Leg::whole(problem, Route::Lengthening, Side::Code)];
-        let strategy = Strategy { rule: self.rule_version, legs: fields.get(LEGS)?.unwrap_or_else(plain) };
+        let lemmas = match fields.get(LEMMAS)? {
+            Some(rounds) => Lemmas::ByLeg(rounds),
+            None => Lemmas::ByProblemText(fields.get(LEMMAS_BY_TEXT)?.unwrap_or_default()),
+        };
+        let strategy = Strategy {
+            rule: self.rule_version,
+            legs: fields.get(LEGS)?.unwrap_or_else(plain),
+            refuted: fields.get(REFUTED)?.unwrap_or_default(),
+            lemmas,
+        };
         match (1..=MAX_LEGS).contains(&strategy.legs.len()) && strategy.covers(problem) {
             true => Ok(strategy),
             false => Err(Defect::corrupt("its routes do not cover its problem")),

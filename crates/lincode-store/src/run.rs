@@ -25,7 +25,6 @@ pub struct Run {
     settings: Settings,
     strategy: Strategy,
     opening: Option<Certificate>,
-    lemmas: crate::Lemmas,
     format_version: u32,
     stages: Vec<Stage>,
 }
@@ -53,7 +52,6 @@ impl Run {
             directory: directory.into(),
             strategy: header.strategy(&problem, fields).map_err(|defect| defect.at(&body.path))?,
             opening: PlanFile::opening(fields).map_err(|defect| defect.at(&body.path))?,
-            lemmas: PlanFile::lemmas(fields),
             problem,
             settings: header.settings.clone(),
             format_version: *version,
@@ -137,10 +135,6 @@ impl Run {
     /// What the run owes before its first step, if its certificate covers every level of the search.
     pub fn opening(&self) -> Option<&Certificate> {
         self.opening.as_ref()
-    }
-
-    pub fn lemmas(&self) -> &crate::Lemmas {
-        &self.lemmas
     }
 
     pub fn format_version(&self) -> u32 {

@@ -7,12 +7,14 @@
 
 mod certificate;
 mod family;
+mod lemmas;
 mod node;
 mod span;
 mod strategy;
 
 pub use certificate::{Balance, Certificate, MassCheck};
 pub use family::{Family, Growth, Vectors, View};
+pub use lemmas::{CellFacts, Lemmas, Round};
 pub use node::{Node, Part};
 pub use span::{Overlap, Position, Span};
 pub use strategy::{Leg, Route, Side, Strategy, Wish};

@@ -1,11 +1,12 @@
 //! Which route finds which codes.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use lincode_core::{Problem, Range, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::{RULE_VERSION, View};
+use crate::{Lemmas, RULE_VERSION, View};
 
 /// A way to grow codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,6 +30,8 @@ pub enum Route {
     SelfOrthogonal,
     /// From `[n,k]` to `[n+1,k]`, by a point of a lightest word. No grown code is to have a distance above `most`.
     Lightest { most: u16 },
+    /// No search, for the cells that have at most one code: k = 1, k = n, and those that fail the cheapest bounds.
+    Trivial,
 }
 
 impl Route {
@@ -49,17 +52,8 @@ impl Route {
             Route::Puncturing { .. } => "puncturing",
             Route::Complement { .. } => "complement",
             Route::Given => "from the given codes",
+            Route::Trivial => "trivial",
         }
-    }
-
-    /// Whether each step adds one point.
-    pub fn adds_points(self) -> bool {
-        matches!(self, Route::Points | Route::Lightest { .. })
-    }
-
-    /// Whether it first classifies the codes of another problem. A leg of such a route has one dimension.
-    pub fn has_source(self) -> bool {
-        matches!(self, Route::Residual { .. } | Route::Puncturing { .. } | Route::Complement { .. })
     }
 }
 
@@ -114,13 +108,17 @@ struct Ends {
     max: usize,
 }
 
-/// All that decides which tree a class belongs to. A run stores it, so no later estimate can change it.
+/// The decisions of a search: which tree each class belongs to, and what prunes that tree. A run stores them, so no
+/// later estimate can change them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Strategy {
     /// The version of the parent rules.
     pub rule: u32,
     /// A length and dimension belong to the first leg that takes them.
     pub legs: Vec<Leg>,
+    /// The (n, k) in which the bounds have proved that there is no code. They belong to no leg.
+    pub refuted: BTreeSet<(usize, usize)>,
+    pub lemmas: Lemmas,
 }
 
 impl Leg {
@@ -134,22 +132,34 @@ impl Leg {
         (self.route, self.side) == (Route::Lengthening, Side::Code)
     }
 
+    /// The (n, k) of `problem` that it takes, unless an earlier leg does.
+    fn cells(self, problem: &Problem) -> impl Iterator<Item = (usize, usize)> {
+        let of_length =
+            move |n: usize| (self.dimensions.min..=self.dimensions.max.min(n)).map(move |k| (n, k));
+        let all = (self.lengths.min..=self.lengths.max.min(problem.lengths().max)).flat_map(of_length);
+        all.filter(move |&(n, k)| self.takes(n, k) && problem.has_cell(n, k))
+    }
+
     /// A whole space has no point to spare, and its dual is zero. So few routes take it.
     fn takes(&self, n: usize, k: usize) -> bool {
-        let takes_spaces = self.is_plain() || self.route == Route::Given;
+        let takes_spaces = self.is_plain() || matches!(self.route, Route::Given | Route::Trivial);
         self.lengths.contains(n) && self.dimensions.contains(k) && (k < n || k == n && takes_spaces)
     }
 }
 
 impl Strategy {
-    /// Plain lengthening for all of `problem`.
+    /// Plain lengthening for all of `problem`, with no lemma.
     pub fn lengthening(problem: &Problem) -> Self {
-        Strategy::new(problem, Vec::new())
+        Strategy::new(problem, vec![Leg::whole(problem, Route::Lengthening, Side::Code)])
     }
 
-    /// These legs, and plain lengthening for all that they leave. Legs with nothing to do are dropped.
-    pub fn new(problem: &Problem, mut legs: Vec<Leg>) -> Self {
-        legs.push(Leg::whole(problem, Route::Lengthening, Side::Code));
+    /// These legs with no lemma, [completed](Strategy::completed).
+    pub fn new(problem: &Problem, legs: Vec<Leg>) -> Self {
+        Strategy::partial(problem, legs, BTreeSet::new()).completed(problem)
+    }
+
+    /// These legs with no lemma, which need not cover `problem`. Legs with nothing to do are dropped.
+    pub fn partial(problem: &Problem, legs: Vec<Leg>, refuted: BTreeSet<(usize, usize)>) -> Self {
         // The distance of an arc grows with its length. Lengthening knows one set of weights, and a problem
         // about the duals one dual distance.
         let by_length = |leg: Leg| {
@@ -158,26 +168,44 @@ impl Strategy {
             singles.filter(move |_| divide).chain((!divide).then_some(leg))
         };
         let mut strategy =
-            Strategy { rule: RULE_VERSION, legs: legs.into_iter().flat_map(by_length).collect() };
-        let mut used = vec![false; strategy.legs.len()];
-        problem.cells().filter_map(|(n, k)| strategy.leg_of(n, k)).for_each(|leg| used[leg] = true);
-        let (last, mut used) = (strategy.legs[strategy.legs.len() - 1], used.into_iter());
-        strategy.legs.retain(|_| used.next() == Some(true));
-        if strategy.legs.is_empty() {
-            strategy.legs.push(last);
+            Strategy { rule: RULE_VERSION, legs: Vec::new(), refuted, lemmas: Lemmas::ByLeg(Vec::new()) };
+        for leg in legs.into_iter().flat_map(by_length) {
+            if leg.cells(problem).any(|(n, k)| strategy.leaves(n, k)) {
+                strategy.legs.push(leg);
+            }
         }
+        strategy.lemmas = Lemmas::ByLeg(vec![Vec::new(); strategy.legs.len()]);
         strategy
     }
 
-    /// Whether every length and dimension of `problem` has a leg.
+    /// The same with a last leg for the trivial cells that the others leave, if there are any, or no other leg.
+    pub fn completed(mut self, problem: &Problem) -> Self {
+        if self.legs.is_empty() || !self.covers(problem) {
+            // Without every scalar, the codes of dimension 1 are many.
+            let is_trivial = problem.equivalence().has_every_scalar(problem.field());
+            let route = if is_trivial { Route::Trivial } else { Route::Lengthening };
+            self.legs.push(Leg::whole(problem, route, Side::Code));
+            if let Lemmas::ByLeg(rounds) = &mut self.lemmas {
+                rounds.push(Vec::new());
+            }
+        }
+        self
+    }
+
+    /// Whether nothing answers for the `[n,k]` codes.
+    fn leaves(&self, n: usize, k: usize) -> bool {
+        self.leg_of(n, k).is_none() && !self.refuted.contains(&(n, k))
+    }
+
+    /// Whether every length and dimension of `problem` has a leg, or is refuted.
     pub fn covers(&self, problem: &Problem) -> bool {
-        problem.cells().all(|(n, k)| self.leg_of(n, k).is_some())
+        !problem.cells().any(|(n, k)| self.leaves(n, k))
     }
 
     /// Whether its first leg is as wished, or `problem` leaves no choice.
     pub fn grants(&self, problem: &Problem, wish: Wish) -> bool {
-        self.legs.first().is_some_and(|leg| wish.allows(leg.route, leg.side))
-            || problem.cells().all(|(n, k)| k == n)
+        self.legs.first().is_some_and(|leg| leg.route == Route::Trivial || wish.allows(leg.route, leg.side))
+            || problem.cells().all(|(n, k)| k == 1 || k == n)
     }
 
     /// Whether a certificate of `problem` holds masses. Those of version 1 had none.
@@ -187,7 +215,7 @@ impl Strategy {
 
     /// The leg that finds the `[n,k]` codes.
     pub fn leg_of(&self, n: usize, k: usize) -> Option<usize> {
-        self.legs.iter().position(|leg| leg.takes(n, k))
+        self.legs.iter().position(|leg| leg.takes(n, k)).filter(|_| !self.refuted.contains(&(n, k)))
     }
 
     /// How `[n,k]` members of the tree of `leg` answer `problem`. A zero column of the dual is a word of weight 1.
@@ -209,10 +237,11 @@ impl Strategy {
     /// has no dual form.
     pub fn question(&self, problem: &Problem, leg: usize) -> Result<Problem> {
         let problem = &problem.unsifted();
-        if self.legs[..] == [Leg::whole(problem, Route::Lengthening, Side::Code)] {
+        if self.legs[..] == [Leg::whole(problem, Route::Lengthening, Side::Code)] && self.refuted.is_empty() {
             return Ok(problem.clone());
         }
-        let cells: Vec<_> = problem.cells().filter(|&(n, k)| self.leg_of(n, k) == Some(leg)).collect();
+        let cells: Vec<_> =
+            self.legs[leg].cells(problem).filter(|&(n, k)| self.leg_of(n, k) == Some(leg)).collect();
         self.legs[leg].side.of(&problem.restricted(&cells))
     }
 }
@@ -229,20 +258,25 @@ impl fmt::Display for Leg {
     }
 }
 
-/// `points`, or `points for -k ..6, points on the duals for -k 7..12`. A last leg for the whole spaces goes unsaid.
+/// `points`, or `points for -k ..6, points on the duals for -k 7..12`. A last leg for the trivial cells goes unsaid.
 impl fmt::Display for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut legs = self.legs.clone();
-        legs.dedup_by_key(|leg| (leg.route, leg.side, leg.dimensions));
-        let Some((last, others)) = legs.split_last() else { return Ok(()) };
-        let is_taken = |k: usize| others.iter().any(|leg| leg.dimensions.contains(k));
-        let is_idle = (last.dimensions.min..=last.dimensions.max).all(is_taken);
-        let name = |(at, leg): (usize, &Leg)| match legs.len() - usize::from(is_idle) {
-            1 => leg.to_string(),
-            _ if at == others.len() && leg.is_plain() => format!("else {leg}"),
-            _ => format!("{leg} for -k {}", leg.dimensions),
+        let mut named = Vec::<(String, Range)>::new();
+        for leg in self.legs.iter().filter(|leg| leg.route != Route::Trivial) {
+            match named.last_mut().filter(|(name, _)| *name == leg.to_string()) {
+                Some((_, dimensions)) => dimensions.max = dimensions.max.max(leg.dimensions.max),
+                None => named.push((leg.to_string(), leg.dimensions)),
+            }
+        }
+        let is_fallback = |at: usize| at > 0 && named[at].1.min <= named[at - 1].1.min;
+        let name = |(at, (name, dimensions)): (usize, &(String, Range))| match named.len() {
+            1 => name.clone(),
+            _ if is_fallback(at) => format!("else {name}"),
+            _ => format!("{name} for -k {dimensions}"),
         };
-        let named = if is_idle { others } else { &legs };
-        f.write_str(&Vec::from_iter(named.iter().enumerate().map(name)).join(", "))
+        match named.is_empty() {
+            true => f.write_str("none, as no length and dimension needs a search"),
+            false => f.write_str(&Vec::from_iter(named.iter().enumerate().map(name)).join(", ")),
+        }
     }
 }

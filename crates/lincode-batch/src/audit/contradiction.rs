@@ -1,8 +1,9 @@
 //! The findings against a run whose certificate fails, although no output is to blame.
 
 use lincode_core::Code;
+use lincode_routes::parent_rule;
 use lincode_store::{Header, Result};
-use lincode_tree::{Route, Side};
+use lincode_tree::Side;
 
 use super::narrow::{Cell, Doubled, Imbalance, Narrower};
 use super::{Finding, Kind, Pass};
@@ -20,7 +21,9 @@ fn narrowing<T>(pass: &Pass, cells: &[Cell], action: impl FnOnce(&Narrower) -> R
         Vec::from_iter(pass.select(|header| is_involved(header, cells)).iter().map(|piece| piece.shard));
     shards.dedup();
     let frontier = pass.standing.values().flat_map(|header| &header.findings.frontier).collect();
-    action(&Narrower { run, worker: &Worker::new(run, &monitor)?, shards, frontier })
+    let rules = (0..run.strategy().legs.len()).map(|leg| parent_rule(run.problem(), run.strategy(), leg));
+    let rules = rules.collect::<lincode_core::Result<_>>()?;
+    action(&Narrower { run, worker: &Worker::new(run, &monitor)?, rules, shards, frontier })
 }
 
 /// Says where in `cell` the identity fails, when no output is to blame.
@@ -69,9 +72,9 @@ pub fn doubled_class(pass: &Pass, cells: &[Cell]) -> Result<Option<Finding>> {
 }
 
 /// `the [7,3] parents with the weight enumerator 1 + 7z^4`.
-fn parents(Imbalance { parent, leg, .. }: &Imbalance) -> Result<String> {
-    let side = if leg.side == Side::Dual { " among the duals" } else { "" };
-    let kind = if leg.route == Route::Lengthening { enumerator(parent)? } else { String::new() };
+fn parents(Imbalance { parent, side, has_enumerator, .. }: &Imbalance) -> Result<String> {
+    let side = if *side == Side::Dual { " among the duals" } else { "" };
+    let kind = if *has_enumerator { enumerator(parent)? } else { String::new() };
     Ok(format!("the [{},{}] parents{side}{kind}", parent.n(), parent.k()))
 }
 

@@ -1,19 +1,21 @@
 //! The check of each stored code, by the definitions and without the search.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::ControlFlow;
 
 use lincode_canon::Labeller;
-use lincode_core::{Code, Relation, Systematic, properties, steering};
+use lincode_core::{Code, Point, Systematic, properties, steering};
 use lincode_reference::self_dual;
+use lincode_routes::{ParentRule, descriptor, parent_rule};
 use lincode_search::Relatives;
 use lincode_store::{Header, Method, Piece, Result, Run};
-use lincode_tree::{Certificate, Family, Growth, Route, Side, View};
+use lincode_tree::{Certificate, Family, Growth, Side, View};
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-use super::rule::{ParentRule, Standing, on_lightest_words, removable};
+use super::rule::{Enumerators, Standing, on_lightest_words, removable};
 
 /// The most classes that are remembered to find a code that is stored twice. Past that they are
 /// forgotten, but never within a family.
@@ -42,7 +44,8 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
     let mut inspector = Inspector {
         run,
         shard: header.piece(),
-        rule: ParentRule::default(),
+        rules: BTreeMap::new(),
+        enumerators: Enumerators::default(),
         self_dual: self_dual::Rule::of(&run.problem().unsifted()),
         relatives: Relatives::new(run.problem())?,
         labeller: Labeller::default(),
@@ -60,24 +63,6 @@ pub fn inspect(run: &Run, header: &Header) -> Result<Verdict> {
     Ok(verdict.map(|()| header.findings.codes()))
 }
 
-/// Whether wanted codes can grow so on `route`, in a problem whose given codes stand in this `relation`.
-fn grows_by(route: Route, relation: Option<Relation>, growth: Growth) -> bool {
-    match growth {
-        Growth::Column => {
-            route.adds_points()
-                || matches!(route, Route::Puncturing { .. })
-                || relation == Some(Relation::Punctured)
-        }
-        Growth::Row { .. } => {
-            matches!(route, Route::Lengthening | Route::SelfOrthogonal)
-                || relation == Some(Relation::Containing)
-        }
-        Growth::ScaledRow { .. } => route == Route::Lengthening,
-        Growth::Sum { .. } | Growth::Neighbour { .. } => route == Route::SelfDual,
-        Growth::Whole { .. } => route.has_source() || route == Route::Given,
-    }
-}
-
 /// 128 bits of hash, as each meeting of two costs another pass over the output.
 fn fingerprint(value: &impl Hash) -> u128 {
     let mut hasher = DefaultHasher::new();
@@ -90,7 +75,9 @@ fn fingerprint(value: &impl Hash) -> u128 {
 struct Inspector<'a> {
     run: &'a Run,
     shard: Piece,
-    rule: ParentRule,
+    /// By leg, as far as they have been needed.
+    rules: BTreeMap<usize, ParentRule>,
+    enumerators: Enumerators,
     self_dual: Option<self_dual::Rule>,
     /// The one check that is shared with the search. The second opinion does without it.
     relatives: Option<Relatives>,
@@ -169,64 +156,27 @@ impl Inspector<'_> {
     fn breach(&mut self, family: &Family, member: &Code) -> Result<Option<&'static str>> {
         let (strategy, cell) = (self.run.strategy(), (family.n(), family.k()));
         let side = if family.view == View::Itself { Side::Code } else { Side::Dual };
-        let leg = strategy.leg_of(cell.0, cell.1).map(|leg| strategy.legs[leg]);
         let (points, problem) = (member.points(), self.run.problem());
-        let relation = problem.given().map(|given| given.relation);
-        let Some(leg) = leg.filter(|leg| leg.side == side && grows_by(leg.route, relation, family.growth))
-        else {
+        let is_named = |&leg: &usize| {
+            strategy.legs[leg].side == side
+                && descriptor(strategy.legs[leg].route).grows_by(problem, family.growth)
+        };
+        let Some(leg) = strategy.leg_of(cell.0, cell.1).filter(is_named) else {
             return Ok(Some("comes by a route that the plan does not name"));
         };
-        let route = leg.route;
-        // Only a multiset of points has a stabiliser apart from its group.
-        let is_multiset = !matches!(route, Route::SelfDual | Route::SelfOrthogonal)
-            && problem.equivalence().has_every_scalar(member.field());
-        let ties = if let Some(relatives) = &mut self.relatives {
-            relatives.ways(member)?
-        } else if matches!(route, Route::Lightest { .. })
-            && let Some(distance @ 2..) = member.minimum_distance()?
-        {
-            let covered = on_lightest_words(member, distance);
-            if covered.last() != Some(&true) {
-                return Ok(Some("breaks the rule of the lightest word"));
-            }
-            covered.into_iter().filter(|&is_covered| is_covered).count()
-        } else if family.growth == Growth::Column {
-            removable(member, &points)
-        } else if let Route::Residual { .. } = route {
-            if member.minimum_distance()? != member.n().checked_sub(family.parent.n()) {
-                return Ok(Some("breaks the rule of the lightest word"));
-            }
-            usize::try_from(properties::lightest_words(member)? / (member.field().q() - 1))
-                .unwrap_or(usize::MAX)
-        } else if route.has_source() {
-            1
-        } else if let Some(rule) = self.self_dual.filter(|_| route == Route::SelfDual) {
-            let standing = self_dual::Standing::of(member, rule)?;
-            if matches!(standing, self_dual::Standing::Summands(_))
-                != matches!(family.growth, Growth::Sum { .. })
-            {
-                return Ok(Some("breaks the rule that a code with a summand comes from a shorter one"));
-            }
-            standing.ties()
-        } else if !is_multiset {
-            let r = member.n() - family.parent.n();
-            if route == Route::SelfOrthogonal {
-                if points.iter().any(|point| point.columns.len() > r) {
-                    return Ok(Some("breaks the rule of greatest multiplicity"));
-                }
-            } else if points.iter().any(|point| point.columns.len() < r) {
-                return Ok(Some("breaks the rule of least multiplicity"));
-            }
-            points.iter().filter(|point| point.columns.len() == r).count()
-        } else {
-            // The newest row's pivot spans the point that was added to the parent.
-            let own = points.iter().find(|point| point.columns[0] == member.k() - 1);
-            match self.rule.standing(member, &points, own.expect("pivots are independent"))? {
-                Standing::Best { ties } => ties,
-                Standing::LosesOnMultiplicity => return Ok(Some("breaks the rule of least multiplicity")),
-                Standing::LosesOnEnumerator => return Ok(Some("breaks the rule of least weight enumerator")),
-            }
+        let rule = match self.rules.entry(leg) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(place) => *place.insert(parent_rule(problem, strategy, leg)?),
         };
+        let ties = match self.ties(rule, family, member, &points)? {
+            Ok(ties) => ties,
+            Err(breach) => return Ok(Some(breach)),
+        };
+        // Only a multiset of points has a stabiliser apart from its group.
+        let is_multiset = !matches!(
+            rule,
+            ParentRule::SelfDual | ParentRule::GreatestMultiplicity | ParentRule::LeastMultiplicity
+        );
         if self.run.settings().certify {
             let swaps: BigUint = points.iter().flat_map(|point| 2..=point.columns.len()).product();
             let order = self.labeller.group_order(member, problem.equivalence())?;
@@ -237,6 +187,64 @@ impl Inspector<'_> {
             *self.orders.entry((cell, order)).or_default() += 1;
         }
         Ok(None)
+    }
+
+    /// How many parts of `member`, which has these `points`, tie under `rule`; or how it breaks that rule.
+    fn ties(
+        &mut self,
+        rule: ParentRule,
+        family: &Family,
+        member: &Code,
+        points: &[Point],
+    ) -> Result<std::result::Result<usize, &'static str>> {
+        const LIGHTEST: &str = "breaks the rule of the lightest word";
+        const LEAST: &str = "breaks the rule of least multiplicity";
+        let r = member.n().saturating_sub(family.parent.n());
+        let multiplicities = || points.iter().map(|point| point.columns.len());
+        let tied = multiplicities().filter(|&own| own == r).count();
+        Ok(match rule {
+            ParentRule::FromGiven => {
+                Ok(self.relatives.as_mut().map_or(Ok(0), |relatives| relatives.ways(member))?)
+            }
+            ParentRule::PointOfLightestWord => match member.minimum_distance()? {
+                Some(distance @ 2..) => {
+                    let covered = on_lightest_words(member, distance);
+                    let ties = covered.iter().filter(|&&is_covered| is_covered).count();
+                    if covered.last() == Some(&true) { Ok(ties) } else { Err(LIGHTEST) }
+                }
+                _ => Ok(removable(member, points)),
+            },
+            ParentRule::AnyPoint | ParentRule::LastPoint => Ok(removable(member, points)),
+            ParentRule::ResidualOfLightestWord if member.minimum_distance()? != Some(r) => Err(LIGHTEST),
+            ParentRule::ResidualOfLightestWord => {
+                let hyperplanes = properties::lightest_words(member)? / (member.field().q() - 1);
+                Ok(usize::try_from(hyperplanes).unwrap_or(usize::MAX))
+            }
+            ParentRule::DivisibleExtension { .. } | ParentRule::Complement { .. } | ParentRule::Root => Ok(1),
+            ParentRule::SelfDual => {
+                let Some(form) = self.self_dual else { return Ok(Err("is not asked to be self-dual")) };
+                let standing = self_dual::Standing::of(member, form)?;
+                let has_summand = matches!(standing, self_dual::Standing::Summands(_));
+                match has_summand == matches!(family.growth, Growth::Sum { .. }) {
+                    true => Ok(standing.ties()),
+                    false => Err("breaks the rule that a code with a summand comes from a shorter one"),
+                }
+            }
+            ParentRule::GreatestMultiplicity if multiplicities().any(|own| own > r) => {
+                Err("breaks the rule of greatest multiplicity")
+            }
+            ParentRule::LeastMultiplicity if multiplicities().any(|own| own < r) => Err(LEAST),
+            ParentRule::GreatestMultiplicity | ParentRule::LeastMultiplicity => Ok(tied),
+            ParentRule::LeastEnumerator => {
+                // The newest row's pivot spans the point that was added to the parent.
+                let own = points.iter().find(|point| point.columns[0] == member.k() - 1);
+                match self.enumerators.standing(member, points, own.expect("pivots are independent"))? {
+                    Standing::Best { ties } => Ok(ties),
+                    Standing::LosesOnMultiplicity => Err(LEAST),
+                    Standing::LosesOnEnumerator => Err("breaks the rule of least weight enumerator"),
+                }
+            }
+        })
     }
 
     /// Compares the children's side of `certificate`, and its masses, with the sums over the stored codes. The

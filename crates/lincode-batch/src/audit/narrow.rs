@@ -10,8 +10,9 @@ use std::hash::{BuildHasher, RandomState};
 
 use lincode_canon::Labeller;
 use lincode_core::{Code, Systematic, steering, weights};
+use lincode_routes::ParentRule::{self, *};
 use lincode_store::{Destination, Findings, PackedNode, Reach, Result, Run, ShardId, Task};
-use lincode_tree::{Certificate, Family, Leg, Node, Part, Route, Side};
+use lincode_tree::{Certificate, Family, Leg, Node, Part, Side};
 use num_rational::BigRational;
 use rayon::prelude::*;
 
@@ -36,7 +37,9 @@ pub struct Imbalance {
     pub term: Term,
     /// One of its parents.
     pub parent: Code,
-    pub leg: Leg,
+    pub side: Side,
+    /// Whether all its parents have one weight enumerator.
+    pub has_enumerator: bool,
     /// The sum over the children, less that over the parents.
     pub excess: BigRational,
 }
@@ -55,6 +58,8 @@ struct Assignment {
 pub struct Narrower<'a> {
     pub run: &'a Run,
     pub worker: &'a Worker<'a>,
+    /// The parent rule of each leg.
+    pub rules: Vec<ParentRule>,
     /// The shards that have a share in the failing cells.
     pub shards: Vec<ShardId>,
     /// The parents that were left to later stages.
@@ -68,8 +73,8 @@ impl Narrower<'_> {
 
     fn kin(&self, parent: &Node) -> Kin {
         let code = parent.code.to_code();
-        let counts = match self.leg(parent.leg).route {
-            Route::Lengthening => weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() }),
+        let counts = match self.rules[parent.leg] {
+            LeastEnumerator => weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() }),
             _ => Vec::new(),
         };
         (parent.leg, (parent.code.n(), parent.code.k()), counts)
@@ -79,13 +84,11 @@ impl Narrower<'_> {
     fn distances(&self, node: &Node, cells: &[Cell]) -> Vec<usize> {
         let (leg, own) = (self.leg(node.leg), (node.code.n(), node.code.k()));
         // A fault is narrowed only where the codes are multisets of points, and each step adds a row or each a column.
-        if matches!(
-            leg.route,
-            Route::SelfDual | Route::Puncturing { .. } | Route::Complement { .. } | Route::Given
-        ) || !self.run.problem().equivalence().has_every_scalar(node.code.field())
-        {
-            return Vec::new();
-        }
+        let adds_points = match self.rules[node.leg] {
+            AnyPoint | PointOfLightestWord => true,
+            LeastEnumerator | GreatestMultiplicity | ResidualOfLightestWord => false,
+            _ => return Vec::new(),
+        };
         let cells = cells
             .iter()
             .filter(|&&(n, k)| self.run.strategy().leg_of(n, k).is_none_or(|leg| leg == node.leg));
@@ -94,9 +97,9 @@ impl Narrower<'_> {
             Side::Code => (n..=n).zip(std::iter::repeat(k)),
             Side::Dual => (n - k + 1..=n).zip(std::iter::repeat(n - k)),
         });
-        let steps = |(n, k): Cell| match leg.route {
-            route if route.adds_points() => usize::from(k == own.1) * (n - own.0),
-            _ => k.saturating_sub(own.1),
+        let steps = |(n, k): Cell| match adds_points {
+            true => usize::from(k == own.1) * (n - own.0),
+            false => k.saturating_sub(own.1),
         };
         members.filter(|&(n, _)| n > own.0).map(steps).collect()
     }
@@ -131,7 +134,8 @@ impl Narrower<'_> {
         let open = sums.into_iter().filter(|(_, (_, excess))| *excess != BigRational::default());
         Ok(open
             .map(|(term, (parent, excess))| Imbalance {
-                leg: self.leg(term.kin.0),
+                side: self.leg(term.kin.0).side,
+                has_enumerator: !term.kin.2.is_empty(),
                 term,
                 parent: parent.to_code(),
                 excess,

@@ -6,15 +6,16 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use lincode_core::{Problem, Relation, Systematic};
 use lincode_reference::{Moves, SecondOpinion, self_dual};
-use lincode_search::{Search, Stage, Visitor, stages};
+use lincode_routes::{ParentRule, Stage, parent_rule, stages};
+use lincode_search::{Search, Visitor};
 use lincode_store::{Header, Reach, Result, Run, Task};
-use lincode_tree::{Family, Growth, Node, Part, Route, Span, View};
+use lincode_tree::{Family, Growth, Node, Part, Span, View};
 
 /// A parent, and whether all its children belong to this shard.
 type Candidate = (Node, bool);
 
-/// For each leg of a run: its question, its route, and the judges of its stages.
-pub struct Bench(Vec<(Problem, Route, Vec<Judge>)>);
+/// For each leg of a run: its question, the parent rule of its wanted codes, and the judges of its stages.
+pub struct Bench(Vec<(Problem, ParentRule, Vec<Judge>)>);
 
 struct Judge {
     moves: Moves,
@@ -24,22 +25,24 @@ struct Judge {
 }
 
 impl Judge {
-    fn new(Stage { problem, task }: Stage) -> Result<Self> {
-        use lincode_search::Task::*;
-        let moves = match (task, self_dual::Rule::of(&problem), problem.given()) {
-            (_, _, Some(given)) => Moves::Given(given.relation),
-            (Filling, ..) => Moves::Residual,
-            (Puncturing { copies, keeps }, ..) => Moves::Puncturing { copies, keeps },
-            (LastPoint, ..) => Moves::LastPoint,
-            (Complement { most }, ..) => Moves::Complement { most },
-            (Whole(Route::Points), ..) => Moves::Points,
-            (Whole(Route::Lightest { .. }), ..) => Moves::Lightest,
-            (Whole(Route::SelfDual), Some(rule), _) => Moves::SelfDual(rule),
-            (Whole(Route::SelfOrthogonal), ..) => Moves::SelfOrthogonal,
-            _ if problem.equivalence().has_every_scalar(problem.field()) => Moves::Lengthening,
-            _ => Moves::Scaled,
+    /// None for a stage that takes no step but from the root.
+    fn new(Stage { problem, rule }: Stage) -> Result<Option<Self>> {
+        let moves = match rule {
+            ParentRule::LeastEnumerator => Some(Moves::Lengthening),
+            ParentRule::LeastMultiplicity => Some(Moves::Scaled),
+            ParentRule::GreatestMultiplicity => Some(Moves::SelfOrthogonal),
+            ParentRule::AnyPoint => Some(Moves::Points),
+            ParentRule::LastPoint => Some(Moves::LastPoint),
+            ParentRule::PointOfLightestWord => Some(Moves::Lightest),
+            ParentRule::ResidualOfLightestWord => Some(Moves::Residual),
+            ParentRule::DivisibleExtension { copies, keeps } => Some(Moves::Puncturing { copies, keeps }),
+            ParentRule::Complement { most } => Some(Moves::Complement { most }),
+            ParentRule::SelfDual => self_dual::Rule::of(&problem).map(Moves::SelfDual),
+            ParentRule::FromGiven => problem.given().map(|given| Moves::Given(given.relation)),
+            ParentRule::Root => None,
         };
-        Ok(Judge { moves, top: problem.dimensions().max, second: SecondOpinion::new(&problem, moves)? })
+        let top = problem.dimensions().max;
+        moves.map(|moves| Ok(Judge { moves, top, second: SecondOpinion::new(&problem, moves)? })).transpose()
     }
 
     /// Whether its stage takes a step from codes of dimension `k`.
@@ -65,12 +68,17 @@ impl Judge {
 
 impl Bench {
     pub fn new(run: &Run) -> Result<Self> {
-        let judge = |(index, leg): (usize, &lincode_tree::Leg)| {
-            let question = run.strategy().question(run.problem(), index)?;
-            let judges = stages(&question, leg.route)?.into_iter().map(Judge::new).collect::<Result<_>>()?;
-            Ok((question, leg.route, judges))
+        let (problem, strategy) = (run.problem(), run.strategy());
+        let of_leg = |leg: usize| {
+            let judges =
+                stages(problem, strategy, leg)?.into_iter().filter_map(|own| Judge::new(own).transpose());
+            Ok((
+                strategy.question(problem, leg)?,
+                parent_rule(problem, strategy, leg)?,
+                judges.collect::<Result<_>>()?,
+            ))
         };
-        run.strategy().legs.iter().enumerate().map(judge).collect::<Result<_>>().map(Bench)
+        (0..strategy.legs.len()).map(of_leg).collect::<Result<_>>().map(Bench)
     }
 }
 
@@ -100,14 +108,15 @@ impl<'a> Sampler<'a> {
     }
 
     fn adds_points(&self, leg: usize) -> bool {
-        self.bench.0[leg].2[0].moves.adds_points()
+        self.bench.0[leg].2.first().is_some_and(|judge| judge.moves.adds_points())
     }
 
     pub fn see(&mut self, task: &Task, family: &Family) {
         let (leg, (n, k)) = (task.parent.leg, family.member_cell());
-        let (question, route, judges) = &self.bench.0[leg];
+        let (question, rule, judges) = &self.bench.0[leg];
         let has_room = match family.growth {
-            _ if route.has_source() || judges[0].moves == Moves::Given(Relation::Residual) => !family.wanted,
+            _ if judges.is_empty() => false,
+            _ if rule.has_source() || judges[0].moves == Moves::Given(Relation::Residual) => !family.wanted,
             // A self-dual code with a summand, or with tetrads, has children of its own length.
             Growth::Sum { .. } => true,
             Growth::Neighbour { .. } if question.is_doubly_even() => true,

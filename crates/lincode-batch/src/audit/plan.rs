@@ -6,13 +6,14 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::ControlFlow;
 
-use lincode_search::{Lemmas, Options, Search, Visitor, is_proved, with_lemmas};
+use lincode_routes::premises::{self, Flaw};
+use lincode_search::{Search, Visitor};
 use lincode_store::{Check, Method, Origin, Reach, Result, Run, Task};
 use lincode_tree::{Family, Node, Part};
 use rayon::prelude::*;
 
 use super::{Finding, Kind};
-use crate::worker::check_rule;
+use crate::worker::{check_rule, search_of};
 
 /// Collects the children that have room for descendants.
 struct Children(Vec<Node>);
@@ -35,16 +36,19 @@ pub fn replan(run: &Run) -> Result<(Vec<Finding>, usize)> {
         return Ok((Vec::new(), 0));
     }
     check_rule(run)?;
-    let (mut proved, options) = (Lemmas::new(), Options::certifying(run.settings().certify));
-    let search = with_lemmas(&mut proved, || Search::new(run.problem(), run.strategy(), options))?;
-    let survey = if run.last_stage() > 0 { run.survey(Check::Headers).ok() } else { None };
     let (mut findings, mut checked) = (Vec::new(), 0);
-    if proved.iter().any(|(question, own)| run.lemmas().get(question).is_some_and(|stored| stored != own))
-        || !is_proved(run.problem(), run.strategy())?
-    {
-        let cause = "narrows its search by other bounds than can be proved. Plan anew";
+    if let Some(flaw) = premises::flaw(run.problem(), run.strategy())? {
+        let cause = match flaw {
+            Flaw::Unmatched => "holds lemmas that do not match its routes. Plan anew",
+            Flaw::Unproved => "narrows its search by other bounds than can be proved. Plan anew",
+        };
         findings.push(Finding::new(Kind::Contradiction, run.plan_paths(0)[0].clone(), cause));
+        if flaw == Flaw::Unmatched {
+            return Ok((findings, checked));
+        }
     }
+    let search = search_of(run, run.settings().certify)?;
+    let survey = if run.last_stage() > 0 { run.survey(Check::Headers).ok() } else { None };
     for stage in 0..=run.last_stage() {
         let Ok(tasks) = run.shards_of(stage).map(|id| run.read_shard(id)).collect::<Result<Vec<_>>>() else {
             continue;

@@ -38,14 +38,14 @@ pub fn removable(code: &Code, points: &[Point]) -> usize {
     points.iter().filter(|point| dual.rows().any(|word| word[point.columns[0]] != 0)).count()
 }
 
-/// Applies the rule to codes over one field.
+/// Applies the rule of lengthening to codes over one field.
 #[derive(Default)]
-pub struct ParentRule {
+pub struct Enumerators {
     /// Weight enumerators by those of their duals. Few differ within a shard.
     transforms: HashMap<Vec<u64>, Vec<BigUint>>,
 }
 
-impl ParentRule {
+impl Enumerators {
     fn enumerator(&mut self, code: &Code) -> Result<Vec<BigUint>> {
         if 2 * code.k() <= code.n() {
             return code.weight_enumerator();
@@ -96,7 +96,7 @@ mod tests {
     fn standings(rows: &[&[u8]]) -> Vec<Standing> {
         let code = Code::new(Field::new(2).unwrap(), rows[0].len(), rows).unwrap();
         let points = code.points();
-        points.iter().map(|own| ParentRule::default().standing(&code, &points, own).unwrap()).collect()
+        points.iter().map(|own| Enumerators::default().standing(&code, &points, own).unwrap()).collect()
     }
 
     #[test]

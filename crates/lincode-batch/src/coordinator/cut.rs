@@ -6,28 +6,29 @@
 
 use std::collections::BinaryHeap;
 
-use lincode_search::Search;
+use lincode_search::{Sampler, Search, Subtree, TreeSize, cell};
 use lincode_store::{Estimate, Reach, Result, Settings, Task};
 use lincode_tree::{Node, Part};
 
 use super::pack;
-use super::probe::{MAX_WIDTH, Probe, Prober, cell};
-use super::size::{Guess, Size};
-use super::step::Stepper;
+use super::step::expand;
 use crate::Monitor;
+use crate::monitor::interrupted;
 
 const MILLISECOND: f64 = 1e6;
-/// The shares of the whole work that may go into probes, into cutting, and into cutting while one piece
+/// The shares of the whole work that may go into the sample, into cutting, and into cutting while one piece
 /// would upset any balance.
-const PROBING: f64 = 0.01;
+const SAMPLING: f64 = 0.01;
 const CUTTING: f64 = 0.02;
 const URGENT_CUTTING: f64 = 0.1;
 /// Workers even out what the plan leaves uneven, and scattered steps can take several times their counted work. So
-/// probes end after this much work, and all planning after this much. While there are fewer pieces than shards, it may
+/// the sample ends after this much work, and all planning after this much. While there are fewer pieces than shards, it may
 /// go on up to this share of the whole.
-const MOST_PROBING: f64 = 300.0 * MILLISECOND;
+const MOST_SAMPLING: f64 = 300.0 * MILLISECOND;
 const MOST_PLANNING: f64 = 800.0 * MILLISECOND;
 const LEAST_SHARE: f64 = 0.0005;
+/// A sample gives up a step that has neither ended nor paused after this work.
+pub(super) const LONGEST_TRIAL: u64 = 80_000_000;
 /// Parts may each repeat their parent's step, but only for about this share of their work.
 const REPEATING: f64 = 0.1;
 /// What it costs to group, store and start a task.
@@ -50,18 +51,21 @@ pub(super) struct Cut {
 
 struct Piece {
     parent: Node,
-    guess: Guess,
+    guess: Subtree,
     reach: Reach,
 }
 
 struct Cutter<'a> {
     settings: &'a Settings,
-    stepper: Stepper<'a>,
+    monitor: &'a Monitor,
+    search: Search,
+    /// The work that the search had done before the first cut.
+    start: u64,
     /// Whether workers can cut what they are given. Those of the first version could not.
     workers_cut: bool,
-    probe: Probe,
-    /// The work that the probes took.
-    probing: f64,
+    sample: lincode_search::Estimate,
+    /// The work that the sample took.
+    sampling: f64,
     /// The work that packing the pieces will take, where that is counted.
     packing: f64,
     pieces: Vec<Piece>,
@@ -79,15 +83,18 @@ pub(super) fn cut(
     roots: Vec<Node>,
     monitor: &Monitor,
 ) -> Result<Cut> {
-    let (workers_cut, mut prober) = (search.strategy().rule > 1, Prober::new(search, monitor));
-    let probe = widest_probe(&mut prober, &roots, workers_cut)?;
-    let (probing, stepper) = (prober.stepper.work(), prober.stepper);
+    let (workers_cut, mut sampler) =
+        (search.strategy().rule > 1, Sampler::new(search, roots.iter().cloned()));
+    let sample = monitor.watching(|| widest_sample(&mut sampler, monitor))?.ok_or_else(interrupted)?;
+    let (sampling, search) = (sampler.spent() as f64, sampler.into_search());
     let mut cutter = Cutter {
         settings,
+        monitor,
         workers_cut,
-        stepper,
-        probe,
-        probing,
+        start: search.work() - search.spared_work(),
+        search,
+        sample,
+        sampling,
         packing: 0.0,
         pieces: Vec::new(),
         open: BinaryHeap::new(),
@@ -100,28 +107,29 @@ pub(super) fn cut(
     }
     let (total, cutting, pieces) = (cutter.total, cutter.spent(), cutter.pieces.len());
     tracing::info!(
-        "of about {total:.1e} units of work, probes took {probing:.1e}, and {pieces} pieces {cutting:.1e}"
+        "of about {total:.1e} units of work, the sample took {sampling:.1e}, and {pieces} pieces {cutting:.1e}"
     );
     cutter.finish(format)
 }
 
-/// Probes ever more widely, for as long as that is a small share of the work that the probes foresee.
-fn widest_probe(prober: &mut Prober, roots: &[Node], is_bounded: bool) -> Result<Probe> {
-    let (mut width, mut foreseen, mut last) = (2, 0.0f64, None);
+/// Samples ever more widely, for as long as that is a small share of the work that the samples foresee.
+fn widest_sample(sampler: &mut Sampler, monitor: &Monitor) -> lincode_core::Result<lincode_search::Estimate> {
+    let (mut foreseen, mut last) = (0.0f64, None);
     loop {
-        let most = if is_bounded { MOST_PROBING } else { f64::INFINITY };
-        let probe = prober.probe(roots, width, most)?;
-        if prober.stepper.work() > most {
-            return Ok(last.unwrap_or(probe));
+        let estimate = sampler.pass(LONGEST_TRIAL, &mut |spent| {
+            monitor.count_planned_step();
+            (spent as f64) < MOST_SAMPLING
+        })?;
+        if estimate.is_partial {
+            return Ok(last.unwrap_or(estimate));
         }
-        width *= 3;
-        // A narrow probe mostly falls short.
-        foreseen = foreseen.max(probe.size.work);
-        let budget = PROBING * foreseen + if is_bounded { 20.0 } else { 60.0 } * MILLISECOND;
-        if !probe.sampled || width > MAX_WIDTH || 2.0 * prober.stepper.work() > budget {
-            return Ok(probe);
+        // A narrow sample mostly falls short.
+        foreseen = foreseen.max(estimate.size.work);
+        let is_enough = 1.5 * sampler.spent() as f64 > SAMPLING * foreseen + 20.0 * MILLISECOND;
+        if is_enough || sampler.is_exhausted(&estimate) {
+            return Ok(estimate);
         }
-        last = Some(probe);
+        last = Some(estimate);
     }
 }
 
@@ -139,7 +147,9 @@ impl Cutter<'_> {
     }
 
     fn spent(&self) -> f64 {
-        self.stepper.work() - self.probing + self.packing + TASK_WORK * self.pieces.len() as f64
+        (self.search.work() - self.search.spared_work() - self.start) as f64
+            + self.packing
+            + TASK_WORK * self.pieces.len() as f64
     }
 
     /// The most work for a further step, if one is to be taken, when the costliest open piece has the work `below` it.
@@ -151,7 +161,7 @@ impl Cutter<'_> {
         let mut left = budget * self.total + 10.0 * MILLISECOND - self.spent();
         if self.workers_cut {
             let extension = if self.pieces.len() < self.shards() { LEAST_SHARE * self.total } else { 0.0 };
-            left = left.min(MOST_PLANNING.max(extension) - self.probing - self.spent());
+            left = left.min(MOST_PLANNING.max(extension) - self.sampling - self.spent());
         }
         let limit = if too_few || !self.workers_cut { u64::MAX } else { (left + 10.0 * MILLISECOND) as u64 };
         (too_few || too_large && left > 0.0 && self.pieces.len() < MAX_PIECES)
@@ -161,43 +171,33 @@ impl Cutter<'_> {
     /// A parent that is too slow or has too many children stays as it is, to be divided into parts.
     fn lengthen(&mut self, index: usize, limit: u64) -> Result<()> {
         let Piece { parent, guess, reach } = &mut self.pieces[index];
-        let step = self.stepper.step(parent, Part::WHOLE, limit)?;
-        let listed = step.finished && step.children.len() == step.offered;
+        let step = expand(&mut self.search, parent, limit, self.monitor)?;
         self.total -= guess.work();
-        if listed {
-            (*guess, *reach) = (Guess { step: step.size, below: Size::default() }, Reach::Children);
+        if step.children.is_some() {
+            (*guess, *reach) = (Subtree { step: step.size, below: TreeSize::default() }, Reach::Children);
         } else {
             guess.step.work = guess.step.work.max(step.size.work);
         }
         self.total += guess.work();
-        if listed {
-            step.children.iter().for_each(|child| self.add(child.clone()));
-        }
+        step.children.into_iter().flatten().for_each(|child| self.add(child));
         Ok(())
     }
 
     fn add(&mut self, parent: Node) {
-        let guess = match self.stepper.known(&parent).filter(|step| step.finished) {
-            Some(step) => {
-                let mut below = Size::default();
-                step.children.iter().for_each(|child| below += self.probe.subtree(cell(child)));
-                Guess { step: step.size, below }
-            }
-            None => self.probe.means.get(&cell(&parent)).copied().unwrap_or_default(),
-        };
+        let guess = self.sample.means.get(&cell(&parent)).copied().unwrap_or_default();
         self.total += guess.work();
         if guess.step.work < self.settings.step_limit as f64 {
             self.open.push((guess.below.work as u64, self.pieces.len()));
         }
         if self.workers_cut {
-            self.packing += WORD_WORK * pack::words(self.stepper.search.strategy(), &parent) as f64;
+            self.packing += WORD_WORK * pack::words(&parent) as f64;
         }
         self.pieces.push(Piece { parent, guess, reach: Reach::Subtree });
     }
 
     fn finish(mut self, format: u32) -> Result<Cut> {
         let (shards, largest) = (self.shards(), self.shard_work().max(20.0 * MILLISECOND));
-        let (mut tasks, mut size) = (Vec::new(), Size::default());
+        let (mut tasks, mut size) = (Vec::new(), TreeSize::default());
         // Where workers cut, a slow parent needs no further stage unless a lower limit asks for one.
         let is_staged = !self.workers_cut || self.settings.step_limit < Settings::default().step_limit;
         for Piece { parent, guess, reach } in self.pieces {
@@ -208,7 +208,7 @@ impl Cutter<'_> {
                 if slow { (Reach::Deferring(DEFERRED), guess.step.work) } else { (reach, guess.work()) };
             let useful = (guess.step.work / largest).max(REPEATING * work / guess.step.work.max(1.0));
             let count = match self.workers_cut {
-                true if !self.stepper.search.parts_share_work(&parent) => 1.0,
+                true if !self.search.parts_share_work(&parent) => 1.0,
                 true => useful.min(work / largest),
                 false => work / largest,
             };
@@ -216,7 +216,7 @@ impl Cutter<'_> {
             let first = match format {
                 // It has no place for the depth.
                 1 => Part { count, ..Part::WHOLE },
-                _ => self.stepper.search.first_part(&parent, count)?,
+                _ => self.search.first_part(&parent, count)?,
             };
             let task = |index| Task::new(parent.clone(), Part { index, ..first }, reach);
             tasks.extend((0..count).map(|index| (task(index), work / f64::from(count) + TASK_WORK)));
@@ -225,7 +225,7 @@ impl Cutter<'_> {
             codes: size.codes as u64,
             work: size.work as u64,
             bytes: if self.settings.count_only { 0 } else { size.bytes as u64 },
-            cut_short: self.probe.cut_short,
+            cut_short: self.sample.is_floor(),
         };
         Ok(Cut { tasks, shards, estimate })
     }

@@ -1,27 +1,27 @@
 //! Planning: cutting the top of the search tree into shards of about equal cost.
 //!
-//! A plan depends on the problem and the settings alone. Its probes are seeded, and its costs are the
-//! search's counted units of work, never times. Only the `gauge`, which comes after the plan, reads the clock.
+//! A plan depends on the problem and the settings alone. Its samples are seeded, and its costs are the
+//! search's counted units of work, never times. Only `timing`, which comes after the plan, reads the clock.
 
 mod cut;
-mod gauge;
+mod forecast;
 mod pack;
-mod probe;
-mod size;
 mod step;
+mod timing;
 
 use std::path::Path;
 
-pub use gauge::gauge;
+pub use forecast::Forecast;
 use lincode_core::{Problem, Systematic};
-use lincode_search::{Lemmas, Options, Search, with_lemmas};
+use lincode_routes::{Options, choose};
+use lincode_search::Search;
 use lincode_store::{
     Check, Defect, Draft, Error, FORMAT_VERSION, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings,
     Task,
 };
 use lincode_tree::{Certificate, Node, Part, Route, Side, Strategy, Wish};
-pub use probe::Forecast;
 use rustix::time::ClockId::ProcessCPUTime;
+pub use timing::gauge;
 
 use crate::monitor::interrupted;
 use crate::planning_time::Note;
@@ -67,12 +67,11 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
     } else {
         // A problem past a limit must leave no directory behind.
         let wish = if origin == Origin::Nothing { settings.wish } else { Wish::PLAIN };
-        let (mut lemmas, options) = (Lemmas::new(), Options::certifying(settings.certify));
+        let options = Options::certifying(settings.certify);
         let search = match settings.method {
-            Method::Fast => Some(
-                with_lemmas(&mut lemmas, || monitor.choose(&problem, wish, options))?
-                    .ok_or_else(interrupted)?,
-            ),
+            Method::Fast => {
+                Some(monitor.watching(|| choose(&problem, wish, options))?.ok_or_else(interrupted)?)
+            }
             Method::Reference => None,
         };
         Run::prepare(directory)?;
@@ -81,10 +80,7 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
                 let parents = parents.unwrap_or_else(|| search.roots());
                 let (strategy, opening) =
                     (search.strategy().clone(), settings.certify.then(|| Certificate::opening(&parents)));
-                (
-                    strategy,
-                    Draft { opening, lemmas, ..draft(search, &settings, FORMAT_VERSION, parents, monitor)? },
-                )
+                (strategy, Draft { opening, ..draft(search, &settings, FORMAT_VERSION, parents, monitor)? })
             }
             None => (Strategy::lengthening(&problem), reference_draft(&problem)),
         };
@@ -170,13 +166,8 @@ fn draft(
     parents: Vec<Node>,
     monitor: &Monitor,
 ) -> Result<Draft> {
-    let strategy = search.strategy().clone();
     let cut = cut::cut(search, settings, format, parents, monitor)?;
-    Ok(Draft {
-        estimate: cut.estimate,
-        shards: pack::pack(&strategy, cut.tasks, cut.shards),
-        ..Draft::default()
-    })
+    Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards), ..Draft::default() })
 }
 
 /// A size for a job array that is to take `seconds` of CPU time on `cores` a task: tasks of ten minutes or more,

@@ -8,25 +8,28 @@ use std::collections::BinaryHeap;
 
 use lincode_core::{Code, weights};
 use lincode_store::Task;
-use lincode_tree::{Node, Route, Strategy};
+use lincode_tree::Node;
 
 /// A class is split if it has more than this share of a shard's work.
 const BUNDLE: f64 = 1.0 / 16.0;
 /// A shard is closed once its parents take about this many bytes, well within the limit of its file.
 const MAX_BYTES: usize = 8 << 20;
 
-/// How many words it takes to find the class of a parent. Self-dual codes have many words and few enumerators, so
-/// all of one length make one class.
-pub(super) fn words(strategy: &Strategy, Node { leg, code }: &Node) -> u64 {
+/// Parents with more words than this, and as many in their duals, have one class for each length and dimension.
+/// Listing their words would take longer than most steps do.
+const MAX_WORDS: u64 = 1 << 13;
+
+/// How many words it takes to find the class of a parent.
+pub(super) fn words(Node { code, .. }: &Node) -> u64 {
     let all = code.field().size(code.k().min(code.redundancy())).unwrap_or(u64::MAX);
-    if strategy.legs[*leg].route == Route::SelfDual { 0 } else { all / (code.field().q() as u64 - 1) }
+    Some(all / (code.field().q() as u64 - 1)).filter(|&words| words <= MAX_WORDS).unwrap_or(0)
 }
 
 /// Equal for parents of one leg with equal weight enumerators.
-fn class(strategy: &Strategy, node @ Node { leg, code: parent }: &Node) -> (usize, usize, usize, Vec<u64>) {
+fn class(node @ Node { leg, code: parent }: &Node) -> (usize, usize, usize, Vec<u64>) {
     // The enumerator of the dual determines that of the code.
     let count = |code: Code| weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() });
-    let counts = if words(strategy, node) > 0 { count(parent.to_code()) } else { Vec::new() };
+    let counts = if words(node) > 0 { count(parent.to_code()) } else { Vec::new() };
     (*leg, parent.k(), parent.n(), counts)
 }
 
@@ -40,10 +43,10 @@ struct Bundle {
 
 /// Makes `count` shards of about equal work. There are fewer only if tasks run out, and more only if their
 /// files would be too large. With no tasks there is one, which is empty.
-pub(super) fn pack(strategy: &Strategy, tasks: Vec<(Task, f64)>, count: usize) -> Vec<(Vec<Task>, u64)> {
+pub(super) fn pack(tasks: Vec<(Task, f64)>, count: usize) -> Vec<(Vec<Task>, u64)> {
     let quota = tasks.iter().map(|(_, work)| work).sum::<f64>() / count as f64;
     let most_tasks = (tasks.len() / count).max(1);
-    let mut bundles = bundles(strategy, tasks, quota * BUNDLE, most_tasks);
+    let mut bundles = bundles(tasks, quota * BUNDLE, most_tasks);
     // The few that are too large to even out later go first.
     bundles.sort_by_key(|bundle| bundle.work < quota / 4.0);
     let mut shards = vec![Bundle::default()];
@@ -69,9 +72,8 @@ pub(super) fn pack(strategy: &Strategy, tasks: Vec<(Task, f64)>, count: usize) -
 }
 
 /// The tasks of each class, in bundles that keep to the limits unless they hold a single task.
-fn bundles(strategy: &Strategy, tasks: Vec<(Task, f64)>, most_work: f64, most_tasks: usize) -> Vec<Bundle> {
-    let mut tasks: Vec<_> =
-        tasks.into_iter().map(|(task, work)| (class(strategy, &task.parent), task, work)).collect();
+fn bundles(tasks: Vec<(Task, f64)>, most_work: f64, most_tasks: usize) -> Vec<Bundle> {
+    let mut tasks: Vec<_> = tasks.into_iter().map(|(task, work)| (class(&task.parent), task, work)).collect();
     tasks.sort_by(|a, b| a.0.cmp(&b.0));
     let (mut bundles, mut last_class) = (Vec::<Bundle>::new(), None);
     for (class, task, work) in tasks {

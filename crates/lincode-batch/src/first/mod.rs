@@ -9,7 +9,8 @@ use std::sync::OnceLock;
 
 use lincode_core::costs::first as costs;
 use lincode_core::{Problem, Systematic};
-use lincode_search::{Options, POINTS_CONDITIONS, Search};
+use lincode_routes::{Options, POINTS_CONDITIONS, choose_or_find};
+use lincode_search::Search;
 use lincode_store::{Error, Method, Result, Settings};
 use lincode_tree::{Certificate, Family, Route, Wish};
 use rustix::time::ClockId;
@@ -41,20 +42,23 @@ pub fn first(problem: &Problem, settings: &Settings, threads: usize, monitor: &M
     }
     let cpu_start = cpu_time(ClockId::ProcessCPUTime);
     let options = Options { certify: settings.certify, ..Options::default() };
-    let attempt = |wish, limit| match monitor.choose(problem, wish, options)? {
-        Some(search) => seek(search, options, threads, monitor, limit),
-        None => Ok(Existence::Undecided),
-    };
+    let attempt =
+        |wish, race, limit| match monitor.watching(|| choose_or_find(problem, wish, options, race))? {
+            Some(ControlFlow::Break(code)) => Ok(Existence::Code(code)),
+            Some(ControlFlow::Continue(search)) => seek(search, options, threads, monitor, limit),
+            None => Ok(Existence::Undecided),
+        };
     // The route is chosen for a complete search. Where caps or arcs abound, adding points meets one far sooner.
     let prunes =
         problem.bounds_dependence() || problem.arc().is_some() || problem.cells().all(|(n, k)| n < 2 * k);
     let is_open = settings.wish == Wish::default() && problem.has_only(&POINTS_CONDITIONS) && prunes;
-    let glimpse = is_open.then(|| attempt(Wish { route: Some(Route::Points), side: None }, costs::GLIMPSE));
+    let glimpse = is_open
+        .then(|| attempt(Wish { route: Some(Route::Points), side: None }, costs::RACES[0], costs::GLIMPSE));
     let mut existence = match glimpse {
         Some(Ok(existence)) if monitor.is_stopped() || !matches!(existence, Existence::Undecided) => {
             existence
         }
-        _ => attempt(settings.wish, u64::MAX)?,
+        _ => attempt(settings.wish, costs::RACES[1], u64::MAX)?,
     };
     if let Existence::None(summary) = &mut existence {
         summary.cpu = cpu_time(ClockId::ProcessCPUTime).saturating_sub(cpu_start);

@@ -53,6 +53,17 @@ impl Problem {
         }
     }
 
+    /// Whether version 0.1.1 had this `text` as its `Debug` form, among the problems that one search lengthens. Those
+    /// differ in their weights or their cells, so only that part of the text is compared.
+    pub fn is_named_by_debug_text(&self, text: &str) -> bool {
+        let allowed = Vec::from_iter(self.allowed.iter().map(bool::to_string)).join(", ");
+        let cells = self.cells.as_ref().map_or("None".into(), |cells| {
+            let pairs = Vec::from_iter(cells.iter().map(|(n, k)| format!("({n}, {k})")));
+            format!("Some({{{}}})", pairs.join(", "))
+        });
+        text.contains(&format!("allowed: [{allowed}],")) && text.contains(&format!("cells: {cells},"))
+    }
+
     /// The problem of the duals without their zero columns, if its conditions can be put to them. Whole spaces,
     /// whose duals are zero, are left out.
     ///

@@ -4,7 +4,8 @@ use std::ops::{ControlFlow, RangeInclusive};
 
 use lincode_canon::Labeller;
 use lincode_core::{MAX_LENGTHENING_ORDER, ProblemSpec, Relation};
-use lincode_search::{Options, Relatives, Search, Visitor};
+use lincode_routes::Options;
+use lincode_search::{Relatives, Visitor};
 use lincode_tree::{Family, Node, Wish};
 
 use crate::{Code, Equivalence, Error, Form, Result};
@@ -252,7 +253,7 @@ impl Problem {
     }
 
     fn walk(&self, wish: Wish, visitor: &mut dyn Visitor) -> Result<()> {
-        let mut search = Search::choose(&self.0, wish, Options::default()).map_err(Error::core)?;
+        let mut search = lincode_routes::choose(&self.0, wish, Options::default()).map_err(Error::core)?;
         search.run(visitor).map(drop).map_err(Error::core)
     }
 }

@@ -4,11 +4,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueEnum};
 use lincode_batch::{Launcher, Monitor, Outlook, Seeds};
 use lincode_core::statistic::Property;
 use lincode_core::{Problem, Relation};
+use lincode_routes::{ROUTES, premises};
 use lincode_store::{Method, Run, Settings};
 use lincode_tree::{Route, Side, Wish};
 
@@ -64,8 +65,8 @@ struct Manner {
     #[arg(long, default_value = "fast")]
     method: MethodName,
     /// How codes are grown [default: by estimated cost]
-    #[arg(long)]
-    route: Option<RouteName>,
+    #[arg(long, value_parser = route_parser())]
+    route: Option<Route>,
     /// Whether the codes or their duals are grown [default: by estimated cost]
     #[arg(long)]
     side: Option<SideName>,
@@ -88,24 +89,13 @@ enum MethodName {
     Reference,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum RouteName {
-    /// From [n,k] to [n+r,k+1]
-    Lengthening,
-    /// From [n,k] to [n+1,k]
-    Points,
-    /// From one self-dual code to another
-    SelfDual,
-    /// From one short self-orthogonal code to another, for q up to 4
-    SelfOrthogonal,
-    /// From the residual code of a lightest word
-    Residual,
-    /// From even or divisible codes, by deleting columns
-    Puncturing,
-    /// From the points that a code lacks
-    Complement,
-    /// From [n,k] to [n+1,k], by a point of a lightest word: Construction Y1, undone
-    Y1,
+fn route_parser() -> impl TypedValueParser<Value = Route> {
+    let routes = || ROUTES.into_iter().filter_map(|own| Some((own.variants()[0], own.summary()?)));
+    let names =
+        PossibleValuesParser::new(routes().map(|(route, help)| PossibleValue::new(route.name()).help(help)));
+    names.try_map(move |name| {
+        routes().map(|own| own.0).find(|route| route.name() == name).ok_or("no such route")
+    })
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -134,16 +124,7 @@ impl Manner {
             shards: self.shards,
             step_limit: self.step_limit.unwrap_or(Settings::default().step_limit),
             wish: Wish {
-                route: self.route.map(|route| match route {
-                    RouteName::Lengthening => Route::Lengthening,
-                    RouteName::Points => Route::Points,
-                    RouteName::SelfOrthogonal => Route::SelfOrthogonal,
-                    RouteName::SelfDual => Route::SelfDual,
-                    RouteName::Residual => Route::RESIDUAL,
-                    RouteName::Puncturing => Route::PUNCTURING,
-                    RouteName::Complement => Route::COMPLEMENT,
-                    RouteName::Y1 => Route::Y1,
-                }),
+                route: self.route,
                 side: self.side.map(|side| match side {
                     SideName::Code => Side::Code,
                     SideName::Dual => Side::Dual,
@@ -207,10 +188,10 @@ pub fn describe(run: &Run) -> io::Result<()> {
     let stage = &run.stages()[number as usize];
     writeln!(out, "problem    {}", run.problem())?;
     writeln!(out, "route      {}", run.strategy())?;
-    let reductions = || lincode_search::reductions(run.problem(), run.strategy());
-    for reduction in
-        lincode_search::with_lemmas(&mut run.lemmas().clone(), reductions).map_err(io::Error::other)?
-    {
+    if let count @ 1.. = run.strategy().refuted.len() {
+        writeln!(out, "uses       the bounds, which refute {}", units::counted(count as u64, "cell"))?;
+    }
+    for reduction in premises::reductions(run.problem(), run.strategy()).map_err(io::Error::other)? {
         writeln!(out, "uses       {reduction}")?;
     }
     if let Some(caveat) = super::table::caveat(run.settings()) {
@@ -225,6 +206,9 @@ pub fn describe(run: &Run) -> io::Result<()> {
         // Each shard has two files, of a disk block or more.
         let bytes = estimate.bytes as f64 + 8192.0 * stage.shards.len() as f64;
         match estimate.codes {
+            0 if run.problem().cells().all(|cell| run.strategy().refuted.contains(&cell)) => {
+                writeln!(out, "codes      none")?
+            }
             0 => writeln!(out, "codes      unknown: the sample of the search met none")?,
             codes => writeln!(out, "codes      {about} {}", units::rough(codes as f64))?,
         }

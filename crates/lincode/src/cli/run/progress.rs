@@ -88,7 +88,7 @@ fn forecast(
     let mut allowance = HEAD_START;
     loop {
         let start = Instant::now();
-        nodes.store(forecast.refine().ok()? as u64, Relaxed);
+        nodes.store(forecast.refine().ok()?? as u64, Relaxed);
         let spent = start.elapsed();
         lasts(done, spent.saturating_sub(allowance) * REST).then_some(())?;
         allowance = allowance.saturating_sub(spent);

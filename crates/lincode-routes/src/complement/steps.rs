@@ -1,0 +1,106 @@
+//! The last step of the route, from a complement to its code.
+
+use std::sync::Arc;
+
+use lincode_core::{Code, Error, MAX_LENGTH, Problem, Result, Systematic, weights};
+
+use crate::staged::{Finale, plain};
+use lincode_search::brood::Brood;
+use lincode_search::ledger::Sum;
+use lincode_search::meter::{Flow, Meter};
+use lincode_search::route::Step;
+use lincode_search::whole::{Matrices, Namer, admits};
+
+#[derive(Clone)]
+pub struct Complement {
+    problem: Arc<Problem>,
+    most: usize,
+    /// The length of a code and its complement together.
+    total: usize,
+    source: Arc<Problem>,
+    namer: Namer,
+}
+
+impl Complement {
+    /// For a problem with one dimension, whose codes have at `most` so many copies of a point.
+    pub fn new(problem: &Problem, most: usize) -> Result<Self> {
+        let (field, k) = (problem.field(), problem.dimensions().max);
+        let total = lincode_bounds::filled_length(field, k, most)
+            .filter(|total| total.saturating_sub(problem.lengths().min) <= MAX_LENGTH)
+            .ok_or_else(|| {
+                Error::TooLarge(format!(
+                    "the complements in dimension {k} are past the length limit of {MAX_LENGTH}"
+                ))
+            })?;
+        let heaviest = most * field.q().pow(k as u32 - 1);
+        // Only a word of that weight holds the whole complement in its hyperplane.
+        let ranks = if problem.allows_weight(heaviest) { 1 } else { k }..=k;
+        let lengths = problem.cells().filter_map(|(n, _)| total.checked_sub(n));
+        let cells =
+            Vec::from_iter(lengths.flat_map(|n| ranks.clone().filter(move |&k| k <= n).map(move |k| (n, k))));
+        let weights = problem.weights().filter(|&w| w < heaviest).map(|w| heaviest - w).collect();
+        let source = Arc::new(plain(problem, &cells, weights, (most, None))?);
+        Ok(Complement {
+            problem: Arc::new(problem.clone()),
+            most,
+            total,
+            source,
+            namer: Namer::new(problem.equivalence()),
+        })
+    }
+
+    /// The complements that are not empty.
+    pub fn source(&self) -> &Problem {
+        &self.source
+    }
+
+    /// None if `code` has too many copies of a point.
+    fn complement(&self, code: &Code) -> Result<Option<Code>> {
+        let (field, k, points) = (code.field(), self.problem.dimensions().max, code.points());
+        if points.iter().any(|point| point.columns.len() > self.most) {
+            return Ok(None);
+        }
+        let mut rows = vec![Vec::new(); k];
+        weights::for_each_word(&Systematic::new(field, k, k, Vec::new())?.to_code(), |vector| {
+            let mut vector = vector.to_vec();
+            field.normalise(&mut vector);
+            let (inside, outside) = vector.split_at(code.k());
+            let own = points.iter().find(|point| point.vector == inside && outside.iter().all(|&a| a == 0));
+            let copies = self.most - own.map_or(0, |point| point.columns.len());
+            rows.iter_mut().zip(vector).for_each(|(row, a)| row.extend(std::iter::repeat_n(a, copies)));
+        });
+        Code::new(field, self.total - code.n(), rows).map(Some)
+    }
+}
+
+impl Finale for Complement {
+    fn takes(&self, (n, k): (usize, usize)) -> bool {
+        self.source.has_cell(n, k)
+            || n == 0 && self.problem.has_cell(self.total, self.problem.dimensions().max)
+    }
+
+    fn is_parent(&self, code: &Systematic) -> Result<bool> {
+        self.source.admits(&code.to_code())
+    }
+
+    /// The one child has the empty position.
+    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let code = step.parent.to_code();
+        if step.part.index == 0
+            && meter.bookmark.span.holds(&[])
+            && let Some(child) = self.complement(&code)?
+            && admits(&self.problem, &child, meter)?
+        {
+            if let Some(ledger) = step.ledger {
+                let page = ledger.page((child.n(), child.k()));
+                page.add(Sum::Parents, 1, self.namer.stabiliser(&code, child.k())?);
+                page.add(Sum::Children, 1, self.namer.stabiliser(&child, child.k())?);
+                meter.spend(self.namer.take_work())?;
+            }
+            let mut children = Matrices::default();
+            children.push(&Systematic::from_code(&child), true);
+            children.deliver(brood);
+        }
+        Ok(())
+    }
+}

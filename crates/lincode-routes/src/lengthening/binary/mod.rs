@@ -1,0 +1,90 @@
+//! One step of lengthening by a simple point, for short binary codes.
+//!
+//! Such a step adds one column to the parity-check matrix, so a child is a syndrome. A `scan` of the `distances`
+//! lists those that are far from the parent, less those that lose by the `light` words. The `judge` decides the
+//! rest, on either `representation` of the parent: a `table` over the syndromes if the redundancy is small, or its
+//! `words` if the dimension is. A code's columns are the lanes of one vector: first the checks, then one for each
+//! row, in order.
+
+mod distances;
+mod filter;
+mod judge;
+mod light;
+mod orbits;
+mod overflow;
+mod representation;
+mod scan;
+mod scope;
+mod shape;
+mod shift;
+mod table;
+mod transform;
+mod twins;
+mod view;
+mod words;
+
+use lincode_core::costs::binary;
+use lincode_core::dispatch;
+use lincode_core::simd::Isa;
+use lincode_tree::Growth;
+
+use self::judge::Judge;
+use self::scope::Method;
+pub use self::scope::Scope;
+use self::table::{Table, Tabulator};
+use self::view::View;
+use self::words::Words;
+use crate::lengthening::job::Job;
+use crate::lengthening::targets::Targets;
+use lincode_search::brood::Brood;
+use lincode_search::meter::{Flow, Meter};
+use lincode_search::path::Path;
+
+pub struct Binary {
+    pub scope: Scope,
+    tables: Path<Table, u32>,
+    words: words::Memory,
+    judge: Judge,
+}
+
+impl Binary {
+    pub fn new(targets: &Targets) -> Self {
+        let scope = Scope::new(&targets.problem, targets.rule);
+        let judge = Judge::new(scope.shape, targets.rule);
+        Binary { scope, tables: Path::default(), words: words::Memory::default(), judge }
+    }
+
+    /// Adds the children that meet the job's demand to `brood`. The parent lies within the scope.
+    pub fn step(&mut self, isa: Isa, job: Job, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let (parent, demand, shape) = (job.parent, job.demand, self.scope.shape);
+        let (n, redundancy, judge) = (parent.n(), parent.redundancy(), &mut self.judge);
+        debug_assert_eq!(demand.r, 1);
+        let mut columns = [0; 32];
+        (0..redundancy).for_each(|j| columns[j] = 1 << j);
+        (0..parent.k()).for_each(|i| columns[redundancy + i] = pack(parent.row(i)));
+        let (columns, cosets) = (&columns[..n], 1 << (redundancy - shape.even));
+        let work = if self.scope.method(n, parent.k()) == Some(Method::Tables) {
+            let rows = &columns[redundancy..n - 1];
+            let work = dispatch!(isa, s => {
+                let table = self.tables.table(Tabulator { s, shape, redundancy }, redundancy, rows.len(), rows);
+                judge.run(s, View::new(s, table, shape, columns, redundancy), columns, job)
+            })?;
+            // The table for the children's own steps is charged here, where no cache decides about it.
+            work + if demand.extendable { binary::table(demand.n, cosets) } else { 0 }
+        } else {
+            dispatch!(isa, s => judge.run(s, Words::new(s, &mut self.words, columns, redundancy), columns, job))?
+        };
+        brood.add_numbers(Growth::Row { r: 1 }, true, &mut judge.kept[1]);
+        brood.add_numbers(Growth::Row { r: 1 }, false, &mut judge.kept[0]);
+        meter.spend(work)
+    }
+}
+
+/// The number with these bits.
+#[inline(always)]
+fn pack(row: &[u8]) -> u32 {
+    let (eights, rest) = row.as_chunks::<8>();
+    let byte = |&bits| (u64::from_le_bytes(bits).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32;
+    let high = rest.iter().rfold(0, |bits, &bit| bits << 1 | u32::from(bit));
+    eights.iter().rfold(high, |bits, eight| bits << 8 | byte(eight))
+}

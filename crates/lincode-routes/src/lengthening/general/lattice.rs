@@ -1,0 +1,205 @@
+//! The lattice solver, which lives in a crate of its own, as a source of children.
+
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+
+use lincode_core::simd::Simd;
+use lincode_lattice::{Experience, Extension, Lattice, Layout, NodeCounts};
+use lincode_tree::{Position, Span};
+
+use super::contest::Contest;
+use super::gauge::Gauge;
+use super::portion::Portion;
+use super::resume::{self, LATTICE, Stretch};
+use super::sieve::Context;
+use lincode_search::bookmark::MAX_STRETCHES;
+use lincode_search::meter::Flow;
+
+/// Why an enumeration has ended.
+enum End {
+    /// It is complete, or backtracking has done the step.
+    Done,
+    /// It has found what lies before this position; none if a change of layout has left no such position.
+    Paused(Option<Position>),
+}
+
+/// Whether the layers of the lattice are the first points of the parent, so that its group can prune between them.
+fn is_flagged(context: &Context) -> bool {
+    let parent = &context.sieve.parent;
+    parent.follows_flag && !parent.on_dual && !context.sieve.is_frozen
+}
+
+/// Whether `lattice` does prune by that group.
+pub fn is_screened(lattice: &Lattice, context: &Context) -> bool {
+    is_flagged(context) && lattice.layout() == Layout::Layered
+}
+
+fn write_portions(q: usize, x: &[u16], portions: &mut Vec<Portion>) {
+    let used = x.iter().enumerate().filter(|(_, count)| **count > 0);
+    portions.clear();
+    portions.extend(used.map(|(at, &count)| Portion::new(at / q, (at % q) as u8, count.into())));
+}
+
+/// Applies `action` to the step, for the children that begin with `given`.
+fn with_extension<T>(context: &Context, given: &[Portion], action: impl FnOnce(&Extension) -> T) -> T {
+    let (parent, hereditary, q) =
+        (&context.sieve.parent, &context.sieve.hereditary, context.sieve.parent.field.q());
+    let multiplicities: Vec<u16> =
+        parent.multiplicities.iter().map(|&multiplicity| multiplicity as u16).collect();
+    let basis: Vec<usize> = (0..parent.point_count()).filter(|&point| parent.is_basis(point)).collect();
+    let mut splits = vec![0; q * given.last().map_or(0, |portion| portion.point() + 1)];
+    given.iter().for_each(|portion| {
+        splits[q * portion.point() + usize::from(portion.value())] = portion.count() as u16
+    });
+    action(&Extension {
+        field: parent.field,
+        k: parent.k,
+        points: &parent.points.entries,
+        multiplicities: &multiplicities,
+        basis: &basis,
+        r: context.demand.r,
+        least: context.demand.least,
+        allowed: &hereditary.allowed,
+        max_multiplicity: context.demand.kept.max_multiplicity,
+        repetition: hereditary.repetition,
+        most_squares: context.demand.most_squares,
+        is_flagged: is_flagged(context),
+        given: &splits,
+        is_frozen: context.sieve.is_frozen,
+    })
+}
+
+/// Roughly the work of [`set_up`]; infinite if the step is too large.
+pub fn setup_cost(context: &Context) -> f64 {
+    with_extension(context, &[], |extension| extension.setup_cost()).map_or(f64::INFINITY, |cost| cost as f64)
+}
+
+/// A lattice, and the estimated cost of enumerating it.
+pub type Estimated = (Box<Lattice>, f64);
+
+/// For a step that is not too large.
+pub fn set_up(context: &mut Context, experience: Option<&Experience>) -> Flow<Estimated> {
+    let mut lattice = Box::new(with_extension(context, &[], Lattice::new));
+    experience.inspect(|experience| lattice.learn_from(experience));
+    let cost = lattice.estimate() as f64;
+    context.meter.spend(lattice.work())?;
+    Ok((lattice, cost))
+}
+
+fn with_layout(context: &mut Context, layout: Layout) -> Flow<Lattice> {
+    let lattice = with_extension(context, &[], |extension| Lattice::with_layout(extension, layout, false));
+    context.meter.spend(lattice.work()).map(|()| lattice)
+}
+
+/// Offers every normal, reduced child whose weights are allowed and that may be least in its orbit, unless the
+/// `contest` ends the step sooner. On request it leaves those from some position on.
+pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, contest: Contest, context: &mut Context) -> Flow {
+    solve_in(s, lattice, &Span::WHOLE, Some(contest), context)
+}
+
+/// The same for the children in a `stretch` of the lattice's own positions.
+pub fn resume<S: Simd>(s: S, stretch: &Stretch, context: &mut Context) -> Flow {
+    let layout = Layout::ALL.get(stretch.prefix[2] as usize).filter(|_| setup_cost(context).is_finite());
+    let mut lattice = with_layout(context, *layout.ok_or_else(resume::foreign)?)?;
+    if lattice.fingerprint() != stretch.prefix[3] {
+        return Err(resume::foreign().into());
+    }
+    solve_in(s, &mut lattice, &stretch.span, None, context)
+}
+
+/// Offers all those that begin with `portions`, which split some points.
+pub fn complete<S: Simd>(s: S, portions: &[Portion], context: &mut Context) -> Flow {
+    let mut lattice = with_extension(context, portions, Lattice::new);
+    context.meter.spend(lattice.work())?;
+    enumerate(s, &mut lattice, &Span::WHOLE, None, u64::MAX, context).map(drop)
+}
+
+fn solve_in<S: Simd>(
+    s: S,
+    lattice: &mut Lattice,
+    span: &Span,
+    mut contest: Option<Contest>,
+    context: &mut Context,
+) -> Flow {
+    // Each piece sets up the lattice again, and should take far longer than that.
+    let (start, least) = (context.meter.work, 4 * lattice.work().max(1));
+    let end = enumerate(s, lattice, span, contest.as_mut(), start + least, context)?;
+    if let (End::Paused(_), Some(contest)) = (&end, &mut contest)
+        && contest.takes_over(s, lattice, context.meter.work - start, context)?
+    {
+        return Ok(());
+    }
+    match end {
+        End::Done => Ok(()),
+        End::Paused(None) => {
+            context.forget_findings();
+            solve_in(s, &mut with_layout(context, lattice.layout())?, span, None, context)
+        }
+        End::Paused(Some(from)) => {
+            let (before, count) = (lattice.work(), 4 * (context.meter.work - start) / least);
+            let marks = lattice
+                .marks(&Span { from: from.clone(), to: span.to.clone() }, MAX_STRETCHES.min(count as usize));
+            context.meter.work += lattice.work() - before;
+            let prefix =
+                vec![context.demand.r as u32, LATTICE, lattice.layout() as u32, lattice.fingerprint()];
+            Stretch::whole(prefix).leave(&mut context.meter.bookmark, std::iter::once(from).chain(marks));
+            Ok(())
+        }
+    }
+}
+
+/// It does not pause before the meter reads `earliest`.
+fn enumerate<S: Simd>(
+    s: S,
+    lattice: &mut Lattice,
+    span: &Span,
+    contest: Option<&mut Contest>,
+    earliest: u64,
+    context: &mut Context,
+) -> Flow<End> {
+    let (q, mut portions, mut charged) = (context.sieve.parent.field.q(), Vec::new(), lattice.work());
+    let state = RefCell::new((context, contest, Ok(None)));
+    let with_context = |action: &mut dyn FnMut(&mut Context) -> Flow<Option<End>>| {
+        let (context, contest, end) = &mut *state.borrow_mut();
+        *end = match (action(context), contest) {
+            (Ok(None), Some(contest)) => contest.overtakes(s, context).map(|has| has.then_some(End::Done)),
+            (end, _) => end,
+        };
+        if matches!(end, Ok(None)) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
+    let mut found = |x: &[u16]| {
+        write_portions(q, x, &mut portions);
+        with_context(&mut |context| {
+            context.sieve.zeros.changed_at(0);
+            if context.sieve.parent.is_reduced(&portions) {
+                context.offer(s, &portions)?;
+            }
+            Ok(None)
+        })
+    };
+    let mut poll = |work: u64, position: Option<&[u32]>| {
+        with_context(&mut |context| {
+            context.meter.spend(work - std::mem::replace(&mut charged, work))?;
+            let pauses = context.meter.bookmark.is_pausing
+                && context.meter.work >= earliest
+                && position.is_none_or(|position| *position > *span.from);
+            Ok(pauses.then(|| End::Paused(position.map(<[u32]>::to_vec))))
+        })
+    };
+    let (mut gauges, mut prefix) = (Vec::new(), Vec::new());
+    let mut screen = |x: &[u16], tally: &NodeCounts| {
+        let (depth, mut passes) = (x.len() / q, false);
+        gauges.resize(gauges.len().max(depth + 1), Gauge::default());
+        write_portions(q, x, &mut prefix);
+        with_context(&mut |context| {
+            passes = context.sieve.parent.is_reduced(&prefix)
+                && gauges[depth].passes_group(context, &prefix, depth, tally)?;
+            Ok(None)
+        })?;
+        ControlFlow::Continue(passes)
+    };
+    let _ = lattice.solve(span, &mut found, &mut poll, &mut screen);
+    let (context, _, end) = state.into_inner();
+    let end = end?.unwrap_or(End::Done);
+    context.meter.spend(lattice.work() - charged).map(|()| end)
+}

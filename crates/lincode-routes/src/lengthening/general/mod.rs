@@ -1,0 +1,192 @@
+//! One step of lengthening, for any field and length.
+//!
+//! A child splits the multiplicity of each point P of the parent over the q points (P | a). A solver
+//! (`backtrack`, `syndrome` or `lattice`) finds the splits whose weights may be allowed, and the
+//! `sieve` keeps those that meet the problem, are least in their orbits, and win by the parent rule.
+
+mod action;
+mod backtrack;
+mod chain;
+mod checks;
+mod choice;
+mod congruence;
+mod contest;
+mod cosets;
+mod dual;
+mod elements;
+mod gauge;
+mod habit;
+mod lattice;
+mod packing;
+mod parent;
+mod portion;
+mod primal;
+mod reservoir;
+mod resume;
+mod sieve;
+mod subspaces;
+mod symmetry;
+mod syndrome;
+mod tail;
+mod window;
+mod zeros;
+
+use lincode_core::costs::general;
+use lincode_core::simd::Isa;
+use lincode_core::{Condition, Error, Problem, Result, Systematic, dispatch, weights};
+
+use self::backtrack::Backtrack;
+pub use self::backtrack::Forecast;
+use self::choice::{Choice, choose};
+use self::contest::Contest;
+use self::cosets::FarCosets;
+use self::habit::Habits;
+use self::resume::Stretch;
+use self::sieve::{Context, Sieve};
+use self::syndrome::Syndromes;
+use crate::descriptor::Solver;
+use crate::lengthening::job::Job;
+use crate::lengthening::targets::Targets;
+use lincode_search::brood::Brood;
+use lincode_search::meter::{Flow, Meter};
+
+/// The conditions that the sieve tests. A solver may offer it more than meets them, so all three honour the same.
+const HONOURED: [Condition; 9] = [
+    Condition::Distance,
+    Condition::Evenness,
+    Condition::Weights,
+    Condition::Limit,
+    Condition::SelfOrthogonality,
+    Condition::Projectivity,
+    Condition::Multiplicity,
+    Condition::DualDistance,
+    Condition::Completeness,
+];
+
+/// Refuses a problem with any other condition.
+pub fn check(problem: &Problem) -> Result<()> {
+    match problem.conditions().into_iter().find(|condition| !HONOURED.contains(condition)) {
+        Some(other) => {
+            Err(Error::Invalid(format!("one search by lengthening cannot honour the condition {other:?}")))
+        }
+        None => Ok(()),
+    }
+}
+
+pub struct General {
+    isa: Isa,
+    /// Whether the sieve holds the current parent.
+    loaded: bool,
+    sieve: Sieve,
+    backtrack: Backtrack,
+    cosets: FarCosets,
+    syndromes: Syndromes,
+    habits: Habits,
+}
+
+impl General {
+    pub fn new(targets: &Targets, isa: Isa) -> Self {
+        let (backtrack, cosets, syndromes, habits) = Default::default();
+        General { isa, loaded: false, sieve: Sieve::new(targets), backtrack, cosets, syndromes, habits }
+    }
+
+    /// Must precede the steps from another parent.
+    pub fn forget_parent(&mut self) {
+        self.loaded = false;
+    }
+
+    #[inline]
+    fn load(&mut self, parent: &Systematic, meter: &mut Meter) -> Flow {
+        if !std::mem::replace(&mut self.loaded, true) {
+            self.backtrack.forget_parent();
+            dispatch!(self.isa, s => self.sieve.load(s, parent, meter))?;
+        }
+        Ok(())
+    }
+
+    /// What a probe of backtracking says about the job.
+    pub fn forecast(&mut self, job: Job, meter: &mut Meter) -> Flow<Forecast> {
+        let Job { parent, demand, part, ledger } = job;
+        weights::check_size(parent.field(), parent.n(), parent.k())?;
+        if parent::is_on_dual(parent) {
+            return Ok(Forecast::NOTHING);
+        }
+        self.load(parent, meter)?;
+        let mut context =
+            Context { sieve: &mut self.sieve, demand, part, part_depth: usize::MAX, ledger, meter };
+        dispatch!(self.isa, s => match context.begin() && self.backtrack.prepare(s, &mut context)? {
+            true => self.backtrack.probe(s, &mut context),
+            false => Ok(Forecast::NOTHING),
+        })
+    }
+
+    /// Adds the children that meet the job's demand to `brood`.
+    pub fn step(&mut self, job: Job, forced: Option<Solver>, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let Job { parent, demand, part, ledger } = job;
+        // A span that ends among these children is in the order of one solver.
+        let resumed =
+            if meter.bookmark.is_within_branch { Stretch::resumed(&meter.bookmark, demand.r)? } else { None };
+        meter.bookmark.is_within_branch &= resumed.is_none();
+        let forced = match &resumed {
+            Some(stretch) if stretch.prefix[1] == resume::SYNDROME => Some(Solver::Syndrome),
+            Some(_) => Some(Solver::Lattice),
+            None if meter.bookmark.is_within_branch => Some(Solver::Congruence),
+            None => forced,
+        };
+        let h = &self.sieve.hereditary;
+        weights::check_size(parent.field(), parent.n(), parent.k())?;
+        // The table knows the minimum distance and binary parity, but no other divisibility.
+        let informed = h.repetition == 1 && h.modulus <= if parent.field().q() == 2 { 2 } else { 1 };
+        let table =
+            cosets::cost(parent, h, demand.r).filter(|_| informed || forced == Some(Solver::Syndrome));
+        // A table that costs no more than preparing the parent and probing its tree comes first, as it may
+        // show all that to be needless.
+        let size = |dimension| parent.field().size(dimension).unwrap_or(u64::MAX) as f64;
+        let preparing = general::preparing(parent.n() as f64, size(parent.k()), size(parent.redundancy()));
+        let table_first = parent::is_on_dual(parent)
+            || table.is_some_and(|cost| {
+                forced.map_or(cost < preparing && part.count == 1, |solver| solver == Solver::Syndrome)
+            });
+        if resumed.is_some() && table_first != (forced == Some(Solver::Syndrome)) {
+            return Err(resume::foreign().into());
+        } else if table_first {
+            self.cosets.find(self.isa, parent, h, demand, meter)?;
+            if self.cosets.far.is_empty() {
+                return Ok(());
+            }
+        }
+        self.load(parent, meter)?;
+        let part_depth = if part.count == 1 || self.sieve.is_frozen { usize::MAX } else { part.depth.into() };
+        let mut context = Context { sieve: &mut self.sieve, demand, part, part_depth, ledger, meter };
+        let (backtrack, cosets, syndromes) = (&mut self.backtrack, &mut self.cosets, &mut self.syndromes);
+        if context.begin() {
+            dispatch!(self.isa, s => {
+                let choice = match &resumed {
+                    _ if table_first => Choice::Syndrome,
+                    Some(stretch) => return lattice::resume(s, stretch, &mut context),
+                    None => choose(s, &mut context, (backtrack, &mut self.habits), table, forced)?,
+                };
+                match choice {
+                    Choice::Done => Ok(()),
+                    Choice::Syndrome => {
+                        if !table_first {
+                            cosets.find(self.isa, parent, &context.sieve.hereditary, demand, context.meter)?;
+                        }
+                        syndromes.solve(s, &cosets.far, resumed, &mut context)
+                    }
+                    Choice::Congruence => backtrack.solve_or_pause(s, &mut context),
+                    Choice::Lattice { mut lattice, backtracking } => {
+                        let contest = Contest::new(backtrack, backtracking, &mut lattice, &context);
+                        lattice::solve(s, &mut lattice, contest, &mut context)?;
+                        if let Some(experience) = lattice.into_experience() {
+                            self.habits.of(&context).experience = experience;
+                        }
+                        Ok(())
+                    }
+                }
+            })?;
+        }
+        self.sieve.deliver(demand.r, brood);
+        Ok(())
+    }
+}

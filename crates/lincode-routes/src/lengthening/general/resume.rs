@@ -1,0 +1,51 @@
+//! Positions in the order of one solver.
+//!
+//! Backtracking goes through the children in the order of their portions. The other solvers have orders of their own,
+//! and the marks at which they pause begin with r and a tag. A span with such an end is searched by that solver, in
+//! the same order. Spans arise only by dividing spans, so the two ends of one never name different solvers.
+
+use lincode_core::{Error, Result};
+use lincode_tree::{Position, Span};
+
+use lincode_search::bookmark::Bookmark;
+
+/// Is followed by the layout, the lattice's fingerprint, and its coefficients. Both tags are above every portion.
+pub const LATTICE: u32 = u32::MAX;
+/// Is followed by the index of a coset.
+pub const SYNDROME: u32 = u32::MAX - 1;
+
+/// A part of the children with one r, in a solver's own positions.
+pub struct Stretch {
+    /// What comes before those positions: r, the tag and so on.
+    pub prefix: Position,
+    pub span: Span,
+}
+
+impl Stretch {
+    pub fn whole(prefix: Position) -> Self {
+        Stretch { prefix, span: Span::WHOLE }
+    }
+
+    /// What the bookmark's span holds of the children with this `r`, if it has a tagged end among them.
+    pub fn resumed(bookmark: &Bookmark, r: usize) -> Result<Option<Self>> {
+        let Span { from, to } = &bookmark.span;
+        let ends = || {
+            [Some(from), to.as_ref()].into_iter().flatten().filter(|end| end.len() > 1 && end[0] == r as u32)
+        };
+        let Some(tagged) = ends().find(|end| end[1] >= SYNDROME) else { return Ok(None) };
+        let prefix = tagged.get(..if tagged[1] == LATTICE { 4 } else { 2 });
+        let prefix = prefix.filter(|prefix| ends().all(|end| end.starts_with(prefix))).ok_or_else(foreign)?;
+        let inner = |end: &Position| end.strip_prefix(prefix).map(<[u32]>::to_vec);
+        let span = Span { from: inner(from).unwrap_or_default(), to: to.as_ref().and_then(inner) };
+        Ok(Some(Stretch { prefix: prefix.to_vec(), span }))
+    }
+
+    /// Leaves all from the first of the ascending `marks` on.
+    pub fn leave(&self, bookmark: &mut Bookmark, marks: impl Iterator<Item = Position>) {
+        bookmark.marks.extend(marks.map(|mark| [&self.prefix[..], &mark].concat()));
+    }
+}
+
+pub fn foreign() -> Error {
+    Error::Invalid("a stored cut names a position that this version of the solvers does not have".into())
+}

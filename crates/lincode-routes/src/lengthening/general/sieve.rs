@@ -1,0 +1,355 @@
+//! Judging the children that a solver offers.
+
+use lincode_canon::{Columns, PointLabeller};
+use lincode_core::costs::general;
+use lincode_core::simd::Simd;
+use lincode_core::{Problem, Systematic};
+use lincode_tree::{Growth, Part};
+use num_bigint::BigUint;
+
+use super::dual::Dual;
+use super::parent::Parent;
+use super::portion::{self, Portion};
+use super::primal::Primal;
+use super::symmetry::{OrbitSize, Symmetry};
+use super::window::Window;
+use super::zeros::{self, Zeros};
+use crate::lengthening::targets::{Demand, Hereditary, Spread, Targets};
+use lincode_search::brood::{Brood, Unsorted};
+use lincode_search::judge::{self, Contender};
+use lincode_search::ledger::{Page, Sum};
+use lincode_search::meter::{Flow, Meter};
+
+/// All that is known of the current parent, and the children kept so far.
+pub struct Sieve {
+    pub hereditary: Hereditary,
+    pub parent: Parent,
+    pub zeros: Zeros,
+    pub window: Window,
+    twists: usize,
+    is_ruled: bool,
+    /// Whether the counted work must be that of version 1 of the rule.
+    pub is_frozen: bool,
+    /// The lengths of the ledger's page when the step began.
+    booked: [[usize; 2]; 2],
+    /// The problem, if it asks for complete codes.
+    completeness: Option<Problem>,
+    primal: Primal,
+    dual: Dual,
+    dual_loaded: bool,
+    symmetry: Symmetry,
+    labeller: PointLabeller,
+    child: Columns,
+    rivals: Vec<Portion>,
+    /// The cosets of the children that are only steps, and of the wanted ones.
+    kept: [Unsorted; 2],
+}
+
+impl Sieve {
+    pub fn new(targets: &Targets) -> Self {
+        let field = targets.problem.field();
+        let (zeros, window, primal, dual, child, rivals, kept) = Default::default();
+        let distance = targets.distance_if_divisible();
+        let labeller = || {
+            let mut labeller = PointLabeller::default();
+            labeller.set_thorough(targets.rule > 1);
+            labeller.set_branching_widely(distance.is_some());
+            labeller
+        };
+        let (hereditary, parent, twists) = (
+            targets.hereditary.clone(),
+            Parent::new(field, distance),
+            targets.problem.equivalence().twists(field),
+        );
+        Sieve {
+            hereditary,
+            parent,
+            zeros,
+            window,
+            twists,
+            is_ruled: targets.is_ruled,
+            is_frozen: targets.rule == 1,
+            booked: Default::default(),
+            completeness: targets.problem.spec().complete.then(|| targets.problem.clone()),
+            primal,
+            dual,
+            dual_loaded: false,
+            symmetry: Symmetry::new(labeller(), targets.rule > 1),
+            labeller: labeller(),
+            child,
+            rivals,
+            kept,
+        }
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&mut self, s: S, code: &Systematic, meter: &mut Meter) -> Flow {
+        let work = self.parent.load(s, code);
+        if !self.parent.on_dual {
+            self.zeros.load(&self.parent);
+        }
+        self.dual_loaded = false;
+        self.primal.forget_parent();
+        self.symmetry.load(&self.parent, self.twists);
+        meter.spend(work)
+    }
+
+    pub fn deliver(&mut self, r: usize, brood: &mut Brood) {
+        brood.add_digits(Growth::Row { r }, true, &mut self.kept[1]);
+        brood.add_digits(Growth::Row { r }, false, &mut self.kept[0]);
+    }
+
+    /// Whether a binary new row is orthogonal to the parent's rows. Over the other fields, and for the
+    /// row with itself, the weights see to self-orthogonality.
+    fn is_orthogonal(&self, portions: &[Portion]) -> bool {
+        let ones = portions.iter().filter(|portion| portion.value() == 1 && portion.count() % 2 == 1);
+        let product = |i: usize| {
+            ones.clone().fold(0, |sum, portion| sum ^ self.parent.points.column(portion.point())[i])
+        };
+        self.parent.field.q() != 2 || (0..self.parent.k).all(|i| product(i) == 0)
+    }
+
+    /// Lists the child's points, the new one last. It and its rivals get a colour of their own.
+    fn write_child(&mut self, portions: &[Portion], r: usize) {
+        let (parent, mut rivals) = (&self.parent, self.rivals.iter().peekable());
+        self.child.reset(parent.field, parent.k + 1);
+        for portion in portions {
+            let colour = 2 * portion.count() + usize::from(rivals.next_if_eq(&portion).is_some());
+            self.child.entries.extend_from_slice(parent.points.column(portion.point()));
+            self.child.push([portion.value()], colour as u64);
+        }
+        self.child.push((0..=parent.k).map(|i| u8::from(i == parent.k)), 2 * r as u64 + 1);
+    }
+
+    fn take_work(&mut self) -> u64 {
+        let counters = [&mut self.primal.work, &mut self.dual.work, &mut self.symmetry.work];
+        counters.into_iter().map(std::mem::take).sum::<u64>() + self.labeller.take_work()
+    }
+}
+
+struct Child<'a> {
+    sieve: &'a mut Sieve,
+    portions: &'a [Portion],
+    r: usize,
+    orbit: OrbitSize,
+}
+
+impl Contender for Child<'_> {
+    type Order = BigUint;
+
+    #[inline(always)]
+    fn rivals(&self) -> usize {
+        self.sieve.rivals.len()
+    }
+
+    fn orbit_term(&mut self) -> Flow<(u64, BigUint)> {
+        let Sieve { symmetry, parent, .. } = self.sieve;
+        Ok((self.orbit.numerator, symmetry.order(parent)? * self.orbit.denominator * (parent.field.q() - 1)))
+    }
+
+    fn leads(&mut self, with_group: bool) -> Flow<bool> {
+        self.sieve.write_child(self.portions, self.r);
+        let Sieve { labeller, child, twists, rivals, .. } = self.sieve;
+        let leads = rivals.is_empty() || labeller.leads(child, *twists, self.portions.len())?;
+        if leads && with_group {
+            labeller.find_group(child, *twists)?;
+        }
+        Ok(leads)
+    }
+
+    fn order(&mut self) -> BigUint {
+        self.sieve.labeller.order()
+    }
+}
+
+/// One step in progress.
+pub struct Context<'a, 'visitor> {
+    pub sieve: &'a mut Sieve,
+    pub demand: &'a Demand,
+    pub part: Part,
+    /// A child belongs to a part by the splits of this many points.
+    pub part_depth: usize,
+    pub ledger: Option<&'a mut Page>,
+    pub meter: &'a mut Meter<'visitor>,
+}
+
+impl Context<'_, '_> {
+    /// False if the moments of the weights rule out every child.
+    pub fn begin(&mut self) -> bool {
+        self.sieve.booked = self.ledger.as_deref().map(Page::lengths).unwrap_or_default();
+        self.forget_findings();
+        let sieve = &mut *self.sieve;
+        self.meter.work += general::begin_step(sieve.parent.point_count());
+        Window::new(&sieve.parent, &sieve.hereditary, self.demand)
+            .map(|window| sieve.window = window)
+            .is_some()
+    }
+
+    /// Forgets the children kept so far, and their terms in the ledger.
+    pub fn forget_findings(&mut self) {
+        self.sieve.kept.iter_mut().for_each(|kept| (kept.count, _) = (0, kept.digits.clear()));
+        self.ledger.iter_mut().for_each(|page| page.truncate(self.sieve.booked));
+    }
+
+    /// Exchanges the children kept so far, and the ledger, for others.
+    pub fn swap_findings(&mut self, kept: &mut [Unsorted; 2], ledger: Option<&mut Page>) {
+        std::mem::swap(&mut self.sieve.kept, kept);
+        if let (Some(own), Some(other)) = (self.ledger.as_deref_mut(), ledger) {
+            std::mem::swap(own, other);
+        }
+    }
+
+    /// The order of the parent's group, rounded up to a power of two.
+    pub fn parent_order(&mut self) -> Flow<f64> {
+        let bits = self.sieve.symmetry.order(&self.sieve.parent)?.bits();
+        self.meter.spend(self.sieve.take_work())?;
+        Ok((1u128 << bits.min(127)) as f64)
+    }
+
+    /// Whether a prefix may start a least child, and the work of finding out; none if that is not worth
+    /// it, given the mean and the total work spent below such prefixes.
+    pub fn prefix_may_be_least(
+        &mut self,
+        portions: &[Portion],
+        depth: usize,
+        mean: u64,
+        total: u64,
+    ) -> Flow<Option<(bool, u64)>> {
+        let Sieve { symmetry, parent, .. } = &mut *self.sieve;
+        let labels = symmetry.needs_labelling(depth);
+        let price = symmetry.labelling_cost()
+            * if parent.is_basis(depth) { general::SUBSPACE_PRICE } else { general::PREFIX_PRICE };
+        if labels && total < price || symmetry.is_trivial(depth) {
+            return Ok(None);
+        }
+        let least =
+            symmetry.orbit(parent, portions, depth, 1 + (mean / general::WORK_PER_IMAGE) as usize)?.is_some();
+        let work = general::PREFIX_CHECK + std::mem::take(&mut symmetry.work);
+        self.meter.spend(work)?;
+        Ok(Some((least, if labels { 0 } else { work })))
+    }
+
+    /// Whether the child is normal and reduced, and its multiplicities meet key 1 and the demand.
+    #[inline(always)]
+    pub fn is_candidate(&self, portions: &[Portion]) -> bool {
+        let (parent, range) = (&self.sieve.parent, self.demand.least..=self.demand.kept.max_multiplicity);
+        let splits = || portions.chunk_by(|a, b| a.point() == b.point());
+        let mass = |split: &[Portion]| split.iter().map(|portion| portion.count()).sum::<usize>();
+        debug_assert!(portions.is_sorted() && splits().map(mass).eq(parent.multiplicities.iter().copied()));
+        let is_normal = |split: &[Portion]| {
+            !parent.is_basis(split[0].point()) || portion::least_shifts(parent.field, split) & 1 == 1
+        };
+        parent.is_reduced(portions)
+            && portions.iter().all(|portion| range.contains(&portion.count()))
+            && (portions.len() == parent.point_count() || splits().all(is_normal))
+    }
+
+    /// Judges a normal, reduced child whose multiplicities meet key 1 and the demand, and whose minimum distance
+    /// suffices if the parent is on the dual.
+    #[inline(never)]
+    pub fn offer<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow {
+        debug_assert!(self.is_candidate(portions), "{portions:?}");
+        let bookmark = &self.meter.bookmark;
+        if (self.part.count == 1 || self.part.holds(portion::prefix_key(portions, self.part_depth)))
+            && (!bookmark.is_within_branch
+                || bookmark.span.holds(&portion::position(self.demand.r, portions)))
+        {
+            s.run(
+                #[inline(always)]
+                || self.judge(s, portions),
+            )?;
+        }
+        self.meter.spend(general::OFFER + self.sieve.take_work())
+    }
+
+    #[inline(always)]
+    fn judge<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow {
+        let squares = || portions.iter().map(|portion| portion.count().pow(2)).sum::<usize>() as i64;
+        if self.demand.most_squares < i64::MAX && squares() > self.demand.most_squares {
+            return Ok(());
+        }
+        let Some(dual_distance) = self.weigh(s, portions)? else { return Ok(()) };
+        let (sieve, demand) = (&mut *self.sieve, self.demand);
+        let most = portions.iter().map(|portion| portion.count()).fold(demand.r, usize::max);
+        let meets = |spread: Spread| most <= spread.max_multiplicity && dual_distance >= spread.dual_distance;
+        if !meets(demand.kept) || sieve.hereditary.self_orthogonal && !sieve.is_orthogonal(portions) {
+            return Ok(());
+        }
+        let Some(orbit) =
+            sieve.symmetry.orbit(&sieve.parent, portions, sieve.parent.point_count(), usize::MAX)?
+        else {
+            return Ok(());
+        };
+        let mut wanted = demand.wanted.is_some_and(meets);
+        if let Some(problem) = sieve.completeness.as_ref().filter(|_| wanted) {
+            wanted = problem.admits(&sieve.parent.child(portions, demand.r).to_code())?;
+            if !wanted && !demand.extendable {
+                return Ok(());
+            }
+        }
+        let page = self.ledger.as_mut().filter(|_| wanted || sieve.is_ruled).map(|page| page.of(wanted));
+        let mut child = Child { sieve, portions, r: demand.r, orbit };
+        if child.sieve.is_ruled {
+            if !judge::accepts(child, page)? {
+                return Ok(());
+            }
+        } else if let Some(page) = page {
+            let (size, order) = child.orbit_term()?;
+            page.add(Sum::Parents, size, order);
+        }
+        let kept = &mut sieve.kept[usize::from(wanted)];
+        kept.count += 1;
+        sieve.parent.write_coset(portions, &mut kept.digits);
+        self.meter.work += general::keep_child(demand.n);
+        self.meter.hold(demand.n);
+        Ok(())
+    }
+
+    /// If the child's weights are allowed and it passes key 2: its dual distance, as far as the demand
+    /// cares. The rivals that tie are left in the sieve.
+    #[inline(always)]
+    fn weigh<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow<Option<usize>> {
+        let (
+            Sieve {
+                parent,
+                hereditary,
+                rivals,
+                primal,
+                dual,
+                dual_loaded,
+                zeros,
+                window,
+                symmetry,
+                is_ruled,
+                ..
+            },
+            demand,
+        ) = (&mut *self.sieve, self.demand);
+        // Where words are many, one step of the group is the cheaper way to reject.
+        if (parent.on_dual || parent.size() > general::MANY_WORDS)
+            && !symmetry.needs_labelling(parent.point_count())
+            && symmetry.orbit(parent, portions, parent.point_count(), 1)?.is_none()
+        {
+            return Ok(None);
+        }
+        rivals.clear();
+        rivals.extend(portions.iter().filter(|portion| *is_ruled && portion.count() == demand.r));
+        if parent.on_dual && demand.r > 1 {
+            // Only without the rule. The dual has grown, and the new columns are twins.
+            let fits = hereditary.is_plain(demand.n)
+                || hereditary.admits(&parent.child(portions, demand.r).to_code().weight_enumerator()?);
+            return Ok(fits.then_some(2));
+        } else if parent.on_dual {
+            if !std::mem::replace(dual_loaded, true) {
+                dual.load(s, parent);
+            }
+            dual.set_child(s, parent, portions);
+            let passes = dual.rank(parent, portions, hereditary.weights[0], rivals);
+            return Ok(if passes { dual.inspect(parent, hereditary, demand) } else { None });
+        }
+        let zeros = zeros.of(s, parent, portions, &mut self.meter.work);
+        let passes = zeros::within(s, zeros, window.low as u16, window.high as u16)
+            && primal.rank(s, parent, &hereditary.weights, demand.n, zeros, rivals);
+        Ok(if passes { primal.inspect(s, parent, hereditary, demand, zeros) } else { None })
+    }
+}

@@ -1,0 +1,89 @@
+//! The syndrome solver: children from the cosets that a table shows to be far from the parent.
+
+use lincode_core::costs::general;
+use lincode_core::simd::Simd;
+
+use super::checks::Checks;
+use super::portion::Portion;
+use super::resume::{SYNDROME, Stretch};
+use super::sieve::Context;
+use lincode_search::bookmark::MAX_STRETCHES;
+use lincode_search::meter::{Flow, Meter};
+
+#[derive(Default)]
+pub struct Syndromes {
+    checks: Checks,
+    /// For each digit of a coset's index: its column among the checks, and the factor on it there.
+    digits: Vec<(usize, u8)>,
+    syndrome: Vec<u8>,
+    multiple: Vec<u8>,
+    portions: Vec<Portion>,
+}
+
+impl Syndromes {
+    /// Offers the normal, reduced children among the multiples of those of the ascending `cosets` that lie in the
+    /// stretch. On request it leaves the later ones.
+    #[inline(always)]
+    pub fn solve<S: Simd>(
+        &mut self,
+        s: S,
+        cosets: &[u32],
+        stretch: Option<Stretch>,
+        context: &mut Context,
+    ) -> Flow {
+        debug_assert!(cosets.is_sorted());
+        let (start, earliest) =
+            (context.meter.work, context.meter.bookmark.earliest_pause(context.meter.work));
+        let before = |end: &[u32]| cosets.partition_point(|&coset| [coset][..] < *end);
+        let cosets = stretch.as_ref().map_or(cosets, |Stretch { span, .. }| {
+            cosets
+                .get(before(&span.from)..span.to.as_deref().map_or(cosets.len(), before))
+                .unwrap_or_default()
+        });
+        let parent = &context.sieve.parent;
+        let (f, q, redundancy, simple) =
+            (parent.field, parent.field.q() as u32, parent.n - parent.k, parent.point_count() == parent.n);
+        self.checks.load(parent);
+        self.digits.resize(redundancy, (0, 0));
+        for (position, &(column, scalar)) in
+            parent.columns.iter().enumerate().filter(|(_, (column, _))| *column >= parent.k)
+        {
+            self.digits[column - parent.k] = (position, f.inv(scalar));
+        }
+        for (done, &coset) in cosets.iter().enumerate() {
+            let Meter { bookmark, work, .. } = context.meter;
+            if bookmark.is_pausing && *work >= earliest && !bookmark.is_within_branch {
+                // Each piece makes the table again, and should take far longer than that.
+                let worthwhile =
+                    (4.0 * done as f64 * (earliest - start) as f64 / (*work - start) as f64) as usize;
+                let marks = cosets[done..].iter().step_by(worthwhile.max(1 + cosets.len() / MAX_STRETCHES));
+                Stretch::whole(vec![context.demand.r as u32, SYNDROME])
+                    .leave(bookmark, marks.map(|&coset| vec![coset]));
+                break;
+            }
+            self.syndrome.clear();
+            self.syndrome.resize(redundancy, 0);
+            let mut rest = coset;
+            for &(position, factor) in &self.digits {
+                let digit;
+                (digit, rest) =
+                    if f.p() == 2 { (rest & (q - 1), rest >> f.degree()) } else { (rest % q, rest / q) };
+                f.add_multiple(&mut self.syndrome, f.mul(factor, digit as u8), self.checks.column(position));
+            }
+            // Without repeated columns, the reduced multiple is the one that starts with 1.
+            let lead = self.syndrome.iter().rfind(|&&digit| digit != 0).map_or(1, |&digit| f.inv(digit));
+            for scalar in if simple || coset == 0 { lead..=lead } else { 1..=q as u8 - 1 } {
+                self.multiple.clear();
+                self.multiple.extend(self.syndrome.iter().map(|&digit| f.mul(scalar, digit)));
+                context.meter.spend(general::coset_to_child(context.demand.n))?;
+                if self.checks.portions(&self.multiple, &mut self.portions)
+                    && context.is_candidate(&self.portions)
+                {
+                    context.sieve.zeros.changed_at(0);
+                    context.offer(s, &self.portions)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

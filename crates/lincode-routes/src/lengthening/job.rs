@@ -1,0 +1,15 @@
+//! What an engine is asked to do.
+
+use lincode_core::Systematic;
+use lincode_tree::Part;
+
+use super::targets::Demand;
+use lincode_search::ledger::Page;
+
+/// The children of one parent whose new point has one multiplicity.
+pub struct Job<'a> {
+    pub parent: &'a Systematic,
+    pub demand: &'a Demand,
+    pub part: Part,
+    pub ledger: Option<&'a mut Page>,
+}

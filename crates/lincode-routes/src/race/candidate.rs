@@ -1,0 +1,344 @@
+//! One route on one side, and what its sample has shown.
+
+use std::ops::Add;
+
+use lincode_bounds::Effort;
+use lincode_core::costs::race as costs;
+use lincode_core::{Error, Result, Watch};
+use lincode_search::{Estimate, Sampler, Search};
+use lincode_tree::{Leg, Lemmas, Round, Side, Strategy};
+
+use super::context::Context;
+use crate::descriptor::Options;
+use crate::lengthening::NextRound;
+use crate::registry::{check, descriptor, lengthened, search};
+
+/// What is known of the work that a search has still to do, in units of roughly a nanosecond.
+#[derive(Clone, Copy)]
+pub struct Standing {
+    /// As the sample has it, which mostly falls short.
+    pub least: f64,
+    /// With an allowance for that.
+    pub likely: f64,
+    /// The part of `least` that bounds could save, as it does not go into wanted codes.
+    pub stake: f64,
+    /// What the sample has taken.
+    pub spent: f64,
+    /// Whether it needs no further turn.
+    pub is_settled: bool,
+}
+
+impl Standing {
+    pub const NOTHING: Standing =
+        Standing { least: 0.0, likely: 0.0, stake: 0.0, spent: 0.0, is_settled: true };
+}
+
+impl Add for Standing {
+    type Output = Standing;
+
+    fn add(self, other: Standing) -> Standing {
+        Standing {
+            least: self.least + other.least,
+            likely: self.likely + other.likely,
+            stake: self.stake + other.stake,
+            spent: self.spent + other.spent,
+            is_settled: self.is_settled && other.is_settled,
+        }
+    }
+}
+
+pub struct Candidate {
+    /// Without premises.
+    pub leg: Leg,
+    /// About the work of making its tables of cells.
+    setup: u64,
+    /// The work of all its samples, also of those that stronger bounds have made void.
+    spent: u64,
+    state: State,
+}
+
+enum State {
+    Waiting,
+    Sampling(Box<Sample>),
+    Refused(Error),
+}
+
+struct Sample {
+    sampler: Sampler,
+    /// The last pass that saw the whole depth of the tree, and the work that a later one has seen so far.
+    seen: Option<Estimate>,
+    floor: f64,
+    /// See [`Search::least_work`].
+    least_work: f64,
+    /// The work after which it gives up a step that cannot pause.
+    limit: u64,
+    is_exhausted: bool,
+    proving: Proving,
+}
+
+/// How far the lemmas of a candidate have come.
+#[derive(Default)]
+struct Proving {
+    /// For each leg, the next round if that may prove more.
+    next: Vec<Option<NextRound>>,
+    /// The number of rounds so far. One that proves nothing new need not be among the lemmas.
+    rounds: usize,
+    /// The share of their budgets that the last rounds took.
+    used: f64,
+}
+
+impl Candidate {
+    /// For a `leg` that takes these `cells`.
+    pub fn new(leg: Leg, cells: &[(usize, usize)]) -> Self {
+        let grown = |&(n, k): &(usize, usize)| n * if leg.side == Side::Code { k } else { n - k };
+        let setup = costs::setup(cells.iter().map(grown).max().unwrap_or(0));
+        Candidate { leg, setup, spent: 0, state: State::Waiting }
+    }
+
+    /// One for a `leg` that joins those of `parts`, with as many rounds of lemmas as any of them.
+    pub fn joining(leg: Leg, parts: &[Candidate], context: &mut Context) -> Result<Self> {
+        let rounds = parts.iter().filter_map(Candidate::sample).map(|sample| sample.proving.rounds).max();
+        let sample = Sample::new(strategy(leg, context)?, rounds.unwrap_or(0), context)?;
+        Ok(Candidate { state: State::Sampling(Box::new(sample)), ..Candidate::new(leg, &[]) })
+    }
+
+    fn sample(&self) -> Option<&Sample> {
+        if let State::Sampling(sample) = &self.state { Some(sample) } else { None }
+    }
+
+    pub fn refusal(&self) -> Option<Error> {
+        if let State::Refused(error) = &self.state { Some(error.clone()) } else { None }
+    }
+
+    /// The search that it has sampled, with the steps that it has kept.
+    pub fn into_search(self) -> Option<Search> {
+        if let State::Sampling(sample) = self.state { Some(sample.sampler.into_search()) } else { None }
+    }
+
+    /// None if it has refused the problem.
+    pub fn standing(&self, context: &Context) -> Option<Standing> {
+        let (spent, setup) = (self.spent as f64, self.setup as f64);
+        match &self.state {
+            State::Refused(_) => None,
+            State::Waiting => Some(Standing {
+                least: setup,
+                likely: costs::UNSEEN * setup,
+                stake: 0.0,
+                spent,
+                is_settled: false,
+            }),
+            State::Sampling(sample) => Some(Standing { spent, ..sample.standing(context) }),
+        }
+    }
+
+    /// Proves the next lemmas if it `is_leading` and they are worth it, and else samples. One that `is_unopposed` gives
+    /// up no step, as its work is kept.
+    pub fn take_turn(&mut self, context: &mut Context, is_leading: bool, is_unopposed: bool) -> Result<()> {
+        let (leg, before) = (self.leg, context.spent);
+        let result = match &mut self.state {
+            State::Sampling(sample) if is_leading && sample.is_worth_proving(context) => {
+                sample.prove(context)
+            }
+            State::Sampling(sample) => sample.widen(context, is_leading, is_unopposed),
+            _ => {
+                context.spent += self.setup;
+                let sample =
+                    strategy(leg, context).and_then(|own| Sample::new(own, common_rounds(context), context));
+                sample.map(|sample| self.state = State::Sampling(Box::new(sample)))
+            }
+        };
+        self.spent += context.spent - before;
+        self.heed(result)
+    }
+
+    /// Starts again if the bounds have refuted one of its cells, or strengthened its premises or its lemmas.
+    pub fn renew(&mut self, context: &mut Context) -> Result<()> {
+        let State::Sampling(sample) = &mut self.state else {
+            self.state = State::Waiting;
+            return Ok(());
+        };
+        let result = strategy(self.leg, context).and_then(|own| {
+            if (&own.legs, &own.refuted) != (&sample.strategy().legs, &sample.strategy().refuted) {
+                **sample = Sample::new(own, common_rounds(context), context)?;
+            } else if sample.proving.rounds < common_rounds(context) {
+                sample.prove(context)?;
+            }
+            Ok(())
+        });
+        self.heed(result)
+    }
+
+    /// An error puts the candidate out of the race. Only an interruption ends the race itself.
+    fn heed(&mut self, result: Result<()>) -> Result<()> {
+        if let Err(error) = result {
+            self.state = State::Refused(error);
+        }
+        Watch::check_current()
+    }
+
+    pub fn log(&self, context: &Context) {
+        let (leg, dimensions) = (self.leg, self.leg.dimensions);
+        if let Some((sample, Standing { least, likely, spent, .. })) =
+            self.sample().zip(self.standing(context))
+        {
+            let (width, rounds) =
+                (sample.seen.as_ref().map(|seen| seen.width.map(f64::round)), sample.proving.rounds);
+            tracing::debug!(
+                "{leg} for -k {dimensions}: at least {least:.1e}, likely {likely:.1e}, spent {spent:.1e}, width \
+                 {width:?}, {rounds} rounds of lemmas"
+            );
+        }
+    }
+}
+
+/// The legs into which `leg` falls, with the premises that the race has proved so far, and no lemma.
+fn strategy(leg: Leg, context: &mut Context) -> Result<Strategy> {
+    let refuted = context.refuted.iter().copied().filter(|&(_, k)| leg.dimensions.contains(k));
+    let mut strategy = Strategy::partial(&context.problem, vec![leg], refuted.collect());
+    for index in 0..strategy.legs.len() {
+        let question = strategy.question(&context.problem, index)?;
+        check(&question, leg.route)?;
+        let route = descriptor(leg.route).with_premises(&question, leg.route, &mut context.prover)?;
+        strategy.legs[index].route = route.unwrap_or(leg.route);
+    }
+    Ok(strategy)
+}
+
+/// How many rounds of lemmas every candidate has. Only the leader gets those of high effort.
+fn common_rounds(context: &Context) -> usize {
+    [Effort::Low, Effort::Medium].into_iter().filter(|&effort| Some(effort) <= context.prover.effort).count()
+}
+
+fn lemmas(strategy: &Strategy) -> &[Vec<Round>] {
+    if let Lemmas::ByLeg(lemmas) = &strategy.lemmas { lemmas } else { &[] }
+}
+
+impl Proving {
+    /// Before any round.
+    fn new(strategy: &Strategy, context: &Context) -> Result<Self> {
+        let first = |leg: usize| {
+            lengthened(&context.problem, strategy, leg)?.map_or(Ok(None), |own| NextRound::first(&own))
+        };
+        Ok(Proving {
+            next: (0..strategy.legs.len()).map(first).collect::<Result<_>>()?,
+            rounds: 0,
+            used: 1.0,
+        })
+    }
+
+    /// Adds the next round to the lemmas of each leg of `strategy`. Says whether any has proved something new.
+    fn advance(&mut self, strategy: &mut Strategy, context: &mut Context) -> Result<bool> {
+        let (mut all, before) = (lemmas(strategy).to_vec(), context.prover.proofs.work());
+        let (mut budget, mut is_new) = (0, false);
+        for (next, lemmas) in self.next.iter_mut().zip(&mut all) {
+            let Some(own) = next.take() else { continue };
+            Watch::check_current()?;
+            budget += own.effort().budget() * own.cells() as u64;
+            let (round, rest) = own.prove(&mut context.prover.proofs);
+            is_new |= lemmas.last() != Some(&round);
+            lemmas.push(round);
+            *next = rest;
+        }
+        self.used = (context.prover.proofs.work() - before) as f64 / budget.max(1) as f64;
+        (strategy.lemmas, self.rounds) = (Lemmas::ByLeg(all), self.rounds + 1);
+        Ok(is_new)
+    }
+}
+
+impl Sample {
+    /// For `strategy` with so many `rounds` of lemmas.
+    fn new(mut strategy: Strategy, rounds: usize, context: &mut Context) -> Result<Self> {
+        let mut proving = Proving::new(&strategy, context)?;
+        for _ in 0..rounds {
+            proving.advance(&mut strategy, context)?;
+        }
+        Sample::with(&strategy, proving, context)
+    }
+
+    fn with(strategy: &Strategy, proving: Proving, context: &Context) -> Result<Self> {
+        let search = search(&context.problem, strategy, Options::default())?;
+        let (roots, limit) = (search.roots(), costs::LEAST_TURN);
+        let sampler = Sampler::new(search, roots);
+        Ok(Sample { sampler, seen: None, floor: 0.0, least_work: 0.0, limit, is_exhausted: false, proving })
+    }
+
+    fn strategy(&self) -> &Strategy {
+        self.sampler.search().strategy()
+    }
+
+    fn estimate(&self) -> Standing {
+        let kept = self.sampler.search().kept_steps().map(|steps| steps.work()).sum::<u64>() as f64;
+        let spent = self.sampler.spent() as f64;
+        let Some(seen) = &self.seen else {
+            let least = self.floor.max(spent);
+            return Standing { least, likely: costs::UNSEEN * least, stake: least, spent, is_settled: false };
+        };
+        let (whole, doubt) =
+            (seen.size.work.max(self.floor), seen.width.map_or(1.0, |width| 1.0 + costs::SHORTFALL / width));
+        let least = (whole.max(self.least_work) - kept).max(0.0);
+        Standing {
+            least,
+            likely: ((whole * doubt.sqrt()).max(self.least_work) - kept).max(0.0),
+            stake: least - costs::WANTED_CODE * seen.size.codes,
+            spent,
+            is_settled: spent >= costs::LEADER_SHARE * least * doubt,
+        }
+    }
+
+    fn standing(&self, context: &Context) -> Standing {
+        let own = self.estimate();
+        let has_sampled = own.is_settled || self.is_exhausted || self.sampler.spent() >= context.longest / 4;
+        Standing { is_settled: (has_sampled || context.is_over()) && !self.is_worth_proving(context), ..own }
+    }
+
+    fn is_worth_proving(&self, context: &Context) -> bool {
+        let next = || self.proving.next.iter().flatten();
+        let (effort, cells) = (next().map(NextRound::effort).max(), next().map(NextRound::cells).sum());
+        let allowed = costs::LEMMAS_SHARE * self.estimate().stake;
+        effort.is_some_and(|effort| context.affords(effort, cells, self.proving.used, allowed))
+    }
+
+    /// Adds a round of lemmas. The sample starts again, as they change the tree.
+    fn prove(&mut self, context: &mut Context) -> Result<()> {
+        let mut strategy = self.strategy().clone();
+        if self.proving.advance(&mut strategy, context)? {
+            *self = Sample::with(&strategy, std::mem::take(&mut self.proving), context)?;
+        }
+        Ok(())
+    }
+
+    /// Goes on with the sample for half as long again.
+    fn widen(&mut self, context: &mut Context, is_leading: bool, is_unopposed: bool) -> Result<()> {
+        let start = self.sampler.spent();
+        let until = start + costs::LEAST_TURN.max(start / 2);
+        let limit = if is_unopposed { context.longest / 4 } else { self.limit.min(context.longest / 4) };
+        while !self.is_exhausted {
+            let estimate = self.sampler.pass(limit, &mut |spent| spent < until)?;
+            self.is_exhausted = self.sampler.is_exhausted(&estimate);
+            if estimate.is_floor() {
+                self.floor = estimate.size.work;
+                self.limit = self.limit.saturating_mul(if !estimate.has_given_up {
+                    1
+                } else if is_leading {
+                    4
+                } else {
+                    2
+                });
+                break;
+            }
+            if self.seen.is_none() {
+                self.least_work = self.sampler.search().least_work();
+            }
+            self.least_work *= f64::from(estimate.width.is_some());
+            (self.seen, self.floor) = (Some(estimate), 0.0);
+            if self.estimate().is_settled {
+                break;
+            }
+        }
+        context.spent += self.sampler.spent() - start;
+        if context.seeks_one {
+            context.found = self.sampler.witnesses().values().next().cloned();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,83 @@
+//! What all candidates of a race share: the problem, what the bounds have shown, and the work spent.
+
+use std::collections::BTreeSet;
+
+use lincode_bounds::Effort;
+use lincode_core::costs::race as costs;
+use lincode_core::{Problem, Result, Systematic, Watch};
+
+use crate::prover::Prover;
+
+pub struct Context {
+    /// Without its sieve, which costs the same on every route.
+    pub problem: Problem,
+    /// The cells that need a search, and those that the bounds have refuted.
+    pub open: Vec<(usize, usize)>,
+    pub refuted: BTreeSet<(usize, usize)>,
+    pub prover: Prover,
+    /// The share of their budgets that the last proofs about the open cells took.
+    used: f64,
+    /// The work of all samples, and the most that they may take.
+    pub spent: u64,
+    pub longest: u64,
+    /// Whether one code ends the race, and that code.
+    pub seeks_one: bool,
+    pub found: Option<Systematic>,
+}
+
+impl Context {
+    pub fn new(problem: &Problem, longest: u64, seeks_one: bool) -> Self {
+        let (open, refuted, prover, spent, found) = Default::default();
+        Context {
+            problem: problem.unsifted(),
+            open,
+            refuted,
+            prover,
+            used: 1.0,
+            spent,
+            longest,
+            seeks_one,
+            found,
+        }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.spent >= self.longest
+    }
+
+    /// Whether proofs with `effort` about so many `cells` are expected to take at most the work `allowed`, if the last
+    /// ones have `used` such a share of their budgets.
+    pub fn affords(&self, effort: Effort, cells: usize, used: f64, allowed: f64) -> bool {
+        let expected = effort.budget() as f64 * cells as f64 * used.clamp(costs::LEAST_USE, 1.0);
+        expected <= allowed.min(costs::MOST_PROVING * self.longest as f64)
+    }
+
+    /// The next effort, if it is worth spending on every open cell when this work is at `stake`.
+    pub fn next_effort(&self, stake: f64) -> Option<Effort> {
+        let is_known =
+            self.problem.equivalence().has_every_scalar(self.problem.field()) && !self.open.is_empty();
+        let next = Effort::ALL.into_iter().find(|&effort| Some(effort) > self.prover.effort)?;
+        (is_known && self.affords(next, self.open.len(), self.used, costs::PROVING_SHARE * stake))
+            .then_some(next)
+    }
+
+    /// Refutes the cells that it can with `effort`, which from now on goes into the premises too.
+    pub fn prove_with(&mut self, effort: Effort) -> Result<()> {
+        let (before, budget) = (self.prover.proofs.work(), effort.budget() * self.open.len() as u64);
+        for cell in std::mem::take(&mut self.open) {
+            Watch::check_current()?;
+            match self.prover.proofs.facts(&self.problem.restricted(&[cell]), cell, effort) {
+                Some(_) => self.open.push(cell),
+                None => _ = self.refuted.insert(cell),
+            }
+        }
+        (self.prover.effort, self.used) =
+            (Some(effort), (self.prover.proofs.work() - before) as f64 / budget as f64);
+        tracing::debug!(
+            "{effort:?} effort used {:.2} of its budget, and leaves {} cells",
+            self.used,
+            self.open.len()
+        );
+        Ok(())
+    }
+}

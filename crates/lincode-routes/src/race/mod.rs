@@ -1,0 +1,185 @@
+//! Choosing the routes and the sides of a search by a race. The choice has no bearing on the classes, and a run stores
+//! it.
+//!
+//! Every route that is valid enters, on each side that it has. A `candidate` samples its own tree in turns of growing
+//! length, and `heat` says whose turn is next and when the race is over. As the least estimate rises, more effort goes
+//! into the bounds, which refute cells and strengthen the premises of the routes. The long steps of the winner's sample
+//! are kept, and the search does not take them again.
+//!
+//! Work is counted and not timed, so every machine makes the same choice.
+
+mod candidate;
+mod context;
+mod heat;
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use lincode_bounds::{Effort, open_cells};
+use lincode_core::costs::race as costs;
+use lincode_core::{Error, Problem, Range, Result, Systematic};
+use lincode_search::Search;
+use lincode_tree::{Leg, Lemmas, Route, Side, Strategy, Wish};
+
+use self::candidate::Candidate;
+use self::context::Context;
+use self::heat::{Entrant, Heat};
+use crate::descriptor::{Descriptor, Options};
+use crate::registry::{ROUTES, descriptor, search};
+use crate::trivial::is_trivial;
+
+/// The search of least estimated cost among those that `wish` allows.
+pub fn choose(problem: &Problem, wish: Wish, options: Options) -> Result<Search> {
+    let mut context = Context::new(problem, costs::LONGEST_RACE, false);
+    let winners = race(&mut context, wish)?;
+    assemble(problem, &context, winners, options)
+}
+
+/// As [`choose`], by a race of at most the work `longest`. But it breaks with a code of `problem` if a sample meets one.
+pub fn choose_or_find(
+    problem: &Problem,
+    wish: Wish,
+    options: Options,
+    longest: u64,
+) -> Result<ControlFlow<Systematic, Search>> {
+    let mut context = Context::new(problem, longest, !problem.has_sieve());
+    let winners = race(&mut context, wish)?;
+    match context.found.take() {
+        Some(code) => Ok(ControlFlow::Break(code)),
+        None => assemble(problem, &context, winners, options).map(ControlFlow::Continue),
+    }
+}
+
+/// The candidates that together answer the problem, but for its trivial cells.
+fn race(context: &mut Context, wish: Wish) -> Result<Vec<Candidate>> {
+    let problem = &context.problem.clone();
+    // Parents from elsewhere, and the users' own pruning, need the tree of plain lengthening even for trivial cells.
+    let needs_tree = wish == Wish::PLAIN
+        || problem.given().is_some()
+        || !problem.equivalence().has_every_scalar(problem.field());
+    let cells =
+        Vec::from_iter(open_cells(problem).into_iter().filter(|&cell| needs_tree || !is_trivial(cell)));
+    let ways = ways(problem, wish)?;
+    if cells.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut heat = entrants(problem, &ways, &cells);
+    context.open = cells;
+    while context.found.is_none() {
+        let leader = heat.standing(context);
+        // With no candidate left, the first proofs may yet bring one within its limits.
+        let stake =
+            leader.map_or(if context.prover.effort.is_none() { f64::INFINITY } else { 0.0 }, |own| own.stake);
+        if let Some(effort) =
+            context.next_effort(stake).filter(|&effort| leader.is_some() || effort == Effort::Low)
+        {
+            context.prove_with(effort)?;
+            heat.renew(context)?;
+        } else if !heat.take_turn(context, true)? {
+            break;
+        }
+    }
+    heat.log(context);
+    tracing::debug!(
+        "the samples took {:.2e}, and the proofs at most {:.2e}",
+        context.spent as f64,
+        context.prover.proofs.work() as f64
+    );
+    if context.found.is_some() { Ok(Vec::new()) } else { joined(context, heat.into_winners(context)?) }
+}
+
+/// The routes and sides that may answer `problem`, and that `wish` allows.
+fn ways(problem: &Problem, wish: Wish) -> Result<Vec<(Route, Side)>> {
+    let routes = match wish.route {
+        Some(route) => vec![descriptor(route)],
+        None => Vec::from_iter(ROUTES.into_iter().filter(|own| own.enters(problem))),
+    };
+    let of_route = |own: &&'static dyn Descriptor| {
+        let sides: &[Side] = if own.has_dual_side() { &[Side::Code, Side::Dual] } else { &[Side::Code] };
+        own.variants().iter().flat_map(move |&route| sides.iter().map(move |&side| (route, side)))
+    };
+    let ways =
+        Vec::from_iter(routes.iter().flat_map(of_route).filter(|&(route, side)| wish.allows(route, side)));
+    match (problem.given(), routes.first()) {
+        (Some(given), _) if wish != Wish::default() => Err(Error::Invalid(format!(
+            "--{} has a route of its own; leave out --route, --side and --from",
+            given.relation.name()
+        ))),
+        (_, Some(own)) if ways.is_empty() => Err(Error::Invalid(format!(
+            "the {} route grows the codes themselves; leave out --side",
+            own.variants()[0].name()
+        ))),
+        _ => Ok(ways),
+    }
+}
+
+/// One candidate for each way that spans the dimensions of `cells`. If these have several, the best way for each
+/// dimension by itself enters as well.
+fn entrants(problem: &Problem, ways: &[(Route, Side)], cells: &[(usize, usize)]) -> Heat {
+    let mut by_dimension = BTreeMap::<usize, Vec<_>>::new();
+    cells.iter().for_each(|&cell| by_dimension.entry(cell.1).or_default().push(cell));
+    let spans = |&&(route, _): &&(Route, Side)| descriptor(route).spans_dimensions();
+    let of_dimension = |&(route, side): &(Route, Side), k: usize| {
+        let leg = Leg { dimensions: k.into(), ..Leg::whole(problem, route, side) };
+        Entrant::Alone(Candidate::new(leg, &by_dimension[&k]))
+    };
+    let whole = |&(route, side): &(Route, Side)| {
+        Entrant::Alone(Candidate::new(Leg::whole(problem, route, side), cells))
+    };
+    let mut entrants = Vec::from_iter(ways.iter().filter(spans).map(whole));
+    if let (1, Some(&k)) = (by_dimension.len(), by_dimension.keys().next()) {
+        entrants.extend(ways.iter().filter(|way| !spans(way)).map(|way| of_dimension(way, k)));
+    } else if entrants.is_empty() || ways.len() > 1 && problem.equivalence().has_every_scalar(problem.field())
+    {
+        let share = 1.0 / by_dimension.len() as f64;
+        let heat = |&k: &usize| Heat::new(ways.iter().map(|way| of_dimension(way, k)).collect(), share);
+        entrants.push(Entrant::ByDimension(by_dimension.keys().map(heat).collect()));
+    }
+    Heat::new(entrants, 1.0)
+}
+
+/// The `winners` of single dimensions, where neighbours that have chosen the same way share one tree.
+fn joined(context: &mut Context, winners: Vec<Candidate>) -> Result<Vec<Candidate>> {
+    let mut runs = Vec::<Vec<Candidate>>::new();
+    for winner in winners {
+        let way = |own: &Candidate| (own.leg.route, own.leg.side);
+        let spans = descriptor(winner.leg.route).spans_dimensions();
+        match runs.last_mut().filter(|run| spans && way(&run[0]) == way(&winner)) {
+            Some(run) => run.push(winner),
+            None => runs.push(vec![winner]),
+        }
+    }
+    let join = |mut run: Vec<Candidate>| {
+        if run.len() == 1 {
+            return Ok(run.remove(0));
+        }
+        let dimensions = Range { min: run[0].leg.dimensions.min, max: run[run.len() - 1].leg.dimensions.max };
+        Candidate::joining(Leg { dimensions, ..run[0].leg }, &run, context)
+    };
+    runs.into_iter().map(join).collect()
+}
+
+/// The search by the legs of the `winners`, which repeats the steps that they have kept.
+fn assemble(
+    problem: &Problem,
+    context: &Context,
+    winners: Vec<Candidate>,
+    options: Options,
+) -> Result<Search> {
+    let (mut legs, mut lemmas, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+    for sampled in winners.into_iter().filter_map(Candidate::into_search) {
+        legs.extend(&sampled.strategy().legs);
+        if let Lemmas::ByLeg(rounds) = &sampled.strategy().lemmas {
+            lemmas.extend(rounds.iter().cloned());
+        }
+        kept.extend(sampled.kept_steps().cloned());
+    }
+    let empty = Strategy::partial(problem, Vec::new(), context.refuted.clone());
+    let strategy = Strategy { legs, lemmas: Lemmas::ByLeg(lemmas), ..empty }.completed(problem);
+    let mut search = search(problem, &strategy, options)?;
+    // A forced solver is to take every step itself.
+    for (leg, steps) in kept.into_iter().enumerate().filter(|_| options.solver.is_none()) {
+        search.repeat_steps(leg, steps);
+    }
+    Ok(search)
+}

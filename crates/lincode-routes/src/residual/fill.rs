@@ -1,0 +1,265 @@
+//! The tree of the rows that fill in one parent.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use lincode_core::simd::Isa;
+use lincode_core::{Code, Field, Problem, mix};
+use lincode_tree::{Overlap, Part, Position};
+
+use super::base::BASE_ROWS;
+use super::flag::Flag;
+use super::level::Level;
+use super::masks::{self, Masks, Parent};
+use super::slabs::Slabs;
+use super::windows::{Shape, Windows};
+use lincode_core::costs::residual;
+use lincode_search::meter::{Flow, Meter, Stop};
+
+/// Parts are dealt out at the first level that has so many nodes for each.
+const NODES_PER_PART: u64 = 16;
+
+/// The new points of a child whose weights are all allowed.
+pub struct Solution<'a> {
+    pub flag: &'a Flag,
+    pub level: &'a Level,
+}
+
+type Visit<'a> = &'a mut dyn FnMut(&Solution, &mut Meter) -> Flow;
+
+/// The memory for one row.
+#[derive(Clone, Default)]
+struct Floor {
+    is_loaded: bool,
+    slabs: Slabs,
+    /// The rows from the masks, with their indices, and the split of one.
+    rows: Vec<(u32, u32)>,
+    split: Vec<u16>,
+    next: Level,
+    /// The subtrees of its rows that were searched, and their work.
+    tally: (u64, u64),
+}
+
+#[derive(Clone)]
+pub struct Filler {
+    problem: Arc<Problem>,
+    isa: Isa,
+    /// By the lengths of parent and child.
+    windows: BTreeMap<(usize, usize), Arc<Windows>>,
+    masks: Masks,
+    floors: Vec<Floor>,
+}
+
+/// Why a walk ends early.
+enum End {
+    /// What follows is not its business.
+    Over,
+    Stop(Stop),
+}
+
+impl From<Stop> for End {
+    fn from(stop: Stop) -> Self {
+        End::Stop(stop)
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Mode {
+    /// It only counts down the nodes of its last level.
+    Counting(u64),
+    /// It has yet to reach its span.
+    Seeking,
+    /// It may pause from this reading of the meter on.
+    Searching(u64),
+    /// It names what is left, until this reading.
+    Leaving(u64),
+}
+
+struct Walk<'a> {
+    field: Field,
+    flag: &'a Flag,
+    windows: &'a Windows,
+    /// If they serve after the first rows.
+    masks: Option<&'a mut Masks>,
+    max_multiplicity: usize,
+    part: Part,
+    /// How many rows decide the part.
+    part_rows: usize,
+    path: Position,
+    mode: Mode,
+    /// The reading of the meter at the start.
+    start: u64,
+    visit: Visit<'a>,
+}
+
+impl Filler {
+    pub fn new(problem: Arc<Problem>) -> Self {
+        Filler {
+            problem,
+            isa: Isa::default(),
+            windows: BTreeMap::new(),
+            masks: Masks::default(),
+            floors: Vec::new(),
+        }
+    }
+
+    /// Visits one solution of each orbit of the affine scalings, of those in a part of a `branch` of the step.
+    pub fn fill(
+        &mut self,
+        parent: &Code,
+        shape: &Shape,
+        (branch, part): (u32, Part),
+        meter: &mut Meter,
+        visit: Visit,
+    ) -> Flow {
+        let (field, rows, start) = (parent.field(), shape.k - 1, meter.work);
+        let known = self.windows.entry((parent.n(), shape.n));
+        let windows = &**known.or_insert_with(|| Arc::new(Windows::new(&self.problem, parent.n(), shape)));
+        meter.spend(residual::flag(parent.n(), field.q().pow(rows as u32)))?;
+        let Some(flag) = &Flag::new(parent, rows, windows, self.isa) else { return Ok(()) };
+        self.floors.resize_with(self.floors.len().max(rows), Floor::default);
+        self.floors.iter_mut().for_each(|floor| (floor.is_loaded, floor.tally) = (false, (0, 0)));
+        let mut walk = Walk {
+            field,
+            flag,
+            windows,
+            masks: masks::fits(field.q(), windows, rows).then_some(&mut self.masks),
+            max_multiplicity: self.problem.max_multiplicity(),
+            part,
+            part_rows: 0,
+            path: Vec::new(),
+            mode: Mode::Seeking,
+            start,
+            visit,
+        };
+        let root = Level::root(field, windows.w);
+        let mut run = |walk: &mut Walk, rows: usize, mode: Mode| {
+            (walk.path, walk.mode) = (vec![branch], mode);
+            match walk.descend(&root, &mut self.floors[..rows], (false, false), meter) {
+                Err(End::Stop(stop)) => Err(stop),
+                end => Ok(end.is_ok()),
+            }
+        };
+        // The level is found by counting nodes, so no cost has a say in which part holds a child.
+        let enough = Mode::Counting(NODES_PER_PART * u64::from(part.count));
+        let mut part_rows = usize::from(part.count > 1);
+        while (1..rows).contains(&part_rows) && run(&mut walk, part_rows, enough)? {
+            part_rows += 1;
+        }
+        walk.part_rows = part_rows;
+        run(&mut walk, rows, Mode::Seeking).map(drop)
+    }
+}
+
+impl Walk<'_> {
+    /// Searches below `level`, which `is_inside` the span with all its descendants, or not. A subtree `is_small` if
+    /// others of its level were.
+    fn descend(
+        &mut self,
+        level: &Level,
+        floors: &mut [Floor],
+        (is_inside, is_small): (bool, bool),
+        meter: &mut Meter,
+    ) -> Result<(), End> {
+        let Some((Floor { is_loaded, slabs, rows, split, next, tally }, floors)) = floors.split_first_mut()
+        else {
+            return match &mut self.mode {
+                Mode::Counting(left) => left.checked_sub(1).map(|less| *left = less).ok_or(End::Over),
+                _ => Ok((self.visit)(&Solution { flag: self.flag, level }, meter)?),
+            };
+        };
+        let (field, windows, flag) = (self.field, self.windows, self.flag);
+        let (q, row, parent) = (field.q(), self.path.len() - 1, Parent { weights: &flag.weights, windows });
+        // Each later row cuts a cell into at most q parts.
+        let later = (self.flag.rows.len() - 1 - row) as u32;
+        let (most, mut number) = (windows.w.min(self.max_multiplicity * q.pow(later)), 0);
+        let mut visit = |walk: &mut Self, split: &[u16], meter: &mut Meter| {
+            meter.spend(residual::row(level.cells.len(), q))?;
+            let fits = most == windows.w || split.iter().all(|&size| usize::from(size) <= most);
+            if !fits || !level.refine(field, split, next) {
+                return Ok(());
+            }
+            walk.path.push(number);
+            number += 1;
+            if let Some(is_inside) = walk.enters(is_inside, floors.is_empty(), *tally, meter)? {
+                let before = meter.work;
+                walk.descend(
+                    next,
+                    floors,
+                    (is_inside, tally.1 <= tally.0 * residual::LOOK_AHEAD / 2),
+                    meter,
+                )?;
+                *tally = (tally.0 + 1, tally.1 + meter.work - before);
+            }
+            walk.path.pop();
+            Ok(())
+        };
+        let Some(masks) = self.masks.as_mut().filter(|_| row >= BASE_ROWS) else {
+            if !std::mem::replace(is_loaded, true) {
+                slabs.load(q, flag.coset(q, row), windows);
+            }
+            return slabs.solve(&level.cells, (field, windows, most), meter, &mut |split, meter| {
+                visit(self, split, meter)
+            });
+        };
+        if row == BASE_ROWS {
+            masks.start(parent, &level.cells);
+        }
+        // With no symmetry left, the masks alone are quicker to show that a small subtree is barren.
+        let looks_ahead = is_small && level.stabiliser() == 1 && !matches!(self.mode, Mode::Counting(_));
+        rows.clear();
+        if !looks_ahead || masks.may_lead_on(parent, row, residual::LOOK_AHEAD) {
+            masks.list(parent, row, rows);
+        }
+        meter.spend(std::mem::take(&mut masks.work))?;
+        rows.iter().try_for_each(|&own| {
+            self.masks.iter_mut().for_each(|masks| masks.place(row, own));
+            masks::split(&level.cells, own.0, split);
+            visit(self, split, meter)
+        })
+    }
+
+    /// Whether to search the node at the end of the path, and if so whether all below it lies in the span.
+    #[inline]
+    fn enters(
+        &mut self,
+        is_inside: bool,
+        is_leaf: bool,
+        (subtrees, work): (u64, u64),
+        meter: &mut Meter,
+    ) -> Result<Option<bool>, End> {
+        if matches!(self.mode, Mode::Counting(_)) {
+            return Ok(Some(true));
+        }
+        let (path, bookmark) = (&self.path, &mut meter.bookmark);
+        let overlap = match bookmark.span.overlap(path) {
+            _ if is_inside => Overlap::All,
+            Overlap::Some if is_leaf && bookmark.span.holds(path) => Overlap::All,
+            Overlap::Some if is_leaf => Overlap::None,
+            overlap => overlap,
+        };
+        if overlap == Overlap::None {
+            return if *path > bookmark.span.from { Err(End::Over) } else { Ok(None) };
+        }
+        let key = || path.iter().fold(0, |key, &number| mix(key ^ u64::from(number)));
+        if path.len() == self.part_rows + 1 && !self.part.holds(key()) {
+            return Ok(None);
+        }
+        match self.mode {
+            Mode::Seeking if overlap == Overlap::All => {
+                self.mode = Mode::Searching(bookmark.earliest_pause(meter.work));
+            }
+            Mode::Searching(earliest) if bookmark.is_pausing && meter.work >= earliest => {
+                self.mode = Mode::Leaving(meter.work + (meter.work - self.start) / 8);
+            }
+            _ => {}
+        }
+        let Mode::Leaving(latest) = self.mode else { return Ok(Some(overlap == Overlap::All)) };
+        let expected = work.checked_div(subtrees).unwrap_or(meter.work - self.start);
+        if bookmark.leave(path.clone(), expected, meter.work) && meter.work < latest {
+            Ok(None)
+        } else {
+            Err(End::Over)
+        }
+    }
+}

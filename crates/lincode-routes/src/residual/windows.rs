@@ -1,0 +1,67 @@
+//! How many of the new points a hyperplane may hold.
+
+use lincode_core::Problem;
+use num_integer::Integer;
+
+/// The length and dimension of some children, and the least weight that their words may have.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub n: usize,
+    pub k: usize,
+    pub least: usize,
+}
+
+/// A word of the parent extends to q words of the child, whose hyperplanes share out the w new points. One that
+/// holds h of them has w - h more weight than the parent's word.
+pub struct Windows {
+    /// The number of new points.
+    pub w: usize,
+    /// All the counts of one window are congruent modulo this.
+    pub modulus: usize,
+    /// By the weight in the parent: the counts that are allowed, ascending.
+    counts: Vec<Vec<u16>>,
+}
+
+impl Windows {
+    /// For parents of this `length`.
+    pub fn new(problem: &Problem, length: usize, shape: &Shape) -> Self {
+        let (q, w) = (problem.field().q(), shape.n - length);
+        let allows = |weight: usize| weight >= shape.least && problem.allows_weight(weight);
+        let window = |weight: usize| shared_out(q, w, (0..=w).filter(|&h| allows(weight + w - h)).collect());
+        Windows { w, modulus: problem.divisor(), counts: (0..=length).map(window).collect() }
+    }
+
+    #[inline]
+    pub fn of(&self, weight: usize) -> &[u16] {
+        &self.counts[weight]
+    }
+
+    /// The greatest weight of a parent's word.
+    pub fn length(&self) -> usize {
+        self.counts.len() - 1
+    }
+
+    /// About how unlikely random points are to meet the window, as a logarithm.
+    pub fn tightness(&self, weight: usize) -> u64 {
+        let window = self.of(weight);
+        let span = window.first().zip(window.last()).map_or(0, |(least, most)| usize::from(most - least));
+        (4096 * self.w / (self.w + 8 * span * span)) as u64
+    }
+}
+
+/// Those of the `counts` that q - 1 others may bring to the sum `w`.
+fn shared_out(q: usize, w: usize, mut counts: Vec<usize>) -> Vec<u16> {
+    while let Some((&least, &most)) = counts.first().zip(counts.last()) {
+        let (before, step) = (counts.clone(), counts.iter().fold(0, |step, h| (h - least).gcd(&step)));
+        counts.retain(|&h| {
+            let rest = w - h;
+            ((q - 1) * least..=(q - 1) * most).contains(&rest)
+                && (rest - (q - 1) * least).is_multiple_of(step)
+                && (q > 2 || before.binary_search(&rest).is_ok())
+        });
+        if counts == before {
+            break;
+        }
+    }
+    counts.into_iter().map(|h| h as u16).collect()
+}

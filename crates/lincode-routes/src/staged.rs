@@ -1,0 +1,143 @@
+//! Routes that classify the codes of another problem, the source, and make the wanted codes from those.
+
+use lincode_core::{Field, Problem, ProblemSpec, Range, Result, Systematic};
+use lincode_tree::{Family, Growth, Route};
+
+use crate::descriptor::{Descriptor, Setup, Stage};
+
+use lincode_search::brood::Brood;
+use lincode_search::meter::{Flow, Meter};
+use lincode_search::route::{Grower, Step};
+
+/// The last steps of a route. They keep to the span of the meter's bookmark, and their wanted children have none.
+pub trait Finale: Clone + Send + Sync + 'static {
+    /// Whether it may take a step from a code of this length and dimension.
+    fn takes(&self, cell: (usize, usize)) -> bool;
+
+    /// Whether such a code is a node of the tree.
+    fn is_parent(&self, code: &Systematic) -> Result<bool>;
+
+    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
+}
+
+/// A source: all codes of these `cells` and `weights`, with the field and the equivalence of `problem`.
+pub fn plain(
+    problem: &Problem,
+    cells: &[(usize, usize)],
+    weights: Vec<usize>,
+    (max_multiplicity, dual_distance): (usize, Option<usize>),
+) -> Result<Problem> {
+    let longest = cells.iter().map(|cell| cell.0).max().unwrap_or(0).max(1);
+    let mut spec = ProblemSpec::new(problem.field().q(), Range::from(..=longest));
+    spec.d = weights.is_empty().then_some(longest + 1);
+    (spec.weights, spec.equivalence) = ((!weights.is_empty()).then_some(weights), problem.equivalence());
+    (spec.max_multiplicity, spec.dual_distance) = (Some(max_multiplicity), dual_distance);
+    Ok(spec.build()?.restricted(cells))
+}
+
+/// The codes of a source problem, and the means to grow them.
+struct Source {
+    grower: Box<dyn Grower>,
+    /// The greatest dimension.
+    top: usize,
+}
+
+/// The stages that find the codes of a `source` by a route, and then the `last` ones.
+pub fn stages_of(
+    source: Option<&Problem>,
+    (descriptor, route): (&dyn Descriptor, Route),
+    last: impl IntoIterator<Item = Stage>,
+) -> Result<Vec<Stage>> {
+    let first = source.map_or(Ok(Vec::new()), |source| descriptor.stages(source, route))?;
+    Ok(first.into_iter().chain(last).collect())
+}
+
+pub struct Staged<F> {
+    field: Field,
+    /// None if the source has no code.
+    source: Option<Source>,
+    finale: F,
+}
+
+impl<F: Finale> Staged<F> {
+    /// Grows the codes of a `source` by a route, and makes those of `question` from them.
+    pub fn boxed(
+        question: &Problem,
+        source: Option<Problem>,
+        (descriptor, route): (&dyn Descriptor, Route),
+        setup: Setup,
+        finale: F,
+    ) -> Result<Box<dyn Grower>> {
+        let grown = |source: Problem| {
+            descriptor
+                .build(&source, route, setup)
+                .map(|grower| Source { grower, top: source.dimensions().max })
+        };
+        let source = source.filter(|source| source.cells().next().is_some()).map(grown).transpose()?;
+        Ok(Box::new(Staged { field: question.field(), source, finale }))
+    }
+
+    /// The source's grower, if it has a step from `code`.
+    fn grower_of(&mut self, code: &Systematic) -> Option<&mut Box<dyn Grower>> {
+        self.source.as_mut().filter(|source| code.k() < source.top).map(|source| &mut source.grower)
+    }
+}
+
+impl<F: Finale> Grower for Staged<F> {
+    fn roots(&self) -> Vec<Systematic> {
+        vec![Systematic::empty(self.field)]
+    }
+
+    fn is_parent(&self, code: &Systematic) -> Result<bool> {
+        if code.k() == 0 || self.finale.takes((code.n(), code.k())) && self.finale.is_parent(code)? {
+            return Ok(true);
+        }
+        let source = self.source.as_ref().filter(|source| code.k() < source.top);
+        source.map_or(Ok(false), |source| source.grower.is_parent(code))
+    }
+
+    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+        let Step { parent, birth, part, mut ledger } = step;
+        let is_taken = self.finale.takes((parent.n(), parent.k()));
+        // A code that the finale takes need not have been fertile in the source's own tree.
+        if let Some(grower) = self.grower_of(parent)
+            && (!is_taken || grower.is_parent(parent)?)
+        {
+            let birth = birth.filter(|birth| !is_taken && matches!(birth, Growth::Row { .. }));
+            let was_source = ledger.as_mut().map(|ledger| ledger.set_source(true));
+            let flow = grower.step(Step { parent, birth, part, ledger: ledger.as_deref_mut() }, brood, meter);
+            ledger.iter_mut().zip(was_source).for_each(|(ledger, was)| _ = ledger.set_source(was));
+            flow?;
+            brood.disown();
+        }
+        if is_taken {
+            self.finale.step(Step { parent, birth: None, part, ledger }, brood, meter)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<u16> {
+        self.grower_of(parent).map_or(Ok(0), |grower| grower.part_depth(parent, count, meter))
+    }
+
+    fn parts_share_work(&self) -> bool {
+        true
+    }
+
+    fn has_positions(&self) -> bool {
+        true
+    }
+
+    fn is_fertile(&self, family: &Family) -> bool {
+        let cell = family.member_cell();
+        let is_grown = |source: &Source| cell.1 < source.top && source.grower.is_fertile(family);
+        !family.wanted && (self.finale.takes(cell) || self.source.as_ref().is_some_and(is_grown))
+    }
+
+    fn fork(&self) -> Box<dyn Grower> {
+        let source =
+            self.source.as_ref().map(|source| Source { grower: source.grower.fork(), top: source.top });
+        Box::new(Staged { field: self.field, source, finale: self.finale.clone() })
+    }
+}
