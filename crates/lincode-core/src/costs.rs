@@ -503,43 +503,6 @@ pub mod sampling {
     }
 }
 
-/// The race among routes. `scripts/regret.sh` measures what these are worth.
-pub mod race {
-    /// The most work for all samples of one race; a candidate may have a quarter. It keeps `plan` within seconds.
-    pub const LONGEST_RACE: u64 = 3_000_000_000;
-    /// The least work of a turn.
-    pub const LEAST_TURN: u64 = 300_000;
-    /// A sample with w trials in a stratum may fall short by the factor 1 + `SHORTFALL` / w.
-    pub const SHORTFALL: f64 = 100.0;
-    /// The likely work of a search over what its sample has seen, if that has not come to the last steps.
-    pub const UNSEEN: f64 = 30.0;
-    /// The leader's sample takes this share of its estimate, times the factor by which that may fall short.
-    pub const LEADER_SHARE: f64 = 0.015;
-    /// All its rivals take this share of its estimate, and besides as much again as that estimate up to
-    /// `RIVALS_AT_LEAST`.
-    pub const RIVALS_SHARE: f64 = 0.04;
-    pub const RIVALS_AT_LEAST: f64 = 30e6;
-    /// A rival gets turns while its estimate is below so many times the leader's likely work, as one fertile parent
-    /// can make a narrow sample too high.
-    pub const CONTENDING: f64 = 2.0;
-    /// Among rivals, one counts as costing at least so many times what it has spent.
-    pub const PATIENCE: f64 = 8.0;
-    /// The work that goes into a wanted code on any route, and that no bound can save.
-    pub const WANTED_CODE: f64 = 3000.0;
-    /// The shares of the work at stake for proofs about every open cell, and for the lemmas of the leader.
-    pub const PROVING_SHARE: f64 = 0.05;
-    pub const LEMMAS_SHARE: f64 = 0.4;
-    /// Proofs are expected to take the same share of their budget as the last ones did, but at least this.
-    pub const LEAST_USE: f64 = 0.1;
-    /// No round of proofs is to take more than so many times the longest race.
-    pub const MOST_PROVING: f64 = 2.0;
-
-    work! {
-        /// Setting up a search whose tables have so many lengths and dimensions.
-        setup(cells) = 100_000 + 100 * cells;
-    }
-}
-
 /// Seeking one code.
 pub mod first {
     /// The products of a message and a column that a greedy guess may take.

@@ -7,19 +7,19 @@ use lincode_tree::Growth;
 
 use lincode_core::costs::whole;
 use lincode_search::Relatives;
-use lincode_search::brood::{Brood, Unsorted};
+use lincode_search::augmentation::Step;
+use lincode_search::children::{Children, Unsorted};
 use lincode_search::marked::MarkedJudge;
 use lincode_search::meter::{Flow, Meter};
 use lincode_search::orbit::{Numbers, Orbit};
-use lincode_search::route::Step;
-use lincode_search::whole::{Namer, admits};
+use lincode_search::whole::{MeteredLabeller, admits};
 
 #[derive(Clone)]
 pub struct Adding {
     problem: Arc<Problem>,
     /// Whether only the wanted children are of use.
     is_last: bool,
-    namer: Namer,
+    labeller: MeteredLabeller,
     pub judge: MarkedJudge,
 }
 
@@ -63,8 +63,9 @@ impl Adding {
                 MAX_WORDS.ilog2()
             )));
         }
-        let (namer, judge) = (Namer::new(problem.equivalence()), MarkedJudge::new(problem, relatives));
-        Ok(Adding { problem: Arc::new(problem.clone()), is_last, namer, judge })
+        let (labeller, judge) =
+            (MeteredLabeller::new(problem.equivalence()), MarkedJudge::new(problem, relatives));
+        Ok(Adding { problem: Arc::new(problem.clone()), is_last, labeller, judge })
     }
 
     /// How many more points an `[n,k]` code may gain, if it or a longer one is wanted.
@@ -122,8 +123,8 @@ impl Adding {
         let (field, k) = (code.field(), code.k());
         // An automorphism turns (I | R) into A (I | R). A column x then goes to the y with Ay = x, twisted.
         let inverse = |map: &lincode_canon::Isometry| (map.apply(code), field.degree() - map.twist());
-        let maps = Vec::from_iter(self.namer.generators(code)?.iter().map(inverse));
-        meter.spend(self.namer.take_work() + whole::sifting(points.len() * maps.len() * k, k))?;
+        let maps = Vec::from_iter(self.labeller.generators(code)?.iter().map(inverse));
+        meter.spend(self.labeller.take_work() + whole::sifting(points.len() * maps.len() * k, k))?;
         let (space, mut orbits, mut image) = (Space { field, k }, Numbers::default(), vec![0; k]);
         orbits.forget(2 * field.q().pow(k as u32 - 1));
         points.retain(|&point| {
@@ -146,8 +147,8 @@ impl Adding {
     }
 
     /// A child's position is the number of its point.
-    pub fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        let Step { parent, part, mut ledger, .. } = step;
+    pub fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
+        let Step { parent, part, mut certificate, .. } = step;
         let (code, cell) = (parent.to_code(), (parent.n() + 1, parent.k()));
         let Some(room) = self.room(cell) else { return Ok(()) };
         let points = self.candidates(&code, room, meter)?;
@@ -155,7 +156,7 @@ impl Adding {
         let (space, mut child) =
             (Space { field: code.field(), k: code.k() }, Systematic::empty(code.field()));
         let (mut found, mut earliest) = (<[Unsorted; 2]>::default(), None);
-        let span = meter.bookmark.span.clone();
+        let span = meter.resume.span.clone();
         let mut points = points.into_iter().filter(|&point| part.holds(point.into()) && span.holds(&[point]));
         for point in points.by_ref() {
             let vector = Vec::from_iter(space.vector(point));
@@ -163,18 +164,19 @@ impl Adding {
             let child = child.to_code();
             let wanted = admits(&self.problem, &child, meter)?;
             if wanted || room > 0 && self.may_lie_within(&child, room)? {
-                let page = ledger.as_mut().filter(|_| wanted).map(|ledger| ledger.page(cell));
-                if self.judge.accepts(&child, parent.n(), page, meter)? {
+                let cell_sums =
+                    certificate.as_mut().filter(|_| wanted).map(|certificate| certificate.of_cell(cell));
+                if self.judge.accepts(&child, parent.n(), cell_sums, meter)? {
                     found[usize::from(wanted)].push(&vector);
                 }
             }
-            if meter.work > *earliest.get_or_insert(meter.work) && meter.bookmark.is_pausing {
+            if meter.work > *earliest.get_or_insert(meter.work) && meter.resume.is_pausing {
                 break;
             }
         }
         let left = Vec::from_iter(points);
-        meter.bookmark.marks.extend(left.chunks(left.len() / 16 + 1).map(|chunk| vec![chunk[0]]));
-        brood.add_both(Growth::Column, &mut found);
+        meter.resume.marks.extend(left.chunks(left.len() / 16 + 1).map(|chunk| vec![chunk[0]]));
+        output.add_both(Growth::Column, &mut found);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use lincode_bounds::Reduction;
 use lincode_core::{Problem, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Leg, Round, Route};
 
 use crate::prover::Prover;
@@ -66,7 +66,7 @@ pub trait Descriptor: Sync {
     fn grows_by(&self, problem: &Problem, growth: Growth) -> bool;
 
     /// The means to take its steps. Fails if the route cannot answer `question`, or a limit is passed.
-    fn build(&self, question: &Problem, route: Route, setup: Setup) -> Result<Box<dyn Grower>>;
+    fn build(&self, question: &Problem, route: Route, setup: Setup) -> Result<Box<dyn Augmentation>>;
 }
 
 /// What the steps of a leg depend on, besides its question and its route.

@@ -36,7 +36,7 @@ pub fn search(problem: &Problem, strategy: &Strategy, options: Options) -> Resul
     if !(1..=RULE_VERSION).contains(&strategy.rule) {
         return Err(Error::Invalid(format!("version {} of the parent rule is unknown", strategy.rule)));
     }
-    let grower = |(index, lemmas): (usize, Vec<Round>)| {
+    let augmentation = |(index, lemmas): (usize, Vec<Round>)| {
         let (question, route) = (strategy.question(problem, index)?, strategy.legs[index].route);
         check(&question, route)?;
         descriptor(route).build(
@@ -45,9 +45,9 @@ pub fn search(problem: &Problem, strategy: &Strategy, options: Options) -> Resul
             Setup { rule: strategy.rule, lemmas: &lemmas, solver: options.solver },
         )
     };
-    let growers =
-        lemmas_by_leg(problem, strategy)?.ok_or_else(unmatched)?.into_iter().enumerate().map(grower);
-    Search::new(problem, strategy, growers.collect::<Result<_>>()?, options.certify)
+    let augmentations =
+        lemmas_by_leg(problem, strategy)?.ok_or_else(unmatched)?.into_iter().enumerate().map(augmentation);
+    Search::new(problem, strategy, augmentations.collect::<Result<_>>()?, options.certify)
 }
 
 /// Refuses what no route does but one that says so.

@@ -5,19 +5,19 @@ use lincode_tree::{Family, Growth, Route};
 
 use crate::descriptor::{Descriptor, Setup, Stage};
 
-use lincode_search::brood::Brood;
+use lincode_search::augmentation::{Augmentation, Step};
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::{Grower, Step};
 
-/// The last steps of a route. They keep to the span of the meter's bookmark, and their wanted children have none.
-pub trait Finale: Clone + Send + Sync + 'static {
+/// The last steps of a route. They keep to the span of the meter's resume state, and their wanted children have none.
+pub trait Reconstruction: Clone + Send + Sync + 'static {
     /// Whether it may take a step from a code of this length and dimension.
     fn takes(&self, cell: (usize, usize)) -> bool;
 
     /// Whether such a code is a node of the tree.
     fn is_parent(&self, code: &Systematic) -> Result<bool>;
 
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow;
 }
 
 /// A source: all codes of these `cells` and `weights`, with the field and the equivalence of `problem`.
@@ -37,7 +37,7 @@ pub fn plain(
 
 /// The codes of a source problem, and the means to grow them.
 struct Source {
-    grower: Box<dyn Grower>,
+    augmentation: Box<dyn Augmentation>,
     /// The greatest dimension.
     top: usize,
 }
@@ -56,69 +56,78 @@ pub struct Staged<F> {
     field: Field,
     /// None if the source has no code.
     source: Option<Source>,
-    finale: F,
+    reconstruction: F,
 }
 
-impl<F: Finale> Staged<F> {
+impl<F: Reconstruction> Staged<F> {
     /// Grows the codes of a `source` by a route, and makes those of `question` from them.
     pub fn boxed(
         question: &Problem,
         source: Option<Problem>,
         (descriptor, route): (&dyn Descriptor, Route),
         setup: Setup,
-        finale: F,
-    ) -> Result<Box<dyn Grower>> {
+        reconstruction: F,
+    ) -> Result<Box<dyn Augmentation>> {
         let grown = |source: Problem| {
             descriptor
                 .build(&source, route, setup)
-                .map(|grower| Source { grower, top: source.dimensions().max })
+                .map(|augmentation| Source { augmentation, top: source.dimensions().max })
         };
         let source = source.filter(|source| source.cells().next().is_some()).map(grown).transpose()?;
-        Ok(Box::new(Staged { field: question.field(), source, finale }))
+        Ok(Box::new(Staged { field: question.field(), source, reconstruction }))
     }
 
-    /// The source's grower, if it has a step from `code`.
-    fn grower_of(&mut self, code: &Systematic) -> Option<&mut Box<dyn Grower>> {
-        self.source.as_mut().filter(|source| code.k() < source.top).map(|source| &mut source.grower)
+    /// The source's augmentation, if it has a step from `code`.
+    fn source_steps(&mut self, code: &Systematic) -> Option<&mut Box<dyn Augmentation>> {
+        self.source.as_mut().filter(|source| code.k() < source.top).map(|source| &mut source.augmentation)
     }
 }
 
-impl<F: Finale> Grower for Staged<F> {
+impl<F: Reconstruction> Augmentation for Staged<F> {
     fn roots(&self) -> Vec<Systematic> {
         vec![Systematic::empty(self.field)]
     }
 
     fn is_parent(&self, code: &Systematic) -> Result<bool> {
-        if code.k() == 0 || self.finale.takes((code.n(), code.k())) && self.finale.is_parent(code)? {
+        if code.k() == 0
+            || self.reconstruction.takes((code.n(), code.k())) && self.reconstruction.is_parent(code)?
+        {
             return Ok(true);
         }
         let source = self.source.as_ref().filter(|source| code.k() < source.top);
-        source.map_or(Ok(false), |source| source.grower.is_parent(code))
+        source.map_or(Ok(false), |source| source.augmentation.is_parent(code))
     }
 
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        let Step { parent, birth, part, mut ledger } = step;
-        let is_taken = self.finale.takes((parent.n(), parent.k()));
-        // A code that the finale takes need not have been fertile in the source's own tree.
-        if let Some(grower) = self.grower_of(parent)
-            && (!is_taken || grower.is_parent(parent)?)
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
+        let Step { parent, birth, part, mut certificate } = step;
+        let is_taken = self.reconstruction.takes((parent.n(), parent.k()));
+        // A code that the reconstruction takes need not have been fertile in the source's own tree.
+        if let Some(augmentation) = self.source_steps(parent)
+            && (!is_taken || augmentation.is_parent(parent)?)
         {
             let birth = birth.filter(|birth| !is_taken && matches!(birth, Growth::Row { .. }));
-            let was_source = ledger.as_mut().map(|ledger| ledger.set_source(true));
-            let flow = grower.step(Step { parent, birth, part, ledger: ledger.as_deref_mut() }, brood, meter);
-            ledger.iter_mut().zip(was_source).for_each(|(ledger, was)| _ = ledger.set_source(was));
+            let was_source = certificate.as_mut().map(|certificate| certificate.set_source(true));
+            let flow = augmentation.step(
+                Step { parent, birth, part, certificate: certificate.as_deref_mut() },
+                output,
+                meter,
+            );
+            certificate
+                .iter_mut()
+                .zip(was_source)
+                .for_each(|(certificate, was)| _ = certificate.set_source(was));
             flow?;
-            brood.disown();
+            output.mark_unwanted();
         }
         if is_taken {
-            self.finale.step(Step { parent, birth: None, part, ledger }, brood, meter)
+            self.reconstruction.step(Step { parent, birth: None, part, certificate }, output, meter)
         } else {
             Ok(())
         }
     }
 
     fn part_depth(&mut self, parent: &Systematic, count: u32, meter: &mut Meter) -> Flow<u16> {
-        self.grower_of(parent).map_or(Ok(0), |grower| grower.part_depth(parent, count, meter))
+        self.source_steps(parent).map_or(Ok(0), |augmentation| augmentation.part_depth(parent, count, meter))
     }
 
     fn parts_share_work(&self) -> bool {
@@ -131,13 +140,20 @@ impl<F: Finale> Grower for Staged<F> {
 
     fn is_fertile(&self, family: &Family) -> bool {
         let cell = family.member_cell();
-        let is_grown = |source: &Source| cell.1 < source.top && source.grower.is_fertile(family);
-        !family.wanted && (self.finale.takes(cell) || self.source.as_ref().is_some_and(is_grown))
+        let is_grown = |source: &Source| cell.1 < source.top && source.augmentation.is_fertile(family);
+        !family.wanted && (self.reconstruction.takes(cell) || self.source.as_ref().is_some_and(is_grown))
     }
 
-    fn fork(&self) -> Box<dyn Grower> {
-        let source =
-            self.source.as_ref().map(|source| Source { grower: source.grower.fork(), top: source.top });
-        Box::new(Staged { field: self.field, source, finale: self.finale.clone() })
+    /// The last steps may be of any size, so a sample that has not come to them counts as two levels short.
+    fn levels_below(&self, cell: (usize, usize)) -> usize {
+        if self.reconstruction.takes(cell) || self.source.is_none() { 0 } else { 2 }
+    }
+
+    fn fork(&self) -> Box<dyn Augmentation> {
+        let source = self
+            .source
+            .as_ref()
+            .map(|source| Source { augmentation: source.augmentation.fork(), top: source.top });
+        Box::new(Staged { field: self.field, source, reconstruction: self.reconstruction.clone() })
     }
 }

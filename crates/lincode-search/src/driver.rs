@@ -7,12 +7,12 @@ use std::sync::Arc;
 use lincode_core::{Result, Systematic};
 use lincode_tree::{Certificate, Family, Growth, Node, Part, Span, View};
 
-use crate::brood::Brood;
-use crate::finish::Finish;
+use crate::augmentation::{Augmentation, Step};
+use crate::children::Children;
+use crate::finish::Postprocessor;
 use crate::kept::{KeptStep, KeptSteps};
-use crate::ledger::Ledger;
 use crate::meter::{Flow, Meter, Stop, unmetered};
-use crate::route::{Grower, Step};
+use crate::sums::CertificateSums;
 use crate::visitor::Visitor;
 
 /// By the length and dimension of the wanted members of a tree on the dual side: the codes they stand for.
@@ -28,17 +28,17 @@ enum Origin {
 }
 
 pub struct Driver {
-    pub grower: Box<dyn Grower>,
+    pub augmentation: Box<dyn Augmentation>,
     leg: usize,
     /// None if the members stand for themselves.
     views: Option<Arc<Views>>,
     /// None unless the search certifies.
-    ledger: Option<Ledger>,
+    certificate: Option<CertificateSums>,
     /// None if the wanted codes are reported as they come.
-    finish: Option<Finish>,
+    finish: Option<Postprocessor>,
     /// Spare memory for the levels of the walk.
-    levels: Vec<(Brood, Node)>,
-    /// Empty if there is a ledger.
+    levels: Vec<(Children, Node)>,
+    /// Empty if there is a certificate.
     pub(crate) kept: Arc<KeptSteps>,
     /// Whether it adds its own long steps to those.
     pub(crate) is_keeping: bool,
@@ -50,31 +50,31 @@ pub struct Driver {
 
 impl Driver {
     /// One that keeps no certificate, and reports the members themselves.
-    pub fn plain(grower: Box<dyn Grower>) -> Self {
-        Driver::new(grower, 0, None, None, None)
+    pub fn plain(augmentation: Box<dyn Augmentation>) -> Self {
+        Driver::new(augmentation, 0, None, None, None)
     }
 
     pub(crate) fn new(
-        grower: Box<dyn Grower>,
+        augmentation: Box<dyn Augmentation>,
         leg: usize,
         views: Option<Arc<Views>>,
-        ledger: Option<Ledger>,
-        finish: Option<Finish>,
+        certificate: Option<CertificateSums>,
+        finish: Option<Postprocessor>,
     ) -> Self {
         let (levels, kept, is_keeping, work, spared) = Default::default();
-        Driver { grower, leg, views, ledger, finish, levels, kept, is_keeping, work, spared }
+        Driver { augmentation, leg, views, certificate, finish, levels, kept, is_keeping, work, spared }
     }
 
     pub(crate) fn certifies(&self) -> bool {
-        self.ledger.is_some()
+        self.certificate.is_some()
     }
 
     /// Another for the same tree, with no work or certificate yet.
     pub fn fork(&self) -> Self {
-        let (views, ledger) = (self.views.clone(), self.ledger.as_ref().map(Ledger::fork));
+        let (views, certificate) = (self.views.clone(), self.certificate.as_ref().map(CertificateSums::fork));
         Driver {
             kept: self.kept.clone(),
-            ..Driver::new(self.grower.fork(), self.leg, views, ledger, self.finish.clone())
+            ..Driver::new(self.augmentation.fork(), self.leg, views, certificate, self.finish.clone())
         }
     }
 
@@ -99,11 +99,11 @@ impl Driver {
 
     /// Notes in the certificate that the step from `root` is due.
     pub fn owe(&mut self, root: &Systematic) {
-        self.ledger.iter_mut().for_each(|ledger| ledger.dues.owe(self.leg, root));
+        self.certificate.iter_mut().for_each(|certificate| certificate.dues.owe(self.leg, root));
     }
 
     pub fn part_depth(&mut self, parent: &Systematic, count: u32) -> Result<u16> {
-        unmetered(|meter| self.grower.part_depth(parent, count, meter))
+        unmetered(|meter| self.augmentation.part_depth(parent, count, meter))
     }
 
     fn descend(&mut self, parent: &Systematic, origin: Origin, part: Part, meter: &mut Meter) -> Flow {
@@ -139,46 +139,46 @@ impl Driver {
         (part, span): (Part, Span),
         meter: &mut Meter,
     ) -> Flow<Vec<Span>> {
-        let spare = || (Brood::default(), Node { leg: self.leg, code: Systematic::empty(parent.field()) });
-        let (mut brood, mut child) = self.levels.pop().unwrap_or_else(spare);
+        let spare = || (Children::default(), Node { leg: self.leg, code: Systematic::empty(parent.field()) });
+        let (mut output, mut child) = self.levels.pop().unwrap_or_else(spare);
         let kept = self.kept.of(parent).iter().find(|step| step.span == span && part == Part::WHOLE);
         let is_repeated = kept.is_some();
         let mut left = match kept {
             Some(step) => {
-                brood.clone_from(&step.children);
+                output.clone_from(&step.children);
                 (meter.work, self.spared) = (meter.work + step.work, self.spared + step.work);
                 step.left.clone()
             }
-            None => self.step_and_keep(parent, origin, (part, span), &mut brood, meter)?,
+            None => self.step_and_keep(parent, origin, (part, span), &mut output, meter)?,
         };
         if !left.is_empty() {
             left = meter.visitor.halted(Node { leg: self.leg, code: parent.clone() }, part, left);
         }
         // A child's step is due and paid at once, unless some of it is left.
-        if let Some(ledger) = &mut self.ledger
-            && (origin == Origin::Task || meter.bookmark.span != Span::WHOLE)
+        if let Some(certificate) = &mut self.certificate
+            && (origin == Origin::Task || meter.resume.span != Span::WHOLE)
         {
-            ledger.dues.pay(self.leg, parent, part, &meter.bookmark.span);
+            certificate.dues.pay(self.leg, parent, part, &meter.resume.span);
             if origin != Origin::Task {
-                ledger.dues.owe(self.leg, parent);
+                certificate.dues.owe(self.leg, parent);
             }
         }
-        for family in brood.families(parent) {
+        for family in output.families(parent) {
             self.report(&family, meter)?;
-            if self.grower.is_fertile(&family) {
+            if self.augmentation.is_fertile(&family) {
                 let origin = Origin::Child((!is_repeated).then_some(family.growth));
                 for i in 0..family.count() {
                     family.member_into(i, &mut child.code);
                     if meter.visitor.descend(&child) {
                         self.descend(&child.code, origin, Part::WHOLE, meter)?;
                         meter.visitor.ascend();
-                    } else if let Some(ledger) = &mut self.ledger {
-                        ledger.dues.owe(self.leg, &child.code);
+                    } else if let Some(certificate) = &mut self.certificate {
+                        certificate.dues.owe(self.leg, &child.code);
                     }
                 }
             }
         }
-        self.levels.push((brood, child));
+        self.levels.push((output, child));
         Ok(left)
     }
 
@@ -189,24 +189,24 @@ impl Driver {
         parent: &Systematic,
         origin: Origin,
         (part, span): (Part, Span),
-        brood: &mut Brood,
+        output: &mut Children,
         meter: &mut Meter,
     ) -> Flow<Vec<Span>> {
         let (start, asked) = (meter.work, (self.is_keeping && part == Part::WHOLE).then(|| span.clone()));
-        meter.bookmark.begin(span);
+        meter.resume.begin(span);
         let birth = if let Origin::Child(birth) = origin { birth } else { None };
-        let left = self.step(parent, birth, part, brood, meter)?;
+        let left = self.step(parent, birth, part, output, meter)?;
         let work = meter.work - start;
         if let Some(span) =
-            asked.filter(|span| left.first() != Some(span) && self.kept.has_use_for(work, brood))
+            asked.filter(|span| left.first() != Some(span) && self.kept.has_use_for(work, output))
         {
-            let step = KeptStep { span, children: brood.clone(), left: left.clone(), work };
+            let step = KeptStep { span, children: output.clone(), left: left.clone(), work };
             Arc::make_mut(&mut self.kept).keep(parent, step);
         }
         Ok(left)
     }
 
-    /// Fills `brood` with the children in the bookmark's span, or with the first of them if the step halts. That span
+    /// Fills `output` with the children in the resume state's span, or with the first of them if the step halts. That span
     /// is then what was done. Returns the rest.
     #[inline]
     fn step(
@@ -214,26 +214,30 @@ impl Driver {
         parent: &Systematic,
         birth: Option<Growth>,
         part: Part,
-        brood: &mut Brood,
+        output: &mut Children,
         meter: &mut Meter,
     ) -> Flow<Vec<Span>> {
-        brood.clear();
-        if !self.grower.has_positions() && !meter.bookmark.span.holds(&[]) {
+        output.clear();
+        if !self.augmentation.has_positions() && !meter.resume.span.holds(&[]) {
             return Ok(Vec::new());
         }
-        self.ledger.iter_mut().for_each(Ledger::begin_step);
-        let flow = self.grower.step(Step { parent, birth, part, ledger: self.ledger.as_mut() }, brood, meter);
-        let marks = std::mem::take(&mut meter.bookmark.marks);
+        self.certificate.iter_mut().for_each(CertificateSums::begin_step);
+        let flow = self.augmentation.step(
+            Step { parent, birth, part, certificate: self.certificate.as_mut() },
+            output,
+            meter,
+        );
+        let marks = std::mem::take(&mut meter.resume.marks);
         let left = match flow {
-            Ok(()) if !marks.is_empty() => meter.bookmark.span.divided(&marks).split_off(1),
+            Ok(()) if !marks.is_empty() => meter.resume.span.divided(&marks).split_off(1),
             Err(Stop::Dropped) => {
-                brood.clear();
-                self.ledger.iter_mut().for_each(Ledger::drop_step);
-                vec![meter.bookmark.span.clone()]
+                output.clear();
+                self.certificate.iter_mut().for_each(CertificateSums::drop_step);
+                vec![meter.resume.span.clone()]
             }
             flow => return flow.map(|()| Vec::new()),
         };
-        left.first().inspect(|first| meter.bookmark.span.to = Some(first.from.clone()));
+        left.first().inspect(|first| meter.resume.span.to = Some(first.from.clone()));
         Ok(left)
     }
 
@@ -242,7 +246,7 @@ impl Driver {
         let mut report = |family: &Family| {
             let flow = match self.finish.as_mut().filter(|_| family.wanted) {
                 None => meter.visitor.family(family),
-                Some(finish) => finish.report(family, self.ledger.as_mut(), meter)?,
+                Some(finish) => finish.report(family, self.certificate.as_mut(), meter)?,
             };
             if flow.is_break() { Err(Stop::Asked) } else { Ok(()) }
         };
@@ -256,7 +260,8 @@ impl Driver {
 
     /// The sums gathered since the last call. An identity that holds for the members holds for each view of them.
     pub fn take_certificate(&mut self) -> Certificate {
-        let mut certificate = self.ledger.as_mut().map(|ledger| ledger.take(self.leg)).unwrap_or_default();
+        let mut certificate =
+            self.certificate.as_mut().map(|certificate| certificate.take(self.leg)).unwrap_or_default();
         let Some(views) = &self.views else { return certificate };
         certificate.masses.clear();
         for (cell, balance) in std::mem::take(&mut certificate.cells) {

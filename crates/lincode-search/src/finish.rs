@@ -6,17 +6,17 @@ use lincode_canon::Labeller;
 use lincode_core::Problem;
 use lincode_tree::{Family, Vectors};
 
-use crate::ledger::Ledger;
 use crate::meter::{Flow, Meter, POLL_INTERVAL, Stop};
+use crate::sums::CertificateSums;
 
-pub struct Finish {
+pub struct Postprocessor {
     problem: Problem,
     labeller: Labeller,
 }
 
-impl Clone for Finish {
+impl Clone for Postprocessor {
     fn clone(&self) -> Self {
-        Finish::new(&self.problem)
+        Postprocessor::new(&self.problem)
     }
 }
 
@@ -34,9 +34,9 @@ fn spend(meter: &mut Meter, work: u64) -> Flow {
     if is_due && meter.visitor.interrupted() { Err(Stop::Asked) } else { Ok(()) }
 }
 
-impl Finish {
+impl Postprocessor {
     pub fn new(problem: &Problem) -> Self {
-        Finish { problem: problem.clone(), labeller: Labeller::default() }
+        Postprocessor { problem: problem.clone(), labeller: Labeller::default() }
     }
 
     /// Reports `family` as two: the codes that pass the sieve, and the others as unwanted. A problem with no sieve
@@ -44,15 +44,15 @@ impl Finish {
     pub fn report(
         &mut self,
         family: &Family,
-        ledger: Option<&mut Ledger>,
+        certificate: Option<&mut CertificateSums>,
         meter: &mut Meter,
     ) -> Flow<ControlFlow<()>> {
         let (spec, (matrix, words)) = (self.problem.spec(), costs(family));
         let mut aut = |code: &_| self.labeller.group_order(code, self.problem.equivalence());
-        if let Some(ledger) = ledger.filter(|_| !self.problem.has_sieve()) {
+        if let Some(certificate) = certificate.filter(|_| !self.problem.has_sieve()) {
             for child in family.children() {
                 spend(meter, words)?;
-                ledger.weigh((family.n(), family.k()), aut(&child.to_code())?);
+                certificate.weigh((family.n(), family.k()), aut(&child.to_code())?);
             }
             return Ok(meter.visitor.family(family));
         }

@@ -1,7 +1,7 @@
 //! Accepting a child, on any route and in any representation.
 
-use crate::ledger::{Denominator, Page, Sum};
 use crate::meter::Flow;
+use crate::sums::{CellSums, Denominator, Sum};
 
 /// A candidate that stands for its orbit under the parent's group, and whose new part no other part beats by the
 /// keys that the counting identity knows.
@@ -22,19 +22,19 @@ pub trait Contender {
     fn order(&mut self) -> Self::Order;
 }
 
-/// Whether to keep the child. Its terms go to the `page`: the orbit counts for the parents either way.
+/// Whether to keep the child. Its terms go to the `cell_sums`: the orbit counts for the parents either way.
 #[inline(always)]
-pub fn accepts(mut child: impl Contender, page: Option<&mut Page>) -> Flow<bool> {
-    let certifies = page.is_some();
+pub fn accepts(mut child: impl Contender, cell_sums: Option<&mut CellSums>) -> Flow<bool> {
+    let certifies = cell_sums.is_some();
     if child.rivals() == 0 && !certifies {
         return Ok(true);
     }
     let leads = child.leads(certifies)?;
-    if let Some(page) = page {
+    if let Some(cell_sums) = cell_sums {
         let (size, order) = child.orbit_term()?;
-        page.add(Sum::Parents, size, order);
+        cell_sums.add(Sum::Parents, size, order);
         if leads {
-            page.add(Sum::Children, 1 + child.rivals() as u64, child.order());
+            cell_sums.add(Sum::Children, 1 + child.rivals() as u64, child.order());
         }
     }
     Ok(leads)

@@ -8,7 +8,7 @@ use lincode_core::costs::sampling;
 use lincode_tree::Span;
 use rustc_hash::FxHashMap;
 
-use crate::brood::Brood;
+use crate::children::Children;
 
 /// The most memory for the kept steps of one tree.
 const MOST_BYTES: usize = 16 << 20;
@@ -17,7 +17,7 @@ const MOST_BYTES: usize = 16 << 20;
 pub struct KeptStep {
     /// The span that was asked for.
     pub span: Span,
-    pub children: Brood,
+    pub children: Children,
     /// What a pause left of the span.
     pub left: Vec<Span>,
     pub work: u64,
@@ -40,7 +40,7 @@ impl KeptSteps {
     }
 
     /// Whether to keep a step that took this `work` for these `children`.
-    pub(crate) fn has_use_for(&self, work: u64, children: &Brood) -> bool {
+    pub(crate) fn has_use_for(&self, work: u64, children: &Children) -> bool {
         work >= sampling::worth_keeping(children.count()) && self.bytes < MOST_BYTES
     }
 

@@ -1,6 +1,6 @@
 //! Classification of linear codes by canonical augmentation, on any route.
 //!
-//! A [`route`] says what the nodes of a tree are, and takes one step from any of them. One [`driver`] walks such a
+//! A route's [`augmentation`] says what the nodes of a tree are, and takes one step from any of them. One [`driver`] walks such a
 //! tree, and a [`Search`] is a driver for each leg of a strategy. The [`Sampler`] estimates the size of a search. None of
 //! them knows a particular route: those are in `lincode-routes`.
 //!
@@ -11,14 +11,13 @@
 //! The public modules are the parts that routes are built from. An internal crate: the `lincode` crate re-exports the
 //! part that is stable.
 
-pub mod bookmark;
-pub mod brood;
+pub mod augmentation;
+pub mod children;
 pub mod cosets;
 pub mod driver;
 mod finish;
 pub mod judge;
 mod kept;
-pub mod ledger;
 pub mod marked;
 pub mod marks;
 pub mod meter;
@@ -26,10 +25,11 @@ pub mod orbit;
 pub mod path;
 pub mod promise;
 mod relatives;
-pub mod route;
+pub mod resume;
 mod sampler;
 mod search;
 mod size;
+pub mod sums;
 pub mod visitor;
 pub mod whole;
 

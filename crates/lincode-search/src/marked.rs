@@ -7,9 +7,9 @@ use lincode_canon::{Columns, PointLabeller};
 use lincode_core::{Code, Point, Problem, mix, steering, weights};
 use num_bigint::BigUint;
 
-use crate::ledger::{Page, Sum};
 use crate::meter::{Flow, Meter};
 use crate::relatives::Relatives;
+use crate::sums::{CellSums, Sum};
 use crate::whole::listing_work;
 
 pub struct MarkedJudge {
@@ -35,12 +35,12 @@ impl MarkedJudge {
     }
 
     /// Whether to keep `child`, whose column `new` spans the new point, and which stands for its orbit under the
-    /// parent's group. Its terms go to the `page`.
+    /// parent's group. Its terms go to the `cell_sums`.
     pub fn accepts(
         &mut self,
         child: &Code,
         new: usize,
-        page: Option<&mut Page>,
+        cell_sums: Option<&mut CellSums>,
         meter: &mut Meter,
     ) -> Flow<bool> {
         let points = child.points();
@@ -61,11 +61,11 @@ impl MarkedJudge {
             self.load(child, &points, &tied);
             leads = self.labeller.leads(&self.columns, self.twists, own)?;
         }
-        if let Some(page) = page {
-            page.add(Sum::Parents, 1, self.stabiliser(child, &points, &[own])?);
+        if let Some(cell_sums) = cell_sums {
+            cell_sums.add(Sum::Parents, 1, self.stabiliser(child, &points, &[own])?);
             if leads {
                 let ways = points.iter().map(|point| self.competes(child, point, meter).map(u64::from));
-                page.add(Sum::Children, ways.sum::<Flow<u64>>()?, self.stabiliser(child, &points, &[])?);
+                cell_sums.add(Sum::Children, ways.sum::<Flow<u64>>()?, self.stabiliser(child, &points, &[])?);
             }
         }
         meter.spend(self.labeller.take_work())?;

@@ -90,7 +90,7 @@ impl Labelling for ByAllWords {
     }
 }
 
-pub struct Arbiter {
+pub struct CanonicalFormJudge {
     equivalence: Equivalence,
     labeller: Box<dyn Labelling>,
     /// By rank, the children of this step, and whether each is in canonical form. One is labelled only once another
@@ -98,13 +98,13 @@ pub struct Arbiter {
     kept: FxHashMap<u64, Vec<(Code, bool)>>,
 }
 
-impl Arbiter {
+impl CanonicalFormJudge {
     pub fn new(equivalence: Equivalence) -> Self {
-        Arbiter::by(equivalence, Box::new(ByAllWords(Labeller::default(), equivalence)))
+        CanonicalFormJudge::by(equivalence, Box::new(ByAllWords(Labeller::default(), equivalence)))
     }
 
     pub fn by(equivalence: Equivalence, labeller: Box<dyn Labelling>) -> Self {
-        Arbiter { equivalence, labeller, kept: FxHashMap::default() }
+        CanonicalFormJudge { equivalence, labeller, kept: FxHashMap::default() }
     }
 
     pub fn begin_step(&mut self) {

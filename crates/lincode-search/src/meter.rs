@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use lincode_core::Error;
 use lincode_tree::Family;
 
-use crate::bookmark::Bookmark;
+use crate::resume::ResumeState;
 use crate::visitor::{Halt, Visitor};
 
 /// Why a search ends early.
@@ -38,7 +38,7 @@ pub struct Meter<'a> {
     limit: u64,
     next_poll: u64,
     pub visitor: &'a mut dyn Visitor,
-    pub bookmark: Bookmark,
+    pub resume: ResumeState,
 }
 
 /// Does `work` that is no step, with a meter that never stops it.
@@ -58,7 +58,7 @@ pub fn unmetered<T>(work: impl FnOnce(&mut Meter) -> Flow<T>) -> Result<T, Error
 impl<'a> Meter<'a> {
     pub fn new(limit: Option<u64>, visitor: &'a mut dyn Visitor) -> Self {
         let limit = limit.unwrap_or(u64::MAX);
-        Meter { work: 0, limit, next_poll: POLL_INTERVAL.min(limit), visitor, bookmark: Bookmark::default() }
+        Meter { work: 0, limit, next_poll: POLL_INTERVAL.min(limit), visitor, resume: ResumeState::default() }
     }
 
     #[inline(always)]
@@ -70,8 +70,8 @@ impl<'a> Meter<'a> {
     /// Notes that the step keeps one more child, of so many `bytes`.
     #[inline]
     pub fn hold(&mut self, bytes: usize) {
-        self.bookmark.held += bytes;
-        self.bookmark.is_pausing |= self.bookmark.held > BATCH_BYTES && self.visitor.takes_batches();
+        self.resume.held += bytes;
+        self.resume.is_pausing |= self.resume.held > BATCH_BYTES && self.visitor.takes_batches();
     }
 
     /// Allows only `budget` more work, and returns the limit that held before.
@@ -99,7 +99,7 @@ impl<'a> Meter<'a> {
         }
         match self.visitor.halt() {
             Halt::No => {}
-            Halt::Soon => self.bookmark.is_pausing = true,
+            Halt::Soon => self.resume.is_pausing = true,
             Halt::Now => return Err(Stop::Dropped),
         }
         Ok(())

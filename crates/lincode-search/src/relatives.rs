@@ -7,7 +7,7 @@ use lincode_core::{Code, Point, Problem, Relation, Result, Systematic, weights};
 use num_traits::ToPrimitive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::whole::{Namer, listing_work, restricted};
+use crate::whole::{MeteredLabeller, listing_work, restricted};
 
 /// The most entries of the matrices whose answers are remembered.
 const REMEMBERED: usize = 1 << 26;
@@ -25,7 +25,7 @@ struct Classes {
 /// The codes that give one of a problem's given codes. A clone shares those, and remembers nothing.
 pub struct Relatives {
     classes: Arc<Classes>,
-    namer: Namer,
+    labeller: MeteredLabeller,
     /// By canonical form.
     known: FxHashMap<Code, bool>,
     work: u64,
@@ -35,7 +35,7 @@ impl Clone for Relatives {
     fn clone(&self) -> Self {
         Relatives {
             classes: self.classes.clone(),
-            namer: self.namer.clone(),
+            labeller: self.labeller.clone(),
             known: FxHashMap::default(),
             work: 0,
         }
@@ -51,8 +51,8 @@ impl Relatives {
     pub fn new(problem: &Problem) -> Result<Option<Self>> {
         let Some(given) = problem.given() else { return Ok(None) };
         let (relation, longest, dimensions) = (given.relation, problem.lengths().max, problem.dimensions());
-        let (mut namer, mut forms, mut profiles) =
-            (Namer::new(problem.equivalence()), FxHashSet::default(), BTreeSet::new());
+        let (mut labeller, mut forms, mut profiles) =
+            (MeteredLabeller::new(problem.equivalence()), FxHashSet::default(), BTreeSet::new());
         for code in &given.codes {
             // Columns that raise the rank of a punctured code can be put back first. They add a whole space to it.
             let ranks = match relation {
@@ -67,11 +67,11 @@ impl Relatives {
                 entries.resize(k * code.redundancy(), 0);
                 let code = Systematic::new(code.field(), code.redundancy() + k, k, entries)?.to_code();
                 profiles.insert(profile(&code)?);
-                forms.insert(namer.canonical(&code)?.code);
+                forms.insert(labeller.canonical(&code)?.code);
             }
         }
         let classes = Arc::new(Classes { relation, forms, profiles });
-        Ok(Some(Relatives { classes, namer, known: FxHashMap::default(), work: 0 }))
+        Ok(Some(Relatives { classes, labeller, known: FxHashMap::default(), work: 0 }))
     }
 
     pub fn relation(&self) -> Relation {
@@ -85,7 +85,7 @@ impl Relatives {
 
     /// The work since the last call.
     pub fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.work) + self.namer.take_work()
+        std::mem::take(&mut self.work) + self.labeller.take_work()
     }
 
     /// One of each class of the given codes, but for those that come from others.
@@ -107,7 +107,7 @@ impl Relatives {
     pub fn is_given(&mut self, code: &Code) -> Result<bool> {
         let profile = self.profile(code)?;
         Ok(self.classes.profiles.contains(&profile)
-            && self.classes.forms.contains(&self.namer.canonical(code)?.code))
+            && self.classes.forms.contains(&self.labeller.canonical(code)?.code))
     }
 
     /// One word of each hyperplane whose residual code is given.
@@ -138,7 +138,7 @@ impl Relatives {
         if !has_room && !classes.profiles.contains(&own) {
             return Ok(false);
         }
-        let form = self.namer.canonical(&code)?.code;
+        let form = self.labeller.canonical(&code)?.code;
         if classes.forms.contains(&form) || !has_room {
             return Ok(classes.forms.contains(&form));
         }

@@ -7,12 +7,12 @@ use lincode_core::{Problem, Result};
 use lincode_tree::{Certificate, Family, Node, Part, Side, Strategy, View};
 use num_bigint::BigUint;
 
+use crate::augmentation::Augmentation;
 use crate::driver::Driver;
-use crate::finish::Finish;
+use crate::finish::Postprocessor;
 use crate::kept::KeptSteps;
-use crate::ledger::Ledger;
 use crate::promise::Promise;
-use crate::route::Grower;
+use crate::sums::CertificateSums;
 use crate::visitor::Visitor;
 
 /// One thread's search. Cloning is cheap, and gives a search with no work or certificate yet.
@@ -30,20 +30,20 @@ impl Clone for Search {
 }
 
 impl Search {
-    /// The search that takes the steps of each leg of `strategy` by one of `growers`.
+    /// The search that takes the steps of each leg of `strategy` by one of `augmentations`.
     ///
     /// With `certify` it keeps the sums of the [`Certificate`]. It may then meet more barren codes, so all who share a
     /// search must agree on this.
     pub fn new(
         problem: &Problem,
         strategy: &Strategy,
-        growers: Vec<Box<dyn Grower>>,
+        augmentations: Vec<Box<dyn Augmentation>>,
         certify: bool,
     ) -> Result<Self> {
-        let driver = |(leg, grower)| driver(problem, strategy, leg, grower, certify);
+        let driver = |(leg, augmentation)| driver(problem, strategy, leg, augmentation, certify);
         Ok(Search {
             strategy: Arc::new(strategy.clone()),
-            drivers: growers.into_iter().enumerate().map(driver).collect::<Result<_>>()?,
+            drivers: augmentations.into_iter().enumerate().map(driver).collect::<Result<_>>()?,
             work_limit: None,
         })
     }
@@ -55,7 +55,7 @@ impl Search {
     /// The nodes from which every class descends.
     pub fn roots(&self) -> Vec<Node> {
         let of_leg = |(leg, driver): (usize, &Driver)| {
-            driver.grower.roots().into_iter().map(move |code| Node { leg, code })
+            driver.augmentation.roots().into_iter().map(move |code| Node { leg, code })
         };
         self.drivers.iter().enumerate().flat_map(of_leg).collect()
     }
@@ -63,7 +63,7 @@ impl Search {
     /// Whether `node` meets the conditions that every ancestor of a wanted code meets, with room left
     /// to grow. Parents from elsewhere must pass this before they go to [`Search::grow`].
     pub fn is_parent(&self, node: &Node) -> Result<bool> {
-        self.drivers[node.leg].grower.is_parent(&node.code)
+        self.drivers[node.leg].augmentation.is_parent(&node.code)
     }
 
     /// Reports the descendants of `node` in `part`. `Break` means that the visitor ended the search. Fails on
@@ -74,7 +74,7 @@ impl Search {
 
     /// How likely `node` is to have a wanted descendant.
     pub fn promise(&mut self, node: &Node) -> Promise {
-        self.drivers[node.leg].grower.promise(&node.code)
+        self.drivers[node.leg].augmentation.promise(&node.code)
     }
 
     /// The first of `count` parts of `node`. The others differ in their index alone, and no cost has a say in what
@@ -86,7 +86,7 @@ impl Search {
 
     /// Whether the parts of the step from `node` can divide its work, and do not each repeat most of it.
     pub fn parts_share_work(&self, node: &Node) -> bool {
-        self.drivers[node.leg].grower.parts_share_work()
+        self.drivers[node.leg].augmentation.parts_share_work()
     }
 
     /// Reports every class, as [`Search::grow`] does.
@@ -128,21 +128,27 @@ impl Search {
         }
     }
 
-    /// The least work of the whole search that the routes can tell without a step.
-    pub fn least_work(&self) -> f64 {
-        self.drivers.iter().map(|driver| driver.grower.least_work()).sum()
+    /// The least work of the whole search that the routes can tell without a step, unless finding out takes more
+    /// than `budget`.
+    pub fn least_work(&self, budget: u64) -> Option<f64> {
+        self.drivers.iter().map(|driver| driver.augmentation.least_work(budget)).sum()
+    }
+
+    /// How many more levels of parents the tree of `leg` may have below its `[n,k]` codes.
+    pub(crate) fn levels_below(&self, leg: usize, cell: (usize, usize)) -> usize {
+        self.drivers[leg].augmentation.levels_below(cell)
     }
 
     /// The most nanoseconds that a unit of work takes in a long search of `leg`.
     pub(crate) fn slowest_pace(&self, leg: usize) -> f64 {
-        self.drivers[leg].grower.slowest_pace()
+        self.drivers[leg].augmentation.slowest_pace()
     }
 
     /// The orders of the groups of the wanted codes in `family`, if their route has a quick way to them. Ask a clone
     /// that takes no steps.
     pub fn group_orders(&mut self, family: &Family) -> Result<Option<Vec<BigUint>>> {
         let Some(leg) = self.strategy.leg_of(family.n(), family.k()) else { return Ok(None) };
-        let mut orders = self.drivers[leg].grower.group_orders(family)?;
+        let mut orders = self.drivers[leg].augmentation.group_orders(family)?;
         if let (Some(orders), View::Dual { padding }) = (&mut orders, family.view) {
             // Each column of the padding is a word of weight 1, and a direct summand of its own.
             let scalars = family.parent.field().q() - 1;
@@ -174,7 +180,7 @@ fn driver(
     problem: &Problem,
     strategy: &Strategy,
     leg: usize,
-    grower: Box<dyn Grower>,
+    augmentation: Box<dyn Augmentation>,
     certify: bool,
 ) -> Result<Driver> {
     let views = match strategy.legs[leg].side {
@@ -185,6 +191,7 @@ fn driver(
         }
     };
     let keeps_masses = certify && strategy.has_masses(problem);
-    let finish = (problem.has_sieve() || keeps_masses && !grower.weighs()).then(|| Finish::new(problem));
-    Ok(Driver::new(grower, leg, views, certify.then(|| Ledger::new(keeps_masses)), finish))
+    let finish =
+        (problem.has_sieve() || keeps_masses && !augmentation.weighs()).then(|| Postprocessor::new(problem));
+    Ok(Driver::new(augmentation, leg, views, certify.then(|| CertificateSums::new(keeps_masses)), finish))
 }

@@ -7,7 +7,7 @@ use lincode_core::{Code, Equivalence, Field, Problem, Result, Systematic};
 use lincode_tree::Growth;
 use num_bigint::BigUint;
 
-use crate::brood::{Brood, Unsorted};
+use crate::children::{Children, Unsorted};
 use crate::meter::{Flow, Meter};
 use lincode_core::costs::whole;
 
@@ -20,8 +20,10 @@ impl Matrices {
         self.0.entry((child.n(), child.k())).or_default()[usize::from(wanted)].push(child.entries());
     }
 
-    pub fn deliver(self, brood: &mut Brood) {
-        self.0.into_iter().for_each(|((n, k), mut found)| brood.add_both(Growth::Whole { n, k }, &mut found));
+    pub fn deliver(self, output: &mut Children) {
+        self.0
+            .into_iter()
+            .for_each(|((n, k), mut found)| output.add_both(Growth::Whole { n, k }, &mut found));
     }
 }
 
@@ -41,21 +43,21 @@ pub fn admits(problem: &Problem, code: &Code, meter: &mut Meter) -> Flow<bool> {
 }
 
 /// Labels whole codes under one equivalence, and counts the work.
-pub struct Namer {
+pub struct MeteredLabeller {
     equivalence: Equivalence,
     labeller: Labeller,
     work: u64,
 }
 
-impl Clone for Namer {
+impl Clone for MeteredLabeller {
     fn clone(&self) -> Self {
-        Namer::new(self.equivalence)
+        MeteredLabeller::new(self.equivalence)
     }
 }
 
-impl Namer {
+impl MeteredLabeller {
     pub fn new(equivalence: Equivalence) -> Self {
-        Namer { equivalence, labeller: Labeller::default(), work: 0 }
+        MeteredLabeller { equivalence, labeller: Labeller::default(), work: 0 }
     }
 
     /// The work since the last call.

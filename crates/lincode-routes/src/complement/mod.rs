@@ -8,7 +8,7 @@ mod steps;
 
 use lincode_bounds::Reduction;
 use lincode_core::{Problem, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Leg, Round, Route};
 
 use self::steps::Complement;
@@ -57,7 +57,7 @@ impl Descriptor for ComplementRoute {
         matches!(growth, Growth::Whole { .. })
     }
 
-    fn build(&self, question: &Problem, route: Route, setup: Setup) -> Result<Box<dyn Grower>> {
+    fn build(&self, question: &Problem, route: Route, setup: Setup) -> Result<Box<dyn Augmentation>> {
         let last = Complement::new(question, most(route))?;
         Staged::boxed(
             question,

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use lincode_core::{Code, Error, MAX_LENGTH, Problem, Result, Systematic, weights};
 
-use crate::staged::{Finale, plain};
-use lincode_search::brood::Brood;
-use lincode_search::ledger::Sum;
+use crate::staged::{Reconstruction, plain};
+use lincode_search::augmentation::Step;
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::Step;
-use lincode_search::whole::{Matrices, Namer, admits};
+use lincode_search::sums::Sum;
+use lincode_search::whole::{Matrices, MeteredLabeller, admits};
 
 #[derive(Clone)]
 pub struct Complement {
@@ -18,7 +18,7 @@ pub struct Complement {
     /// The length of a code and its complement together.
     total: usize,
     source: Arc<Problem>,
-    namer: Namer,
+    labeller: MeteredLabeller,
 }
 
 impl Complement {
@@ -45,7 +45,7 @@ impl Complement {
             most,
             total,
             source,
-            namer: Namer::new(problem.equivalence()),
+            labeller: MeteredLabeller::new(problem.equivalence()),
         })
     }
 
@@ -73,7 +73,7 @@ impl Complement {
     }
 }
 
-impl Finale for Complement {
+impl Reconstruction for Complement {
     fn takes(&self, (n, k): (usize, usize)) -> bool {
         self.source.has_cell(n, k)
             || n == 0 && self.problem.has_cell(self.total, self.problem.dimensions().max)
@@ -84,22 +84,22 @@ impl Finale for Complement {
     }
 
     /// The one child has the empty position.
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
         let code = step.parent.to_code();
         if step.part.index == 0
-            && meter.bookmark.span.holds(&[])
+            && meter.resume.span.holds(&[])
             && let Some(child) = self.complement(&code)?
             && admits(&self.problem, &child, meter)?
         {
-            if let Some(ledger) = step.ledger {
-                let page = ledger.page((child.n(), child.k()));
-                page.add(Sum::Parents, 1, self.namer.stabiliser(&code, child.k())?);
-                page.add(Sum::Children, 1, self.namer.stabiliser(&child, child.k())?);
-                meter.spend(self.namer.take_work())?;
+            if let Some(certificate) = step.certificate {
+                let cell_sums = certificate.of_cell((child.n(), child.k()));
+                cell_sums.add(Sum::Parents, 1, self.labeller.stabiliser(&code, child.k())?);
+                cell_sums.add(Sum::Children, 1, self.labeller.stabiliser(&child, child.k())?);
+                meter.spend(self.labeller.take_work())?;
             }
             let mut children = Matrices::default();
             children.push(&Systematic::from_code(&child), true);
-            children.deliver(brood);
+            children.deliver(output);
         }
         Ok(())
     }

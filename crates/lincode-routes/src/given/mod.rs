@@ -7,7 +7,7 @@
 mod steps;
 
 use lincode_core::{Problem, Relation, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Route};
 
 use self::steps::FromGiven;
@@ -41,7 +41,7 @@ impl Descriptor for GivenRoute {
         }
     }
 
-    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Grower>> {
+    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Augmentation>> {
         Ok(Box::new(FromGiven::new(question)?))
     }
 }

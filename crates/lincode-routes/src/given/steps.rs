@@ -9,17 +9,17 @@ use lincode_tree::{Family, Growth};
 use crate::adding::Adding;
 use crate::lengthening::Lengthening;
 use crate::residual::Residual;
-use crate::staged::Finale;
-use lincode_search::brood::{Brood, Unsorted};
+use crate::staged::Reconstruction;
+use lincode_search::augmentation::{Augmentation, Step};
+use lincode_search::children::{Children, Unsorted};
 use lincode_search::marked::MarkedJudge;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::{Grower, Step};
 use lincode_search::whole::{Matrices, admits};
 
 #[expect(clippy::large_enum_variant, reason = "a thread has one")]
 enum Steps {
     Filling(Residual),
-    Lengthening(Box<dyn Grower>, MarkedJudge),
+    Lengthening(Box<dyn Augmentation>, MarkedJudge),
     Adding(Adding),
 }
 
@@ -63,7 +63,7 @@ impl FromGiven {
         }
     }
 
-    fn sow(&mut self, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    fn add_given_codes(&mut self, output: &mut Children, meter: &mut Meter) -> Flow {
         let mut children = Matrices::default();
         for seed in self.relatives.seeds()? {
             // No code is its own residual code.
@@ -75,36 +75,38 @@ impl FromGiven {
         }
         // What it remembers must not bear on the counted work.
         self.relatives = self.relatives.clone();
-        children.deliver(brood);
+        children.deliver(output);
         Ok(())
     }
 }
 
 /// Keeps those of the children of `lengthening` that the `judge` accepts.
 fn lengthen(
-    lengthening: &mut dyn Grower,
+    lengthening: &mut dyn Augmentation,
     judge: &mut MarkedJudge,
     step: Step,
-    brood: &mut Brood,
+    output: &mut Children,
     meter: &mut Meter,
 ) -> Flow {
-    let (Step { parent, part, mut ledger, .. }, mut all) = (step, Brood::default());
-    lengthening.step(Step { parent, birth: None, part, ledger: None }, &mut all, meter)?;
+    let (Step { parent, part, mut certificate, .. }, mut all) = (step, Children::default());
+    lengthening.step(Step { parent, birth: None, part, certificate: None }, &mut all, meter)?;
     for family in all.families(parent) {
         let mut kept = Unsorted::default();
         for member in family.members() {
-            let page =
-                ledger.as_mut().filter(|_| family.wanted).map(|ledger| ledger.page(family.member_cell()));
-            if judge.accepts(&member.to_code(), parent.k(), page, meter)? {
+            let cell_sums = certificate
+                .as_mut()
+                .filter(|_| family.wanted)
+                .map(|certificate| certificate.of_cell(family.member_cell()));
+            if judge.accepts(&member.to_code(), parent.k(), cell_sums, meter)? {
                 kept.push(&member.row(parent.k())[..family.width()]);
             }
         }
-        brood.add_digits(family.growth, family.wanted, &mut kept);
+        output.add_digits(family.growth, family.wanted, &mut kept);
     }
     Ok(())
 }
 
-impl Grower for FromGiven {
+impl Augmentation for FromGiven {
     fn roots(&self) -> Vec<Systematic> {
         vec![Systematic::empty(self.problem.field())]
     }
@@ -118,19 +120,19 @@ impl Grower for FromGiven {
                 })
     }
 
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
         if step.parent.k() == 0 {
-            let is_own = step.part.index == 0 && meter.bookmark.span.holds(&[]);
-            return if is_own { self.sow(brood, meter) } else { Ok(()) };
+            let is_own = step.part.index == 0 && meter.resume.span.holds(&[]);
+            return if is_own { self.add_given_codes(output, meter) } else { Ok(()) };
         }
         // A wanted given code is a node, whether or not it can grow.
         if matches!(step.birth, None | Some(Growth::Whole { .. })) && !self.has_room(step.parent)? {
             return Ok(());
         }
         match &mut self.steps {
-            Steps::Filling(steps) => steps.step(step, brood, meter),
-            Steps::Lengthening(steps, judge) => lengthen(&mut **steps, judge, step, brood, meter),
-            Steps::Adding(steps) => steps.step(step, brood, meter),
+            Steps::Filling(steps) => steps.step(step, output, meter),
+            Steps::Lengthening(steps, judge) => lengthen(&mut **steps, judge, step, output, meter),
+            Steps::Adding(steps) => steps.step(step, output, meter),
         }
     }
 
@@ -162,7 +164,7 @@ impl Grower for FromGiven {
         }
     }
 
-    fn fork(&self) -> Box<dyn Grower> {
+    fn fork(&self) -> Box<dyn Augmentation> {
         let steps = match &self.steps {
             Steps::Filling(steps) => Steps::Filling(steps.clone()),
             Steps::Lengthening(steps, judge) => Steps::Lengthening(steps.fork(), judge.clone()),

@@ -11,9 +11,9 @@ use super::general::{self, Forecast, General};
 use super::job::Job;
 use super::targets::{Demand, Targets};
 use crate::descriptor::Solver;
-use lincode_search::brood::Brood;
+use lincode_search::augmentation::{Augmentation, Step};
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::{Grower, Step};
 
 pub struct Lengthening {
     targets: Arc<Targets>,
@@ -72,7 +72,7 @@ fn demands(targets: &Targets, parent: &Systematic, birth: Option<Growth>) -> imp
     (1..=targets.greatest_r(n, most)).filter_map(move |r| targets.demand(n + r, k + 1, r))
 }
 
-impl Grower for Lengthening {
+impl Augmentation for Lengthening {
     fn roots(&self) -> Vec<Systematic> {
         vec![Systematic::empty(self.targets.problem.field())]
     }
@@ -81,33 +81,34 @@ impl Grower for Lengthening {
         self.targets.is_parent(&code.to_code())
     }
 
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        let Step { parent, birth, part, mut ledger } = step;
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
+        let Step { parent, birth, part, mut certificate } = step;
         let (n, k) = (parent.n(), parent.k());
         self.general.forget_parent();
         for mut demand in demands(&self.targets, parent, birth) {
             let r = demand.r;
-            if !meter.bookmark.enters(r as u32, meter.work) {
+            if !meter.resume.enters(r as u32, meter.work) {
                 continue;
             }
-            let ledger = ledger.as_mut().filter(|_| demand.wanted.is_some() || self.targets.rule > 1);
+            let certificate =
+                certificate.as_mut().filter(|_| demand.wanted.is_some() || self.targets.rule > 1);
             // Looking ahead drops barren children under some parents and not under others, and the identity counts them.
-            if ledger.is_some() {
+            if certificate.is_some() {
                 demand.levels_ahead = 0;
             }
             let job = Job {
                 parent,
                 demand: &demand,
                 part,
-                ledger: ledger.map(|ledger| ledger.page((n + r, k + 1))),
+                certificate: certificate.map(|certificate| certificate.of_cell((n + r, k + 1))),
             };
             if self.is_binary(parent, r) {
                 // All its children have one position.
-                if meter.bookmark.span.holds(&[1]) {
-                    self.binary.step(self.isa, job, brood, meter)?;
+                if meter.resume.span.holds(&[1]) {
+                    self.binary.step(self.isa, job, output, meter)?;
                 }
             } else {
-                self.general.step(job, self.solver, brood, meter)?;
+                self.general.step(job, self.solver, output, meter)?;
             }
         }
         Ok(())
@@ -120,7 +121,7 @@ impl Grower for Lengthening {
         for demand in demands(&self.targets, parent, None) {
             if !self.is_binary(parent, demand.r) {
                 let forecast =
-                    self.general.forecast(Job { parent, demand: &demand, part, ledger: None }, meter)?;
+                    self.general.forecast(Job { parent, demand: &demand, part, certificate: None }, meter)?;
                 longest = if forecast.cost > longest.cost { forecast } else { longest };
             }
         }
@@ -141,7 +142,11 @@ impl Grower for Lengthening {
         self.targets.is_extendable(n, k, n - family.parent.n())
     }
 
-    fn fork(&self) -> Box<dyn Grower> {
+    fn levels_below(&self, (_, k): (usize, usize)) -> usize {
+        self.targets.greatest_dimension().saturating_sub(k + 1)
+    }
+
+    fn fork(&self) -> Box<dyn Augmentation> {
         Box::new(Lengthening::new(self.targets.clone(), self.solver))
     }
 }

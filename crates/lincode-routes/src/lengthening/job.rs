@@ -4,12 +4,12 @@ use lincode_core::Systematic;
 use lincode_tree::Part;
 
 use super::targets::Demand;
-use lincode_search::ledger::Page;
+use lincode_search::sums::CellSums;
 
 /// The children of one parent whose new point has one multiplicity.
 pub struct Job<'a> {
     pub parent: &'a Systematic,
     pub demand: &'a Demand,
     pub part: Part,
-    pub ledger: Option<&'a mut Page>,
+    pub certificate: Option<&'a mut CellSums>,
 }

@@ -25,7 +25,7 @@ use std::sync::Arc;
 
 use lincode_bounds::Reduction;
 use lincode_core::{MAX_LENGTHENING_ORDER, Problem, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Leg, Round, Route, Side};
 
 pub use self::engine::Lengthening;
@@ -79,7 +79,7 @@ impl Descriptor for LengtheningRoute {
         matches!(growth, Growth::Row { .. } | Growth::ScaledRow { .. })
     }
 
-    fn build(&self, question: &Problem, _: Route, setup: Setup) -> Result<Box<dyn Grower>> {
+    fn build(&self, question: &Problem, _: Route, setup: Setup) -> Result<Box<dyn Augmentation>> {
         if !has_every_scalar(question) {
             return Ok(Box::new(Scaled::new(question)?));
         }

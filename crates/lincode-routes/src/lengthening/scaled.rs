@@ -10,12 +10,12 @@ use lincode_core::{Code, Error, MAX_WORDS, Problem, Result, Systematic, mix, pro
 use lincode_tree::{Family, Growth};
 use num_bigint::BigUint;
 
-use lincode_search::brood::{Brood, Unsorted};
+use lincode_search::augmentation::{Augmentation, Step};
+use lincode_search::children::{Children, Unsorted};
 use lincode_search::cosets::{Action, Cosets};
-use lincode_search::ledger::Sum;
-use lincode_search::marks::{Arbiter, Mark, keep_best};
+use lincode_search::marks::{CanonicalFormJudge, Mark, keep_best};
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::{Grower, Step};
+use lincode_search::sums::Sum;
 
 /// A mark names its column in one byte.
 const LONGEST: usize = 256;
@@ -24,7 +24,7 @@ pub struct Scaled {
     problem: Problem,
     /// The lengths and dimensions that are asked for and may hold codes.
     cells: Arc<Vec<(usize, usize)>>,
-    arbiter: Arbiter,
+    form_judge: CanonicalFormJudge,
     action: Action,
 }
 
@@ -63,8 +63,9 @@ impl Scaled {
     }
 
     fn with(problem: &Problem, cells: Arc<Vec<(usize, usize)>>) -> Self {
-        let (arbiter, action) = (Arbiter::new(problem.equivalence()), Action::new(problem.field().p()));
-        Scaled { problem: problem.clone(), cells, arbiter, action }
+        let (form_judge, action) =
+            (CanonicalFormJudge::new(problem.equivalence()), Action::new(problem.field().p()));
+        Scaled { problem: problem.clone(), cells, form_judge, action }
     }
 
     /// Whether a longer wanted code can descend from an `[n,k]` code of least multiplicity `r`. That of the new
@@ -132,7 +133,7 @@ fn column_ranks(code: &Code) -> Vec<u64> {
     ranks.into_iter().map(steering::cut).collect()
 }
 
-impl Grower for Scaled {
+impl Augmentation for Scaled {
     fn roots(&self) -> Vec<Systematic> {
         vec![Systematic::empty(self.problem.field())]
     }
@@ -144,20 +145,21 @@ impl Grower for Scaled {
             && self.has_allowed_weights(&code)?)
     }
 
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        let Step { parent, part, mut ledger, .. } = step;
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
+        let Step { parent, part, mut certificate, .. } = step;
         let (f, k, form) = (parent.field(), parent.k() + 1, self.problem.spec().self_orthogonal);
         let (code, cosets) = (parent.to_code(), self.cosets(parent)?);
-        let (order, mut generators) = self.arbiter.group(&code, meter)?;
+        let (order, mut generators) = self.form_judge.group(&code, meter)?;
         // A field automorphism would change the tail along with the coset.
         if generators.iter().any(|map| map.twist() > 0) {
-            generators = Arbiter::new(self.problem.equivalence().untwisted()).group(&code, meter)?.1;
+            generators =
+                CanonicalFormJudge::new(self.problem.equivalence().untwisted()).group(&code, meter)?.1;
         }
         cosets.load(&generators, false, &mut self.action);
         meter.spend(u64::from(cosets.count()) * self.action.cost())?;
         let orbits =
             Vec::from_iter((0..cosets.count()).filter_map(|x| Some((x, self.action.new_orbit(x)? as u64))));
-        self.arbiter.begin_step();
+        self.form_judge.begin_step();
         for r in 1..=properties::multiplicities(&code).pop().unwrap_or(LONGEST) {
             let n = parent.n() + r;
             let (is_asked, has_room) = (self.cells.contains(&(n, k)), self.has_room(n, k, r));
@@ -187,9 +189,13 @@ impl Grower for Scaled {
                     if !wanted && !has_room {
                         continue;
                     }
-                    if let Some(ledger) = ledger.as_mut().filter(|_| part.index == 0) {
+                    if let Some(certificate) = certificate.as_mut().filter(|_| part.index == 0) {
                         let denominator = &order * &tail.swaps * (f.q() - 1);
-                        ledger.page((n, k)).of(wanted).add(Sum::Parents, size * tail.rotations, denominator);
+                        certificate.of_cell((n, k)).of(wanted).add(
+                            Sum::Parents,
+                            size * tail.rotations,
+                            denominator,
+                        );
                     }
                     // Any column of a point names the same parent.
                     let tied = || points.iter().filter(|point| point.columns.len() == r);
@@ -200,17 +206,18 @@ impl Grower for Scaled {
                     let rank =
                         keep_best(&mut marks, &own, |mark| mark.entries().map(|(j, _)| ranks[j]).sum());
                     if let Some(rank) = rank.filter(|&rank| part.holds(rank))
-                        && self.arbiter.accepts(&child, rank, &marks, &own, meter)?
+                        && self.form_judge.accepts(&child, rank, &marks, &own, meter)?
                     {
                         found[usize::from(wanted)].push(&vector);
-                        if let Some(ledger) = &mut ledger {
-                            let (ties, order) = (tied().count() as u64, self.arbiter.group(&child, meter)?.0);
-                            ledger.add_child((n, k), wanted, ties, order);
+                        if let Some(certificate) = &mut certificate {
+                            let (ties, order) =
+                                (tied().count() as u64, self.form_judge.group(&child, meter)?.0);
+                            certificate.add_child((n, k), wanted, ties, order);
                         }
                     }
                 }
             }
-            brood.add_both(Growth::ScaledRow { r }, &mut found);
+            output.add_both(Growth::ScaledRow { r }, &mut found);
         }
         Ok(())
     }
@@ -220,7 +227,7 @@ impl Grower for Scaled {
         self.has_room(n, k, n - family.parent.n())
     }
 
-    fn fork(&self) -> Box<dyn Grower> {
+    fn fork(&self) -> Box<dyn Augmentation> {
         Box::new(Scaled::with(&self.problem, self.cells.clone()))
     }
 

@@ -278,6 +278,11 @@ impl Targets {
         weights.first().copied().filter(|_| self.rule > 1 && modulus >= least)
     }
 
+    /// That of the wanted cells that may hold codes.
+    pub fn greatest_dimension(&self) -> usize {
+        self.cells.len() - 1
+    }
+
     pub fn longest(&self) -> usize {
         self.problem.lengths().max
     }

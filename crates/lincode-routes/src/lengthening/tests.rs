@@ -195,7 +195,7 @@ fn unruled_steps_find_each_class_once_for_each_orbit_of_its_points() {
     for problem in random.into_iter().chain(high_rate.map(problem)) {
         let solver = rng.choice([None, Some(SOLVERS[0]), Some(SOLVERS[1]), Some(SOLVERS[2])]).unwrap();
         let mut driver = unruled(&problem, solver);
-        let (mut open, mut seen, mut found) = (driver.grower.roots(), BTreeSet::new(), BTreeMap::new());
+        let (mut open, mut seen, mut found) = (driver.augmentation.roots(), BTreeSet::new(), BTreeMap::new());
         while let Some(parent) = open.pop() {
             let (mut collector, count) = (Collector::default(), rng.u32(1..3));
             for part in (0..count).map(|index| Part { index, count, depth: 2 }) {

@@ -10,11 +10,11 @@ use num_bigint::BigUint;
 
 use super::goal::Goal;
 use super::judge::Judge;
-use super::size::least_nodes;
-use lincode_search::brood::Brood;
+use super::size::{self, least_nodes};
+use lincode_search::augmentation::{Augmentation, Step};
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
 use lincode_search::promise::Promise;
-use lincode_search::route::{Grower, Step};
 
 pub struct Points {
     isa: Isa,
@@ -56,7 +56,7 @@ impl Points {
     }
 }
 
-impl Grower for Points {
+impl Augmentation for Points {
     fn roots(&self) -> Vec<Systematic> {
         let basis = |goal: &Arc<Goal>| Systematic::new(goal.problem.field(), goal.k, goal.k, Vec::new());
         self.goals.iter().flatten().map(|goal| basis(goal).expect("R has no column")).collect()
@@ -70,7 +70,7 @@ impl Grower for Points {
         Ok(dispatch!(self.isa, s => judge.load(s, code, false)))
     }
 
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
         let k = step.parent.k();
         let Some(goal) = self.goal(k) else { return Ok(()) };
         // The tables of the space are charged to the root, so that a probe with little to spend makes none.
@@ -78,7 +78,7 @@ impl Grower for Points {
             meter.spend(goal.setup_work())?;
         }
         let (isa, judge) = (self.isa, self.own_judge(k).expect("the dimension has a goal"));
-        dispatch!(isa, s => judge.step(s, step, brood, meter))
+        dispatch!(isa, s => judge.step(s, step, output, meter))
     }
 
     fn promise(&mut self, code: &Systematic) -> Promise {
@@ -92,9 +92,10 @@ impl Grower for Points {
     }
 
     /// Random sequences of points know nothing of the rule of the lightest word.
-    fn least_work(&self) -> f64 {
-        let goals = self.goals.iter().flatten().filter(|goal| goal.most_distance.is_none());
-        goals.map(|goal| costs::LEAST_NODE * dispatch!(self.isa, s => least_nodes(s, goal))).sum()
+    fn least_work(&self, budget: u64) -> Option<f64> {
+        let goals = || self.goals.iter().flatten().filter(|goal| goal.most_distance.is_none());
+        let least = |goal: &Arc<Goal>| costs::LEAST_NODE * dispatch!(self.isa, s => least_nodes(s, goal));
+        (goals().map(|goal| size::work(goal)).sum::<u64>() <= budget).then(|| goals().map(least).sum())
     }
 
     /// The colours remember cross ratios, and a long search soon has most of them.
@@ -109,7 +110,7 @@ impl Grower for Points {
             .transpose()
     }
 
-    fn fork(&self) -> Box<dyn Grower> {
+    fn fork(&self) -> Box<dyn Augmentation> {
         Box::new(Points::with(self.goals.clone(), self.isa))
     }
 }

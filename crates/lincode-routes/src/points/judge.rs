@@ -20,12 +20,12 @@ use super::solver::Solver;
 use super::space::{Point, count, for_each_member, has_member};
 use super::subject::{Order, Subject};
 use super::symmetry::Symmetry;
-use lincode_search::brood::Brood;
+use lincode_search::augmentation::Step;
+use lincode_search::children::Children;
 use lincode_search::judge::{Contender, accepts};
-use lincode_search::ledger::{Denominator, Page, Sum};
 use lincode_search::meter::{Flow, Meter};
 use lincode_search::promise::Promise;
-use lincode_search::route::Step;
+use lincode_search::sums::{CellSums, Denominator, Sum};
 
 /// So many words of free points are sifted at a time, which keeps them in the cache and the search responsive.
 const BATCH: usize = 32;
@@ -127,8 +127,8 @@ impl Judge {
     }
 
     #[inline(always)]
-    pub fn step<S: Simd>(&mut self, s: S, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        let Step { parent: code, birth, part, ledger } = step;
+    pub fn step<S: Simd>(&mut self, s: S, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
+        let Step { parent: code, birth, part, certificate } = step;
         let n = code.n() + 1;
         if let Some(more) = self.goal.shortfall(code.n())
             && self.load(s, code, birth.is_some())
@@ -137,10 +137,10 @@ impl Judge {
             if let Some((lightest, most)) = self.lightest.as_mut().zip(self.goal.most_distance) {
                 lightest.load(s, &self.goal, &self.parent, most.saturating_sub(more - 1), &mut self.solver);
             }
-            let page = ledger.map(|ledger| ledger.page((n, self.goal.k)));
-            self.judge(s, code, part, page, meter)?;
-            brood.add_numbers(Growth::Column, true, &mut self.kept[1]);
-            brood.add_numbers(Growth::Column, false, &mut self.kept[0]);
+            let cell_sums = certificate.map(|certificate| certificate.of_cell((n, self.goal.k)));
+            self.judge(s, code, part, cell_sums, meter)?;
+            output.add_numbers(Growth::Column, true, &mut self.kept[1]);
+            output.add_numbers(Growth::Column, false, &mut self.kept[0]);
         }
         meter.spend(
             costs::step(code.entries().len())
@@ -155,7 +155,7 @@ impl Judge {
         s: S,
         code: &Systematic,
         part: Part,
-        mut page: Option<&mut Page>,
+        mut cell_sums: Option<&mut CellSums>,
         meter: &mut Meter,
     ) -> Flow {
         let (n, goal) = (code.n() + 1, &*self.goal);
@@ -166,22 +166,26 @@ impl Judge {
             self.distant.iter_mut().zip(open).for_each(|(distant, open)| *distant &= open);
         }
         // A certificate asks about every free point, and the search alone only about the accepted ones.
-        self.is_settled = !goal.has_leftovers && (!goal.problem.spec().complete || page.is_some());
+        self.is_settled = !goal.has_leftovers && (!goal.problem.spec().complete || cell_sums.is_some());
         if is_wanted && self.is_settled && goal.problem.spec().complete {
             self.solver.keep_completing(s, goal, &self.parent, &mut self.distant);
         }
         self.kept.iter_mut().for_each(Vec::clear);
         let has_points = self.list_candidates(is_fertile, meter)?;
-        let counts = has_points && page.is_some() && part.index == 0;
+        let counts = has_points && cell_sums.is_some() && part.index == 0;
         if counts || self.may_share_orbits() {
             self.subject.focus(&self.parent, None);
             self.subject.find_group(&self.parent)?;
             let generators = self.subject.take_generators();
-            if let Some(page) = page.as_mut().filter(|_| counts) {
+            if let Some(cell_sums) = cell_sums.as_mut().filter(|_| counts) {
                 let extensions = self.extensions(s, code, &generators, meter)?;
                 for wanted in [false, true].into_iter().filter(|&wanted| extensions[usize::from(wanted)] > 0)
                 {
-                    page.of(wanted).add(Sum::Parents, extensions[usize::from(wanted)], self.subject.order());
+                    cell_sums.of(wanted).add(
+                        Sum::Parents,
+                        extensions[usize::from(wanted)],
+                        self.subject.order(),
+                    );
                 }
             }
             if !generators.is_empty() {
@@ -195,7 +199,7 @@ impl Judge {
                 continue;
             }
             // The last conditions cost more than the rule does, so only a certificate has them tested first.
-            let booked = if page.is_some() { self.booking(s, code, point)? } else { None };
+            let booked = if cell_sums.is_some() { self.booking(s, code, point)? } else { None };
             let (goal, parent, subject) = (&*self.goal, &self.parent, &mut self.subject);
             let rivals = |lightest: &Lightest| lightest.rivals(goal.space(), parent, point, &mut meter.work);
             let child = Child {
@@ -206,12 +210,15 @@ impl Judge {
                 contested,
                 rivals: self.lightest.as_ref().and_then(rivals),
             };
-            let accepted = accepts(child, page.as_mut().zip(booked).map(|(page, wanted)| page.of(wanted)))?;
+            let accepted = accepts(
+                child,
+                cell_sums.as_mut().zip(booked).map(|(cell_sums, wanted)| cell_sums.of(wanted)),
+            )?;
             meter.spend(if contested { self.subject.take_work() } else { costs::UNCONTESTED })?;
             if !accepted {
                 continue;
             }
-            let wanted = match page {
+            let wanted = match cell_sums {
                 Some(_) => booked == Some(true),
                 None => is_wanted && self.is_wanted(s, code, point)?,
             };

@@ -24,7 +24,7 @@ mod symmetry;
 mod tests;
 
 use lincode_core::{Problem, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Route};
 
 pub use self::engine::Points;
@@ -54,7 +54,7 @@ impl Descriptor for PointsRoute {
         growth == Growth::Column
     }
 
-    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Grower>> {
+    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Augmentation>> {
         Ok(Box::new(Points::new(question, None)?))
     }
 }

@@ -14,6 +14,12 @@ use super::space::for_each_member;
 
 const SEQUENCES: u64 = 8;
 
+/// The most work of [`least_nodes`], with the tables that it needs.
+pub fn work(goal: &Goal) -> u64 {
+    let points = lincode_core::words::projective_size(goal.problem.field(), goal.k);
+    goal.setup_work() + SEQUENCES * (points * (goal.longest() - goal.k)) as u64
+}
+
 /// About the least number of nodes in the tree of `goal`.
 #[inline(always)]
 pub fn least_nodes<S: Simd>(s: S, goal: &Goal) -> f64 {

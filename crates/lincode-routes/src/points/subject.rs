@@ -12,7 +12,7 @@ use super::goal::Goal;
 use super::lens::{self, Lens};
 use super::multiset::Multiset;
 use super::space::Point;
-use lincode_search::ledger::Denominator;
+use lincode_search::sums::Denominator;
 
 pub struct Subject {
     goal: Arc<Goal>,

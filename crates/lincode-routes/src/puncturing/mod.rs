@@ -11,7 +11,7 @@ mod steps;
 
 use lincode_bounds::{Extension, Reduction};
 use lincode_core::{Problem, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Leg, Round, Route};
 
 use self::steps::Puncturing;
@@ -73,7 +73,7 @@ impl Descriptor for PuncturingRoute {
         matches!(growth, Growth::Whole { .. } | Growth::Column)
     }
 
-    fn build(&self, question: &Problem, route: Route, setup: Setup) -> Result<Box<dyn Grower>> {
+    fn build(&self, question: &Problem, route: Route, setup: Setup) -> Result<Box<dyn Augmentation>> {
         let last = Puncturing::new(question)?;
         Staged::boxed(
             question,

@@ -6,13 +6,13 @@ use lincode_bounds::Extension;
 use lincode_core::{Code, Error, Problem, Result, Systematic};
 
 use crate::adding::Adding;
-use crate::staged::{Finale, plain};
-use lincode_search::brood::Brood;
-use lincode_search::ledger::{Ledger, Sum};
+use crate::staged::{Reconstruction, plain};
+use lincode_search::augmentation::Step;
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
 use lincode_search::orbit::{Numbers, Orbit};
-use lincode_search::route::Step;
-use lincode_search::whole::{Matrices, Namer, admits, restricted};
+use lincode_search::sums::{CertificateSums, Sum};
+use lincode_search::whole::{Matrices, MeteredLabeller, admits, restricted};
 
 #[derive(Clone)]
 pub struct Puncturing {
@@ -23,7 +23,7 @@ pub struct Puncturing {
     source: Arc<Problem>,
     /// The step from them to the wanted codes, unless they are those.
     adding: Option<Adding>,
-    namer: Namer,
+    labeller: MeteredLabeller,
 }
 
 impl Puncturing {
@@ -46,8 +46,8 @@ impl Puncturing {
         let cells = Vec::from_iter(extendable.cells().flat_map(|(n, k)| [(n, k), (n + copies, k)]));
         let weights = extendable.weights().map(|w| w.next_multiple_of(q)).collect();
         let source = Arc::new(plain(problem, &cells, weights, (most + copies, None))?);
-        let namer = Namer::new(problem.equivalence());
-        Ok(Puncturing { extendable: Arc::new(extendable), copies, source, adding, namer })
+        let labeller = MeteredLabeller::new(problem.equivalence());
+        Ok(Puncturing { extendable: Arc::new(extendable), copies, source, adding, labeller })
     }
 
     /// The divisible codes.
@@ -73,14 +73,14 @@ impl Puncturing {
     fn puncture(
         &mut self,
         code: &Code,
-        mut ledger: Option<&mut Ledger>,
+        mut certificate: Option<&mut CertificateSums>,
         meter: &mut Meter,
     ) -> Flow<Matrices> {
         let (wanted, mut children) = (self.adding.is_none(), Matrices::default());
         // Each child comes with the size of its orbit.
         let mut found = Vec::from_iter(wanted.then(|| (code.clone(), 1)));
         if code.n() > self.copies && self.extendable.has_cell(code.n() - self.copies, code.k()) {
-            let (generators, mut orbits) = (self.namer.generators(code)?, Numbers::default());
+            let (generators, mut orbits) = (self.labeller.generators(code)?, Numbers::default());
             orbits.forget(code.n());
             for point in code.points().into_iter().filter(|point| point.columns.len() >= self.copies) {
                 if !orbits.is_seen(point.columns[0] as u32) {
@@ -95,23 +95,23 @@ impl Puncturing {
                 }
             }
         }
-        let order = ledger.is_some().then(|| self.namer.stabiliser(code, code.k())).transpose()?;
+        let order = certificate.is_some().then(|| self.labeller.stabiliser(code, code.k())).transpose()?;
         for (child, orbit) in found {
             if admits(&self.extendable, &child, meter)? {
-                if let Some((ledger, order)) = ledger.as_mut().zip(order.as_ref()) {
-                    let page = ledger.page((child.n(), child.k())).of(wanted);
-                    page.add(Sum::Parents, orbit as u64, order.clone());
-                    page.add(Sum::Children, 1, self.namer.stabiliser(&child, child.k())?);
+                if let Some((certificate, order)) = certificate.as_mut().zip(order.as_ref()) {
+                    let cell_sums = certificate.of_cell((child.n(), child.k())).of(wanted);
+                    cell_sums.add(Sum::Parents, orbit as u64, order.clone());
+                    cell_sums.add(Sum::Children, 1, self.labeller.stabiliser(&child, child.k())?);
                 }
                 children.push(&Systematic::from_code(&child), wanted);
             }
         }
-        meter.spend(self.namer.take_work())?;
+        meter.spend(self.labeller.take_work())?;
         Ok(children)
     }
 }
 
-impl Finale for Puncturing {
+impl Reconstruction for Puncturing {
     fn takes(&self, (n, k): (usize, usize)) -> bool {
         self.source.has_cell(n, k)
     }
@@ -122,14 +122,14 @@ impl Finale for Puncturing {
     }
 
     /// The children by puncturing have the empty position.
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        let Step { parent, part, mut ledger, .. } = step;
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
+        let Step { parent, part, mut certificate, .. } = step;
         let is_even = |i: usize| parent.row(i).iter().filter(|&&a| a != 0).count() % 2 == 1;
         let is_divisible = self.adding.is_none() || (0..parent.k()).all(is_even);
-        if is_divisible && part.index == 0 && meter.bookmark.span.holds(&[]) {
-            self.puncture(&parent.to_code(), ledger.as_deref_mut(), meter)?.deliver(brood);
+        if is_divisible && part.index == 0 && meter.resume.span.holds(&[]) {
+            self.puncture(&parent.to_code(), certificate.as_deref_mut(), meter)?.deliver(output);
         }
-        let step = Step { parent, birth: None, part, ledger };
-        self.adding.as_mut().map_or(Ok(()), |adding| adding.step(step, brood, meter))
+        let step = Step { parent, birth: None, part, certificate };
+        self.adding.as_mut().map_or(Ok(()), |adding| adding.step(step, output, meter))
     }
 }

@@ -3,12 +3,12 @@
 use std::ops::Add;
 
 use lincode_bounds::Effort;
-use lincode_core::costs::race as costs;
 use lincode_core::{Error, Result, Watch};
 use lincode_search::{Estimate, Sampler, Search};
 use lincode_tree::{Leg, Lemmas, Round, Side, Strategy};
 
 use super::context::Context;
+use super::costs;
 use crate::descriptor::Options;
 use crate::lengthening::NextRound;
 use crate::registry::{check, descriptor, lengthened, search};
@@ -49,7 +49,7 @@ impl Add for Standing {
 
 pub struct Candidate {
     /// Without premises.
-    pub leg: Leg,
+    leg: Leg,
     /// About the work of making its tables of cells.
     setup: u64,
     /// The work of all its samples, also of those that stronger bounds have made void.
@@ -69,7 +69,7 @@ struct Sample {
     seen: Option<Estimate>,
     floor: f64,
     /// See [`Search::least_work`].
-    least_work: f64,
+    least_work: Option<f64>,
     /// The work after which it gives up a step that cannot pause.
     limit: u64,
     is_exhausted: bool,
@@ -93,13 +93,6 @@ impl Candidate {
         let grown = |&(n, k): &(usize, usize)| n * if leg.side == Side::Code { k } else { n - k };
         let setup = costs::setup(cells.iter().map(grown).max().unwrap_or(0));
         Candidate { leg, setup, spent: 0, state: State::Waiting }
-    }
-
-    /// One for a `leg` that joins those of `parts`, with as many rounds of lemmas as any of them.
-    pub fn joining(leg: Leg, parts: &[Candidate], context: &mut Context) -> Result<Self> {
-        let rounds = parts.iter().filter_map(Candidate::sample).map(|sample| sample.proving.rounds).max();
-        let sample = Sample::new(strategy(leg, context)?, rounds.unwrap_or(0), context)?;
-        Ok(Candidate { state: State::Sampling(Box::new(sample)), ..Candidate::new(leg, &[]) })
     }
 
     fn sample(&self) -> Option<&Sample> {
@@ -181,10 +174,12 @@ impl Candidate {
         if let Some((sample, Standing { least, likely, spent, .. })) =
             self.sample().zip(self.standing(context))
         {
-            let (width, rounds) =
-                (sample.seen.as_ref().map(|seen| seen.width.map(f64::round)), sample.proving.rounds);
+            let (width, rounds) = (
+                sample.seen.as_ref().map(|seen| (seen.width.map(f64::round), seen.missed_levels)),
+                sample.proving.rounds,
+            );
             tracing::debug!(
-                "{leg} for -k {dimensions}: at least {least:.1e}, likely {likely:.1e}, spent {spent:.1e}, width \
+                "{leg} for -k {dimensions}: at least {least:.1e}, likely {likely:.1e}, spent {spent:.1e}, width and missed levels \
                  {width:?}, {rounds} rounds of lemmas"
             );
         }
@@ -259,7 +254,7 @@ impl Sample {
         let search = search(&context.problem, strategy, Options::default())?;
         let (roots, limit) = (search.roots(), costs::LEAST_TURN);
         let sampler = Sampler::new(search, roots);
-        Ok(Sample { sampler, seen: None, floor: 0.0, least_work: 0.0, limit, is_exhausted: false, proving })
+        Ok(Sample { sampler, seen: None, floor: 0.0, least_work: None, limit, is_exhausted: false, proving })
     }
 
     fn strategy(&self) -> &Strategy {
@@ -268,17 +263,20 @@ impl Sample {
 
     fn estimate(&self) -> Standing {
         let kept = self.sampler.search().kept_steps().map(|steps| steps.work()).sum::<u64>() as f64;
-        let spent = self.sampler.spent() as f64;
+        let (spent, least_work) = (self.sampler.spent() as f64, self.least_work.unwrap_or(0.0));
         let Some(seen) = &self.seen else {
-            let least = self.floor.max(spent);
-            return Standing { least, likely: costs::UNSEEN * least, stake: least, spent, is_settled: false };
+            let sampled = self.floor.max(spent);
+            let (least, likely) = (sampled.max(least_work), (costs::UNSEEN * sampled).max(least_work));
+            return Standing { least, likely, stake: least, spent, is_settled: false };
         };
-        let (whole, doubt) =
-            (seen.size.work.max(self.floor), seen.width.map_or(1.0, |width| 1.0 + costs::SHORTFALL / width));
-        let least = (whole.max(self.least_work) - kept).max(0.0);
+        let shortfall = costs::SHORTFALL * costs::PER_MISSED_LEVEL.powi(seen.missed_levels.min(2) as i32);
+        let (doubt, least_work) =
+            seen.width.map_or((1.0, 0.0), |width| (1.0 + shortfall / width, least_work));
+        let whole = seen.size.work.max(self.floor);
+        let least = (whole.max(least_work) - kept).max(0.0);
         Standing {
             least,
-            likely: ((whole * doubt.sqrt()).max(self.least_work) - kept).max(0.0),
+            likely: ((whole * doubt.sqrt()).max(least_work) - kept).max(0.0),
             stake: least - costs::WANTED_CODE * seen.size.codes,
             spent,
             is_settled: spent >= costs::LEADER_SHARE * least * doubt,
@@ -312,6 +310,7 @@ impl Sample {
         let start = self.sampler.spent();
         let until = start + costs::LEAST_TURN.max(start / 2);
         let limit = if is_unopposed { context.longest / 4 } else { self.limit.min(context.longest / 4) };
+        self.least_work = self.least_work.or_else(|| self.sampler.search().least_work(until));
         while !self.is_exhausted {
             let estimate = self.sampler.pass(limit, &mut |spent| spent < until)?;
             self.is_exhausted = self.sampler.is_exhausted(&estimate);
@@ -326,10 +325,6 @@ impl Sample {
                 });
                 break;
             }
-            if self.seen.is_none() {
-                self.least_work = self.sampler.search().least_work();
-            }
-            self.least_work *= f64::from(estimate.width.is_some());
             (self.seen, self.floor) = (Some(estimate), 0.0);
             if self.estimate().is_settled {
                 break;

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use lincode_bounds::Effort;
-use lincode_core::costs::race as costs;
 use lincode_core::{Problem, Result, Systematic, Watch};
 
+use super::costs;
 use crate::prover::Prover;
 
 pub struct Context {

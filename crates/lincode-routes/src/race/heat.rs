@@ -4,11 +4,11 @@
 //! turns while it may yet be cheaper, as many as the leader has had, until the rivals together have spent their share of
 //! the leader's estimate.
 
-use lincode_core::costs::race as costs;
 use lincode_core::{Error, Result};
 
 use super::candidate::{Candidate, Standing};
 use super::context::Context;
+use super::costs;
 
 pub enum Entrant {
     Alone(Candidate),

@@ -10,14 +10,14 @@
 
 mod candidate;
 mod context;
+mod costs;
 mod heat;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use lincode_bounds::{Effort, open_cells};
-use lincode_core::costs::race as costs;
-use lincode_core::{Error, Problem, Range, Result, Systematic};
+use lincode_core::{Error, Problem, Result, Systematic};
 use lincode_search::Search;
 use lincode_tree::{Leg, Lemmas, Route, Side, Strategy, Wish};
 
@@ -85,7 +85,7 @@ fn race(context: &mut Context, wish: Wish) -> Result<Vec<Candidate>> {
         context.spent as f64,
         context.prover.proofs.work() as f64
     );
-    if context.found.is_some() { Ok(Vec::new()) } else { joined(context, heat.into_winners(context)?) }
+    if context.found.is_some() { Ok(Vec::new()) } else { heat.into_winners(context) }
 }
 
 /// The routes and sides that may answer `problem`, and that `wish` allows.
@@ -136,27 +136,6 @@ fn entrants(problem: &Problem, ways: &[(Route, Side)], cells: &[(usize, usize)])
         entrants.push(Entrant::ByDimension(by_dimension.keys().map(heat).collect()));
     }
     Heat::new(entrants, 1.0)
-}
-
-/// The `winners` of single dimensions, where neighbours that have chosen the same way share one tree.
-fn joined(context: &mut Context, winners: Vec<Candidate>) -> Result<Vec<Candidate>> {
-    let mut runs = Vec::<Vec<Candidate>>::new();
-    for winner in winners {
-        let way = |own: &Candidate| (own.leg.route, own.leg.side);
-        let spans = descriptor(winner.leg.route).spans_dimensions();
-        match runs.last_mut().filter(|run| spans && way(&run[0]) == way(&winner)) {
-            Some(run) => run.push(winner),
-            None => runs.push(vec![winner]),
-        }
-    }
-    let join = |mut run: Vec<Candidate>| {
-        if run.len() == 1 {
-            return Ok(run.remove(0));
-        }
-        let dimensions = Range { min: run[0].leg.dimensions.min, max: run[run.len() - 1].leg.dimensions.max };
-        Candidate::joining(Leg { dimensions, ..run[0].leg }, &run, context)
-    };
-    runs.into_iter().map(join).collect()
 }
 
 /// The search by the legs of the `winners`, which repeats the steps that they have kept.

@@ -231,15 +231,15 @@ impl Walk<'_> {
         if matches!(self.mode, Mode::Counting(_)) {
             return Ok(Some(true));
         }
-        let (path, bookmark) = (&self.path, &mut meter.bookmark);
-        let overlap = match bookmark.span.overlap(path) {
+        let (path, resume) = (&self.path, &mut meter.resume);
+        let overlap = match resume.span.overlap(path) {
             _ if is_inside => Overlap::All,
-            Overlap::Some if is_leaf && bookmark.span.holds(path) => Overlap::All,
+            Overlap::Some if is_leaf && resume.span.holds(path) => Overlap::All,
             Overlap::Some if is_leaf => Overlap::None,
             overlap => overlap,
         };
         if overlap == Overlap::None {
-            return if *path > bookmark.span.from { Err(End::Over) } else { Ok(None) };
+            return if *path > resume.span.from { Err(End::Over) } else { Ok(None) };
         }
         let key = || path.iter().fold(0, |key, &number| mix(key ^ u64::from(number)));
         if path.len() == self.part_rows + 1 && !self.part.holds(key()) {
@@ -247,16 +247,16 @@ impl Walk<'_> {
         }
         match self.mode {
             Mode::Seeking if overlap == Overlap::All => {
-                self.mode = Mode::Searching(bookmark.earliest_pause(meter.work));
+                self.mode = Mode::Searching(resume.earliest_pause(meter.work));
             }
-            Mode::Searching(earliest) if bookmark.is_pausing && meter.work >= earliest => {
+            Mode::Searching(earliest) if resume.is_pausing && meter.work >= earliest => {
                 self.mode = Mode::Leaving(meter.work + (meter.work - self.start) / 8);
             }
             _ => {}
         }
         let Mode::Leaving(latest) = self.mode else { return Ok(Some(overlap == Overlap::All)) };
         let expected = work.checked_div(subtrees).unwrap_or(meter.work - self.start);
-        if bookmark.leave(path.clone(), expected, meter.work) && meter.work < latest {
+        if resume.leave(path.clone(), expected, meter.work) && meter.work < latest {
             Ok(None)
         } else {
             Err(End::Over)

@@ -15,9 +15,9 @@ use num_bigint::BigUint;
 use super::fill::Solution;
 use lincode_core::costs::whole;
 use lincode_search::Relatives;
-use lincode_search::ledger::{Page, Sum};
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::whole::{Namer, admits, restricted};
+use lincode_search::sums::{CellSums, Sum};
+use lincode_search::whole::{MeteredLabeller, admits, restricted};
 
 /// The conditions that the windows and the parent leave no doubt about.
 const MET: [Condition; 3] = [Condition::Distance, Condition::Evenness, Condition::Weights];
@@ -30,7 +30,7 @@ pub struct Judge {
     problem: Arc<Problem>,
     is_met: bool,
     relatives: Option<Relatives>,
-    namer: Namer,
+    labeller: MeteredLabeller,
     /// The parent's canonical form, and the way back from it.
     form: Option<(Code, Isometry)>,
     /// The order of its stabiliser, in a hyperplane of a child of this dimension.
@@ -39,8 +39,8 @@ pub struct Judge {
 
 impl Judge {
     pub fn new(problem: Arc<Problem>, relatives: Option<Relatives>) -> Self {
-        let (is_met, namer) = (problem.has_only(&MET), Namer::new(problem.equivalence()));
-        Judge { problem, is_met, relatives, namer, form: None, stabiliser: None }
+        let (is_met, labeller) = (problem.has_only(&MET), MeteredLabeller::new(problem.equivalence()));
+        Judge { problem, is_met, relatives, labeller, form: None, stabiliser: None }
     }
 
     pub fn relatives(&self) -> Option<&Relatives> {
@@ -56,7 +56,7 @@ impl Judge {
         &mut self,
         parent: &Code,
         solution: &Solution,
-        mut page: Option<&mut Page>,
+        mut cell_sums: Option<&mut CellSums>,
         meter: &mut Meter,
     ) -> Flow<Option<Systematic>> {
         let points = points(parent.field(), solution);
@@ -64,25 +64,25 @@ impl Judge {
         if !self.is_met && !admits(&self.problem, &child, meter)? {
             return Ok(None);
         }
-        if let Some(page) = &mut page {
+        if let Some(cell_sums) = &mut cell_sums {
             let order = match self.stabiliser.take().filter(|known| known.0 == child.k()) {
                 Some((_, order)) => order,
-                None => self.namer.stabiliser(parent, child.k() - 1)?,
+                None => self.labeller.stabiliser(parent, child.k() - 1)?,
             };
-            page.add(Sum::Parents, 1, &order * solution.level.stabiliser());
+            cell_sums.add(Sum::Parents, 1, &order * solution.level.stabiliser());
             self.stabiliser = Some((child.k(), order));
         }
         let words = self.competitors(&child, child.n() - parent.n(), meter)?;
         let mut form = None;
         if let Some(leaders) = leaders(&words, child.row(child.k() - 1)) {
-            let canonical = self.namer.canonical(&child)?;
+            let canonical = self.labeller.canonical(&child)?;
             let named = self.named(parent, &canonical, &leaders, &solution.flag.messages)?;
             form = named.filter(|named| is_scaling(child.field(), named, &points)).map(|_| canonical.code);
         }
-        if let Some(page) = page.filter(|_| form.is_some()) {
-            page.add(Sum::Children, words.len() as u64, self.namer.stabiliser(&child, child.k())?);
+        if let Some(cell_sums) = cell_sums.filter(|_| form.is_some()) {
+            cell_sums.add(Sum::Children, words.len() as u64, self.labeller.stabiliser(&child, child.k())?);
         }
-        meter.spend(self.namer.take_work())?;
+        meter.spend(self.labeller.take_work())?;
         Ok(form.map(|form| Systematic::from_code(&form)))
     }
 
@@ -120,11 +120,11 @@ impl Judge {
             image
         };
         let word = leaders.iter().map(image).min().expect("the new word leads");
-        let residual = self.namer.canonical(&restricted(code, |j| word[j] == 0))?;
+        let residual = self.labeller.canonical(&restricted(code, |j| word[j] == 0))?;
         let (form, back) = match &mut self.form {
             Some(known) => known,
             unknown => {
-                let own = self.namer.canonical(parent)?;
+                let own = self.labeller.canonical(parent)?;
                 unknown.insert((own.code, own.map.inverse()))
             }
         };

@@ -27,7 +27,7 @@ mod windows;
 
 use lincode_bounds::Reduction;
 use lincode_core::{Problem, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Leg, Round, Route};
 
 pub use self::steps::Residual;
@@ -75,7 +75,7 @@ impl Descriptor for ResidualRoute {
         matches!(growth, Growth::Whole { .. })
     }
 
-    fn build(&self, question: &Problem, route: Route, setup: Setup) -> Result<Box<dyn Grower>> {
+    fn build(&self, question: &Problem, route: Route, setup: Setup) -> Result<Box<dyn Augmentation>> {
         let last = filling(question, route)?;
         Staged::boxed(question, last.source().cloned(), (&LengtheningRoute, Route::Lengthening), setup, last)
     }

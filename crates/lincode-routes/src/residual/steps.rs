@@ -9,11 +9,11 @@ use lincode_core::{Error, Problem, Result, Systematic};
 use super::fill::Filler;
 use super::judge::Judge;
 use super::windows::{Shape, Windows};
-use crate::staged::{Finale, plain};
+use crate::staged::{Reconstruction, plain};
 use lincode_search::Relatives;
-use lincode_search::brood::Brood;
+use lincode_search::augmentation::Step;
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::Step;
 use lincode_search::whole::Matrices;
 
 /// The most words of a child. A step keeps a window for each.
@@ -103,7 +103,7 @@ fn source(problem: &Problem, shapes: &BTreeMap<(usize, usize), Vec<Shape>>) -> R
     (!weights.is_empty()).then(|| plain(problem, &cells, weights, spread)).transpose()
 }
 
-impl Finale for Residual {
+impl Reconstruction for Residual {
     fn takes(&self, cell: (usize, usize)) -> bool {
         self.shapes.get(&cell).is_some_and(|shapes| !shapes.is_empty())
     }
@@ -116,15 +116,16 @@ impl Finale for Residual {
     }
 
     /// A child's position is the number of its shape, and then that of each of its rows among their siblings.
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        let Step { parent, part, mut ledger, .. } = step;
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
+        let Step { parent, part, mut certificate, .. } = step;
         let (code, mut children) = (parent.to_code(), Matrices::default());
         self.judge.forget_parent();
         for (branch, shape) in (0..).zip(self.shapes.get(&(code.n(), code.k())).into_iter().flatten()) {
-            if meter.bookmark.enters(branch, meter.work) {
+            if meter.resume.enters(branch, meter.work) {
                 self.filler.fill(&code, shape, (branch, part), meter, &mut |solution, meter| {
-                    let page = ledger.as_mut().map(|ledger| ledger.page((shape.n, shape.k)));
-                    let child = self.judge.accepted(&code, solution, page, meter)?;
+                    let cell_sums =
+                        certificate.as_mut().map(|certificate| certificate.of_cell((shape.n, shape.k)));
+                    let child = self.judge.accepted(&code, solution, cell_sums, meter)?;
                     if let Some(child) = child {
                         meter.hold(child.entries().len());
                         children.push(&child, true);
@@ -133,7 +134,7 @@ impl Finale for Residual {
                 })?;
             }
         }
-        children.deliver(brood);
+        children.deliver(output);
         Ok(())
     }
 }

@@ -12,7 +12,7 @@ mod light;
 mod steps;
 
 use lincode_core::{Problem, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Route};
 
 use self::steps::SelfDual;
@@ -45,7 +45,7 @@ impl Descriptor for SelfDualRoute {
         matches!(growth, Growth::Sum { .. } | Growth::Neighbour { .. })
     }
 
-    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Grower>> {
+    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Augmentation>> {
         Ok(Box::new(SelfDual::new(question)?))
     }
 }

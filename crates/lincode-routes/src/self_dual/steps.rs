@@ -9,9 +9,9 @@ use lincode_core::{Problem, Result, Systematic, properties};
 use lincode_tree::{Family, Growth};
 use num_bigint::BigUint;
 
-use lincode_search::brood::Brood;
+use lincode_search::augmentation::{Augmentation, Step};
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter, unmetered};
-use lincode_search::route::{Grower, Step};
 
 pub struct SelfDual {
     goal: Arc<Goal>,
@@ -37,7 +37,7 @@ impl SelfDual {
     }
 }
 
-impl Grower for SelfDual {
+impl Augmentation for SelfDual {
     fn roots(&self) -> Vec<Systematic> {
         vec![Systematic::empty(self.goal.field)]
     }
@@ -46,10 +46,10 @@ impl Grower for SelfDual {
         Ok(code.n() <= self.goal.longest && properties::is_self_dual(&code.to_code(), self.goal.form)?)
     }
 
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
         match &mut self.engine {
-            Engine::Binary(binary) => binary.step(&self.goal, step, brood, meter),
-            Engine::General(general) => general.step(&self.goal, step, brood, meter),
+            Engine::Binary(binary) => binary.step(&self.goal, step, output, meter),
+            Engine::General(general) => general.step(&self.goal, step, output, meter),
         }
     }
 
@@ -66,7 +66,7 @@ impl Grower for SelfDual {
             || self.goal.tetrads == Some(family.n())
     }
 
-    fn fork(&self) -> Box<dyn Grower> {
+    fn fork(&self) -> Box<dyn Augmentation> {
         Box::new(SelfDual::with(self.goal.clone()))
     }
 

@@ -11,10 +11,10 @@ use super::goal::Goal;
 use super::judge::Judge;
 use super::orbits::Orbits;
 use super::parent::Parent;
-use lincode_search::brood::{Brood, Unsorted};
+use lincode_search::augmentation::Step;
+use lincode_search::children::{Children, Unsorted};
 use lincode_search::judge::accepts;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::Step;
 
 #[derive(Default)]
 pub struct Engine<W> {
@@ -28,8 +28,8 @@ pub struct Engine<W> {
 }
 
 impl<W: Planes> Engine<W> {
-    pub fn step(&mut self, goal: &Goal, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        dispatch!(self.isa, s => self.step_by(s, goal, step, brood, meter))
+    pub fn step(&mut self, goal: &Goal, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
+        dispatch!(self.isa, s => self.step_by(s, goal, step, output, meter))
     }
 
     #[inline(always)]
@@ -38,10 +38,10 @@ impl<W: Planes> Engine<W> {
         s: S,
         goal: &Goal,
         step: Step,
-        brood: &mut Brood,
+        output: &mut Children,
         meter: &mut Meter,
     ) -> Flow {
-        let Step { parent: code, part, mut ledger, .. } = step;
+        let Step { parent: code, part, mut certificate, .. } = step;
         let (n, k) = (code.n(), code.k());
         self.judge.take_work();
         self.parent.load(code);
@@ -64,7 +64,7 @@ impl<W: Planes> Engine<W> {
             if !std::mem::replace(&mut is_loaded, true) {
                 judge.load(s, parent);
                 orbits.load(parent, if k == 0 { &[] } else { judge.generators(s, goal, parent) });
-                if k > 0 && ledger.is_some() {
+                if k > 0 && certificate.is_some() {
                     order = judge.order();
                 }
             }
@@ -79,34 +79,37 @@ impl<W: Planes> Engine<W> {
                 if !part.holds(u64::from(high) << 32 | u64::from(low)) {
                     continue;
                 }
-                let term = if ledger.is_some() { (orbits.size(parent), order * swaps) } else { (0, 1) };
+                let term = if certificate.is_some() { (orbits.size(parent), order * swaps) } else { (0, 1) };
                 if let Some(child) = judge.child(s, (goal, parent), (x, r), term)
-                    && accepts(child, ledger.as_mut().map(|ledger| ledger.page(cell).of(wanted)))?
+                    && accepts(
+                        child,
+                        certificate.as_mut().map(|certificate| certificate.of_cell(cell).of(wanted)),
+                    )?
                 {
-                    if let Some(ledger) = ledger.as_mut().filter(|_| wanted) {
-                        ledger.weigh(cell, judge.order());
+                    if let Some(certificate) = certificate.as_mut().filter(|_| wanted) {
+                        certificate.weigh(cell, judge.order());
                     }
                     self.found.push(parent.origin.apply(x));
                 }
             }
-            self.deliver(Growth::Row { r }, wanted, n - k, brood);
+            self.deliver(Growth::Row { r }, wanted, n - k, output);
         }
         meter.spend(self.judge.take_work())
     }
 
     /// Makes a family of the cosets that were found, each of `width` entries.
-    fn deliver(&mut self, growth: Growth, wanted: bool, width: usize, brood: &mut Brood) {
+    fn deliver(&mut self, growth: Growth, wanted: bool, width: usize, output: &mut Children) {
         let entries = |x: W| (0..width).map(move |j| x.entry(j));
         if (W::Q as u32).checked_pow(width as u32).is_none() {
             let mut digits = Unsorted::default();
             self.found.iter().for_each(|&x| digits.push(&Vec::from_iter(entries(x))));
-            return brood.add_digits(growth, wanted, &mut digits);
+            return output.add_digits(growth, wanted, &mut digits);
         }
         self.numbers.extend(self.found.iter().map(|&x| match W::Q {
             2 => x.support(),
             q => entries(x).rfold(0, |number, a| number * q as u32 + u32::from(a)),
         }));
         self.numbers.sort_unstable();
-        brood.add_numbers(growth, wanted, &mut self.numbers);
+        output.add_numbers(growth, wanted, &mut self.numbers);
     }
 }

@@ -18,7 +18,7 @@ mod steps;
 mod words;
 
 use lincode_core::{Problem, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Route};
 
 use crate::descriptor::{Descriptor, ParentRule, Setup, Stage};
@@ -46,7 +46,7 @@ impl Descriptor for SelfOrthogonalRoute {
         matches!(growth, Growth::Row { .. })
     }
 
-    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Grower>> {
-        steps::grower(question)
+    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Augmentation>> {
+        steps::augmentation(question)
     }
 }

@@ -8,9 +8,9 @@ use lincode_core::planes::{OnePlane, Planes, TwoPlanes};
 use lincode_core::{Problem, Result, Systematic, properties};
 use lincode_tree::Family;
 
-use lincode_search::brood::Brood;
+use lincode_search::augmentation::{Augmentation, Step};
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::{Grower, Step};
 
 struct SelfOrthogonal<W> {
     goal: Arc<Goal>,
@@ -18,7 +18,7 @@ struct SelfOrthogonal<W> {
 }
 
 /// Fails if the route cannot answer `problem`.
-pub fn grower(problem: &Problem) -> Result<Box<dyn Grower>> {
+pub fn augmentation(problem: &Problem) -> Result<Box<dyn Augmentation>> {
     let goal = Arc::new(Goal::new(problem)?);
     Ok(match goal.field.q() {
         2 => SelfOrthogonal::<OnePlane>::boxed(goal),
@@ -28,12 +28,12 @@ pub fn grower(problem: &Problem) -> Result<Box<dyn Grower>> {
 }
 
 impl<W: Planes> SelfOrthogonal<W> {
-    fn boxed(goal: Arc<Goal>) -> Box<dyn Grower> {
+    fn boxed(goal: Arc<Goal>) -> Box<dyn Augmentation> {
         Box::new(SelfOrthogonal::<W> { goal, engine: Box::default() })
     }
 }
 
-impl<W: Planes> Grower for SelfOrthogonal<W> {
+impl<W: Planes> Augmentation for SelfOrthogonal<W> {
     fn roots(&self) -> Vec<Systematic> {
         vec![Systematic::empty(self.goal.field)]
     }
@@ -46,8 +46,8 @@ impl<W: Planes> Grower for SelfOrthogonal<W> {
             && properties::distinct_weights(&code)?.into_iter().all(|w| self.goal.allows(w)))
     }
 
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        self.engine.step(&self.goal, step, brood, meter)
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
+        self.engine.step(&self.goal, step, output, meter)
     }
 
     fn is_fertile(&self, family: &Family) -> bool {
@@ -55,7 +55,7 @@ impl<W: Planes> Grower for SelfOrthogonal<W> {
         self.goal.is_fertile(cell, cell.0 - family.parent.n())
     }
 
-    fn fork(&self) -> Box<dyn Grower> {
+    fn fork(&self) -> Box<dyn Augmentation> {
         Self::boxed(self.goal.clone())
     }
 

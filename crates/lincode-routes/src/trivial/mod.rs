@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use lincode_bounds::open_cells;
 use lincode_core::{Error, Problem, Result, Systematic};
-use lincode_search::brood::Brood;
-use lincode_search::ledger::Sum;
+use lincode_search::augmentation::{Augmentation, Step};
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::{Grower, Step};
-use lincode_search::whole::{Matrices, Namer, admits};
+use lincode_search::sums::Sum;
+use lincode_search::whole::{Matrices, MeteredLabeller, admits};
 use lincode_tree::{Family, Growth, Route};
 use num_bigint::BigUint;
 
@@ -46,13 +46,13 @@ impl Descriptor for TrivialRoute {
         matches!(growth, Growth::Whole { .. })
     }
 
-    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Grower>> {
+    fn build(&self, question: &Problem, _: Route, _: Setup) -> Result<Box<dyn Augmentation>> {
         let cells = open_cells(question);
         if let Some((n, k)) = cells.iter().find(|&&cell| !is_trivial(cell) || question.given().is_some()) {
             return Err(Error::Invalid(format!("the plan has no route for the [{n},{k}] codes")));
         }
-        let namer = Namer::new(question.equivalence());
-        Ok(Box::new(Trivial { problem: Arc::new(question.clone()), cells: cells.into(), namer }))
+        let labeller = MeteredLabeller::new(question.equivalence());
+        Ok(Box::new(Trivial { problem: Arc::new(question.clone()), cells: cells.into(), labeller }))
     }
 }
 
@@ -60,10 +60,10 @@ impl Descriptor for TrivialRoute {
 struct Trivial {
     problem: Arc<Problem>,
     cells: Arc<[(usize, usize)]>,
-    namer: Namer,
+    labeller: MeteredLabeller,
 }
 
-impl Grower for Trivial {
+impl Augmentation for Trivial {
     fn roots(&self) -> Vec<Systematic> {
         vec![Systematic::empty(self.problem.field())]
     }
@@ -74,7 +74,7 @@ impl Grower for Trivial {
 
     /// The identity compares the order of each code's stabiliser with its formula: k! (q - 1)^k for each field
     /// automorphism, as the points are a basis.
-    fn step(&mut self, mut step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    fn step(&mut self, mut step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
         let (field, mut children) = (self.problem.field(), Matrices::default());
         for &(n, k) in self.cells.iter().filter(|_| step.part.index == 0) {
             let child = Systematic::new(field, n, k, vec![1; k * (n - k)])?;
@@ -82,16 +82,16 @@ impl Grower for Trivial {
             if !admits(&self.problem, &code, meter)? {
                 continue;
             }
-            if let Some(ledger) = &mut step.ledger {
+            if let Some(certificate) = &mut step.certificate {
                 let linear: BigUint = (1..=k).map(|i| i * (field.q() - 1)).product();
-                let page = ledger.page((n, k));
-                page.add(Sum::Parents, 1, linear * self.problem.equivalence().twists(field));
-                page.add(Sum::Children, 1, self.namer.stabiliser(&code, k)?);
-                meter.spend(self.namer.take_work())?;
+                let cell_sums = certificate.of_cell((n, k));
+                cell_sums.add(Sum::Parents, 1, linear * self.problem.equivalence().twists(field));
+                cell_sums.add(Sum::Children, 1, self.labeller.stabiliser(&code, k)?);
+                meter.spend(self.labeller.take_work())?;
             }
             children.push(&child, true);
         }
-        children.deliver(brood);
+        children.deliver(output);
         Ok(())
     }
 
@@ -99,7 +99,7 @@ impl Grower for Trivial {
         false
     }
 
-    fn fork(&self) -> Box<dyn Grower> {
+    fn fork(&self) -> Box<dyn Augmentation> {
         Box::new(self.clone())
     }
 }

@@ -5,7 +5,7 @@
 
 use lincode_bounds::{Reduction, most_distance};
 use lincode_core::{Problem, Result};
-use lincode_search::route::Grower;
+use lincode_search::augmentation::Augmentation;
 use lincode_tree::{Growth, Leg, Round, Route, Side};
 
 use crate::descriptor::{Descriptor, ParentRule, Setup, Stage};
@@ -53,7 +53,7 @@ impl Descriptor for Y1Route {
         growth == Growth::Column
     }
 
-    fn build(&self, question: &Problem, route: Route, _: Setup) -> Result<Box<dyn Grower>> {
+    fn build(&self, question: &Problem, route: Route, _: Setup) -> Result<Box<dyn Augmentation>> {
         Ok(Box::new(Points::new(question, Some(most(route)))?))
     }
 }

@@ -52,6 +52,8 @@ pub struct Estimate {
     pub means: BTreeMap<Cell, Subtree>,
     /// The mean number of trials in the strata that were sampled; none if every stratum was done whole.
     pub width: Option<f64>,
+    /// How many of the last levels of the tree it has died out before.
+    pub missed_levels: usize,
     /// The pass ended before its last stratum.
     pub is_partial: bool,
     /// The pass has given up a step, which it counts as half done.
@@ -210,6 +212,9 @@ impl Sampler {
         }
         self.allowance *= if estimate.is_partial { 1.0 } else { 2.0 };
         estimate.width = (!widths.is_empty()).then(|| widths.iter().sum::<f64>() / widths.len() as f64);
+        let levels_below = |&(leg, k, n): &Cell| self.search.levels_below(leg, (n, k));
+        estimate.missed_levels =
+            visited.iter().map(|(stratum, _)| levels_below(&stratum.cell)).min().unwrap_or(0);
         estimate.means = means(visited);
         Ok(estimate)
     }

@@ -56,7 +56,7 @@ impl Judge {
         columns: &[u32],
         job: Job,
     ) -> Flow<u64> {
-        let Job { demand, part, mut ledger, .. } = job;
+        let Job { demand, part, mut certificate, .. } = job;
         let (shape, n, redundancy) = (self.shape, columns.len(), job.parent.redundancy());
         self.twins.find(columns, redundancy);
         self.covers.count(s, shape, n, &mut parent);
@@ -67,7 +67,7 @@ impl Judge {
             return Ok(work);
         }
         parent.find_group(&mut self.twins, &mut self.labelling);
-        let parent_order = if ledger.is_some() { self.twins.order(&self.labelling.tree) } else { 0 };
+        let parent_order = if certificate.is_some() { self.twins.order(&self.labelling.tree) } else { 0 };
         self.orbits.load(columns, redundancy, &self.twins, &self.labelling.tree);
         for at in 0..self.orbits.keep_low(&mut self.scan.survivors[..count]) {
             // The syndromes ascend, so the first of each orbit is its least.
@@ -98,10 +98,10 @@ impl Judge {
                 continue;
             }
             let wanted = demand.wanted.is_some_and(|spread| most <= spread.max_multiplicity);
-            let page = ledger.as_mut().map(|page| page.of(wanted));
+            let cell_sums = certificate.as_mut().map(|cell_sums| cell_sums.of(wanted));
             let child =
                 Child { simd: PhantomData, judge: self, parent: &mut parent, x, rivals, parent_order };
-            if judge::accepts(child, page)? {
+            if judge::accepts(child, cell_sums)? {
                 self.kept[usize::from(wanted)].push(x);
             }
         }

@@ -36,7 +36,7 @@ use self::view::View;
 use self::words::Words;
 use crate::lengthening::job::Job;
 use crate::lengthening::targets::Targets;
-use lincode_search::brood::Brood;
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
 use lincode_search::path::Path;
 
@@ -54,8 +54,8 @@ impl Binary {
         Binary { scope, tables: Path::default(), words: words::Memory::default(), judge }
     }
 
-    /// Adds the children that meet the job's demand to `brood`. The parent lies within the scope.
-    pub fn step(&mut self, isa: Isa, job: Job, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    /// Adds the children that meet the job's demand to `output`. The parent lies within the scope.
+    pub fn step(&mut self, isa: Isa, job: Job, output: &mut Children, meter: &mut Meter) -> Flow {
         let (parent, demand, shape) = (job.parent, job.demand, self.scope.shape);
         let (n, redundancy, judge) = (parent.n(), parent.redundancy(), &mut self.judge);
         debug_assert_eq!(demand.r, 1);
@@ -74,8 +74,8 @@ impl Binary {
         } else {
             dispatch!(isa, s => judge.run(s, Words::new(s, &mut self.words, columns, redundancy), columns, job))?
         };
-        brood.add_numbers(Growth::Row { r: 1 }, true, &mut judge.kept[1]);
-        brood.add_numbers(Growth::Row { r: 1 }, false, &mut judge.kept[0]);
+        output.add_numbers(Growth::Row { r: 1 }, true, &mut judge.kept[1]);
+        output.add_numbers(Growth::Row { r: 1 }, false, &mut judge.kept[0]);
         meter.spend(work)
     }
 }

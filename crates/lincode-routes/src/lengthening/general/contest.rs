@@ -12,8 +12,8 @@ use lincode_lattice::Lattice;
 use super::backtrack::Backtrack;
 use super::lattice;
 use super::sieve::Context;
-use lincode_search::ledger::Page;
 use lincode_search::meter::Flow;
+use lincode_search::sums::CellSums;
 
 pub struct Contest<'a> {
     backtrack: &'a mut Backtrack,
@@ -24,22 +24,23 @@ pub struct Contest<'a> {
     /// The work that the next attempt may take, and the reading of the meter at which it is due.
     budget: u64,
     due: u64,
-    /// The ledger as it was before the step.
-    ledger: Option<Page>,
+    /// The certificate as it was before the step.
+    certificate: Option<CellSums>,
 }
 
 impl<'a> Contest<'a> {
     /// The first attempt gets a share of the estimate for the `lattice`.
     pub fn new(backtrack: &'a mut Backtrack, cost: f64, lattice: &mut Lattice, context: &Context) -> Self {
         let lattice_cost = lattice.estimate();
-        let (due, ledger) = (context.meter.work + general::LEAST_ATTEMPT, context.ledger.as_deref().cloned());
+        let (due, certificate) =
+            (context.meter.work + general::LEAST_ATTEMPT, context.certificate.as_deref().cloned());
         Contest {
             backtrack,
             cost,
             is_screened: lattice::is_screened(lattice, context),
             budget: general::LEAST_ATTEMPT.max(lattice_cost / general::ATTEMPT_GROWTH),
             due,
-            ledger,
+            certificate,
         }
     }
 
@@ -79,19 +80,19 @@ impl<'a> Contest<'a> {
             return Ok(false);
         }
         context.forget_findings();
-        let earliest = context.meter.bookmark.earliest_switch(context.meter.work, 0.0);
+        let earliest = context.meter.resume.earliest_switch(context.meter.work, 0.0);
         self.backtrack.solve_or_pause_from(s, context, earliest).map(|()| true)
     }
 
     fn attempt<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<bool> {
-        let (mut kept, mut ledger) = (Default::default(), self.ledger.clone());
-        context.swap_findings(&mut kept, ledger.as_mut());
+        let (mut kept, mut certificate) = (Default::default(), self.certificate.clone());
+        context.swap_findings(&mut kept, certificate.as_mut());
         let outer = context.meter.lower_limit(self.budget);
-        let earliest = context.meter.bookmark.earliest_switch(context.meter.work, self.cost);
+        let earliest = context.meter.resume.earliest_switch(context.meter.work, self.cost);
         let flow = self.backtrack.solve_or_pause_from(s, context, earliest);
         let finished = context.meter.restore_limit(outer, flow)?;
         if !finished {
-            context.swap_findings(&mut kept, ledger.as_mut());
+            context.swap_findings(&mut kept, certificate.as_mut());
         }
         Ok(finished)
     }

@@ -10,10 +10,10 @@ use lincode_tree::{Position, Span};
 use super::contest::Contest;
 use super::gauge::Gauge;
 use super::portion::Portion;
-use super::resume::{self, LATTICE, Stretch};
 use super::sieve::Context;
-use lincode_search::bookmark::MAX_STRETCHES;
+use super::solver_span::{self, LATTICE, SolverSpan};
 use lincode_search::meter::Flow;
+use lincode_search::resume::MAX_STRETCHES;
 
 /// Why an enumeration has ended.
 enum End {
@@ -98,11 +98,11 @@ pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, contest: Contest, context: &m
 }
 
 /// The same for the children in a `stretch` of the lattice's own positions.
-pub fn resume<S: Simd>(s: S, stretch: &Stretch, context: &mut Context) -> Flow {
+pub fn resume<S: Simd>(s: S, stretch: &SolverSpan, context: &mut Context) -> Flow {
     let layout = Layout::ALL.get(stretch.prefix[2] as usize).filter(|_| setup_cost(context).is_finite());
-    let mut lattice = with_layout(context, *layout.ok_or_else(resume::foreign)?)?;
+    let mut lattice = with_layout(context, *layout.ok_or_else(solver_span::foreign)?)?;
     if lattice.fingerprint() != stretch.prefix[3] {
-        return Err(resume::foreign().into());
+        return Err(solver_span::foreign().into());
     }
     solve_in(s, &mut lattice, &stretch.span, None, context)
 }
@@ -142,7 +142,7 @@ fn solve_in<S: Simd>(
             context.meter.work += lattice.work() - before;
             let prefix =
                 vec![context.demand.r as u32, LATTICE, lattice.layout() as u32, lattice.fingerprint()];
-            Stretch::whole(prefix).leave(&mut context.meter.bookmark, std::iter::once(from).chain(marks));
+            SolverSpan::whole(prefix).leave(&mut context.meter.resume, std::iter::once(from).chain(marks));
             Ok(())
         }
     }
@@ -180,7 +180,7 @@ fn enumerate<S: Simd>(
     let mut poll = |work: u64, position: Option<&[u32]>| {
         with_context(&mut |context| {
             context.meter.spend(work - std::mem::replace(&mut charged, work))?;
-            let pauses = context.meter.bookmark.is_pausing
+            let pauses = context.meter.resume.is_pausing
                 && context.meter.work >= earliest
                 && position.is_none_or(|position| *position > *span.from);
             Ok(pauses.then(|| End::Paused(position.map(<[u32]>::to_vec))))

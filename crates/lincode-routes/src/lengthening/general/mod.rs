@@ -22,8 +22,8 @@ mod parent;
 mod portion;
 mod primal;
 mod reservoir;
-mod resume;
 mod sieve;
+mod solver_span;
 mod subspaces;
 mod symmetry;
 mod syndrome;
@@ -41,13 +41,13 @@ use self::choice::{Choice, choose};
 use self::contest::Contest;
 use self::cosets::FarCosets;
 use self::habit::Habits;
-use self::resume::Stretch;
 use self::sieve::{Context, Sieve};
+use self::solver_span::SolverSpan;
 use self::syndrome::Syndromes;
 use crate::descriptor::Solver;
 use crate::lengthening::job::Job;
 use crate::lengthening::targets::Targets;
-use lincode_search::brood::Brood;
+use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
 
 /// The conditions that the sieve tests. A solver may offer it more than meets them, so all three honour the same.
@@ -106,31 +106,37 @@ impl General {
 
     /// What a probe of backtracking says about the job.
     pub fn forecast(&mut self, job: Job, meter: &mut Meter) -> Flow<Forecast> {
-        let Job { parent, demand, part, ledger } = job;
+        let Job { parent, demand, part, certificate } = job;
         weights::check_size(parent.field(), parent.n(), parent.k())?;
         if parent::is_on_dual(parent) {
             return Ok(Forecast::NOTHING);
         }
         self.load(parent, meter)?;
         let mut context =
-            Context { sieve: &mut self.sieve, demand, part, part_depth: usize::MAX, ledger, meter };
+            Context { sieve: &mut self.sieve, demand, part, part_depth: usize::MAX, certificate, meter };
         dispatch!(self.isa, s => match context.begin() && self.backtrack.prepare(s, &mut context)? {
             true => self.backtrack.probe(s, &mut context),
             false => Ok(Forecast::NOTHING),
         })
     }
 
-    /// Adds the children that meet the job's demand to `brood`.
-    pub fn step(&mut self, job: Job, forced: Option<Solver>, brood: &mut Brood, meter: &mut Meter) -> Flow {
-        let Job { parent, demand, part, ledger } = job;
+    /// Adds the children that meet the job's demand to `output`.
+    pub fn step(
+        &mut self,
+        job: Job,
+        forced: Option<Solver>,
+        output: &mut Children,
+        meter: &mut Meter,
+    ) -> Flow {
+        let Job { parent, demand, part, certificate } = job;
         // A span that ends among these children is in the order of one solver.
         let resumed =
-            if meter.bookmark.is_within_branch { Stretch::resumed(&meter.bookmark, demand.r)? } else { None };
-        meter.bookmark.is_within_branch &= resumed.is_none();
+            if meter.resume.is_within_branch { SolverSpan::resumed(&meter.resume, demand.r)? } else { None };
+        meter.resume.is_within_branch &= resumed.is_none();
         let forced = match &resumed {
-            Some(stretch) if stretch.prefix[1] == resume::SYNDROME => Some(Solver::Syndrome),
+            Some(stretch) if stretch.prefix[1] == solver_span::SYNDROME => Some(Solver::Syndrome),
             Some(_) => Some(Solver::Lattice),
-            None if meter.bookmark.is_within_branch => Some(Solver::Congruence),
+            None if meter.resume.is_within_branch => Some(Solver::Congruence),
             None => forced,
         };
         let h = &self.sieve.hereditary;
@@ -148,7 +154,7 @@ impl General {
                 forced.map_or(cost < preparing && part.count == 1, |solver| solver == Solver::Syndrome)
             });
         if resumed.is_some() && table_first != (forced == Some(Solver::Syndrome)) {
-            return Err(resume::foreign().into());
+            return Err(solver_span::foreign().into());
         } else if table_first {
             self.cosets.find(self.isa, parent, h, demand, meter)?;
             if self.cosets.far.is_empty() {
@@ -157,7 +163,7 @@ impl General {
         }
         self.load(parent, meter)?;
         let part_depth = if part.count == 1 || self.sieve.is_frozen { usize::MAX } else { part.depth.into() };
-        let mut context = Context { sieve: &mut self.sieve, demand, part, part_depth, ledger, meter };
+        let mut context = Context { sieve: &mut self.sieve, demand, part, part_depth, certificate, meter };
         let (backtrack, cosets, syndromes) = (&mut self.backtrack, &mut self.cosets, &mut self.syndromes);
         if context.begin() {
             dispatch!(self.isa, s => {
@@ -186,7 +192,7 @@ impl General {
                 }
             })?;
         }
-        self.sieve.deliver(demand.r, brood);
+        self.sieve.deliver(demand.r, output);
         Ok(())
     }
 }

@@ -15,10 +15,10 @@ use super::symmetry::{OrbitSize, Symmetry};
 use super::window::Window;
 use super::zeros::{self, Zeros};
 use crate::lengthening::targets::{Demand, Hereditary, Spread, Targets};
-use lincode_search::brood::{Brood, Unsorted};
+use lincode_search::children::{Children, Unsorted};
 use lincode_search::judge::{self, Contender};
-use lincode_search::ledger::{Page, Sum};
 use lincode_search::meter::{Flow, Meter};
+use lincode_search::sums::{CellSums, Sum};
 
 /// All that is known of the current parent, and the children kept so far.
 pub struct Sieve {
@@ -30,7 +30,7 @@ pub struct Sieve {
     is_ruled: bool,
     /// Whether the counted work must be that of version 1 of the rule.
     pub is_frozen: bool,
-    /// The lengths of the ledger's page when the step began.
+    /// The lengths of the certificate's sums when the step began.
     booked: [[usize; 2]; 2],
     /// The problem, if it asks for complete codes.
     completeness: Option<Problem>,
@@ -94,9 +94,9 @@ impl Sieve {
         meter.spend(work)
     }
 
-    pub fn deliver(&mut self, r: usize, brood: &mut Brood) {
-        brood.add_digits(Growth::Row { r }, true, &mut self.kept[1]);
-        brood.add_digits(Growth::Row { r }, false, &mut self.kept[0]);
+    pub fn deliver(&mut self, r: usize, output: &mut Children) {
+        output.add_digits(Growth::Row { r }, true, &mut self.kept[1]);
+        output.add_digits(Growth::Row { r }, false, &mut self.kept[0]);
     }
 
     /// Whether a binary new row is orthogonal to the parent's rows. Over the other fields, and for the
@@ -169,14 +169,14 @@ pub struct Context<'a, 'visitor> {
     pub part: Part,
     /// A child belongs to a part by the splits of this many points.
     pub part_depth: usize,
-    pub ledger: Option<&'a mut Page>,
+    pub certificate: Option<&'a mut CellSums>,
     pub meter: &'a mut Meter<'visitor>,
 }
 
 impl Context<'_, '_> {
     /// False if the moments of the weights rule out every child.
     pub fn begin(&mut self) -> bool {
-        self.sieve.booked = self.ledger.as_deref().map(Page::lengths).unwrap_or_default();
+        self.sieve.booked = self.certificate.as_deref().map(CellSums::lengths).unwrap_or_default();
         self.forget_findings();
         let sieve = &mut *self.sieve;
         self.meter.work += general::begin_step(sieve.parent.point_count());
@@ -185,16 +185,16 @@ impl Context<'_, '_> {
             .is_some()
     }
 
-    /// Forgets the children kept so far, and their terms in the ledger.
+    /// Forgets the children kept so far, and their terms in the certificate.
     pub fn forget_findings(&mut self) {
         self.sieve.kept.iter_mut().for_each(|kept| (kept.count, _) = (0, kept.digits.clear()));
-        self.ledger.iter_mut().for_each(|page| page.truncate(self.sieve.booked));
+        self.certificate.iter_mut().for_each(|cell_sums| cell_sums.truncate(self.sieve.booked));
     }
 
-    /// Exchanges the children kept so far, and the ledger, for others.
-    pub fn swap_findings(&mut self, kept: &mut [Unsorted; 2], ledger: Option<&mut Page>) {
+    /// Exchanges the children kept so far, and the certificate, for others.
+    pub fn swap_findings(&mut self, kept: &mut [Unsorted; 2], certificate: Option<&mut CellSums>) {
         std::mem::swap(&mut self.sieve.kept, kept);
-        if let (Some(own), Some(other)) = (self.ledger.as_deref_mut(), ledger) {
+        if let (Some(own), Some(other)) = (self.certificate.as_deref_mut(), certificate) {
             std::mem::swap(own, other);
         }
     }
@@ -249,10 +249,9 @@ impl Context<'_, '_> {
     #[inline(never)]
     pub fn offer<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow {
         debug_assert!(self.is_candidate(portions), "{portions:?}");
-        let bookmark = &self.meter.bookmark;
+        let resume = &self.meter.resume;
         if (self.part.count == 1 || self.part.holds(portion::prefix_key(portions, self.part_depth)))
-            && (!bookmark.is_within_branch
-                || bookmark.span.holds(&portion::position(self.demand.r, portions)))
+            && (!resume.is_within_branch || resume.span.holds(&portion::position(self.demand.r, portions)))
         {
             s.run(
                 #[inline(always)]
@@ -287,15 +286,19 @@ impl Context<'_, '_> {
                 return Ok(());
             }
         }
-        let page = self.ledger.as_mut().filter(|_| wanted || sieve.is_ruled).map(|page| page.of(wanted));
+        let cell_sums = self
+            .certificate
+            .as_mut()
+            .filter(|_| wanted || sieve.is_ruled)
+            .map(|cell_sums| cell_sums.of(wanted));
         let mut child = Child { sieve, portions, r: demand.r, orbit };
         if child.sieve.is_ruled {
-            if !judge::accepts(child, page)? {
+            if !judge::accepts(child, cell_sums)? {
                 return Ok(());
             }
-        } else if let Some(page) = page {
+        } else if let Some(cell_sums) = cell_sums {
             let (size, order) = child.orbit_term()?;
-            page.add(Sum::Parents, size, order);
+            cell_sums.add(Sum::Parents, size, order);
         }
         let kept = &mut sieve.kept[usize::from(wanted)];
         kept.count += 1;

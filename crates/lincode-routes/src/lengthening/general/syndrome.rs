@@ -5,10 +5,10 @@ use lincode_core::simd::Simd;
 
 use super::checks::Checks;
 use super::portion::Portion;
-use super::resume::{SYNDROME, Stretch};
 use super::sieve::Context;
-use lincode_search::bookmark::MAX_STRETCHES;
+use super::solver_span::{SYNDROME, SolverSpan};
 use lincode_search::meter::{Flow, Meter};
+use lincode_search::resume::MAX_STRETCHES;
 
 #[derive(Default)]
 pub struct Syndromes {
@@ -28,14 +28,13 @@ impl Syndromes {
         &mut self,
         s: S,
         cosets: &[u32],
-        stretch: Option<Stretch>,
+        stretch: Option<SolverSpan>,
         context: &mut Context,
     ) -> Flow {
         debug_assert!(cosets.is_sorted());
-        let (start, earliest) =
-            (context.meter.work, context.meter.bookmark.earliest_pause(context.meter.work));
+        let (start, earliest) = (context.meter.work, context.meter.resume.earliest_pause(context.meter.work));
         let before = |end: &[u32]| cosets.partition_point(|&coset| [coset][..] < *end);
-        let cosets = stretch.as_ref().map_or(cosets, |Stretch { span, .. }| {
+        let cosets = stretch.as_ref().map_or(cosets, |SolverSpan { span, .. }| {
             cosets
                 .get(before(&span.from)..span.to.as_deref().map_or(cosets.len(), before))
                 .unwrap_or_default()
@@ -51,14 +50,14 @@ impl Syndromes {
             self.digits[column - parent.k] = (position, f.inv(scalar));
         }
         for (done, &coset) in cosets.iter().enumerate() {
-            let Meter { bookmark, work, .. } = context.meter;
-            if bookmark.is_pausing && *work >= earliest && !bookmark.is_within_branch {
+            let Meter { resume, work, .. } = context.meter;
+            if resume.is_pausing && *work >= earliest && !resume.is_within_branch {
                 // Each piece makes the table again, and should take far longer than that.
                 let worthwhile =
                     (4.0 * done as f64 * (earliest - start) as f64 / (*work - start) as f64) as usize;
                 let marks = cosets[done..].iter().step_by(worthwhile.max(1 + cosets.len() / MAX_STRETCHES));
-                Stretch::whole(vec![context.demand.r as u32, SYNDROME])
-                    .leave(bookmark, marks.map(|&coset| vec![coset]));
+                SolverSpan::whole(vec![context.demand.r as u32, SYNDROME])
+                    .leave(resume, marks.map(|&coset| vec![coset]));
                 break;
             }
             self.syndrome.clear();

@@ -16,12 +16,12 @@ use lincode_tree::Growth;
 use matrix::{Matrix, ones};
 
 use super::goal::{Goal, Lightest};
-use lincode_search::brood::{Brood, Unsorted};
+use lincode_search::augmentation::Step;
+use lincode_search::children::{Children, Unsorted};
 use lincode_search::cosets::Action;
 use lincode_search::judge::accepts;
-use lincode_search::ledger::Sum;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::Step;
+use lincode_search::sums::Sum;
 
 pub struct Binary {
     isa: Isa,
@@ -75,16 +75,16 @@ impl Flat {
 }
 
 impl Binary {
-    pub fn step(&mut self, goal: &Goal, mut step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    pub fn step(&mut self, goal: &Goal, mut step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
         self.found = Default::default();
         dispatch!(self.isa, {
             if step.part.index == 0 && step.parent.n() < goal.longest {
-                self.add_summand(goal, &mut step, brood);
+                self.add_summand(goal, &mut step, output);
             }
             match short_word(step.parent) {
-                Some(short) => self.add_by_pairs(goal, step, short, brood, meter),
+                Some(short) => self.add_by_pairs(goal, step, short, output, meter),
                 None if goal.tetrads == Some(step.parent.n()) => {
-                    self.add_by_tetrads(goal, step, brood, meter)
+                    self.add_by_tetrads(goal, step, output, meter)
                 }
                 None => Ok(()),
             }
@@ -102,7 +102,7 @@ impl Binary {
 
     /// All words of weight 2 in a code are alike, so the sum is always a child.
     #[inline(always)]
-    fn add_summand(&mut self, goal: &Goal, step: &mut Step, brood: &mut Brood) {
+    fn add_summand(&mut self, goal: &Goal, step: &mut Step, output: &mut Children) {
         let (parent, n) = (Matrix::new(step.parent, None), step.parent.n() + 2);
         if !goal.opens(n - 2, self.judge.load(&parent)) {
             return;
@@ -110,14 +110,14 @@ impl Binary {
         let lightest = self.judge.load(&parent.sum());
         let wanted = self.judge.is_wanted(goal, lightest);
         // Nothing is chosen in this step, so only a wanted sum is worth the two groups.
-        if let Some(ledger) = step.ledger.as_mut().filter(|_| wanted) {
-            ledger.add_child((n, n / 2), wanted, lightest.words, self.judge.group());
+        if let Some(certificate) = step.certificate.as_mut().filter(|_| wanted) {
+            certificate.add_child((n, n / 2), wanted, lightest.words, self.judge.group());
             self.judge.load(&parent);
             let order = if n == 2 { 1 } else { self.judge.group() };
-            ledger.page((n, n / 2)).add(Sum::Parents, 1, 2 * order);
+            certificate.of_cell((n, n / 2)).add(Sum::Parents, 1, 2 * order);
         }
         self.found[usize::from(wanted)].push(&[1]);
-        brood.add_both(Growth::Sum { k: 1 }, &mut self.found);
+        output.add_both(Growth::Sum { k: 1 }, &mut self.found);
     }
 
     /// The cosets of the loaded `core` that may give children of use.
@@ -154,10 +154,10 @@ impl Binary {
         goal: &Goal,
         step: Step,
         short: (usize, usize),
-        brood: &mut Brood,
+        output: &mut Children,
         meter: &mut Meter,
     ) -> Flow {
-        let Step { parent, part, mut ledger, .. } = step;
+        let Step { parent, part, mut certificate, .. } = step;
         let (n, core) = (parent.n(), Matrix::new(parent, Some(short)));
         let Lightest { weight, words } = self.judge.load(&core);
         let Some(flat) = self.candidates(goal, &core, Lightest { weight: weight + 2, words }) else {
@@ -186,10 +186,10 @@ impl Binary {
             let wanted = self.judge.is_wanted(goal, lightest);
             let child = Child { judge: &mut self.judge, own, orbit: (size as u64, order) };
             if (wanted || goal.opens(n, lightest) || goal.has_neighbours_by_tetrads(n, lightest))
-                && accepts(child, ledger.as_mut().map(|own| own.page((n, n / 2)).of(wanted)))?
+                && accepts(child, certificate.as_mut().map(|own| own.of_cell((n, n / 2)).of(wanted)))?
             {
-                if let Some(ledger) = ledger.as_mut().filter(|_| wanted) {
-                    ledger.weigh((n, n / 2), self.judge.order());
+                if let Some(certificate) = certificate.as_mut().filter(|_| wanted) {
+                    certificate.weigh((n, n / 2), self.judge.order());
                 }
                 let mut word = vec![0; n];
                 word[short.0] = 1;
@@ -197,7 +197,7 @@ impl Binary {
                 self.found[usize::from(wanted)].push(&word);
             }
         }
-        brood.add_both(Growth::Neighbour { form: Form::Euclidean }, &mut self.found);
+        output.add_both(Growth::Neighbour { form: Form::Euclidean }, &mut self.found);
         Ok(())
     }
 }

@@ -11,10 +11,10 @@ use super::judge::Child;
 use super::matrix::{Matrix, ones};
 use super::{Binary, Flat};
 use crate::self_dual::goal::Goal;
-use lincode_search::brood::Brood;
+use lincode_search::augmentation::Step;
+use lincode_search::children::Children;
 use lincode_search::judge::accepts;
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::Step;
 
 /// So many tetrads that many octads hold turn away nearly all cosets that more would.
 const CROWDS: usize = 200;
@@ -76,10 +76,10 @@ impl Binary {
         &mut self,
         goal: &Goal,
         step: Step,
-        brood: &mut Brood,
+        output: &mut Children,
         meter: &mut Meter,
     ) -> Flow {
-        let (parent, mut ledger) = (Matrix::new(step.parent, None), step.ledger);
+        let (parent, mut certificate) = (Matrix::new(step.parent, None), step.certificate);
         let (n, k, lightest) = (2 * parent.k, parent.k, self.judge.load(&parent));
         if !parent.is_doubly_even() || !goal.has_neighbours_by_tetrads(n, lightest) {
             return Ok(());
@@ -124,12 +124,12 @@ impl Binary {
             }
             let orbit = (((size * tetrads.len()) as u64) << pairs.0.len(), order);
             let child = Child { judge: &mut self.judge, own: tetrad, orbit };
-            if accepts(child, ledger.as_mut().map(|ledger| ledger.page((n, k))))? {
-                ledger.iter_mut().for_each(|ledger| ledger.weigh((n, k), self.judge.order()));
+            if accepts(child, certificate.as_mut().map(|certificate| certificate.of_cell((n, k))))? {
+                certificate.iter_mut().for_each(|certificate| certificate.weigh((n, k), self.judge.order()));
                 self.found[1].push(&Vec::from_iter((0..n).map(|j| (word >> j & 1) as u8)));
             }
         }
-        brood.add_both(Growth::Neighbour { form: Form::Euclidean }, &mut self.found);
+        output.add_both(Growth::Neighbour { form: Form::Euclidean }, &mut self.found);
         Ok(())
     }
 }

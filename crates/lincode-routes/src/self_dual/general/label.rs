@@ -8,7 +8,7 @@ use lincode_core::{Code, dispatch};
 
 use crate::self_dual::goal::Goal;
 use crate::self_dual::light::{Arithmetic, Light, MOST_WORDS};
-use lincode_search::marks::{Arbiter, Labelling};
+use lincode_search::marks::{CanonicalFormJudge, Labelling};
 use lincode_search::meter::{Flow, Meter};
 
 #[derive(Clone, Copy)]
@@ -38,16 +38,17 @@ struct ByLightWords<const Q: usize> {
 }
 
 /// With the quickest labelling that serves `goal`.
-pub fn arbiter(goal: &Goal) -> Arbiter {
+pub fn form_judge(goal: &Goal) -> CanonicalFormJudge {
     let (f, equivalence) = (goal.field, goal.equivalence);
     let may_conjugate = equivalence.twists(f) > 1;
     match (f.q(), goal.divisor()) {
-        _ if !equivalence.has_every_scalar(f) => Arbiter::new(equivalence),
-        (3, 3) => Arbiter::by(equivalence, Box::new(ByLightWords::<3>::default())),
-        (4, 2) => {
-            Arbiter::by(equivalence, Box::new(ByLightWords::<4> { may_conjugate, ..Default::default() }))
-        }
-        _ => Arbiter::new(equivalence),
+        _ if !equivalence.has_every_scalar(f) => CanonicalFormJudge::new(equivalence),
+        (3, 3) => CanonicalFormJudge::by(equivalence, Box::new(ByLightWords::<3>::default())),
+        (4, 2) => CanonicalFormJudge::by(
+            equivalence,
+            Box::new(ByLightWords::<4> { may_conjugate, ..Default::default() }),
+        ),
+        _ => CanonicalFormJudge::new(equivalence),
     }
 }
 

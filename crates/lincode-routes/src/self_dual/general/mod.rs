@@ -16,17 +16,17 @@ use summands::{Summand, columns_in_summands};
 
 use super::goal::{Goal, Lightest};
 use super::light::{Arithmetic, Light};
-use lincode_search::brood::{Brood, Unsorted};
+use lincode_search::augmentation::Step;
+use lincode_search::children::{Children, Unsorted};
 use lincode_search::cosets::{Action, Cosets};
-use lincode_search::ledger::Sum;
-use lincode_search::marks::{Arbiter, Mark};
+use lincode_search::marks::{CanonicalFormJudge, Mark};
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::route::Step;
+use lincode_search::sums::Sum;
 
 pub struct General {
     isa: Isa,
     summands: Vec<Summand>,
-    arbiter: Arbiter,
+    form_judge: CanonicalFormJudge,
     action: Action,
     contest: Contest,
     /// A basis of the code at hand, and its lightest words.
@@ -56,7 +56,7 @@ impl General {
         General {
             isa: Isa::default(),
             summands: summands::summands(goal),
-            arbiter: label::arbiter(goal),
+            form_judge: label::form_judge(goal),
             action: Action::new(goal.field.p()),
             contest: Contest::default(),
             rows: Vec::new(),
@@ -65,30 +65,29 @@ impl General {
         }
     }
 
-    pub fn step(&mut self, goal: &Goal, mut step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow {
+    pub fn step(&mut self, goal: &Goal, mut step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
         let (parent, lightest) = (step.parent, self.load(goal, step.parent));
         let short = Vec::from_iter(
             self.words.iter().filter(|_| lightest.weight == goal.short).map(|word| contest::mark(goal, word)),
         );
-        let opens =
-            step.part.index == 0 && meter.bookmark.span.holds(&[]) && goal.opens(parent.n(), lightest);
+        let opens = step.part.index == 0 && meter.resume.span.holds(&[]) && goal.opens(parent.n(), lightest);
         meter.spend(5000 + 2 * std::mem::take(&mut self.light.work))?;
-        let needs_group = !short.is_empty() || opens && step.ledger.is_some();
+        let needs_group = !short.is_empty() || opens && step.certificate.is_some();
         let group =
-            if needs_group { self.arbiter.group(&parent.to_code(), meter)? } else { Group::default() };
-        self.arbiter.begin_step();
+            if needs_group { self.form_judge.group(&parent.to_code(), meter)? } else { Group::default() };
+        self.form_judge.begin_step();
         if opens {
-            self.add_summands(goal, &mut step, &group.0, brood, meter)?;
+            self.add_summands(goal, &mut step, &group.0, output, meter)?;
         }
-        if !short.is_empty() && meter.bookmark.enters(NEIGHBOURS, meter.work) {
-            dispatch!(self.isa, s => self.add_neighbours(Bytes(s, goal.field), goal, step, (&short, &group), brood, meter))?;
+        if !short.is_empty() && meter.resume.enters(NEIGHBOURS, meter.work) {
+            dispatch!(self.isa, s => self.add_neighbours(Bytes(s, goal.field), goal, step, (&short, &group), output, meter))?;
         }
         Ok(())
     }
 
     /// The order of the group of a self-dual `code`.
     pub fn group_order(&mut self, code: &Systematic, meter: &mut Meter) -> Flow<BigUint> {
-        Ok(self.arbiter.group(&code.to_code(), meter)?.0)
+        Ok(self.form_judge.group(&code.to_code(), meter)?.0)
     }
 
     fn load(&mut self, goal: &Goal, code: &Systematic) -> Lightest {
@@ -115,7 +114,7 @@ impl General {
         goal: &Goal,
         step: &mut Step,
         order: &BigUint,
-        brood: &mut Brood,
+        output: &mut Children,
         meter: &mut Meter,
     ) -> Flow {
         let (k, length, mut found) = (goal.short - 1, goal.summand(), <[Unsorted; 2]>::default());
@@ -126,24 +125,24 @@ impl General {
             let (wanted, marks) = (self.is_wanted(goal, lightest), columns_in_summands(goal, &child));
             let own = Vec::from_iter((cell.1 - k..cell.1).chain(cell.0 - k..cell.0).map(Mark::column));
             let is_alone = self.summands.len() == 1 && marks.len() == length;
-            let is_child = is_alone || self.arbiter.accepts(&code, 0, &marks, &own, meter)?;
+            let is_child = is_alone || self.form_judge.accepts(&code, 0, &marks, &own, meter)?;
             if is_child {
                 found[usize::from(wanted)].push(&self.summands[at].square);
             }
-            if let Some(ledger) = &mut step.ledger {
+            if let Some(certificate) = &mut step.certificate {
                 let maps: usize = (1..=length).map(|i| i * scalars).product();
-                ledger.page(cell).of(wanted).add(Sum::Parents, self.summands[at].codes, order * maps);
+                certificate.of_cell(cell).of(wanted).add(Sum::Parents, self.summands[at].codes, order * maps);
                 if is_child {
-                    ledger.add_child(
+                    certificate.add_child(
                         cell,
                         wanted,
                         (marks.len() / length) as u64,
-                        self.arbiter.group(&code, meter)?.0,
+                        self.form_judge.group(&code, meter)?.0,
                     );
                 }
             }
         }
-        brood.add_both(Growth::Sum { k }, &mut found);
+        output.add_both(Growth::Sum { k }, &mut found);
         Ok(())
     }
 
@@ -174,7 +173,7 @@ impl General {
         goal: &Goal,
         mut step: Step,
         (short, (order, generators)): (&[Mark], &Group),
-        brood: &mut Brood,
+        output: &mut Children,
         meter: &mut Meter,
     ) -> Flow {
         let (parent, f, form) = (step.parent, goal.field, goal.form);
@@ -193,10 +192,10 @@ impl General {
             orbits.push((number, size as u32));
         }
         let (indices, earliest) =
-            (meter.bookmark.indices(NEIGHBOURS, orbits.len()), meter.bookmark.earliest_pause(meter.work));
+            (meter.resume.indices(NEIGHBOURS, orbits.len()), meter.resume.earliest_pause(meter.work));
         for index in indices.clone() {
-            if meter.bookmark.is_pausing && meter.work >= earliest {
-                meter.bookmark.leave_indices(NEIGHBOURS, index..indices.end, index - indices.start);
+            if meter.resume.is_pausing && meter.work >= earliest {
+                meter.resume.leave_indices(NEIGHBOURS, index..indices.end, index - indices.start);
                 break;
             }
             let (number, size) = orbits[index];
@@ -234,7 +233,7 @@ impl General {
                 )?;
             }
         }
-        brood.add_both(Growth::Neighbour { form }, &mut found);
+        output.add_both(Growth::Neighbour { form }, &mut found);
         Ok(())
     }
 
@@ -269,9 +268,9 @@ impl General {
         if named == 0 || !(wanted || has_short || goal.opens(n, lightest)) {
             return Ok(None);
         }
-        if let Some(ledger) = step.ledger.as_mut().filter(|_| step.part.index == 0) {
-            let page = ledger.page((n, n / 2)).of(wanted);
-            page.add(Sum::Parents, orbit.0 * named as u64, orbit.1 * (goal.field.q() - 1));
+        if let Some(certificate) = step.certificate.as_mut().filter(|_| step.part.index == 0) {
+            let cell_sums = certificate.of_cell((n, n / 2)).of(wanted);
+            cell_sums.add(Sum::Parents, orbit.0 * named as u64, orbit.1 * (goal.field.q() - 1));
         }
         let mut weight = lightest.weight;
         while self.words.len() < n && weight <= n / 2 {
@@ -282,7 +281,7 @@ impl General {
         let rank = self.contest.narrow(goal, &self.words, own).filter(|&rank| step.part.holds(rank));
         let Some(rank) = rank else { return Ok(None) };
         let code = rows::code(goal.field, &self.rows);
-        if !self.arbiter.accepts(&code, rank, &self.contest.marks, own, meter)? {
+        if !self.form_judge.accepts(&code, rank, &self.contest.marks, own, meter)? {
             return Ok(None);
         }
         // Equivalent children come from one orbit of cosets. If that is in pieces, the first has given this child.
@@ -292,8 +291,8 @@ impl General {
                 return Ok(None);
             }
         }
-        if let Some(ledger) = &mut step.ledger {
-            ledger.add_child((n, n / 2), wanted, ties as u64, self.arbiter.group(&code, meter)?.0);
+        if let Some(certificate) = &mut step.certificate {
+            certificate.add_child((n, n / 2), wanted, ties as u64, self.form_judge.group(&code, meter)?.0);
         }
         Ok(Some(wanted))
     }

@@ -173,13 +173,13 @@ impl Backtrack {
     pub fn solve<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow {
         self.reset(context);
         let Some(reached) = self.reached.take() else {
-            self.edge = usize::from(context.meter.bookmark.is_within_branch);
+            self.edge = usize::from(context.meter.resume.is_within_branch);
             return self.enter(s, context, 0, 0, 0);
         };
-        let from = std::mem::replace(&mut context.meter.bookmark.span.from, reached);
+        let from = std::mem::replace(&mut context.meter.resume.span.from, reached);
         self.edge = 1;
         let flow = self.enter(s, context, 0, 0, 0);
-        context.meter.bookmark.span.from = from;
+        context.meter.resume.span.from = from;
         flow
     }
 
@@ -203,7 +203,7 @@ impl Backtrack {
 
     /// As [`Backtrack::solve`], but on request it offers only the solutions before some mark.
     pub fn solve_or_pause<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow {
-        self.solve_or_pause_from(s, context, context.meter.bookmark.earliest_pause(context.meter.work))
+        self.solve_or_pause_from(s, context, context.meter.resume.earliest_pause(context.meter.work))
     }
 
     /// It does not pause before the meter reads `earliest`.
@@ -213,7 +213,7 @@ impl Backtrack {
         self.earliest_pause = None;
         match flow {
             // Nothing is offered after the first mark.
-            Err(Stop::Dropped | Stop::Asked) if !context.meter.bookmark.marks.is_empty() => Ok(()),
+            Err(Stop::Dropped | Stop::Asked) if !context.meter.resume.marks.is_empty() => Ok(()),
             flow => flow,
         }
     }
@@ -223,28 +223,28 @@ impl Backtrack {
     #[cold]
     fn meets_span(&self, context: &Context) -> bool {
         let prefix = portion::position(context.demand.r, &self.portions);
-        context.meter.bookmark.span.overlap(&prefix) != Overlap::None
+        context.meter.resume.span.overlap(&prefix) != Overlap::None
     }
 
     /// Whether the present prefix of `depth` points is outside the span, or is left for after a pause.
     #[cold]
     fn is_skipped(&mut self, context: &mut Context, depth: usize) -> Flow<bool> {
-        let (work, bookmark) = (context.meter.work, &mut context.meter.bookmark);
-        let pauses = bookmark.is_pausing && self.earliest_pause.is_some_and(|earliest| work >= earliest);
+        let (work, resume) = (context.meter.work, &mut context.meter.resume);
+        let pauses = resume.is_pausing && self.earliest_pause.is_some_and(|earliest| work >= earliest);
         if depth > self.edge && !pauses {
             return Ok(false);
         }
         let prefix = portion::position(context.demand.r, &self.portions);
-        match bookmark.span.overlap(&prefix) {
+        match resume.span.overlap(&prefix) {
             Overlap::None => return Ok(true),
             Overlap::Some => self.edge = depth + 1,
             Overlap::All => self.edge = self.edge.min(depth),
         }
-        if !pauses || prefix <= bookmark.span.from {
+        if !pauses || prefix <= resume.span.from {
             return Ok(false);
         }
         // No subtree of this depth has ended yet, so each may be long.
-        if bookmark.leave(prefix, self.levels[depth - 1].tally.mean().unwrap_or(work), work) {
+        if resume.leave(prefix, self.levels[depth - 1].tally.mean().unwrap_or(work), work) {
             Ok(true)
         } else {
             Err(Stop::Dropped)
@@ -410,7 +410,7 @@ impl Backtrack {
         if depth == context.part_depth && !context.part.holds(portion::prefix_key(&self.portions, depth)) {
             return Ok(());
         }
-        if (depth <= self.edge || context.meter.bookmark.is_pausing) && self.is_skipped(context, depth)? {
+        if (depth <= self.edge || context.meter.resume.is_pausing) && self.is_skipped(context, depth)? {
             return Ok(());
         }
         if self.deadline.is_some_and(|deadline| context.meter.work >= deadline) && depth >= self.edge {

@@ -4,10 +4,10 @@ use lincode_core::{Result, Systematic};
 use lincode_tree::{Family, Growth, Part};
 use num_bigint::BigUint;
 
-use crate::brood::Brood;
-use crate::ledger::Ledger;
+use crate::children::Children;
 use crate::meter::{Flow, Meter};
 use crate::promise::Promise;
+use crate::sums::CertificateSums;
 
 /// One step to be taken.
 pub struct Step<'a> {
@@ -16,22 +16,22 @@ pub struct Step<'a> {
     /// from a descendant of that step's parent. What the route knows of the path to it then still holds.
     pub birth: Option<Growth>,
     pub part: Part,
-    /// Takes the terms of the identity for the children, wanted or not: see [`Page::of`](crate::ledger::Page::of). The
+    /// Takes the terms of the identity for the children, wanted or not: see [`CellSums::of`](crate::certificate::Page::of). The
     /// driver books that the step was due and taken.
-    pub ledger: Option<&'a mut Ledger>,
+    pub certificate: Option<&'a mut CertificateSums>,
 }
 
 /// One thread's means to grow the codes of one problem.
-pub trait Grower: Send + Sync {
+pub trait Augmentation: Send + Sync {
     /// The nodes that have no parent. None of them is wanted.
     fn roots(&self) -> Vec<Systematic>;
 
     /// Whether `code` meets the conditions that every ancestor of a wanted code meets, with room left to grow.
     fn is_parent(&self, code: &Systematic) -> Result<bool>;
 
-    /// Adds the children in the step's part to `brood`. They depend on the parent, the part and whether there is a
-    /// ledger. With one, the parts and spans of a step must together give just the children of the whole, barren ones too.
-    fn step(&mut self, step: Step, brood: &mut Brood, meter: &mut Meter) -> Flow;
+    /// Adds the children in the step's part to `output`. They depend on the parent, the part and whether there is a
+    /// certificate. With one, the parts and spans of a step must together give just the children of the whole, barren ones too.
+    fn step(&mut self, step: Step, output: &mut Children, meter: &mut Meter) -> Flow;
 
     /// The [`Part::depth`] for `count` parts of `parent`; 0 if the route divides its children without one.
     fn part_depth(&mut self, _parent: &Systematic, _count: u32, _meter: &mut Meter) -> Flow<u16> {
@@ -43,7 +43,7 @@ pub trait Grower: Send + Sync {
         false
     }
 
-    /// Whether its steps keep to the span of the meter's bookmark. If not, each child has the empty position.
+    /// Whether its steps keep to the span of the meter's resume state. If not, each child has the empty position.
     fn has_positions(&self) -> bool {
         false
     }
@@ -56,9 +56,16 @@ pub trait Grower: Send + Sync {
         Promise::by_light_words(code)
     }
 
-    /// A lower estimate of the work of the whole tree that needs no step; 0 if the route has none.
-    fn least_work(&self) -> f64 {
-        0.0
+    /// A lower estimate of the work of the whole tree that needs no step; 0 if the route has none. None if finding
+    /// out takes more work than `budget`.
+    fn least_work(&self, _budget: u64) -> Option<f64> {
+        Some(0.0)
+    }
+
+    /// How many more levels of parents there may be below the `[n,k]` codes, if a sample that dies out before those
+    /// may miss most of the work. It is 0 on routes whose steps have a bounded cost.
+    fn levels_below(&self, _cell: (usize, usize)) -> usize {
+        0
     }
 
     /// The most nanoseconds that a unit of work takes once the route's tables have filled. A short sample never fills
@@ -79,5 +86,5 @@ pub trait Grower: Send + Sync {
     }
 
     /// Another for the same problem, with memory of its own.
-    fn fork(&self) -> Box<dyn Grower>;
+    fn fork(&self) -> Box<dyn Augmentation>;
 }

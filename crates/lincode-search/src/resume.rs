@@ -20,7 +20,7 @@ const LEAST_WORK: u64 = 1_000_000;
 const REGRET: f64 = 64.0;
 
 #[derive(Default)]
-pub struct Bookmark {
+pub struct ResumeState {
     pub span: Span,
     /// Whether the visitor has asked for a pause.
     pub is_pausing: bool,
@@ -37,7 +37,7 @@ pub struct Bookmark {
     weight: u64,
 }
 
-impl Bookmark {
+impl ResumeState {
     #[inline]
     pub fn begin(&mut self, span: Span) {
         (self.span, self.is_pausing, self.held, self.left, self.weight) = (span, false, 0, 0, 0);

@@ -7,7 +7,7 @@
 use lincode_core::{Error, Result};
 use lincode_tree::{Position, Span};
 
-use lincode_search::bookmark::Bookmark;
+use lincode_search::resume::ResumeState;
 
 /// Is followed by the layout, the lattice's fingerprint, and its coefficients. Both tags are above every portion.
 pub const LATTICE: u32 = u32::MAX;
@@ -15,20 +15,20 @@ pub const LATTICE: u32 = u32::MAX;
 pub const SYNDROME: u32 = u32::MAX - 1;
 
 /// A part of the children with one r, in a solver's own positions.
-pub struct Stretch {
+pub struct SolverSpan {
     /// What comes before those positions: r, the tag and so on.
     pub prefix: Position,
     pub span: Span,
 }
 
-impl Stretch {
+impl SolverSpan {
     pub fn whole(prefix: Position) -> Self {
-        Stretch { prefix, span: Span::WHOLE }
+        SolverSpan { prefix, span: Span::WHOLE }
     }
 
-    /// What the bookmark's span holds of the children with this `r`, if it has a tagged end among them.
-    pub fn resumed(bookmark: &Bookmark, r: usize) -> Result<Option<Self>> {
-        let Span { from, to } = &bookmark.span;
+    /// What the resume state's span holds of the children with this `r`, if it has a tagged end among them.
+    pub fn resumed(resume: &ResumeState, r: usize) -> Result<Option<Self>> {
+        let Span { from, to } = &resume.span;
         let ends = || {
             [Some(from), to.as_ref()].into_iter().flatten().filter(|end| end.len() > 1 && end[0] == r as u32)
         };
@@ -37,12 +37,12 @@ impl Stretch {
         let prefix = prefix.filter(|prefix| ends().all(|end| end.starts_with(prefix))).ok_or_else(foreign)?;
         let inner = |end: &Position| end.strip_prefix(prefix).map(<[u32]>::to_vec);
         let span = Span { from: inner(from).unwrap_or_default(), to: to.as_ref().and_then(inner) };
-        Ok(Some(Stretch { prefix: prefix.to_vec(), span }))
+        Ok(Some(SolverSpan { prefix: prefix.to_vec(), span }))
     }
 
     /// Leaves all from the first of the ascending `marks` on.
-    pub fn leave(&self, bookmark: &mut Bookmark, marks: impl Iterator<Item = Position>) {
-        bookmark.marks.extend(marks.map(|mark| [&self.prefix[..], &mark].concat()));
+    pub fn leave(&self, resume: &mut ResumeState, marks: impl Iterator<Item = Position>) {
+        resume.marks.extend(marks.map(|mark| [&self.prefix[..], &mark].concat()));
     }
 }
 

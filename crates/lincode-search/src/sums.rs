@@ -17,22 +17,22 @@ const COMMON: usize = 256;
 
 /// The terms for one cell: for each side and denominator, the sum of the numerators.
 #[derive(Clone)]
-pub struct Page {
+pub struct CellSums {
     common: [[u128; COMMON]; 2],
     rare: FxHashMap<(Sum, u128), u128>,
     huge: Balance,
-    /// The number of the last step that had the page, and its terms. They are kept apart, as it may be dropped.
+    /// The number of the last step that had the sums, and its terms. They are kept apart, as it may be dropped.
     step: u64,
     fresh: Vec<(Sum, u64, u128)>,
     fresh_huge: Vec<(Sum, u64, BigUint)>,
-    /// The page for the cell's codes that are only steps.
-    unwanted: Option<Box<Page>>,
+    /// The sums for the cell's codes that are only steps.
+    unwanted: Option<Box<CellSums>>,
 }
 
-impl Default for Page {
+impl Default for CellSums {
     fn default() -> Self {
         let (rare, huge, step, fresh, fresh_huge, unwanted) = Default::default();
-        Page { common: [[0; COMMON]; 2], rare, huge, step, fresh, fresh_huge, unwanted }
+        CellSums { common: [[0; COMMON]; 2], rare, huge, step, fresh, fresh_huge, unwanted }
     }
 }
 
@@ -60,13 +60,13 @@ impl Denominator for BigUint {
     }
 }
 
-impl Page {
-    /// The page for the cell's wanted codes, which is this one, or that for the others.
+impl CellSums {
+    /// The sums for the cell's wanted codes, which is this one, or that for the others.
     ///
     /// The identity holds for any set of classes, provided that every parent which it counts for one of them is in the
     /// tree and books it. So a child that some of its parents prune must be booked by all of them, or by none.
     #[inline(always)]
-    pub fn of(&mut self, wanted: bool) -> &mut Page {
+    pub fn of(&mut self, wanted: bool) -> &mut CellSums {
         if wanted { self } else { self.unwanted.get_or_insert_default() }
     }
 
@@ -89,12 +89,12 @@ impl Page {
         for (side, numerator, denominator) in self.fresh_huge.drain(..) {
             add_term(&mut self.huge, side, numerator.into(), denominator.into());
         }
-        self.unwanted.iter_mut().for_each(|page| page.settle());
+        self.unwanted.iter_mut().for_each(|cell_sums| cell_sums.settle());
     }
 
-    /// The numbers of the present step's terms, for [`Page::truncate`].
+    /// The numbers of the present step's terms, for [`CellSums::truncate`].
     pub fn lengths(&self) -> [[usize; 2]; 2] {
-        let lengths = |page: &Page| [page.fresh.len(), page.fresh_huge.len()];
+        let lengths = |cell_sums: &CellSums| [cell_sums.fresh.len(), cell_sums.fresh_huge.len()];
         [lengths(self), self.unwanted.as_deref().map_or([0; 2], lengths)]
     }
 
@@ -102,7 +102,7 @@ impl Page {
     pub fn truncate(&mut self, [own, unwanted]: [[usize; 2]; 2]) {
         self.fresh.truncate(own[0]);
         self.fresh_huge.truncate(own[1]);
-        self.unwanted.iter_mut().for_each(|page| page.truncate([unwanted, [0; 2]]));
+        self.unwanted.iter_mut().for_each(|cell_sums| cell_sums.truncate([unwanted, [0; 2]]));
     }
 
     fn forget_fresh(&mut self) {
@@ -122,9 +122,9 @@ impl Page {
     }
 }
 
-/// What a page is for.
+/// What a sums is for.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-enum Book {
+enum Purpose {
     #[default]
     Identity,
     /// The identity for a problem whose codes are only steps for the one that was asked.
@@ -135,30 +135,30 @@ enum Book {
 
 /// Gathers terms as integers, and adds up the fractions only at the end.
 #[derive(Default)]
-pub struct Ledger {
-    pages: FxHashMap<((usize, usize), Book), Box<Page>>,
-    /// That of [`Ledger::page`].
-    book: Book,
+pub struct CertificateSums {
+    by_cell: FxHashMap<((usize, usize), Purpose), Box<CellSums>>,
+    /// That of [`CertificateSums::of_cell`].
+    purpose: Purpose,
     step: u64,
     keeps_masses: bool,
     /// Of which only the dues are kept here.
     pub dues: Certificate,
 }
 
-impl Ledger {
+impl CertificateSums {
     pub fn new(keeps_masses: bool) -> Self {
-        Ledger { keeps_masses, ..Ledger::default() }
+        CertificateSums { keeps_masses, ..CertificateSums::default() }
     }
 
     /// Another that keeps the same sums, with no terms yet.
     pub fn fork(&self) -> Self {
-        Ledger::new(self.keeps_masses)
+        CertificateSums::new(self.keeps_masses)
     }
 
     /// Counts a wanted code whose group has this `order` for the mass formula.
     pub fn weigh(&mut self, cell: (usize, usize), order: impl Denominator) {
-        if self.keeps_masses && self.book == Book::Identity {
-            self.open(cell, Book::Masses).add(Sum::Children, 1, order);
+        if self.keeps_masses && self.purpose == Purpose::Identity {
+            self.open(cell, Purpose::Masses).add(Sum::Children, 1, order);
         }
     }
 
@@ -170,27 +170,28 @@ impl Ledger {
         ties: u64,
         order: impl Denominator + Clone,
     ) {
-        self.page(cell).of(wanted).add(Sum::Children, ties, order.clone());
+        self.of_cell(cell).of(wanted).add(Sum::Children, ties, order.clone());
         if wanted {
             self.weigh(cell, order);
         }
     }
 
-    pub fn page(&mut self, cell: (usize, usize)) -> &mut Page {
-        self.open(cell, self.book)
+    pub fn of_cell(&mut self, cell: (usize, usize)) -> &mut CellSums {
+        self.open(cell, self.purpose)
     }
 
-    fn open(&mut self, cell: (usize, usize), book: Book) -> &mut Page {
-        let page = self.pages.entry((cell, book)).or_default();
-        if std::mem::replace(&mut page.step, self.step) != self.step {
-            page.settle();
+    fn open(&mut self, cell: (usize, usize), purpose: Purpose) -> &mut CellSums {
+        let cell_sums = self.by_cell.entry((cell, purpose)).or_default();
+        if std::mem::replace(&mut cell_sums.step, self.step) != self.step {
+            cell_sums.settle();
         }
-        page
+        cell_sums
     }
 
     /// While this is on, wanted codes too count as steps, and none is weighed. Says whether it was on.
     pub fn set_source(&mut self, on: bool) -> bool {
-        std::mem::replace(&mut self.book, if on { Book::Source } else { Book::Identity }) == Book::Source
+        std::mem::replace(&mut self.purpose, if on { Purpose::Source } else { Purpose::Identity })
+            == Purpose::Source
     }
 
     pub fn begin_step(&mut self) {
@@ -199,20 +200,25 @@ impl Ledger {
 
     /// Forgets the terms since the step began.
     pub fn drop_step(&mut self) {
-        self.pages.values_mut().filter(|page| page.step == self.step).for_each(|page| page.forget_fresh());
+        self.by_cell
+            .values_mut()
+            .filter(|cell_sums| cell_sums.step == self.step)
+            .for_each(|cell_sums| cell_sums.forget_fresh());
     }
 
     /// The sums so far, for the tree of `leg`.
     pub fn take(&mut self, leg: usize) -> Certificate {
         let mut certificate = std::mem::take(&mut self.dues);
-        let sums = |page: Page| Some(page.total()).filter(|sums| *sums != Balance::default());
-        for ((cell, book), mut page) in self.pages.drain() {
-            let (mut steps, own) =
-                (Vec::from_iter(page.unwanted.take().and_then(|page| sums(*page))), sums(*page));
-            match book {
-                Book::Identity => certificate.cells.extend(own.map(|own| (cell, own))),
-                Book::Source => steps.extend(own),
-                Book::Masses => certificate.masses.extend(own.map(|own| (cell, own.children))),
+        let sums = |cell_sums: CellSums| Some(cell_sums.total()).filter(|sums| *sums != Balance::default());
+        for ((cell, purpose), mut cell_sums) in self.by_cell.drain() {
+            let (mut steps, own) = (
+                Vec::from_iter(cell_sums.unwanted.take().and_then(|cell_sums| sums(*cell_sums))),
+                sums(*cell_sums),
+            );
+            match purpose {
+                Purpose::Identity => certificate.cells.extend(own.map(|own| (cell, own))),
+                Purpose::Source => steps.extend(own),
+                Purpose::Masses => certificate.masses.extend(own.map(|own| (cell, own.children))),
             }
             for sums in steps {
                 let level = certificate.levels.entry((leg, cell)).or_default();

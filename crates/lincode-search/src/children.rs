@@ -6,7 +6,7 @@ use lincode_core::Systematic;
 use lincode_tree::{Family, Growth, Vectors, View};
 
 #[derive(Clone, Default)]
-pub struct Brood {
+pub struct Children {
     families: Vec<(Growth, bool, Stored)>,
     numbers: Vec<u32>,
     digits: Vec<u8>,
@@ -33,7 +33,7 @@ impl Unsorted {
     }
 }
 
-impl Brood {
+impl Children {
     pub fn clear(&mut self) {
         self.families.clear();
         self.numbers.clear();
@@ -53,7 +53,7 @@ impl Brood {
         }
     }
 
-    /// As [`Brood::add_numbers`]. Sorting makes the family the same whichever solver found it.
+    /// As [`Children::add_numbers`]. Sorting makes the family the same whichever solver found it.
     pub fn add_digits(&mut self, growth: Growth, wanted: bool, vectors: &mut Unsorted) {
         let count = std::mem::take(&mut vectors.count);
         let Some(width) = vectors.digits.len().checked_div(count) else { return };
@@ -68,7 +68,7 @@ impl Brood {
         vectors.digits.clear();
     }
 
-    /// As [`Brood::add_digits`], for the unwanted and the wanted vectors.
+    /// As [`Children::add_digits`], for the unwanted and the wanted vectors.
     pub fn add_both(&mut self, growth: Growth, [unwanted, wanted]: &mut [Unsorted; 2]) {
         self.add_digits(growth, true, wanted);
         self.add_digits(growth, false, unwanted);
@@ -89,7 +89,7 @@ impl Brood {
     }
 
     /// Makes the children so far mere steps.
-    pub fn disown(&mut self) {
+    pub fn mark_unwanted(&mut self) {
         self.families.iter_mut().for_each(|family| family.1 = false);
     }
 
