@@ -18,17 +18,23 @@ def existing(path: Path) -> str:
 
 
 def read(
-    path: Path, q: int | None = None, *, polynomial: str | int | None = None, parity_check: bool = False
+    path: Path,
+    q: int | None = None,
+    *,
+    polynomial: str | int | None = None,
+    parity_check: bool = False,
+    exponents: bool = False,
+    transpose: bool = False,
 ) -> list[Code]:
     """The codes in a file of any format that `lincode info` reads, numbered by Conway's polynomial.
 
     `q` and `polynomial` give the field if the file does not. With `parity_check`, the file holds
-    parity-check matrices.
+    parity-check matrices. With `exponents`, a number e is the e-th power of the field's generator, and -1
+    is zero. With `transpose`, the file lists the columns of each matrix, one on each line.
     """
     written = None if polynomial is None else str(polynomial)
-    return [
-        wrap(code) for code in _lincode.read(existing(path), optional("q", q), written, bool(parity_check))
-    ]
+    flags = bool(parity_check), bool(exponents), bool(transpose)
+    return [wrap(code) for code in _lincode.read(existing(path), optional("q", q), written, *flags)]
 
 
 def to_text(

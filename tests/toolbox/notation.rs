@@ -1,4 +1,4 @@
-//! `--parity-check`, `--polynomial` and `ReadOptions`, wherever codes are read.
+//! `--parity-check`, `--polynomial`, `--exponents`, `--transpose` and `ReadOptions`, wherever codes are read.
 
 use lincode::{ErrorKind, ReadOptions};
 
@@ -92,5 +92,29 @@ fn read_options_say_what_the_flags_say() {
         let error = read(options, "theirs").unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Invalid);
         assert!(error.to_string().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn points_and_exponents_get_a_warning_without_their_flags() {
+    let desk = desk();
+    desk.write("points", "1 0\n0 1\n1 2\n");
+    desk.write("alist", "2 1 8\n1 2\n1 1\n2\n1 1\n1 4\n1 1 2 4\n");
+    for (file, flag, options, rows) in [
+        ("points -q 3", "--transpose", ReadOptions::new().q(3).transpose(true), "1 0 1\n0 1 2"),
+        ("alist", "--exponents", ReadOptions::new().exponents(true), "1 6"),
+    ] {
+        assert!(desk.exits(0, &format!("convert {file}")).1.contains(flag));
+        let (written, log) = desk.exits(0, &format!("convert {file} {flag}"));
+        assert_eq!((written.trim(), log.trim()), (rows, ""));
+        let path = desk.path().join(file.split(' ').next().unwrap());
+        let mut text = Vec::new();
+        lincode::write_codes(
+            &mut text,
+            lincode::Format::Plain,
+            options.read(path).unwrap().map(Result::unwrap),
+        )
+        .unwrap();
+        assert_eq!(text, written.as_bytes());
     }
 }

@@ -3,6 +3,7 @@
 use lincode_core::Field;
 
 use crate::error::quote;
+use crate::hexadecimal::prefixed;
 use crate::polynomial::renumbered;
 
 /// The ways to name the generator of an extension field.
@@ -109,14 +110,22 @@ fn terms(mut text: &str) -> Option<Vec<Term<'_>>> {
     Some(terms)
 }
 
-/// The value of digits, of GAP's `.`, or of a whole number written as a decimal fraction.
+/// The value of digits, also after `0x` or `0b`, of GAP's `.`, or of a whole number written as a decimal fraction.
 fn natural(text: &str) -> Option<u64> {
     match text.as_bytes() {
         [b'.'] => Some(0),
+        [b'0', b'x' | b'X' | b'b', _, ..] => {
+            prefixed(text).map(|(digits, bits)| u64::from_str_radix(digits, 1 << bits).unwrap_or(u64::MAX))
+        }
         [b'0'..=b'9', ..] if !text.contains(['.', 'E']) && !text.contains("e+0") => text.parse().ok(),
         [b'0'..=b'9', ..] => text.parse::<f64>().ok().filter(|x| x.fract() == 0.0).map(|x| x as u64),
         _ => None,
     }
+}
+
+/// The number after a minus sign, as in `-1.0`.
+fn negated(text: &str) -> Option<u64> {
+    natural(text.strip_prefix('-').filter(|&rest| rest != ".")?)
 }
 
 /// Whether `text` is an entry over some field.
@@ -128,7 +137,7 @@ pub(crate) fn is_entry(text: &str) -> bool {
             .all(|factor| !matches!(factor.0, Base::Symbol(name) if !is_symbol(name)))
     };
     text.bytes().all(|byte| byte.is_ascii_digit())
-        || natural(text).is_some()
+        || natural(text).or_else(|| negated(text)).is_some()
         || terms(text).is_some_and(plain)
 }
 
@@ -152,6 +161,8 @@ pub(crate) struct Evaluator {
     pub names: Vec<(String, Meaning)>,
     /// The element that the number p stands for.
     pub root: u8,
+    /// Numbers are exponents of `root`, and -1 is zero.
+    pub exponents: bool,
 }
 
 impl Evaluator {
@@ -165,16 +176,31 @@ impl Evaluator {
             known: Vec::new(),
             names: Vec::new(),
             root: field.primitive(),
+            exponents: false,
         }
     }
 
     /// The integers below this need no further check.
     pub fn plain_bound(&self) -> usize {
-        if self.algebraic || self.root != self.field.primitive() { self.field.p() } else { self.field.q() }
+        let renumbers = self.algebraic || self.root != self.field.primitive();
+        if self.exponents {
+            0
+        } else if renumbers {
+            self.field.p()
+        } else {
+            self.field.q()
+        }
     }
 
     pub fn number(&mut self, number: u64) -> Result<u8, String> {
         let field = self.field;
+        if self.exponents {
+            // Tables that reach q - 1 write zero as 0 or as q - 1, and there is no telling which.
+            let last = field.q() as u64 - 2;
+            let cause =
+                || format!("{number} is no exponent in {field:?}; write 0 to {last}, and -1 for zero");
+            return (number <= last).then(|| power(field, self.root, number)).ok_or_else(cause);
+        }
         if number >= field.q() as u64 {
             return Err(format!(
                 "{number} is not an element of {field:?}, whose elements are 0 to {}; check the field",
@@ -191,6 +217,13 @@ impl Evaluator {
     pub fn evaluate(&mut self, text: &str) -> Result<u8, String> {
         if let Some(number) = natural(text) {
             return self.number(number);
+        }
+        if self.exponents {
+            let cause = || format!("{} is no exponent; only -1, for zero, may be negative", quote(text));
+            return (negated(text) == Some(1)).then_some(0).ok_or_else(cause);
+        }
+        if let Some(number) = negated(text) {
+            return self.number(number).map(|a| self.field.neg(a));
         }
         if let Some(&(_, value)) = self.known.iter().find(|(known, _)| known == text) {
             return Ok(value);

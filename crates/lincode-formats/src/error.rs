@@ -27,7 +27,16 @@ pub(crate) type Result<T> = std::result::Result<T, Fault>;
 macro_rules! fault {
     ($line:expr, $($text:tt)*) => { $crate::error::Fault { line: $line, cause: format!($($text)*) } };
 }
-pub(crate) use fault;
+
+/// Refuses the file at a line, with a cause, unless a condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($fault:tt)*) => {
+        if !$condition {
+            return Err($crate::error::fault!($($fault)*));
+        }
+    };
+}
+pub(crate) use {ensure, fault};
 
 /// The start of `text`, quoted so that it is safe to show on a terminal.
 pub(crate) fn quote(text: &str) -> String {

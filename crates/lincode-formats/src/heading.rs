@@ -68,23 +68,3 @@ pub(crate) fn declared_field(text: &str, line: usize) -> Result<Option<Field>> {
     let q = found.and_then(|found| order(found.get(1).or(found.get(2))?.as_str()));
     q.map(|q| field(q, line)).transpose()
 }
-
-/// Whether `text`, which is not a row, is so like one that it must not pass for a title.
-pub(crate) fn is_damaged_row(text: &str) -> bool {
-    let digits = text.bytes().filter(u8::is_ascii_digit).count();
-    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
-    let date = regex!(r"\b\d{4}-\d\d-\d\d\b|\b\d\d?[./]\d\d?[./]\d{4}\b").is_match(text);
-    let dots = regex!(r"^[ .]{3,}$|…|⋮|\\[vcld]?dots").is_match(text)
-        && letters < 3 + 6 * text.matches('\\').count();
-    // One bad cell among good ones, as in `NaN,0,1`.
-    let cells =
-        regex!(r"^\d(?:[ ,;\t&]+\d){2}|^[^ ,;\t&]+(?:[,;\t&]\d+){2,}$|^\S+(?: +\d){3,}$").is_match(text);
-    dots || !date && (cells || digits >= 2 && digits > 2 * letters)
-}
-
-/// The longest run of digits in `text`, across separators.
-pub(crate) fn longest_run(text: &str) -> Vec<u8> {
-    let runs = text.split(|c: char| !c.is_ascii_digit() && !" ,;\t&".contains(c));
-    let digits = |run: &str| run.bytes().filter(u8::is_ascii_digit).map(|digit| digit - b'0').collect();
-    runs.map(digits).max_by_key(Vec::len).unwrap_or_default()
-}

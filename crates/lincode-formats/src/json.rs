@@ -1,22 +1,24 @@
 //! A code as a JSON object: `{"q": 2, "n": 3, "k": 1, "matrix": [[1, 1, 1]]}`.
 
 use serde::Deserialize;
+use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use crate::Polynomial;
 use crate::collector::Collector;
-use crate::error::{Result, fault, quote};
+use crate::error::{Result, ensure, fault, quote};
 use crate::heading::{Size, field, named_field};
+use crate::row::{entry_count, is_row, length};
 
 #[derive(Deserialize)]
-struct Object {
-    q: Option<usize>,
-    n: Option<usize>,
-    k: Option<usize>,
-    #[serde(alias = "rows", alias = "generator", alias = "generator_matrix", alias = "G")]
-    matrix: Option<Vec<Vec<u8>>>,
-    #[serde(alias = "check_matrix")]
-    parity_check_matrix: Option<Vec<Vec<u8>>>,
+struct Object<'a> {
+    q: Option<f64>,
+    n: Option<f64>,
+    k: Option<f64>,
+    #[serde(borrow, alias = "rows", alias = "generator", alias = "generator_matrix", alias = "G")]
+    matrix: Option<Vec<&'a RawValue>>,
+    #[serde(borrow, alias = "check_matrix")]
+    parity_check_matrix: Option<Vec<&'a RawValue>>,
     #[serde(flatten)]
     others: Map<String, Value>,
 }
@@ -30,30 +32,41 @@ pub(crate) fn read(text: &str, line: usize, codes: &mut Collector) -> Result<()>
         fault!(line + error.line().max(1) - 1, "{cause}; {HINT}")
     })?;
     codes.flush()?;
-    let (mut named, mut dual) = (object.q.map(|q| field(q, line)).transpose()?, object.matrix.is_none());
+    let sizes = [object.q, object.n, object.k];
+    ensure!(
+        sizes.iter().flatten().all(|x| x.fract() == 0.0 && *x >= 0.0),
+        line,
+        "q, n and k must be whole numbers"
+    );
+    let [q, n, k] = sizes.map(|size| size.map(|x| x as usize));
+    let (mut named, mut dual) = (q.map(|q| field(q, line)).transpose()?, object.matrix.is_none());
     for (key, value) in &object.others {
         let unclear =
             || fault!(line, "cannot tell what {} does to the code; remove it, or apply it", quote(key));
         let shown = || value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let lower = key.to_lowercase();
         if matches!(value, Value::Null | Value::Bool(false)) {
         } else if regex!(r"(?i)^(?:modulus|(?:(?:prim|irr|field|defin)[a-z]*[ _-]?)?poly(?:nomial)?)$")
             .is_match(key)
         {
             codes.upcoming.polynomial =
                 Some(shown().parse::<Polynomial>().map_err(|cause| fault!(line, "{cause}"))?);
-        } else if regex!(r"(?i)^(?:field|ring|base_ring|alphabet)$").is_match(key) {
+        } else if ["field", "ring", "base_ring", "alphabet"].contains(&&*lower) {
             codes.take_prose(&shown(), line)?;
             let given = value
-                .as_u64()
+                .as_f64()
+                .filter(|q| q.fract() == 0.0)
                 .map_or_else(|| named_field(&shown(), line), |q| field(q as usize, line).map(Some))?;
             if given.zip(named).is_some_and(|(given, named)| given != named) {
                 return Err(unclear());
             }
             named = named.or(given);
-        } else if value == true && regex!(r"(?i)parity|check").is_match(key) {
+        } else if value == true && (lower.contains("parity") || lower.contains("check")) {
             dual = true;
-        } else if value == true && regex!(r"(?i)additive|transpos|^dual$").is_match(key) {
-            return Err(if key.contains("dditive") { crate::prose::additive(line) } else { unclear() });
+        } else if value == true && lower.contains("additive") {
+            return Err(crate::prose::additive(line));
+        } else if value == true && (lower.contains("transpos") || lower == "dual") {
+            return Err(unclear());
         } else if let Some(text) = value.as_str() {
             codes.take_prose(text, line)?;
         }
@@ -62,13 +75,30 @@ pub(crate) fn read(text: &str, line: usize, codes: &mut Collector) -> Result<()>
         .matrix
         .or(object.parity_check_matrix)
         .ok_or_else(|| fault!(line, "the object has no matrix; {HINT}"))?;
-    let n = object.n.or(rows.first().map(Vec::len)).unwrap_or(0);
+    let mut texts = Vec::new();
+    for row in rows.iter().map(|row| row.get()) {
+        let list = row.strip_prefix('[').and_then(|row| row.strip_suffix(']'));
+        let entries = list.or(row.starts_with('"').then_some(row)).filter(|entries| is_row(entries));
+        let own_line = || line + text[..text.find(row).unwrap_or(0)].matches('\n').count();
+        let entries = entries.ok_or_else(|| fault!(own_line(), "{} is no row; {HINT}", quote(row)))?;
+        texts.push(entries.replace('\n', " "));
+    }
+    // A missing size is that of the rows as they stand.
+    let bits = |row: &str| crate::hexadecimal::expand(row, None).map(|rows| rows[0].len());
+    let width = |row: &String| {
+        if row.contains([',', ' ']) {
+            entry_count(row)
+        } else if row.starts_with('"') {
+            bits(row).unwrap_or(length(row))
+        } else {
+            1
+        }
+    };
+    let mut sides = [texts.iter().take(64).map(width).max().unwrap_or(0), texts.len()];
+    sides.rotate_left(usize::from(codes.given.transpose));
     let matrix = codes.begin()?;
     (matrix.notes.field, matrix.notes.dual) = (named, dual);
-    matrix.notes.size = Some(Size { n, k: object.k.unwrap_or(rows.len()), line });
-    for row in &rows {
-        let list = serde_json::to_string(row).expect("numbers have a JSON form");
-        matrix.push(list.trim_matches(['[', ']']), line)?;
-    }
+    matrix.notes.size = Some(Size { n: n.unwrap_or(sides[0]), k: k.unwrap_or(sides[1]), line });
+    texts.iter().try_for_each(|row| matrix.push(row, line))?;
     codes.flush()
 }

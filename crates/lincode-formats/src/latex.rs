@@ -1,10 +1,15 @@
 //! A matrix in a LaTeX environment such as `pmatrix` or `array`.
 
+use std::borrow::Cow;
+
 use crate::collector::Collector;
-use crate::error::{Result, fault};
+use crate::error::{Result, ensure, fault};
+use crate::identity;
 use crate::reader::counts_up;
 use crate::row::is_blank;
 use crate::text::{Lines, check_size, split_comment};
+
+const JOINED: &str = "the matrix is transposed, multiplied, or joined to an identity block or another matrix; write the result out";
 
 /// What precedes and what follows the `\begin` of a matrix in `text`.
 pub(crate) fn after_begin(text: &str) -> Option<(&str, &str)> {
@@ -14,15 +19,28 @@ pub(crate) fn after_begin(text: &str) -> Option<(&str, &str)> {
     begin.find(text).map(|found| (&text[..found.start()], &text[found.end()..]))
 }
 
+/// `text` without the commands for sizes, spaces and fonts, and with `|` for every bar between two blocks.
+pub(crate) fn undecorated(text: &str) -> Cow<'_, str> {
+    if !text.contains(['\\', '{']) {
+        return text.into();
+    }
+    let decoration = regex!(
+        r"\\(?:left|right) *(?:\\?\||\\[lr]?[vV]ert|\.)|\\(?:left|right|middle|[bB]igg?[lrm]?|math[a-z]+|text[a-z]*|bf|bm|rm|boldsymbol|operatorname|q?quad|[,;!: ])|[{}~]"
+    );
+    decoration
+        .replace_all(text, "")
+        .replace(r"\mid", "|")
+        .replace(r"\vert", "|")
+        .replace(r"\vrule", "|")
+        .into()
+}
+
 /// Refuses `text`, which stands before or after a matrix, if it makes that a part of a larger formula.
 pub(crate) fn check_context(text: &str, line: usize) -> Result<()> {
-    const BEFORE: &str = r"(?:\\mid|\\middle *\||\\vert|\\cdot|\\times|\\otimes|\\oplus|\bI(?:_\{?\w+\}?)?[ \\,;]*[|&]?|\^\{?(?:T|t|\\top)\}? *=)(?:\s|\\[,;!]|\\left|[(\[])*$";
-    if regex!(&format!(r"{BEFORE}|^\\right *[)\]] *[\^']")).is_match(text) {
-        return Err(fault!(
-            line,
-            "the matrix is transposed, multiplied or joined to another; write the result out"
-        ));
-    }
+    const BEFORE: &str = r"(?:(?:^|[(\[|&=]) *ID[ ,:&]*|(?:^|[\w)\]]) *\||\\(?:cdot|times|otimes|oplus)|\^(?:T|t|\\top) *=)[ (\[|]*$";
+    const AFTER: &str = r"^ *[)\]] *[\^']|^[ )\]]*(?:\| *\w|[,&]? *ID *[)\]])";
+    let joined = regex!(&format!("{BEFORE}|{AFTER}").replace("ID", identity::SYMBOL));
+    ensure!(!joined.is_match(&undecorated(text)), line, "{JOINED}");
     Ok(())
 }
 
@@ -33,12 +51,7 @@ pub(crate) fn read(start: &str, lines: &mut Lines, codes: &mut Collector) -> Res
     loop {
         let text = split_comment(&line).0;
         if let Some(end) = regex!(r"\\end\{[\w*]+\}(?:\s|\\[,;!]|\\right|\\[bB]igg?r?|[)\]}])*(\^|'|\+|\\cdot|\\times|\\otimes|\\oplus|\\mid|\\middle|\\vert|\| *[\w\\]|\\begin|\\left|&)?").captures(text) {
-            if end.get(1).is_some() {
-                return Err(fault!(
-                    lines.number,
-                    "the matrix is transposed, multiplied or joined to another; write the result out"
-                ));
-            }
+            ensure!(end.get(1).is_none(), lines.number, "{JOINED}");
             let end = end.get_match();
             body.push_str(&text[..end.start()]);
             if after_begin(&text[end.end()..]).is_some() {
@@ -74,5 +87,6 @@ pub(crate) fn read(start: &str, lines: &mut Lines, codes: &mut Collector) -> Res
         number += row.matches('\n').count();
     }
     codes.close();
+    check_context(&after, lines.number)?;
     codes.take_prose(&after, lines.number)
 }

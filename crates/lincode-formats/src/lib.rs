@@ -17,13 +17,17 @@ macro_rules! regex {
 
 mod collector;
 mod construction;
+mod decode;
 mod entry;
 mod error;
 mod heading;
+mod hexadecimal;
+mod identity;
 mod json;
 mod latex;
 mod matrix;
 mod meaning;
+mod npy;
 mod options;
 mod polynomial;
 mod prose;

@@ -2,14 +2,16 @@
 
 use lincode_core::{Code, Field};
 
+use crate::collector::Asked;
 use crate::entry::{Evaluator, Meaning, order, subfield_generator};
-use crate::error::{Fault, Result, fault};
+use crate::error::{Fault, Result, ensure, fault};
 use crate::heading::Size;
-use crate::prose::Stated;
-use crate::row::RowReader;
+use crate::identity::{self, Identity};
+use crate::prose::{Stated, Titled};
+use crate::row::{RowReader, has_symbols};
 use crate::script::Output;
 use crate::text::check_size;
-use crate::{MAX_COLUMNS, MAX_ENTRIES, Polynomial};
+use crate::{MAX_COLUMNS, MAX_ENTRIES, Options, Polynomial, hexadecimal};
 
 pub(crate) const SYSTEM: &str = "this is a system of equations for solvediophant, not a generator matrix";
 
@@ -29,6 +31,8 @@ pub(crate) struct Notes {
     pub polynomial: Option<Polynomial>,
     /// The declaration, such as `F := GF(4)`, that held when the matrix began.
     pub declared: Option<(Field, Option<Polynomial>)>,
+    /// The field that the last title or comment before it names.
+    pub titled: Option<Titled>,
     /// The polynomials in the text around it.
     pub stated: Vec<Stated>,
     /// The symbol is GAP's `Z(q)`, from the line `z = Z(q)`.
@@ -45,7 +49,14 @@ pub(crate) struct Notes {
     pub output: Option<Output>,
     /// A later statement may refer to it.
     pub kept: bool,
+    /// It follows a question in a script without prompts.
+    pub asked: Option<Asked>,
+    /// The file lists its columns.
     pub transposed: bool,
+    /// The block that a script joins to it.
+    pub identity: Option<Identity>,
+    /// The line of a text beside it that speaks of an identity block.
+    pub identity_mention: Option<usize>,
     /// The code's length and dimension.
     pub size: Option<Size>,
     /// The numbers of rows and columns; the entries may then come as one list.
@@ -58,8 +69,6 @@ pub(crate) struct Notes {
     pub dual: bool,
     /// The orders q of the `Z(q)` that it is multiplied by.
     pub scalars: Vec<usize>,
-    /// The lines of text that touch it, each with its longest run of digits.
-    pub neighbours: Vec<(usize, Vec<u8>)>,
 }
 
 #[derive(Default)]
@@ -82,8 +91,8 @@ pub(crate) struct Evaluated {
     pub code: Code,
     /// The entries, if they were those of a parity-check matrix.
     pub checks: Option<Vec<u8>>,
-    /// Some rows of a generator matrix depend on others.
-    pub dependent: bool,
+    /// What the user is to be warned of.
+    pub doubts: Vec<&'static str>,
 }
 
 /// The orders q of all `Z(q)` in `text`.
@@ -121,6 +130,7 @@ impl Matrix {
         self.notes = Notes::default();
         self.text.clear();
         self.rows.clear();
+        self.entries.clear();
         (self.given, self.indent, self.ragged) = (None, None, None);
     }
 
@@ -147,9 +157,13 @@ impl Matrix {
         Ok(())
     }
 
-    /// Whether it has rows of text, and no symbol in them.
+    pub fn has_symbols(&self) -> bool {
+        has_symbols(&self.text)
+    }
+
+    /// Whether it has rows of numbers, and nothing in the file says which elements they stand for.
     pub fn is_all_numbers(&self) -> bool {
-        !self.rows.is_empty() && !self.text.contains(char::is_alphabetic) && !self.notes.from_script
+        !self.rows.is_empty() && !self.notes.algebraic && !self.notes.qext && !self.has_symbols()
     }
 
     /// Whether a script has made the entries elements of a field, and not integers.
@@ -201,37 +215,81 @@ impl Matrix {
         }
     }
 
-    /// The code over `field`, where `root` stands for x. With `parity_check` the user says that the rows are checks.
-    pub fn evaluate(&mut self, field: Field, root: Option<u8>, parity_check: bool) -> Result<Evaluated> {
-        let line = self.line();
+    /// Fills `entries` with the rows of the matrix that the file means, and returns their length.
+    fn arrange(
+        &mut self,
+        field: Field,
+        root: Option<u8>,
+        given: &Options,
+        doubts: &mut Vec<&str>,
+    ) -> Result<usize> {
+        let (line, generator) = (self.line(), root.unwrap_or(field.primitive()));
+        let by_user = given.transpose && !self.notes.transposed;
+        let size = self.notes.size.map(|size| if by_user || self.notes.transposed { size.k } else { size.n });
         let mut n = match self.given {
             Some((n, _)) => n,
-            None => self.read_rows(field, root.unwrap_or(field.primitive()))?,
+            None if self.rows.is_empty() && self.notes.blocks.is_empty() => self.notes.size.map_or(0, |size| size.n),
+            None => self.read_rows(field, generator, size, given.exponents).or_else(|fault| {
+                let rows = (field.q() == 2).then(|| hexadecimal::expand(&self.text, size)).flatten().ok_or(fault)?;
+                if size.is_none() && rows.iter().all(|row| row.starts_with('0')) {
+                    doubts.push("the highest bit of every row is 0, and is read as a zero column; a line such as '[7, 4] code' above gives the length");
+                }
+                let lines = std::mem::take(&mut self.rows);
+                self.text.clear();
+                rows.iter().zip(lines).try_for_each(|(row, (_, line))| self.push(row, line))?;
+                self.read_rows(field, generator, size, false)
+            })?,
         };
         check_length(n, line)?;
-        self.check_blanks()?;
-        let like_a_row =
-            |run: &[u8]| n >= 4 && run.len() == n && run.iter().all(|&a| usize::from(a) < field.q());
-        if let Some((line, _)) = self.notes.neighbours.iter().find(|(_, run)| like_a_row(run)) {
-            return Err(fault!(
-                *line,
-                "text and a row share this line; part them, or put '#' before the text"
-            ));
+        if !given.exponents {
+            self.check_blanks()?;
         }
         if self.notes.qext && field.q() == 9 && root.is_none() {
             self.entries.iter_mut().for_each(|a| *a = renumber_gf9(*a));
         }
         if self.notes.transposed {
-            let (entries, height) = (&self.entries, self.entries.len() / n);
-            self.entries = (0..n).flat_map(|j| entries.iter().skip(j).step_by(n).copied()).collect();
-            n = height;
-            check_length(n, line)?;
+            n = self.transpose(n);
+        }
+        if let Some(block) = self.notes.identity {
+            (n, self.entries) = (n + self.entries.len() / n, block.join(&self.entries, n, line)?);
+        }
+        if by_user {
+            n = self.transpose(n);
+        }
+        check_length(n, line).map(|()| n)
+    }
+
+    /// Transposes `entries`, whose rows have length `n`, and returns the new length.
+    fn transpose(&mut self, n: usize) -> usize {
+        let (entries, height) = (&self.entries, self.entries.len() / n);
+        self.entries = (0..n).flat_map(|j| entries.iter().skip(j).step_by(n).copied()).collect();
+        if height == 0 { n } else { height }
+    }
+
+    /// The code over `field`, where `root` stands for x.
+    pub fn evaluate(&mut self, field: Field, root: Option<u8>, given: &Options) -> Result<Evaluated> {
+        let (line, mut doubts) = (self.line(), Vec::new());
+        let n = self.arrange(field, root, given, &mut doubts)?;
+        let (entries, height) = (&self.entries, self.entries.len() / n);
+        if let Some(line) = self.notes.identity_mention.filter(|_| self.notes.identity.is_none()) {
+            let whole =
+                [0, n.saturating_sub(height)].iter().any(|&start| identity::starts_at(start, entries, n));
+            ensure!(
+                whole,
+                line,
+                "an identity block is mentioned, but the matrix has none; write out the whole matrix, or call it G if it is whole"
+            );
+        }
+        if height > 2
+            && entries.iter().step_by(n).zip(1..).all(|(&a, i)| usize::from(a) == i)
+            && identity::starts_at(1, entries, n)
+        {
+            doubts.push("the first column is read as entries, though it may number the rows");
         }
         // A code that a script only names, such as `ZeroCode`, has no matrix to be taken for checks.
-        let parity_check = parity_check && !(self.notes.from_script && self.rows.is_empty());
-        let (rows, checks) = (self.entries.chunks_exact(n), self.notes.dual || parity_check);
-        let (height, code) =
-            (rows.len(), Code::new(field, n, rows).map_err(|error| fault!(line, "{error}"))?);
+        let parity_check = given.parity_check && !(self.notes.from_script && self.rows.is_empty());
+        let checks = self.notes.dual || parity_check;
+        let code = Code::new(field, n, entries.chunks_exact(n)).map_err(|error| fault!(line, "{error}"))?;
         let fits = |k: usize| k == height || k == code.k() || checks && k == n - code.k();
         if let Some(size) = self.notes.size.filter(|size| !fits(size.k)) {
             let hint =
@@ -250,20 +308,29 @@ impl Matrix {
                 [a, b, c, d] => a == n && fits(b) && (c == q || d == q) || (a, b) == (q, n) && fits(c),
                 _ => false,
             };
+            let hint = if height > n { "; if it lists points one a line, give --transpose" } else { "" };
             if !good || height > n {
                 return Err(fault!(
                     *line,
-                    "these are not the sizes of the {height} by {n} matrix over {field:?} below"
+                    "these are not the sizes of the {height} by {n} matrix over {field:?} below{hint}"
                 ));
             }
         }
+        if height > n && !given.transpose && !self.notes.transposed && !self.notes.dual {
+            doubts.push(
+                "the matrix has more rows than columns; if it lists points one a line, give --transpose",
+            );
+        }
         if !checks {
-            return Ok(Evaluated { dependent: code.k() > 0 && height > code.k(), code, checks: None });
+            doubts.extend(
+                (code.k() > 0 && height > code.k()).then_some("rows that depend on earlier ones are dropped"),
+            );
+            return Ok(Evaluated { code, checks: None, doubts });
         }
         // A script keeps the basis that its own dual has always had here.
         let code = if self.notes.from_script { dual(&code, line)? } else { dual(&code, line)?.echelon() };
         let checks = (!self.entries.is_empty()).then(|| self.entries.clone());
-        Ok(Evaluated { code, checks, dependent: false })
+        Ok(Evaluated { code, checks, doubts })
     }
 
     /// Refuses a matrix without zeros whose gaps may stand for them.
@@ -308,16 +375,22 @@ impl Matrix {
     }
 
     /// Fills `entries`, and returns the length.
-    fn read_rows(&mut self, field: Field, root: u8) -> Result<usize> {
+    fn read_rows(
+        &mut self,
+        field: Field,
+        root: u8,
+        mut length: Option<usize>,
+        exponents: bool,
+    ) -> Result<usize> {
         let (notes, first_line) = (&self.notes, self.line());
         let generator = notes.symbol.map_or(Some(root), |q| subfield_generator(field, q));
         let generator =
             generator.filter(|_| notes.scalars.iter().all(|&q| subfield_generator(field, q).is_some()));
         let generator = generator
             .ok_or_else(|| fault!(first_line, "the matrix is not over {field:?}; check the field"))?;
-        let mut length = notes.size.map(|size| size.n);
         let mut evaluator = Evaluator::new(field, generator, notes.algebraic);
         (evaluator.root, evaluator.names) = (root, notes.names.clone());
+        evaluator.exponents = exponents && self.is_all_numbers();
         let mut reader = RowReader::new(evaluator, length);
         let flat = notes.shape.is_some() && self.rows.len() == 1;
         let mut start = 0;

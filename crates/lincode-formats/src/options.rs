@@ -12,6 +12,10 @@ pub struct Options {
     pub polynomial: Option<Polynomial>,
     /// The matrices are parity-check matrices. One that the file itself uses as such is dualised only once.
     pub parity_check: bool,
+    /// A number e in a matrix stands for the e-th power of the generator, and -1 for zero.
+    pub exponents: bool,
+    /// The rows in the file are the columns of the matrix. One that the file itself transposes is transposed only once.
+    pub transpose: bool,
 }
 
 impl From<Option<Field>> for Options {

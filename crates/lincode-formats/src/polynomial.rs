@@ -47,12 +47,18 @@ impl FromStr for Polynomial {
     }
 }
 
-/// `text` with `x^3` for `x³`.
+/// `text` with `x^3` for `x³`, and `F_3` for `F₃`.
 pub(crate) fn with_carets(text: &str) -> String {
-    let digit = |c| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|raised| raised == c).map(|i| char::from(b'0' + i as u8));
-    let lower =
-        |found: &regex::Captures| ['^'].into_iter().chain(found[0].chars().filter_map(digit)).collect();
-    regex!("[⁰¹²³⁴⁵⁶⁷⁸⁹]+").replace_all(text, |found: &regex::Captures| -> String { lower(found) }).into()
+    let (mut written, mut last) = (String::new(), None);
+    for c in text.chars() {
+        let place = |digits: &str| digits.chars().position(|digit| digit == c).filter(|_| !c.is_ascii());
+        let small = place("⁰¹²³⁴⁵⁶⁷⁸⁹").map(|i| ('^', i)).or_else(|| place("₀₁₂₃₄₅₆₇₈₉").map(|i| ('_', i)));
+        let mark = small.map(|small| small.0);
+        written.extend(mark.filter(|_| mark != last));
+        written.push(small.map_or(c, |small| char::from(b'0' + small.1 as u8)));
+        last = mark;
+    }
+    written
 }
 
 /// The coefficients of a sum of powers of one variable, or of the difference of two such sums.

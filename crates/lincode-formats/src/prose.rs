@@ -1,5 +1,7 @@
 //! What a title or comment may say that changes the meaning of a matrix.
 
+use lincode_core::Field;
+
 use crate::Polynomial;
 use crate::entry::order;
 use crate::error::{Fault, fault};
@@ -25,6 +27,22 @@ pub(crate) struct Stated {
     pub line: usize,
 }
 
+/// The field that a title or comment names.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Titled {
+    /// The largest order that it names.
+    pub q: usize,
+    /// It names no other, and does not speak of a code that is made from one over that field.
+    pub sure: bool,
+    pub line: usize,
+}
+
+impl Titled {
+    pub fn field(self) -> Option<Field> {
+        Field::new(self.q).ok().filter(|_| self.sure)
+    }
+}
+
 /// Codes that look linear over a field, but are not.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Foreign {
@@ -33,6 +51,12 @@ pub(crate) enum Foreign {
     Ring(usize),
     /// With Lee weights, so over the integers modulo something.
     Lee,
+}
+
+/// Whether `text` holds one of the lower-case `parts`, in any case.
+pub(crate) fn has_any(text: &str, parts: &[&str]) -> bool {
+    let text = text.to_lowercase();
+    parts.iter().any(|part| text.contains(part))
 }
 
 pub(crate) fn additive(line: usize) -> Fault {
@@ -48,7 +72,10 @@ pub(crate) fn foreign(text: &str) -> Option<Foreign> {
         r"(?i)-additive|F(?:\(\d\)|\}?_?\{?\d\}?)\$?-linear.*\bover\b|\(\d+, *2\^\{?\d+\}?(?:, *\d+)?\).*\bcode|\badditive\b(?:\W+\w+){0,7}?\W+(?:codes?|generator|over)\b|^\W*additive\W*$|\(additive\)|code\b.*\bis additive|quantum code over.*stabili[sz]ed by"
     );
     if additive.is_match(text)
-        && !regex!(r"(?i)additive (?:white|noise|group|inverse)|AdditiveInt").is_match(text)
+        && !has_any(
+            text,
+            &["additive white", "additive noise", "additive group", "additive inverse", "additiveint"],
+        )
     {
         return Some(Foreign::Additive);
     }
@@ -67,15 +94,52 @@ pub(crate) fn foreign(text: &str) -> Option<Foreign> {
     let ring = regex!(
         r"(?:\bZZ?\}?|ℤ)(?:_?\{?|/\(?)([0-9]+)|(?:IntegerRing|Integers|Zmod|ZmodnZ)\(([0-9]+)\)|(?i:integers|entries|ring|arithmetic|code|matrix)\W+(?:are |taken )*mod(?:ulo)? +([0-9]+)|^\W*(?i:mod(?:ulo)?) +([0-9]+)\W*$"
     );
-    let text = text.replace('₄', "4").replace('₈', "8").replace('₉', "9");
+    let text = with_carets(text);
     let moduli = ring
         .captures_iter(&text)
         .filter_map(|found| found.iter().skip(1).flatten().next()?.as_str().parse().ok());
     moduli.filter(|&m: &usize| m < 1000).find(|&m| (2..m).any(|d| m.is_multiple_of(d))).map(Foreign::Ring)
 }
 
-/// The order of the last field in `text`, as `GF(8)`, `F_8` or `\mathbb{F}_{2^3}`.
-pub(crate) fn mentioned_order(text: &str) -> Option<usize> {
+/// The field in a title such as `Code 2 over GF(3)`, `A ternary code`, `q = 3` or `[7, 3, 4]_3`.
+pub(crate) fn titled(text: &str, line: usize) -> Option<Titled> {
+    let pattern = regex!(
+        &r"(?:\b(?i:GF)|\bF\}?|𝔽|FiniteField|\])(?:_\{|_? ?\()(POWER)[)}]|(?:\b(?i:GF)[ _]?|\bF\}?_|𝔽_?|\]_|\bover\W+(?:mathbb\W)?[FZ]\}?[_/]?\{?)(\d+)|(?:\bq *= *|\b[PA]G\(\d+, *|(?i:field) (?:of size |of order |of |with |size:? |order:? ))(POWER)\b|\b(\d+)-ary|(?i:(?:non|\b)(binary|ternary|quaternary|quinary)\b)"
+            .replace("POWER", r"\d+(?:(?:\^|\*\*)\d+)?")
+    );
+    let (text, mut orders) = (with_carets(text), Vec::new());
+    for found in pattern.captures_iter(&text) {
+        let word = found.get(5).map(|word| word.as_str().to_lowercase());
+        let place = ["binary", "ternary", "quaternary", "quinary"]
+            .iter()
+            .position(|known| word.as_deref() == Some(known));
+        orders.extend(
+            place.map(|place| place + 2).or_else(|| order(found.iter().skip(1).flatten().next()?.as_str())),
+        );
+    }
+    let q = *orders.iter().max()?;
+    // A quaternary code may be over Z4.
+    let doubts = [
+        "image",
+        "subfield",
+        "trace",
+        "concatenat",
+        "expan",
+        "root",
+        "splitting",
+        "non-binary",
+        "nonbinary",
+        "not binary",
+        "not over",
+    ];
+    let sure = orders.iter().all(|&other| other == q)
+        && !has_any(&text, &doubts)
+        && orders.len() > text.matches("uaternary").count();
+    Some(Titled { q, sure, line })
+}
+
+/// The order of the largest field in `text`, as `GF(8)`, `F_8` or `\mathbb{F}_{2^3}`.
+fn mentioned_order(text: &str) -> Option<usize> {
     let field = regex!(r"\bGF *\(?([0-9]+(?:\^[0-9]+)?)|\bF\}?_\{?([0-9]+(?:\^[0-9]+)?)");
     field.captures_iter(text).filter_map(|found| order(found.get(1).or(found.get(2))?.as_str())).max()
 }
@@ -147,7 +211,7 @@ pub(crate) fn polynomials(text: &str, line: usize) -> Vec<Stated> {
 fn vague(text: &str) -> Vec<Polynomial> {
     let pattern =
         regex!(r"(?i)(?:poly\w*|modulus)(?: is| with| coefficients)*[ :=]*[\[(]?([0-9]+(?:[ ,]+[0-9]+)*)");
-    let Some(found) = pattern.captures(text).filter(|_| !regex!("(?i)generat|check").is_match(text)) else {
+    let Some(found) = pattern.captures(text).filter(|_| !has_any(text, &["generat", "check"])) else {
         return Vec::new();
     };
     let numbers: Vec<i64> = found[1].split([' ', ',']).filter_map(|number| number.parse().ok()).collect();

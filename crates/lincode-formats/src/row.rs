@@ -11,7 +11,7 @@ fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '|' | '"' | '\'')
 }
 
-fn is_digits(text: &str) -> bool {
+pub(crate) fn is_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
@@ -23,7 +23,7 @@ fn tighten(row: &str) -> Cow<'_, str> {
     regex!(r" *([+*^]) *| +(-) +|(\\bar|\\overline) +").replace_all(row, "$1$2$3")
 }
 
-fn words(row: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn words(row: &str) -> impl Iterator<Item = &str> {
     row.split(|c| is_space(c) || DELIMITERS.contains(&c)).filter(|word| !word.is_empty())
 }
 
@@ -37,9 +37,44 @@ pub(crate) fn entry_count(text: &str) -> usize {
     words(&tighten(text)).count()
 }
 
+/// The number of entries in a row, if digits that touch are packed.
+pub(crate) fn length(row: &str) -> usize {
+    let spread = spread_letters(row);
+    words(&tighten(spread.as_deref().unwrap_or(row)))
+        .map(|word| if is_digits(word) { word.len() } else { 1 })
+        .sum()
+}
+
 /// Whether `text` is a row over some field.
 pub(crate) fn is_row(text: &str) -> bool {
-    !is_blank(text) && words(&tighten(text)).all(is_entry)
+    // `W` and `W1` are names.
+    let is_name =
+        || text.trim().strip_prefix(['w', 'W']).is_some_and(|rest| rest.len() < 3 && is_digits(rest));
+    !is_blank(text) && words(&tighten(text)).all(is_entry) || spread_letters(text).is_some() && !is_name()
+}
+
+/// Whether `text` has the symbol of a field's generator among its numbers.
+pub(crate) fn has_symbols(text: &str) -> bool {
+    words(text).any(|word| word.contains(char::is_alphabetic) && word.parse::<f64>().is_err())
+}
+
+/// The row `01wW` over GF(4) as `0 1 w w^2`. A capital or a bar marks the conjugate.
+fn spread_letters(row: &str) -> Option<String> {
+    let is_separator = |c: char| is_space(c) || DELIMITERS.contains(&c);
+    row.contains(['w', 'W', 'ω', 'ϖ']).then_some(())?;
+    let row = row
+        .replace("^2", "²")
+        .replace(['\u{304}', '\u{305}', '\u{af}'], "²")
+        .replace('W', "w²")
+        .replace('ϖ', "ω²");
+    row.chars().all(|c| "01wω²".contains(c) || is_separator(c)).then_some(())?;
+    // Among single entries, `w1` more likely means a power.
+    let is_single = |word: &str| word.chars().filter(|&c| c != '²').count() == 1;
+    if words(&row).all(is_single) {
+        return Some(row);
+    }
+    let spread = row.chars().flat_map(|c| (c != '²').then_some(' ').into_iter().chain([c]));
+    (!words(&row).any(is_single)).then(|| spread.collect())
 }
 
 /// The rows in `text`. A semicolon parts rows, unless it stands between single entries.
@@ -107,16 +142,22 @@ impl RowReader {
         if read_digits(row.as_bytes(), self.evaluator.plain_bound().min(10) as u8, packed, entries) {
             return Ok(());
         }
-        let row = tighten(row);
+        let spread =
+            (field.q() == 4 && self.evaluator.names.is_empty()).then(|| spread_letters(row)).flatten();
+        let row = tighten(spread.as_deref().unwrap_or(row));
         let inner = row.trim_matches(|c| is_space(c) || DELIMITERS.contains(&c));
         let delimiter = DELIMITERS.into_iter().find(|&delimiter| inner.contains(delimiter));
         // Several tabs between all entries only line them up.
         let uneven = || {
-            let gaps: Vec<usize> =
-                regex!(r"[ \t]+").find_iter(inner).map(|gap| gap.as_str().matches('\t').count()).collect();
+            let gaps: Vec<usize> = inner
+                .split(|c| c != ' ' && c != '\t')
+                .filter(|gap| !gap.is_empty())
+                .map(|gap| gap.matches('\t').count())
+                .collect();
             gaps.len() < 2 || gaps.iter().any(|&gap| gap != gaps[0]) || !inner.contains('0') && gaps.len() < 4
         };
-        let bars = row.trim_start().starts_with('|') && regex!(r"\| +\|").is_match(&row);
+        let bars = row.trim_start().starts_with('|')
+            && row.trim().split('|').any(|cell| !cell.is_empty() && cell.trim_matches(' ').is_empty());
         if bars
             || delimiter.is_some_and(|delimiter| {
                 inner.split(delimiter).any(is_blank) && (delimiter != '\t' || uneven())

@@ -4,9 +4,11 @@ use lincode_core::Code;
 
 use crate::collector::Collector;
 use crate::entry::{order, power};
-use crate::error::{Result, fault, quote};
+use crate::error::{Result, ensure, fault, quote};
 use crate::heading::field;
 use crate::matrix::{check_entries, check_length};
+use crate::polynomial::renumbered;
+use crate::prose::Titled;
 use crate::text::{Lines, split_comment};
 use crate::{Polynomial, meaning};
 
@@ -119,6 +121,7 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
     let field = codes.field(first_line)?;
     let root =
         meaning::root(&codes.matrix.notes, &codes.given, field, first_line)?.unwrap_or(field.primitive());
+    let format = format.or(codes.given.exponents.then(|| "PowerInt".into()));
     let (p, q) = (field.p() as i64, field.q() as i64);
     let element = |value: i64, line: usize| match (format.as_deref(), value) {
         _ if kind == "pattern" => Ok(1),
@@ -130,13 +133,12 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
             Ok(value.rem_euclid(p) as u8)
         }
         (Some("VectorInt"), ..0) => Ok(value.rem_euclid(p) as u8),
-        (None, _) if p < q && (value < 0 || sparse && value == 0) => {
-            Err(fault!(line, "are the entries exponents? Then say so in a line '% Field: {field:?}'"))
-        }
+        (None, _) if p < q && (value < 0 || sparse && value == 0) => Err(fault!(
+            line,
+            "are the entries exponents? Then give --exponents, or a line '% Field: {field:?}'"
+        )),
         (None, ..0) if -value < p => Ok(value.rem_euclid(p) as u8),
-        (None | Some("VectorInt"), 0..) if value < q => {
-            Ok(crate::polynomial::renumbered(field, root, value as u8))
-        }
+        (None | Some("VectorInt"), 0..) if value < q => Ok(renumbered(field, root, value as u8)),
         (None | Some("" | "PowerInt" | "VectorInt"), _) => {
             Err(fault!(line, "{value} is not an element of {field:?}; check the field"))
         }
@@ -209,7 +211,10 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
     let (first_line, size) = (lines.number, integers(size).unwrap_or_default());
     let (rows, columns, mut entries) = zeros(size[1], size[0], first_line)?;
     let (valued, named) = (size.len() == 3, size.get(2).map(|&q| field(q as usize, first_line)).transpose()?);
-    let binary = if codes.expected_field().is_none() { Some(field(2, first_line)?) } else { None };
+    // The positions of ones are a binary matrix, even under a title that names the field of a geometry.
+    let titled = codes.titled.and_then(Titled::field).filter(|field| field.degree() == 1);
+    let binary =
+        if codes.stated_field().is_none() { Some(titled.unwrap_or(field(2, first_line)?)) } else { None };
     let notes = &mut codes.begin()?.notes;
     (notes.field, notes.dual) = (named.or(notes.field).or(binary), true);
     let field = codes.field(first_line)?;
@@ -223,6 +228,7 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
             "the degrees of the rows and those of the columns have different sums"
         ));
     }
+    let exponents = valued && (codes.given.exponents || codes.calls_entries_exponents);
     let mut unmatched = vec![false; entries.len()];
     for (side, degrees) in degrees.iter().enumerate() {
         for (own, &degree) in degrees.iter().enumerate() {
@@ -242,16 +248,20 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
             }
             for pair in pairs {
                 let (limit, value) =
-                    ([rows, columns][side], if valued { pair.get(1).copied().unwrap_or(0) } else { 1 });
-                if !(1..=limit as i64).contains(&pair[0]) || !(1..field.q() as i64).contains(&value) {
-                    return Err(fault!(
-                        line,
-                        "a position must be 1 to {limit}, and an entry 1 to {}",
-                        field.q() - 1
-                    ));
-                }
-                let (other, a) =
-                    (pair[0] as usize - 1, crate::polynomial::renumbered(field, root, value as u8));
+                    ([rows, columns][side], if valued { *pair.get(1).unwrap_or(&-1) } else { 1 });
+                ensure!((1..=limit as i64).contains(&pair[0]), line, "a position must be 1 to {limit}");
+                let a = match u8::try_from(value).ok().filter(|&a| usize::from(a) < field.q()) {
+                    Some(exponent) if exponents => power(field, root, exponent.into()),
+                    Some(0) => {
+                        return Err(fault!(
+                            line,
+                            "an entry is 0; if the entries are exponents, give --exponents"
+                        ));
+                    }
+                    Some(number) => renumbered(field, root, number),
+                    None => return Err(fault!(line, "a position must have an entry below {}", field.q())),
+                };
+                let other = pair[0] as usize - 1;
                 let at = if side == 0 { other * columns + own } else { own * columns + other };
                 unmatched[at] ^= true;
                 if unmatched[at] != (side == 0) || side == 1 && entries[at] != a {
@@ -265,9 +275,13 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
             }
         }
     }
-    if rows > columns {
-        const SWAPPED: &str =
-            "the alist has more checks than columns; its first line must give the columns first";
+    // Equal entries give the same code as numbers and as exponents.
+    let nonzero = || entries.iter().filter(|&&a| a != 0);
+    if !exponents && nonzero().min() != nonzero().max() {
+        codes.warn(first_line, "the alist does not say whether its entries number the elements or are exponents; they are read as numbers, see --exponents");
+    }
+    if rows > columns && !codes.given.transpose {
+        const SWAPPED: &str = "the alist has more checks than columns; its first line must give the columns first, or see --transpose";
         if Code::new(field, columns, entries.chunks_exact(columns)).is_ok_and(|span| span.k() == columns) {
             return Err(fault!(first_line, "{SWAPPED}"));
         }

@@ -1,19 +1,19 @@
-//! From bytes to lines: the one place that knows about encodings and line ends.
+//! From text to lines: line ends, comments and prompts.
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::WINDOWS_1252;
 
+use crate::decode::{self, Input};
 use crate::error::{Result, fault};
 use crate::{MAX_TEXT, ReadError};
 
 /// The lines of a text in UTF-8, UTF-16 or an 8-bit code page, ended by LF, CRLF or CR.
 pub(crate) struct Lines {
-    input: BufReader<Box<dyn Read + Send>>,
+    input: BufReader<Input>,
     bytes: Vec<u8>,
     /// The line before ended in CR, so an LF may follow.
     after_return: bool,
@@ -37,26 +37,8 @@ impl Lines {
         }
     }
 
-    pub fn new(mut input: impl Read + Send + 'static) -> io::Result<Self> {
-        let mut start = Vec::new();
-        input.by_ref().take(4).read_to_end(&mut start)?;
-        let unmarked = match start[..] {
-            [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => {
-                return Err(io::Error::other("the file is in UTF-32; save it as UTF-8"));
-            }
-            [0x1f, 0x8b, ..] | [0x28, 0xb5, 0x2f, 0xfd] | [b'P', b'K', 3, 4] | [0xfd, b'7', b'z', b'X'] => {
-                return Err(io::Error::other("the file is compressed; unpack it, or save it as text"));
-            }
-            [1..=127, 0, ..] => Some(UTF_16LE),
-            [0, 1..=127, ..] => Some(UTF_16BE),
-            _ => None,
-        };
-        let decoded = DecodeReaderBytesBuilder::new()
-            .encoding(unmarked)
-            .utf8_passthru(true)
-            .strip_bom(true)
-            .build(Cursor::new(start).chain(input));
-        let input = BufReader::with_capacity(1 << 16, Box::new(decoded) as Box<dyn Read + Send>);
+    pub fn new(input: impl Read + Send + 'static) -> io::Result<Self> {
+        let input = BufReader::with_capacity(1 << 16, decode::text(Box::new(input))?);
         Ok(Lines {
             input,
             bytes: Vec::new(),
@@ -183,7 +165,7 @@ pub(crate) fn column_numbers(line: &str) -> Option<Vec<usize>> {
     (!numbers.is_empty() && numbers.is_sorted_by(|a, b| a + 1 == *b)).then_some(numbers)
 }
 
-/// Undoes what word processors do to ASCII. Invisible characters are dropped.
+/// The ASCII character that a word processor or a drawn table has replaced. Invisible characters are dropped.
 fn plain(c: char) -> Option<char> {
     match c {
         '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => None,
@@ -191,6 +173,9 @@ fn plain(c: char) -> Option<char> {
         '\u{201c}' | '\u{201d}' => Some('"'),
         '\u{2018}' | '\u{2019}' => Some('\''),
         '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0),
+        '│' | '┃' | '║' | '⎢' | '⎥' | '⎜' | '⎟' => Some('|'),
+        '─' | '━' | '═' => Some('-'),
+        '├' | '┼' | '┤' | '╞' | '╪' | '╡' => Some('+'),
         '\t' => Some(c),
         _ if c.is_whitespace() => Some(' '),
         _ => Some(c),
@@ -232,11 +217,11 @@ pub(crate) fn split_comment(line: &str) -> (&str, Option<&str>) {
 
 /// `line` without the prompt of an algebra system, and that prompt.
 pub(crate) fn strip_prompt(line: &str) -> (&str, Option<&str>) {
-    if !line.starts_with(['s', '.', 'g', '>', 'o', 'j', 'I', '?', '(', 'M']) {
+    if !line.starts_with(['s', '.', 'g', '>', 'o', 'j', 'i', 'I', '?', '(', 'M']) {
         return (line, None);
     }
     let prompt = regex!(
-        r"^(?:sage:|\.{3,4}:|gap>|>{1,3}(?: |$)|octave(?::\d+)?>|julia>|In ?\[\d+\]:=?|\? |(?:\([\d:]+\) )?gp ?>|Magma ?>|\.\.\. +(?:\[|$))"
+        r"^(?:sage:|\.{3,4}:|gap>|>{1,3}(?: |$)|octave(?::\d+)?>|julia>|i\d+ : |In ?\[\d+\]:=?|\? |(?:\([\d:]+\) )?gp ?>|Magma ?>|\.\.\. +(?:\[|$))"
     );
     // Python's `...` goes on with a row; elsewhere it stands for rows that are left out.
     let end = prompt.find(line).map_or(0, |found| found.as_str().trim_end_matches('[').len());

@@ -20,8 +20,11 @@ pub fn read(
     q: Option<usize>,
     polynomial: Option<&str>,
     parity_check: bool,
+    exponents: bool,
+    transpose: bool,
 ) -> PyResult<Vec<Code>> {
-    let options = q.into_iter().fold(ReadOptions::new().parity_check(parity_check), ReadOptions::q);
+    let options = ReadOptions::new().parity_check(parity_check).exponents(exponents).transpose(transpose);
+    let options = q.into_iter().fold(options, ReadOptions::q);
     let options = polynomial.into_iter().fold(options, ReadOptions::polynomial);
     finite(py, move || options.read(path)?.map(|code| code.map(Code::from)).collect())
 }

@@ -4,20 +4,26 @@ use lincode_core::Field;
 
 use super::{Collector, State};
 use crate::error::{Result, fault};
-use crate::prose::{self, Force, Stated};
-use crate::{Polynomial, meaning};
+use crate::prose::{self, Force, Stated, Titled, has_any};
+use crate::{Polynomial, identity, meaning};
 
 impl Collector {
     /// The field of the matrix to come, as far as it is known.
     pub fn expected_field(&self) -> Option<Field> {
+        self.stated_field().or_else(|| self.titled?.field())
+    }
+
+    /// The field of the matrix to come, if more than a title gives it.
+    pub fn stated_field(&self) -> Option<Field> {
         self.upcoming.field.or(self.declared.as_ref().map(|declared| declared.0)).or(self.given.field)
     }
 
     pub fn declare(&mut self, field: Field, polynomial: Option<Polynomial>) {
-        self.declared = Some((field, polynomial));
+        (self.declared, self.declaration_used) = (Some((field, polynomial)), false);
         // In `M := ...; F := GF(4);` the first declaration is also that of the matrix before it.
-        if self.matrix.notes.declared.is_none() {
-            self.matrix.notes.declared = self.declared.clone();
+        let notes = &mut self.matrix.notes;
+        if notes.declared.is_none() && (notes.from_script || notes.titled.and_then(Titled::field).is_none()) {
+            notes.declared = self.declared.clone();
         }
     }
 
@@ -31,15 +37,21 @@ impl Collector {
             self.foreign = Some((foreign, line));
         }
         self.exponents = self.exponents.or(prose::speaks_of_exponents(text).then_some(line));
-        self.mentioned = prose::mentioned_order(text).or(self.mentioned);
-        if let Some(found) = regex!(r"[\[(] *I\w*(?:\{[^}]*\})? *(?:[|:,]|\\mid) *-?([A-Z])").captures(text) {
-            self.part = Some(found[1].into());
+        self.calls_entries_exponents |= has_any(text, &["exponents"]) && !has_any(text, &["not ", "no "]);
+        if let Some(titled) = prose::titled(text, line) {
+            self.take_titled(titled);
         }
-        if !self.given.parity_check && regex!(r"(?i)check[ _-]matri").is_match(text) && !self.in_session {
+        if let Some(part) = identity::mention(text) {
+            (self.upcoming.identity_mention, self.part) = (Some(line), part.or(self.part.take()));
+        }
+        if !self.given.parity_check
+            && has_any(text, &["check matri", "check_matri", "check-matri"])
+            && !self.in_session
+        {
             self.warn(line, "a check matrix is mentioned; without --parity-check, matrices are read as generator matrices");
         }
-        if regex!(r"(?i)\btransposed?\b").is_match(text) {
-            self.warn(line, "a transpose is mentioned, but the rows are read as they stand");
+        if !self.given.transpose && has_any(text, &["transpose"]) {
+            self.warn(line, "a transpose is mentioned, but the rows are read as they stand; see --transpose");
         }
         let stated = prose::polynomials(text, line);
         if stated.is_empty() {
@@ -52,6 +64,19 @@ impl Collector {
             self.stated = stated;
         }
         Ok(())
+    }
+
+    /// Takes the field of a title. It holds until the next one, and ends a declaration that was for earlier matrices.
+    fn take_titled(&mut self, mut titled: Titled) {
+        // A title may run over several lines.
+        if let Some(above) = self.titled.filter(|above| above.line + 1 == titled.line) {
+            titled.sure &=
+                above.q == titled.q || !above.sure || self.matrix.line() >= above.line && self.has_begun();
+        }
+        if titled.sure && self.declaration_used && self.given.field.is_none() {
+            self.declared.take_if(|declared| declared.0.q() != titled.q);
+        }
+        self.titled = Some(titled);
     }
 
     /// Refuses a polynomial that comes too late for matrices that were read by Conway's.
@@ -75,7 +100,10 @@ impl Collector {
         let named = notes.field.or(notes.declared.as_ref().map(|declared| declared.0));
         let named = named
             .or_else(|| notes.polynomial.as_ref().filter(|_| self.given.field.is_none())?.conway_field());
-        meaning::check_linear(self.foreign, named.or(self.given.field))?;
+        // Symbols among the entries leave no doubt that the field of the title is meant.
+        let by_symbols = |titled: Titled| Field::new(titled.q).ok().filter(|_| self.matrix.has_symbols());
+        let titled = notes.titled.and_then(|titled| titled.field().or_else(|| by_symbols(titled)));
+        meaning::check_linear(self.foreign, named.or(self.given.field).or(titled))?;
         // A field in prose may be any, unless it comes with its polynomial.
         let defined = |stated: &Stated| {
             Field::new(stated.q?)
@@ -84,7 +112,10 @@ impl Collector {
         };
         let named =
             named.or_else(|| notes.stated.iter().filter(|_| self.given.field.is_none()).find_map(defined));
-        if named.is_none() && self.given.field.zip(self.mentioned).is_some_and(|(given, q)| given.q() != q) {
+        let mentioned = notes.titled.or(self.titled);
+        if named.is_none()
+            && self.given.field.zip(mentioned).is_some_and(|(given, titled)| given.q() != titled.q)
+        {
             self.warn(line, "the text speaks of another field than that of -q");
         }
         match (named, self.given.field) {
@@ -93,13 +124,21 @@ impl Collector {
                 "the file says {named:?}, but -q says {given:?}; correct -q or leave it out"
             )),
             (Some(field), _) | (_, Some(field)) => Ok(field),
-            (None, None) => {
-                let field = self.matrix.least_gap_field();
-                let field = field
-                    .ok_or_else(|| fault!(line, "the file does not name the field; give it, as in -q 2"))?;
-                self.warn(line, "the field is taken to be the least that holds every Z(q); -q gives another");
-                Ok(field)
-            }
+            (None, None) => match (self.matrix.least_gap_field(), titled, mentioned) {
+                (Some(least), ..) if Some(least) != titled => {
+                    self.warn(
+                        line,
+                        "the field is taken to be the least that holds every Z(q); -q gives another",
+                    );
+                    Ok(least)
+                }
+                (_, Some(field), _) => Ok(field),
+                (.., Some(Titled { line: title, .. })) => Err(fault!(
+                    line,
+                    "line {title} leaves the field of this matrix in doubt; give it, as in -q 2"
+                )),
+                _ => Err(fault!(line, "the file does not name the field; give it, as in -q 2")),
+            },
         }
     }
 }

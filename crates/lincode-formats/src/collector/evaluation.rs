@@ -2,12 +2,14 @@
 
 use lincode_core::Code;
 
-use super::{Collector, State};
-use crate::error::{Result, fault, quote};
+use super::{Asked, Collector, State};
+use crate::error::{Result, ensure, fault, quote};
 use crate::matrix::{Evaluated, SYSTEM};
 use crate::meaning;
 use crate::prose::{self, Force, Stated};
 use crate::script::Output;
+
+const ANSWER: &str = "is this answer a code? If so, give it without its command; if not, remove it";
 
 impl Collector {
     /// Evaluates the latest matrix.
@@ -19,10 +21,8 @@ impl Collector {
         let evaluated = self
             .evaluate(line)
             .map_err(|fault| if self.matrix.is_system() { fault!(line, "{SYSTEM}") } else { fault });
-        let Some(Evaluated { code, checks, dependent }) = evaluated? else { return Ok(()) };
-        if dependent {
-            self.warn(line, "rows that depend on earlier ones are dropped");
-        }
+        let Some(Evaluated { code, checks, doubts }) = evaluated? else { return Ok(()) };
+        doubts.into_iter().for_each(|doubt| self.warn(line, doubt));
         match self.matrix.notes.name.as_deref() {
             Some(name) if checks.is_none() && prose::names_checks(name) => self.warn(
                 line,
@@ -43,7 +43,7 @@ impl Collector {
         self.push_step(code, line)
     }
 
-    /// The code of the latest matrix, unless a session only shows an earlier one again.
+    /// The code of the latest matrix, unless that is a printed answer, or shows an earlier code again.
     fn evaluate(&mut self, line: usize) -> Result<Option<Evaluated>> {
         let notes = &mut self.matrix.notes;
         let (mut number, mut earlier) = (self.number, None);
@@ -64,28 +64,42 @@ impl Collector {
                 quote(name)
             ));
         }
-        if matches!(notes.output, Some(Output::Unknown(_)))
-            && notes.size.is_none()
-            && self.matrix.row_count() == 1
-        {
-            return Err(fault!(
-                line,
-                "is this answer a code? If so, give it without its command; if not, remove it"
-            ));
+        let is_whole =
+            |name: &str| name.starts_with('G') && !name.starts_with("Ge") || prose::names_checks(name);
+        notes.identity_mention.take_if(|_| notes.name.as_deref().is_some_and(is_whole));
+        let is_answer = matches!(notes.asked, Some(Asked::Matrix | Asked::Question));
+        let may_answer =
+            notes.asked.is_some() && !notes.from_script || matches!(notes.output, Some(Output::Unknown(_)));
+        let unannounced = notes.size.is_none();
+        if is_answer {
+            notes.field = notes.field.or(self.steps.last().map(Code::field));
         }
+        let is_lone =
+            self.matrix.row_count() == 1 || self.matrix.first_row().is_some_and(|row| row.len() == 1);
+        if is_answer && is_lone {
+            return Ok(None);
+        }
+        ensure!(!(may_answer && is_lone && unannounced), line, "{ANSWER}");
         let field = self.field(line)?;
         let root = meaning::root(&self.matrix.notes, &self.given, field, line)?
             .or(earlier.as_ref().map(|earlier| earlier.1));
         if root.is_none() && field.degree() > 1 && !self.assumed.contains(&field) {
             self.assumed.push(field);
         }
-        if let Some(line) = self.exponents.filter(|_| field.q() > 2 && self.matrix.is_all_numbers()) {
-            return Err(fault!(
+        if let Some(line) = self.exponents.filter(|_| field.q() > 2 && !self.given.exponents) {
+            let by_numbers = self.matrix.is_all_numbers() && !self.matrix.notes.from_script;
+            ensure!(
+                !by_numbers,
                 line,
-                "entries that are exponents are not read; write 0, 1, w, w^2 and so on"
-            ));
+                "if the entries are exponents, with -1 for zero, give --exponents; or write 0, 1, w, w^2"
+            );
         }
-        let evaluated = self.matrix.evaluate(field, root, self.given.parity_check)?;
+        let evaluated = self.matrix.evaluate(field, root, &self.given)?;
+        if is_answer {
+            let again = self.steps.last().is_some_and(|latest| latest.echelon() == evaluated.code.echelon());
+            return if again { Ok(None) } else { Err(fault!(line, "{ANSWER}")) };
+        }
+        self.asked.take_if(|asked| may_answer && *asked == Asked::Earlier);
         if let Some((.., code)) = earlier {
             return match code.is_some_and(|code| code.echelon() == evaluated.code.echelon()) {
                 true => Ok(None),

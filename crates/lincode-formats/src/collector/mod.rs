@@ -12,7 +12,7 @@ use crate::entry::Meaning;
 use crate::error::{Result, fault};
 use crate::heading::{Heading, Size};
 use crate::matrix::{Matrix, Notes};
-use crate::prose::{Foreign, Stated};
+use crate::prose::{Foreign, Stated, Titled};
 use crate::script::Output;
 use crate::{Options, Polynomial, Record};
 
@@ -31,8 +31,14 @@ pub(crate) struct Collector {
     foreign: Option<(Foreign, usize)>,
     /// The line that calls the entries exponents.
     exponents: Option<usize>,
-    /// The order of the field that the text last spoke of.
-    mentioned: Option<usize>,
+    /// The text has used that very word, which is enough for an alist.
+    pub calls_entries_exponents: bool,
+    /// The field that a title or comment last named.
+    pub titled: Option<Titled>,
+    /// A matrix has begun since the last declaration of a field.
+    declaration_used: bool,
+    /// A script without prompts has asked about a matrix, so its answer may follow.
+    pub asked: Option<Asked>,
     /// The name of the P in a line such as `G = [I | P]`.
     part: Option<String>,
     /// What a script has bound names to.
@@ -64,6 +70,17 @@ pub(crate) struct Collector {
     warned: HashSet<&'static str>,
 }
 
+/// What a worksheet, which is a script with its answers but without prompts, has last asked for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Asked {
+    /// To show a matrix; the next rows are that matrix.
+    Matrix,
+    /// Anything else; the rows before the next blank line are the answer.
+    Question,
+    /// No answer is due, but a lone row may still be one.
+    Earlier,
+}
+
 #[derive(Clone, Copy, Default, PartialEq)]
 enum State {
     #[default]
@@ -92,7 +109,11 @@ impl Collector {
         let (notes, rows) = (&self.matrix.notes, self.matrix.row_count());
         let checks = self.given.parity_check && !notes.qext
             || matches!(notes.output, Some(Output::Matrix { checks: true, .. }));
-        let wanted = |size: Size| if checks { size.k.min(size.n.saturating_sub(size.k)) } else { size.k };
+        let wanted = |size: Size| match (self.given.transpose || notes.transposed, checks) {
+            (true, _) => size.n,
+            (_, true) => size.k.min(size.n.saturating_sub(size.k)),
+            _ => size.k,
+        };
         self.is_open()
             && notes
                 .blocks
@@ -109,6 +130,8 @@ impl Collector {
         let notes = &mut self.matrix.notes;
         (notes.declared, notes.stated, notes.output) =
             (self.declared.clone(), self.stated.clone(), self.output);
+        (notes.titled, notes.asked, self.declaration_used) = (self.titled, self.asked, true);
+        self.asked = self.asked.map(|_| Asked::Earlier);
         if let Some((size, field)) = self.recalled.take() {
             (notes.size, notes.field) = (notes.size.or(size), notes.field.or(field));
         }
@@ -195,9 +218,14 @@ impl Collector {
             self.check_assumed(&self.stated)?;
             self.matrix.notes.stated.append(&mut self.stated);
         }
+        // What is said after the last matrix can only be about that matrix.
+        let notes = &mut self.matrix.notes;
+        notes.titled = notes.titled.or(self.titled);
+        notes.identity_mention = notes.identity_mention.or(self.upcoming.identity_mention);
         self.flush()?;
         self.check_label()?;
-        if let Some(size) = self.upcoming.size.filter(|_| !self.in_session || self.count == 0) {
+        let answers = self.in_session || self.asked == Some(Asked::Matrix);
+        if let Some(size) = self.upcoming.size.filter(|_| !answers || self.count == 0) {
             return Err(fault!(size.line, "a code is announced, but no matrix follows"));
         }
         self.release();

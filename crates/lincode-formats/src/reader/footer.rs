@@ -2,8 +2,8 @@
 
 use lincode_core::Field;
 
+use super::lookalike::longest_run;
 use crate::error::{Result, fault};
-use crate::heading::longest_run;
 
 pub(super) struct Footer {
     n: usize,

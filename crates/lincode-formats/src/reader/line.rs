@@ -1,7 +1,7 @@
 //! Decides what each line is.
 
-use super::rows::labelled_row;
-use super::{Before, Reader};
+use super::Reader;
+use super::frame::is_rule;
 use crate::error::{Result, fault};
 use crate::row::{is_blank, is_row};
 use crate::text::{split_comment, strip_prompt};
@@ -12,7 +12,9 @@ impl Reader {
         if self.awaits_answer() && strip_prompt(line.trim()).1.is_none() && self.is_answer(line) {
             return Ok(());
         }
-        if (self.wrapped || line.ends_with([' ', '\\'])) && self.take_frame_block(line)? {
+        if self.skip_type(line)?
+            || (self.wrapped || line.ends_with([' ', '\\'])) && self.take_frame_block(line)?
+        {
             return Ok(());
         }
         self.indent.clear();
@@ -41,7 +43,7 @@ impl Reader {
         let (number, trimmed) = (self.lines.number, line.trim());
         if let Some(rest) = trimmed.strip_prefix('?').filter(|rest| !regex!(r"^ +[A-Za-z\[]").is_match(rest))
         {
-            (self.footer, self.before) = (None, Before::Other);
+            (self.footer, self.after_comment) = (None, false);
             self.codes.announce(heading::qext(rest, number)?)?;
             self.close_full_qext();
             return Ok(());
@@ -68,11 +70,11 @@ impl Reader {
                 self.codes.upcoming.name = Some(comment.trim_end_matches([' ', ':', '=']).into());
             }
         }
+        if is_rule(text, self.codes.matrix.first_row().filter(|_| self.codes.is_open())) {
+            return Ok(());
+        }
         if is_blank(text) {
             return if comment.is_none() { self.take_blank() } else { self.take_comment() };
-        }
-        if regex!(r"^\|[-|: ]+\|$").is_match(text) {
-            return Ok(()); // Markdown's line below the header.
         }
         self.labelled = false;
         if let Some((before, body)) = latex::after_begin(text) {
@@ -100,24 +102,22 @@ impl Reader {
             && !script::may_start(text);
         let opens_formula = regex!(r"\\(?:left *|[bB]igg?l? *)?[\[(]$").is_match(text);
         if let Some(prompt) = prompt.filter(|_| !quoted) {
-            (self.footer, self.before) = (None, Before::Other);
+            (self.footer, self.after_comment) = (None, false);
             return self.take_command(prompt, statement);
         }
+        if self.take_points(text)? || self.take_framed(text)? {
+            return Ok(());
+        }
+        // A worksheet shows a matrix by its name alone.
+        let shows = self.codes.matrix.notes.from_script && self.script.mentioned(text) == Some(text);
         let is_script = script::surely_starts(text)
             || self.footer.is_none()
-                && script::may_start(text)
-                && !is_row(labelled_row(text).1.trim_matches(['(', ')', ',']))
+                && (script::may_start(text) || shows)
                 && !is_row(text)
                 && !text.starts_with("z = Z(");
-        if is_script && !opens_formula && !self.is_printed(text) {
-            let was_open = self.codes.is_open();
-            self.codes.close();
-            if self.script.read(statement, &mut self.lines, &mut self.codes)?.is_some() {
-                (self.footer, self.before) = (None, Before::Other);
-                return Ok(());
-            } else if was_open {
-                self.codes.reopen();
-            }
+        if is_script && !opens_formula && !self.is_printed(text) && self.take_statement(statement)? {
+            (self.footer, self.after_comment) = (None, false);
+            return Ok(());
         }
         if text.starts_with('[') { self.take_bracket(text) } else { self.take_unbracketed(text) }
     }

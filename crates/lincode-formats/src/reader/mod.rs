@@ -2,7 +2,10 @@
 
 mod bracket;
 mod footer;
+mod frame;
 mod line;
+mod lookalike;
+mod points;
 mod rows;
 mod session;
 mod table;
@@ -14,6 +17,7 @@ use std::path::Path;
 use lincode_core::Code;
 
 use self::footer::Footer;
+use self::frame::Frames;
 use self::session::Session;
 pub(crate) use self::table::counts_up;
 use crate::collector::Collector;
@@ -48,21 +52,15 @@ pub struct Reader {
     from_pari: bool,
     /// What stands before the first entry on this line.
     indent: String,
-    before: Before,
+    frames: Frames,
+    /// The line before was a comment.
+    after_comment: bool,
     /// A comment stands directly above the open matrix.
     captioned: bool,
     footer: Option<Footer>,
     /// The first line that was passed over as a title.
     title: Option<usize>,
     ended: bool,
-}
-
-/// What the line before was.
-enum Before {
-    Comment,
-    /// With its longest run of digits.
-    Text(Vec<u8>),
-    Other,
 }
 
 /// All codes in the file at `path`. See [`Reader::open`].
@@ -98,7 +96,8 @@ impl Reader {
             bridged: 0,
             from_pari: false,
             indent: String::new(),
-            before: Before::Other,
+            frames: Frames::default(),
+            after_comment: false,
             captioned: false,
             footer: None,
             title: None,

@@ -1,8 +1,11 @@
 //! Bare rows, and the blank lines between matrices.
 
+use super::Reader;
 use super::footer::Footer;
-use super::{Before, Reader};
+use super::frame::Frames;
+use crate::collector::Asked;
 use crate::error::{Result, fault};
+use crate::hexadecimal;
 use crate::row::{is_row, split_rows};
 
 impl Reader {
@@ -14,31 +17,35 @@ impl Reader {
         if let Some(footer) = &mut self.footer {
             footer.order_may_follow = false;
         }
-        self.before = Before::Other;
+        self.codes.asked =
+            self.codes.asked.map(|asked| if asked == Asked::Question { Asked::Earlier } else { asked });
+        self.after_comment = false;
         Ok(())
     }
 
     pub(super) fn take_row(&mut self, row: &str) -> Result<()> {
-        let (number, before) = (self.lines.number, std::mem::replace(&mut self.before, Before::Other));
+        let (number, after_comment) = (self.lines.number, std::mem::take(&mut self.after_comment));
         if let Some(footer) = &mut self.footer {
             return footer.take_numbers(row, number);
         }
         if !self.codes.is_open() {
-            self.captioned = matches!(before, Before::Comment);
+            self.captioned = after_comment;
+            self.frames = Frames {
+                margin: self.indent.len() + 7 * self.indent.matches('\t').count(),
+                ..Frames::default()
+            };
             let matrix = self.codes.begin()?;
-            if let Before::Text(run) = before {
-                matrix.notes.neighbours.push((number - 1, run));
-            }
             if let Some(name) = matrix.notes.name.clone().filter(|_| !self.script.in_session) {
                 self.script.name_latest(&name, &mut self.codes);
             }
-        } else if self.captioned && matches!(before, Before::Comment) && !self.codes.lacks_rows() {
+        } else if self.captioned && after_comment && !self.codes.lacks_rows() {
             return Err(fault!(
                 number - 1,
                 "does this comment start a new code? If so, put a blank line before it; if not, move it to the \
                  end of a row"
             ));
         }
+        self.frames.number = None;
         self.codes.matrix.align(&self.indent, row, number)?;
         self.codes.push(row, number)?;
         self.close_full_qext();
@@ -53,42 +60,38 @@ impl Reader {
         }
     }
 
+    /// Takes the rows in `text`, which semicolons may part.
+    pub(super) fn take_rows(&mut self, text: &str) -> Result<()> {
+        self.split(text).into_iter().try_for_each(|row| self.take_row(row))
+    }
+
+    fn split<'a>(&self, text: &'a str) -> Vec<&'a str> {
+        split_rows(text, self.codes.expected_field().map_or(0, |field| field.q()))
+    }
+
     pub(super) fn take_unbracketed(&mut self, text: &str) -> Result<()> {
-        let (name, label) = (labelled_row(text).0, text.len() - labelled_row(text).1.len());
-        let inner =
-            text[label..].strip_prefix('(').and_then(|rest| rest.trim_end_matches(',').strip_suffix(')'));
-        let rows = split_rows(
-            inner.unwrap_or(&text[label..]),
-            self.codes.expected_field().map_or(0, |field| field.q()),
-        );
         if text == r"\hline" || text == r"\\" {
             return Ok(());
         }
-        let lone_polynomial = !self.codes.is_open()
-            && regex!(r"^[xXD]\^\d+(?: *[-+] *[\dxXD^*]+)+$").is_match(text)
-            && self.codes.upcoming.size.is_none();
-        let names_sizes = regex!(r"^(?:q\W+)?(?:n\W+k|k\W+n)(?:\W+[dq])*\W*$").is_match(text);
-        if lone_polynomial || names_sizes || rows.is_empty() || !rows.iter().all(|row| is_row(row)) {
-            return self.take_text(text);
-        }
-        if label > 0 && self.codes.is_open() {
-            return Err(fault!(
-                self.lines.number,
-                "does this name start a new code? Put a blank line before it, or remove it"
-            ));
-        }
-        if let Some(name) = name {
-            self.codes.upcoming.name = Some(name.into());
-            self.indent = text[label..].chars().take_while(|&c| c == '\t').collect();
-        }
-        rows.into_iter().try_for_each(|row| self.take_row(row))
+        let is_title = regex!(r"^(?:q\W+)?(?:n\W+k|k\W+n)(?:\W+[dq])*\W*$").is_match(text)
+            || !self.codes.is_open()
+                && regex!(r"^[xXD]\^\d+(?: *[-+] *[\dxXD^*]+)+$|^\d+\.$").is_match(text)
+                && self.codes.upcoming.size.is_none();
+        let rows = self.split(text);
+        let are_rows = !rows.is_empty() && rows.iter().all(|row| is_row(row)) || self.is_hexadecimal(text)?;
+        if are_rows && !is_title { self.take_rows(text) } else { self.take_text(text) }
     }
-}
 
-/// The name before a row, as in `G = 1011`, and the rest.
-pub(super) fn labelled_row(text: &str) -> (Option<&str>, &str) {
-    match regex!(r"^(G\w{0,3}|H\w?) *[=:] *").captures(text) {
-        Some(found) => (found.get(1).map(|name| name.as_str()), &text[found[0].len()..]),
-        None => (None, text),
+    /// Whether `text` is a binary row such as `9B`, by the row of the same length beside it.
+    fn is_hexadecimal(&mut self, text: &str) -> Result<bool> {
+        let is_like = |other: &str| hexadecimal::is_bare(other) && other.len() == text.len();
+        // `C1` beside packed bits is a title.
+        let is_row = |other: &str| {
+            is_like(other) && (!hexadecimal::is_binary(other) || text.starts_with(char::is_numeric))
+        };
+        Ok(is_like(text)
+            && self.codes.expected_field().is_some_and(|field| field.q() == 2)
+            && (self.codes.is_open() && self.codes.matrix.first_row().is_some_and(is_row)
+                || self.lines.peek(0)?.is_some_and(|next| is_row(next.trim()))))
     }
 }

@@ -1,6 +1,7 @@
 //! Pasted sessions. What a command prints is a code only if the command asks for a matrix.
 
 use super::Reader;
+use crate::collector::Asked;
 use crate::error::Result;
 use crate::heading::Size;
 use crate::row::is_blank;
@@ -27,10 +28,58 @@ enum Answer {
     Running,
 }
 
+/// Whether the last statement in `text` is an assignment.
+fn assigns(text: &str) -> bool {
+    let last = text.trim_end_matches(';').rsplit(';').next().unwrap_or("");
+    regex!(r"^ *[\w.<>]+ *:?=[^=]").is_match(last)
+}
+
 impl Reader {
+    /// Takes `text`, which has no prompt, unless it proves to be prose. Notes whether an answer may follow it.
+    pub(super) fn take_statement(&mut self, text: &str) -> Result<bool> {
+        let (was_open, asked, latest) = (self.codes.is_open(), self.codes.asked, self.codes.number);
+        let code = split_comment(text).0;
+        // A list that stands alone may itself be an answer.
+        let is_command = !code.starts_with(['[', '{', '(']) || code.starts_with("{\"");
+        let refers = self.script.mentioned(code).is_some();
+        self.codes.close();
+        self.codes.asked.take_if(|_| is_command);
+        let Some(output) = self.script.read(text, &mut self.lines, &mut self.codes)? else {
+            self.codes.asked = asked;
+            if was_open {
+                self.codes.reopen();
+            }
+            return Ok(false);
+        };
+        if is_command && self.codes.has_begun() && !self.script.in_session {
+            let writes_matrix = self.codes.number != latest;
+            self.codes.asked = match output {
+                Output::Answer if !assigns(code) => Some(Asked::Question),
+                Output::Matrix { .. } if !assigns(code) && refers => Some(Asked::Matrix),
+                _ => (!writes_matrix).then_some(Asked::Earlier),
+            };
+        }
+        Ok(true)
+    }
+
+    /// Passes over the type that Macaulay2 prints for a result, as in `o4 : Matrix`, with its raised and lowered parts.
+    pub(super) fn skip_type(&mut self, line: &str) -> Result<bool> {
+        let is_type = |line: &str| line.starts_with('o') && regex!(r"^o\d+ : ").is_match(line);
+        let is_part = |line: &str| line.starts_with("        ");
+        if !(is_type(line) || is_part(line) && self.lines.peek(0)?.is_some_and(is_type)) {
+            return Ok(false);
+        }
+        if is_type(line) && self.lines.peek(0)?.is_some_and(is_part) {
+            self.lines.read(&mut String::new())?;
+        }
+        self.codes.close();
+        Ok(true)
+    }
+
     /// Takes the command `text`, which stood after `prompt`.
     pub(super) fn take_command(&mut self, prompt: &str, text: &str) -> Result<()> {
         self.codes.close();
+        self.codes.asked = None;
         self.from_pari |= prompt.starts_with('?') || prompt.contains("gp");
         let upcoming = std::mem::take(&mut self.codes.upcoming);
         if let Some(of) = self.session.shown.filter(|_| upcoming.size.is_some()) {
@@ -43,11 +92,10 @@ impl Reader {
         let text = split_comment(text).0;
         // An answer that follows a matrix must not take that with it.
         let output = self.script.shown.filter(|_| output == Some(Output::Answer)).or(output);
-        let last = text.trim_end_matches(';').rsplit(';').next().unwrap_or("");
-        let assigns = regex!(r"^ *[\w.<>]+ *:?=[^=]").is_match(last);
         let echoes = prompt.starts_with("gap") && !text.ends_with(";;")
-            || !text.ends_with(';') && regex!(r"^(?:>> |oct|\?|.*gp|julia|In\[)").is_match(prompt);
-        let output = if assigns && !echoes { Output::Silent } else { output.unwrap_or(Output::Unknown(0)) };
+            || !text.ends_with(';') && regex!(r"^(?:>> |oct|\?|.*gp|julia|In\[|i\d)").is_match(prompt);
+        let output =
+            if assigns(text) && !echoes { Output::Silent } else { output.unwrap_or(Output::Unknown(0)) };
         self.session.answer = if output == Output::Answer { Answer::Due } else { Answer::Over };
         self.session.shown = match output {
             Output::Matrix { of, .. } | Output::Unknown(of) => Some(of),

@@ -13,7 +13,7 @@ fn cells(line: &str) -> (Vec<&str>, bool) {
     let bare = line.strip_prefix('|').map_or(line, |inner| inner.trim_end_matches('|'));
     let delimiter =
         [',', ';', '\t', '|'].into_iter().find(|&c| bare.contains(c) && (c != '|' || bare != line));
-    match delimiter.filter(|_| !line.starts_with("[,") && !regex!(r"^\[\d+,\]").is_match(line)) {
+    match delimiter.filter(|_| !(line.starts_with("[,") || line.starts_with('[') && line.contains(",]"))) {
         Some(delimiter) => (
             bare.trim_end_matches(delimiter)
                 .split(delimiter)
@@ -27,8 +27,8 @@ fn cells(line: &str) -> (Vec<&str>, bool) {
 
 /// `cell` without the `.0` or `E+00` of a whole number.
 fn whole(cell: &str) -> &str {
-    let (number, rest) = cell.split_at(cell.find(['.', 'e', 'E']).unwrap_or(0));
-    if is_number(number) && regex!(r"^(?:\.0*)?(?:[eE]\+0+)?$").is_match(rest) { number } else { cell }
+    let number = &cell[..cell.find(['.', 'e', 'E']).unwrap_or(0)];
+    if is_number(number) && cell.parse::<f64>().ok() == number.parse().ok() { number } else { cell }
 }
 
 /// Whether the labels count up from 0 or 1, as `0 1 2`, `V1 V2 V3` and `[,1] [,2]` do, or run `a b c`.
@@ -48,7 +48,7 @@ pub(crate) fn counts_up(labels: &[&str]) -> bool {
 
 /// Whether `cell` is what tables put above the labels of their rows.
 fn is_corner(cell: &str) -> bool {
-    regex!(r"(?i)^(?:|index|id|row|no\.?|name|label|unnamed: 0)$").is_match(cell)
+    ["", "index", "id", "row", "no", "no.", "name", "label", "unnamed: 0"].contains(&&*cell.to_lowercase())
 }
 
 fn is_number(cell: &str) -> bool {
@@ -150,7 +150,7 @@ impl Reader {
                 self.lines
                     .peek_filled(i)?
                     .map(|next| next.0)
-                    .filter(|next| !regex!(r"^[-|: ]+$").is_match(next)),
+                    .filter(|next| !next.chars().all(|c| "-+|: ".contains(c))),
             );
         }
         let rows: Vec<Vec<&str>> = below.iter().map(|row| cells(row).0).collect();
@@ -231,7 +231,7 @@ impl Reader {
         }
         let first_row = self.codes.matrix.row_count();
         self.codes.matrix.notes.blocks.push(Block { first_row, width: to - from + 1, line });
-        self.before = super::Before::Other;
+        self.after_comment = false;
         Ok(())
     }
 }

@@ -1,17 +1,16 @@
 //! Lines that are no rows: headings, titles and comments.
 
-use super::{Before, Reader};
-use crate::error::{Result, fault, quote};
-use crate::heading::{self, is_damaged_row, longest_run};
+use super::Reader;
+use crate::error::{Result, fault};
 use crate::matrix::{SYSTEM, gap_orders};
-use crate::row::is_blank;
-use crate::{construction, latex};
+use crate::row::{is_blank, is_digits};
+use crate::{construction, heading, latex};
 
 impl Reader {
     /// A line that is no row: a heading, a step, a footer or a title.
     pub(super) fn take_text(&mut self, text: &str) -> Result<()> {
         let number = self.lines.number;
-        self.before = Before::Other;
+        self.after_comment = false;
         self.codes.take_prose(text, number)?;
         if construction::is_step(text) {
             return self.codes.step(text, number);
@@ -24,10 +23,10 @@ impl Reader {
         if self.footer.is_some() {
             return Ok(());
         }
-        if regex!(r"^BOUNDS +\d+$").is_match(text) {
+        if text.strip_prefix("BOUNDS ").is_some_and(|count| is_digits(count.trim())) {
             return Err(fault!(number, "{SYSTEM}"));
         }
-        if regex!(r"^z = Z\([\d^]+\)$").is_match(text) {
+        if text.starts_with("z = Z(") && text.ends_with(')') {
             self.codes.close();
             self.codes.upcoming.symbol = gap_orders(text).next();
             return Ok(());
@@ -38,23 +37,12 @@ impl Reader {
                 "with this scale factor the entries are no field elements; round the matrix and print it again"
             ));
         }
-        if is_damaged_row(text) {
-            return Err(fault!(
-                number,
-                "cannot read {} as a row; if it is a comment, put '#' before it",
-                quote(text)
-            ));
-        }
+        self.check_title(text)?;
         if text.contains('\\') {
             latex::check_context(text, number)?;
         }
-        let run = longest_run(text);
-        if self.codes.is_open() {
-            self.codes.matrix.notes.neighbours.push((number, run.clone()));
-        }
         self.codes.close();
         self.take_name(text)?;
-        self.before = Before::Text(run);
         if text.contains(char::is_alphabetic) {
             self.title.get_or_insert(number);
         }
@@ -66,11 +54,18 @@ impl Reader {
         let name = regex!(
             r"\b([A-Za-z]\w*(?:\{\w+\})?)\}?( *'|\^\{?[Tt]\}?)?[ $]*&?[=:](?:\s|\\left|[(\[$])*$|^([A-Z]\w?)$|[mM]atrix \$?([GH])\b"
         );
-        let Some(found) = name.captures(text).filter(|_| !text.starts_with("Array elements")) else {
+        // In `The matrix G is [I | A] with`, the rows below are not G.
+        let names_other =
+            self.codes.upcoming.identity_mention == Some(self.lines.number) && !text.contains('=');
+        let Some(found) = name.captures(text).filter(|_| !text.starts_with("Array elements") && !names_other)
+        else {
             return Ok(());
         };
         if found.get(2).is_some_and(|mark| mark.as_str().starts_with('^')) {
-            return Err(fault!(self.lines.number, "the matrix is transposed; write the generators as rows"));
+            return Err(fault!(
+                self.lines.number,
+                "the matrix is transposed; remove the mark and give --transpose"
+            ));
         }
         let name = found.get(1).or(found.get(3)).or(found.get(4));
         self.codes.upcoming.name = name.map(|name| name.as_str().into());
@@ -78,7 +73,7 @@ impl Reader {
     }
 
     pub(super) fn take_comment(&mut self) -> Result<()> {
-        self.before = Before::Comment;
+        self.after_comment = true;
         Ok(())
     }
 

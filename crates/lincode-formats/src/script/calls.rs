@@ -2,15 +2,18 @@
 
 use super::Statement;
 use super::matrices::Call;
-use super::roles::{Role, may_derive, role};
+use super::roles::{Role, is_among, may_derive, role};
 use super::syntax::{Kind, Node};
 use super::value::{Held, LOOP, Source, Value, changes_code};
 use crate::error::{Result, fault, quote};
 use crate::json;
-use crate::prose::over_a_ring;
+use crate::prose::{has_any, over_a_ring};
 
 impl Statement<'_> {
     pub(super) fn evaluate(&mut self, node: &Node) -> Result<Value> {
+        if let Some(joined) = self.join_identity(node)? {
+            return Ok(joined);
+        }
         Ok(match &node.kind {
             Kind::Integer(number) => Value::Integer(*number),
             Kind::Text(text) => text.parse().map_or(Value::Inert, Value::Polynomial),
@@ -75,7 +78,9 @@ impl Statement<'_> {
             let row = match item.kind {
                 Kind::Row(inner) if !inner.contains(';') => {
                     match self.list(&inner.replace('\n', " "), line) {
-                        Value::Matrix(Held { source: Source::Rows(_), .. }) => {
+                        Value::Matrix(Held { source: Source::Rows(_), .. })
+                            if !inner.contains(['"', '\'']) =>
+                        {
                             Value::Changed("a join".into())
                         }
                         value => value,
@@ -119,7 +124,7 @@ impl Statement<'_> {
             is_module && role(name) != Role::Append && name != "[]"
         });
         let nodes = &nodes[usize::from(module.is_some())..];
-        if regex!("Additive|QuantumCode|GaloisRing|Z4").is_match(name)
+        if ["Additive", "QuantumCode", "GaloisRing", "Z4"].iter().any(|part| name.contains(part))
             && !self.script.names.contains_key(name)
         {
             return Err(match name.contains("Additive") || name.contains("Quantum") {
@@ -165,8 +170,7 @@ impl Statement<'_> {
         if let Some(Value::Aside(by)) = values.iter().find(|value| matches!(value, Value::Aside(_))) {
             let builds =
                 name.ends_with("Code") || name.eq_ignore_ascii_case("matrix") || role == Role::CheckCode;
-            let in_place =
-                by == LOOP && regex!("^(?:reverse|sort|pop|insert|extend|remove|clear)$").is_match(name);
+            let in_place = by == LOOP && is_among(name, "reverse sort pop insert extend remove clear");
             let changes = builds
                 || in_place
                 || values.iter().any(|value| matches!(value, Value::Matrix(_) | Value::Many));
@@ -184,7 +188,7 @@ impl Statement<'_> {
         values: &mut Vec<Value>,
     ) -> Result<Option<Value>> {
         let is_matrix = |value: &Value| matches!(value, Value::Matrix(held) if !held.is_vector());
-        let prints = role == Role::Same && regex!("(?i)print|disp|show").is_match(name);
+        let prints = role == Role::Same && has_any(name, &["print", "disp", "show"]);
         if prints {
             for (value, node) in values.iter_mut().zip(nodes) {
                 if matches!(value, Value::Changed(_)) && !may_derive(node.text) {
@@ -201,8 +205,7 @@ impl Statement<'_> {
                     values.iter().any(|value| value.is_in_file() || matches!(value, Value::Aside(_)));
                 if role == Role::Aside && !derived {
                     // In a session, the basis of a code from elsewhere may be the matrix that is meant.
-                    return Ok(regex!("(?i)basis|gen|row|form")
-                        .is_match(name)
+                    return Ok(has_any(name, &["basis", "gen", "row", "form"])
                         .then(|| Value::Unknown(self.codes.new_number()))
                         .or(Some(Value::Inert)));
                 }
@@ -267,7 +270,7 @@ impl Statement<'_> {
             if places.len() == 1 || rows.is_some() {
                 held.source = rows.map_or(held.source, Source::Rows);
                 let rest: Vec<_> = values.iter().filter(|value| !matches!(value, Value::Matrix(_))).collect();
-                let strange = |node: &&Node| matches!(node.kind, Kind::Keyword(key, _) if !regex!("^(?:n(?:rows|cols)|sparse|dtype|(?:base_)?ring|entries|immutable|d|generator)$").is_match(key));
+                let strange = |node: &&Node| matches!(node.kind, Kind::Keyword(key, _) if !is_among(key, "nrows ncols sparse dtype ring base_ring entries immutable d generator"));
                 if !nodes.iter().any(|node| strange(&node)) {
                     let by_columns =
                         self.text.contains(":=") || nodes.iter().any(|node| node.text.starts_with("ncols"));

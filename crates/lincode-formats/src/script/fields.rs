@@ -3,7 +3,7 @@
 use lincode_core::Field;
 
 use super::Statement;
-use super::roles::Role;
+use super::roles::{Role, is_among};
 use super::syntax::{Kind, Node};
 use super::value::{Domain, Held, Source, Value};
 use crate::entry::{power, subfield_element};
@@ -71,6 +71,11 @@ impl Statement<'_> {
                 let terms: Vec<String> =
                     list.split(',').map(|degree| format!("x^{}", degree.trim())).collect();
                 terms.join("+").parse().map_or(Value::Inert, Value::Polynomial)
+            }
+            ("eye", [size] | [size, _])
+                if values.len() == 1 || matches!(values, [Integer(a), Integer(b)] if a == b) =>
+            {
+                Value::Identity(if let Integer(size) = size { usize::try_from(*size).ok() } else { None })
             }
             ("Z", [Integer(q)]) => self.field(*q).map(|field| Element(field, field.primitive()))?,
             ("Mod", [Integer(a), Integer(p)]) => {
@@ -143,7 +148,7 @@ impl Statement<'_> {
             let key = if let Kind::Keyword(key, _) = node.kind { key } else { "" };
             let is_modulus = key == "modulus" || key == "irreducible_poly" || key.is_empty() && i == 2;
             match value {
-                _ if regex!("^(?:names?|impl|repr|compile|verify|display|proof|prefix)$").is_match(key) => {}
+                _ if is_among(key, "name names impl repr compile verify display proof prefix") => {}
                 Value::Polynomial(given) => polynomial = Some(given.clone()),
                 Value::Integer(number) if is_modulus => {
                     polynomial = Some(Polynomial::from_number(number.unsigned_abs()))

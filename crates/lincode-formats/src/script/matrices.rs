@@ -2,9 +2,11 @@
 
 use super::Statement;
 use super::roles::Role;
+use super::syntax::{Kind, Node, members};
 use super::value::{Domain, Held, Source, Value};
 use crate::Polynomial;
 use crate::error::{Result, fault};
+use crate::identity::Identity;
 
 /// The polynomials that MATLAB's and Octave's `gf` take by default, by degree from 1.
 const MATLAB_DEFAULTS: [u64; 8] = [3, 7, 11, 19, 37, 67, 137, 285];
@@ -21,6 +23,44 @@ pub(super) struct Call<'a> {
 }
 
 impl Statement<'_> {
+    /// The value of `node` if it sets an identity block beside something, as `[eye(3) R]` does.
+    pub(super) fn join_identity(&mut self, node: &Node) -> Result<Option<Value>> {
+        let is_block = |text: &str| {
+            text.starts_with("eye(") || matches!(self.script.names.get(text), Some(Value::Identity(_)))
+        };
+        let parsed;
+        let parts = match &node.kind {
+            Kind::List(items) => items,
+            Kind::Row(inner) if inner.len() < 80 && inner.contains(char::is_alphabetic) => {
+                parsed = members(inner, 0).unwrap_or_default();
+                &parsed
+            }
+            _ => return Ok(None),
+        };
+        let [left, right] = &parts[..] else { return Ok(None) };
+        let on_left = is_block(left.text);
+        // A semicolon or a line break between the two stacks them.
+        let gap = node.text.split_once(left.text).and_then(|rest| rest.1.rsplit_once(right.text));
+        if !on_left && !is_block(right.text) || gap.is_none_or(|gap| gap.0.contains([';', '\n'])) {
+            return Ok(None);
+        }
+        let (block, other) = if on_left { (left, right) } else { (right, left) };
+        Ok(Some(match (self.evaluate(block)?, self.evaluate(other)?) {
+            (Value::Identity(size), Value::Matrix(held))
+                if !(held.dual || held.checks || held.is_code)
+                    && !held.rebased
+                    && held.identity.is_none() =>
+            {
+                Value::Matrix(Held { identity: Some(Identity { size, on_left }), is_matrix: true, ..held })
+            }
+            // After `G = [eye(3) P]`, the join `[P' eye(4)]` is a parity-check matrix of the same code.
+            (_, Value::Changed(_)) if other.text.ends_with('\'') && self.text.starts_with('H') => {
+                Value::Aside("a join".into())
+            }
+            _ => Value::Changed("a join".into()),
+        }))
+    }
+
     /// What `call` makes of the matrix `held`, if that is known.
     pub(super) fn apply(&mut self, call: Call, mut held: Held) -> Result<Option<Held>> {
         let Call { name, role, rest, .. } = call;
@@ -37,13 +77,21 @@ impl Statement<'_> {
         match (role, rest) {
             (_, [Value::Element(field, 1..)]) if name == "*" || name == ".*" => held.scalars.push(field.q()),
             (Role::Same, _) => held.checks = is_checks,
-            (Role::Transpose, []) if !held.rebased && !held.dual && !held.is_code && held.is_matrix => {
+            (Role::Transpose, [])
+                if !held.rebased
+                    && !held.dual
+                    && !held.is_code
+                    && held.is_matrix
+                    && held.identity.is_none() =>
+            {
                 held.transposed ^= true
             }
             (Role::Rebase, []) if over_field => (held.rebased, held.is_code) = (true, false),
             (Role::Checks, []) => (held.checks, held.is_code) = (true, false),
             (Role::Dual, []) if over_field => held.dual ^= true,
-            (Role::LeftKernel, []) if over_field && !held.rebased && !held.dual => {
+            (Role::LeftKernel, [])
+                if over_field && !held.rebased && !held.dual && held.identity.is_none() =>
+            {
                 (held.transposed, held.dual) = (!held.transposed, true)
             }
             (Role::Matrix | Role::Code | Role::CheckCode | Role::Vector, _) => {

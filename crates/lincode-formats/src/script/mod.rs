@@ -159,7 +159,7 @@ impl Script {
     }
 
     /// The first name of a matrix or code in `text`.
-    fn mentioned<'a>(&self, text: &'a str) -> Option<&'a str> {
+    pub fn mentioned<'a>(&self, text: &'a str) -> Option<&'a str> {
         let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
         words.find(|&word| self.names.get(word).is_some_and(Value::is_in_file))
     }

@@ -68,12 +68,17 @@ const ASIDES: &str = "list elements asssortedlist assortedlist enumerator codewo
     decodeword decodetocode decodetomessage syndrome syndromes syndrometable syndtable standardarray cosetleaders \
     gen2par standardform rowreduce redundancymatrix ambientspace";
 
+/// Whether `name` is one of `names`, which spaces part.
+pub(super) fn is_among(name: &str, names: &str) -> bool {
+    names.split(' ').any(|known| known == name)
+}
+
 pub(super) fn role(name: &str) -> Role {
-    if let Some((role, _)) = ROLES.iter().find(|(_, names)| names.split(' ').any(|known| known == name)) {
+    if let Some((role, _)) = ROLES.iter().find(|(_, names)| is_among(name, names)) {
         return *role;
     }
     let folded = name.to_lowercase().replace('_', "");
-    let among = |names: &str| names.split(' ').any(|known| known == folded);
+    let among = |names: &str| is_among(&folded, names);
     // The last word tells, as in `MinimumDistance` and `covering_radius`, but not in `resize` or `SubcodeOfWeight`.
     let asks = regex!(
         r"^(?i:is|has_|save|number_?of)\w*$|(?i:distance|dist|weights?|distribution|enumerator|dimensions?|length|rank|size|order|radius|group|bound)$"

@@ -32,7 +32,7 @@ impl Statement<'_> {
             (self.script.branches, self.script.shown) = (true, Some(Output::Silent));
             let variable = found.get(1).filter(|_| text.starts_with("for"));
             variable.inspect(|name| self.bind(name.as_str(), Value::Inert));
-            let declares = regex!(r"^function\b[^;]*$").is_match(text) && !text.contains("[[");
+            let declares = text.starts_with("function") && !text.contains(';') && !text.contains("[[");
             return if declares { Ok(None) } else { self.unparsed(text) };
         }
         if let Some(found) =
@@ -154,6 +154,7 @@ impl Statement<'_> {
             output = match &value {
                 Value::Matrix(held) => held.output(),
                 Value::Unknown(number) => Output::Unknown(*number),
+                Value::Identity(_) => Output::Unknown(0),
                 Value::Many => Output::Silent,
                 _ => Output::Answer,
             };
@@ -185,11 +186,12 @@ impl Statement<'_> {
     /// Text that is no expression is harmless only if it neither holds a matrix nor names one.
     fn unparsed(&mut self, text: &str) -> Result<Option<Output>> {
         // Words before a matrix, as in `Code 1: [[1, 1]]`.
-        if let Some(found) =
-            regex!(r"(?s)^(\w[\w ,-]*?(?:\([\w ,^]*\))?)(?: *[:=]| is)\s*((?:[\[{]|\w+\(\[).*)$")
-                .captures(text)
+        if let Some(found) = regex!(
+            r"(?s)^(\w(?:[\w ,-]|\((?:[\w ,^=]|\([\w ,^]*\))*\))*?)(?: *[:=]| is)\s*((?:[\[{]|\w+\(\[).*)$"
+        )
+        .captures(text)
             && self.script.mentioned(&found[1]).is_none_or(|_| !found[1].contains('('))
-            && !regex!(r"^(?:for|while|if|\w+\()").is_match(&found[1])
+            && (found[1].starts_with("GF(") || !regex!(r"^(?:for|while|if|\w+\()").is_match(&found[1]))
             && let Some(nodes) = parse(found.get(2).map_or("", |body| body.as_str().trim_end_matches('.')))
         {
             self.codes.take_prose(&found[1], self.line)?;
@@ -235,7 +237,7 @@ impl Statement<'_> {
         }
         // After `a *= a` or `a, b = b, a`, the names no longer stand for what they did.
         let rebinds = regex!(r"^(\w+(?: *, *\w+)+) *:?=[^=]|^(\w+) *[-+*/^]+:?=").captures(text);
-        if let Some(found) = rebinds.filter(|_| !regex!(r"objgen|gens\(").is_match(text)) {
+        if let Some(found) = rebinds.filter(|_| !text.contains("objgen") && !text.contains("gens(")) {
             found.extract::<1>().1[0].split(',').for_each(|name| self.bind(name.trim(), Value::Inert));
         }
         Ok(None)

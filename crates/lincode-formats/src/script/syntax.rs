@@ -50,6 +50,16 @@ pub(super) fn parse(text: &str) -> Option<Vec<Node<'_>>> {
     parser.rest().trim().is_empty().then_some(nodes)
 }
 
+/// The members of the list that has `text` between its brackets, and lies `depth` deep.
+pub(super) fn members(text: &str, depth: usize) -> Option<Vec<Node<'_>>> {
+    let (mut parser, mut items) = (Parser { text, at: 0, depth }, Vec::new());
+    while parser.skip() < text.len() {
+        items.push(parser.item()?);
+        let _ = parser.eat(",") || parser.eat(";");
+    }
+    Some(items)
+}
+
 struct Parser<'a> {
     text: &'a str,
     at: usize,
@@ -202,7 +212,7 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self) -> Option<Node<'a>> {
         // Python marks a string that it formats, and Magma a list of integers.
-        self.at += usize::from(regex!(r#"^(?:[fr]"|\\\[)"#).is_match(self.rest()));
+        self.at += usize::from(["f\"", "r\"", "\\["].iter().any(|mark| self.rest().starts_with(mark)));
         let (start, rest) = (self.at, self.rest());
         let first = *rest.as_bytes().first()?;
         let kind = if matches!(first, b'"' | b'\'') {
@@ -231,12 +241,7 @@ impl<'a> Parser<'a> {
                 let starred =
                     first == b'[' && inner.starts_with('*') && inner.ends_with('*') && inner.len() > 1;
                 let (from, to) = (start + 1 + usize::from(starred), end - 1 - usize::from(starred));
-                let mut inside = Parser { text: &self.text[from..to], at: 0, depth: self.depth };
-                let mut items = Vec::new();
-                while inside.skip() < inside.text.len() {
-                    items.push(inside.item()?);
-                    let _ = inside.eat(",") || inside.eat(";");
-                }
+                let mut items = members(&self.text[from..to], self.depth)?;
                 if first == b'(' && items.len() == 1 && !inner.trim_end().ends_with(',') {
                     items.pop()?.kind
                 } else {

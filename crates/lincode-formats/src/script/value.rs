@@ -6,7 +6,9 @@ use super::{Output, Statement};
 use crate::Polynomial;
 use crate::error::{Fault, Result, fault, quote};
 use crate::heading::Size;
-use crate::row::{is_blank, is_row};
+use crate::hexadecimal::prefixed;
+use crate::identity::Identity;
+use crate::row::{entry_count, is_blank, is_row, length, words};
 
 /// What has made the variable of a loop. In Python, changing that may change the matrix that it runs through.
 pub(super) const LOOP: &str = "a loop";
@@ -29,6 +31,8 @@ pub(super) enum Value {
     /// Matrices with these numbers of rows and columns, or vectors.
     Space(Domain, Option<(usize, usize)>),
     Matrix(Held),
+    /// An identity matrix, with its size if that is known.
+    Identity(Option<usize>),
     /// A list of the file's codes.
     Many,
     /// Made from a matrix of the file by the named function, which is not known.
@@ -81,6 +85,8 @@ pub(super) struct Held {
     /// Its rows are no longer those that were written.
     pub rebased: bool,
     pub transposed: bool,
+    /// The block that is joined to it, after any transpose.
+    pub identity: Option<Identity>,
     pub dual: bool,
     /// It is a parity-check matrix of the code in `source`.
     pub checks: bool,
@@ -100,6 +106,7 @@ impl Held {
             is_code: false,
             rebased: false,
             transposed: false,
+            identity: None,
             dual: false,
             checks: false,
             origin: None,
@@ -132,8 +139,16 @@ pub(super) fn changes_code(name: &str, line: usize) -> Fault {
 impl Statement<'_> {
     /// The list whose text between the brackets is `inner`. MATLAB and PARI part rows inside one list.
     pub(super) fn list(&mut self, inner: &str, line: usize) -> Value {
-        // Magma names the ring first: `[F | 1, w]`.
-        let inner = regex!(r"^\s*[A-Z][^|,]*\|").find(inner).map_or(inner, |ring| &inner[ring.end()..]);
+        // Magma names the ring first: `[F | 1, w]`. `[I_3 | 1, 0]` has an identity block there.
+        let is_ring = |ring: &str| {
+            ring.trim_start().starts_with(char::is_uppercase)
+                && !ring.contains(',')
+                && crate::identity::mention(&format!("[{ring}|")).is_none()
+        };
+        let inner = inner.split_once('|').filter(|parts| is_ring(parts.0)).map_or(inner, |parts| parts.1);
+        if let Some(rows) = self.whole_rows(inner, line) {
+            return Value::Matrix(Held::new(Source::Rows(rows), line));
+        }
         let by_lines = !inner.contains(',') || !inner.contains(';') && is_table(inner);
         let (mut rows, mut number) = (Vec::new(), line);
         if inner.contains(';') || by_lines && inner.contains('\n') {
@@ -180,6 +195,25 @@ impl Statement<'_> {
         Value::Matrix(Held::new(source, line))
     }
 
+    /// The members of a list with their lines, if each is a whole row: a string, or a binary row in hexadecimal.
+    fn whole_rows(&self, inner: &str, line: usize) -> Option<Vec<(String, usize)>> {
+        let q = self.codes.expected_field().map_or(0, |field| field.q());
+        let first = inner.trim_start();
+        let rows: Vec<&str> = match first.chars().next()? {
+            quote @ ('"' | '\'') if inner.split(quote).step_by(2).all(is_blank) => {
+                inner.split(quote).skip(1).step_by(2).collect()
+            }
+            '0' if q == 2 && prefixed(first.get(..3)?).is_some() => words(inner).collect(),
+            _ => return None,
+        };
+        // Strings of single entries are one row.
+        let is_whole = |row: &&str| match prefixed(row) {
+            Some(_) => q == 2,
+            None => is_row(row) && if q > 10 { entry_count(row) } else { length(row) } > 1,
+        };
+        rows.iter().all(is_whole).then(|| rows.iter().map(|row| (row.to_string(), line)).collect())
+    }
+
     /// Makes the value of a whole statement count: a matrix goes to the collector, and a change is carried out.
     pub(super) fn settle(&mut self, value: Value, target: Option<&str>) -> Result<Value> {
         let mut held = match value {
@@ -200,7 +234,8 @@ impl Statement<'_> {
                 return Ok(Value::Matrix(held));
             }
         }
-        let (changed, name) = (held.transposed || held.dual, target.map(str::to_owned));
+        let (changed, name) =
+            (held.transposed || held.dual || held.identity.is_some(), target.map(str::to_owned));
         let number = match held.source {
             Source::Elsewhere(_) => {
                 if held.is_code && !self.script.in_session && self.codes.has_begun() {
@@ -213,6 +248,9 @@ impl Statement<'_> {
             Source::Read(number) => {
                 if changed {
                     self.check_change(&held, number, target)?;
+                }
+                if held.identity.is_some() {
+                    self.codes.matrix.notes.name = name;
                 }
                 number
             }
@@ -250,7 +288,9 @@ impl Statement<'_> {
     fn check_change(&mut self, held: &Held, number: usize, target: Option<&str>) -> Result<()> {
         let (origin, was_code) = held.origin.clone().unwrap_or_default();
         let replaces = target == Some(&origin)
-            || !was_code && (held.is_code || target == Some("G") && !origin.starts_with('G'));
+            || !was_code
+                && (held.is_code
+                    || (target == Some("G") || held.identity.is_some()) && !origin.starts_with('G'));
         if !replaces || self.script.branches || !self.codes.is_latest(number) {
             return Err(fault!(
                 self.line,
@@ -295,9 +335,10 @@ impl Statement<'_> {
         notes.algebraic |= !held.scalars.is_empty();
         notes.scalars.extend(&held.scalars);
         notes.shape = held.shape.or(notes.shape);
-        if held.transposed && notes.dual {
-            return Err(changes_code("transpose", line));
+        if (held.transposed || held.identity.is_some()) && (notes.dual || notes.identity.is_some()) {
+            return Err(changes_code(if held.transposed { "transpose" } else { "a join" }, line));
         }
+        notes.identity = notes.identity.or(held.identity);
         notes.transposed ^= held.transposed;
         notes.dual ^= held.dual;
         Ok(())

@@ -100,7 +100,7 @@ fn parity_check_matrices_read_back_as_the_same_codes() {
         let codes: Vec<Code> = (0..20).map(|_| random_code(&mut rng, field).echelon()).collect();
         let mut writer = Writer::parity_check(Vec::new(), format);
         codes.iter().for_each(|code| writer.write(code).unwrap());
-        let options = Options { field: Some(field), polynomial: None, parity_check: true };
+        let options = Options { field: Some(field), parity_check: true, ..Options::default() };
         let reader = Reader::new("file", std::io::Cursor::new(writer.finish().unwrap()), options).unwrap();
         let read: Vec<Code> = reader.map(|record| record.expect(name).code.echelon()).collect();
         assert_eq!(read, codes, "{name} over {field:?}");

@@ -1,19 +1,24 @@
 //! Tests of the readers and writers through their public interface.
 
 mod fuzz;
+mod options;
+mod packed;
 mod refusals;
 mod samples;
 
 use std::io::Cursor;
 
 use lincode_core::{Code, Field};
-use lincode_formats::{Format, Reader, Writer};
+use lincode_formats::{Format, Options, Reader, Writer};
 
 /// The codes in `text`, or the message.
 fn read(text: impl AsRef<[u8]>, q: Option<usize>) -> Result<Vec<Code>, String> {
-    let field = q.map(|q| Field::new(q).unwrap());
+    read_with(text, q.map(|q| Field::new(q).unwrap()).into())
+}
+
+fn read_with(text: impl AsRef<[u8]>, options: Options) -> Result<Vec<Code>, String> {
     let reader =
-        Reader::new("file", Cursor::new(text.as_ref().to_vec()), field).map_err(|e| e.to_string())?;
+        Reader::new("file", Cursor::new(text.as_ref().to_vec()), options).map_err(|e| e.to_string())?;
     reader.map(|record| record.map(|record| record.code).map_err(|error| error.to_string())).collect()
 }
 

@@ -294,7 +294,87 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
     ),
     ("%%MatrixMarket matrix array integer general\n2 2\n1\n0\n2\n1\n", Some(3), 3, "12 01"),
     ("3 2\n2 2\n1 2 1\n2 2\n1\n1 2\n2\n1 2\n2 3\n", None, 2, "111"),
+    // Letters over GF(4), and rows as numbers or strings.
+    ("1011\n01wW\nWw01\n", Some(4), 4, "1011 0123 3201"),
+    ("1 0 w W\n0 1 W w^2\n\n10 ωω̄\n01 ϖω\n", Some(4), 4, "1023 0133/1023 0132"),
+    ("W1\n\n[1ww^20]\n", Some(4), 4, "1230"),
+    ("0xA3\n0xf\n\n0b101\n0b11\n", Some(2), 2, "10100011 00001111/101 011"),
+    ("[7, 2] code\n0x46\n0x23\n", Some(2), 2, "1000110 0100011"),
+    ("A3\n5c\n11\n", Some(2), 2, "10100011 01011100 00010001"),
+    ("C1\n10\n01\nC2\n11\n", Some(2), 2, "10 01/11"),
+    ("rows = [0xA3, 0x5C]", Some(2), 2, "10100011 01011100"),
+    ("0x1 0x0 0x1B\n", Some(32), 32, "10r"),
+    ("rows = [\n  \"1011\",\n  \"0112\",\n]\nG = ['1 0 1', '0 1 1']", Some(3), 3, "1011 0112/101 011"),
+    ("[['101', '011'], ['111']]\n[['1', '0'], ['0', '1']]", Some(2), 2, "101 011/111/10 01"),
+    // Numbers, names and brackets around rows.
+    (
+        "1. 1 0 1\n2. 0 1 2\n\n1) 101\n2) 011\n\nRow 0: [1, 2]\nRow 1: [0, 1]\n",
+        Some(3),
+        3,
+        "101 012/101 011/12 01",
+    ),
+    ("1. 0. 1.\n0. 1. 2.\n\n2.\n\n1. 1 1\n   0 1\n", Some(3), 3, "101 012/11 01"),
+    ("    [1 0 0 1]\nG = [0 1 0 1]\n    [0 0 1 2]\n", Some(3), 3, "1001 0101 0012"),
+    ("      1 0 0\nM_1 = 0 1 0\n      0 0 1\n", Some(3), 3, "100 010 001"),
+    ("    ( 1 0 1 )\nA = ( 0 1 2 ),\n\nG = [1 0 1]\n    [0 1 1]\n", Some(3), 3, "101 012/101 011"),
+    ("SymPy\n⎡1  0  1⎤\n⎢       ⎥\n⎣0  1  2⎦\n⎛1 1⎞\n⎝0 1⎠\n", Some(3), 3, "101 012/11 01"),
+    ("    ⎡1  0  1⎤\nG = ⎢       ⎥\n    ⎣0  1  2⎦\n", Some(3), 3, "101 012"),
+    (
+        "+---+---+\n| 1 | 0 |\n+---+---+\n| 1 | 2 |\n+---+---+\n\n┌     ┐\n│ 1 1 │\n└     ┘\n",
+        Some(3),
+        3,
+        "10 12/11",
+    ),
+    (
+        "i1 : G = matrix{{1,0,-1},{0,1,1}}\n\no1 = | 1 0 -1 |\n     | 0 1 1  |\n\n              2       3\no1 : Matrix ZZ  <-- ZZ\n",
+        Some(5),
+        5,
+        "104 011",
+    ),
+    (
+        "o2 = | 1 -1 |\n\n             ZZ 1      ZZ 2\no2 : Matrix (--)  <-- (--)\n              5         5\n",
+        Some(7),
+        7,
+        "16",
+    ),
+    // Projective points.
+    ("(1:0)\n(0 : 1)\n[1:w]\n\nP1 = (1:1), P2 = (0:1)\n", Some(4), 4, "101 012/10 11"),
+    (
+        "The conic through (1:0:0)\n\nAn arc in PG(2,3): {(1:0:0), (0:1:0),\n (0:0:1), (1:2:1)}.\n",
+        None,
+        3,
+        "1001 0102 0011",
+    ),
+    // Identity blocks.
+    ("R = [1 2; 2 2];\nG = [eye(2) R];\nH = [R' eye(2)];", Some(3), 3, "1012 0122"),
+    ("k = 2; I = eye(k);\nP = [1 2];\nG = [P', I];\nG2 = [eye(1), [1 1]];", Some(3), 3, "110 201/111"),
+    ("In the form [I | A]:\n1 0 2\n0 1 1\n", Some(3), 3, "102 011"),
+    ("\\left\\|\\begin{matrix}1&2\\end{matrix}\\right\\|", Some(3), 3, "12"),
+    // Fields in titles and labels.
+    ("A ternary code\n102\n\n111\n\n# over $\\mathbb{F}_3$\n12\n", None, 3, "102/111/12"),
+    ("Code 1 (q = 4): [[1, 3]]\nGF(4): [[1, 2]]\n[3,1,3]_4\n123\n\nover 𝔽₄\n13\n", None, 4, "13/12/123/13"),
+    ("A quaternary code\n1 w\n", None, 4, "12"),
+    ("The binary image of a code over GF(4)\n101\n", Some(2), 2, "101"),
+    // Worksheets, which have answers but no prompts.
+    (
+        "G = matrix(GF(2), [[1,0,1],[0,1,1]])\nG\n[1 0 1]\n[0 1 1]\nC = LinearCode(G)\nC.minimum_distance()\n2\nC.weight_distribution()\n[1, 0, 3, 0]\nC\n[3, 2] linear code over GF(2)\nC.generator_matrix()\n\n[1 0 1]\n[0 1 1]\n",
+        None,
+        2,
+        "101 011",
+    ),
+    (
+        "C := LinearCode<GF(2),2|[1,1]>;\nMinimumDistance(C);\n\n101\n011\n\n111\n",
+        Some(2),
+        2,
+        "11/101 011/111",
+    ),
     // JSON.
+    (
+        "{\"q\": 3.0, \"matrix\": [[1.0, 0.0, -1.0]]}\n{\"q\": 3, \"rows\": [\"102\", \"011\"]}",
+        None,
+        3,
+        "102/102 011",
+    ),
     (
         "{\n \"name\": \"a [b\",\n \"q\": 4,\n \"rows\": [\n  [1, 3],\n  [0, 2]\n ]\n}\n{\"q\":4,\"matrix\":[[1]]}",
         None,

@@ -78,6 +78,8 @@ pub struct ReadOptions {
     q: Option<usize>,
     polynomial: Option<String>,
     parity_check: bool,
+    exponents: bool,
+    transpose: bool,
 }
 
 impl ReadOptions {
@@ -101,6 +103,16 @@ impl ReadOptions {
         ReadOptions { parity_check, ..self }
     }
 
+    /// Whether the numbers in the file are exponents: e is the e-th power of the field's generator, and -1 is zero.
+    pub fn exponents(self, exponents: bool) -> Self {
+        ReadOptions { exponents, ..self }
+    }
+
+    /// Whether the file lists the columns of each matrix (its points), one on each line.
+    pub fn transpose(self, transpose: bool) -> Self {
+        ReadOptions { transpose, ..self }
+    }
+
     /// The codes in a file, as [`read_codes`] gives them.
     pub fn read<P: AsRef<Path>>(
         &self,
@@ -110,6 +122,8 @@ impl ReadOptions {
             field: self.q.map(Field::new).transpose().map_err(Error::core)?,
             polynomial: self.polynomial.as_deref().map(str::parse).transpose().map_err(Error::invalid)?,
             parity_check: self.parity_check,
+            exponents: self.exponents,
+            transpose: self.transpose,
         };
         let reader = Reader::open(path.as_ref(), options).map_err(Error::invalid)?;
         Ok(reader.map(|record| record.map(|record| Code(record.code)).map_err(Error::invalid)))

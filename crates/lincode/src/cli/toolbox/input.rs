@@ -58,11 +58,18 @@ pub struct Notation {
     /// Files hold parity-check matrices, not generator matrices
     #[arg(long)]
     pub parity_check: bool,
+    /// Numbers in files are exponents: e is the e-th power of the field's generator, and -1 is zero
+    #[arg(long)]
+    exponents: bool,
+    /// Files list the columns of a matrix (its points), one on each line
+    #[arg(long)]
+    transpose: bool,
 }
 
 impl Notation {
     pub fn options(&self, field: Option<Field>) -> Options {
-        Options { field, polynomial: self.polynomial.clone(), parity_check: self.parity_check }
+        let Notation { polynomial, parity_check, exponents, transpose } = self.clone();
+        Options { field, polynomial, parity_check, exponents, transpose }
     }
 }
 
