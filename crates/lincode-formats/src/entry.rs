@@ -274,6 +274,9 @@ impl Evaluator {
                 format!("{} is set above, but not to a known element of {:?}", quote(name), self.field)
             });
         }
+        if name == "I" || name.starts_with("I_") {
+            return Err(format!("{} is not an element; write the identity block out", quote(name)));
+        }
         if self.field.degree() == 1 || !is_symbol(name) {
             return Err(format!("{} is not an element of {:?}; check the field", quote(name), self.field));
         }

@@ -2,6 +2,8 @@
 
 use crate::error::{Result, ensure};
 use crate::latex::undecorated;
+use crate::polynomial::with_carets;
+use crate::prose::has_any;
 
 /// The ways to write an identity matrix in a formula.
 pub(crate) const SYMBOL: &str = r"(?:(?:Id?|E|1)_[\w-]+|Id?\d*)\b";
@@ -33,20 +35,27 @@ impl Identity {
     }
 }
 
-/// Whether the rows of `n` entries in `entries` have an identity block from column `start` on.
-pub(crate) fn starts_at(start: usize, entries: &[u8], n: usize) -> bool {
+/// Whether the rows of `n` entries in `entries` start or end with an identity block.
+pub(crate) fn is_at_an_end(entries: &[u8], n: usize) -> bool {
     let k = entries.len() / n;
-    let is_unit = |i: usize, row: &[u8]| (0..k).all(|j| row.get(start + j) == Some(&u8::from(i == j)));
-    entries.chunks_exact(n).enumerate().all(|(i, row)| is_unit(i, row))
+    let is_unit = |i: usize, row: &[u8]| row.iter().take(k).copied().eq((0..k).map(|j| u8::from(i == j)));
+    [0, n.saturating_sub(k)]
+        .iter()
+        .any(|&start| entries.chunks_exact(n).enumerate().all(|(i, row)| is_unit(i, &row[start..])))
 }
 
 /// Whether the title or comment `text` speaks of an identity block, and if so the name of the block beside it.
 pub(crate) fn mention(text: &str) -> Option<Option<String>> {
     let pattern = regex!(
-        &r"[\[(] *ID *(?:[|:,& ] *-?([A-Z])|[|&]|$)|([A-Z])(?:\^\S+|')? *[|:,& ] *ID *[)\]]|\| *ID|(?:^|[^= ]) *\bI(?:_|\d)|(?i:(?:the|an|\d|k)\W+identity|(?:identity|unit)[ -](?:matri|block|part|omit)|(?:redundan\w+|parity|non-?systematic|non-?identity) (?:part|block|submatri))"
+        &r"[\[(] *ID *(?:[|:,& ] *-?([A-Z])|[|&]|$)|([A-Z])(?:\^\S+|')? *[|:,& ] *ID *[)\]]|\| *ID|\bID *\||(?:^|[^= ]) *\bI(?:_|\d)|(?i:\bidentity\b|unit (?:matri|block)|(?:redundan\w+|parity|non-?systematic) (?:part|block|submatri))"
             .replace("ID", SYMBOL)
     );
-    let text = undecorated(text);
+    let may_match = text.contains(['I', 'E'])
+        || has_any(text, &["1_", "1}", "identity", "unit", "part", "block", "submatri"]);
+    if !may_match || has_any(text, &["williams", "automorphism", "permutation"]) {
+        return None;
+    }
+    let text = with_carets(&undecorated(text));
     let mut found = pattern.captures_iter(&text).peekable();
     found.peek()?;
     Some(found.find_map(|found| Some(found.get(1).or(found.get(2))?.as_str().into())))

@@ -96,6 +96,7 @@ pub(crate) fn read(text: &str, line: usize, codes: &mut Collector) -> Result<()>
     };
     let mut sides = [texts.iter().take(64).map(width).max().unwrap_or(0), texts.len()];
     sides.rotate_left(usize::from(codes.given.transpose));
+    codes.asked = None;
     let matrix = codes.begin()?;
     (matrix.notes.field, matrix.notes.dual) = (named, dual);
     matrix.notes.size = Some(Size { n: n.unwrap_or(sides[0]), k: k.unwrap_or(sides[1]), line });

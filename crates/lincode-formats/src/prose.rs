@@ -59,6 +59,11 @@ pub(crate) fn has_any(text: &str, parts: &[&str]) -> bool {
     parts.iter().any(|part| text.contains(part))
 }
 
+/// Whether `name` is one of `names`, which spaces part.
+pub(crate) fn is_among(name: &str, names: &str) -> bool {
+    names.split(' ').any(|known| known == name)
+}
+
 pub(crate) fn additive(line: usize) -> Fault {
     fault!(line, "this is an additive code; only codes that are linear over their field are read")
 }
@@ -104,9 +109,11 @@ pub(crate) fn foreign(text: &str) -> Option<Foreign> {
 /// The field in a title such as `Code 2 over GF(3)`, `A ternary code`, `q = 3` or `[7, 3, 4]_3`.
 pub(crate) fn titled(text: &str, line: usize) -> Option<Titled> {
     let pattern = regex!(
-        &r"(?:\b(?i:GF)|\bF\}?|𝔽|FiniteField|\])(?:_\{|_? ?\()(POWER)[)}]|(?:\b(?i:GF)[ _]?|\bF\}?_|𝔽_?|\]_|\bover\W+(?:mathbb\W)?[FZ]\}?[_/]?\{?)(\d+)|(?:\bq *= *|\b[PA]G\(\d+, *|(?i:field) (?:of size |of order |of |with |size:? |order:? ))(POWER)\b|\b(\d+)-ary|(?i:(?:non|\b)(binary|ternary|quaternary|quinary)\b)"
+        &r"(?:\b(?i:GF)|\bF\}?|𝔽|FiniteField|\])(?:_\{|_? ?\()(POWER)[)}]|(?:\b(?i:GF)[ _]?|\bF\}?_|𝔽_?|\]_|(?:^|[(,] *|[Ff]ield:? )F|\bover\W+(?:mathbb\W)?[FZ]\}?[_/]?\{?)(\d+)|(?:\bq *= *|\b[PA]G\(\d+, *|(?i:field) (?:of size |of order |of |with |size:? |order:? ))(POWER)\b|\b(\d+)-ary|(?i:(?:non|\b)(binary|ternary|quaternary|quinary)\b)"
             .replace("POWER", r"\d+(?:(?:\^|\*\*)\d+)?")
     );
+    // The pattern is slow, and a large file may have a line of text for each code.
+    has_any(text, &["f", "𝔽", "q", "g(", "]", "ary", "over"]).then_some(())?;
     let (text, mut orders) = (with_carets(text), Vec::new());
     for found in pattern.captures_iter(&text) {
         let word = found.get(5).map(|word| word.as_str().to_lowercase());

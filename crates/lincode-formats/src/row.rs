@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use crate::entry::{Evaluator, is_entry};
 use crate::error::quote;
+use crate::hexadecimal::prefixed;
 
 const DELIMITERS: [char; 4] = [',', ';', '&', '\t'];
 
@@ -90,6 +91,25 @@ pub(crate) fn split_rows(text: &str, q: usize) -> Vec<&str> {
         pieces => pieces.collect(),
     });
     rows.filter(|row| !is_blank(row)).collect()
+}
+
+/// The members of `list`, if each is a whole row: a string, or a number in hexadecimal over GF(2). `q` is 0 if unknown.
+pub(crate) fn whole_rows(list: &str, q: usize) -> Option<Vec<&str>> {
+    let rows: Vec<&str> = match list.trim_start().as_bytes() {
+        [quote @ (b'"' | b'\''), ..] => {
+            let parts = list.split(char::from(*quote));
+            parts.clone().step_by(2).all(is_blank).then(|| parts.skip(1).step_by(2).collect())?
+        }
+        [b'0', b'x' | b'X' | b'b', ..] => words(list).collect(),
+        _ => return None,
+    };
+    let is_whole = |row: &&str| match prefixed(row) {
+        Some(_) => q == 2,
+        None => {
+            is_row(row) && if q > 10 || q == 0 && row.len() < 3 { entry_count(row) } else { length(row) } > 1
+        }
+    };
+    rows.iter().all(is_whole).then_some(rows)
 }
 
 /// Appends the entries of `row` if it is digits below `bound`, packed or evenly split. Nearly every row

@@ -1,11 +1,11 @@
 //! The sparse formats: MatrixMarket, with QDistRnd's field line, and MacKay's alist.
 
-use lincode_core::Code;
+use lincode_core::{Code, Field};
 
 use crate::collector::Collector;
-use crate::entry::{order, power};
+use crate::entry::power;
 use crate::error::{Result, ensure, fault, quote};
-use crate::heading::field;
+use crate::heading::{field, named_field};
 use crate::matrix::{check_entries, check_length};
 use crate::polynomial::renumbered;
 use crate::prose::Titled;
@@ -55,6 +55,12 @@ fn zeros(rows: i64, columns: i64, line: usize) -> Result<(usize, usize, Vec<u8>)
     Ok((rows, columns, vec![0; rows * columns]))
 }
 
+/// The field of the latest matrix, and the element that stands for x.
+fn field_and_root(codes: &mut Collector, line: usize) -> Result<(Field, u8)> {
+    let field = codes.field(line)?;
+    Ok((field, meaning::root(&codes.matrix.notes, &codes.given, field, line)?.unwrap_or(field.primitive())))
+}
+
 /// Reads the file that starts with `banner`.
 pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collector) -> Result<()> {
     let (first_line, banner) = (lines.number, banner.to_lowercase());
@@ -84,24 +90,22 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
     let (mut line, mut format) = (String::new(), None);
     while lines.peek(0)?.is_some_and(|next| words(next).next().is_none()) && lines.read(&mut line)? {
         let (comment, number) = (split_comment(&line).1.unwrap_or(""), lines.number);
-        let Some(found) = regex!(r"(?i)^Field *: *(\S*)").captures(comment) else {
+        let Some((_, said)) =
+            comment.split_once(':').filter(|parts| parts.0.trim().eq_ignore_ascii_case("field"))
+        else {
             codes.take_prose(comment, number)?;
             continue;
         };
-        let q = regex!(r"^GF\(([\d^]+)\)").captures(&found[1]).and_then(|found| order(&found[1]));
-        let q = q.ok_or_else(|| fault!(number, "{} is not a field such as GF(4)", quote(&found[1])))?;
-        let stated = regex!(r"PrimitiveP\(x\):\s*(\S+(?: *[-+] *\S+)*)")
-            .captures(comment)
-            .map(|found| found[1].parse());
+        let name = said.split_whitespace().next().unwrap_or("");
+        let named = named_field(name, number)?;
+        codes.upcoming.field =
+            Some(named.ok_or_else(|| fault!(number, "{} is not a field such as GF(4)", quote(name)))?);
+        let stated =
+            regex!(r"PrimitiveP\(x\):\s*(\S+(?: *[-+] *\S+)*)").captures(said).map(|found| found[1].parse());
         codes.upcoming.polynomial =
             Some(stated.unwrap_or(Ok(Polynomial::CONWAY)).map_err(|cause| fault!(number, "{cause}"))?);
-        codes.upcoming.field = Some(field(q, number)?);
-        format = Some(
-            regex!(r"Format: *(\w+)")
-                .captures(comment)
-                .map_or("", |found| found.extract::<1>().1[0])
-                .to_owned(),
-        );
+        let kind = said.split_once("Format:").and_then(|parts| words(parts.1).next());
+        format = Some(kind.unwrap_or("").to_owned());
     }
     let size = next_integers(lines, first_line)?;
     let ((rows, columns, mut entries), count) = match size[..] {
@@ -118,9 +122,7 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
         return Err(fault!(lines.number, "a {symmetry} matrix must be square"));
     }
     codes.begin()?;
-    let field = codes.field(first_line)?;
-    let root =
-        meaning::root(&codes.matrix.notes, &codes.given, field, first_line)?.unwrap_or(field.primitive());
+    let (field, root) = field_and_root(codes, first_line)?;
     let format = format.or(codes.given.exponents.then(|| "PowerInt".into()));
     let (p, q) = (field.p() as i64, field.q() as i64);
     let element = |value: i64, line: usize| match (format.as_deref(), value) {
@@ -217,9 +219,7 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
         if codes.stated_field().is_none() { Some(titled.unwrap_or(field(2, first_line)?)) } else { None };
     let notes = &mut codes.begin()?.notes;
     (notes.field, notes.dual) = (named.or(notes.field).or(binary), true);
-    let field = codes.field(first_line)?;
-    let root =
-        meaning::root(&codes.matrix.notes, &codes.given, field, first_line)?.unwrap_or(field.primitive());
+    let (field, root) = field_and_root(codes, first_line)?;
     next_integers(lines, first_line)?;
     let degrees = [next_integers(lines, first_line)?, next_integers(lines, first_line)?];
     if degrees[0].iter().sum::<i64>() != degrees[1].iter().sum::<i64>() {

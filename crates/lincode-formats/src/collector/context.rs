@@ -13,6 +13,11 @@ impl Collector {
         self.stated_field().or_else(|| self.titled?.field())
     }
 
+    /// The order of [`Collector::expected_field`], or 0.
+    pub fn expected_order(&self) -> usize {
+        self.expected_field().map_or(0, Field::q)
+    }
+
     /// The field of the matrix to come, if more than a title gives it.
     pub fn stated_field(&self) -> Option<Field> {
         self.upcoming.field.or(self.declared.as_ref().map(|declared| declared.0)).or(self.given.field)

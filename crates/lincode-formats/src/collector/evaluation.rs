@@ -45,7 +45,9 @@ impl Collector {
 
     /// The code of the latest matrix, unless that is a printed answer, or shows an earlier code again.
     fn evaluate(&mut self, line: usize) -> Result<Option<Evaluated>> {
+        let has_rows = self.matrix.row_count() > 0;
         let notes = &mut self.matrix.notes;
+        notes.asked = notes.asked.filter(|_| has_rows && !notes.qext);
         let (mut number, mut earlier) = (self.number, None);
         if let Some(Output::Matrix { of, checks }) = notes.output {
             (number, earlier, notes.kept, notes.dual) = (of, self.kept.get(&of).cloned(), true, checks);

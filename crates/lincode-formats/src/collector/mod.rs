@@ -104,6 +104,11 @@ impl Collector {
         self.state == State::Open
     }
 
+    /// The first row of the open matrix.
+    pub fn open_row(&self) -> Option<&str> {
+        self.matrix.first_row().filter(|_| self.is_open())
+    }
+
     /// Whether the open matrix has fewer rows than its heading announces.
     pub fn lacks_rows(&self) -> bool {
         let (notes, rows) = (&self.matrix.notes, self.matrix.row_count());

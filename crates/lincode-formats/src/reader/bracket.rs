@@ -11,9 +11,11 @@ impl Reader {
     pub(super) fn take_bracket(&mut self, start: &str) -> Result<()> {
         let first_line = self.lines.number;
         self.footer = None;
-        if let Some(label) = regex!(r"^\[(\d+)\]:").captures(start) {
-            self.codes.label(label[1].parse().unwrap_or(usize::MAX), first_line)?;
-            return self.take_text(start[label[0].len()..].trim());
+        if let Some((Ok(label), rest)) =
+            start[1..].split_once("]:").map(|(label, rest)| (label.parse(), rest))
+        {
+            self.codes.label(label, first_line)?;
+            return self.take_text(rest.trim());
         }
         let (mut text, mut line) = (start.to_owned(), String::new());
         if !text.contains(']') && text.contains([';', '.']) && !text.contains(" . ") {
@@ -43,11 +45,11 @@ impl Reader {
         if self.is_bare_heading(start)? {
             return self.take_text(start);
         }
-        if regex!(r"^\[\d+ rows x \d+ columns\]$").is_match(start) {
+        if start.contains(" rows x ") && start.ends_with(" columns]") {
             self.codes.close(); // The last line of pandas' frame.
             return Ok(());
         }
-        if regex!(r"^\[[-+]+\]$").is_match(start) {
+        if start.len() > 2 && start[1..].trim_start_matches(['-', '+']) == "]" {
             return Ok(()); // Sage's line between blocks.
         }
         if !regex!(r"^(?:\[[^\[\]]*\]\s*,\s*)*\[[^\[\]]*\][\s,;.]*$").is_match(start) {
@@ -57,10 +59,10 @@ impl Reader {
             }
             return self.take_text(start);
         }
-        if regex!(r";.*\]").is_match(start) {
+        if start.split_once(';').is_some_and(|parts| parts.1.contains(']')) {
             self.codes.close(); // A whole matrix on one line.
         }
-        let lists = regex!(r"\[([^\]]*)\]").captures_iter(start).map(|list| list.extract::<1>().1[0]);
+        let lists = start.split(['[', ']']).skip(1).step_by(2);
         lists
             .flat_map(|list| list.split(';'))
             .filter(|row| !is_blank(row))

@@ -1,8 +1,9 @@
 //! What stands around a row on its line: brackets, its number, or the name of its matrix.
 
 use super::Reader;
+use super::lookalike::fits_field;
 use crate::error::{Result, ensure};
-use crate::row::{is_blank, is_row, length};
+use crate::row::{entry_count, is_blank, is_row, length};
 use crate::text::split_comment;
 
 /// The brackets that are typed or drawn at the ends of a row. The first few are those of a top row.
@@ -14,6 +15,9 @@ const NEW_CODE: &str = "does this name or number start a new code? Put a blank l
 /// `text` without the brackets at its ends, and the punctuation after them.
 pub(super) fn unframed(text: &str) -> &str {
     let closed = text.trim().trim_end_matches([',', '.', ' ']);
+    // Macaulay2 puts a degree such as `{1}` before the bar.
+    let closed =
+        closed.find("} |").filter(|_| closed.starts_with('{')).map_or(closed, |end| &closed[end + 2..]);
     let inner =
         LEFT.iter().zip(RIGHT).find_map(|(&left, right)| closed.strip_prefix(left)?.strip_suffix(right));
     inner.unwrap_or(text)
@@ -31,6 +35,14 @@ pub(super) fn is_rule(text: &str, row_above: Option<&str>) -> bool {
         }
 }
 
+/// The number of words in a row, and of entries if it is one packed word. The rows of a matrix agree in both.
+type Shape = (usize, usize);
+
+fn shape(row: &str) -> Shape {
+    let count = entry_count(row);
+    (count, if count == 1 { length(row) } else { 0 })
+}
+
 /// What the frames of the open matrix have shown.
 #[derive(Default)]
 pub(super) struct Frames {
@@ -45,8 +57,9 @@ pub(super) struct Frames {
 impl Reader {
     /// Takes `text` if it is a row with a number or a name before it, or between brackets that are not square.
     pub(super) fn take_framed(&mut self, text: &str) -> Result<bool> {
-        let label =
-            regex!(r"^(?:(?:(?i:row) ?|[rgv]_?)?\(?([0-9]{1,6})[.:)][ \t,]+|([A-Za-z][\w{}']*) *[=:] *)");
+        let label = regex!(
+            r"^(?:(?:(?i:row) ?|[rgv]_?)?\(?([0-9]{1,6})[.:)][ \t,]+|([A-Za-z][\w{}' (),^]*?) *(?::=|[=:]) *)"
+        );
         let found = label.captures(text).filter(|_| self.footer.is_none());
         let framed = &text[found.as_ref().map_or(0, |found| found[0].len())..];
         let row = unframed(framed);
@@ -92,12 +105,16 @@ impl Reader {
         }
         let is_usual = !is_list
             && (name.starts_with('G') && name.len() <= 4 || name.starts_with('H') && name.len() <= 2);
+        // `Order: 168` is no row.
+        if !is_usual && !fits_field(row, self.codes.expected_field().map_or(10, |field| field.q())) {
+            return Ok(false);
+        }
         let is_capital = name.starts_with(char::is_uppercase);
-        let (above, first) = (self.codes.matrix.row_count(), self.codes.matrix.first_row().map(length));
+        let (above, first) = (self.codes.matrix.row_count(), self.codes.matrix.first_row().map(shape));
         if self.codes.is_open() && above > 0 {
-            let below = self.rows_below(first.unwrap_or(0), above + 2)?;
+            let below = self.rows_below(first.unwrap_or_default(), above + 2)?;
             let in_middle =
-                self.frames.margin > name.len() && !self.frames.named && above.abs_diff(below) <= 1;
+                self.frames.margin > name.chars().count() && !self.frames.named && above.abs_diff(below) <= 1;
             if framed.is_empty() {
                 // On a line of its own, a name may as well be that of the rows below.
                 ensure!(
@@ -107,8 +124,8 @@ impl Reader {
                 );
                 return Ok(false);
             }
-            let fits = is_blank(row) || first == Some(length(row));
-            let is_matrix = is_usual || fits && (below > 0 || is_capital && !bare);
+            let fits = is_blank(row) || first == Some(shape(row));
+            let is_matrix = is_usual || fits && (below > 0 || !bare && (is_capital || in_middle));
             ensure!(!is_matrix || fits && in_middle, self.lines.number, "{NEW_CODE}");
             if !is_matrix {
                 return Ok(false);
@@ -117,22 +134,23 @@ impl Reader {
         } else {
             let indented = self.lines.peek(0)?.is_some_and(|next| next.starts_with("  "));
             let goes_on =
-                (indented || is_capital && !bare) && length(row) > 1 && self.rows_below(length(row), 1)? > 0;
+                (indented || is_capital && !bare) && length(row) > 1 && self.rows_below(shape(row), 1)? > 0;
             if framed.is_empty() || !(is_usual || goes_on || !bare && !framed.starts_with(['(', '['])) {
                 return Ok(false);
             }
-            self.codes.upcoming.name = Some(name.into());
+            self.codes.upcoming.name = name.rsplit(' ').next().map(Into::into);
         }
+        self.codes.take_prose(name, self.lines.number)?;
         self.indent = framed.chars().take_while(|&c| c == '\t').collect();
         Ok(true)
     }
 
-    /// How many rows of `entries` entries follow directly, up to `most`.
-    fn rows_below(&mut self, entries: usize, most: usize) -> Result<usize> {
+    /// How many rows of the shape `own` follow directly, up to `most`.
+    fn rows_below(&mut self, own: Shape, most: usize) -> Result<usize> {
         let mut count = 0;
         for i in 0..2 * most {
             let Some(line) = self.lines.peek(i)?.map(|line| split_comment(line).0) else { break };
-            if is_row(unframed(line)) && length(unframed(line)) == entries {
+            if is_row(unframed(line)) && shape(unframed(line)) == own {
                 count += 1;
             } else if line.is_empty() || !is_blank(unframed(line)) {
                 break;

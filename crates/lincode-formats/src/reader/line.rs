@@ -3,7 +3,7 @@
 use super::Reader;
 use super::frame::is_rule;
 use crate::error::{Result, fault};
-use crate::row::{is_blank, is_row};
+use crate::row::{is_blank, is_row, whole_rows};
 use crate::text::{split_comment, strip_prompt};
 use crate::{heading, latex, script, sparse};
 
@@ -70,11 +70,12 @@ impl Reader {
                 self.codes.upcoming.name = Some(comment.trim_end_matches([' ', ':', '=']).into());
             }
         }
-        if is_rule(text, self.codes.matrix.first_row().filter(|_| self.codes.is_open())) {
+        if is_rule(text, self.codes.open_row()) {
             return Ok(());
         }
         if is_blank(text) {
-            return if comment.is_none() { self.take_blank() } else { self.take_comment() };
+            self.after_comment = comment.is_some();
+            return if comment.is_none() { self.take_blank() } else { Ok(()) };
         }
         self.labelled = false;
         if let Some((before, body)) = latex::after_begin(text) {
@@ -100,7 +101,8 @@ impl Reader {
             && !self.script.in_session
             && !script::surely_starts(text)
             && !script::may_start(text);
-        let opens_formula = regex!(r"\\(?:left *|[bB]igg?l? *)?[\[(]$").is_match(text);
+        let opens_formula = regex!(r"\\(?:left *|[bB]igg?l? *)?[\[(]$").is_match(text)
+            || text.starts_with(r"\[") && !text.contains(r"\]");
         if let Some(prompt) = prompt.filter(|_| !quoted) {
             (self.footer, self.after_comment) = (None, false);
             return self.take_command(prompt, statement);
@@ -110,7 +112,11 @@ impl Reader {
         }
         // A worksheet shows a matrix by its name alone.
         let shows = self.codes.matrix.notes.from_script && self.script.mentioned(text) == Some(text);
+        let lists_rows = text
+            .strip_prefix('[')
+            .and_then(|list| whole_rows(list.trim_end_matches([']', ';']), self.codes.expected_order()));
         let is_script = script::surely_starts(text)
+            || lists_rows.is_some()
             || self.footer.is_none()
                 && (script::may_start(text) || shows)
                 && !is_row(text)

@@ -1,10 +1,14 @@
 //! Lines that are not understood, but must not pass for titles because they could be rows.
 
+use std::collections::HashSet;
+
 use super::Reader;
 use super::frame::unframed;
 use super::table::counts_up;
 use crate::error::{Result, ensure, quote};
+use crate::prose::is_among;
 use crate::row::{entry_count, is_row, length, words};
+use crate::text::split_comment;
 
 /// Whether `text` is mostly digits, or leaves out rows.
 fn is_damaged_row(text: &str) -> bool {
@@ -26,84 +30,111 @@ pub(super) fn longest_run(text: &str) -> Vec<u8> {
     runs.map(digits).max_by_key(Vec::len).unwrap_or_default()
 }
 
-/// Whether `letters` is a word of a title. Entries in any notation draw on few letters.
-fn is_word(letters: &str) -> bool {
-    let lower = letters.to_lowercase();
-    let mut distinct: Vec<char> = lower.chars().collect();
-    distinct.sort_unstable();
-    distinct.dedup();
-    let is_entry = ["true", "false", "nan", "inf", "omega", "alpha", "bar", "overline"].contains(&&*lower)
-        || letters.bytes().all(|byte| matches!(byte, b'A'..=b'F'));
-    // In Chinese, Japanese and Korean a single letter is a word.
-    distinct.len() > 2 && !is_entry || letters.contains(|c| c >= '\u{3040}')
+/// Whether each digit in the longest run of `text` is an element of GF(`q`).
+pub(super) fn fits_field(text: &str, q: usize) -> bool {
+    longest_run(text).iter().all(|&a| usize::from(a) < q)
 }
 
-/// How many cells `text` has if it is a row in any notation: words, or the characters of its only word.
+/// Whether `letters` is a word of a title. Entries in any notation draw on few letters, or are hexadecimal.
+fn is_word(letters: &str) -> bool {
+    let distinct: HashSet<char> = letters.chars().flat_map(char::to_lowercase).collect();
+    // In Chinese, Japanese and Korean a single letter is a word.
+    distinct.len() > 2 && !letters.bytes().all(|byte| matches!(byte, b'A'..=b'F'))
+        || letters.contains(|c| c >= '\u{3040}')
+}
+
+/// The cells of `text`, if it has no word and no punctuation of a title: its parts, or the characters of its only part.
 fn cell_count(text: &str) -> Option<usize> {
-    let is_rule = !text.contains(char::is_alphanumeric) && !(text.contains('+') && text.contains('-'));
-    let has_word = text.split(|c: char| !c.is_alphabetic()).any(is_word);
-    (!is_rule && !has_word && !text.contains(['=', ':', '(', '$']) && !text.contains("+---")).then(|| {
-        match words(text).count() {
-            1 => text.chars().filter(|&c| c.is_alphanumeric() || "+-*?".contains(c)).count(),
-            count => count,
+    let count = words(text).count();
+    let is_entry = |letters: &str| {
+        count > 1 && is_among(&letters.to_lowercase(), "true false nan omega alpha bar overline")
+    };
+    let has_word =
+        text.split(|c: char| !c.is_alphabetic()).any(|letters| is_word(letters) && !is_entry(letters));
+    let has_signs = text.contains('+') && text.contains('-') && !text.contains("+---");
+    let has_cells = (has_signs || text.contains(char::is_alphanumeric))
+        && !has_word
+        && !text.contains(['=', ':', '(', '$']);
+    has_cells.then(|| {
+        if count > 1 {
+            count
+        } else {
+            text.matches(|c: char| c.is_alphanumeric() || "+-*?".contains(c)).count()
         }
+    })
+}
+
+/// Whether `text` is letters before a number, as the name of a code is.
+fn is_name(text: &str) -> bool {
+    let stem = text.trim_end_matches(char::is_numeric);
+    stem != text && !stem.contains(|c: char| c.is_numeric() || c == ' ')
+}
+
+/// Whether `text` has the shape of a row in a notation that is not known, by itself or beside the lines `above` and `below`.
+fn has_shape_of_row(text: &str, above: Option<&str>, below: Option<&str>, q: usize) -> bool {
+    let parts: Vec<&str> = words(text).collect();
+    let are_names = parts.iter().all(|part| part.starts_with(char::is_alphabetic))
+        && HashSet::<&&str>::from_iter(&parts).len() == parts.len();
+    let initials: HashSet<char> =
+        parts.iter().filter_map(|part| part.chars().next()).filter(char::is_ascii_lowercase).collect();
+    if counts_up(&parts) || parts.len() > 1 && are_names && (above.is_none() || initials.len() > 1) {
+        return false; // The labels of columns.
+    }
+    let mut beside = above.into_iter().chain(below);
+    let lines_up = |row: &str| {
+        words(row).map(|part| part.chars().count()).eq(parts.iter().map(|part| part.chars().count()))
+    };
+    let Some(count) = cell_count(text) else {
+        // A larger field has enough letters to spell a word, as in `01abc`.
+        let is_packed =
+            text.starts_with(char::is_numeric) || above.is_some() && text.starts_with(char::is_lowercase);
+        let is_packed =
+            q > 3 && is_packed && !is_name(text) && text.chars().all(|c| c.is_alphanumeric() || c == ' ');
+        return is_packed && beside.any(lines_up);
+    };
+    let is_as_long = |row: &str| match count {
+        3.. if parts.len() > 1 => entry_count(row) == count,
+        3.. => lines_up(row) && (!is_name(text) || fits_field(text, q)),
+        _ => lines_up(row) && (text.len() > 4 || text.starts_with(char::is_numeric)),
+    };
+    count > 4 && !is_name(text) && !text.contains(['+', '_'])
+        || beside.any(|row| cell_count(row).is_some() && is_as_long(row))
+}
+
+/// Whether `text` holds, beside its words, as many entries over GF(`q`) as one of the `rows` above and below it.
+fn holds_row(text: &str, rows: &[&str], q: usize) -> bool {
+    let digits = fits_field(text, q).then(|| longest_run(text).len());
+    let sides = text.replace(['=', ':'], " = ");
+    let parts: Vec<&str> = sides.split(|c| " \t,()[]".contains(c)).filter(|part| !part.is_empty()).collect();
+    let runs = parts.split(|part| !is_row(part)).map(|run| run.join(" "));
+    let with_symbols = runs.filter(|run| run.contains(char::is_alphabetic) && run.contains(char::is_numeric));
+    // Three numbers beside one row are more likely the parameters of the code.
+    let least = if rows.len() == 2 && !text.contains(',') { 3 } else { 4 };
+    let mut lengths = with_symbols.map(|run| length(&run)).chain(digits);
+    lengths.any(|n| {
+        n >= least && rows.iter().any(|row| n == if q > 10 { entry_count(row) } else { length(row) })
     })
 }
 
 impl Reader {
     /// Refuses `text`, which is neither a row nor a statement, if it could be meant as a row.
     pub(super) fn check_title(&mut self, text: &str) -> Result<()> {
-        let number = self.lines.number;
-        let above = self.codes.matrix.first_row().filter(|_| self.codes.is_open()).map(str::to_owned);
-        let below = self.lines.peek(0)?.map(|line| unframed(crate::text::split_comment(line).0).to_owned());
-        let beside = || above.iter().chain(&below);
-
-        // Names of columns are all different, and a name of a code is letters before a number.
-        let cells: Vec<&str> = words(unframed(text)).collect();
-        let distinct = || cells.iter().collect::<std::collections::HashSet<_>>().len() == cells.len();
-        let is_header = cells.len() > 1
-            && cells.iter().all(|cell| cell.starts_with(char::is_alphabetic))
-            && distinct()
-            && above.is_none()
-            || counts_up(&cells);
-        let is_name = cells.len() == 1
-            && !text.trim_end_matches(|c: char| !c.is_alphabetic()).contains(char::is_numeric)
-            && text.ends_with(char::is_numeric);
-        let sizes = |row: &str| Vec::from_iter(words(row).map(|word| word.chars().count()));
-        let like_a_row = cell_count(unframed(text)).filter(|_| !is_header).is_some_and(|count| {
-            let is_as_long = |row: &String| {
-                cell_count(row).is_some_and(|other| {
-                    count > 2 && (other == count || is_row(row) && length(row) == count && !is_name)
-                        || sizes(row) == sizes(text)
-                            && (count > 2 || text.len() > 4 || text.starts_with(char::is_numeric))
-                })
-            };
-            count > 4 && !is_name && !text.contains(['+', '_']) || beside().any(is_as_long)
-        });
+        let (number, q) = (self.lines.number, self.codes.expected_field().map_or(10, |field| field.q()));
+        let above = self.codes.open_row();
+        let below = self.lines.peek(0)?.map(|line| unframed(split_comment(line).0));
+        let is_data = is_damaged_row(text) || has_shape_of_row(unframed(text), above, below, q);
         ensure!(
-            !like_a_row && !is_damaged_row(text),
+            !is_data,
             number,
             "cannot read {} as a row; if it is a comment, put '#' before it",
             quote(text)
         );
-
-        let q = self.codes.expected_field().map_or(10, |field| field.q());
-        let rows: Vec<&String> = beside().filter(|row| is_row(row)).collect();
-        let digits = Some(longest_run(text)).filter(|run| run.iter().all(|&a| usize::from(a) < q));
-        let parts: Vec<&str> = text
-            .split([' ', '\t', ',', '=', ':', '(', ')', '[', ']'])
-            .filter(|part| !part.is_empty())
-            .collect();
-        let with_symbols = parts.split(|part| !is_row(part)).filter(|run| {
-            run.concat().contains(char::is_alphabetic) && run.concat().contains(char::is_numeric)
-        });
-        let mut runs = with_symbols.map(|run| length(&run.join(" "))).chain(digits.map(|run| run.len()));
-        // Three numbers beside one row are more likely the parameters of the code.
-        let least = if rows.len() == 2 && !text.contains(',') { 3 } else { 4 };
-        let shares = runs.any(|run| {
-            run >= least && rows.iter().any(|row| run == if q > 10 { entry_count(row) } else { length(row) })
-        });
-        ensure!(!shares, number, "text and a row share this line; part them, or put '#' before the text");
+        let rows: Vec<&str> = above.into_iter().chain(below).filter(|row| is_row(row)).collect();
+        ensure!(
+            !holds_row(text, &rows, q),
+            number,
+            "text and a row share this line; part them, or put '#' before the text"
+        );
         Ok(())
     }
 }

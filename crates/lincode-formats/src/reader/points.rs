@@ -8,6 +8,12 @@ impl Reader {
     /// Takes `text` if it lists points, perhaps with names and within the brackets of a set.
     pub(super) fn take_points(&mut self, text: &str) -> Result<bool> {
         let point = regex!(r"[(\[]((?:Z\([\d^]+\)|[^():\[\]])+(?::(?:Z\([\d^]+\)|[^():\[\]])+)+)[)\]]");
+        if matches!(text, "[" | "{") {
+            return Ok(self
+                .lines
+                .peek(0)?
+                .is_some_and(|next| next.trim().starts_with('(') && point.is_match(next)));
+        }
         if !text.contains(':') || self.script.mentioned(text).is_some() {
             return Ok(false);
         }

@@ -6,7 +6,7 @@ use super::frame::Frames;
 use crate::collector::Asked;
 use crate::error::{Result, fault};
 use crate::hexadecimal;
-use crate::row::{is_row, split_rows};
+use crate::row::{is_row, split_rows, whole_rows};
 
 impl Reader {
     pub(super) fn take_blank(&mut self) -> Result<()> {
@@ -66,7 +66,8 @@ impl Reader {
     }
 
     fn split<'a>(&self, text: &'a str) -> Vec<&'a str> {
-        split_rows(text, self.codes.expected_field().map_or(0, |field| field.q()))
+        let q = self.codes.expected_order();
+        whole_rows(text, q).filter(|_| text.contains(',')).unwrap_or_else(|| split_rows(text, q))
     }
 
     pub(super) fn take_unbracketed(&mut self, text: &str) -> Result<()> {
@@ -90,8 +91,8 @@ impl Reader {
             is_like(other) && (!hexadecimal::is_binary(other) || text.starts_with(char::is_numeric))
         };
         Ok(is_like(text)
-            && self.codes.expected_field().is_some_and(|field| field.q() == 2)
-            && (self.codes.is_open() && self.codes.matrix.first_row().is_some_and(is_row)
+            && self.codes.expected_order() == 2
+            && (self.codes.open_row().is_some_and(is_row)
                 || self.lines.peek(0)?.is_some_and(|next| is_row(next.trim()))))
     }
 }

@@ -4,6 +4,7 @@ use super::Reader;
 use crate::collector::Asked;
 use crate::error::Result;
 use crate::heading::Size;
+use crate::prose::has_any;
 use crate::row::is_blank;
 use crate::script::Output;
 use crate::text::split_comment;
@@ -28,10 +29,13 @@ enum Answer {
     Running,
 }
 
+fn last_statement(text: &str) -> &str {
+    text.trim_end_matches(';').rsplit(';').next().unwrap_or("")
+}
+
 /// Whether the last statement in `text` is an assignment.
 fn assigns(text: &str) -> bool {
-    let last = text.trim_end_matches(';').rsplit(';').next().unwrap_or("");
-    regex!(r"^ *[\w.<>]+ *:?=[^=]").is_match(last)
+    regex!(r"^ *[\w.<>]+ *:?=[^=]").is_match(last_statement(text))
 }
 
 impl Reader {
@@ -40,8 +44,7 @@ impl Reader {
         let (was_open, asked, latest) = (self.codes.is_open(), self.codes.asked, self.codes.number);
         let code = split_comment(text).0;
         // A list that stands alone may itself be an answer.
-        let is_command = !code.starts_with(['[', '{', '(']) || code.starts_with("{\"");
-        let refers = self.script.mentioned(code).is_some();
+        let is_command = !code.starts_with(['[', '{', '(']);
         self.codes.close();
         self.codes.asked.take_if(|_| is_command);
         let Some(output) = self.script.read(text, &mut self.lines, &mut self.codes)? else {
@@ -51,14 +54,30 @@ impl Reader {
             }
             return Ok(false);
         };
-        if is_command && self.codes.has_begun() && !self.script.in_session {
-            let writes_matrix = self.codes.number != latest;
-            self.codes.asked = match output {
-                Output::Answer if !assigns(code) => Some(Asked::Question),
-                Output::Matrix { .. } if !assigns(code) && refers => Some(Asked::Matrix),
-                _ => (!writes_matrix).then_some(Asked::Earlier),
-            };
+        if !is_command || !self.codes.has_begun() || self.script.in_session {
+            return Ok(true);
         }
+        let (writes_matrix, last) = (self.codes.number != latest, last_statement(code));
+        let adds_to_list = has_any(code, &["append(", "add("]);
+        let asks = !assigns(code)
+            && !adds_to_list
+            && self.script.mentioned(last).is_some()
+            && (!writes_matrix || code.contains(&format!(";{last}")));
+        // MATLAB prints an assignment that no semicolon ends.
+        let echo = self
+            .codes
+            .matrix
+            .notes
+            .name
+            .as_ref()
+            .filter(|_| !code.contains(":=") && code.ends_with(']'))
+            .map(|name| format!("{name} ="));
+        let echoes = echo.is_some() && self.lines.peek_filled(0)?.map(|next| next.0) == echo;
+        self.codes.asked = match output {
+            Output::Matrix { .. } if asks || echoes => Some(Asked::Matrix),
+            Output::Answer if asks => Some(Asked::Question),
+            _ => (!adds_to_list && (!writes_matrix || output == Output::Answer)).then_some(Asked::Earlier),
+        };
         Ok(true)
     }
 

@@ -128,7 +128,7 @@ impl Reader {
             return Ok(false);
         }
         let (header, delimited) = cells(line);
-        let q = self.codes.expected_field().map_or(0, |field| field.q());
+        let q = self.codes.expected_order();
         let numeric = header.last().is_some_and(|cell| is_number(cell));
         let names =
             |cells: &[&str]| cells.len() > 1 && cells.iter().all(|cell| !cell.is_empty() && !is_row(cell));

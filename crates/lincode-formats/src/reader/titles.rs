@@ -72,11 +72,6 @@ impl Reader {
         Ok(())
     }
 
-    pub(super) fn take_comment(&mut self) -> Result<()> {
-        self.after_comment = true;
-        Ok(())
-    }
-
     pub(super) fn skip_block_comment(&mut self, start: &str, close: &str) -> Result<()> {
         let (first_line, mut line) = (self.lines.number, start.to_owned());
         while !line.contains(close) {
@@ -90,6 +85,7 @@ impl Reader {
         if !is_blank(rest) {
             self.lines.unread(rest);
         }
-        self.take_comment()
+        self.after_comment = true;
+        Ok(())
     }
 }

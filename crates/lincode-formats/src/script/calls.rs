@@ -2,12 +2,12 @@
 
 use super::Statement;
 use super::matrices::Call;
-use super::roles::{Role, is_among, may_derive, role};
+use super::roles::{Role, may_derive, role};
 use super::syntax::{Kind, Node};
 use super::value::{Held, LOOP, Source, Value, changes_code};
 use crate::error::{Result, fault, quote};
 use crate::json;
-use crate::prose::{has_any, over_a_ring};
+use crate::prose::{has_any, is_among, over_a_ring};
 
 impl Statement<'_> {
     pub(super) fn evaluate(&mut self, node: &Node) -> Result<Value> {

@@ -3,12 +3,12 @@
 use lincode_core::Field;
 
 use super::Statement;
-use super::roles::{Role, is_among};
+use super::roles::Role;
 use super::syntax::{Kind, Node};
 use super::value::{Domain, Held, Source, Value};
 use crate::entry::{power, subfield_element};
 use crate::error::{Result, fault, quote};
-use crate::prose::over_a_ring;
+use crate::prose::{is_among, over_a_ring};
 use crate::{Polynomial, heading};
 
 impl Statement<'_> {

@@ -1,5 +1,7 @@
 //! What the functions of the algebra systems do, by name.
 
+use crate::prose::is_among;
+
 /// What a function does.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
@@ -67,11 +69,6 @@ const ASIDES: &str = "list elements asssortedlist assortedlist enumerator codewo
     minimumweightwords constantwords basis gens generators rows columns row column sum max min encode decode \
     decodeword decodetocode decodetomessage syndrome syndromes syndrometable syndtable standardarray cosetleaders \
     gen2par standardform rowreduce redundancymatrix ambientspace";
-
-/// Whether `name` is one of `names`, which spaces part.
-pub(super) fn is_among(name: &str, names: &str) -> bool {
-    names.split(' ').any(|known| known == name)
-}
 
 pub(super) fn role(name: &str) -> Role {
     if let Some((role, _)) = ROLES.iter().find(|(_, names)| is_among(name, names)) {

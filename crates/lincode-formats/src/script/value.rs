@@ -6,9 +6,8 @@ use super::{Output, Statement};
 use crate::Polynomial;
 use crate::error::{Fault, Result, fault, quote};
 use crate::heading::Size;
-use crate::hexadecimal::prefixed;
 use crate::identity::Identity;
-use crate::row::{entry_count, is_blank, is_row, length, words};
+use crate::row::{is_blank, is_row, whole_rows};
 
 /// What has made the variable of a loop. In Python, changing that may change the matrix that it runs through.
 pub(super) const LOOP: &str = "a loop";
@@ -146,7 +145,8 @@ impl Statement<'_> {
                 && crate::identity::mention(&format!("[{ring}|")).is_none()
         };
         let inner = inner.split_once('|').filter(|parts| is_ring(parts.0)).map_or(inner, |parts| parts.1);
-        if let Some(rows) = self.whole_rows(inner, line) {
+        if let Some(rows) = whole_rows(inner, self.codes.expected_order()) {
+            let rows = rows.into_iter().map(|row| (row.into(), line)).collect();
             return Value::Matrix(Held::new(Source::Rows(rows), line));
         }
         let by_lines = !inner.contains(',') || !inner.contains(';') && is_table(inner);
@@ -193,25 +193,6 @@ impl Statement<'_> {
         }
         let source = if rows.is_empty() { Source::Flat(inner.into()) } else { Source::Rows(rows) };
         Value::Matrix(Held::new(source, line))
-    }
-
-    /// The members of a list with their lines, if each is a whole row: a string, or a binary row in hexadecimal.
-    fn whole_rows(&self, inner: &str, line: usize) -> Option<Vec<(String, usize)>> {
-        let q = self.codes.expected_field().map_or(0, |field| field.q());
-        let first = inner.trim_start();
-        let rows: Vec<&str> = match first.chars().next()? {
-            quote @ ('"' | '\'') if inner.split(quote).step_by(2).all(is_blank) => {
-                inner.split(quote).skip(1).step_by(2).collect()
-            }
-            '0' if q == 2 && prefixed(first.get(..3)?).is_some() => words(inner).collect(),
-            _ => return None,
-        };
-        // Strings of single entries are one row.
-        let is_whole = |row: &&str| match prefixed(row) {
-            Some(_) => q == 2,
-            None => is_row(row) && if q > 10 { entry_count(row) } else { length(row) } > 1,
-        };
-        rows.iter().all(is_whole).then(|| rows.iter().map(|row| (row.to_string(), line)).collect())
     }
 
     /// Makes the value of a whole statement count: a matrix goes to the collector, and a change is carried out.

@@ -152,6 +152,8 @@ const REFUSED: &[(&str, Option<usize>, usize, &str)] = &[
     ("    1 0 1\nG =\n    0 1 1\n", Some(2), 2, "new code"),
     ("      [1 0 0]\nGen   [0 1 0]\n      [0 0 1]\n", Some(2), 2, "share this line"),
     ("Take (1:0:0) and\n(0:1:0), (0:0:1)\n", Some(2), 1, "share this line"),
+    ("10011\n01abc\n", Some(8), 2, "as a row"),
+    ("\\begin{tabular}{ccc}\n1. & 1 & 0\\\\\n2. & 0 & 1\n\\end{tabular}", Some(3), 2, "numbers the rows"),
     // Identity blocks that are not written out.
     (
         "\\left( \\mathbf{I}_{2} \\;\\Big\\vert\\; \\begin{matrix}1&0\\\\0&1\\end{matrix} \\right)",
@@ -170,6 +172,8 @@ const REFUSED: &[(&str, Option<usize>, usize, &str)] = &[
     ("The generator matrix G is (A | I), with\n\n110\n011\n", Some(2), 1, "identity block"),
     ("110\n011\n\nPut the identity matrix before these rows.\n", Some(2), 4, "identity block"),
     ("G = [I_2 | 1 1; 0 1]\n", Some(2), 1, "not an element"),
+    ("G = I₂ |\n110\n011\n", Some(2), 1, "identity block"),
+    ("11\n\\[ G = [I \\mid A],\nA = \\begin{pmatrix}1&1\\end{pmatrix} \\]", Some(2), 3, "only a part"),
     // Titles that leave the field in doubt, and answers that may be codes.
     ("The binary image of a code over GF(4)\n101\n", None, 2, "in doubt"),
     ("A quaternary code\n123\n", None, 2, "in doubt"),

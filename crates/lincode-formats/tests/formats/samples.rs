@@ -306,6 +306,9 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
     ("0x1 0x0 0x1B\n", Some(32), 32, "10r"),
     ("rows = [\n  \"1011\",\n  \"0112\",\n]\nG = ['1 0 1', '0 1 1']", Some(3), 3, "1011 0112/101 011"),
     ("[['101', '011'], ['111']]\n[['1', '0'], ['0', '1']]", Some(2), 2, "101 011/111/10 01"),
+    ("[\"101\", \"011\"]\n\n0xA, 0x5\n", Some(2), 2, "101 011/1010 0101"),
+    // Titles that are as long as a row.
+    ("QR17\n1 0 1 1\nn = 4, k = 1\n0 1 1 1\n\nC24\n101\nOrder: 168\n111\n", Some(2), 2, "1011/0111/101/111"),
     // Numbers, names and brackets around rows.
     (
         "1. 1 0 1\n2. 0 1 2\n\n1) 101\n2) 011\n\nRow 0: [1, 2]\nRow 1: [0, 1]\n",
@@ -337,7 +340,10 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
         7,
         "16",
     ),
+    ("o3 = {1} | 1 0 |\n     {1} | 1 2 |\n", Some(3), 3, "10 12"),
+    ("         [1, 0]\nmy gen := [0, 1]\n", Some(2), 2, "10 01"),
     // Projective points.
+    ("[\n  (1 : 0),\n  (1 : 2)\n]\n", Some(3), 3, "11 02"),
     ("(1:0)\n(0 : 1)\n[1:w]\n\nP1 = (1:1), P2 = (0:1)\n", Some(4), 4, "101 012/10 11"),
     (
         "The conic through (1:0:0)\n\nAn arc in PG(2,3): {(1:0:0), (0:1:0),\n (0:0:1), (1:2:1)}.\n",
@@ -368,6 +374,10 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
         2,
         "11/101 011/111",
     ),
+    ("G = matrix(GF(2), [[1,1]]); G\n[1 1]\nG.is_square()\nFalse\n", None, 2, "11"),
+    ("G = [1 0 1; 0 1 1]\nG =\n\n   1   0   1\n   0   1   1\n", Some(2), 2, "101 011"),
+    ("Add(codes, GeneratorMatCode([[1,1]], GF(2)));\n111\n", Some(2), 2, "11/111"),
+    ("G = matrix(GF(2), [[1,1]])\nG.rank()\n? 1 3 2\n111\n", None, 2, "11/111"),
     // JSON.
     (
         "{\"q\": 3.0, \"matrix\": [[1.0, 0.0, -1.0]]}\n{\"q\": 3, \"rows\": [\"102\", \"011\"]}",

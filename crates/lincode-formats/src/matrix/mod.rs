@@ -1,0 +1,179 @@
+//! The text of one matrix, kept until its field is known.
+
+mod entries;
+mod notes;
+mod span;
+
+use lincode_core::{Code, Field};
+
+pub(crate) use self::notes::{Block, Notes};
+pub(crate) use self::span::Evaluated;
+use crate::entry::{Meaning, order, subfield_generator};
+use crate::error::{Result, fault};
+use crate::row::has_symbols;
+use crate::text::check_size;
+use crate::{MAX_COLUMNS, MAX_ENTRIES};
+
+pub(crate) const SYSTEM: &str = "this is a system of equations for solvediophant, not a generator matrix";
+
+#[derive(Default)]
+pub(crate) struct Matrix {
+    pub notes: Notes,
+    text: String,
+    /// Where each row ends in `text`, and its line.
+    rows: Vec<(usize, usize)>,
+    entries: Vec<u8>,
+    /// The row length of `entries`, and their line, if they were given without text.
+    given: Option<(usize, usize)>,
+    /// The white space or delimiters before the first row.
+    indent: Option<String>,
+    /// The line of a row that is indented otherwise by spaces.
+    ragged: Option<usize>,
+}
+
+/// The orders q of all `Z(q)` in `text`.
+pub(crate) fn gap_orders(text: &str) -> impl Iterator<Item = usize> {
+    regex!(r"\bZ\(([\d^, ]+)\)").captures_iter(text).filter_map(|found| order(&found[1]))
+}
+
+/// Turns Q-Extension's numbering of GF(9), modulo x^2 + x + 2, into ours and back: x becomes -x.
+pub(crate) fn renumber_gf9(a: u8) -> u8 {
+    [0, 1, 2, 6, 7, 8, 3, 4, 5][usize::from(a)]
+}
+
+impl Matrix {
+    pub fn push(&mut self, row: &str, line: usize) -> Result<()> {
+        // PARI writes an element of a prime field as `Mod(1, 2)`.
+        let modular = regex!(r"Mod\( *(-?\d+) *, *(\d+) *\)");
+        if row.contains('M') && modular.is_match(row) {
+            for modulus in modular.captures_iter(row).map(|found| found[2].parse().unwrap_or(usize::MAX)) {
+                let prime = Field::new(modulus).ok().filter(|field| field.degree() == 1);
+                let field = prime.ok_or_else(|| crate::prose::over_a_ring(&format!("Z{modulus}"), line))?;
+                if *self.notes.field.get_or_insert(field) != field {
+                    return Err(fault!(line, "the entries are over different fields"));
+                }
+            }
+            self.text.push_str(modular.replace_all(row, "$1").trim_ascii());
+        } else {
+            self.text.push_str(row.trim_ascii());
+        }
+        self.rows.push((self.text.len(), line));
+        self.text.push('\n');
+        check_size(&self.text, self.line())
+    }
+
+    pub fn clear(&mut self) {
+        self.notes = Notes::default();
+        self.text.clear();
+        self.rows.clear();
+        self.entries.clear();
+        (self.given, self.indent, self.ragged) = (None, None, None);
+    }
+
+    /// Takes the entries of a sparse format, which are field elements already.
+    pub fn set_entries(&mut self, n: usize, entries: Vec<u8>, line: usize) {
+        (self.given, self.entries) = (Some((n, line)), entries);
+    }
+
+    /// Refuses a row that starts with other empty cells than the first row does.
+    pub fn align(&mut self, indent: &str, row: &str, line: usize) -> Result<()> {
+        if self.indent.is_none() && indent.is_empty() {
+            return Ok(());
+        }
+        let first = self
+            .indent
+            .get_or_insert_with(|| if self.rows.is_empty() { indent.into() } else { String::new() });
+        let cells = |indent: &str| {
+            indent.chars().filter(|&c| c != ' ' && c != '"' && (c != '\t' || row.trim().contains(c))).count()
+        };
+        if cells(first) != cells(indent) {
+            return Err(fault!(line, "this row or the first starts with an empty cell; write 0 there"));
+        }
+        self.ragged = self.ragged.or((first.len().abs_diff(indent.len()) > 1).then_some(line));
+        Ok(())
+    }
+
+    pub fn has_symbols(&self) -> bool {
+        has_symbols(&self.text)
+    }
+
+    /// Whether it has rows of numbers, and nothing in the file says which elements they stand for.
+    pub fn is_all_numbers(&self) -> bool {
+        !self.rows.is_empty() && !self.notes.algebraic && !self.notes.qext && !self.has_symbols()
+    }
+
+    /// Whether a script has made the entries elements of a field, and not integers.
+    pub fn is_over_a_field(&self) -> bool {
+        self.notes.field.is_some() || !self.notes.scalars.is_empty() || self.text.contains("Z(")
+    }
+
+    pub fn first_row(&self) -> Option<&str> {
+        self.text.lines().next()
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The line of the first row, or else of the heading.
+    pub fn line(&self) -> usize {
+        let block = self.notes.blocks.first().map(|block| block.line);
+        self.rows
+            .first()
+            .map(|row| row.1)
+            .or(block)
+            .or(self.given.map(|given| given.1))
+            .or(self.notes.size.map(|size| size.line))
+            .unwrap_or(1)
+    }
+
+    /// The least field that holds every `Z(q)`, if there is such an entry.
+    pub fn least_gap_field(&self) -> Option<Field> {
+        let named = self.notes.names.iter().filter_map(|(_, meaning)| match meaning {
+            Meaning::Element(field, _) => Some(field.q()),
+            _ => None,
+        });
+        let orders = gap_orders(&self.text).chain(self.notes.scalars.clone()).chain(self.notes.symbol);
+        let orders: Vec<usize> = orders.chain(named).collect();
+        let p = Field::new(*orders.first()?).ok()?.p();
+        let mut fields = (1..).map_while(|degree| Field::new(p.pow(degree)).ok());
+        fields.find(|&field| orders.iter().all(|&q| subfield_generator(field, q).is_some()))
+    }
+
+    /// Whether the first row is solvediophant's `rows columns 1`.
+    pub fn is_system(&self) -> bool {
+        let mut rows = self.text.lines().map(|row| row.split_whitespace().collect::<Vec<_>>());
+        match (rows.next().as_deref(), rows.next()) {
+            (Some([rows, columns, "1"]), Some(equation)) => {
+                rows.parse() == Ok(self.rows.len() - 1) && columns.parse() == Ok(equation.len().max(1) - 1)
+            }
+            _ => false,
+        }
+    }
+}
+
+pub(crate) fn check_length(n: usize, line: usize) -> Result<()> {
+    match n {
+        0 => Err(fault!(line, "the matrix has no columns")),
+        1..=MAX_COLUMNS => Ok(()),
+        _ => Err(fault!(line, "the matrix is past the limit of {MAX_COLUMNS} columns")),
+    }
+}
+
+pub(crate) fn check_entries(count: usize, line: usize) -> Result<()> {
+    if count > MAX_ENTRIES {
+        return Err(fault!(line, "the matrix is past the limit of {MAX_ENTRIES} entries"));
+    }
+    Ok(())
+}
+
+pub(crate) fn dual(code: &Code, line: usize) -> Result<Code> {
+    let (n, k) = (code.n(), code.n() - code.k());
+    if n.saturating_mul(k) > MAX_ENTRIES {
+        return Err(fault!(
+            line,
+            "a generator matrix of the [{n},{k}] code is past the limit of {MAX_ENTRIES} entries"
+        ));
+    }
+    Ok(code.dual())
+}
