@@ -35,16 +35,20 @@ pub(crate) fn qext(text: &str, line: usize) -> Result<Heading> {
     Ok(Heading { size: Size { n, k, line }, field: Some(field(q, line)?), qext: true })
 }
 
+/// The first length and dimension in `text`, as in `[7, 4, 3]`, and whether the text starts with them.
+pub(crate) fn size(text: &str, line: usize) -> Option<(Size, bool)> {
+    let space = regex!(r"[Vv]ector space of degree (\d+)(?: and|,) dimension (\d+)").captures(text);
+    let found = space.or_else(|| regex!(r"\[ *(\d+) *, *(\d+) *(?:,[\d. ]+)?\]").captures(text))?;
+    let (n, k) = (found[1].parse().ok()?, found[2].parse().ok()?);
+    Some((Size { n, k, line }, text.starts_with(&found[0])))
+}
+
 /// Reads a line as Magma, GUAVA and Sage print it: `[7, 4, 3] Linear Code over GF(2)`.
 pub(crate) fn printed(text: &str, line: usize) -> Result<Option<Heading>> {
-    let space = regex!(r"[Vv]ector space of degree (\d+)(?: and|,) dimension (\d+)").captures(text);
-    let Some(found) = space.or_else(|| regex!(r"\[ *(\d+) *, *(\d+) *(?:,[\d. ]+)?\]").captures(text)) else {
-        return Ok(None);
-    };
-    let (Ok(n), Ok(k)) = (found[1].parse(), found[2].parse()) else { return Ok(None) };
+    let Some((size, is_first)) = size(text, line) else { return Ok(None) };
     let field = text.split_once("over ").map_or(Ok(None), |(_, rest)| named_field(rest, line))?;
-    let announces = k <= n && (field.is_some() || text.starts_with(&found[0]));
-    Ok(announces.then_some(Heading { size: Size { n, k, line }, field, qext: false }))
+    let announces = size.k <= size.n && (field.is_some() || is_first);
+    Ok(announces.then_some(Heading { size, field, qext: false }))
 }
 
 /// The field that `text` names as an algebra system does: `GF(4)`, `FiniteField(2, 2)`.

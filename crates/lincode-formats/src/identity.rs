@@ -46,17 +46,19 @@ pub(crate) fn is_at_an_end(entries: &[u8], n: usize) -> bool {
 
 /// Whether the title or comment `text` speaks of an identity block, and if so the name of the block beside it.
 pub(crate) fn mention(text: &str) -> Option<Option<String>> {
-    let pattern = regex!(
-        &r"[\[(] *ID *(?:[|:,& ] *-?([A-Z])|[|&]|$)|([A-Z])(?:\^\S+|')? *[|:,& ] *ID *[)\]]|\| *ID|\bID *\||(?:^|[^= ]) *\bI(?:_|\d)|(?i:\bidentity\b|unit (?:matri|block)|(?:redundan\w+|parity|non-?systematic) (?:part|block|submatri))"
-            .replace("ID", SYMBOL)
-    );
+    const FORMS: [&str; 4] = [
+        r"[\[(] *ID *(?:[|:,& ] *-?([A-Z])|[|&]|$)",
+        r"([A-Z])(?:\^\S+|')? *[|:,& ] *ID *[)\]]",
+        r"\| *ID|\bID *\||(?:^|[^= ]) *\bI(?:_|\d)",
+        r"(?i:\bidentity\b|unit (?:matri|block)|(?:redundan\w+|parity|non-?systematic) (?:part|block|submatri))",
+    ];
     let may_match = text.contains(['I', 'E'])
         || has_any(text, &["1_", "1}", "identity", "unit", "part", "block", "submatri"]);
     if !may_match || has_any(text, &["williams", "automorphism", "permutation"]) {
         return None;
     }
     let text = with_carets(&undecorated(text));
-    let mut found = pattern.captures_iter(&text).peekable();
+    let mut found = regex!(&FORMS.join("|").replace("ID", SYMBOL)).captures_iter(&text).peekable();
     found.peek()?;
     Some(found.find_map(|found| Some(found.get(1).or(found.get(2))?.as_str().into())))
 }

@@ -9,7 +9,8 @@ use crate::reader::counts_up;
 use crate::row::is_blank;
 use crate::text::{Lines, check_size, split_comment};
 
-const JOINED: &str = "the matrix is transposed, multiplied, or joined to an identity block or another matrix; write the result out";
+const JOINED: &str = "the matrix is transposed, multiplied, or joined to an identity block or another matrix; \
+                      write the result out";
 
 /// What precedes and what follows the `\begin` of a matrix in `text`.
 pub(crate) fn after_begin(text: &str) -> Option<(&str, &str)> {

@@ -108,10 +108,14 @@ pub(crate) fn foreign(text: &str) -> Option<Foreign> {
 
 /// The field in a title such as `Code 2 over GF(3)`, `A ternary code`, `q = 3` or `[7, 3, 4]_3`.
 pub(crate) fn titled(text: &str, line: usize) -> Option<Titled> {
-    let pattern = regex!(
-        &r"(?:\b(?i:GF)|\bF\}?|𝔽|FiniteField|\])(?:_\{|_? ?\()(POWER)[)}]|(?:\b(?i:GF)[ _]?|\bF\}?_|𝔽_?|\]_|(?:^|[(,] *|[Ff]ield:? )F|\bover\W+(?:mathbb\W)?[FZ]\}?[_/]?\{?)(\d+)|(?:\bq *= *|\b[PA]G\(\d+, *|(?i:field) (?:of size |of order |of |with |size:? |order:? ))(POWER)\b|\b(\d+)-ary|(?i:(?:non|\b)(binary|ternary|quaternary|quinary)\b)"
-            .replace("POWER", r"\d+(?:(?:\^|\*\*)\d+)?")
-    );
+    const FORMS: [&str; 5] = [
+        r"(?:\b(?i:GF)|\bF\}?|𝔽|FiniteField|\])(?:_\{|_? ?\()(POWER)[)}]",
+        r"(?:\b(?i:GF)[ _]?|\bF\}?_|𝔽_?|\]_|(?:^|[(,] *|[Ff]ield:? )F|\bover\W+(?:mathbb\W)?[FZ]\}?[_/]?\{?)(\d+)",
+        r"(?:\bq *= *|\b[PA]G\(\d+, *|(?i:field) (?:of size|of order|of|with|size:?|order:?) )(POWER)\b",
+        r"\b(\d+)-ary",
+        r"(?i:(?:non|\b)(binary|ternary|quaternary|quinary)\b)",
+    ];
+    let pattern = regex!(&FORMS.join("|").replace("POWER", r"\d+(?:(?:\^|\*\*)\d+)?"));
     // The pattern is slow, and a large file may have a line of text for each code.
     has_any(text, &["f", "𝔽", "q", "g(", "]", "ary", "over"]).then_some(())?;
     let (text, mut orders) = (with_carets(text), Vec::new());

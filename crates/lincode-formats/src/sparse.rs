@@ -278,10 +278,15 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
     // Equal entries give the same code as numbers and as exponents.
     let nonzero = || entries.iter().filter(|&&a| a != 0);
     if !exponents && nonzero().min() != nonzero().max() {
-        codes.warn(first_line, "the alist does not say whether its entries number the elements or are exponents; they are read as numbers, see --exponents");
+        codes.warn(
+            first_line,
+            "the alist does not say whether its entries number the elements or are exponents; they are \
+             read as numbers, see --exponents",
+        );
     }
     if rows > columns && !codes.given.transpose {
-        const SWAPPED: &str = "the alist has more checks than columns; its first line must give the columns first, or see --transpose";
+        const SWAPPED: &str =
+            "the alist has more checks than columns; it must give the columns first, or see --transpose";
         if Code::new(field, columns, entries.chunks_exact(columns)).is_ok_and(|span| span.k() == columns) {
             return Err(fault!(first_line, "{SWAPPED}"));
         }

@@ -5,7 +5,7 @@ use lincode_core::Field;
 use super::{Collector, State};
 use crate::error::{Result, fault};
 use crate::prose::{self, Force, Stated, Titled, has_any};
-use crate::{Polynomial, identity, meaning};
+use crate::{Polynomial, heading, identity, meaning};
 
 impl Collector {
     /// The field of the matrix to come, as far as it is known.
@@ -45,6 +45,9 @@ impl Collector {
         self.calls_entries_exponents |= has_any(text, &["exponents"]) && !has_any(text, &["not ", "no "]);
         if let Some(titled) = prose::titled(text, line) {
             self.take_titled(titled);
+        }
+        if let Some((size, _)) = text.contains('[').then(|| heading::size(text, line)).flatten() {
+            self.upcoming.mentioned_size = Some(size);
         }
         if let Some(part) = identity::mention(text) {
             (self.upcoming.identity_mention, self.part) = (Some(line), part.or(self.part.take()));

@@ -118,7 +118,11 @@ impl Collector {
     /// Whether a stray blank line may have cut `code` off the code before: a file starts with two single
     /// rows, or the staircase of an echelon form goes on.
     fn continues_latest(&self, code: &Code) -> bool {
-        let Some(latest) = self.steps.last().filter(|latest| latest.n() == code.n()) else { return false };
+        let Some(latest) =
+            self.steps.last().filter(|latest| (latest.field(), latest.n()) == (code.field(), code.n()))
+        else {
+            return false;
+        };
         let lead = |row: &[u8]| row.iter().position(|&a| a != 0);
         let steps_down = || latest.rows().chain(code.rows()).map(lead).is_sorted_by(|a, b| a < b);
         match (latest.k(), code.k()) {

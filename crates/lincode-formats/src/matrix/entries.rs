@@ -58,6 +58,8 @@ impl Matrix {
 
     /// Writes the rows as `length` bits each, if they are numbers such as `0x9B`.
     fn expand_numbers(&mut self, length: Option<usize>, doubts: &mut Vec<&str>) -> Option<()> {
+        let mentioned = self.notes.mentioned_size.filter(|size| size.k == self.rows.len());
+        let length = length.or(mentioned.map(|size| size.n));
         let expanded = hexadecimal::expand(&self.text, length)?;
         if length.is_none() && expanded.iter().all(|row| row.starts_with('0')) {
             doubts.push(

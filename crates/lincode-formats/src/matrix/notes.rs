@@ -53,6 +53,8 @@ pub(crate) struct Notes {
     pub identity_mention: Option<usize>,
     /// The code's length and dimension.
     pub size: Option<Size>,
+    /// A size in a title or comment, which may be that of another code.
+    pub mentioned_size: Option<Size>,
     /// The numbers of rows and columns; the entries may then come as one list.
     pub shape: Option<(usize, usize)>,
     /// It is input to an algebra system.

@@ -25,12 +25,13 @@ impl Matrix {
             ensure!(
                 identity::is_at_an_end(entries, n),
                 line,
-                "an identity block is mentioned, but the matrix has none; write out the whole matrix, or call it G if it is whole"
+                "an identity block is mentioned, but the matrix has none; write out the whole matrix, or call it \
+                 G if it is whole"
             );
         }
         if height > 2
             && entries.iter().step_by(n).zip(1..).all(|(&a, i)| usize::from(a) == i)
-            && !self.notes.from_script
+            && !(self.notes.from_script || self.notes.transposed || given.transpose)
         {
             doubts.push("the first column is read as entries, though it may number the rows");
         }

@@ -60,6 +60,7 @@ impl Reader {
         let label = regex!(
             r"^(?:(?:(?i:row) ?|[rgv]_?)?\(?([0-9]{1,6})[.:)][ \t,]+|([A-Za-z][\w{}' (),^]*?) *(?::=|[=:]) *)"
         );
+        let text = if self.codes.is_open() { text.trim_end_matches(';') } else { text };
         let found = label.captures(text).filter(|_| self.footer.is_none());
         let framed = &text[found.as_ref().map_or(0, |found| found[0].len())..];
         let row = unframed(framed);

@@ -5,7 +5,7 @@ use super::frame::is_rule;
 use crate::error::{Result, fault};
 use crate::row::{is_blank, is_row, whole_rows};
 use crate::text::{split_comment, strip_prompt};
-use crate::{heading, latex, script, sparse};
+use crate::{heading, identity, latex, script, sparse};
 
 impl Reader {
     pub(super) fn take_line(&mut self, line: &str) -> Result<()> {
@@ -128,9 +128,10 @@ impl Reader {
         if text.starts_with('[') { self.take_bracket(text) } else { self.take_unbracketed(text) }
     }
 
-    /// Whether `text` only looks like a statement: `G =` above its rows, or what GUAVA prints for a packed matrix.
+    /// Whether `text` only looks like a statement: `G =` or `G = [I | A]` above rows, or what GUAVA prints for a packed matrix.
     fn is_printed(&self, text: &str) -> bool {
         regex!(r"^\[? *<an? \w* ?(?:GF2 vector|\d+x\d+ matrix)|^\w+ =$|^<class '").is_match(text)
+            || text.contains('|') && identity::mention(text).flatten().is_some()
     }
 
     /// Takes a line that opens a block comment or a MatrixMarket file, or is a banner of MATLAB, PARI or Mathematica.

@@ -93,7 +93,13 @@ fn has_shape_of_row(text: &str, above: Option<&str>, below: Option<&str>, q: usi
         return is_packed && beside.any(lines_up);
     };
     let is_as_long = |row: &str| match count {
-        3.. if parts.len() > 1 => entry_count(row) == count,
+        // The first cell may be the number of the row.
+        3.. if parts.len() > 1 => {
+            entry_count(row) == count
+                || entry_count(row) + 1 == count
+                    && parts[0].ends_with(['.', ')'])
+                    && text.starts_with(char::is_numeric)
+        }
         3.. => lines_up(row) && (!is_name(text) || fits_field(text, q)),
         _ => lines_up(row) && (text.len() > 4 || text.starts_with(char::is_numeric)),
     };
@@ -110,7 +116,12 @@ fn holds_row(text: &str, rows: &[&str], q: usize) -> bool {
     let with_symbols = runs.filter(|run| run.contains(char::is_alphabetic) && run.contains(char::is_numeric));
     // Three numbers beside one row are more likely the parameters of the code.
     let least = if rows.len() == 2 && !text.contains(',') { 3 } else { 4 };
-    let mut lengths = with_symbols.map(|run| length(&run)).chain(digits);
+    let packed = parts
+        .iter()
+        .map(|part| part.trim_end_matches(['.', ';']))
+        .filter(|part| part.starts_with(['0', '1']) && part.contains(char::is_alphabetic))
+        .filter_map(cell_count);
+    let mut lengths = with_symbols.map(|run| length(&run)).chain(digits).chain(packed);
     lengths.any(|n| {
         n >= least && rows.iter().any(|row| n == if q > 10 { entry_count(row) } else { length(row) })
     })
@@ -121,8 +132,9 @@ impl Reader {
     pub(super) fn check_title(&mut self, text: &str) -> Result<()> {
         let (number, q) = (self.lines.number, self.codes.expected_field().map_or(10, |field| field.q()));
         let above = self.codes.open_row();
-        let below = self.lines.peek(0)?.map(|line| unframed(split_comment(line).0));
-        let is_data = is_damaged_row(text) || has_shape_of_row(unframed(text), above, below, q);
+        let below = self.lines.peek(0)?.map(|line| unframed(split_comment(line).0).trim_end_matches('.'));
+        let is_data =
+            is_damaged_row(text) || has_shape_of_row(unframed(text).trim_end_matches('.'), above, below, q);
         ensure!(
             !is_data,
             number,

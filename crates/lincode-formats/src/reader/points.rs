@@ -19,7 +19,10 @@ impl Reader {
         }
         let points: Vec<&str> = point.captures_iter(text).map(|found| found.extract::<1>().1[0]).collect();
         let is_point = |point: &&str| point.split(':').all(|entry| is_row(entry) && entry_count(entry) == 1);
-        if points.is_empty() || !points.iter().all(is_point) {
+        let are_ranges = text.contains('=')
+            && !text.contains("),")
+            && (text.ends_with(';') || text.contains("= [") && !text.contains("[("));
+        if points.is_empty() || are_ranges && !text.starts_with('P') || !points.iter().all(is_point) {
             return Ok(false);
         }
         let (number, gaps) = (self.lines.number, Vec::from_iter(point.split(text)));

@@ -152,6 +152,9 @@ const REFUSED: &[(&str, Option<usize>, usize, &str)] = &[
     ("    1 0 1\nG =\n    0 1 1\n", Some(2), 2, "new code"),
     ("      [1 0 0]\nGen   [0 1 0]\n      [0 0 1]\n", Some(2), 2, "share this line"),
     ("Take (1:0:0) and\n(0:1:0), (0:0:1)\n", Some(2), 1, "share this line"),
+    ("1011\n01wW.\n", Some(4), 2, "as a row"),
+    ("1. 1011\n2. 01ab\n", Some(4), 2, "share this line"),
+    ("1. 1 0 1\n2. 0 A B\n", Some(4), 2, "as a row"),
     ("10011\n01abc\n", Some(8), 2, "as a row"),
     ("\\begin{tabular}{ccc}\n1. & 1 & 0\\\\\n2. & 0 & 1\n\\end{tabular}", Some(3), 2, "numbers the rows"),
     // Identity blocks that are not written out.
