@@ -136,7 +136,8 @@ impl Reader {
             let indented = self.lines.peek(0)?.is_some_and(|next| next.starts_with("  "));
             let goes_on =
                 (indented || is_capital && !bare) && length(row) > 1 && self.rows_below(shape(row), 1)? > 0;
-            if framed.is_empty() || !(is_usual || goes_on || !bare && !framed.starts_with(['(', '['])) {
+            let is_drawn = !bare && !framed.starts_with(['(', '[']);
+            if framed.is_empty() || !(is_usual || goes_on || is_drawn) {
                 return Ok(false);
             }
             self.codes.upcoming.name = name.rsplit(' ').next().map(Into::into);

@@ -47,9 +47,7 @@ impl Statement<'_> {
         let (block, other) = if on_left { (left, right) } else { (right, left) };
         Ok(Some(match (self.evaluate(block)?, self.evaluate(other)?) {
             (Value::Identity(size), Value::Matrix(held))
-                if !(held.dual || held.checks || held.is_code)
-                    && !held.rebased
-                    && held.identity.is_none() =>
+                if !(held.dual || held.checks || held.is_code || held.rebased) && held.identity.is_none() =>
             {
                 Value::Matrix(Held { identity: Some(Identity { size, on_left }), is_matrix: true, ..held })
             }

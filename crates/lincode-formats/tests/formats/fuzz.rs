@@ -5,7 +5,7 @@ use lincode_core::{Code, Field};
 use lincode_formats::{Format, Options, Reader, Writer};
 
 use crate::samples::SAMPLES;
-use crate::{read, written};
+use crate::{read, read_with, written};
 
 fn random_code(rng: &mut Rng, field: Field) -> Code {
     let n = rng.usize(1..14);
@@ -63,7 +63,9 @@ fn mutated_files_give_codes_or_a_message() {
         let (sample, q, ..) = SAMPLES[rng.usize(..SAMPLES.len())];
         let mut text = sample.as_bytes().to_vec();
         (0..rng.usize(1..5)).for_each(|_| mutate(&mut rng, &mut text));
-        let result = std::panic::catch_unwind(|| read(&text, q));
+        let field = q.map(|q| Field::new(q).unwrap());
+        let options = Options { transpose: rng.u8(..8) == 0, exponents: rng.u8(..8) == 0, ..field.into() };
+        let result = std::panic::catch_unwind(|| read_with(&text, options));
         match result.unwrap_or_else(|_| panic!("on {:?}", String::from_utf8_lossy(&text))) {
             Ok(codes) => {
                 accepted += 1;
