@@ -119,7 +119,9 @@ fn holds_row(text: &str, rows: &[&str], q: usize) -> bool {
     let packed = parts
         .iter()
         .map(|part| part.trim_end_matches(['.', ';']))
-        .filter(|part| part.starts_with(['0', '1']) && part.contains(char::is_alphabetic))
+        .filter(|part| {
+            part.starts_with(['0', '1']) && part.contains(char::is_alphabetic) && fits_field(part, q)
+        })
         .filter_map(cell_count);
     let mut lengths = with_symbols.map(|run| length(&run)).chain(digits).chain(packed);
     lengths.any(|n| {

@@ -309,7 +309,12 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
     ("[['101', '011'], ['111']]\n[['1', '0'], ['0', '1']]", Some(2), 2, "101 011/111/10 01"),
     ("[\"101\", \"011\"]\n\n0xA, 0x5\n", Some(2), 2, "101 011/1010 0101"),
     // Titles that are as long as a row.
-    ("QR17\n1 0 1 1\nn = 4, k = 1\n0 1 1 1\n\nC24\n101\nOrder: 168\n111\n", Some(2), 2, "1011/0111/101/111"),
+    (
+        "12th code\n1111\n\nQR17\n1 0 1 1\nn = 4, k = 1\n0 1 1 1\n\nC24\n101\nOrder: 168\n111\n",
+        Some(2),
+        2,
+        "1111/1011/0111/101/111",
+    ),
     // Numbers, names and brackets around rows.
     (
         "1. 1 0 1\n2. 0 1 2\n\n1) 101\n2) 011\n\nRow 0: [1, 2]\nRow 1: [0, 1]\n",
