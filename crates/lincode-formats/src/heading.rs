@@ -35,16 +35,20 @@ pub(crate) fn qext(text: &str, line: usize) -> Result<Heading> {
     Ok(Heading { size: Size { n, k, line }, field: Some(field(q, line)?), qext: true })
 }
 
+/// The first length and dimension in `text`, as in `[7, 4, 3]`, and whether the text starts with them.
+pub(crate) fn size(text: &str, line: usize) -> Option<(Size, bool)> {
+    let space = regex!(r"[Vv]ector space of degree (\d+)(?: and|,) dimension (\d+)").captures(text);
+    let found = space.or_else(|| regex!(r"\[ *(\d+) *, *(\d+) *(?:,[\d. ]+)?\]").captures(text))?;
+    let (n, k) = (found[1].parse().ok()?, found[2].parse().ok()?);
+    Some((Size { n, k, line }, text.starts_with(&found[0])))
+}
+
 /// Reads a line as Magma, GUAVA and Sage print it: `[7, 4, 3] Linear Code over GF(2)`.
 pub(crate) fn printed(text: &str, line: usize) -> Result<Option<Heading>> {
-    let space = regex!(r"[Vv]ector space of degree (\d+)(?: and|,) dimension (\d+)").captures(text);
-    let Some(found) = space.or_else(|| regex!(r"\[ *(\d+) *, *(\d+) *(?:,[\d. ]+)?\]").captures(text)) else {
-        return Ok(None);
-    };
-    let (Ok(n), Ok(k)) = (found[1].parse(), found[2].parse()) else { return Ok(None) };
+    let Some((size, is_first)) = size(text, line) else { return Ok(None) };
     let field = text.split_once("over ").map_or(Ok(None), |(_, rest)| named_field(rest, line))?;
-    let announces = k <= n && (field.is_some() || text.starts_with(&found[0]));
-    Ok(announces.then_some(Heading { size: Size { n, k, line }, field, qext: false }))
+    let announces = size.k <= size.n && (field.is_some() || is_first);
+    Ok(announces.then_some(Heading { size, field, qext: false }))
 }
 
 /// The field that `text` names as an algebra system does: `GF(4)`, `FiniteField(2, 2)`.
@@ -67,24 +71,4 @@ pub(crate) fn declared_field(text: &str, line: usize) -> Result<Option<Field>> {
     let found = regex!(r"^(?:q *:?= *(\d+) *;*|(?:name: |[Ff]ield: )?GF\(([\d^]+)\))$").captures(text);
     let q = found.and_then(|found| order(found.get(1).or(found.get(2))?.as_str()));
     q.map(|q| field(q, line)).transpose()
-}
-
-/// Whether `text`, which is not a row, is so like one that it must not pass for a title.
-pub(crate) fn is_damaged_row(text: &str) -> bool {
-    let digits = text.bytes().filter(u8::is_ascii_digit).count();
-    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
-    let date = regex!(r"\b\d{4}-\d\d-\d\d\b|\b\d\d?[./]\d\d?[./]\d{4}\b").is_match(text);
-    let dots = regex!(r"^[ .]{3,}$|…|⋮|\\[vcld]?dots").is_match(text)
-        && letters < 3 + 6 * text.matches('\\').count();
-    // One bad cell among good ones, as in `NaN,0,1`.
-    let cells =
-        regex!(r"^\d(?:[ ,;\t&]+\d){2}|^[^ ,;\t&]+(?:[,;\t&]\d+){2,}$|^\S+(?: +\d){3,}$").is_match(text);
-    dots || !date && (cells || digits >= 2 && digits > 2 * letters)
-}
-
-/// The longest run of digits in `text`, across separators.
-pub(crate) fn longest_run(text: &str) -> Vec<u8> {
-    let runs = text.split(|c: char| !c.is_ascii_digit() && !" ,;\t&".contains(c));
-    let digits = |run: &str| run.bytes().filter(u8::is_ascii_digit).map(|digit| digit - b'0').collect();
-    runs.map(digits).max_by_key(Vec::len).unwrap_or_default()
 }

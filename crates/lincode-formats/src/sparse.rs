@@ -1,12 +1,14 @@
 //! The sparse formats: MatrixMarket, with QDistRnd's field line, and MacKay's alist.
 
-use lincode_core::Code;
+use lincode_core::{Code, Field};
 
 use crate::collector::Collector;
-use crate::entry::{order, power};
-use crate::error::{Result, fault, quote};
-use crate::heading::field;
+use crate::entry::power;
+use crate::error::{Result, ensure, fault, quote};
+use crate::heading::{field, named_field};
 use crate::matrix::{check_entries, check_length};
+use crate::polynomial::renumbered;
+use crate::prose::Titled;
 use crate::text::{Lines, split_comment};
 use crate::{Polynomial, meaning};
 
@@ -53,6 +55,12 @@ fn zeros(rows: i64, columns: i64, line: usize) -> Result<(usize, usize, Vec<u8>)
     Ok((rows, columns, vec![0; rows * columns]))
 }
 
+/// The field of the latest matrix, and the element that stands for x.
+fn field_and_root(codes: &mut Collector, line: usize) -> Result<(Field, u8)> {
+    let field = codes.field(line)?;
+    Ok((field, meaning::root(&codes.matrix.notes, &codes.given, field, line)?.unwrap_or(field.primitive())))
+}
+
 /// Reads the file that starts with `banner`.
 pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collector) -> Result<()> {
     let (first_line, banner) = (lines.number, banner.to_lowercase());
@@ -82,24 +90,22 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
     let (mut line, mut format) = (String::new(), None);
     while lines.peek(0)?.is_some_and(|next| words(next).next().is_none()) && lines.read(&mut line)? {
         let (comment, number) = (split_comment(&line).1.unwrap_or(""), lines.number);
-        let Some(found) = regex!(r"(?i)^Field *: *(\S*)").captures(comment) else {
+        let Some((_, said)) =
+            comment.split_once(':').filter(|parts| parts.0.trim().eq_ignore_ascii_case("field"))
+        else {
             codes.take_prose(comment, number)?;
             continue;
         };
-        let q = regex!(r"^GF\(([\d^]+)\)").captures(&found[1]).and_then(|found| order(&found[1]));
-        let q = q.ok_or_else(|| fault!(number, "{} is not a field such as GF(4)", quote(&found[1])))?;
-        let stated = regex!(r"PrimitiveP\(x\):\s*(\S+(?: *[-+] *\S+)*)")
-            .captures(comment)
-            .map(|found| found[1].parse());
+        let name = said.split_whitespace().next().unwrap_or("");
+        let named = named_field(name, number)?;
+        codes.upcoming.field =
+            Some(named.ok_or_else(|| fault!(number, "{} is not a field such as GF(4)", quote(name)))?);
+        let stated =
+            regex!(r"PrimitiveP\(x\):\s*(\S+(?: *[-+] *\S+)*)").captures(said).map(|found| found[1].parse());
         codes.upcoming.polynomial =
             Some(stated.unwrap_or(Ok(Polynomial::CONWAY)).map_err(|cause| fault!(number, "{cause}"))?);
-        codes.upcoming.field = Some(field(q, number)?);
-        format = Some(
-            regex!(r"Format: *(\w+)")
-                .captures(comment)
-                .map_or("", |found| found.extract::<1>().1[0])
-                .to_owned(),
-        );
+        let kind = said.split_once("Format:").and_then(|parts| words(parts.1).next());
+        format = Some(kind.unwrap_or("").to_owned());
     }
     let size = next_integers(lines, first_line)?;
     let ((rows, columns, mut entries), count) = match size[..] {
@@ -116,9 +122,8 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
         return Err(fault!(lines.number, "a {symmetry} matrix must be square"));
     }
     codes.begin()?;
-    let field = codes.field(first_line)?;
-    let root =
-        meaning::root(&codes.matrix.notes, &codes.given, field, first_line)?.unwrap_or(field.primitive());
+    let (field, root) = field_and_root(codes, first_line)?;
+    let format = format.or(codes.given.exponents.then(|| "PowerInt".into()));
     let (p, q) = (field.p() as i64, field.q() as i64);
     let element = |value: i64, line: usize| match (format.as_deref(), value) {
         _ if kind == "pattern" => Ok(1),
@@ -130,13 +135,12 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
             Ok(value.rem_euclid(p) as u8)
         }
         (Some("VectorInt"), ..0) => Ok(value.rem_euclid(p) as u8),
-        (None, _) if p < q && (value < 0 || sparse && value == 0) => {
-            Err(fault!(line, "are the entries exponents? Then say so in a line '% Field: {field:?}'"))
-        }
+        (None, _) if p < q && (value < 0 || sparse && value == 0) => Err(fault!(
+            line,
+            "are the entries exponents? Then give --exponents, or a line '% Field: {field:?}'"
+        )),
         (None, ..0) if -value < p => Ok(value.rem_euclid(p) as u8),
-        (None | Some("VectorInt"), 0..) if value < q => {
-            Ok(crate::polynomial::renumbered(field, root, value as u8))
-        }
+        (None | Some("VectorInt"), 0..) if value < q => Ok(renumbered(field, root, value as u8)),
         (None | Some("" | "PowerInt" | "VectorInt"), _) => {
             Err(fault!(line, "{value} is not an element of {field:?}; check the field"))
         }
@@ -209,12 +213,13 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
     let (first_line, size) = (lines.number, integers(size).unwrap_or_default());
     let (rows, columns, mut entries) = zeros(size[1], size[0], first_line)?;
     let (valued, named) = (size.len() == 3, size.get(2).map(|&q| field(q as usize, first_line)).transpose()?);
-    let binary = if codes.expected_field().is_none() { Some(field(2, first_line)?) } else { None };
+    // The positions of ones are a binary matrix, even under a title that names the field of a geometry.
+    let titled = codes.titled.and_then(Titled::field).filter(|field| field.degree() == 1);
+    let binary =
+        if codes.stated_field().is_none() { Some(titled.unwrap_or(field(2, first_line)?)) } else { None };
     let notes = &mut codes.begin()?.notes;
     (notes.field, notes.dual) = (named.or(notes.field).or(binary), true);
-    let field = codes.field(first_line)?;
-    let root =
-        meaning::root(&codes.matrix.notes, &codes.given, field, first_line)?.unwrap_or(field.primitive());
+    let (field, root) = field_and_root(codes, first_line)?;
     next_integers(lines, first_line)?;
     let degrees = [next_integers(lines, first_line)?, next_integers(lines, first_line)?];
     if degrees[0].iter().sum::<i64>() != degrees[1].iter().sum::<i64>() {
@@ -223,6 +228,7 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
             "the degrees of the rows and those of the columns have different sums"
         ));
     }
+    let exponents = valued && (codes.given.exponents || codes.calls_entries_exponents);
     let mut unmatched = vec![false; entries.len()];
     for (side, degrees) in degrees.iter().enumerate() {
         for (own, &degree) in degrees.iter().enumerate() {
@@ -242,16 +248,20 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
             }
             for pair in pairs {
                 let (limit, value) =
-                    ([rows, columns][side], if valued { pair.get(1).copied().unwrap_or(0) } else { 1 });
-                if !(1..=limit as i64).contains(&pair[0]) || !(1..field.q() as i64).contains(&value) {
-                    return Err(fault!(
-                        line,
-                        "a position must be 1 to {limit}, and an entry 1 to {}",
-                        field.q() - 1
-                    ));
-                }
-                let (other, a) =
-                    (pair[0] as usize - 1, crate::polynomial::renumbered(field, root, value as u8));
+                    ([rows, columns][side], if valued { *pair.get(1).unwrap_or(&-1) } else { 1 });
+                ensure!((1..=limit as i64).contains(&pair[0]), line, "a position must be 1 to {limit}");
+                let a = match u8::try_from(value).ok().filter(|&a| usize::from(a) < field.q()) {
+                    Some(exponent) if exponents => power(field, root, exponent.into()),
+                    Some(0) => {
+                        return Err(fault!(
+                            line,
+                            "an entry is 0; if the entries are exponents, give --exponents"
+                        ));
+                    }
+                    Some(number) => renumbered(field, root, number),
+                    None => return Err(fault!(line, "a position must have an entry below {}", field.q())),
+                };
+                let other = pair[0] as usize - 1;
                 let at = if side == 0 { other * columns + own } else { own * columns + other };
                 unmatched[at] ^= true;
                 if unmatched[at] != (side == 0) || side == 1 && entries[at] != a {
@@ -265,9 +275,18 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
             }
         }
     }
-    if rows > columns {
+    // Equal entries give the same code as numbers and as exponents.
+    let nonzero = || entries.iter().filter(|&&a| a != 0);
+    if !exponents && nonzero().min() != nonzero().max() {
+        codes.warn(
+            first_line,
+            "the alist does not say whether its entries number the elements or are exponents; they are \
+             read as numbers, see --exponents",
+        );
+    }
+    if rows > columns && !codes.given.transpose {
         const SWAPPED: &str =
-            "the alist has more checks than columns; its first line must give the columns first";
+            "the alist has more checks than columns; it must give the columns first, or see --transpose";
         if Code::new(field, columns, entries.chunks_exact(columns)).is_ok_and(|span| span.k() == columns) {
             return Err(fault!(first_line, "{SWAPPED}"));
         }

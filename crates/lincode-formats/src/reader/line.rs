@@ -1,18 +1,20 @@
 //! Decides what each line is.
 
-use super::rows::labelled_row;
-use super::{Before, Reader};
+use super::Reader;
+use super::frame::is_rule;
 use crate::error::{Result, fault};
-use crate::row::{is_blank, is_row};
+use crate::row::{is_blank, is_row, whole_rows};
 use crate::text::{split_comment, strip_prompt};
-use crate::{heading, latex, script, sparse};
+use crate::{heading, identity, latex, script, sparse};
 
 impl Reader {
     pub(super) fn take_line(&mut self, line: &str) -> Result<()> {
         if self.awaits_answer() && strip_prompt(line.trim()).1.is_none() && self.is_answer(line) {
             return Ok(());
         }
-        if (self.wrapped || line.ends_with([' ', '\\'])) && self.take_frame_block(line)? {
+        if self.skip_type(line)?
+            || (self.wrapped || line.ends_with([' ', '\\'])) && self.take_frame_block(line)?
+        {
             return Ok(());
         }
         self.indent.clear();
@@ -41,7 +43,7 @@ impl Reader {
         let (number, trimmed) = (self.lines.number, line.trim());
         if let Some(rest) = trimmed.strip_prefix('?').filter(|rest| !regex!(r"^ +[A-Za-z\[]").is_match(rest))
         {
-            (self.footer, self.before) = (None, Before::Other);
+            (self.footer, self.after_comment) = (None, false);
             self.codes.announce(heading::qext(rest, number)?)?;
             self.close_full_qext();
             return Ok(());
@@ -68,11 +70,12 @@ impl Reader {
                 self.codes.upcoming.name = Some(comment.trim_end_matches([' ', ':', '=']).into());
             }
         }
-        if is_blank(text) {
-            return if comment.is_none() { self.take_blank() } else { self.take_comment() };
+        if is_rule(text, self.codes.open_row()) {
+            return Ok(());
         }
-        if regex!(r"^\|[-|: ]+\|$").is_match(text) {
-            return Ok(()); // Markdown's line below the header.
+        if is_blank(text) {
+            self.after_comment = comment.is_some();
+            return if comment.is_none() { self.take_blank() } else { Ok(()) };
         }
         self.labelled = false;
         if let Some((before, body)) = latex::after_begin(text) {
@@ -98,33 +101,37 @@ impl Reader {
             && !self.script.in_session
             && !script::surely_starts(text)
             && !script::may_start(text);
-        let opens_formula = regex!(r"\\(?:left *|[bB]igg?l? *)?[\[(]$").is_match(text);
+        let opens_formula = regex!(r"\\(?:left *|[bB]igg?l? *)?[\[(]$").is_match(text)
+            || text.starts_with(r"\[") && !text.contains(r"\]");
         if let Some(prompt) = prompt.filter(|_| !quoted) {
-            (self.footer, self.before) = (None, Before::Other);
+            (self.footer, self.after_comment) = (None, false);
             return self.take_command(prompt, statement);
         }
+        if self.take_points(text)? || self.take_framed(text)? {
+            return Ok(());
+        }
+        // A worksheet shows a matrix by its name alone.
+        let shows = self.codes.matrix.notes.from_script && self.script.mentioned(text) == Some(text);
+        let lists_rows = text
+            .strip_prefix('[')
+            .and_then(|list| whole_rows(list.trim_end_matches([']', ';']), self.codes.expected_order()));
         let is_script = script::surely_starts(text)
+            || lists_rows.is_some()
             || self.footer.is_none()
-                && script::may_start(text)
-                && !is_row(labelled_row(text).1.trim_matches(['(', ')', ',']))
+                && (script::may_start(text) || shows)
                 && !is_row(text)
                 && !text.starts_with("z = Z(");
-        if is_script && !opens_formula && !self.is_printed(text) {
-            let was_open = self.codes.is_open();
-            self.codes.close();
-            if self.script.read(statement, &mut self.lines, &mut self.codes)?.is_some() {
-                (self.footer, self.before) = (None, Before::Other);
-                return Ok(());
-            } else if was_open {
-                self.codes.reopen();
-            }
+        if is_script && !opens_formula && !self.is_printed(text) && self.take_statement(statement)? {
+            (self.footer, self.after_comment) = (None, false);
+            return Ok(());
         }
         if text.starts_with('[') { self.take_bracket(text) } else { self.take_unbracketed(text) }
     }
 
-    /// Whether `text` only looks like a statement: `G =` above its rows, or what GUAVA prints for a packed matrix.
+    /// Whether `text` only looks like a statement: `G =` or `G = [I | A]` above rows, or what GUAVA prints for a packed matrix.
     fn is_printed(&self, text: &str) -> bool {
         regex!(r"^\[? *<an? \w* ?(?:GF2 vector|\d+x\d+ matrix)|^\w+ =$|^<class '").is_match(text)
+            || text.contains('|') && identity::mention(text).flatten().is_some()
     }
 
     /// Takes a line that opens a block comment or a MatrixMarket file, or is a banner of MATLAB, PARI or Mathematica.

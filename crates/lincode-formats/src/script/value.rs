@@ -6,7 +6,8 @@ use super::{Output, Statement};
 use crate::Polynomial;
 use crate::error::{Fault, Result, fault, quote};
 use crate::heading::Size;
-use crate::row::{is_blank, is_row};
+use crate::identity::Identity;
+use crate::row::{is_blank, is_row, whole_rows};
 
 /// What has made the variable of a loop. In Python, changing that may change the matrix that it runs through.
 pub(super) const LOOP: &str = "a loop";
@@ -29,6 +30,8 @@ pub(super) enum Value {
     /// Matrices with these numbers of rows and columns, or vectors.
     Space(Domain, Option<(usize, usize)>),
     Matrix(Held),
+    /// An identity matrix, with its size if that is known.
+    Identity(Option<usize>),
     /// A list of the file's codes.
     Many,
     /// Made from a matrix of the file by the named function, which is not known.
@@ -81,6 +84,8 @@ pub(super) struct Held {
     /// Its rows are no longer those that were written.
     pub rebased: bool,
     pub transposed: bool,
+    /// The block that is joined to it, after any transpose.
+    pub identity: Option<Identity>,
     pub dual: bool,
     /// It is a parity-check matrix of the code in `source`.
     pub checks: bool,
@@ -100,6 +105,7 @@ impl Held {
             is_code: false,
             rebased: false,
             transposed: false,
+            identity: None,
             dual: false,
             checks: false,
             origin: None,
@@ -132,8 +138,17 @@ pub(super) fn changes_code(name: &str, line: usize) -> Fault {
 impl Statement<'_> {
     /// The list whose text between the brackets is `inner`. MATLAB and PARI part rows inside one list.
     pub(super) fn list(&mut self, inner: &str, line: usize) -> Value {
-        // Magma names the ring first: `[F | 1, w]`.
-        let inner = regex!(r"^\s*[A-Z][^|,]*\|").find(inner).map_or(inner, |ring| &inner[ring.end()..]);
+        // Magma names the ring first: `[F | 1, w]`. `[I_3 | 1, 0]` has an identity block there.
+        let is_ring = |ring: &str| {
+            ring.trim_start().starts_with(char::is_uppercase)
+                && !ring.contains(',')
+                && crate::identity::mention(&format!("[{ring}|")).is_none()
+        };
+        let inner = inner.split_once('|').filter(|parts| is_ring(parts.0)).map_or(inner, |parts| parts.1);
+        if let Some(rows) = whole_rows(inner, self.codes.expected_order()) {
+            let rows = rows.into_iter().map(|row| (row.into(), line)).collect();
+            return Value::Matrix(Held::new(Source::Rows(rows), line));
+        }
         let by_lines = !inner.contains(',') || !inner.contains(';') && is_table(inner);
         let (mut rows, mut number) = (Vec::new(), line);
         if inner.contains(';') || by_lines && inner.contains('\n') {
@@ -200,7 +215,8 @@ impl Statement<'_> {
                 return Ok(Value::Matrix(held));
             }
         }
-        let (changed, name) = (held.transposed || held.dual, target.map(str::to_owned));
+        let (changed, name) =
+            (held.transposed || held.dual || held.identity.is_some(), target.map(str::to_owned));
         let number = match held.source {
             Source::Elsewhere(_) => {
                 if held.is_code && !self.script.in_session && self.codes.has_begun() {
@@ -213,6 +229,9 @@ impl Statement<'_> {
             Source::Read(number) => {
                 if changed {
                     self.check_change(&held, number, target)?;
+                }
+                if held.identity.is_some() {
+                    self.codes.matrix.notes.name = name;
                 }
                 number
             }
@@ -250,7 +269,9 @@ impl Statement<'_> {
     fn check_change(&mut self, held: &Held, number: usize, target: Option<&str>) -> Result<()> {
         let (origin, was_code) = held.origin.clone().unwrap_or_default();
         let replaces = target == Some(&origin)
-            || !was_code && (held.is_code || target == Some("G") && !origin.starts_with('G'));
+            || !was_code
+                && (held.is_code
+                    || (target == Some("G") || held.identity.is_some()) && !origin.starts_with('G'));
         if !replaces || self.script.branches || !self.codes.is_latest(number) {
             return Err(fault!(
                 self.line,
@@ -295,9 +316,10 @@ impl Statement<'_> {
         notes.algebraic |= !held.scalars.is_empty();
         notes.scalars.extend(&held.scalars);
         notes.shape = held.shape.or(notes.shape);
-        if held.transposed && notes.dual {
-            return Err(changes_code("transpose", line));
+        if (held.transposed || held.identity.is_some()) && (notes.dual || notes.identity.is_some()) {
+            return Err(changes_code(if held.transposed { "transpose" } else { "a join" }, line));
         }
+        notes.identity = notes.identity.or(held.identity);
         notes.transposed ^= held.transposed;
         notes.dual ^= held.dual;
         Ok(())
