@@ -166,7 +166,7 @@ def _settings(given: dict[str, Any]) -> _lincode.Settings:
         start = Run(start)
     parents: list[_lincode.Code] | None
     if isinstance(start, str | os.PathLike):
-        parents = _lincode.read(existing(start), optional("q", given.get("q")), None, False)
+        parents = [unwrap(code) for code in read(start, given.get("q"))]
     else:
         parents = None if start is None or isinstance(start, Run) else [unwrap(code) for code in start]
     return {

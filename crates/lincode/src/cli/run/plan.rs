@@ -174,9 +174,12 @@ impl Plan {
             return Ok(Outcome::Done);
         }
         let monitor = Monitor::default();
-        let run = self.request.plan(&self.out, &monitor)?;
-        run.restore(run.last_stage())?;
-        progress::with_spinner(&monitor, || lincode_batch::gauge(&run, &monitor))?;
+        let run = progress::with_lines(&monitor, || -> Result<Run> {
+            let run = self.request.plan(&self.out, &monitor)?;
+            run.restore(run.last_stage())?;
+            progress::with_spinner(&monitor, || lincode_batch::gauge(&run, &monitor))?;
+            Ok(run)
+        })?;
         describe(&run)?;
         Ok(Outcome::Done)
     }

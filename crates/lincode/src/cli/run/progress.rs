@@ -1,4 +1,4 @@
-//! A progress bar with the rate and the time left, if stderr is a terminal.
+//! Progress on stderr. A terminal gets a bar with the rate and the time left, or a spinner.
 
 use std::io::{self, IsTerminal};
 use std::sync::atomic::AtomicU64;
@@ -12,11 +12,13 @@ use lincode_batch::{Forecast, Monitor, Outlook};
 use lincode_core::Problem;
 use lincode_tree::Wish;
 
-use super::units;
+use super::{say, units};
 
 /// Work that is quicker than this shows no bar, and pays for no forecast.
 const QUIET: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(100);
+/// The time between two lines of progress, where stderr is no terminal.
+const BETWEEN_LINES: Duration = Duration::from_secs(5);
 /// The forecast rests this many times as long as it works, after a head start: narrow probes fall far short.
 const REST: u32 = 30;
 const HEAD_START: Duration = Duration::from_millis(300);
@@ -42,15 +44,39 @@ pub fn with_bar<T>(monitor: &Monitor, unplanned: Option<(&Problem, Wish)>, work:
 
 /// Shows how far planning has got, during `work`.
 pub fn with_spinner<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
-    spinning(|| format!("planning: {}", units::counted(monitor.planned_steps(), "parent")), work)
+    spinning(|| planning(monitor), work)
+}
+
+/// Says now and then how far planning has got, during `work`, where [`with_spinner`] shows nothing.
+pub fn with_lines<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
+    if is_shown() {
+        return work();
+    }
+    let (start, (working, done)) = (Instant::now(), mpsc::channel());
+    thread::scope(|scope| {
+        let _working = working;
+        scope.spawn(move || {
+            while lasts(&done, BETWEEN_LINES) {
+                say(format_args!("{}, {}", planning(monitor), units::time(start.elapsed().as_secs_f64())));
+            }
+        });
+        work()
+    })
+}
+
+fn planning(monitor: &Monitor) -> String {
+    match monitor.planned_steps() {
+        0 => "planning: choosing the route".into(),
+        steps => format!("planning: {} tried", units::counted(steps, "parent")),
+    }
 }
 
 /// Shows how far a search for one code has got, during `work`.
 pub fn with_search_spinner<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
-    spinning(|| format!("none yet: {}", units::counted(monitor.nodes(), "smaller code")), work)
+    spinning(|| format!("none yet: {} tried", units::counted(monitor.nodes(), "smaller code")), work)
 }
 
-fn spinning<T>(tried: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> T {
+fn spinning<T>(state: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> T {
     if !is_shown() {
         return work();
     }
@@ -61,7 +87,7 @@ fn spinning<T>(tried: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> T
             let (spinner, mut pause) = (ProgressBar::new_spinner(), QUIET);
             while lasts(&done, std::mem::replace(&mut pause, TICK)) {
                 let time = units::time(start.elapsed().as_secs_f64());
-                spinner.set_message(format!("{} tried in {time}", tried()));
+                spinner.set_message(format!("{}, {time}", state()));
             }
             spinner.finish_and_clear();
         });
