@@ -3,11 +3,16 @@
 //! Work is counted and never timed, so it is the same on every machine. Its unit is roughly a nanosecond of one core
 //! with AVX2: to check a cost, compare the counted work with the CPU time of a problem on which that step dominates.
 //!
-//! A cost may only choose among ways that find the same wanted codes. What decides about a representative belongs to
-//! the parent rule, and what decides about a code's shard is stored in the plan. Runs of format 1 are the exception:
-//! see [`frozen`], and the test of the work under rule 1 in `lincode-search`.
+//! A cost may only choose among ways that find the same wanted codes. What decides a class's representative belongs to
+//! the parent rule, and what decides a code's shard is stored in the plan. Runs of format 1 are the exception: see
+//! [`frozen`], and the test `rule_1_counts_the_work_that_it_was_released_with`.
+//!
+//! Terms of lengthening: a child *splits* the multiplicity of each point P of its parent into *portions*, one for each
+//! point (P | a). A *prefix* is the splits of the first few points. A *probe* estimates the work of backtracking from a
+//! random sample of its tree. A *rival* is a point that competes with the new one under the parent rule, whose *key 2*
+//! compares the weight enumerators of shortened codes. A *part* is one shard's share of a step.
 
-/// Each line is the work of a step, from its sizes.
+/// Defines one function for each line, which gives the work of an operation from the sizes of its input.
 macro_rules! work {
     ($($(#[$doc:meta])+ $name:ident($($size:ident),+) = $work:expr;)+) => {$(
         $(#[$doc])+
@@ -18,26 +23,27 @@ macro_rules! work {
     )+};
 }
 
-/// The probe of a backtracking tree. A task of format 1 does not store the depth at which its parent is dealt out
-/// to the parts, and derives it from these. Never change them.
+/// The constants of a probe of backtracking. A task of format 1 does not store the depth at which its parent's tree is
+/// divided among the parts, and derives it from these. Never change them.
 pub mod frozen {
-    /// One node of the tree, without its checks.
+    /// The work of one node of the backtracking tree, without its checks.
     pub const NODE: u64 = 14;
-    /// How many nodes of each level the first probe follows.
+    /// How many nodes of each depth the first sample of a probe follows.
     pub const FIRST_SAMPLE: usize = 16;
-    /// How many the widest probe follows.
+    /// How many nodes of each depth the widest sample of a probe follows.
     pub const LAST_SAMPLE: usize = 144;
-    /// How many times wider each probe is than the one before.
+    /// The factor by which a probe widens a sample that has died out before the last point.
     pub const SAMPLE_GROWTH: usize = 3;
-    /// No probe is widened once they have taken one in so many of the estimated cost.
+    /// A probe stops widening its sample once it has taken the estimated work of the search divided by this.
     pub const SAMPLING_FRACTION: f64 = 2.0;
-    /// A cheaper tree is searched whole by every part, which then drops the children of the others.
+    /// The estimated work above which a tree is divided among the parts. A cheaper one is searched whole by every part,
+    /// which then drops the children of the others.
     pub const WORTH_DEALING: f64 = 1e6;
-    /// A level with so many nodes for each part deals them out evenly enough.
+    /// A tree is divided at the first depth that has this many nodes for each part, or else at its widest depth.
     pub const BRANCHES_PER_PART: f64 = 256.0;
 
     work! {
-        /// Comparing the zeros of the new words with their bounds.
+        /// Comparing the number of zeros of each new word with its bounds.
         bounds_check(words) = 10 + words / 32;
         /// Adding one portion to the zeros of the new words.
         zeros_update(words) = 6 + words / 24;
@@ -46,128 +52,144 @@ pub mod frozen {
 
 /// The general engine of lengthening.
 pub mod general {
-    /// Below this estimated cost, a closer estimate is not worth making.
+    /// The estimated work of a step below which no closer estimate is made.
     pub const WORTH_PROBING: f64 = 100_000.0;
-    /// A lattice that does not use the parent's group must look this much cheaper, since
-    /// the estimate for backtracking ignores symmetry.
+    /// The factor by which a lattice that does not prune by the parent's group must look cheaper than the other
+    /// solvers. The estimate for backtracking ignores what that group saves.
     pub const LATTICE_HANDICAP: f64 = 2.0;
-    /// Setting up a lattice may take one in so many of the best cost so far.
+    /// A lattice is set up only if that takes less than the best estimate of another solver divided by this.
     pub const LATTICE_FRACTION: f64 = 16.0;
-    /// Backtracking is promising if its crude cost is below that of so many probes.
+    /// Backtracking is *promising* if its crude estimate, which counts only the pruning by congruences, is below the
+    /// work of this many probes.
     pub const PROMISING: f64 = 16.0;
-    /// Then it runs for as long as so many probes before any estimate is made.
+    /// Work given to backtracking before any estimate, in probes, when it looks promising.
     pub const LONG_TRIAL: f64 = 32.0;
-    /// Otherwise for so many.
+    /// Work given to backtracking before any estimate, in probes, when it does not look promising.
     pub const SHORT_TRIAL: f64 = 0.25;
-    /// And at most for one in so many of the cost of the syndrome solver.
+    /// Before any estimate, backtracking gets at most the work of the syndrome solver divided by this.
     pub const TABLE_TRIAL: f64 = 4.0;
-    /// A binary lattice is taken without a probe if it looks quicker than so many.
+    /// Over GF(2), a lattice whose estimate is below the work of this many probes is chosen without a probe of
+    /// backtracking.
     pub const QUICK_LATTICE: f64 = 512.0;
-    /// Backtracking is then thought to take so many times as long.
+    /// When a binary lattice is chosen without a probe, backtracking is assumed to take at most this many times the
+    /// lattice's estimate.
     pub const UNPROBED: f64 = 16.0;
-    /// Looking ahead is tried if every solver looks longer than so many probes.
+    /// Looking ahead in backtracking is tried if the estimate of every solver exceeds the work of this many probes.
     pub const WORTH_PACKING: f64 = 16.0;
-    /// A choice of the solver stands for so many times its own work, at first and at most.
+    /// A cached choice of the solver is reused until the steps have taken a multiple of the work of choosing. The
+    /// multiple starts at the lower end of this range, and doubles up to the upper end while the choice repeats.
     pub const HABIT: std::ops::RangeInclusive<f64> = 16.0..=64.0;
-    /// The lattice becomes a habit only if it looks so many times quicker than backtracking.
+    /// A cached choice of the lattice is reused only if it looks this many times quicker than backtracking.
     pub const HABIT_LEAD: f64 = 16.0;
-    /// A habit lets no step backtrack for longer than this, as there is no pause meanwhile.
+    /// The most work for which a step backtracks on a cached choice. The step cannot pause meanwhile.
     pub const LONGEST_BY_HABIT: f64 = 1e8;
-    /// A probe of backtracking is given up after this work, which is some hundred times that of a usual one.
+    /// The work after which a probe of backtracking is given up. It is some hundred times that of a usual probe.
     pub const LONGEST_PROBE: u64 = 100_000_000;
-    /// About how many prefixes a part holds.
+    /// About how many prefixes one part holds. It is used to estimate the work of setting up a lattice for each.
     pub const PREFIXES: f64 = 1024.0;
-    /// A guess at how many times longer a reduced lattice takes in all if it completes those one by one.
+    /// A guess at the factor by which a lattice with a reduced basis slows down if it completes the prefixes one by
+    /// one, and not all in one enumeration.
     pub const PREFIX_LOSS: f64 = 16.0;
-    /// In the tree of a group's elements, so many nodes count for one element of an orbit.
+    /// When a prefix is compared with its images in the tree of a group's elements, this many nodes are allowed in
+    /// place of expanding one element of its orbit.
     pub const NODES_PER_IMAGE: u64 = 100;
-    /// A group with at most so many entries is worth listing even if many points are simple.
+    /// A group is listed even though many of the parent's points are simple if its list has at most this many entries:
+    /// one for each element and point.
     pub const SMALL_LIST: usize = 1 << 16;
-    /// The least work of an attempt by backtracking to overtake the lattice.
+    /// The least work of one attempt by backtracking to finish a step before the lattice solver does.
     pub const LEAST_ATTEMPT: u64 = 2_000_000;
-    /// How many times longer each attempt is than the one before.
+    /// The factor by which each attempt of backtracking to finish before the lattice solver is longer than the last.
     pub const ATTEMPT_GROWTH: u64 = 4;
-    /// Looking ahead is quadratic in the number of far cosets, and prunes only where they are few.
+    /// The syndrome solver looks ahead only if at most this many cosets are far enough from the parent. The test is
+    /// quadratic in their number, and prunes only where they are few.
     pub const FEW_COSETS: usize = 400;
-    /// A check is made so often before its gain is judged.
+    /// How often a check on prefixes is made at one depth before its saving is compared with its work.
     pub const TRIAL_CHECKS: u64 = 16;
-    /// One that does not pay is still made at one in so many visits.
+    /// A check on prefixes that costs more than it saves is still made at one in this many nodes.
     pub const CHECK_INTERVAL: u64 = 32;
-    /// A subtree with less work is not worth a check by the group.
+    /// A prefix is tested against the parent's group only if the mean work below the prefixes of its depth exceeds
+    /// this.
     pub const WORTH_SYMMETRY: u64 = 300;
-    /// The stabiliser of a prefix is found once the work below it is so many times that of the labellings.
+    /// The stabiliser of the first few points is computed once the work below their prefixes is this many times that of
+    /// the parent's labellings, the new one included.
     pub const PREFIX_PRICE: u64 = 24;
-    /// The same for a subspace, whose stabiliser is the larger.
+    /// Replaces [`PREFIX_PRICE`] where the first few points end a stage of the flag, as their stabiliser is then
+    /// larger.
     pub const SUBSPACE_PRICE: u64 = 4;
-    /// For so much work below a prefix, one more element of its orbit is expanded.
+    /// The test of a prefix may expand one more element of its orbit for each such amount of mean work below a prefix.
     pub const WORK_PER_IMAGE: u64 = 1000;
-    /// After so many elements, a walk of a child's orbit passes to the chain of stabilisers, if that is at hand.
+    /// The walk of a child's orbit switches from generators to the stabiliser chain after this many elements, if the
+    /// chain is built already.
     pub const SHORT_WALK: usize = 8;
-    /// And otherwise after so many.
+    /// The walk of a child's orbit switches from generators to the stabiliser chain after this many elements, if the
+    /// chain has yet to be built.
     pub const LONG_WALK: usize = 96;
-    /// Starting the walk of a prefix's orbit.
+    /// The work of starting the walk of a prefix's orbit.
     pub const PREFIX_CHECK: u64 = 20;
-    /// Handing a child to the sieve.
+    /// The work of handing one candidate to the judge.
     pub const OFFER: u64 = 30;
-    /// With more words, one step of the group rejects a child sooner than its weights do.
+    /// If the parent has more words than this, a child is first compared with its images under the generators of the
+    /// parent's group. That rejects it sooner than computing its weights does.
     pub const MANY_WORDS: usize = 1024;
 
     work! {
-        /// Adding a row to a table of cosets.
+        /// Updating the table of coset weights for one more row of the code.
         table_pass(q, cosets) = (q - 1) * (100 + cosets / 12);
-        /// Listing the far cosets of a whole table.
+        /// Listing the `far` cosets of a table, which are those whose minimum weight is high enough for a child.
         far_listing(far) = 3 * far;
-        /// Looking up the distance of cosets with one more row, when a sum of indices goes by so many digits.
+        /// Looking up the weights of cosets in a table that lacks the code's last row. Adding two indices takes
+        /// `digits` operations.
         coset_lookups(lookups, q, digits) = 100 + lookups * (q - 1) * 4 * digits;
         /// Writing a coset as the portions of a child.
         coset_to_child(n) = 20 + 5 * n;
         /// Finding and ordering the points of a parent.
         load_points(n, k) = n * (20 + 3 * k);
-        /// The same with its flag and the entries of its words.
+        /// Finding and ordering the points of a parent, with its flag and the entries of all its words.
         load_words(n, k, points, words) = 400 + n * (40 + 6 * k) + points * words / 5;
         /// Writing down the congruences, and transposing their Howell form.
         congruences(rows, variables, chunks) = rows * (20 + 2 * variables) + variables * chunks * 12;
-        /// One elimination in a congruence.
+        /// One row operation on the congruences, whose rows have `chunks` vectors of 16 entries.
         row_operation(chunks) = 12 + chunks;
         /// An estimate for one node of backtracking with its checks.
         checked_node(words) = super::frozen::NODE as usize + words / 16;
-        /// An estimate for one probe of the tree.
+        /// An estimate for one probe of backtracking, for a parent with this many distinct `points`.
         probe(points, q) = 6000 * points * (q - 1);
-        /// Listing a group's elements, with so many entries in all.
+        /// Listing the elements of a parent's group, with this many `entries` in all.
         listing(entries) = 8000 + 5 * entries;
-        /// So many products of its elements.
+        /// Computing `count` products of elements of a parent's group.
         products(count, points) = count * (30 + 3 * points);
-        /// Comparing a child with its images at so many nodes of their tree.
+        /// Comparing a child with its images, at this many `nodes` of the tree of a group's elements.
         comparison(portions, nodes) = 20 + 2 * portions + 4 * nodes;
-        /// The moments and the bounds of one step.
+        /// Computing the moments and the bounds on the weights at the start of a step.
         begin_step(points) = 50 + 20 * points;
         /// Writing and sorting the coset of an accepted child.
         keep_child(n) = 40 + 4 * n;
         /// An estimate for a labelling of the parent, before any is made.
         first_labelling(points) = 400 * points;
-        /// Mapping a child as far as shows its image to be smaller.
+        /// Mapping the first `portions` of a child by an automorphism, after which the image is known to be smaller.
         smaller_image(portions) = 10 + 5 * portions;
-        /// Mapping all of it, and looking the image up.
+        /// Mapping a whole child by an automorphism, and looking the image up in its orbit.
         image(portions) = 20 + 6 * portions;
-        /// The same over GF(2).
+        /// Mapping a whole binary child by an automorphism, and looking the image up in its orbit.
         binary_image(portions) = 20 + 3 * portions;
-        /// The weights of the parent's words.
+        /// Computing the weights of the parent's words.
         parent_weights(points, words) = points * (5 + words / 24);
-        /// Counting at each point those of one weight, which lie in so many blocks of 32.
+        /// Counting at each point the parent's words of one weight that are non-zero there. They lie in this many
+        /// `blocks` of 32 words.
         covers(points, blocks) = points * (5 + blocks);
         /// Picking out the new words of one weight.
         selection(words) = 10 + words / 24;
-        /// Counting those at one rival.
+        /// Counting the new words of one weight that vanish at one rival. They lie in this many `blocks` of 32 words.
         rival(blocks) = 4 + blocks;
         /// Counting the new words of each allowed weight.
         enumerator(weights, words) = weights * (8 + words / 24);
-        /// The words of the parent's dual.
+        /// Listing the words of the parent's dual.
         parent_dual(n, words) = n * (30 + words / 8);
-        /// The words of a child's dual.
+        /// Listing the words of a child's dual, from those of the parent's.
         child_dual(n, words) = 60 + 2 * n + words / 6;
-        /// Key 2 for one rival, from them.
+        /// Key 2 for one rival, from the words of the child's dual.
         dual_rival(n, words) = 20 + 2 * (words + n);
-        /// The child's weight enumerator, from them.
+        /// The child's weight enumerator, from the words of its dual.
         dual_enumerator(n, words) = 2 * words + n * n;
     }
 
@@ -176,272 +198,287 @@ pub mod general {
         n * (500.0 + words / 4.0) + cosets.min(2.0 * WORTH_PROBING)
     }
 
-    /// An estimate for the syndrome solver, if a pass takes `pass` and so many cosets are `left`. Siblings have one
-    /// table for a simple point.
+    /// An estimate for the syndrome solver, if updating the table takes `pass` and `left` cosets are far enough from
+    /// the parent. For r = 1, parents with a common parent share one table.
     pub fn by_syndromes(pass: u64, r: usize, left: f64, n: f64) -> f64 {
         pass as f64 * if r == 1 { 0.25 } else { 3.0 } + left * 5.0 * n
     }
 }
 
-/// Looking ahead in backtracking, by the room above a parent's subspaces.
+/// Looking ahead in backtracking. A *row* bounds the child's points that one linear form picks above one subspace of
+/// the parent, and rows are handled in vectors of 32.
 pub mod packing {
-    /// It is not tried for a parent with more words.
+    /// Looking ahead is not tried for a parent with more words than this.
     pub const MAX_WORDS: usize = 1 << 14;
-    /// The mean number of vectors of rows that a point may be involved in.
+    /// The most vectors of rows that involve a point, on average over the points.
     pub const VECTORS: usize = 24;
     /// How many subspaces of each dimension are considered.
     pub const CANDIDATES: usize = 256;
-    /// A subspace is kept only if a random split fills at least so many of its rows.
+    /// A subspace is kept only if a random split is expected to fill more than this many of its rows.
     pub const LEAST_FULL: f64 = 0.02;
-    /// Writing one vector of rows for one point.
+    /// The work of writing one vector of rows for one point.
     pub const ROWS: u64 = 40;
 
     work! {
-        /// The coordinates and the forms of a subspace.
+        /// Computing the coordinates of a subspace's points, and the values of its linear forms there.
         subspace(points, k, forms) = 200 + 20 * k * k + points * (15 + 2 * k + forms / 16);
-        /// Finding so many of its heaviest hyperplanes.
+        /// Finding the `count` hyperplanes of a subspace that hold the most points.
         hyperplanes(points, forms, count) = 100 + points * forms / 16 + 3 * forms + count * (40 + points);
-        /// Adding a portion and taking it out again, if that fills so many rows.
+        /// Adding a portion to its point's `vectors` of rows and taking it out again, if that leaves `filled` rows
+        /// full.
         add(vectors, filled) = 6 + 3 * vectors / 2 + 3 * filled;
     }
 }
 
-/// Solving the congruences of the last points by tables.
+/// Solving the congruences of the last points by tables. These points are cut into *blocks*, each with a table of its
+/// splits.
 pub mod tail {
-    /// Backtracking considers the tables after this much work.
+    /// The work of a step after which backtracking first considers making the tables.
     pub const PATIENCE: u64 = 500_000;
-    /// It makes them once it has taken so many times as long as that does.
+    /// The tables are made once the step has taken this many times the work of making them.
     pub const PRICE: f64 = 2.0;
-    /// Fewer rows leave too many solutions.
+    /// The fewest congruences for which tables are made. Fewer leave too many solutions for the tables to prune.
     pub const LEAST_ROWS: usize = 8;
-    /// Some block must be entered so many times more often than there are solutions.
+    /// Tables are made only if the expected number of prefixes that reach some block is more than this many times the
+    /// expected number of solutions.
     pub const LEAST_GAIN: f64 = 8.0;
-    /// The most splits of a point in a table, and the most entries of a table.
+    /// The most splits that a point may have to be part of a block.
     pub const MOST_SPLITS: usize = 256;
+    /// The most entries in the table of one block.
     pub const MOST_ENTRIES: usize = 1 << 15;
-    /// Taking an entry, and looking for the next.
+    /// The work of taking one entry of a table, and looking for its match in the next table.
     pub const LOOK_UP: u64 = 12;
-    /// Backtracking to a solution that the tables have shown to be there.
+    /// The work of backtracking to one solution that the tables have shown to exist.
     pub const SOLUTION: f64 = 5000.0;
-    /// No prefix is tested if that is expected to take longer than this.
+    /// Prefixes of one depth are not tested by the tables if a test is expected to take more work than this.
     pub const USUAL_TEST: f64 = 300_000.0;
-    /// A test is given up after this.
+    /// The work after which the test of one prefix is given up, and the prefix passes.
     pub const LONGEST_TEST: u64 = 3_000_000;
 
     work! {
         /// Listing the splits, and choosing the blocks.
         blocking(points, splits) = 100 * points + 60 * splits;
-        /// Making the table of a block, for so many chunks of 16 rows.
+        /// Making the table of a block, if the congruences fill this many `chunks` of 16.
         table(entries, chunks) = 2000 + entries * (30 + 6 * chunks);
-        /// Starting a test.
+        /// Starting the test of one prefix against this many congruences.
         test(rows) = 30 + rows;
     }
 }
 
 /// The binary engine of lengthening.
 pub mod binary {
-    /// With more bits in an index, the tables of light words leave the cache and no longer pay.
+    /// The tables of light words are used only if the index of a syndrome has at most this many bits. Larger ones leave
+    /// the cache, and cost more than they save.
     pub const MAX_LIGHT_BITS: usize = 14;
-    /// Nor do they if the bits pass twice the dimension by more than this.
+    /// The tables of light words are used only if the index of a syndrome has at most 2k plus this many bits.
     pub const LIGHT_SURPLUS: usize = 6;
-    /// If more words of the second weight cover a column, a score leaves that weight out.
+    /// A score in the tables of light words counts the two least weights. It counts only the least if more than this
+    /// many words of the second weight are expected to cover a column.
     pub const MAX_BLENDED_COVER: u64 = 12;
-    /// Judging a coset from that table, without its labelling.
+    /// The work of judging one coset from the table of all weights, without a labelling.
     pub const COSET_BY_TABLE: u64 = 50;
 
     work! {
         /// Preparing a parent and scanning its cosets.
         scan(n, cosets) = 200 + n * cosets / 40;
-        /// Key 2 for so many rivals from a list of words, where the counters overflow.
+        /// Key 2 for some `rivals` from a list of `words`, where the counters of one byte overflow.
         overflow(rivals, words) = (rivals + 2) * (20 + words);
         /// Adding a column to the table of all weights.
         table(n, cosets) = n * cosets * 3 / 4;
-        /// The same from so many blocks of 32 words.
+        /// Judging one coset from the parent's words, which fill this many `blocks` of 32, without a labelling.
         coset_by_words(blocks) = 30 + 12 * blocks;
     }
 }
 
 /// Proving facts about the wanted codes before a search.
 pub mod sharpening {
-    /// With more wanted cells than this, what holds in all of them is too weak to help.
+    /// Nothing is proved for a problem with more wanted cells than this, as what holds in all of them is too weak to
+    /// help.
     pub const FEW_CELLS: usize = 8;
-    /// The work allowed for all searches for residual codes.
+    /// The total work allowed, in one round of proofs, for the searches that decide whether residual codes exist.
     pub const REFEREE: u64 = 4_000_000_000;
-    /// For the low, medium and high effort: the estimated work of a search that makes it worth spending on one
-    /// cell, and how many codes of each dimension that estimate follows.
+    /// For the low, medium and high effort of the bounds: the estimated work of the search, per wanted cell, above
+    /// which that effort is spent; and how many codes of each dimension the estimate samples.
     pub const EFFORTS: [(u64, usize); 3] = [(3_000_000, 8), (50_000_000, 32), (2_000_000_000, 128)];
-    /// The first such estimate may take one in so many of that work.
+    /// A first estimate of the search, or one short search for residual codes, may take the work in [`EFFORTS`] divided
+    /// by this.
     pub const FIRST_FRACTION: u64 = 64;
-    /// But at least this much.
+    /// The least work allowed for a first estimate of the search, or for one short search for residual codes.
     pub const LEAST_SAMPLE: u64 = 3_000_000;
-    /// The estimate before long searches for residual codes may take one in so many.
+    /// The estimate that precedes long searches for residual codes may take the work in [`EFFORTS`] divided by this.
     pub const SECOND_FRACTION: u64 = 4;
-    /// Sharpening the problem of one residual code, at a flat rate.
+    /// The flat charge against [`REFEREE`] for proving facts about one residual problem before it is searched.
     pub const RESIDUAL_PROBLEM: u64 = REFEREE / 32;
 }
 
-/// The lattice solver.
+/// The lattice solver. Its *layout* is either one lattice for each layer of the parent's flag, or one reduced lattice
+/// for all. A *review* samples both layouts, and may switch. A *stage* is one lattice of a layout.
 pub mod lattice {
-    /// The layout is first reviewed after so many times the work of making the other.
+    /// The first review comes after this many times the work of making the reduced layout.
     pub const PATIENCE: u64 = 2;
-    /// How many times later each review comes than the one before.
+    /// The factor by which the work until the next review grows after each review.
     pub const PATIENCE_GROWTH: u64 = 3;
-    /// Each step that keeps the layers puts off the first review of the next like step by this factor, up to a limit.
+    /// Each step whose review keeps the layers delays the first review of the next similar step by this factor.
     pub const DELAY_GROWTH: u64 = 2;
+    /// The greatest factor by which the first review of a step is delayed.
     pub const MOST_DELAY: u64 = 32;
-    /// The widths of samples. The work of one is about proportional to its width.
+    /// The range of the width of a sample of the enumeration tree. A sample's work is about proportional to its width.
     pub const WIDTHS: std::ops::RangeInclusive<u64> = 3..=1 << 10;
-    /// A layout that seems this many times worse than the other is not worth a wider sample.
+    /// A review takes no wider sample if the other layout looks this many times slower than finishing the present one.
     pub const HOPELESS: u64 = 300;
-    /// The other layout is made at once if the search looks so many times longer than making it.
+    /// The reduced layout is made before the search if the search looks this many times longer than making it.
     pub const WORTH_REDUCING: u64 = 8;
-    /// A review may take one in so many of the work at stake.
+    /// Each sample of a review may take the work at stake divided by this. That is the lesser estimate of the two
+    /// layouts, up to a limit, or the work so far if that is more.
     pub const REVIEW_FRACTION: u64 = 16;
-    /// Once a search has begun, the other layout must look so many times better.
+    /// Once a search has begun, it switches layout only if the other looks this many times quicker than finishing.
     pub const CHANGE_HANDICAP: u64 = 2;
-    /// An abandoned layout is taken to need at least so many times the work that it had.
+    /// The estimate of an abandoned layout is raised to at least this many times the work that was spent on it.
     pub const ABANDONED: u64 = 4;
-    /// Smaller stages are searched sooner than an ellipsoid is fitted to them.
+    /// The least rank of a stage for which an ellipsoid is fitted at each visit. Smaller stages take less work to
+    /// search than to fit.
     pub const LEAST_FITTED: usize = 8;
-    /// The work between two polls.
+    /// The work between two reports of progress, at which the enumeration may pause.
     pub const POLL_INTERVAL: u64 = 1 << 20;
-    /// Trying one coefficient.
+    /// The work of trying one coefficient of a basis vector.
     pub const CHOICE: u64 = 10;
-    /// At the root, a linear program is weighed against one in so many of the estimated work.
+    /// At the root, the work that a refutation by linear programming would save is taken to be the estimate of the
+    /// search divided by this.
     pub const ESTIMATE_DISCOUNT: u64 = 8;
 
     work! {
         /// An estimate for all that precedes the enumeration.
         whole_setup(table, unknowns) = 10_000 + 3 * table + unknowns.pow(3) / 2;
-        /// The flag, and the value of each form at each point.
+        /// Finding the flag, and the value of each linear form at each point.
         model(points, k, forms) = 1000 + points * (200 * k + forms);
         /// Evaluating a congruence on a basis. Each entry that then changes costs one more.
         congruence(unknowns) = unknowns * unknowns / 6 + 20 * unknowns;
         /// An estimate for making the layout with a reduced basis.
         reduced_layout(unknowns) = 2 * (unknowns + 10).pow(3);
-        /// A search that looks longer than this is worth block reduction.
+        /// The estimated work of a search above which its basis gets block reduction.
         worth_blocks(unknowns) = 300 * unknowns.pow(3);
         /// An estimate for reporting and judging a solution.
         solution(portions) = 10 * portions;
-        /// Fresh Gram-Schmidt data.
+        /// Computing the Gram-Schmidt data of a basis from scratch.
         orthogonalise(rank, entries) = rank * rank * (rank + entries) / 8;
         /// The most work for one pass of reduction.
         longest_pass(rank) = 100 * (rank + 10).pow(3);
-        /// Seeking the best of so many places for a vector.
+        /// Seeking the best of some earlier `places` for the basis vector at `position`, in a deep insertion.
         insertion(position, places) = position + 2 * places + 10;
-        /// Taking a multiple of one vector from another.
+        /// Subtracting a multiple of one basis vector from another.
         shortening(entries) = 10 + entries / 4;
-        /// Exchanging two vectors, with so many after them.
+        /// Exchanging two adjacent basis vectors that have `later` vectors after them.
         swap(later) = 20 + 2 * later;
         /// Setting up a stage, without reduction.
         stage(rank, entries) = 2000 + 150 * rank + rank * rank * (rank + entries) / 6;
         /// One pass over the sums of all hyperplanes.
         form_pass(forms) = forms / 2;
-        /// The memory of a search.
+        /// Allocating the memory for a search through this many `stages`.
         visits(stages) = 1000 * stages;
-        /// Settling one unknown in the congruences, with so many after it.
+        /// Fixing one unknown in the congruences, with `later` unknowns after it.
         carry(later) = 10 + later / 3;
         /// Starting a visit to a stage.
         enter_stage(forms, rank, entries) = 60 + forms / 2 + rank * entries / 3;
-        /// Fitting an ellipsoid to so many rows, and factoring it.
+        /// Fitting an ellipsoid to the inequalities of `rows` hyperplanes, and factoring its Gram matrix.
         fit(forms, rows, rank) = 2 * forms + (rows + if rows > 0 { rank / 2 } else { 0 }) * (30 + 3 * rank + rank * rank / 8);
-        /// The range of the next coefficient in the ellipsoid.
+        /// Finding the range of the next coefficient in the ellipsoid, after `chosen` others.
         centre(chosen) = 20 + chosen / 4;
-        /// Narrowing it by the bounds of one portion.
+        /// Narrowing the range of a coefficient by the bounds on one portion.
         bound(terms) = 4 + terms;
-        /// Taking a portion from the room in each hyperplane.
+        /// Subtracting a portion from the number of points that each hyperplane may still take.
         rooms(forms) = 5 + forms / 10;
-        /// Hoelder's test.
+        /// Testing a node by Hoelder's inequality.
         hoelder(entries) = 10 + entries / 2;
         /// Checking the sums of a complete stage.
         leave_stage(forms) = 10 + forms / 8;
         /// One linear program.
         relaxation(portions, forms, q) = 50_000 + 4 * (portions + 1).pow(2) * forms / q;
-        /// Finding the translations that keep a solution normal.
+        /// Finding the translations (P | a) -> (P | a + u(P)) that keep a solution normal.
         translations(forms, q, k) = 20 * forms + 20 * q * k;
-        /// Applying one.
+        /// Applying one translation to a solution.
         translate(portions) = 2 * portions;
     }
 }
 
 /// Canonical labelling.
 pub mod labeller {
-    /// Scoring one rival in such a code by its profile.
+    /// The work of scoring one rival by the colours of its pairs, in a binary code of at most 32 points.
     pub const SHORT_RIVAL: u64 = 20;
-    /// Starting a search among those that tie.
+    /// The work of starting the search tree among the rivals that tie, in a binary code of at most 32 points.
     pub const SHORT_SEARCH: u64 = 100;
-    /// Hashing the pairs of every column.
+    /// The work of hashing the pairs of every column, in a binary code of at most 32 points.
     pub const SHORT_SPREAD: u64 = 60;
-    /// Sorting the columns by their hashes.
+    /// The work of sorting the columns by their hashes, in a binary code of at most 32 points.
     pub const SHORT_SORT: u64 = 50;
-    /// Singling out a column.
+    /// The work of individualising a column, in a binary code of at most 32 points.
     pub const SHORT_NODE: u64 = 40;
-    /// Comparing two leaves.
+    /// The work of comparing two leaves of the search tree, in a binary code of at most 32 points.
     pub const SHORT_LEAVES: u64 = 80;
 
     work! {
-        /// The columns and the spectrum of a short binary code.
+        /// Loading a binary code of at most 32 points, with the Walsh-Hadamard transform of its hashed weights.
         short_load(n, dimension) = 200 + 25 * n + (dimension << dimension) / 6;
-        /// Passing to the dual of any other code.
+        /// Passing from a code's points to those of its dual.
         dual(points, k) = 400 + 2 * points * k;
-        /// Listing its words, and picking the rarest.
+        /// Listing the words of a code, and choosing those to refine by.
         load(points, words) = 500 + points * (60 + words / 6) + 3 * words;
         /// One round of refinement by the colours of pairs.
         pair_round(points) = points * points;
-        /// One round by words, over so many vectors of their incidences.
+        /// One round of refinement by words, whose incidences with the points fill this many `vectors`.
         word_round(vectors) = 40 + vectors;
-        /// Splitting the cells after it.
+        /// Splitting the cells after a round of refinement by words.
         split(points) = 4 * points;
         /// Sorting the points by colour.
         sort(points) = 10 * points;
-        /// Colouring the points by their coordinates in the frame.
+        /// Colouring the points by their coordinates in the frame of the individualised points.
         frame(points, k) = 2 * points * k * k;
         /// The normal form of a leaf.
         normal_form(points, k, q) = 100 + points * k * if q == 2 { 2 } else { 8 };
-        /// Colouring the points by their pairs with one of them.
+        /// Colouring each point by its pair with one individualised point.
         pair_row(points) = 2 * points;
     }
 }
 
 /// The points route. A set of points has so many `words` of 32 bits.
 pub mod points {
-    /// The least mean work of a node.
+    /// The least mean work of a node of the points route. It turns a lower bound on the nodes into one on the work.
     pub const LEAST_NODE: f64 = 800.0;
-    /// The most nanoseconds for a unit of work in a long search.
+    /// The most nanoseconds that one unit of work is taken to last in a long search on the points route.
     pub const SLOWEST_PACE: f64 = 4.0;
-    /// Among so few candidates, comparing their keys is cheaper than finding the group.
+    /// With at most this many candidates, the parent's group is found only if two of them have equal keys. Comparing
+    /// the keys is then cheaper than finding the group.
     pub const FEW_CANDIDATES: usize = 12;
-    /// Accepting a child that its colour has decided.
+    /// The work of accepting a child whose new point wins by its colour alone.
     pub const UNCONTESTED: u64 = 5;
-    /// Finding the forms of a projection to the plane.
+    /// The work of finding the three linear forms of a projection to the plane.
     pub const PROJECTION: u64 = 200;
 
     work! {
-        /// Listing the points of a space, and making so many entries of its tables.
+        /// Listing the points of a space, and making this many `entries` of its tables.
         setup(points, entries) = 20 * points + 2 * entries;
         /// Copying a parent and reading its last column.
         step(entries) = 60 + entries / 2;
-        /// Copying the free points.
+        /// Copying the set of the points that may be added.
         free_points(words) = 30 + words / 4;
-        /// A pass over the counts of the hyperplanes.
+        /// Updating the number of points on each hyperplane.
         hyperplane_counts(words) = 2 * words;
-        /// One that only reads them.
+        /// Reading the number of points on each hyperplane.
         hyperplane_scan(words) = 10 + words;
-        /// Taking out the points of a full hyperplane, if they are at hand.
+        /// Excluding the points of a full hyperplane, in a space whose incidences are stored.
         kept_hyperplane(words) = 8 + words / 8;
-        /// The same if they are not.
+        /// Excluding the points of a full hyperplane, in a space whose incidences are computed each time.
         fresh_hyperplane(words) = 8 + words;
-        /// Testing whether so many points lie on their hyperplanes.
+        /// Testing `count` pairs of a point and a hyperplane for incidence.
         incidences(count, q, k) = 5 + count * if q == 2 { 2 } else { 2 * k };
-        /// Values from a table over the vectors.
+        /// Computing `values` from a table indexed by vectors, each by this many `look_ups`.
         coset_values(values, look_ups) = 20 + values * look_ups;
         /// The cross ratios of one point of a line with each three others.
         cross_ratios(others) = 20 + others.pow(3) / 2;
-        /// The values of the patterns of some pencils.
+        /// Looking up the invariant of each of `count` pencils of hyperplanes.
         pencils(count) = 7 * count;
-        /// The pencils of a parent, and the images of its points.
+        /// Listing the pencils of a parent, and projecting its points to the plane.
         parent_pencils(pencils, points, images, k) = 2 * points * pencils + 5 * (k - 3) * images;
-        /// The pencils through a new point.
+        /// Listing the pencils that a new point helps to span.
         new_pencils(projections, points, k) = projections * (2 * points + 5 * k);
         /// Colouring the children of a plane arc.
         arc_children(children, points) = children * (20 + 3 * points);
@@ -449,30 +486,30 @@ pub mod points {
         refinement(points) = 10 + points / 2;
         /// Looking for equal colours.
         equal_colours(points) = 5 * points;
-        /// Writing down the points for a labelling.
+        /// Writing down the points as input for a labelling.
         columns(points) = 10 * points;
-        /// The maps of a group's generators, and their images of the candidates.
+        /// Making the matrices of a group's generators, and applying them to the candidates.
         orbits(generators, k, q, candidates) = generators * k * (4 * q + 3 * candidates);
-        /// Putting a child to the definitions.
+        /// Testing a child against the problem's conditions by their definitions.
         definition(n, hyperplanes) = 1000 + 4 * n * hyperplanes;
     }
 }
 
 /// The self-orthogonal route, and labelling by light words.
 pub mod orthogonal {
-    /// A candidate that is judged, without its words.
+    /// The work of judging one candidate, apart from the passes over its words.
     pub const CANDIDATE: u64 = 30;
 
     work! {
         /// Putting the columns of a parent in order.
         parent(q, n) = 20 * q * n;
-        /// Trying one more digit of some partial cosets.
+        /// Extending partial cosets by one digit, which gives `tried` longer ones.
         digits(q, tried) = 10 + tried * q / 2;
-        /// The images of the elements of an orbit.
+        /// Applying `maps` generators to each coset in an orbit of this `size`.
         orbit(q, size, maps) = size * (10 + 12 * q * maps);
-        /// One pass over the words of a coset, which fill so many vectors.
+        /// One pass over the words of a coset, which fill this many `vectors`.
         words(vectors) = 10 + 4 * vectors;
-        /// Choosing among the words of one weight.
+        /// Choosing, among the words of one weight, those to refine by.
         choice(q, words) = 50 + 5 * q * words;
         /// One round of refinement.
         round(words) = 100 + 2 * words;
@@ -505,69 +542,73 @@ pub mod sampling {
 
 /// Seeking one code.
 pub mod first {
-    /// The products of a message and a column that a greedy guess may take.
+    /// The most products of a message and a column that the greedy construction of a code may compute.
     pub const GUESS: usize = 20_000_000;
-    /// The most work for a race among routes, before the first try and before the search itself.
+    /// The most work for a race among routes: before the short try by the points route, and before the search itself.
     pub const RACES: [u64; 2] = [50_000_000, 1_000_000_000];
-    /// The work of a first try by the points route.
+    /// The most work for the short try by the points route that comes before the search itself.
     pub const GLIMPSE: u64 = 500_000_000;
-    /// Ordering the parents may take one in so many of the work of the steps.
+    /// Ranking the waiting parents may take the work of the steps divided by this. Past that, the search is depth-first
+    /// for a while.
     pub const SHARE: u64 = 8;
-    /// Before any step, it may act as if they had taken this much.
+    /// Work that is added to that of the steps when the allowance for ranking is computed, so that ranking can begin
+    /// before any step.
     pub const HEAD_START: u64 = 200_000_000;
-    /// A step delivers the children that it has after this much work.
+    /// The least work after which a step is asked to pause and deliver the children that it has.
     pub const PATIENCE: u64 = 20_000_000;
-    /// Or after one in so many of all work so far, if that is more.
+    /// A step is asked to pause after all work so far divided by this, if that is more than [`PATIENCE`].
     pub const PATIENCE_FRACTION: u64 = 16;
-    /// With more parents waiting, the search is depth-first.
+    /// With more parents than this waiting, the search is depth-first.
     pub const MOST_WAITING: usize = 1 << 17;
-    /// Turning to a parent for which no table is at hand.
+    /// The work of switching to a waiting parent, whose tables must be made again.
     pub const TURN: u64 = 10_000;
-    /// Keeping a parent on the agenda.
+    /// The work of putting one parent in the queue of those that wait.
     pub const WAITING: u64 = 300;
-    /// A code with more words than this, and as many in its dual, is not ranked. Nor is one with so many guessed.
+    /// A code is ranked only if it or its dual has at most this many words. The greedy construction is tried only for
+    /// codes with at most this many words.
     pub const MOST_WORDS: u64 = 1 << 16;
 
     work! {
-        /// Listing the weights of a code, and taking so many MacWilliams transforms.
+        /// Listing the weights of a code, and computing this many MacWilliams `transforms`.
         weights(n, words, transforms) = 500 + words * (4 + n / 2) + transforms * 60 * n * n;
     }
 }
 
 /// Steps that handle whole matrices.
 pub mod whole {
-    /// A labelling, apart from its passes over the words.
+    /// The work of one labelling, apart from its passes over the words.
     pub const LABELLING: u64 = 20_000;
-    /// What those passes cost, in plain listings of the words.
+    /// The work of a labelling's passes over the words, as a multiple of [`listing`].
     pub const LISTINGS: u64 = 2;
     work! {
         /// Building a code and listing its words, an entry at a time.
         listing(length, words) = 5000 + words * (10 + length / 2);
-        /// Testing so many points against one hyperplane.
+        /// Testing this many `points` for incidence with one hyperplane.
         sifting(points, dimension) = points * (2 + dimension);
     }
 }
 
 /// Filling in a residual code.
 pub mod residual {
-    /// The most work of a look ahead, which cannot pause.
+    /// The most work for testing, by bit masks alone, whether the rows so far can be completed. The test cannot pause.
     pub const LOOK_AHEAD: u64 = 2_000_000;
     work! {
-        /// The weights of the parent's words, and the flag.
+        /// Computing the weights of the parent's words, and ordering its rows.
         flag(length, words) = 1500 + words * (8 + length / 4);
-        /// A row that a solver has found, and its comparison with its images.
+        /// Taking one row that a solver has found, and comparing it with its images under the maps x -> ax + b.
         row(cells, q) = 30 + 2 * cells * q;
-        /// A set of the rows around one word, of whose blocks so many differ.
+        /// Making the set of the binary rows at allowed distances from one word. It has `blocks` blocks of 256 rows, of
+        /// which `different` are distinct.
         sphere(blocks, different) = 200 + 10 * blocks + 500 * different;
-        /// A set of the base, from those of its words.
+        /// Making the set of rows for one coset of the first three rows, as the intersection of the sets of its words.
         intersection(blocks) = 100 + 6 * blocks;
-        /// A set from two of the level above.
+        /// Making a set of rows by intersecting one set of the previous depth with a translate of another.
         merge(blocks) = 8 + 2 * blocks;
-        /// Looking through a set for the next rows.
+        /// Listing the members of a set of rows.
         scan(blocks) = 30 + 4 * blocks;
-        /// One step of the solver by slabs.
+        /// One step of the solver by slabs, which updates this many `counts`.
         slab(counts) = 25 + counts / 2;
-        /// What one pass over its q^2 rows of counts adds to that, however short they are.
+        /// The overhead of one pass over the q^2 rows of counts in the solver by slabs, however short the rows are.
         slab_rows(q) = 5 * (q * q - 4);
     }
 }
