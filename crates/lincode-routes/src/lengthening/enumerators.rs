@@ -1,8 +1,9 @@
-//! Key 2: comparing the weight enumerators of a child's shortened codes.
+//! Key 2 of the parent rule: comparing the weight enumerators of a child's shortened codes.
 //!
-//! The shortened code with fewer words of weight w is the one at the point that more of them cover. The new point
-//! covers every new word. A rival misses those through it, but has the parent's too. So at the first weight where
-//! the two numbers differ, the rival wins if it covers more of the parent's words than it misses of the new ones.
+//! A word *covers* a point if it is non-zero there. The shortened code with fewer words of weight w is the one at the
+//! point that more of them cover. The new point covers every word outside the parent, and none inside. A *rival* point
+//! misses some of those new words, but covers some of the parent's. So at the first weight where these two numbers
+//! differ, the rival wins if it covers more of the parent's words than it misses of the new ones.
 
 use std::cmp::Ordering;
 
@@ -31,8 +32,8 @@ pub fn rank(rivals: &mut impl Rivals, weights: impl Iterator<Item = usize>) -> b
     true
 }
 
-/// The same from the words of the dual. The dual of a shortened code is the punctured dual, and the MacWilliams
-/// transform is linear.
+/// Key 2 from the words of the dual. The dual of a shortened code is the punctured dual, and the MacWilliams transform
+/// is linear.
 #[derive(Default)]
 pub struct Duals {
     /// By weight, the words of the parent's dual.

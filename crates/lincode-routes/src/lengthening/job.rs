@@ -6,7 +6,7 @@ use lincode_tree::Part;
 use super::targets::Demand;
 use lincode_search::sums::CellSums;
 
-/// The children of one parent whose new point has one multiplicity.
+/// A request for the children of one parent whose new point has one given multiplicity.
 pub struct Job<'a> {
     pub parent: &'a Systematic,
     pub demand: &'a Demand,

@@ -17,7 +17,7 @@ use lincode_search::marks::{CanonicalFormJudge, Mark, keep_best};
 use lincode_search::meter::{Flow, Meter};
 use lincode_search::sums::Sum;
 
-/// A mark names its column in one byte.
+/// The greatest length, as a [`Mark`] names its column in one byte.
 const LONGEST: usize = 256;
 
 pub struct Scaled {
@@ -30,7 +30,7 @@ pub struct Scaled {
 
 /// The scalars of the columns of a new point.
 struct Tail {
-    /// Those of all but the first column, whose scalar is 1.
+    /// The scalars of all columns but the first, whose scalar is 1.
     entries: Vec<u8>,
     /// With m_i columns in the i-th coset of the allowed scalars: the product of the m_i!, and the number of
     /// different such patterns that a common scalar gives.
@@ -68,8 +68,8 @@ impl Scaled {
         Scaled { problem: problem.clone(), cells, form_judge, action }
     }
 
-    /// Whether a longer wanted code can descend from an `[n,k]` code of least multiplicity `r`. That of the new
-    /// point never grows along a path.
+    /// Whether a longer wanted code can descend from an `[n,k]` code of least multiplicity `r`. The multiplicity of the
+    /// new point never grows along a path, so j more steps add between j and j r columns.
     fn has_room(&self, n: usize, k: usize, r: usize) -> bool {
         self.cells.iter().any(|&(length, dimension)| {
             dimension > k && (n + dimension - k..=n + (dimension - k) * r).contains(&length)
@@ -113,7 +113,7 @@ impl Scaled {
         }
     }
 
-    /// The cosets that keep a self-orthogonal parent so, or else all.
+    /// The cosets that are orthogonal to the parent if the problem asks for self-orthogonal codes, and otherwise all.
     fn cosets<'a>(&self, parent: &'a Systematic) -> Result<Cosets<'a>> {
         let (f, Some(form)) = (parent.field(), self.problem.spec().self_orthogonal) else {
             return Ok(Cosets::all(parent));

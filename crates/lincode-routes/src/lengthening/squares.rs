@@ -21,7 +21,7 @@ pub struct Gap {
 }
 
 impl Gap {
-    /// For `[n,k]` codes with at `most` so many copies of a point. None if the problem states no such gap.
+    /// For `[n,k]` codes in which no point has a multiplicity above `most`. None if the problem states no such gap.
     pub fn new(problem: &Problem, (n, k): (usize, usize), most: usize) -> Option<Self> {
         let q = problem.field().q();
         let is_light = |w: &usize| q * w <= (q - 1) * n;
@@ -31,7 +31,8 @@ impl Gap {
         (b - a >= LEAST_GAP).then_some(Gap { mean, ..gap })
     }
 
-    /// That average for the length `n`, less q - 1 times the squared multiplicities.
+    /// The mean of q^2 (w - a)(w - b) over a code of length `n` is this plus q - 1 times the sum of its squared
+    /// multiplicities.
     fn offset(&self, n: usize) -> i64 {
         self.weights.iter().map(|w| (self.q - 1) * n as i64 - self.q * w).product()
     }

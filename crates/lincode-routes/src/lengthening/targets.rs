@@ -12,7 +12,7 @@ use num_integer::Integer;
 
 use super::squares::Gap;
 
-/// What a child's columns must satisfy.
+/// The conditions on a child's columns: the greatest multiplicity of a point, and the least dual distance.
 #[derive(Clone, Copy, Debug)]
 pub struct Spread {
     pub max_multiplicity: usize,
@@ -24,7 +24,7 @@ pub struct Spread {
 pub struct Demand {
     pub n: usize,
     pub r: usize,
-    /// The least multiplicity of the other points: by key 1 it is r.
+    /// The least multiplicity of the other points. Under the parent rule it is r, as the new point has the least.
     pub least: usize,
     /// The conditions for keeping a child at all.
     pub kept: Spread,
@@ -33,7 +33,7 @@ pub struct Demand {
     pub extendable: bool,
     /// The greatest sum of the squared multiplicities of the other points, or `i64::MAX`.
     pub most_squares: i64,
-    /// How many more dimensions a child needs to be wanted, at least; 0 without the parent rule.
+    /// A lower bound on the steps from a child to a wanted code; 0 without the parent rule.
     pub levels_ahead: usize,
 }
 
@@ -53,7 +53,8 @@ pub struct Hereditary {
     pub allowed: Vec<bool>,
     /// The part of the weights' common divisor that is a power of the characteristic.
     pub modulus: usize,
-    /// The rest of that divisor. Such a code repeats each column that often (Ward, 1981).
+    /// The part of that divisor that is prime to the characteristic. It divides the multiplicity of every point (Ward,
+    /// 1981).
     pub repetition: usize,
     pub limits: Vec<Limit>,
     /// Pairs of a weight and the most words that can have it.
@@ -116,7 +117,7 @@ pub struct Targets {
     pub is_ruled: bool,
     pub hereditary: Hereditary,
     spread: Spread,
-    /// One for each wanted cell, or none at all.
+    /// The gap in the weights of each wanted cell (see `squares`); empty if some cell has none, or gaps are not used.
     gaps: Vec<Gap>,
     /// By dimension, then by length.
     cells: Vec<Vec<Cell>>,
@@ -190,8 +191,8 @@ impl Targets {
         rows.flat_map(|(k, row)| (0..row.len()).filter(|&n| row[n].wanted).map(move |n| (n, k)))
     }
 
-    /// The same targets, knowing that only these cells hold codes, and what holds in each. A condition
-    /// is kept in the weakest form that any cell has.
+    /// These targets, narrowed by proofs that only the given `cells` hold codes, and by the facts proved for each. Each
+    /// condition is kept in the weakest form that any cell has.
     pub fn knowing(&self, cells: &[CellFacts]) -> Self {
         let all = || cells.iter();
         let most =
@@ -229,7 +230,8 @@ impl Targets {
         })
     }
 
-    /// Works out each cell's need. Under the rule a child's least multiplicity is its r, so r never grows along a path.
+    /// Computes [`Cell::need`] for each cell, from the highest dimension down. Under the parent rule a child's least
+    /// multiplicity is its r, so r never grows along a path.
     fn trace_back(&mut self) {
         while self.cells.len() > 1 && self.cells.last().is_some_and(|row| row.iter().all(|cell| !cell.wanted))
         {
@@ -244,7 +246,8 @@ impl Targets {
         }
     }
 
-    /// Refuses the problem if all its cells are past the limit, or one that surely holds codes is.
+    /// Refuses the problem if all its cells are past the limit on the number of words, or if one that surely holds
+    /// codes is.
     fn check_size(&self) -> Result<()> {
         let (field, h) = (self.problem.field(), &self.hereditary);
         let free =
@@ -269,8 +272,9 @@ impl Targets {
         if within { Ok(()) } else { past }
     }
 
-    /// The minimum distance, if parents may put their points in the order that suits the congruences. That order
-    /// decides about representatives and positions, so it heeds only what the problem states.
+    /// The minimum distance, if the weights have a divisor large enough that parents may order their points to suit the
+    /// congruences. That order decides representatives and positions. So it depends only on what the problem states,
+    /// and not on what the bounds prove.
     pub fn distance_if_divisible(&self) -> Option<usize> {
         let allowed = (0..=self.longest()).map(|w| self.problem.allows_weight(w)).collect();
         let Hereditary { weights, modulus, .. } = Hereditary::new(&self.problem, allowed, Vec::new());
@@ -278,7 +282,7 @@ impl Targets {
         weights.first().copied().filter(|_| self.rule > 1 && modulus >= least)
     }
 
-    /// That of the wanted cells that may hold codes.
+    /// The greatest dimension of a wanted cell that may hold codes.
     pub fn greatest_dimension(&self) -> usize {
         self.cells.len() - 1
     }
@@ -305,8 +309,8 @@ impl Targets {
         (1..=self.greatest_r(n, least)).contains(&self.cell(n, k).need.into())
     }
 
-    /// What an `[n,k]` ancestor of a wanted code satisfies. Shortening lowers the dual distance by at
-    /// most 1. Once that allows twins, it merges at most q points into one.
+    /// The conditions that an `[n,k]` ancestor of a wanted code satisfies. Shortening lowers the dual distance by at
+    /// most 1. Once that is 2, each shortening merges at most q points into one.
     #[inline]
     fn loosened(&self, n: usize, k: usize) -> Spread {
         let levels = (self.cells.len() - 1 - k).min(self.longest() - n);

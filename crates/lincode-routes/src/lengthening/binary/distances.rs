@@ -1,7 +1,7 @@
 //! The minimum weight of every coset, 32 to a vector.
 //!
-//! In an even code an index stands for two cosets, of which only the odd one can lengthen it. Their weights differ
-//! by 1, and the table has the lesser.
+//! In an even code an index stands for two cosets, and only the one of odd weight can lengthen the code. Their minimum
+//! weights differ by 1, and the table has the lesser.
 
 use lincode_core::simd::{Lanes, Simd};
 

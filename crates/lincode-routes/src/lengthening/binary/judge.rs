@@ -17,7 +17,7 @@ use crate::lengthening::job::Job;
 use lincode_search::judge::{self, Contender};
 use lincode_search::meter::Flow;
 
-/// The memory of a step.
+/// The buffers that one step works in, and its result.
 #[derive(Default)]
 pub struct Judge {
     shape: Shape,
@@ -29,7 +29,7 @@ pub struct Judge {
     orbits: Orbits,
     labelling: Labelling,
     overflow: Overflow,
-    /// The cosets of the children that are only steps, and of the wanted ones.
+    /// The cosets of the accepted children: first those that are only ancestors of wanted codes, then the wanted ones.
     pub kept: [Vec<u32>; 2],
 }
 
@@ -127,7 +127,8 @@ impl Judge {
         if self.rule > 1 {
             return count;
         }
-        // Rule 1 counts its work by the syndromes that no simple point beats at the weights d and d + 1.
+        // Version 1 of the parent rule counts its work by the syndromes that no simple point beats at the weights d and
+        // d + 1. So the others are removed before the count.
         let (simple, end) = (self.twins.simple(columns.len()), self.covers.known.min(shape.d + 2));
         filter(
             &mut self.scan.survivors[..count],

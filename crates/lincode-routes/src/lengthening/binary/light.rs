@@ -1,8 +1,8 @@
-//! The first terms of key 2, for 32 syndromes at once.
+//! Key 2 at the two least weights, for 32 syndromes at once.
 //!
-//! A *score* is the number of vectors of one weight times a scale, plus that of the next weight, and at most 255.
-//! Scores add up as the counts do, so one pass makes a child's table from its parent's. Where the counts are too
-//! large for that, a score is the first count alone.
+//! A *score* is min(255, 16 a + b), where a counts some vectors of one weight and b those of the next allowed weight.
+//! Such a score is called *blended*. Scores add up as the counts do, so one pass makes a child's table from its
+//! parent's. Where the counts are too large to share a byte, a score is a alone.
 
 use lincode_core::simd::{Lanes, Simd};
 
@@ -12,8 +12,9 @@ use lincode_search::path::Builder;
 
 const SCALE: u8 = 16;
 
-/// By plane, block and column: the score of the vectors with each syndrome that avoid the column. An extra column
-/// has that of them all. Plane t is for the weight d - 1 - t, and syndromes are indexed as [`Shape::index`] says.
+/// By plane, block of 32 syndromes and column: the score of the vectors with each syndrome that are zero in the column.
+/// An extra column has the score of all vectors with the syndrome. Plane t is for the weight d - 1 - t, and syndromes
+/// are indexed as [`Shape::index`] says.
 #[derive(Default)]
 pub struct Light {
     scores: Vec<Lanes>,
@@ -37,9 +38,9 @@ impl Light {
         self.scores.resize(self.scores.len().max(self.planes * blocks * (columns + 1)), Lanes::default());
     }
 
-    /// For each column, the score below which it beats the new point, if it `covers` so many of the parent's words
-    /// of the two least weights. Below it the first count is less than the first cover, or it is equal and the
-    /// second count is less than the second cover.
+    /// The score below which a column beats the new point by key 2. `covers` are the numbers of the parent's words of
+    /// the two least weights that are non-zero in the column. A lower score means that a < `covers[0]`, or that a =
+    /// `covers[0]` and b < `covers[1]`.
     #[inline(always)]
     pub fn bar(&self, covers: [u8; 2]) -> u8 {
         if self.blended {
@@ -49,8 +50,8 @@ impl Light {
         }
     }
 
-    /// Non-zero for the syndromes of `block` at which a column stays below its bar, once the column that `shift`
-    /// adds is there too.
+    /// Non-zero for the syndromes of `block` at which some column's score is below its bar, in the code that also has
+    /// the column that `shift` adds.
     #[inline(always)]
     pub fn beaten<S: Simd>(&self, s: S, shift: Shift<S>, block: usize, bars: &[Lanes; 32]) -> S::Vector {
         let (without, with, last) = (self.row(0, block), self.row(1, shift.source(block)), self.columns);
@@ -74,7 +75,7 @@ impl<S: Simd> Builder for Scorer<S> {
     type Table = Light;
     type Entry = u32;
 
-    /// With the checks alone, each syndrome has one vector: itself.
+    /// In the code of the unit vectors alone, each syndrome has one vector: itself.
     #[inline(always)]
     fn start(&mut self, table: &mut Light) {
         let Scorer { s, shape, redundancy, blended } = *self;
@@ -82,7 +83,7 @@ impl<S: Simd> Builder for Scorer<S> {
         let rows = table.scores.chunks_exact_mut(redundancy + 1).take(table.planes * table.blocks);
         for (at, row) in rows.enumerate() {
             let (plane, block) = (at / table.blocks, at % table.blocks);
-            // Each index's weight, such that d is the plane's first.
+            // The weight of each index, offset so that it equals d where it is the first weight that this plane counts.
             let weights = s.add(s.load(&ONES), s.splat((block.count_ones() as usize + plane + 1) as u8));
             let mut scores = [s.splat(0); 2];
             for (low_bit, score) in scores.iter_mut().enumerate().take(1 + shape.even) {

@@ -1,10 +1,12 @@
 //! One step of lengthening by a simple point, for short binary codes.
 //!
-//! Such a step adds one column to the parity-check matrix, so a child is a syndrome. A `scan` of the `distances`
-//! lists those that are far from the parent, less those that lose by the `light` words. The `judge` decides the
-//! rest, on either `representation` of the parent: a `table` over the syndromes if the redundancy is small, or its
-//! `words` if the dimension is. A code's columns are the lanes of one vector: first the checks, then one for each
-//! row, in order.
+//! Such a step adds one column to the parity-check matrix, so a child is a syndrome. `scan` lists the syndromes whose
+//! cosets have a high enough minimum weight (`distances`), except those that lose by key 2 at the least weights
+//! (`light`). The `judge` decides the rest, on one of two representations of the parent: a `table` over the syndromes
+//! if the redundancy is small, or its `words` if the dimension is.
+//!
+//! The columns of the parity-check matrix are the lanes of one SIMD vector: first the unit vectors, called *checks*,
+//! and then one for each row of the generator matrix. The keys of the parent rule are as in `general`.
 
 mod distances;
 mod filter;
@@ -69,7 +71,8 @@ impl Binary {
                 let table = self.tables.table(Tabulator { s, shape, redundancy }, redundancy, rows.len(), rows);
                 judge.run(s, View::new(s, table, shape, columns, redundancy), columns, job)
             })?;
-            // The table for the children's own steps is charged here, where no cache decides about it.
+            // The table for the children's own steps is charged here, so that the counted work does not depend on what
+            // is cached.
             work + if demand.extendable { binary::table(demand.n, cosets) } else { 0 }
         } else {
             dispatch!(isa, s => judge.run(s, Words::new(s, &mut self.words, columns, redundancy), columns, job))?

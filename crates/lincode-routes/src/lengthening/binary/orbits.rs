@@ -8,8 +8,8 @@ use super::shape::NIBBLES;
 use super::twins::{Twins, arrangements};
 use lincode_search::orbit::{Numbers, Orbit};
 
-/// Swaps of repeated checks only reorder a syndrome's bits. So only *sorted* syndromes are visited,
-/// which have the lowest bits of each such class set, as the least of an orbit has.
+/// Swaps of repeated checks only reorder a syndrome's bits. So only *sorted* syndromes are visited: within each class
+/// of repeated checks, their ones come first. The least syndrome of an orbit is sorted.
 #[derive(Default)]
 pub struct Orbits {
     /// Linear maps, by the image of each value of each nibble.

@@ -48,7 +48,7 @@ impl Overflow {
         )
     }
 
-    /// How many words it last listed.
+    /// The number of words that [`Overflow::rank`] last listed.
     pub fn words(&self) -> usize {
         self.words.len()
     }

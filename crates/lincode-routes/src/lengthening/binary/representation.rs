@@ -14,11 +14,11 @@ pub struct Labelling {
 }
 
 pub trait Representation<S: Simd> {
-    /// Turns to the coset with the syndrome `x`.
+    /// Selects the coset with the syndrome `x`, to which the other methods then refer.
     fn select(&mut self, x: u32);
 
-    /// How many vectors of weight `w` in that coset avoid each column; at most 255. The lanes of columns that are
-    /// not there count them all.
+    /// For each column, how many vectors of weight `w` in the selected coset are zero there; at most 255. The lanes
+    /// past the last column count all vectors of that weight.
     fn avoiding(&self, w: usize) -> S::Vector;
 
     /// Finds the parent's group. It may add to the `twins`, whose classes the group then permutes.

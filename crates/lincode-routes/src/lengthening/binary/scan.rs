@@ -15,7 +15,8 @@ pub struct Subject<'a> {
     pub columns: &'a [u32],
     pub redundancy: usize,
     pub twins: &'a Twins,
-    /// For the two least weights, how many of its words cover each column, or fewer; none to leave key 2 to the judge.
+    /// For the two least weights, a lower bound on how many of the parent's words are non-zero in each column; none to
+    /// leave all of key 2 to the judge.
     pub covers: Option<[Lanes; 2]>,
 }
 
@@ -26,7 +27,7 @@ pub struct Scan {
     /// Pairs of repeated checks. The higher may be set in a syndrome only if the lower is.
     pairs: Vec<(usize, usize)>,
     bars: [Lanes; 32],
-    /// The result is at its start.
+    /// The syndromes that [`Scan::run`] lists are at its start.
     pub survivors: Vec<u32>,
 }
 

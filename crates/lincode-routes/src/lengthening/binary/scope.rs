@@ -1,7 +1,8 @@
 //! Which steps this engine takes, and by which method.
 //!
-//! Each method breaks ties in its own way. So all here is part of the parent rule and no cost: it depends on the
-//! problem and the parent's length and dimension alone, and changes only with the rule's version.
+//! Each method breaks ties in its own way. So the thresholds here are part of the parent rule, and must not be tuned:
+//! the method depends only on the problem and the parent's length and dimension, and changes only with the rule's
+//! version.
 
 use lincode_core::{Condition, Problem};
 
@@ -51,15 +52,17 @@ impl Scope {
     }
 }
 
-/// Tables must be small against the code, and light vectors must leave enough cosets for many children.
+/// The method under version 1 of the rule. The tables must be small compared with the code, and the vectors that are
+/// too light must leave enough cosets for many children.
 fn first_rule(shape: Shape, n: usize, k: usize) -> Option<Method> {
     let bits = n - k - shape.even;
     (k <= 11 && bits <= 14 && bits <= 2 * k + 4 && shape.near_vectors(n) <= 3 << bits)
         .then_some(Method::Tables)
 }
 
-/// Words serve wherever they are few. Where cosets are scarce the general engine gains by looking ahead, unless the
-/// children are `wanted` themselves. It also gains where the columns are so repeated that few cosets differ.
+/// The method under later versions of the rule. Words serve wherever they are few. The general engine takes the parents
+/// with few suitable cosets, where it gains by looking ahead, unless the children are `wanted` themselves. It also
+/// takes those whose columns are so often repeated that few cosets are inequivalent.
 fn second_rule(shape: Shape, n: usize, k: usize, wanted: bool) -> Option<Method> {
     let bits = n - k - shape.even;
     let abundant = shape.near_vectors(n) <= 3 << bits;

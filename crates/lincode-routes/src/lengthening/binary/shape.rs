@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// A syndrome has at most so many times four bits.
+/// A syndrome has at most 4 `NIBBLES` bits.
 pub const NIBBLES: usize = 5;
 
 /// The allowed weights: all from `d` on, or with `even` = 1 the even ones.
@@ -15,14 +15,15 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// The greatest weight at which key 2 compares shortened codes of length `n`. They have the same
-    /// number of words and the same total weight, so if they agree so far they do at the last two too.
+    /// The greatest weight at which key 2 compares shortened codes of length `n`. Such codes have the same number of
+    /// words and the same total weight. So if their enumerators agree up to here, they agree at the last two allowed
+    /// weights too.
     #[inline(always)]
     pub fn last_weight(self, n: usize) -> usize {
         (n & !self.even).saturating_sub(2 << self.even)
     }
 
-    /// The planes of a table of so many columns that are read, there or in the tables made from it.
+    /// For a table with this many `columns`, the planes that are read from it or from the tables made from it.
     pub fn planes(self, columns: usize) -> Range<usize> {
         let first = (self.d + columns + 1).saturating_sub(self.longest).max(1);
         first..(columns + 2).min(self.last_weight(self.longest - 1).max(self.d) + 2)
@@ -34,7 +35,8 @@ impl Shape {
         weights.map(|w| binomial(n, w)).sum()
     }
 
-    /// How many words of the second weight cover a column, in a random parent of the greatest length.
+    /// The expected number of words of the second allowed weight that are non-zero in one column, in a random parent of
+    /// the greatest length.
     #[inline(always)]
     pub fn second_cover(self, redundancy: usize) -> u64 {
         binomial(self.longest.min(31) - 2, self.d + self.even) >> (redundancy - self.even)

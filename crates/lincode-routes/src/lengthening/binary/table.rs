@@ -12,7 +12,7 @@ use lincode_search::path::Builder;
 /// Fingerprints are weight enumerators evaluated at 2 modulo this prime, of which 2 is a primitive root.
 const PRIME: u8 = 83;
 
-/// The lanes of columns that are not there yet count all vectors.
+/// The lanes past the last column count all vectors.
 #[derive(Default)]
 pub struct Table {
     /// By weight and syndrome, how many vectors avoid each column; at most 255. Plane 0 is empty, and
@@ -66,7 +66,7 @@ impl Table {
         self.fingerprints.resize(self.fingerprints.len().max(1 << redundancy), Lanes::default());
     }
 
-    /// The table of the checks alone, where each syndrome has one vector: itself.
+    /// Becomes the table of the checks alone, where each syndrome has one vector: itself.
     #[inline(always)]
     fn start<S: Simd>(&mut self, s: S, shape: Shape, redundancy: usize) {
         self.reshape(shape, redundancy, redundancy);

@@ -1,4 +1,4 @@
-//! Codes that are a table and one or two more columns.
+//! A parent or a child, represented by the table of its first columns and by one or two more columns.
 
 use lincode_canon::short::{Coordinates, Fingerprints};
 use lincode_core::costs::binary;

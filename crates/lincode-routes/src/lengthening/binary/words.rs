@@ -42,9 +42,9 @@ static PRODUCTS: [Lanes; 256] = {
 /// The 32 messages that agree in all but their five lowest bits.
 #[derive(Clone, Copy, Default)]
 struct Block {
-    /// Their own weights; more than any length for those that the parent lacks.
+    /// The weight of each message; more than any length in the lanes past the parent's last message.
     ones: Lanes,
-    /// Their words' checks.
+    /// The entries of each message's word on the checks, four to a byte.
     nibbles: [Lanes; NIBBLES],
     /// For each eight of them and each column, the lane of [`PRODUCTS`] that counts the zeros there.
     places: [Lanes; 4],

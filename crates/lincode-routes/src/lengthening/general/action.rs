@@ -8,7 +8,7 @@ use super::parent::Parent;
 use super::portion::{self, Portion};
 use lincode_search::orbit::{Lists, Orbit};
 
-/// Some automorphisms that keep the first `depth` points among themselves.
+/// Automorphisms of the parent that permute its first `depth` points among themselves.
 #[derive(Default)]
 pub struct Maps {
     pub twists: Vec<usize>,
@@ -16,7 +16,7 @@ pub struct Maps {
     pub moves: Vec<(usize, u8)>,
 }
 
-/// The maps of a [`Chain`], and where each of its rows that has any ends.
+/// The coset representatives of a [`Chain`], as maps. `ends` says where those of each non-empty row of the chain end.
 #[derive(Default)]
 pub struct Transversals {
     pub maps: Maps,
@@ -45,7 +45,7 @@ pub struct Images {
     message: Vec<u8>,
 }
 
-/// Maps at work on the splits of the first `depth` points, which have `length` portions.
+/// The action of `maps` on the splits of the first `depth` points, which have `length` portions in all.
 pub struct Action<'a> {
     pub parent: &'a Parent,
     pub maps: &'a Maps,
@@ -56,10 +56,12 @@ pub struct Action<'a> {
 }
 
 impl Action<'_> {
-    /// Reaches the images of element `at` under the subgroup whose transversals are those from `row` on, and returns
-    /// their part of the `weight`; none if one is below the first. The element is the last, and none of them is known.
+    /// Appends to `orbit` the images of its last element under the subgroup that the transversals from `row` on
+    /// generate. None of them may be there yet. Returns the sum of what [`Action::expand`] returns for each, or none if
+    /// some image is smaller than the orbit's first element.
     ///
-    /// The list only ever gains whole orbits of the next subgroup. So where an image is known, its orbit is.
+    /// The list only ever gains whole orbits of the next smaller subgroup. So if an image is known, its orbit under
+    /// that subgroup is known too, and is skipped.
     pub fn cover(
         &mut self,
         orbit: &mut Lists<Portion>,
@@ -103,8 +105,9 @@ impl Action<'_> {
             .for_each(|(i, portion)| starts[portion.point()] = source + i);
     }
 
-    /// Reaches the other forms of element `at` and its images under the first `count` maps, and returns its part of the
-    /// `weight`; none if one is below the first.
+    /// Appends to `orbit` the other normal, reduced forms of element `at`, and its images under the first `count` maps.
+    /// Returns the element's share of the orbit's size, in units of 1 / `weight`; none if some image is smaller than
+    /// the orbit's first element.
     #[inline(always)]
     pub fn expand(
         &mut self,
@@ -143,7 +146,8 @@ impl Action<'_> {
         Some(weight)
     }
 
-    /// Adds the normalised image of the element at `starts`, if it is new; false if it is below the first.
+    /// Appends the normalised image of the element last passed to `focus`, if it is new. False if the image is smaller
+    /// than the orbit's first element.
     #[inline(always)]
     fn add_image(&mut self, orbit: &mut Lists<Portion>, by: Move) -> bool {
         let (parent, maps, depth, f) = (self.parent, self.maps, self.depth, self.parent.field);
@@ -214,7 +218,7 @@ impl Action<'_> {
         true
     }
 
-    /// The same over GF(2), where a split has one or two portions and there are no scalars.
+    /// [`Action::add_image`] over GF(2), where a split has one or two portions and there are no scalars.
     #[inline(always)]
     fn add_binary_image(&mut self, orbit: &mut Lists<Portion>, by: Move) -> bool {
         let (parent, depth, length) = (self.parent, self.depth, self.length);
@@ -255,6 +259,7 @@ fn hash(portions: &[Portion]) -> u64 {
 enum Move {
     Generator(usize),
     Scalar(u8),
-    /// Adds the word that is this element at this basis point, and zero at the others.
+    /// Adds to the new row the parent's word that has the given value at the given basis point, and 0 at the other
+    /// basis points.
     Shift(usize, u8),
 }

@@ -11,12 +11,13 @@ use num_bigint::BigUint;
 
 pub type Entry = (u16, u8);
 
-/// Random elements come from replacing one of at least so many by its product with another (Celler et al., 1995).
+/// Random elements come from product replacement (Celler et al., 1995), in a pool of at least this many elements.
 const LEAST_POOL: usize = 4;
 
 #[derive(Default)]
 pub struct Chain {
-    /// For each entry, one element of each coset but the subgroup's, with its inverse. Empty until it is built.
+    /// For each entry, a representative of each coset of its subgroup other than the subgroup itself, with its inverse.
+    /// Empty until [`Chain::build`] is called.
     pub rows: Vec<Vec<[Vec<Entry>; 2]>>,
 }
 
@@ -24,7 +25,7 @@ pub fn identity(points: usize) -> Vec<Entry> {
     std::iter::once((0, 0)).chain((0..points as u16).map(|point| (point, 1))).collect()
 }
 
-/// Writes what `first` and then `second` do.
+/// Writes to `product` the element that applies `first` and then `second`.
 #[inline]
 pub fn compose(f: Field, first: &[Entry], second: &[Entry], product: &mut Vec<Entry>) {
     let twist = usize::from(second[0].0);
@@ -48,10 +49,11 @@ fn inverse(f: Field, element: &[Entry]) -> Vec<Entry> {
 }
 
 impl Chain {
-    /// For the group of this `order` whose generators have these field automorphisms and, for each point, these
-    /// `moves`. Returns the work.
+    /// Builds the chain from random elements. The group has this `order`, and its generators have the field
+    /// automorphisms `twists` and, for each point, these `moves`. Returns the work.
     ///
-    /// No row can be longer than the index of its subgroup. So all are complete once their lengths multiply to the order.
+    /// A row never has more cosets than the index of its subgroup. So all rows are complete once their numbers of
+    /// cosets, times the q - 1 scalars, multiply to the order.
     pub fn build(&mut self, f: Field, twists: &[usize], moves: &[(usize, u8)], order: &BigUint) -> u64 {
         let points = moves.len() / twists.len();
         let generator = |(&twist, moves): (&usize, &[(usize, u8)])| {

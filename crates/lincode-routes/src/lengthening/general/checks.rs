@@ -60,7 +60,8 @@ impl Checks {
         }
     }
 
-    /// The inverse of [`Checks::syndrome`]; false if that does not give this syndrome.
+    /// The inverse of [`Checks::syndrome`]. False if no child has this syndrome, because its values do not ascend
+    /// within some point.
     #[inline(always)]
     pub fn portions(&self, syndrome: &[u8], portions: &mut Vec<Portion>) -> bool {
         portions.clear();

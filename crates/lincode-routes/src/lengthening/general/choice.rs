@@ -5,9 +5,9 @@ use lincode_core::simd::Simd;
 use lincode_lattice::{Experience, Lattice, Layout};
 
 use super::backtrack::Backtrack;
-use super::habit::{Habits, Verdict};
+use super::judge::Context;
 use super::lattice::{self, Estimated};
-use super::sieve::Context;
+use super::solver_cache::{SolverCache, Verdict};
 use crate::descriptor::Solver;
 use lincode_search::meter::Flow;
 
@@ -23,25 +23,26 @@ pub enum Choice {
     },
 }
 
-/// What is known of a step before any probe.
+/// The estimates of a step's work that are known before any probe.
 #[derive(Clone, Copy)]
 pub struct Costs {
-    /// That of the syndrome solver, or infinity.
+    /// The work of the syndrome solver, or infinity if it does not apply.
     table: f64,
     /// See [`Backtrack::crude_cost`].
     pub crude: f64,
-    /// That of one probe of backtracking.
+    /// The work of one probe of backtracking.
     pub probing: f64,
     /// Whether backtracking is likely to be quick.
     is_promising: bool,
 }
 
-/// Picks the solver of least estimated cost. That of the syndrome solver is `table`, if it applies.
+/// Picks the solver of least estimated work, unless one is `forced`. `table` is the estimate for the syndrome solver,
+/// if that applies.
 #[inline(always)]
 pub fn choose<S: Simd>(
     s: S,
     context: &mut Context,
-    (backtrack, habits): (&mut Backtrack, &mut Habits),
+    (backtrack, solver_cache): (&mut Backtrack, &mut SolverCache),
     table: Option<f64>,
     forced: Option<Solver>,
 ) -> Flow<Choice> {
@@ -49,12 +50,12 @@ pub fn choose<S: Simd>(
         return Ok(Choice::Done);
     }
     let (table, crude) = (table.unwrap_or(f64::INFINITY), backtrack.crude_cost(context));
-    if context.sieve.is_frozen {
+    if context.judge.is_frozen {
         return as_released(s, context, backtrack, (table, crude), forced);
     }
     let choice = match forced {
         Some(Solver::Lattice) if lattice::setup_cost(context).is_finite() => {
-            if is_dealt_out(context) {
+            if is_divided_by_prefix(context) {
                 backtrack.lattice_depth = context.part_depth;
                 return Ok(Choice::Congruence);
             }
@@ -65,7 +66,7 @@ pub fn choose<S: Simd>(
             Choice::Congruence
         }
         None if table < crude && table <= general::WORTH_PROBING => return Ok(Choice::Syndrome),
-        None => by_trial(s, context, (backtrack, habits), table, crude)?,
+        None => by_trial(s, context, (backtrack, solver_cache), table, crude)?,
     };
     if matches!(choice, Choice::Syndrome | Choice::Lattice { .. }) {
         backtrack.start_afresh(context);
@@ -73,44 +74,47 @@ pub fn choose<S: Simd>(
     Ok(choice)
 }
 
-/// Whether the parts divide the splits of some first points among them, and not the whole children.
-fn is_dealt_out(context: &Context) -> bool {
-    context.part.count > 1 && (1..context.sieve.parent.point_count()).contains(&context.part_depth)
+/// Whether a child's part is decided by the splits of only some first points, so that each part can skip the subtrees
+/// of the others.
+fn is_divided_by_prefix(context: &Context) -> bool {
+    context.part.count > 1 && (1..context.judge.parent.point_count()).contains(&context.part_depth)
 }
 
-/// Backtracking begins at once, and most steps end before an estimate would have been worth its cost.
+/// Backtracks for a limited work first, as most steps end before an estimate would have been worth making. If the step
+/// is not done by then, takes the cached choice or makes the estimates.
 #[inline(always)]
 fn by_trial<S: Simd>(
     s: S,
     context: &mut Context,
-    (backtrack, habits): (&mut Backtrack, &mut Habits),
+    (backtrack, solver_cache): (&mut Backtrack, &mut SolverCache),
     table: f64,
     crude: f64,
 ) -> Flow<Choice> {
-    let parent = &context.sieve.parent;
+    let parent = &context.judge.parent;
     let probing = general::probe(parent.point_count(), parent.field.q()) as f64;
     let is_promising = !parent.follows_flag || crude < general::PROMISING * probing;
     let trial = if is_promising { general::LONG_TRIAL * probing } else { probing * general::SHORT_TRIAL };
     if backtrack.try_for(s, context, trial.min(table / general::TABLE_TRIAL))? {
         return Ok(Choice::Done);
     }
-    // The syndrome solver may drop barren children that the others keep. So where it competes, nothing but the step
-    // may decide.
-    let mut habit = (table.is_infinite() && context.part.count == 1).then(|| habits.of(context));
+    // The syndrome solver may drop children without wanted descendants, which the other solvers keep. So where it
+    // competes, the choice must depend on this step alone, and the cache is not used.
+    let mut cached = (table.is_infinite() && context.part.count == 1).then(|| solver_cache.of(context));
     let (costs, mut lattice) = (Costs { table, crude, probing, is_promising }, None);
-    if let Some(habit) = &mut habit
-        && let Some(choice) = habit.follow(s, context, backtrack, &mut lattice, costs)?
+    if let Some(cached) = &mut cached
+        && let Some(choice) = cached.follow(s, context, backtrack, &mut lattice, costs)?
     {
         return Ok(choice);
     }
-    let (start, experience) = (context.meter.work, habit.as_ref().map(|habit| &habit.experience));
+    let (start, experience) = (context.meter.work, cached.as_ref().map(|cached| &cached.experience));
     let (choice, verdict) = by_estimate(s, context, backtrack, (lattice, experience), costs)?;
-    if let Some(habit) = habit {
-        habit.learn(verdict, (context.meter.work - start) as f64);
+    if let Some(cached) = cached {
+        cached.learn(verdict, (context.meter.work - start) as f64);
     }
     Ok(choice)
 }
 
+/// Estimates the work of each solver, and picks the least. Returns the choice, and what the cache should keep of it.
 /// The `lattice` may be set up already.
 #[inline(always)]
 fn by_estimate<S: Simd>(
@@ -122,7 +126,7 @@ fn by_estimate<S: Simd>(
 ) -> Flow<(Choice, Verdict)> {
     let (setup, parts) = (lattice::setup_cost(context), f64::from(context.part.count));
     // Over GF(2), where looking ahead gains least, a lattice that looks quick is taken without a probe.
-    if context.sieve.parent.field.q() == 2
+    if context.judge.parent.field.q() == 2
         && !is_promising
         && setup < probing.min(table / general::LATTICE_FRACTION)
         && parts == 1.0
@@ -155,16 +159,18 @@ fn by_estimate<S: Simd>(
         lattice = Some(lattice::set_up(context, experience)?);
     }
     // Both estimates ignore the parent's group, which only some lattices use.
-    let is_screened = lattice.as_ref().is_some_and(|lattice| lattice::is_screened(&lattice.0, context));
-    let handicap = if is_screened { 1.0 } else { general::LATTICE_HANDICAP };
+    let prunes_by_group =
+        lattice.as_ref().is_some_and(|lattice| lattice::prunes_by_group(&lattice.0, context));
+    let handicap = if prunes_by_group { 1.0 } else { general::LATTICE_HANDICAP };
     let rival = lattice.as_ref().map_or(general::LATTICE_FRACTION * setup, |lattice| handicap * lattice.1);
     let verdict = Verdict::Backtracking { looks_ahead: backtrack.packing.is_on(), rival };
     if let Some((lattice, cost)) = lattice {
-        // The layers of a prefix are the top of the lattice's own tree. A reduced basis loses much by a given prefix.
+        // In the layered layout, a prefix is a node of the lattice's own tree, so fixing it costs nothing. A reduced
+        // basis loses much of its advantage when a prefix is fixed.
         let loss = if lattice.layout() == Layout::Layered { 1.0 } else { general::PREFIX_LOSS };
         let by_prefixes = loss * cost / parts + general::PREFIXES * setup;
         let least = own.min(table) / handicap;
-        if is_dealt_out(context) && by_prefixes < cost.min(least) {
+        if is_divided_by_prefix(context) && by_prefixes < cost.min(least) {
             backtrack.lattice_depth = context.part_depth;
             return Ok((Choice::Congruence, verdict));
         } else if cost < least {

@@ -9,7 +9,7 @@ use crate::lengthening::targets::Hereditary;
 
 type Chunk = [u16; 16];
 
-/// The constant term and r come before the portions.
+/// The number of columns before the portions: one for the constant term, and one for r.
 const LEADING: usize = 2;
 
 /// A row, and the period of its solutions in its last variable: the modulus over the last coefficient.
@@ -33,7 +33,7 @@ pub struct Congruences {
     pub pivots: Vec<Option<Pivot>>,
     /// For each variable, the chunk of the first row that involves it.
     pub first_chunks: Vec<usize>,
-    /// The chunks that a vector with one lane for each row takes.
+    /// The number of chunks in a vector that has one lane for each row.
     pub chunks: usize,
     /// The matrix by columns.
     columns: Vec<Chunk>,
@@ -63,7 +63,8 @@ impl Congruences {
     pub fn load<S: Simd>(&mut self, s: S, parent: &Parent, hereditary: &Hereditary) -> u64 {
         let (p, q) = (parent.field.p(), parent.field.q());
         let variables = parent.point_count() * (q - 1);
-        // A smaller modulus only prunes less. This one keeps products and the search's sums in a lane.
+        // A divisor of the modulus loses no child, and only prunes less. This one keeps products, and the search's
+        // sums, within 16 bits.
         let mut modulus = hereditary.modulus;
         while modulus > 128
             || modulus * (hereditary.allowed.len() + 1) > 65535
@@ -108,8 +109,9 @@ impl Congruences {
         self.work + general::congruences(self.messages.len(), variables, self.chunks)
     }
 
-    /// Modulo p^e over GF(p^h), the weight has degree at most (h + e - 1)(p - 1). Its top terms are those of the
-    /// parent, which vanish.
+    /// Lists the messages whose congruences imply all others. Modulo p^e over GF(p^h), the weight of a new word is a
+    /// polynomial of degree at most (h + e - 1)(p - 1) in the base-p digits of its message. The terms of that degree
+    /// are those of the parent's weights, which vanish. So the messages of lower digit sum suffice.
     fn list_messages(&mut self, parent: &Parent) {
         let (p, h) = (parent.field.p(), parent.field.degree());
         let degree = (h + usize::from(self.modulus).ilog(p) as usize - 1) * (p - 1);
@@ -143,8 +145,8 @@ impl Congruences {
                     );
                     continue;
                 }
-                // The row takes the pivot's place, scaled to end in a divisor of the modulus. The
-                // multiple of it that loses this end is a new consequence.
+                // The row becomes the pivot, scaled so that its last entry divides the modulus. The multiple of it in
+                // which that entry vanishes is a new congruence, and is reduced in turn.
                 let divisor = num_integer::gcd(entry, modulus);
                 let unit = (1..modulus).find(|&unit| unit * (entry / divisor) % modulus == 1).unwrap_or(1);
                 row.swap_with_slice(pivot);
@@ -195,7 +197,7 @@ impl Congruences {
         self.modulus == 1 || (0..LEADING).all(holds)
     }
 
-    /// For each point: one in so many of its splits meets the rows that end there.
+    /// For each point, the number m such that about one in m of its splits meets the rows that end at the point.
     pub fn odds(&self, q: usize) -> impl Iterator<Item = f64> {
         let odds =
             |pivots: &[Option<Pivot>]| pivots.iter().flatten().map(|own| f64::from(own.period)).product();
@@ -211,7 +213,7 @@ impl Congruences {
         if quotient == 0 { 0 } else { usize::from(period) - quotient }
     }
 
-    /// The rows' values with all variables zero.
+    /// Writes to `sums` the value of each row when all portions are zero.
     pub fn start(&self, r: usize, sums: &mut [Chunk]) {
         let (constants, factors) = self.columns[..2 * self.chunks].as_flattened().split_at(16 * self.chunks);
         for ((sum, constant), factor) in sums.as_flattened_mut().iter_mut().zip(constants).zip(factors) {

@@ -1,9 +1,9 @@
 //! The minimum weight of every coset, for the codes along the path of a search.
 //!
-//! A coset of the code (I | R) has one vector that is zero on I. The rest of that vector, read in base
-//! q, is its index. Lengthening by a simple point keeps these indices, and only offers each coset a new
-//! way in, from those that differ by a multiple of the new row. So one pass makes a child's table from
-//! its parent's, and the last row needs no pass at all.
+//! A coset of the code (I | R) has one vector that is zero on I. The rest of that vector, read in base q, is its index.
+//! Lengthening by a simple point with the new row y keeps these indices, and the minimum weight d(x) of the coset x
+//! becomes the least of d(x) and of d(x + a y) + 1 over a != 0. So one pass makes a child's table from its parent's.
+//! For the last row the formula is evaluated only where it is needed.
 
 use lincode_core::costs::general;
 use lincode_core::simd::{Isa, Simd};
@@ -15,7 +15,7 @@ use lincode_search::path::{Builder, Path};
 
 #[derive(Default)]
 struct Table {
-    /// Padded by a vector.
+    /// The minimum weight of each coset, and 32 bytes of padding.
     distances: Vec<u8>,
     /// The cosets that are far enough for a new simple point, up to scalars, once `scanned`.
     far: Vec<u32>,
@@ -84,7 +84,8 @@ fn combine(field: Field, mut x: u32, factor: u8, mut y: u32) -> u32 {
 pub fn cost(code: &Systematic, hereditary: &Hereditary, r: usize) -> Option<f64> {
     let size = code.field().size(code.redundancy()).filter(|&size| size <= MAX_WORDS)? as f64;
     let (scalars, n) = (code.field().q() as f64 - 1.0, code.n() as f64);
-    // If light vectors fell on cosets at random, a share of exp(-load) would be left.
+    // `load` is the mean number of vectors in a coset that are too light. If they fell on the cosets at random, a share
+    // of exp(-load) would have none.
     let (mut load, mut shell) = (0.0, 1.0 / size);
     for w in (0..hereditary.weights[0].saturating_sub(r).min(code.n())).map(|w| w as f64) {
         (load, shell) = (load + shell, shell * (n - w) * scalars / (w + 1.0));
@@ -136,7 +137,7 @@ impl<S: Simd> Builder for Distances<'_, S> {
         }
     }
 
-    /// The low digits are translated inside one vector.
+    /// Adds `row` to the code. The low digits of an index are translated by a shuffle inside one SIMD vector.
     #[inline(always)]
     fn extend(&mut self, table: &mut Table, source: &Table, row: &[u8]) {
         table.scanned = false;
@@ -166,8 +167,8 @@ impl<S: Simd> Builder for Distances<'_, S> {
 }
 
 impl FarCosets {
-    /// Lists in `far`, up to scalars, the cosets that give children of the allowed minimum distance.
-    /// The work charged does not depend on which tables were at hand.
+    /// Lists in `far`, up to scalars, the cosets that give children of the allowed minimum distance. The work charged
+    /// does not depend on which tables were cached.
     pub fn find(
         &mut self,
         isa: Isa,
@@ -216,8 +217,9 @@ impl FarCosets {
         self.far.clear();
         self.far.extend(far.iter().copied().filter(|&x| is_far(x, d - 1)));
         let mut lookups = far.len();
-        // Each later simple point adds another of these cosets, and a word through two new points needs
-        // the rest of the distance from their sum. So a child needs that many neighbours.
+        // Each later simple point adds another far coset y. A word through both new points has weight 2 there, so every
+        // x + a y must have minimum weight at least d - 2. A child x with fewer such y than it has steps to go has no
+        // wanted descendant.
         if demand.levels_ahead > 0 && d >= 3 && self.far.len() <= general::FEW_COSETS {
             let apart = |x: u32, y: u32| {
                 (1..f.q() as u8)

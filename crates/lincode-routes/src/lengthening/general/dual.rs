@@ -1,7 +1,7 @@
-//! A child's weights and key 2, from the words of its dual.
+//! A child's weights and key 2 of the parent rule, from the words of its dual.
 //!
-//! A parent of such a high rate has a simple point, so r is 1 and the child has the parent's
-//! redundancy: its parity-check matrix is the parent's with one more column.
+//! This serves parents with many more words than their duals. Such a parent has a simple point, so r is 1 and the child
+//! has the parent's redundancy: its parity-check matrix is the parent's with one more column.
 
 use std::cmp::Ordering;
 
@@ -92,8 +92,8 @@ impl Dual {
         true
     }
 
-    /// If the child, whose minimum distance is known to suffice, has only allowed weights and meets
-    /// the limits: its dual distance.
+    /// The child's dual distance; none if it has a weight that is not allowed, or breaks a limit on the A_i. Its
+    /// minimum distance must be known to suffice.
     pub fn inspect(&mut self, parent: &Parent, hereditary: &Hereditary, demand: &Demand) -> Option<usize> {
         let (f, weights) = (parent.field, &self.weights[..self.size]);
         let dual_distance = weights.iter().min().map_or(usize::MAX, |&w| w.into());

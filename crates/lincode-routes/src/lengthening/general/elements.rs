@@ -1,8 +1,8 @@
 //! A parent's whole group as a tree, for finding out whether a child is least in its orbit.
 //!
 //! An element takes the split of each point from some point, with a factor on its values. Elements that do the same at
-//! the first points share a path, so one comparison there speaks for them all. Nearly every path ends within a few
-//! points, whereas a walk of the orbit maps each member whole by each generator.
+//! the first points share a path from the root, so one comparison there serves them all. Nearly every path is decided
+//! within a few points, whereas a walk of the orbit maps each whole member by each generator.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -13,7 +13,7 @@ use super::chain::{self, Chain, Entry};
 use super::parent::Parent;
 use super::portion::Portion;
 
-/// What some elements do at one point. Its subtree follows it.
+/// What the elements on one path do at one point. In the list of nodes, its subtree follows it.
 #[derive(Clone, Copy)]
 struct Node {
     from: u16,
@@ -25,7 +25,7 @@ struct Node {
 
 #[derive(Default)]
 pub struct Elements {
-    /// Up to scalars; 0 until they are listed.
+    /// The number of elements up to scalars; 0 until they are listed.
     pub count: u64,
     /// For each field automorphism that occurs, the nodes of its elements.
     trees: Vec<(usize, Range<usize>)>,
@@ -35,7 +35,7 @@ pub struct Elements {
     twisted: Vec<u16>,
 }
 
-/// Why a comparison ends before its time.
+/// Why a comparison ends before all images are seen.
 pub enum Early {
     Smaller,
     OutOfNodes,
@@ -67,7 +67,7 @@ impl Elements {
         }
     }
 
-    /// For the elements that agree with this one before `entry`.
+    /// Appends the subtree of the elements that agree with `element` before `entry`.
     fn add_nodes(&mut self, f: Field, chain: &Chain, element: &[Entry], entry: usize) {
         let fork = (entry..chain.rows.len()).find(|&fork| !chain.rows[fork].is_empty());
         let node = |&(from, factor): &Entry| Node { from, divisor: f.inv(factor), end: 0 };
@@ -87,8 +87,9 @@ impl Elements {
         self.nodes[path].iter_mut().for_each(|node| node.end = end);
     }
 
-    /// How many maps, each of an element, a scalar and a word, keep the `portions` of the first `depth` points. Each
-    /// node visited counts down `nodes_left`.
+    /// The number of maps that fix the `portions` of the first `depth` points, where a map is an element of the group,
+    /// a scalar and the addition of a word of the parent. Fails if some image is smaller, or if `nodes_left` runs out;
+    /// each node visited takes 1 from it.
     ///
     /// An image is smaller as soon as it is so at the first points that the portions determine. Then the same holds for
     /// every child that begins with them.

@@ -7,10 +7,10 @@ use lincode_core::simd::Simd;
 use lincode_lattice::{Experience, Extension, Lattice, Layout, NodeCounts};
 use lincode_tree::{Position, Span};
 
-use super::contest::Contest;
-use super::gauge::Gauge;
+use super::attempts::BacktrackingAttempts;
+use super::judge::Context;
 use super::portion::Portion;
-use super::sieve::Context;
+use super::pruning_stats::PruningStats;
 use super::solver_span::{self, LATTICE, SolverSpan};
 use lincode_search::meter::Flow;
 use lincode_search::resume::MAX_STRETCHES;
@@ -19,18 +19,18 @@ use lincode_search::resume::MAX_STRETCHES;
 enum End {
     /// It is complete, or backtracking has done the step.
     Done,
-    /// It has found what lies before this position; none if a change of layout has left no such position.
+    /// It has found the children before this position; none if a change of layout has left no such position.
     Paused(Option<Position>),
 }
 
 /// Whether the layers of the lattice are the first points of the parent, so that its group can prune between them.
 fn is_flagged(context: &Context) -> bool {
-    let parent = &context.sieve.parent;
-    parent.follows_flag && !parent.on_dual && !context.sieve.is_frozen
+    let parent = &context.judge.parent;
+    parent.follows_flag && !parent.on_dual && !context.judge.is_frozen
 }
 
-/// Whether `lattice` does prune by that group.
-pub fn is_screened(lattice: &Lattice, context: &Context) -> bool {
+/// Whether `lattice` prunes by the parent's group.
+pub fn prunes_by_group(lattice: &Lattice, context: &Context) -> bool {
     is_flagged(context) && lattice.layout() == Layout::Layered
 }
 
@@ -40,10 +40,10 @@ fn write_portions(q: usize, x: &[u16], portions: &mut Vec<Portion>) {
     portions.extend(used.map(|(at, &count)| Portion::new(at / q, (at % q) as u8, count.into())));
 }
 
-/// Applies `action` to the step, for the children that begin with `given`.
+/// Applies `action` to the step as the lattice crate describes it, restricted to the children that begin with `given`.
 fn with_extension<T>(context: &Context, given: &[Portion], action: impl FnOnce(&Extension) -> T) -> T {
     let (parent, hereditary, q) =
-        (&context.sieve.parent, &context.sieve.hereditary, context.sieve.parent.field.q());
+        (&context.judge.parent, &context.judge.hereditary, context.judge.parent.field.q());
     let multiplicities: Vec<u16> =
         parent.multiplicities.iter().map(|&multiplicity| multiplicity as u16).collect();
     let basis: Vec<usize> = (0..parent.point_count()).filter(|&point| parent.is_basis(point)).collect();
@@ -65,7 +65,7 @@ fn with_extension<T>(context: &Context, given: &[Portion], action: impl FnOnce(&
         most_squares: context.demand.most_squares,
         is_flagged: is_flagged(context),
         given: &splits,
-        is_frozen: context.sieve.is_frozen,
+        is_frozen: context.judge.is_frozen,
     })
 }
 
@@ -77,7 +77,7 @@ pub fn setup_cost(context: &Context) -> f64 {
 /// A lattice, and the estimated cost of enumerating it.
 pub type Estimated = (Box<Lattice>, f64);
 
-/// For a step that is not too large.
+/// Sets up the lattice, and estimates its work. [`setup_cost`] must be finite.
 pub fn set_up(context: &mut Context, experience: Option<&Experience>) -> Flow<Estimated> {
     let mut lattice = Box::new(with_extension(context, &[], Lattice::new));
     experience.inspect(|experience| lattice.learn_from(experience));
@@ -91,23 +91,28 @@ fn with_layout(context: &mut Context, layout: Layout) -> Flow<Lattice> {
     context.meter.spend(lattice.work()).map(|()| lattice)
 }
 
-/// Offers every normal, reduced child whose weights are allowed and that may be least in its orbit, unless the
-/// `contest` ends the step sooner. On request it leaves those from some position on.
-pub fn solve<S: Simd>(s: S, lattice: &mut Lattice, contest: Contest, context: &mut Context) -> Flow {
-    solve_in(s, lattice, &Span::WHOLE, Some(contest), context)
+/// Offers every normal, reduced child whose weights are allowed and that may be least in its orbit, unless one of the
+/// `attempts` finishes the step sooner. On request it pauses, and leaves the children from some position on.
+pub fn solve<S: Simd>(
+    s: S,
+    lattice: &mut Lattice,
+    attempts: BacktrackingAttempts,
+    context: &mut Context,
+) -> Flow {
+    solve_in(s, lattice, &Span::WHOLE, Some(attempts), context)
 }
 
-/// The same for the children in a `stretch` of the lattice's own positions.
-pub fn resume<S: Simd>(s: S, stretch: &SolverSpan, context: &mut Context) -> Flow {
-    let layout = Layout::ALL.get(stretch.prefix[2] as usize).filter(|_| setup_cost(context).is_finite());
+/// As [`solve`], for the children in a span of the lattice's own positions that an earlier pause has left.
+pub fn resume<S: Simd>(s: S, solver_span: &SolverSpan, context: &mut Context) -> Flow {
+    let layout = Layout::ALL.get(solver_span.prefix[2] as usize).filter(|_| setup_cost(context).is_finite());
     let mut lattice = with_layout(context, *layout.ok_or_else(solver_span::foreign)?)?;
-    if lattice.fingerprint() != stretch.prefix[3] {
+    if lattice.fingerprint() != solver_span.prefix[3] {
         return Err(solver_span::foreign().into());
     }
-    solve_in(s, &mut lattice, &stretch.span, None, context)
+    solve_in(s, &mut lattice, &solver_span.span, None, context)
 }
 
-/// Offers all those that begin with `portions`, which split some points.
+/// As [`solve`], for the children that begin with `portions`, which split the first few points. It does not pause.
 pub fn complete<S: Simd>(s: S, portions: &[Portion], context: &mut Context) -> Flow {
     let mut lattice = with_extension(context, portions, Lattice::new);
     context.meter.spend(lattice.work())?;
@@ -118,14 +123,14 @@ fn solve_in<S: Simd>(
     s: S,
     lattice: &mut Lattice,
     span: &Span,
-    mut contest: Option<Contest>,
+    mut attempts: Option<BacktrackingAttempts>,
     context: &mut Context,
 ) -> Flow {
     // Each piece sets up the lattice again, and should take far longer than that.
     let (start, least) = (context.meter.work, 4 * lattice.work().max(1));
-    let end = enumerate(s, lattice, span, contest.as_mut(), start + least, context)?;
-    if let (End::Paused(_), Some(contest)) = (&end, &mut contest)
-        && contest.takes_over(s, lattice, context.meter.work - start, context)?
+    let end = enumerate(s, lattice, span, attempts.as_mut(), start + least, context)?;
+    if let (End::Paused(_), Some(attempts)) = (&end, &mut attempts)
+        && attempts.takes_over(s, lattice, context.meter.work - start, context)?
     {
         return Ok(());
     }
@@ -148,21 +153,21 @@ fn solve_in<S: Simd>(
     }
 }
 
-/// It does not pause before the meter reads `earliest`.
+/// Runs the enumeration, and offers its solutions. It does not pause before the work on the meter reaches `earliest`.
 fn enumerate<S: Simd>(
     s: S,
     lattice: &mut Lattice,
     span: &Span,
-    contest: Option<&mut Contest>,
+    attempts: Option<&mut BacktrackingAttempts>,
     earliest: u64,
     context: &mut Context,
 ) -> Flow<End> {
-    let (q, mut portions, mut charged) = (context.sieve.parent.field.q(), Vec::new(), lattice.work());
-    let state = RefCell::new((context, contest, Ok(None)));
+    let (q, mut portions, mut charged) = (context.judge.parent.field.q(), Vec::new(), lattice.work());
+    let state = RefCell::new((context, attempts, Ok(None)));
     let with_context = |action: &mut dyn FnMut(&mut Context) -> Flow<Option<End>>| {
-        let (context, contest, end) = &mut *state.borrow_mut();
-        *end = match (action(context), contest) {
-            (Ok(None), Some(contest)) => contest.overtakes(s, context).map(|has| has.then_some(End::Done)),
+        let (context, attempts, end) = &mut *state.borrow_mut();
+        *end = match (action(context), attempts) {
+            (Ok(None), Some(attempts)) => attempts.overtakes(s, context).map(|has| has.then_some(End::Done)),
             (end, _) => end,
         };
         if matches!(end, Ok(None)) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -170,8 +175,8 @@ fn enumerate<S: Simd>(
     let mut found = |x: &[u16]| {
         write_portions(q, x, &mut portions);
         with_context(&mut |context| {
-            context.sieve.zeros.changed_at(0);
-            if context.sieve.parent.is_reduced(&portions) {
+            context.judge.zeros.changed_at(0);
+            if context.judge.parent.is_reduced(&portions) {
                 context.offer(s, &portions)?;
             }
             Ok(None)
@@ -186,14 +191,14 @@ fn enumerate<S: Simd>(
             Ok(pauses.then(|| End::Paused(position.map(<[u32]>::to_vec))))
         })
     };
-    let (mut gauges, mut prefix) = (Vec::new(), Vec::new());
+    let (mut stats, mut prefix) = (Vec::new(), Vec::new());
     let mut screen = |x: &[u16], tally: &NodeCounts| {
         let (depth, mut passes) = (x.len() / q, false);
-        gauges.resize(gauges.len().max(depth + 1), Gauge::default());
+        stats.resize(stats.len().max(depth + 1), PruningStats::default());
         write_portions(q, x, &mut prefix);
         with_context(&mut |context| {
-            passes = context.sieve.parent.is_reduced(&prefix)
-                && gauges[depth].passes_group(context, &prefix, depth, tally)?;
+            passes = context.judge.parent.is_reduced(&prefix)
+                && stats[depth].passes_group(context, &prefix, depth, tally)?;
             Ok(None)
         })?;
         ControlFlow::Continue(passes)

@@ -1,28 +1,35 @@
 //! One step of lengthening, for any field and length.
 //!
-//! A child splits the multiplicity of each point P of the parent over the q points (P | a). A solver
-//! (`backtrack`, `syndrome` or `lattice`) finds the splits whose weights may be allowed, and the
-//! `sieve` keeps those that meet the problem, are least in their orbits, and win by the parent rule.
+//! A child *splits* the multiplicity of each point P of the parent into *portions*, the multiplicities of the q points
+//! (P | a), and has a new point (0 | 1) of multiplicity r. Its *new words* are those outside the parent. A *prefix* is
+//! the splits of the first few points.
+//!
+//! A solver (`backtrack`, `syndrome` or `lattice`) finds the splits whose weights may be allowed. The `judge` keeps
+//! those that meet the problem, are least in their orbits, and win by the parent rule.
+//!
+//! That rule picks a point of the child by four *keys*: (1) least multiplicity, (2) least weight enumerator of the
+//! shortened code, (3) colour refinement, (4) canonical labelling. A *rival* is a point that still ties with the new
+//! one.
 
 mod action;
+mod attempts;
 mod backtrack;
 mod chain;
 mod checks;
 mod choice;
 mod congruence;
-mod contest;
 mod cosets;
 mod dual;
 mod elements;
-mod gauge;
-mod habit;
+mod judge;
 mod lattice;
 mod packing;
 mod parent;
 mod portion;
 mod primal;
+mod pruning_stats;
 mod reservoir;
-mod sieve;
+mod solver_cache;
 mod solver_span;
 mod subspaces;
 mod symmetry;
@@ -35,13 +42,13 @@ use lincode_core::costs::general;
 use lincode_core::simd::Isa;
 use lincode_core::{Condition, Error, Problem, Result, Systematic, dispatch, weights};
 
+use self::attempts::BacktrackingAttempts;
 use self::backtrack::Backtrack;
 pub use self::backtrack::Forecast;
 use self::choice::{Choice, choose};
-use self::contest::Contest;
 use self::cosets::FarCosets;
-use self::habit::Habits;
-use self::sieve::{Context, Sieve};
+use self::judge::{Context, Judge};
+use self::solver_cache::SolverCache;
 use self::solver_span::SolverSpan;
 use self::syndrome::Syndromes;
 use crate::descriptor::Solver;
@@ -50,7 +57,8 @@ use crate::lengthening::targets::Targets;
 use lincode_search::children::Children;
 use lincode_search::meter::{Flow, Meter};
 
-/// The conditions that the sieve tests. A solver may offer it more than meets them, so all three honour the same.
+/// The conditions that the judge tests. A solver may offer children that break them, so all three solvers honour the
+/// same conditions.
 const HONOURED: [Condition; 9] = [
     Condition::Distance,
     Condition::Evenness,
@@ -75,19 +83,19 @@ pub fn check(problem: &Problem) -> Result<()> {
 
 pub struct General {
     isa: Isa,
-    /// Whether the sieve holds the current parent.
+    /// Whether the judge holds the current parent.
     loaded: bool,
-    sieve: Sieve,
+    judge: Judge,
     backtrack: Backtrack,
     cosets: FarCosets,
     syndromes: Syndromes,
-    habits: Habits,
+    solver_cache: SolverCache,
 }
 
 impl General {
     pub fn new(targets: &Targets, isa: Isa) -> Self {
-        let (backtrack, cosets, syndromes, habits) = Default::default();
-        General { isa, loaded: false, sieve: Sieve::new(targets), backtrack, cosets, syndromes, habits }
+        let (backtrack, cosets, syndromes, solver_cache) = Default::default();
+        General { isa, loaded: false, judge: Judge::new(targets), backtrack, cosets, syndromes, solver_cache }
     }
 
     /// Must precede the steps from another parent.
@@ -99,7 +107,7 @@ impl General {
     fn load(&mut self, parent: &Systematic, meter: &mut Meter) -> Flow {
         if !std::mem::replace(&mut self.loaded, true) {
             self.backtrack.forget_parent();
-            dispatch!(self.isa, s => self.sieve.load(s, parent, meter))?;
+            dispatch!(self.isa, s => self.judge.load(s, parent, meter))?;
         }
         Ok(())
     }
@@ -113,7 +121,7 @@ impl General {
         }
         self.load(parent, meter)?;
         let mut context =
-            Context { sieve: &mut self.sieve, demand, part, part_depth: usize::MAX, certificate, meter };
+            Context { judge: &mut self.judge, demand, part, part_depth: usize::MAX, certificate, meter };
         dispatch!(self.isa, s => match context.begin() && self.backtrack.prepare(s, &mut context)? {
             true => self.backtrack.probe(s, &mut context),
             false => Ok(Forecast::NOTHING),
@@ -129,24 +137,25 @@ impl General {
         meter: &mut Meter,
     ) -> Flow {
         let Job { parent, demand, part, certificate } = job;
-        // A span that ends among these children is in the order of one solver.
+        // If an end of the span lies among the children with this r, only the solver that made that position can resume
+        // it.
         let resumed =
             if meter.resume.is_within_branch { SolverSpan::resumed(&meter.resume, demand.r)? } else { None };
         meter.resume.is_within_branch &= resumed.is_none();
         let forced = match &resumed {
-            Some(stretch) if stretch.prefix[1] == solver_span::SYNDROME => Some(Solver::Syndrome),
+            Some(solver_span) if solver_span.prefix[1] == solver_span::SYNDROME => Some(Solver::Syndrome),
             Some(_) => Some(Solver::Lattice),
             None if meter.resume.is_within_branch => Some(Solver::Congruence),
             None => forced,
         };
-        let h = &self.sieve.hereditary;
+        let h = &self.judge.hereditary;
         weights::check_size(parent.field(), parent.n(), parent.k())?;
         // The table knows the minimum distance and binary parity, but no other divisibility.
         let informed = h.repetition == 1 && h.modulus <= if parent.field().q() == 2 { 2 } else { 1 };
         let table =
             cosets::cost(parent, h, demand.r).filter(|_| informed || forced == Some(Solver::Syndrome));
-        // A table that costs no more than preparing the parent and probing its tree comes first, as it may
-        // show all that to be needless.
+        // The table of cosets is made first if it costs less than preparing the parent and probing its tree. If it has
+        // no far coset, that work is saved.
         let size = |dimension| parent.field().size(dimension).unwrap_or(u64::MAX) as f64;
         let preparing = general::preparing(parent.n() as f64, size(parent.k()), size(parent.redundancy()));
         let table_first = parent::is_on_dual(parent)
@@ -162,37 +171,37 @@ impl General {
             }
         }
         self.load(parent, meter)?;
-        let part_depth = if part.count == 1 || self.sieve.is_frozen { usize::MAX } else { part.depth.into() };
-        let mut context = Context { sieve: &mut self.sieve, demand, part, part_depth, certificate, meter };
+        let part_depth = if part.count == 1 || self.judge.is_frozen { usize::MAX } else { part.depth.into() };
+        let mut context = Context { judge: &mut self.judge, demand, part, part_depth, certificate, meter };
         let (backtrack, cosets, syndromes) = (&mut self.backtrack, &mut self.cosets, &mut self.syndromes);
         if context.begin() {
             dispatch!(self.isa, s => {
                 let choice = match &resumed {
                     _ if table_first => Choice::Syndrome,
-                    Some(stretch) => return lattice::resume(s, stretch, &mut context),
-                    None => choose(s, &mut context, (backtrack, &mut self.habits), table, forced)?,
+                    Some(solver_span) => return lattice::resume(s, solver_span, &mut context),
+                    None => choose(s, &mut context, (backtrack, &mut self.solver_cache), table, forced)?,
                 };
                 match choice {
                     Choice::Done => Ok(()),
                     Choice::Syndrome => {
                         if !table_first {
-                            cosets.find(self.isa, parent, &context.sieve.hereditary, demand, context.meter)?;
+                            cosets.find(self.isa, parent, &context.judge.hereditary, demand, context.meter)?;
                         }
                         syndromes.solve(s, &cosets.far, resumed, &mut context)
                     }
                     Choice::Congruence => backtrack.solve_or_pause(s, &mut context),
                     Choice::Lattice { mut lattice, backtracking } => {
-                        let contest = Contest::new(backtrack, backtracking, &mut lattice, &context);
-                        lattice::solve(s, &mut lattice, contest, &mut context)?;
+                        let attempts = BacktrackingAttempts::new(backtrack, backtracking, &mut lattice, &context);
+                        lattice::solve(s, &mut lattice, attempts, &mut context)?;
                         if let Some(experience) = lattice.into_experience() {
-                            self.habits.of(&context).experience = experience;
+                            self.solver_cache.of(&context).experience = experience;
                         }
                         Ok(())
                     }
                 }
             })?;
         }
-        self.sieve.deliver(demand.r, output);
+        self.judge.deliver(demand.r, output);
         Ok(())
     }
 }

@@ -1,20 +1,21 @@
-//! Looking ahead in backtracking: the room that is left above the parent's [`subspaces`].
+//! Looking ahead in backtracking, by bounds on the child's points above the parent's [`subspaces`].
 //!
-//! A *row* is a form on a subspace, and may hold so many of the child's points. Once it has no room for a portion, it
-//! *blocks* its value at each of its points. A prefix is dropped if a later point has too few values left for its
-//! multiplicity, since no child can begin with it.
+//! A *row* is a linear form u on a subspace S, with an upper bound on the child's points (P | u(P)) for P in S. Its
+//! *room* is that bound less the portions so far. Once the room is below the least portion, the row *blocks* the value
+//! u(P) at each P in S. A prefix is dropped if a later point has too few values left for its multiplicity, since no
+//! child can begin with it.
 
 use lincode_canon::short::bits;
 use lincode_core::costs::packing;
 use lincode_core::simd::Simd;
 use lincode_lattice::Progression;
 
+use super::judge::Context;
 use super::parent::Parent;
 use super::portion::Portion;
-use super::sieve::Context;
 use super::subspaces;
 
-/// A set of values has one bit for each, in a wide lane.
+/// The greatest field order, as a set of values has one bit for each in a lane of 16 bits.
 const MAX_ORDER: usize = 16;
 
 /// Stands for the value of a row that only pads a vector.
@@ -25,19 +26,19 @@ type Points = [u16; 16];
 
 #[derive(Default)]
 pub struct Packing {
-    /// The room in 32 rows at a time, now and at the start. Empty while it is off.
+    /// The room of each row, 32 to a vector: now, and at the start. `rooms` is empty while looking ahead is off.
     rooms: Vec<[u8; 32]>,
     whole_rooms: Vec<[u8; 32]>,
     /// For each point, the vectors of rows that involve it, and their values there.
     involved: Vec<Vec<(usize, [u8; 32])>>,
-    /// The vectors that a lane for each point takes.
+    /// The number of vectors that hold one lane for each point.
     width: usize,
-    /// For each row, what it blocks.
+    /// For each row, the value that it blocks at each point once it is full.
     blocks: Vec<Points>,
-    /// For each number of portions so far, what is blocked.
+    /// For each number of portions so far, the values that are blocked at each point.
     blocked: Vec<Points>,
-    /// For each point, how many values may be blocked at each later one: at all, and so that two are left where
-    /// the point has several columns.
+    /// For each point, two limits on the number of blocked values at each later point. Past the first, the later point
+    /// cannot be split. Past the second, all its columns must take one value, which is then tested for room.
     tolerances: Vec<[Points; 2]>,
     /// The least portion.
     least: u8,
@@ -54,12 +55,12 @@ impl Packing {
         self.rooms.clear();
     }
 
-    /// Switches it on, if some rows look worth keeping. No portion of a point may pass its `cap`.
+    /// Switches looking ahead on, if some rows are likely to prune. No portion of a point may exceed its `cap`.
     #[inline(always)]
     pub fn load<S: Simd>(&mut self, s: S, context: &mut Context, cap: impl Fn(usize) -> usize) {
-        let (parent, demand, work) = (&context.sieve.parent, context.demand, &mut context.meter.work);
+        let (parent, demand, work) = (&context.judge.parent, context.demand, &mut context.meter.work);
         let (q, count) = (parent.field.q(), parent.point_count());
-        let zeros = (0..=parent.n).filter(|zeros| context.sieve.hereditary.allows(demand.n - zeros));
+        let zeros = (0..=parent.n).filter(|zeros| context.judge.hereditary.allows(demand.n - zeros));
         let Some(window) = Progression::around(zeros.map(|zeros| zeros as i32)) else { return };
         if q > MAX_ORDER || parent.k < 2 || parent.size() > packing::MAX_WORDS || demand.least > 127 {
             return;
@@ -107,13 +108,13 @@ impl Packing {
         self.rooms.clone_from(&self.whole_rooms);
     }
 
-    /// The values at `point` that are blocked after so many `portions`.
+    /// The values at `point` that are blocked after the first `portions` portions, as a set of bits.
     #[inline(always)]
     pub fn blocked(&self, portions: usize, point: usize) -> u32 {
         self.blocked[portions * self.width + point / 16][point % 16].into()
     }
 
-    /// Adds a portion after so many `earlier` ones, and says whether a child may still begin with them. Either way,
+    /// Adds a portion after `earlier` others, and says whether a child may still begin with them all. Either way,
     /// [`Packing::remove`] undoes it.
     #[inline(always)]
     pub fn add<S: Simd>(

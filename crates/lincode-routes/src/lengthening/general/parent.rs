@@ -9,9 +9,10 @@ use lincode_lattice::flag::{self, Staged};
 
 use super::portion::{self, Portion};
 
-/// Stage j begins with the next unit vector, a *basis point*, and its points lie in the span of the first j + 1 of
-/// them. Adding a word of the parent to the new row shifts each basis point's split independently, so a child can be
-/// *normal*: least in each of those splits.
+/// The points are grouped into *stages*. Stage j begins with the next unit vector, a *basis point*, and its points lie
+/// in the span of the first j + 1 unit vectors. Adding a word of the parent to the new row shifts the values of each
+/// basis point's split independently. So every child can be written in *normal* form, in which each of those splits is
+/// least among its shifts.
 pub struct Parent {
     pub field: Field,
     pub n: usize,
@@ -20,7 +21,7 @@ pub struct Parent {
     pub points: Columns,
     pub multiplicities: Vec<usize>,
     pub stages: Vec<usize>,
-    /// q^0, ..., q^k, unless on the dual.
+    /// q^0, ..., q^k; empty if the parent is `on_dual`, which means that only the words of its dual are listed.
     pub powers: Vec<usize>,
     pub on_dual: bool,
     /// Whether each stage holds all the points of its subspace that earlier ones do not.
@@ -31,7 +32,7 @@ pub struct Parent {
     entries: Vec<u8>,
     stride: usize,
     code: Systematic,
-    /// The columns of `code`, point by point, and the multiple that each is of its point.
+    /// The columns of `code`, point by point, each with the scalar by which it is a multiple of its point.
     pub columns: Vec<(usize, u8)>,
     scratch: Scratch,
 }
@@ -45,8 +46,8 @@ struct Scratch {
     row: Vec<u8>,
 }
 
-/// Whether the code has so many more words than its dual that only the dual's are listed. The order of a
-/// parent's points depends on it, so it is part of the parent rule and no cost.
+/// Whether the code has so many more words than its dual that only the dual's are listed. The order of a parent's
+/// points depends on it, so this threshold is part of the parent rule and must not be tuned.
 pub fn is_on_dual(code: &Systematic) -> bool {
     let (size, dual) =
         (code.field().size(code.k()).filter(|&size| size <= MAX_WORDS), code.field().size(code.redundancy()));
@@ -197,8 +198,9 @@ impl Parent {
 
     /// Sorts the points, and changes coordinates so that the basis points are unit vectors.
     ///
-    /// The congruences decide the splits of the last points, so if they do the pruning those should have the most
-    /// splits. And those that come from a light word involve only its support, so that should come early.
+    /// The congruences decide the splits of the last points. So if they do the pruning, and not the bounds along a
+    /// flag, the points with the most splits come last. The congruence of a light word involves only its support, so
+    /// among points of one multiplicity that support comes first.
     #[inline(always)]
     fn order_points(&mut self) {
         let (f, k, Scratch { twins, points, matrix, row, .. }) = (self.field, self.k, &mut self.scratch);

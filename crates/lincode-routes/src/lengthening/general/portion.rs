@@ -69,7 +69,8 @@ pub fn transform(field: Field, split: &mut [Portion], factor: u8, shift: u8) {
     }
 }
 
-/// The least image of `split` under [`transform`] among those tried, and the set of their labels that give it.
+/// The least image of `split` under the maps of [`transform`] that have been tried, and the labels of the maps that
+/// give it, as a set of bits.
 struct Least<'a> {
     field: Field,
     split: &'a [Portion],
@@ -78,7 +79,7 @@ struct Least<'a> {
 }
 
 impl Least<'_> {
-    /// The least image of a portion under the map that is above `floor`.
+    /// Among the images of the portions under the map, the least that is above `floor`.
     #[inline(always)]
     fn next(&self, (factor, shift): (u8, u8), floor: Option<Portion>) -> Option<Portion> {
         let image = |portion: &Portion| {

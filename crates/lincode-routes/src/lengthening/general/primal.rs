@@ -1,4 +1,4 @@
-//! A child's weights and key 2, from the words of the code itself.
+//! A child's weights and key 2 of the parent rule, from the words of the code itself.
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
@@ -15,8 +15,8 @@ pub struct Primal {
     /// The weights of the parent's words and their distribution; empty until they are needed.
     weights: Vec<u16>,
     enumerator: Vec<i32>,
-    /// For each weight met so far, where `covers` has for each point the number of the parent's words
-    /// of that weight, up to scalars, that are non-zero there; and whether there is such a word.
+    /// By weight w, once it is needed: an offset into `covers`, and whether the parent has a word of weight w. From
+    /// that offset, `covers` has for each point the number of those words, up to scalars, that are non-zero there.
     cover_starts: Vec<Option<(usize, bool)>>,
     covers: Vec<u32>,
     selection: Selection,
@@ -78,8 +78,8 @@ impl Primal {
         *start
     }
 
-    /// If the child has only allowed weights and meets the limits: its dual distance, as far as the
-    /// demand cares and on the assumption that it is projective.
+    /// The child's dual distance; none if it has a weight that is not allowed, or breaks a limit on the A_i. The result
+    /// is capped at the dual distance that `demand` asks for, and assumes that the child is projective.
     #[inline(always)]
     pub fn inspect<S: Simd>(
         &mut self,
@@ -169,14 +169,15 @@ impl<S: Simd> Rivals for Tied<'_, S> {
 /// A set of messages.
 #[derive(Default)]
 struct Selection {
-    /// Room for each block of 32 messages. The first `used` are those that have members, and their members.
+    /// The first `used` entries are the blocks of 32 messages that have members: each block's number, and its members
+    /// as bits.
     masks: Vec<(u32, u32)>,
     used: usize,
     size: u32,
 }
 
 impl Selection {
-    /// Becomes those of the first `size` values that equal `value`, and returns their number.
+    /// Selects those of the first `size` messages whose entry in `values` equals `value`, and returns their number.
     #[inline(always)]
     fn select<S: Simd>(&mut self, s: S, values: &[u16], size: usize, value: u16) -> u32 {
         let (value, blocks) = (s.splat_wide(value), values.as_chunks::<16>().0.as_chunks::<2>().0);

@@ -9,9 +9,10 @@ use lincode_tree::{Position, Span};
 
 use lincode_search::resume::ResumeState;
 
-/// Is followed by the layout, the lattice's fingerprint, and its coefficients. Both tags are above every portion.
+/// The lattice's tag. It is followed by the layout, the lattice's fingerprint, and its coefficients. Both tags are
+/// greater than every portion.
 pub const LATTICE: u32 = u32::MAX;
-/// Is followed by the index of a coset.
+/// The syndrome solver's tag. It is followed by the index of a coset.
 pub const SYNDROME: u32 = u32::MAX - 1;
 
 /// A part of the children with one r, in a solver's own positions.
@@ -26,7 +27,8 @@ impl SolverSpan {
         SolverSpan { prefix, span: Span::WHOLE }
     }
 
-    /// What the resume state's span holds of the children with this `r`, if it has a tagged end among them.
+    /// The children with this `r` that lie in the span of `resume`, if an end of that span is a tagged position among
+    /// them.
     pub fn resumed(resume: &ResumeState, r: usize) -> Result<Option<Self>> {
         let Span { from, to } = &resume.span;
         let ends = || {
@@ -40,7 +42,7 @@ impl SolverSpan {
         Ok(Some(SolverSpan { prefix: prefix.to_vec(), span }))
     }
 
-    /// Leaves all from the first of the ascending `marks` on.
+    /// Records a pause: the children from the first of the ascending `marks` on are left for later.
     pub fn leave(&self, resume: &mut ResumeState, marks: impl Iterator<Item = Position>) {
         resume.marks.extend(marks.map(|mark| [&self.prefix[..], &mark].concat()));
     }

@@ -1,8 +1,9 @@
-//! The subspaces of a parent above which the bounds on the weights are soonest felt.
+//! The subspaces of a parent above which the bounds on the weights prune earliest.
 //!
-//! Each form u on a subspace S picks the child's points (P | u(P)) with P in S. Their number lies in a window, which
-//! follows from that of any subspace of which S is a hyperplane. A line may thus hold three points where a plane may
-//! hold eight, and rule out a split long before any hyperplane is full.
+//! Each linear form u on a subspace S picks the child's points (P | u(P)) with P in S. Their number lies in a range,
+//! its *window*, which follows from the window of any subspace of which S is a hyperplane. For instance, a line may
+//! hold at most three points where a plane may hold eight. So a line can rule out a split long before any hyperplane is
+//! full.
 
 use std::collections::BTreeSet;
 
@@ -52,12 +53,12 @@ impl Subspace {
         Subspace { points, dimension, mass, window, values, forms }
     }
 
-    /// Those at its `j`-th point.
+    /// The value of each form at the subspace's `j`-th point.
     pub fn values(&self, j: usize) -> &[u8] {
         &self.values[j * words::padded(self.forms)..][..self.forms]
     }
 
-    /// The work of keeping its rows, in passing through all its points.
+    /// The number of vectors of rows that are updated when all points of the subspace are split.
     fn price(&self) -> usize {
         self.points.len() * self.forms.div_ceil(32)
     }
@@ -92,7 +93,7 @@ impl Subspace {
     }
 }
 
-/// The chance that at least `least` of so many `trials` hit one of `q` values.
+/// The probability of at least `least` successes in `trials` trials, each of probability 1 / `q`.
 fn tail(q: usize, trials: usize, least: usize) -> f64 {
     let (mut term, mut sum) = ((0..trials).fold(1.0, |term, _| term / q as f64), 0.0);
     for hits in (least..=trials).rev() {
@@ -102,7 +103,7 @@ fn tail(q: usize, trials: usize, least: usize) -> f64 {
     sum
 }
 
-/// Heavy subspaces of each dimension from the whole down to lines, if the whole has this `window`.
+/// Subspaces that hold many points, of each dimension from the whole space, which has this `window`, down to lines.
 #[inline(always)]
 fn heavy<S: Simd>(
     s: S,
@@ -132,7 +133,8 @@ fn heavy<S: Simd>(
     all
 }
 
-/// The bounds that are likeliest to be reached early, for their price. Leaving one out only prunes less.
+/// The bounds that are likeliest to be reached early, relative to the work of tracking them. Leaving one out only
+/// prunes less.
 #[inline(always)]
 pub fn bounds<S: Simd>(
     s: S,
@@ -156,7 +158,8 @@ pub fn bounds<S: Simd>(
         // Over GF(2), a form that holds too few points leaves too many to the other value.
         let sides = [(0, subspace.window.most as usize), (1, subspace.mass - subspace.window.least as usize)];
         for &(shift, most) in &sides[..if q == 2 { 2 } else { 1 }] {
-            // The rows that a random split fills within two thirds of the columns, and a share of those that it overfills.
+            // The expected number of rows that a random split fills within two thirds of the columns, plus an eighth of
+            // those that it overfills in the end.
             let full =
                 subspace.forms as f64 * (tail(q, early, most) + tail(q, subspace.mass, most + 1) / 8.0);
             if most < subspace.mass.min(128) && full > packing::LEAST_FULL {

@@ -22,18 +22,18 @@ struct Stabiliser {
     generators: Maps,
 }
 
-/// The size of an orbit up to adding words of the parent, as a fraction. A normal child stands for q^k
-/// multisets, which it shares with as many normal children as there are shifts that keep it normal.
+/// The size of an orbit, up to adding words of the parent, as a fraction. A normal child stands for q^k multisets, and
+/// counts 1 / s if s shifts of its basis points keep it normal.
 pub struct OrbitSize {
     pub numerator: u64,
-    /// In a walk, a multiple of every such number of shifts, since only repeated basis points have any.
+    /// In a walk this is q^min(k, n-k). Every such s divides it, since only repeated basis points have several shifts.
     pub denominator: u64,
 }
 
 #[derive(Default)]
 pub struct Symmetry {
     twists: usize,
-    /// By depth.
+    /// Indexed by the number of first points that they permute among themselves.
     stabilisers: Vec<Stabiliser>,
     /// The order of the stabiliser of the parent's multiset, once it is known.
     order: Option<BigUint>,
@@ -49,9 +49,10 @@ pub struct Symmetry {
     chain: Chain,
     transversals: Option<Transversals>,
     elements: Elements,
-    /// Whether the chain may be used, and the work that walks may take before the elements are listed from it.
+    /// Whether the stabiliser chain may be used, and the work that walks of orbits may still take before the group's
+    /// elements are listed from it.
     may_list: bool,
-    patience: Option<u64>,
+    work_until_listing: Option<u64>,
     pub work: u64,
 }
 
@@ -61,7 +62,7 @@ impl Symmetry {
     }
 
     pub fn load(&mut self, parent: &Parent, twists: usize) {
-        (self.elements.count, self.patience, self.transversals) = (0, None, None);
+        (self.elements.count, self.work_until_listing, self.transversals) = (0, None, None);
         self.chain.rows.clear();
         (self.twists, self.order, self.rigid) = (twists, None, false);
         (self.labelling_work, self.spent_on_labelling) = (general::first_labelling(parent.point_count()), 0);
@@ -78,7 +79,7 @@ impl Symmetry {
     /// Whether the stabiliser at `depth` is known to consist of scalars.
     pub fn is_trivial(&self, depth: usize) -> bool {
         self.rigid
-            || self.patience.is_none()
+            || self.work_until_listing.is_none()
                 && self.stabilisers[depth].known
                 && self.stabilisers[depth].generators.twists.is_empty()
     }
@@ -141,7 +142,8 @@ impl Symmetry {
         if depth == point_count && self.may_list && !parent.on_dual && is_acting {
             let order = self.order.as_ref().and_then(|order| u32::try_from(order).ok());
             let entries = order.map(|order| order as usize / (parent.field.q() - 1) * (point_count + 1));
-            // Simple points tie under most elements, and so keep the paths through a large group long.
+            // Most elements of the group leave the splits of simple points tied, so the comparisons in a large group's
+            // tree then stay long.
             let simple = parent.multiplicities.iter().filter(|&&mass| mass == 1).count();
             let most = if simple <= 2 * parent.k {
                 MAX_LISTED
@@ -149,13 +151,13 @@ impl Symmetry {
                 usize::from(parent.follows_flag) * general::SMALL_LIST
             };
             let entries = entries.filter(|&entries| entries <= most);
-            self.patience = entries.map(general::listing);
+            self.work_until_listing = entries.map(general::listing);
         }
         Ok(())
     }
 
-    /// The size of the orbit of the reduced `portions`, which split the first `depth` points; none if it has a smaller
-    /// element. It stops early after the work of expanding `most` elements, and the size is then too small.
+    /// The size of the orbit of the reduced `portions`, which split the first `depth` points; none if the orbit has a
+    /// smaller element. It stops early after the work of expanding `most` elements, and the size is then too small.
     ///
     /// An automorphism that makes a prefix smaller makes every completion smaller, so no least child
     /// starts with such a prefix.
@@ -167,9 +169,12 @@ impl Symmetry {
         most: usize,
     ) -> Result<Option<OrbitSize>> {
         self.find_stabiliser(parent, parent.point_count())?;
-        // A long subtree below a prefix is worth the list as much as long walks are.
+        // Listing the group is also justified if the subtree below this prefix is expected to take more work than the
+        // walks are still allowed.
         let at_stake = if depth < parent.point_count() { most as u64 * general::WORK_PER_IMAGE } else { 0 };
-        if self.elements.count == 0 && self.patience.is_some_and(|patience| patience <= at_stake) {
+        if self.elements.count == 0
+            && self.work_until_listing.is_some_and(|work_until_listing| work_until_listing <= at_stake)
+        {
             self.build_chain(parent);
             self.elements.list(parent.field, &self.chain);
             self.work += general::listing(self.elements.count as usize * (parent.point_count() + 1));
@@ -179,7 +184,9 @@ impl Symmetry {
         }
         let before = self.work;
         let size = self.walk(parent, portions, depth, most);
-        self.patience = self.patience.map(|patience| patience.saturating_sub(self.work - before));
+        self.work_until_listing = self
+            .work_until_listing
+            .map(|work_until_listing| work_until_listing.saturating_sub(self.work - before));
         size
     }
 
@@ -218,7 +225,8 @@ impl Symmetry {
     ) -> Result<Option<OrbitSize>> {
         self.find_stabiliser(parent, depth)?;
         let denominator = (parent.field.q() as u64).pow(parent.k.min(parent.n - parent.k) as u32);
-        // Generators soonest find a smaller element. The chain takes each element about once, and not once for each of them.
+        // The generators find a smaller element soonest, so they come first. A long orbit is then walked by the chain,
+        // which computes each element about once, and not once for each generator.
         let may_cover = self.may_list && !parent.on_dual && most == usize::MAX;
         let first = if self.transversals.is_some() { general::SHORT_WALK } else { general::LONG_WALK };
         let (most, length) = (if may_cover { first } else { most }, portions.len());

@@ -4,8 +4,8 @@ use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 
 use super::checks::Checks;
+use super::judge::Context;
 use super::portion::Portion;
-use super::sieve::Context;
 use super::solver_span::{SYNDROME, SolverSpan};
 use lincode_search::meter::{Flow, Meter};
 use lincode_search::resume::MAX_STRETCHES;
@@ -21,25 +21,25 @@ pub struct Syndromes {
 }
 
 impl Syndromes {
-    /// Offers the normal, reduced children among the multiples of those of the ascending `cosets` that lie in the
-    /// stretch. On request it leaves the later ones.
+    /// Offers the normal, reduced children among the multiples of the ascending `cosets`, as far as those lie in
+    /// `solver_span`. On request it pauses, and leaves the later cosets.
     #[inline(always)]
     pub fn solve<S: Simd>(
         &mut self,
         s: S,
         cosets: &[u32],
-        stretch: Option<SolverSpan>,
+        solver_span: Option<SolverSpan>,
         context: &mut Context,
     ) -> Flow {
         debug_assert!(cosets.is_sorted());
         let (start, earliest) = (context.meter.work, context.meter.resume.earliest_pause(context.meter.work));
         let before = |end: &[u32]| cosets.partition_point(|&coset| [coset][..] < *end);
-        let cosets = stretch.as_ref().map_or(cosets, |SolverSpan { span, .. }| {
+        let cosets = solver_span.as_ref().map_or(cosets, |SolverSpan { span, .. }| {
             cosets
                 .get(before(&span.from)..span.to.as_deref().map_or(cosets.len(), before))
                 .unwrap_or_default()
         });
-        let parent = &context.sieve.parent;
+        let parent = &context.judge.parent;
         let (f, q, redundancy, simple) =
             (parent.field, parent.field.q() as u32, parent.n - parent.k, parent.point_count() == parent.n);
         self.checks.load(parent);
@@ -78,7 +78,7 @@ impl Syndromes {
                 if self.checks.portions(&self.multiple, &mut self.portions)
                     && context.is_candidate(&self.portions)
                 {
-                    context.sieve.zeros.changed_at(0);
+                    context.judge.zeros.changed_at(0);
                     context.offer(s, &self.portions)?;
                 }
             }

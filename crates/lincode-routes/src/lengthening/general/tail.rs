@@ -1,8 +1,9 @@
 //! Whether the congruences have any solution that begins with a prefix, by tables for several points at a time.
 //!
-//! The last points are cut into *blocks*. Each way to split a block's points adds a vector to the rows, and the table
-//! lists these by the rows that end in the block. One look-up so replaces all the levels of a block. A prefix is dropped
-//! only if no choice of splits meets the rows, and a collision of keys merely lets one pass.
+//! The last points are cut into *blocks*, and a *row* is one congruence. Each way to split a block's points adds a
+//! vector to the values of the rows. The block's table is keyed by what that adds to the rows whose last variable lies
+//! in the block. So one look-up replaces the backtracking over all points of a block. A prefix is dropped only if no
+//! choice of splits meets the rows, and a collision of keys merely lets one pass.
 
 use std::ops::Range;
 
@@ -11,8 +12,8 @@ use lincode_core::simd::{Lanes, Simd};
 use lincode_core::steering;
 
 use super::congruence::Congruences;
+use super::judge::Context;
 use super::portion::{self, Portion};
-use super::sieve::Context;
 
 /// A key is read eight bytes at a time, and may reach past the last row.
 const PADDING: usize = 8;
@@ -29,7 +30,7 @@ pub struct Blocking {
 }
 
 struct Block {
-    /// The rows that end in it.
+    /// The rows whose last variable lies in the block.
     rows: Range<usize>,
     /// The first vector of rows that later blocks read.
     first: usize,
@@ -45,13 +46,14 @@ struct Block {
 pub struct Tail {
     blocks: Vec<Block>,
     modulus: u8,
-    /// The bytes for all rows.
+    /// The number of bytes that hold one value for each row, with padding.
     width: usize,
     /// For each block, what it and the later ones must add to the rows.
     needs: Vec<u8>,
 }
 
-/// Lists the splits of `left` more columns over the values from `value` on, or more than a table can hold.
+/// Appends the ways to complete `split` with `left` more columns, at the values from `value` on. It stops once the list
+/// is longer than `tail::MOST_SPLITS`.
 fn list_splits(
     context: &Context,
     (point, cap): (usize, usize),
@@ -59,7 +61,7 @@ fn list_splits(
     split: &mut Vec<Portion>,
     splits: &mut Vec<Vec<Portion>>,
 ) {
-    let (parent, repetition) = (&context.sieve.parent, context.sieve.hereditary.repetition);
+    let (parent, repetition) = (&context.judge.parent, context.judge.hereditary.repetition);
     if left == 0 && (!parent.is_basis(point) || portion::least_shifts(parent.field, split) & 1 == 1) {
         splits.push(split.clone());
     }
@@ -76,14 +78,14 @@ fn list_splits(
 }
 
 impl Blocking {
-    /// The one of least expected work, were the splits to meet each row by chance. No portion of a point passes its
-    /// `cap`. None if the congruences leave nearly every prefix a solution.
+    /// The division into blocks of least expected work, if splits met each row at random. No portion of a point exceeds
+    /// its `cap`. None if nearly every prefix has a solution of the congruences, so that tables would not prune.
     pub fn new(
         congruences: &Congruences,
         context: &mut Context,
         cap: impl Fn(usize) -> usize,
     ) -> Option<Self> {
-        let parent = &context.sieve.parent;
+        let parent = &context.judge.parent;
         let (q, count) = (parent.field.q(), parent.point_count());
         if congruences.pivots.iter().flatten().count() < tail::LEAST_ROWS {
             return None;
@@ -95,7 +97,8 @@ impl Blocking {
             widths.push(widths[point] * splits[point].len() as f64 / odds);
         }
         context.meter.work += tail::blocking(count, splits.iter().map(Vec::len).sum());
-        // By its first point: the work from the best block on, where that block ends, and the work of its table.
+        // For each first point of a block: the least work from there to the end, where the best block ends, and the
+        // work of its table.
         let mut best = vec![(f64::INFINITY, count, 0.0); count + 1];
         best[count].0 = 0.0;
         for first in
@@ -191,8 +194,8 @@ impl Tail {
         }
     }
 
-    /// False if no splits of the points from `block` on make the rows vanish, which now have these `sums`. It gives
-    /// up a long test.
+    /// False if no splits of the points from `block` on make all rows vanish, whose values so far are `sums`. A test
+    /// that exceeds `tail::LONGEST_TEST` is given up, and returns true.
     #[inline(always)]
     pub fn may_solve<S: Simd>(
         &mut self,
@@ -215,7 +218,7 @@ impl Tail {
 }
 
 impl Block {
-    /// From what each entry adds, in so many `vectors`.
+    /// `sums` has, for each way to split the block, what it adds to the rows, in this many `vectors`.
     #[inline(always)]
     fn new<S: Simd>(s: S, modulus: u8, rows: Range<usize>, sums: &[[u8; 32]], vectors: usize) -> Self {
         let own = Vec::from_iter(sums.chunks_exact(vectors).map(|sum| key(sum.as_flattened(), &rows)));
@@ -245,7 +248,8 @@ impl Block {
     }
 }
 
-/// Whether the `blocks` can add what the first `width` of the `needs` say, or the look-ups that are `left` run out.
+/// Whether splits of the `blocks` can add to the rows the values in the first `width` bytes of `needs`. Also true if
+/// the look-ups that are `left` run out.
 fn search<S: Simd>(
     s: S,
     modulus: u8,

@@ -6,9 +6,9 @@ use lincode_core::simd::Simd;
 use super::parent::Parent;
 use super::portion::Portion;
 
-/// For each message u, the columns (P | a) with u.P = a: the zeros of the word (u, -1). The counts
-/// for each prefix of the portions are kept, so that siblings in a search share the work. The points up
-/// to stage j see only j + 1 entries of u, so their vectors are short.
+/// For each message u, the number of columns (P | a) with u.P = a: the zeros of the word (u, -1). The counts for each
+/// prefix of the portions are kept, so that siblings in a search share the work. The points up to stage j depend on
+/// only j + 1 entries of u, so their vectors are short.
 #[derive(Default)]
 pub struct Zeros {
     counts: Vec<u16>,
@@ -32,7 +32,7 @@ impl Zeros {
         self.counts.resize(self.counts.len().max(self.starts[parent.point_count() + 1]), 0);
     }
 
-    /// Must be told before [`Zeros::of`] that the list of portions may have changed from `position` on.
+    /// Records that the list of portions may have changed from `position` on. It must be called before [`Zeros::of`].
     #[inline(always)]
     pub fn changed_at(&mut self, position: usize) {
         self.unchanged = self.unchanged.min(position);

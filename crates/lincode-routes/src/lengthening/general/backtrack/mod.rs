@@ -9,31 +9,31 @@ use lincode_tree::{Overlap, Position};
 
 pub use self::probe::Forecast;
 use super::congruence::Congruences;
-use super::gauge::Gauge;
+use super::judge::Context;
 use super::lattice;
 use super::packing::Packing;
 use super::portion::{self, Portion};
+use super::pruning_stats::PruningStats;
 use super::reservoir::Reservoir;
-use super::sieve::Context;
 use super::tail::{Blocking, Tail};
 use super::zeros;
 use lincode_search::meter::{Flow, Stop};
 
-/// What holds once one more point is split.
+/// For one point: the bounds on a prefix that ends with it, and the statistics of the checks made there.
 #[derive(Clone, Copy, Default)]
-struct Level {
-    /// The most that one portion of the point may be.
+struct PointState {
+    /// The upper bound on each portion of the point.
     cap: usize,
-    /// The range of the zeros so far, if that excludes anything.
+    /// The allowed range for a new word's zeros among the points so far, if that excludes anything.
     zeros: Option<(u16, u16)>,
     /// The range of the sum of the squares of the portions so far.
     squares: (usize, usize),
     tally: NodeCounts,
-    bounds: Gauge,
-    symmetry: Gauge,
+    bounds: PruningStats,
+    symmetry: PruningStats,
     /// The block of the tail that begins with the next point, if any.
     block: Option<usize>,
-    solvability: Gauge,
+    solvability: PruningStats,
 }
 
 /// Where the search stands within the split of one point.
@@ -53,27 +53,27 @@ struct Cursor {
 pub struct Backtrack {
     congruences: Congruences,
     loaded: bool,
-    levels: Vec<Level>,
+    levels: Vec<PointState>,
     portions: Vec<Portion>,
     sums: Vec<[u16; 16]>,
-    /// While probing, the nodes of the next level go here and are not entered.
+    /// During a probe, the nodes of the next depth are offered to this sample and not entered.
     sample: Option<Reservoir>,
-    /// Below this depth, the present prefix is clear of the ends of the step's span.
+    /// Prefixes of more points than this lie wholly inside the step's span, and need no test against its ends.
     edge: usize,
-    /// The reading of the meter from which it may pause, if at all.
+    /// The work on the meter from which the search may pause; none if it may not.
     earliest_pause: Option<u64>,
     pub packing: Packing,
     tail: Tail,
     /// How the tail would be tabulated, once that has been considered.
     blocking: Option<Option<Blocking>>,
-    /// The readings of the meter at which the step was set up, and at which the tables of the tail are next considered.
+    /// The work on the meter when the step was set up, and that at which the tables of the tail are next considered.
     start: u64,
     tail_due: u64,
-    /// The reading of the meter at which [`Backtrack::try_for`] stops.
+    /// The work on the meter at which [`Backtrack::try_for`] stops.
     deadline: Option<u64>,
-    /// Where it has stopped.
+    /// The position at which [`Backtrack::try_for`] has stopped.
     reached: Option<Position>,
-    /// If not 0, the lattice solver completes each prefix of so many points.
+    /// If not 0, the lattice solver completes each prefix of this many points.
     pub lattice_depth: usize,
 }
 
@@ -87,27 +87,28 @@ impl Backtrack {
     pub fn prepare<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<bool> {
         (self.reached, self.lattice_depth, self.blocking) = (None, 0, None);
         self.start = context.meter.work;
-        self.tail_due = if context.sieve.is_frozen { u64::MAX } else { self.start + tail::PATIENCE };
+        self.tail_due = if context.judge.is_frozen { u64::MAX } else { self.start + tail::PATIENCE };
         self.packing.switch_off();
         if !self.set_levels(context) {
             return Ok(false);
         }
-        let sieve = &*context.sieve;
+        let judge = &*context.judge;
         if !std::mem::replace(&mut self.loaded, true) {
-            context.meter.spend(self.congruences.load(s, &sieve.parent, &sieve.hereditary))?;
+            context.meter.spend(self.congruences.load(s, &judge.parent, &judge.hereditary))?;
         }
-        self.sums.resize((sieve.parent.n + 2) * self.congruences.chunks, [0; 16]);
+        self.sums.resize((judge.parent.n + 2) * self.congruences.chunks, [0; 16]);
         Ok(self.congruences.admit(context.demand.r))
     }
 
-    /// Turns the window into bounds on the zeros and the squares so far.
+    /// Turns the bounds on a whole child into bounds on the zeros and the squared portions of each prefix. False if no
+    /// child can meet them.
     fn set_levels(&mut self, context: &Context) -> bool {
-        let (parent, window, r) = (&context.sieve.parent, context.sieve.window, context.demand.least);
+        let (parent, window, r) = (&context.judge.parent, context.judge.window, context.demand.least);
         let q = parent.field.q();
         let (mut low, mut high, mut mass, mut in_stage) = (window.low, window.high, parent.n as i64, 0);
         let (mut least, mut most) = (window.least_squares, window.most_squares);
         self.levels.clear();
-        self.levels.resize(parent.point_count(), Level::default());
+        self.levels.resize(parent.point_count(), PointState::default());
         for (point, level) in self.levels.iter_mut().enumerate().rev() {
             let (c, cap) = (
                 parent.multiplicities[point],
@@ -130,19 +131,19 @@ impl Backtrack {
         least <= 0 && most >= 0 && low <= in_stage && high >= 0
     }
 
-    /// From now on it looks ahead, if that may pay.
+    /// Switches on looking ahead (see `packing`), if some of its bounds are likely to prune.
     #[inline(always)]
     pub fn look_ahead<S: Simd>(&mut self, s: S, context: &mut Context) {
         self.packing.load(s, context, |point| self.levels[point].cap);
     }
 
-    /// How the tail would be tabulated, if that may pay.
+    /// How the last points would be cut into blocks for the tables of `tail`; none if tables are unlikely to prune.
     pub fn blocking(&mut self, context: &mut Context) -> Option<&Blocking> {
         let make = || Blocking::new(&self.congruences, context, |point| self.levels[point].cap);
         self.blocking.get_or_insert_with(make).as_ref()
     }
 
-    /// Makes the tables of the tail, once the step has taken longer than that does.
+    /// Makes the tables of the tail, once the step has taken `tail::PRICE` times the work of making them.
     #[cold]
     fn consider_tail<S: Simd>(&mut self, s: S, context: &mut Context) {
         self.tail_due = u64::MAX;
@@ -155,7 +156,7 @@ impl Backtrack {
         }
         s.run(
             #[inline(always)]
-            || self.tail.load(s, &self.congruences, context.sieve.parent.field.q(), blocking),
+            || self.tail.load(s, &self.congruences, context.judge.parent.field.q(), blocking),
         );
         context.meter.work += blocking.making as u64;
         blocking.depths().enumerate().for_each(|(block, depth)| self.levels[depth - 1].block = Some(block));
@@ -183,8 +184,8 @@ impl Backtrack {
         flow
     }
 
-    /// Searches for about so much `work`, and says whether that has done the step. If not, the next search goes on
-    /// from where this one has stopped, unless it is told to [`Backtrack::start_afresh`].
+    /// Searches for about this much `work`, and says whether that has finished the step. If not, the next search goes
+    /// on from where this one has stopped, unless [`Backtrack::start_afresh`] is called first.
     pub fn try_for<S: Simd>(&mut self, s: S, context: &mut Context, work: f64) -> Flow<bool> {
         self.deadline = Some(context.meter.work.saturating_add(work as u64));
         let flow = self.solve(s, context);
@@ -195,18 +196,19 @@ impl Backtrack {
         }
     }
 
-    /// Forgets what it has found.
+    /// Forgets the children found so far, and the position reached.
     pub fn start_afresh(&mut self, context: &mut Context) {
         self.reached = None;
         context.forget_findings();
     }
 
-    /// As [`Backtrack::solve`], but on request it offers only the solutions before some mark.
+    /// As [`Backtrack::solve`], but it may pause on request. It then offers only the solutions before the first mark
+    /// that it leaves in the meter's resume state.
     pub fn solve_or_pause<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow {
         self.solve_or_pause_from(s, context, context.meter.resume.earliest_pause(context.meter.work))
     }
 
-    /// It does not pause before the meter reads `earliest`.
+    /// As [`Backtrack::solve_or_pause`], with no pause before the work on the meter reaches `earliest`.
     pub fn solve_or_pause_from<S: Simd>(&mut self, s: S, context: &mut Context, earliest: u64) -> Flow {
         self.earliest_pause = Some(earliest);
         let flow = self.solve(s, context);
@@ -243,7 +245,7 @@ impl Backtrack {
         if !pauses || prefix <= resume.span.from {
             return Ok(false);
         }
-        // No subtree of this depth has ended yet, so each may be long.
+        // If no subtree of this depth has ended yet, each is expected to take all the work so far.
         if resume.leave(prefix, self.levels[depth - 1].tally.mean().unwrap_or(work), work) {
             Ok(true)
         } else {
@@ -260,7 +262,7 @@ impl Backtrack {
         squares: usize,
         sums: usize,
     ) -> Flow {
-        let Some(&left) = context.sieve.parent.multiplicities.get(point) else {
+        let Some(&left) = context.judge.parent.multiplicities.get(point) else {
             return context.offer(s, &self.portions);
         };
         let at = Cursor { point, value: 0, left, cap: self.levels[point].cap, squares, sums };
@@ -285,12 +287,12 @@ impl Backtrack {
             #[inline(always)]
             || {
                 let (q, r, repetition) = (
-                    context.sieve.parent.field.q(),
+                    context.judge.parent.field.q(),
                     context.demand.least,
-                    context.sieve.hereditary.repetition,
+                    context.judge.hereditary.repetition,
                 );
                 // In a normal split the value 0 has a greatest portion.
-                let leads = at.value == 0 && context.sieve.parent.is_basis(at.point);
+                let leads = at.value == 0 && context.judge.parent.is_basis(at.point);
                 let blocked =
                     if LOOKS_AHEAD { self.packing.blocked(self.portions.len(), at.point) } else { 0 };
                 for value in at.value..q {
@@ -301,7 +303,7 @@ impl Backtrack {
                     let later = q - 1 - value - (blocked >> value >> 1).count_ones() as usize;
                     while count <= at.left.min(at.cap) && blocked >> value & 1 == 0 {
                         let (left, cap) = (at.left - count, if leads { count } else { at.cap });
-                        // Key 1 leaves no portion below r.
+                        // By key 1 of the parent rule, no point of the child has a lower multiplicity than the new one.
                         let fits = count >= r && (left == 0 || left >= r) && left <= cap * later;
                         if fits && (repetition == 1 || count.is_multiple_of(repetition)) {
                             let sums = if last { at.sums } else { self.add(s, variable, count, at.sums) };
@@ -313,7 +315,7 @@ impl Backtrack {
                                 sums,
                                 ..at
                             };
-                            context.sieve.zeros.changed_at(self.portions.len());
+                            context.judge.zeros.changed_at(self.portions.len());
                             let (earlier, portion) =
                                 (self.portions.len(), Portion::new(at.point, value as u8, count));
                             self.portions.push(portion);
@@ -326,7 +328,7 @@ impl Backtrack {
                                         .all(|later| self.progression(later, sums).0 == 0)
                             };
                             if is_open {
-                                let (parent, work) = (&context.sieve.parent, &mut context.meter.work);
+                                let (parent, work) = (&context.judge.parent, &mut context.meter.work);
                                 if !LOOKS_AHEAD || self.packing.add(s, parent, earlier, portion, work) {
                                     if left > 0 {
                                         self.split::<S, LOOKS_AHEAD>(s, context, next)?;
@@ -368,7 +370,7 @@ impl Backtrack {
     #[inline(always)]
     fn finish<S: Simd>(&mut self, s: S, context: &mut Context, at: Cursor) -> Flow {
         let (depth, level) = (at.point + 1, &mut self.levels[at.point]);
-        let (parent, last) = (&context.sieve.parent, depth == context.sieve.parent.point_count());
+        let (parent, last) = (&context.judge.parent, depth == context.judge.parent.point_count());
         if at.squares < level.squares.0 || at.squares > level.squares.1 {
             return Ok(());
         }
@@ -391,11 +393,12 @@ impl Backtrack {
         }
         level.tally.visits += 1;
         let probing = self.sample.is_some();
-        if let Some((low, high)) =
-            level.zeros.filter(|_| if last { probing } else { probing || level.bounds.pays(&level.tally) })
+        if let Some((low, high)) = level
+            .zeros
+            .filter(|_| if last { probing } else { probing || level.bounds.is_worthwhile(&level.tally) })
         {
             let before = context.meter.work;
-            let counts = context.sieve.zeros.of(s, parent, &self.portions, &mut context.meter.work);
+            let counts = context.judge.zeros.of(s, parent, &self.portions, &mut context.meter.work);
             let passed = zeros::within(s, counts, low, high);
             context.meter.work += frozen::bounds_check(counts.len());
             level.bounds.record(passed, context.meter.work - before);
@@ -422,7 +425,7 @@ impl Backtrack {
         if !last && !level.symmetry.passes_group(context, &self.portions, depth, &level.tally)? {
             return Ok(());
         }
-        if let Some(block) = level.block.filter(|_| level.solvability.pays(&level.tally)) {
+        if let Some(block) = level.block.filter(|_| level.solvability.is_worthwhile(&level.tally)) {
             let (sums, before) =
                 (self.sums[at.sums..][..self.congruences.chunks].as_flattened(), context.meter.work);
             let passed = self.tail.may_solve(s, &self.congruences, block, sums, &mut context.meter.work);
@@ -436,7 +439,7 @@ impl Backtrack {
         let before = context.meter.work;
         if self.lattice_depth != 0 && depth >= self.lattice_depth.max(self.edge) {
             lattice::complete(s, &self.portions, context)?;
-            context.sieve.zeros.changed_at(0);
+            context.judge.zeros.changed_at(0);
         } else {
             self.enter(s, context, depth, at.squares, at.sums)?;
         }

@@ -4,11 +4,11 @@ use lincode_core::costs::{frozen, general};
 use lincode_core::simd::Simd;
 
 use super::Backtrack;
+use crate::lengthening::general::judge::{Context, Judge};
 use crate::lengthening::general::reservoir::{Branch, Reservoir};
-use crate::lengthening::general::sieve::{Context, Sieve};
 use lincode_search::meter::Flow;
 
-/// What a probe says about one step.
+/// The estimated work of backtracking in one step, and the number of points whose splits assign a child to a part.
 #[derive(Clone, Copy)]
 pub struct Forecast {
     pub cost: f64,
@@ -20,9 +20,9 @@ impl Forecast {
 }
 
 impl Backtrack {
-    /// The cost if only the congruences pruned.
+    /// The estimated work of backtracking if only the congruences pruned.
     pub fn crude_cost(&self, context: &Context) -> f64 {
-        let parent = &context.sieve.parent;
+        let parent = &context.judge.parent;
         let (q, mut nodes, mut cost) = (parent.field.q(), 1.0 / (parent.field.q() - 1) as f64, 0.0);
         for (point, odds) in self.congruences.odds(q).enumerate() {
             let c = parent.multiplicities[point];
@@ -33,11 +33,11 @@ impl Backtrack {
         cost
     }
 
-    /// Estimates the cost, and the depth at which to deal out the branches to the parts: the first with enough of
-    /// them, if the search is long.
+    /// Estimates the work from a sample of the tree. If the search is long, it also finds the depth at which to divide
+    /// the tree among the parts: the first with enough nodes.
     pub fn probe<S: Simd>(&mut self, s: S, context: &mut Context) -> Flow<Forecast> {
         // A probe lists all splits of each point that it reaches, and a point of high multiplicity has billions.
-        let longest = if context.sieve.is_frozen { u64::MAX } else { general::LONGEST_PROBE };
+        let longest = if context.judge.is_frozen { u64::MAX } else { general::LONGEST_PROBE };
         let (outer, mut forecast) = (context.meter.lower_limit(longest), Forecast::NOTHING);
         let flow = self.sample_levels(s, context).map(|sampled| forecast = sampled);
         if !context.meter.restore_limit(outer, flow)? {
@@ -73,8 +73,8 @@ impl Backtrack {
         Ok(Forecast { cost, part_depth })
     }
 
-    /// The cost and the number of nodes on each level reached, from a sample of `size` of each level.
-    /// Single random paths would nearly all end early.
+    /// Estimates the work, and the number of nodes at each depth reached, by following a sample of `size` nodes of each
+    /// depth. Single random paths would nearly all end early.
     fn follow<S: Simd>(&mut self, s: S, context: &mut Context, size: usize) -> Flow<(f64, Vec<f64>)> {
         let (mut cost, mut widths, chunks) = (0.0, Vec::new(), self.congruences.chunks);
         self.reset(context);
@@ -85,7 +85,7 @@ impl Backtrack {
             for node in nodes {
                 self.portions.clone_from(&node.portions);
                 self.sums[..chunks].copy_from_slice(&node.sums);
-                let Sieve { zeros, parent, .. } = &mut *context.sieve;
+                let Judge { zeros, parent, .. } = &mut *context.judge;
                 zeros.changed_at(0);
                 s.run(
                     #[inline(always)]

@@ -1,23 +1,24 @@
-//! Deciding whether a check on a prefix pays. Checks only skip what would be rejected later, so any policy is sound.
+//! Deciding whether a check on prefixes saves more work than it takes. A check only skips children that the judge would
+//! reject later, so no policy loses a class.
 
 use lincode_core::costs::general;
 use lincode_lattice::NodeCounts;
 
+use super::judge::Context;
 use super::portion::Portion;
-use super::sieve::Context;
 use lincode_search::meter::Flow;
 
-/// What one kind of check has done at one depth.
+/// How often one kind of check was made at one depth, how often it pruned, and the work that it took.
 #[derive(Clone, Copy, Default)]
-pub struct Gauge {
+pub struct PruningStats {
     checks: u64,
     prunes: u64,
     work: u64,
 }
 
-impl Gauge {
+impl PruningStats {
     #[inline(always)]
-    pub fn pays(&self, tally: &NodeCounts) -> bool {
+    pub fn is_worthwhile(&self, tally: &NodeCounts) -> bool {
         let saving = self.prunes as f32 * tally.work_below as f32;
         self.checks < general::TRIAL_CHECKS
             || tally.visits.is_multiple_of(general::CHECK_INTERVAL)
@@ -30,7 +31,8 @@ impl Gauge {
             (self.checks + 1, self.prunes + u64::from(!passed), self.work + work);
     }
 
-    /// False if the parent's group is found to make these splits of the first `depth` points smaller.
+    /// False if an automorphism of the parent is found that makes these splits of the first `depth` points smaller. The
+    /// test is skipped where it is not worthwhile.
     #[inline(always)]
     pub fn passes_group(
         &mut self,
@@ -39,7 +41,7 @@ impl Gauge {
         depth: usize,
         tally: &NodeCounts,
     ) -> Flow<bool> {
-        if tally.work_below <= general::WORTH_SYMMETRY * tally.descents || !self.pays(tally) {
+        if tally.work_below <= general::WORTH_SYMMETRY * tally.descents || !self.is_worthwhile(tally) {
             return Ok(true);
         }
         let mean = tally.mean().unwrap_or(0);

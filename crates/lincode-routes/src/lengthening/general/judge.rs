@@ -21,7 +21,7 @@ use lincode_search::meter::{Flow, Meter};
 use lincode_search::sums::{CellSums, Sum};
 
 /// All that is known of the current parent, and the children kept so far.
-pub struct Sieve {
+pub struct Judge {
     pub hereditary: Hereditary,
     pub parent: Parent,
     pub zeros: Zeros,
@@ -30,8 +30,8 @@ pub struct Sieve {
     is_ruled: bool,
     /// Whether the counted work must be that of version 1 of the rule.
     pub is_frozen: bool,
-    /// The lengths of the certificate's sums when the step began.
-    booked: [[usize; 2]; 2],
+    /// The numbers of the certificate's terms when the step began.
+    terms_at_start: [[usize; 2]; 2],
     /// The problem, if it asks for complete codes.
     completeness: Option<Problem>,
     primal: Primal,
@@ -41,11 +41,11 @@ pub struct Sieve {
     labeller: PointLabeller,
     child: Columns,
     rivals: Vec<Portion>,
-    /// The cosets of the children that are only steps, and of the wanted ones.
+    /// The cosets of the accepted children: first those that are only ancestors of wanted codes, then the wanted ones.
     kept: [Unsorted; 2],
 }
 
-impl Sieve {
+impl Judge {
     pub fn new(targets: &Targets) -> Self {
         let field = targets.problem.field();
         let (zeros, window, primal, dual, child, rivals, kept) = Default::default();
@@ -61,7 +61,7 @@ impl Sieve {
             Parent::new(field, distance),
             targets.problem.equivalence().twists(field),
         );
-        Sieve {
+        Judge {
             hereditary,
             parent,
             zeros,
@@ -69,7 +69,7 @@ impl Sieve {
             twists,
             is_ruled: targets.is_ruled,
             is_frozen: targets.rule == 1,
-            booked: Default::default(),
+            terms_at_start: Default::default(),
             completeness: targets.problem.spec().complete.then(|| targets.problem.clone()),
             primal,
             dual,
@@ -99,8 +99,8 @@ impl Sieve {
         output.add_digits(Growth::Row { r }, false, &mut self.kept[0]);
     }
 
-    /// Whether a binary new row is orthogonal to the parent's rows. Over the other fields, and for the
-    /// row with itself, the weights see to self-orthogonality.
+    /// Whether a binary new row is orthogonal to the parent's rows. Over the other fields, and for the row with itself,
+    /// the allowed weights imply self-orthogonality.
     fn is_orthogonal(&self, portions: &[Portion]) -> bool {
         let ones = portions.iter().filter(|portion| portion.value() == 1 && portion.count() % 2 == 1);
         let product = |i: usize| {
@@ -128,7 +128,7 @@ impl Sieve {
 }
 
 struct Child<'a> {
-    sieve: &'a mut Sieve,
+    judge: &'a mut Judge,
     portions: &'a [Portion],
     r: usize,
     orbit: OrbitSize,
@@ -139,17 +139,17 @@ impl Contender for Child<'_> {
 
     #[inline(always)]
     fn rivals(&self) -> usize {
-        self.sieve.rivals.len()
+        self.judge.rivals.len()
     }
 
     fn orbit_term(&mut self) -> Flow<(u64, BigUint)> {
-        let Sieve { symmetry, parent, .. } = self.sieve;
+        let Judge { symmetry, parent, .. } = self.judge;
         Ok((self.orbit.numerator, symmetry.order(parent)? * self.orbit.denominator * (parent.field.q() - 1)))
     }
 
     fn leads(&mut self, with_group: bool) -> Flow<bool> {
-        self.sieve.write_child(self.portions, self.r);
-        let Sieve { labeller, child, twists, rivals, .. } = self.sieve;
+        self.judge.write_child(self.portions, self.r);
+        let Judge { labeller, child, twists, rivals, .. } = self.judge;
         let leads = rivals.is_empty() || labeller.leads(child, *twists, self.portions.len())?;
         if leads && with_group {
             labeller.find_group(child, *twists)?;
@@ -158,13 +158,13 @@ impl Contender for Child<'_> {
     }
 
     fn order(&mut self) -> BigUint {
-        self.sieve.labeller.order()
+        self.judge.labeller.order()
     }
 }
 
 /// One step in progress.
 pub struct Context<'a, 'visitor> {
-    pub sieve: &'a mut Sieve,
+    pub judge: &'a mut Judge,
     pub demand: &'a Demand,
     pub part: Part,
     /// A child belongs to a part by the splits of this many points.
@@ -176,24 +176,24 @@ pub struct Context<'a, 'visitor> {
 impl Context<'_, '_> {
     /// False if the moments of the weights rule out every child.
     pub fn begin(&mut self) -> bool {
-        self.sieve.booked = self.certificate.as_deref().map(CellSums::lengths).unwrap_or_default();
+        self.judge.terms_at_start = self.certificate.as_deref().map(CellSums::lengths).unwrap_or_default();
         self.forget_findings();
-        let sieve = &mut *self.sieve;
-        self.meter.work += general::begin_step(sieve.parent.point_count());
-        Window::new(&sieve.parent, &sieve.hereditary, self.demand)
-            .map(|window| sieve.window = window)
+        let judge = &mut *self.judge;
+        self.meter.work += general::begin_step(judge.parent.point_count());
+        Window::new(&judge.parent, &judge.hereditary, self.demand)
+            .map(|window| judge.window = window)
             .is_some()
     }
 
     /// Forgets the children kept so far, and their terms in the certificate.
     pub fn forget_findings(&mut self) {
-        self.sieve.kept.iter_mut().for_each(|kept| (kept.count, _) = (0, kept.digits.clear()));
-        self.certificate.iter_mut().for_each(|cell_sums| cell_sums.truncate(self.sieve.booked));
+        self.judge.kept.iter_mut().for_each(|kept| (kept.count, _) = (0, kept.digits.clear()));
+        self.certificate.iter_mut().for_each(|cell_sums| cell_sums.truncate(self.judge.terms_at_start));
     }
 
     /// Exchanges the children kept so far, and the certificate, for others.
     pub fn swap_findings(&mut self, kept: &mut [Unsorted; 2], certificate: Option<&mut CellSums>) {
-        std::mem::swap(&mut self.sieve.kept, kept);
+        std::mem::swap(&mut self.judge.kept, kept);
         if let (Some(own), Some(other)) = (self.certificate.as_deref_mut(), certificate) {
             std::mem::swap(own, other);
         }
@@ -201,13 +201,13 @@ impl Context<'_, '_> {
 
     /// The order of the parent's group, rounded up to a power of two.
     pub fn parent_order(&mut self) -> Flow<f64> {
-        let bits = self.sieve.symmetry.order(&self.sieve.parent)?.bits();
-        self.meter.spend(self.sieve.take_work())?;
+        let bits = self.judge.symmetry.order(&self.judge.parent)?.bits();
+        self.meter.spend(self.judge.take_work())?;
         Ok((1u128 << bits.min(127)) as f64)
     }
 
-    /// Whether a prefix may start a least child, and the work of finding out; none if that is not worth
-    /// it, given the mean and the total work spent below such prefixes.
+    /// Whether a prefix may begin a child that is least in its orbit, and the work of finding out. None if the test is
+    /// not worth making, given the `mean` and the `total` work spent below prefixes of this depth.
     pub fn prefix_may_be_least(
         &mut self,
         portions: &[Portion],
@@ -215,7 +215,7 @@ impl Context<'_, '_> {
         mean: u64,
         total: u64,
     ) -> Flow<Option<(bool, u64)>> {
-        let Sieve { symmetry, parent, .. } = &mut *self.sieve;
+        let Judge { symmetry, parent, .. } = &mut *self.judge;
         let labels = symmetry.needs_labelling(depth);
         let price = symmetry.labelling_cost()
             * if parent.is_basis(depth) { general::SUBSPACE_PRICE } else { general::PREFIX_PRICE };
@@ -232,7 +232,7 @@ impl Context<'_, '_> {
     /// Whether the child is normal and reduced, and its multiplicities meet key 1 and the demand.
     #[inline(always)]
     pub fn is_candidate(&self, portions: &[Portion]) -> bool {
-        let (parent, range) = (&self.sieve.parent, self.demand.least..=self.demand.kept.max_multiplicity);
+        let (parent, range) = (&self.judge.parent, self.demand.least..=self.demand.kept.max_multiplicity);
         let splits = || portions.chunk_by(|a, b| a.point() == b.point());
         let mass = |split: &[Portion]| split.iter().map(|portion| portion.count()).sum::<usize>();
         debug_assert!(portions.is_sorted() && splits().map(mass).eq(parent.multiplicities.iter().copied()));
@@ -255,33 +255,33 @@ impl Context<'_, '_> {
         {
             s.run(
                 #[inline(always)]
-                || self.judge(s, portions),
+                || self.keep_if_accepted(s, portions),
             )?;
         }
-        self.meter.spend(general::OFFER + self.sieve.take_work())
+        self.meter.spend(general::OFFER + self.judge.take_work())
     }
 
     #[inline(always)]
-    fn judge<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow {
+    fn keep_if_accepted<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow {
         let squares = || portions.iter().map(|portion| portion.count().pow(2)).sum::<usize>() as i64;
         if self.demand.most_squares < i64::MAX && squares() > self.demand.most_squares {
             return Ok(());
         }
         let Some(dual_distance) = self.weigh(s, portions)? else { return Ok(()) };
-        let (sieve, demand) = (&mut *self.sieve, self.demand);
+        let (judge, demand) = (&mut *self.judge, self.demand);
         let most = portions.iter().map(|portion| portion.count()).fold(demand.r, usize::max);
         let meets = |spread: Spread| most <= spread.max_multiplicity && dual_distance >= spread.dual_distance;
-        if !meets(demand.kept) || sieve.hereditary.self_orthogonal && !sieve.is_orthogonal(portions) {
+        if !meets(demand.kept) || judge.hereditary.self_orthogonal && !judge.is_orthogonal(portions) {
             return Ok(());
         }
         let Some(orbit) =
-            sieve.symmetry.orbit(&sieve.parent, portions, sieve.parent.point_count(), usize::MAX)?
+            judge.symmetry.orbit(&judge.parent, portions, judge.parent.point_count(), usize::MAX)?
         else {
             return Ok(());
         };
         let mut wanted = demand.wanted.is_some_and(meets);
-        if let Some(problem) = sieve.completeness.as_ref().filter(|_| wanted) {
-            wanted = problem.admits(&sieve.parent.child(portions, demand.r).to_code())?;
+        if let Some(problem) = judge.completeness.as_ref().filter(|_| wanted) {
+            wanted = problem.admits(&judge.parent.child(portions, demand.r).to_code())?;
             if !wanted && !demand.extendable {
                 return Ok(());
             }
@@ -289,10 +289,10 @@ impl Context<'_, '_> {
         let cell_sums = self
             .certificate
             .as_mut()
-            .filter(|_| wanted || sieve.is_ruled)
+            .filter(|_| wanted || judge.is_ruled)
             .map(|cell_sums| cell_sums.of(wanted));
-        let mut child = Child { sieve, portions, r: demand.r, orbit };
-        if child.sieve.is_ruled {
+        let mut child = Child { judge, portions, r: demand.r, orbit };
+        if child.judge.is_ruled {
             if !judge::accepts(child, cell_sums)? {
                 return Ok(());
             }
@@ -300,20 +300,20 @@ impl Context<'_, '_> {
             let (size, order) = child.orbit_term()?;
             cell_sums.add(Sum::Parents, size, order);
         }
-        let kept = &mut sieve.kept[usize::from(wanted)];
+        let kept = &mut judge.kept[usize::from(wanted)];
         kept.count += 1;
-        sieve.parent.write_coset(portions, &mut kept.digits);
+        judge.parent.write_coset(portions, &mut kept.digits);
         self.meter.work += general::keep_child(demand.n);
         self.meter.hold(demand.n);
         Ok(())
     }
 
-    /// If the child's weights are allowed and it passes key 2: its dual distance, as far as the demand
-    /// cares. The rivals that tie are left in the sieve.
+    /// The child's dual distance, as far as `demand` needs it; none if a weight is not allowed or the child loses by
+    /// key 2. The rivals that tie are left in the judge's `rivals`.
     #[inline(always)]
     fn weigh<S: Simd>(&mut self, s: S, portions: &[Portion]) -> Flow<Option<usize>> {
         let (
-            Sieve {
+            Judge {
                 parent,
                 hereditary,
                 rivals,
@@ -327,8 +327,9 @@ impl Context<'_, '_> {
                 ..
             },
             demand,
-        ) = (&mut *self.sieve, self.demand);
-        // Where words are many, one step of the group is the cheaper way to reject.
+        ) = (&mut *self.judge, self.demand);
+        // Where the words are many, comparing the child with its images under the generators is the cheaper way to
+        // reject it.
         if (parent.on_dual || parent.size() > general::MANY_WORDS)
             && !symmetry.needs_labelling(parent.point_count())
             && symmetry.orbit(parent, portions, parent.point_count(), 1)?.is_none()
@@ -338,7 +339,7 @@ impl Context<'_, '_> {
         rivals.clear();
         rivals.extend(portions.iter().filter(|portion| *is_ruled && portion.count() == demand.r));
         if parent.on_dual && demand.r > 1 {
-            // Only without the rule. The dual has grown, and the new columns are twins.
+            // This occurs only without the parent rule. The new columns are equal, so the dual distance is 2.
             let fits = hereditary.is_plain(demand.n)
                 || hereditary.admits(&parent.child(portions, demand.r).to_code().weight_enumerator()?);
             return Ok(fits.then_some(2));

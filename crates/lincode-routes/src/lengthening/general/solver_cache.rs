@@ -1,8 +1,8 @@
-//! Sparing most steps the choice of a solver, as parents of one length and dimension are much alike.
+//! Reusing the choice of a solver, as parents of one length and dimension are much alike.
 //!
-//! A choice that comes out as the last one did stands for the next such steps, until they have taken some multiple of
-//! its own work. That multiple doubles each time. Backtracking and the lattice find the same children, so what
-//! went before a step bears only on its work.
+//! If a choice picks the same solver as the last one did, it is reused for the next such steps, until they have taken
+//! some multiple of the work of choosing. That multiple doubles with each repetition, within `general::HABIT`.
+//! Backtracking and the lattice find the same children, so the cache changes only the work of a step.
 
 use std::mem::discriminant;
 
@@ -13,27 +13,27 @@ use rustc_hash::FxHashMap;
 
 use super::backtrack::Backtrack;
 use super::choice::{Choice, Costs};
+use super::judge::Context;
 use super::lattice::{self, Estimated};
-use super::sieve::Context;
 use lincode_search::meter::Flow;
 
-/// The outcome of a choice. The `rival` is what the other way was thought to take, or more. A step that is not well
-/// below that needs a choice of its own.
+/// The outcome of a choice. `rival` is an estimate for the solver that was not chosen. A later step that does not stay
+/// below it needs a choice of its own.
 #[derive(Clone, Copy)]
 pub enum Verdict {
     Backtracking {
         looks_ahead: bool,
         rival: f64,
     },
-    /// With no rival, its lead was too small for a habit.
+    /// `rival` is none if the lattice's lead was too small for the choice to be reused.
     Lattice {
         rival: Option<f64>,
     },
 }
 
-/// What is known of one kind of step.
+/// The last choice for one kind of step.
 #[derive(Default)]
-pub struct Habit {
+pub struct CachedChoice {
     verdict: Option<Verdict>,
     multiple: f64,
     /// The work that may still be done before the next choice.
@@ -41,19 +41,20 @@ pub struct Habit {
     pub experience: Experience,
 }
 
-/// By the length and the dimension of a parent, and the multiplicity of the new point.
+/// The cached choices, by the length and the dimension of a parent and the multiplicity of the new point.
 #[derive(Default)]
-pub struct Habits(FxHashMap<(usize, usize, usize), Habit>);
+pub struct SolverCache(FxHashMap<(usize, usize, usize), CachedChoice>);
 
-impl Habits {
-    pub fn of(&mut self, context: &Context) -> &mut Habit {
-        let parent = &context.sieve.parent;
+impl SolverCache {
+    pub fn of(&mut self, context: &Context) -> &mut CachedChoice {
+        let parent = &context.judge.parent;
         self.0.entry((parent.n, parent.k, context.demand.r)).or_default()
     }
 }
 
-impl Habit {
-    /// The choice by the verdict that stands, if that suits the step. Otherwise it may leave the `lattice` set up.
+impl CachedChoice {
+    /// Applies the cached choice. None if it has expired or does not suit this step; the `lattice` may then have been
+    /// set up, for the caller to reuse.
     #[inline(always)]
     pub fn follow<S: Simd>(
         &mut self,
@@ -94,7 +95,7 @@ impl Habit {
         Ok(None)
     }
 
-    /// A choice that took this much `work` has come to this `verdict`.
+    /// Records the `verdict` of a new choice, which took this much `work`.
     pub fn learn(&mut self, verdict: Verdict, work: f64) {
         let is_alike = self.verdict.is_some_and(|last| discriminant(&last) == discriminant(&verdict));
         let raised = (2.0 * self.multiple).clamp(*general::HABIT.start(), *general::HABIT.end());

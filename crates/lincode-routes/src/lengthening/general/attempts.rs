@@ -1,43 +1,45 @@
-//! Letting backtracking overtake a lattice search that was picked in error.
+//! Attempts by backtracking to finish a step for which the lattice solver may have been the wrong choice.
 //!
 //! The lattice prunes by the parent's group at most between its layers, and its estimate can be far too low.
 //! Backtracking prunes by that group at every point, which its estimate ignores. So as the lattice search goes on,
-//! backtracking gets ever longer attempts at the same step. The first to finish stands, and all that the other found is
-//! discarded, so no class is lost or doubled. An attempt that pauses stands too, and leaves the rest to backtracking.
+//! backtracking gets ever longer attempts at the same step. The children of the first solver to finish are kept, and
+//! those of the other are discarded, so no class is lost or doubled. An attempt that pauses counts as finished, and
+//! leaves the rest of the step to backtracking.
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 use lincode_lattice::Lattice;
 
 use super::backtrack::Backtrack;
+use super::judge::Context;
 use super::lattice;
-use super::sieve::Context;
 use lincode_search::meter::Flow;
 use lincode_search::sums::CellSums;
 
-pub struct Contest<'a> {
+pub struct BacktrackingAttempts<'a> {
     backtrack: &'a mut Backtrack,
     /// The estimated cost of backtracking, were the parent's group trivial.
     cost: f64,
     /// Whether the lattice prunes by the group too.
-    is_screened: bool,
-    /// The work that the next attempt may take, and the reading of the meter at which it is due.
+    prunes_by_group: bool,
+    /// The work that the next attempt may take, and the work on the meter at which it is due.
     budget: u64,
     due: u64,
     /// The certificate as it was before the step.
     certificate: Option<CellSums>,
 }
 
-impl<'a> Contest<'a> {
-    /// The first attempt gets a share of the estimate for the `lattice`.
+impl<'a> BacktrackingAttempts<'a> {
+    /// `cost` is the estimate for backtracking. The first attempt may take the estimate for the `lattice` divided by
+    /// `ATTEMPT_GROWTH`.
     pub fn new(backtrack: &'a mut Backtrack, cost: f64, lattice: &mut Lattice, context: &Context) -> Self {
         let lattice_cost = lattice.estimate();
         let (due, certificate) =
             (context.meter.work + general::LEAST_ATTEMPT, context.certificate.as_deref().cloned());
-        Contest {
+        BacktrackingAttempts {
             backtrack,
             cost,
-            is_screened: lattice::is_screened(lattice, context),
+            prunes_by_group: lattice::prunes_by_group(lattice, context),
             budget: general::LEAST_ATTEMPT.max(lattice_cost / general::ATTEMPT_GROWTH),
             due,
             certificate,
@@ -56,13 +58,15 @@ impl<'a> Contest<'a> {
         Ok(finished)
     }
 
-    /// The group saves at most a factor of its order, and less where the lattice uses it too.
+    /// The greatest factor that backtracking is thought to gain on the lattice from the parent's group: its order, or
+    /// the square root of that if the lattice uses the group too.
     fn most_gain(&self, context: &mut Context) -> Flow<f64> {
-        context.parent_order().map(|order| if self.is_screened { order.sqrt() } else { order })
+        context.parent_order().map(|order| if self.prunes_by_group { order.sqrt() } else { order })
     }
 
-    /// A pause would leave the rest to the `lattice` for good, after it has taken this much `work`. So the choice is
-    /// made again first, from a wider sample. Says whether backtracking has taken the step over.
+    /// Called when the `lattice` is about to pause after this much `work`. A pause commits the rest of the step to the
+    /// lattice, so the choice is made again first, from a wider sample. Says whether backtracking has taken the step
+    /// over.
     pub fn takes_over<S: Simd>(
         &mut self,
         s: S,
