@@ -1,4 +1,4 @@
-//! Adding a point to a code whose weights have little room left, under a rule of [`MarkedJudge`].
+//! Adding a point to a code whose weights are close to their limits, under the parent rule of [`MarkedJudge`].
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use lincode_search::whole::{MeteredLabeller, admits};
 #[derive(Clone)]
 pub struct Adding {
     problem: Arc<Problem>,
-    /// Whether only the wanted children are of use.
+    /// Whether this is the last step, so that only the wanted children are kept.
     is_last: bool,
     labeller: MeteredLabeller,
     pub judge: MarkedJudge,
@@ -87,7 +87,7 @@ impl Adding {
             && (least <= 3 || properties::dual_distance(code)?.is_none_or(|d| d >= least)))
     }
 
-    /// The points that leave every word able to reach an allowed weight, with so much `room` after them.
+    /// The points after which every word can still reach an allowed weight, with `room` more points to come.
     fn candidates(&self, code: &Code, room: usize, meter: &mut Meter) -> Flow<Vec<u32>> {
         let (field, k) = (code.field(), code.k());
         let (space, reaches) =

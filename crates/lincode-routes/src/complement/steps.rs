@@ -22,7 +22,7 @@ pub struct Complement {
 }
 
 impl Complement {
-    /// For a problem with one dimension, whose codes have at `most` so many copies of a point.
+    /// For a problem with one dimension, whose codes have no point of a multiplicity above `most`.
     pub fn new(problem: &Problem, most: usize) -> Result<Self> {
         let (field, k) = (problem.field(), problem.dimensions().max);
         let total = lincode_bounds::filled_length(field, k, most)
@@ -33,7 +33,8 @@ impl Complement {
                 ))
             })?;
         let heaviest = most * field.q().pow(k as u32 - 1);
-        // Only a word of that weight holds the whole complement in its hyperplane.
+        // `heaviest` is the weight of every word in `most` copies of the whole space. A complement fails to span only
+        // if its code has a word of that weight.
         let ranks = if problem.allows_weight(heaviest) { 1 } else { k }..=k;
         let lengths = problem.cells().filter_map(|(n, _)| total.checked_sub(n));
         let cells =

@@ -24,7 +24,7 @@ enum Steps {
 }
 
 pub struct FromGiven {
-    /// Without its given codes.
+    /// The problem, without the condition that its codes come from given ones.
     problem: Arc<Problem>,
     relatives: Relatives,
     steps: Steps,
@@ -73,7 +73,7 @@ impl FromGiven {
                 children.push(&seed, wanted);
             }
         }
-        // What it remembers must not bear on the counted work.
+        // A clone has an empty cache. Cached answers must not change the counted work of later steps.
         self.relatives = self.relatives.clone();
         children.deliver(output);
         Ok(())

@@ -1,7 +1,7 @@
 //! What a problem asks in one dimension.
 //!
-//! Every spanning subset of a wanted code is an ancestor that some rule could name. It inherits the bounds on
-//! the multiplicities and on the points of a hyperplane, and the dual distance.
+//! Any spanning subset of a wanted code may be one of its ancestors. Such a subset inherits the bounds on the
+//! multiplicities and on the points of a hyperplane, and the dual distance.
 
 use std::sync::OnceLock;
 
@@ -20,7 +20,7 @@ pub const MAX_POINTS: u64 = 1 << 18;
 /// The points of a hyperplane are counted in a byte.
 const MAX_ROOM: usize = 254;
 
-/// What the solver honours by itself.
+/// The conditions that the solver enforces, so that no code needs a test for them.
 pub const SOLVED: [Condition; 6] = [
     Condition::Distance,
     Condition::Projectivity,
@@ -30,28 +30,29 @@ pub const SOLVED: [Condition; 6] = [
     Condition::Completeness,
 ];
 
-/// In higher dimensions the pencils are too many.
+/// The greatest dimension in which pencils give the invariants. In higher ones they are too many.
 pub const MAX_PENCIL_DIMENSION: usize = 5;
 
-/// Which lens serves is part of the parent rule, and depends on the problem alone.
+/// The kind of invariant that colours the points. The choice is part of the parent rule, and depends on the problem
+/// alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LensKind {
+pub enum InvariantKind {
     Cosets,
     Line,
     Pencils,
 }
 
-impl LensKind {
+impl InvariantKind {
     fn suiting(field: Field, k: usize, longest: usize, room: Option<usize>) -> Self {
         // About one in q of the sets of k points is dependent.
         let sets = (0..k).fold(1.0, |sets, i| sets * (longest - i) as f64 / (i + 1) as f64);
         let is_sparse = room == Some(k - 1) || sets < 8.0 * field.q() as f64;
         match k {
-            _ if field.q() < 7 => LensKind::Cosets,
-            2 => LensKind::Line,
-            3 => LensKind::Pencils,
-            4..=MAX_PENCIL_DIMENSION if is_sparse => LensKind::Pencils,
-            _ => LensKind::Cosets,
+            _ if field.q() < 7 => InvariantKind::Cosets,
+            2 => InvariantKind::Line,
+            3 => InvariantKind::Pencils,
+            4..=MAX_PENCIL_DIMENSION if is_sparse => InvariantKind::Pencils,
+            _ => InvariantKind::Cosets,
         }
     }
 }
@@ -64,15 +65,16 @@ pub struct Goal {
     pub multiplicity: usize,
     /// The most points on a hyperplane of any ancestor, if that excludes anything.
     pub room: Option<usize>,
-    /// The dual distance, unless `multiplicity` or `room` sees to it.
+    /// The dual distance, unless `multiplicity` or `room` implies it.
     pub dual_distance: Option<usize>,
     /// On the Y1 route: no wanted code has a greater distance.
     pub most_distance: Option<usize>,
-    /// Whether that, or the distance of some wanted length, needs the points of the hyperplanes counted.
+    /// Whether the points on each hyperplane must be counted: for `room`, for `most_distance`, or for the distance of a
+    /// wanted length.
     pub counts_hyperplanes: bool,
-    /// Whether the problem has conditions that subsets do not inherit. Each code is then put to its definition.
-    pub has_leftovers: bool,
-    pub lens: LensKind,
+    /// Whether the problem has conditions outside [`SOLVED`]. Each code is then tested against their definitions.
+    pub has_other_conditions: bool,
+    pub invariant: InvariantKind,
     space: OnceLock<Space>,
     packing: OnceLock<Packing>,
     plane: OnceLock<Plane>,
@@ -123,7 +125,8 @@ impl Goal {
                 lightest::MAX_LENGTH
             )));
         }
-        // A distance of 2 only asks that no point be needed to span, which the multiset knows.
+        // A distance of 2 only asks that the points still span without any one of them. `Multiset::covered` decides
+        // that without counting hyperplanes.
         let distance = problem.distance(longest);
         let by_distance = (distance > 2).then(|| longest - distance);
         // Any k points are independent if and only if no hyperplane holds k.
@@ -134,8 +137,9 @@ impl Goal {
             return Err(too_large(&format!("a hyperplane must hold at most {MAX_ROOM} points")));
         }
         let dual_distance = (dual_distance > 3 && room != Some(k - 1)).then_some(dual_distance);
-        let lens = LensKind::suiting(field, k, longest, room);
-        if (lens == LensKind::Cosets || dual_distance.is_some()) && !Packing::is_possible(field, k) {
+        let invariant = InvariantKind::suiting(field, k, longest, room);
+        if (invariant == InvariantKind::Cosets || dual_distance.is_some()) && !Packing::is_possible(field, k)
+        {
             return Err(too_large("the dimension is too high for this field"));
         }
         Ok(Goal {
@@ -147,8 +151,8 @@ impl Goal {
             dual_distance,
             most_distance,
             counts_hyperplanes: room.or(by_distance).or(most_distance).is_some(),
-            has_leftovers: !problem.has_only(&SOLVED),
-            lens,
+            has_other_conditions: !problem.has_only(&SOLVED),
+            invariant,
             space: OnceLock::new(),
             packing: OnceLock::new(),
             plane: OnceLock::new(),
@@ -175,7 +179,7 @@ impl Goal {
     pub fn setup_work(&self) -> u64 {
         let (q, k) = (self.problem.field().q(), self.k);
         let points = lincode_core::words::projective_size(self.problem.field(), k);
-        let tables = if self.lens == LensKind::Cosets { points * q * k } else { q.min(64).pow(4) };
+        let tables = if self.invariant == InvariantKind::Cosets { points * q * k } else { q.min(64).pow(4) };
         costs::setup(points, tables)
     }
 

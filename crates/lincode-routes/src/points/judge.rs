@@ -1,7 +1,8 @@
 //! One step in one dimension.
 //!
-//! The certificate counts the pairs of a code and a point that it can lose and still span, in two ways. It involves
-//! no key of the parent rule, so it checks them all. On the Y1 route it counts the points of the lightest words.
+//! The certificate counts, in two ways, the pairs of a code and a point whose removal leaves it spanning. It involves
+//! no key of the parent rule, so it checks them all. On the Y1 route it counts the points in the supports of the
+//! lightest words.
 
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use lincode_tree::{Family, Growth, Part};
 use num_bigint::BigUint;
 
 use super::goal::Goal;
-use super::lens::Candidate;
+use super::invariant::Candidate;
 use super::lightest::{Lightest, Support};
 use super::multiset::Multiset;
 use super::solver::Solver;
@@ -27,7 +28,8 @@ use lincode_search::meter::{Flow, Meter};
 use lincode_search::promise::Promise;
 use lincode_search::sums::{CellSums, Denominator, Sum};
 
-/// So many words of free points are sifted at a time, which keeps them in the cache and the search responsive.
+/// The free points are filtered in batches of this many words of 32, which keeps them in the cache and lets the search
+/// be interrupted.
 const BATCH: usize = 32;
 
 pub struct Judge {
@@ -40,12 +42,13 @@ pub struct Judge {
     symmetry: Symmetry,
     /// The free points whose children have the distance that their length asks for.
     distant: Vec<u32>,
-    /// Whether they meet all other conditions too.
+    /// Whether the children of the `distant` points are known to meet all other conditions too.
     is_settled: bool,
     candidates: Vec<Candidate>,
     /// The free points, while the certificate counts them.
     counted: Vec<Candidate>,
-    /// The numbers of the points of the children that are only steps, and of the wanted ones.
+    /// The numbers of the new points of the accepted children: first of those that are only ancestors of wanted codes,
+    /// then of the wanted ones.
     kept: [Vec<u32>; 2],
 }
 
@@ -70,8 +73,8 @@ impl Judge {
         }
     }
 
-    /// Makes `code` the parent. With `is_next`, the multiset at hand begins with all its columns but the last.
-    /// False if one of its points was not free.
+    /// Makes `code` the parent. With `is_next`, the multiset at hand begins with all its columns but the last. False if
+    /// one of its points was not free, so that the code is not in the tree.
     #[inline(always)]
     pub fn load<S: Simd>(&mut self, s: S, code: &Systematic, is_next: bool) -> bool {
         let space = self.goal.space();
@@ -90,7 +93,7 @@ impl Judge {
             if !has_member(self.solver.free(j), point) {
                 return false;
             }
-            // Only the last column is charged, so that no cache decides about the work.
+            // Only the last column is charged, so that the counted work does not depend on what is cached.
             self.solver.work = 0;
             self.solver.add(s, &self.goal, &self.parent, point);
             self.parent.push(space, point);
@@ -98,7 +101,7 @@ impl Judge {
         true
     }
 
-    /// The more points may still be added to `code`, the likelier it is to reach a wanted length.
+    /// Ranks `code` by its number of free points: the more there are, the likelier it is to reach a wanted length.
     #[inline(always)]
     pub fn promise<S: Simd>(&mut self, s: S, code: &Systematic) -> Promise {
         let rank = if self.load(s, code, false) { count(self.solver.free(self.parent.depth())) } else { 0 };
@@ -110,7 +113,7 @@ impl Judge {
     pub fn group_orders<S: Simd>(&mut self, s: S, family: &Family) -> Result<Vec<BigUint>> {
         let (mut member, mut orders) = (family.parent.clone(), Vec::new());
         assert!(self.load(s, family.parent, false), "the parent is a node of this tree");
-        self.subject.lens.load(&self.parent);
+        self.subject.invariant.load(&self.parent);
         let swaps: BigUint =
             self.parent.multiplicities.iter().flat_map(|&count| 2..=usize::from(count)).product();
         for i in 0..family.count() {
@@ -166,7 +169,8 @@ impl Judge {
             self.distant.iter_mut().zip(open).for_each(|(distant, open)| *distant &= open);
         }
         // A certificate asks about every free point, and the search alone only about the accepted ones.
-        self.is_settled = !goal.has_leftovers && (!goal.problem.spec().complete || cell_sums.is_some());
+        self.is_settled =
+            !goal.has_other_conditions && (!goal.problem.spec().complete || cell_sums.is_some());
         if is_wanted && self.is_settled && goal.problem.spec().complete {
             self.solver.keep_completing(s, goal, &self.parent, &mut self.distant);
         }
@@ -199,7 +203,7 @@ impl Judge {
                 continue;
             }
             // The last conditions cost more than the rule does, so only a certificate has them tested first.
-            let booked = if cell_sums.is_some() { self.booking(s, code, point)? } else { None };
+            let counted_as = if cell_sums.is_some() { self.counted_as(s, code, point)? } else { None };
             let (goal, parent, subject) = (&*self.goal, &self.parent, &mut self.subject);
             let rivals = |lightest: &Lightest| lightest.rivals(goal.space(), parent, point, &mut meter.work);
             let child = Child {
@@ -212,14 +216,14 @@ impl Judge {
             };
             let accepted = accepts(
                 child,
-                cell_sums.as_mut().zip(booked).map(|(cell_sums, wanted)| cell_sums.of(wanted)),
+                cell_sums.as_mut().zip(counted_as).map(|(cell_sums, wanted)| cell_sums.of(wanted)),
             )?;
             meter.spend(if contested { self.subject.take_work() } else { costs::UNCONTESTED })?;
             if !accepted {
                 continue;
             }
             let wanted = match cell_sums {
-                Some(_) => booked == Some(true),
+                Some(_) => counted_as == Some(true),
                 None => is_wanted && self.is_wanted(s, code, point)?,
             };
             if wanted || is_fertile {
@@ -229,12 +233,12 @@ impl Judge {
         Ok(())
     }
 
-    /// Whether the certificate counts the child of a free point as wanted or as a step, if at all.
+    /// How the certificate counts the child of a free point: as wanted (true), as an ancestor (false), or not at all.
     ///
-    /// It counts the steps that have the capacity for a wanted length. Taking a point away raises the capacity, so
+    /// It counts the ancestors that have the capacity for a wanted length. Taking a point away raises the capacity, so
     /// all their parents are in the tree. No other child has a wanted descendant.
     #[inline(always)]
-    fn booking<S: Simd>(&mut self, s: S, code: &Systematic, point: Point) -> Result<Option<bool>> {
+    fn counted_as<S: Simd>(&mut self, s: S, code: &Systematic, point: Point) -> Result<Option<bool>> {
         let n = code.n() + 1;
         if self.goal.wants(n) {
             let wanted = self.is_wanted(s, code, point)?;
@@ -244,8 +248,8 @@ impl Judge {
         Ok((self.solver.capacity_with(s, &self.goal, &self.parent, point) >= more).then_some(false))
     }
 
-    /// How many free points give a step that the certificate counts, and how many a wanted code. The `generators`
-    /// only spare tests: any of the parent's subgroups would give the same numbers.
+    /// How many free points give an ancestor that the certificate counts, and how many give a wanted code. The
+    /// `generators` only save tests: any subgroup of the parent's group would give the same numbers.
     #[inline(always)]
     fn extensions<S: Simd>(
         &mut self,
@@ -269,7 +273,7 @@ impl Judge {
         }
         let mut extensions = [0; 2];
         for at in 0..self.counted.len() {
-            if let Some(wanted) = self.booking(s, code, self.counted[at].point)? {
+            if let Some(wanted) = self.counted_as(s, code, self.counted[at].point)? {
                 extensions[usize::from(wanted)] +=
                     if generators.is_empty() { 1 } else { self.symmetry.sizes[at] };
             }
@@ -278,8 +282,8 @@ impl Judge {
         Ok(extensions)
     }
 
-    /// Lists the free points that pass key 1 and are not known to lose at key 2. Says whether there are any
-    /// free points, and then has loaded the lens.
+    /// Lists the free points that pass key 1 and are not known to lose at key 2. Says whether there are any free
+    /// points; if so, the invariant has been loaded for the parent.
     #[inline(always)]
     fn list_candidates(&mut self, is_fertile: bool, meter: &mut Meter) -> Flow<bool> {
         let (parent, candidates) = (&self.parent, &mut self.candidates);
@@ -289,7 +293,7 @@ impl Judge {
         if free.iter().all(|&word| word == 0) {
             return Ok(false);
         }
-        self.subject.lens.load(parent);
+        self.subject.invariant.load(parent);
         if most == 1 {
             for (start, free) in (0..).step_by(32 * BATCH).zip(free.chunks(BATCH)) {
                 let first = candidates.len();
@@ -299,12 +303,12 @@ impl Judge {
                         candidates.push(Candidate { point, key: 0, contested: true });
                     }
                 });
-                // The lens lets every point compete.
+                // `sift` compares with every point of the parent. On the Y1 route only some compete.
                 if self.lightest.is_none() {
-                    let kept = self.subject.lens.sift(parent, &mut candidates[first..]);
+                    let kept = self.subject.invariant.sift(parent, &mut candidates[first..]);
                     candidates.truncate(first + kept);
                 }
-                meter.spend(self.subject.lens.take_work())?;
+                meter.spend(self.subject.invariant.take_work())?;
             }
         }
         if self.goal.multiplicity > 1 {
@@ -336,7 +340,7 @@ impl Judge {
         if !has_member(&self.distant, point) {
             return Ok(false);
         }
-        if goal.has_leftovers {
+        if goal.has_other_conditions {
             let mut child = code.clone();
             code.add_column_into(goal.space().coordinates(point).iter().copied(), &mut child);
             self.solver.work += costs::definition(code.n(), goal.space().size);
@@ -346,7 +350,7 @@ impl Judge {
     }
 }
 
-/// The free points that may lead back to `parent`.
+/// The free points whose children may have `parent` as their parent by the rule.
 #[inline(always)]
 fn open<'a>(lightest: &'a Option<Lightest>, solver: &'a Solver, parent: &Multiset) -> &'a [u32] {
     lightest.as_ref().map_or(solver.free(parent.depth()), |lightest| &lightest.open)
@@ -376,7 +380,7 @@ impl Contender for Child<'_> {
         different - self.goal.k + covered.count_ones() as usize - 1
     }
 
-    /// The parent's whole term has been recorded at once.
+    /// The term is 0, as the terms of all the parent's orbits were added to the certificate together.
     fn orbit_term(&mut self) -> Flow<(u64, Order)> {
         Ok((0, Order::Scalars(1)))
     }

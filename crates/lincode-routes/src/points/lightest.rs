@@ -26,7 +26,7 @@ pub struct Lightest {
     distance: usize,
     /// The union of the supports of the lightest words.
     covered: Support,
-    /// The words that are heavier by 1 and reach beyond that, with their supports.
+    /// The words of weight `distance` + 1 whose supports are not inside `covered`, with those supports.
     next: Vec<(Point, Support)>,
     words: Vec<Point>,
 }
@@ -36,7 +36,7 @@ fn support(space: &Space, parent: &Multiset, word: Point) -> Support {
 }
 
 impl Lightest {
-    /// For a parent with no repeated point, whose children may have at `most` this distance.
+    /// For a parent with no repeated point, whose children may have a distance of at most `most`.
     #[inline(always)]
     pub fn load<S: Simd>(&mut self, s: S, goal: &Goal, parent: &Multiset, most: usize, solver: &mut Solver) {
         let (space, free) = (goal.space(), |solver: &Solver, at: usize| solver.free(parent.depth())[at]);
@@ -61,7 +61,8 @@ impl Lightest {
             costs::incidences((lightest + self.words.len()) * parent.points.len(), space.field.q(), space.k);
     }
 
-    /// The parent's points that the child of an open `point` may lose in its place. None if its distance is 1.
+    /// The parent's points that lie on a lightest word of the child of an open `point`, and so compete with it. None if
+    /// the child's distance is 1, where all removable points compete.
     #[inline(always)]
     pub fn rivals(&self, space: &Space, parent: &Multiset, point: Point, work: &mut u64) -> Option<Support> {
         if self.distance == 1 && (parent.covered() | space.support(point)).count_ones() < space.k as u32 {

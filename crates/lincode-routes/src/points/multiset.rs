@@ -56,7 +56,7 @@ impl Multiset {
         self.path.last().map_or(1, |column| column.most.into())
     }
 
-    /// The unit vectors on which some later column depends. The rest do not span without each of the others.
+    /// The unit vectors in the support of some later column. Each of the other unit vectors is needed to span.
     #[inline(always)]
     pub fn covered(&self) -> u32 {
         self.path.last().map_or(0, |column| column.covered)

@@ -1,4 +1,4 @@
-//! A parent or one of its children, as the parent rule sees it.
+//! The colours, the parent rule and the group of a parent or of one of its children.
 
 use std::sync::Arc;
 
@@ -9,14 +9,14 @@ use lincode_core::costs::points as costs;
 use num_bigint::BigUint;
 
 use super::goal::Goal;
-use super::lens::{self, Lens};
+use super::invariant::{self, PointInvariant};
 use super::multiset::Multiset;
 use super::space::Point;
 use lincode_search::sums::Denominator;
 
 pub struct Subject {
     goal: Arc<Goal>,
-    pub lens: Box<dyn Lens>,
+    pub invariant: Box<dyn PointInvariant>,
     new: Option<Point>,
     colours: Vec<u32>,
     rows: Rows,
@@ -56,7 +56,7 @@ struct Rows {
 }
 
 struct Pairs<'a> {
-    lens: &'a mut dyn Lens,
+    invariant: &'a mut dyn PointInvariant,
     parent: &'a Multiset,
     rows: &'a mut Rows,
 }
@@ -67,7 +67,7 @@ impl PairColours for Pairs<'_> {
         let count = self.rows.is_known.len();
         let row = &mut self.rows.pairs[point * count..][..count];
         if !std::mem::replace(&mut self.rows.is_known[point], true) {
-            self.lens.row(self.parent, point, row);
+            self.invariant.row(self.parent, point, row);
         }
         row
     }
@@ -77,14 +77,27 @@ impl Subject {
     pub fn new(goal: &Arc<Goal>) -> Self {
         let (new, colours, rows, rivals, columns, by_words, by_pairs, is_rigid, keys, work) =
             Default::default();
-        let (lens, goal) = (lens::build(goal), goal.clone());
-        Subject { goal, lens, new, colours, rows, rivals, columns, by_words, by_pairs, is_rigid, keys, work }
+        let (invariant, goal) = (invariant::build(goal), goal.clone());
+        Subject {
+            goal,
+            invariant,
+            new,
+            colours,
+            rows,
+            rivals,
+            columns,
+            by_words,
+            by_pairs,
+            is_rigid,
+            keys,
+            work,
+        }
     }
 
     /// Becomes `parent`, with the point `new` added if there is one.
     #[inline(always)]
     pub fn focus(&mut self, parent: &Multiset, new: Option<Point>) {
-        self.lens.focus(parent, new, &mut self.colours);
+        self.invariant.focus(parent, new, &mut self.colours);
         let count = self.colours.len();
         self.new = new;
         self.rows.is_known.clear();
@@ -106,7 +119,7 @@ impl Subject {
     /// The colour of point `i` after one round of refinement.
     #[inline(always)]
     fn refined(&mut self, parent: &Multiset, i: usize) -> u32 {
-        let mut pairs = Pairs { lens: &mut *self.lens, parent, rows: &mut self.rows };
+        let mut pairs = Pairs { invariant: &mut *self.invariant, parent, rows: &mut self.rows };
         self.work += costs::refinement(self.colours.len());
         spread(pairs.row(i), &self.colours)
     }
@@ -160,7 +173,7 @@ impl Subject {
             rivals.for_each(|i| self.columns.colours[i as usize] += 1);
             return self.by_words.leads(&self.columns, 1, own);
         }
-        let mut pairs = Pairs { lens: &mut *self.lens, parent, rows: &mut self.rows };
+        let mut pairs = Pairs { invariant: &mut *self.invariant, parent, rows: &mut self.rows };
         Ok(self.by_pairs.leads(&self.columns, self.goal.twists(), &mut pairs, rivals))
     }
 
@@ -210,7 +223,7 @@ impl Subject {
         if self.columns.field.q() == 2 {
             return self.by_words.find_group(&self.columns, 1);
         }
-        let mut pairs = Pairs { lens: &mut *self.lens, parent, rows: &mut self.rows };
+        let mut pairs = Pairs { invariant: &mut *self.invariant, parent, rows: &mut self.rows };
         self.by_pairs.find_group(&self.columns, self.goal.twists(), is_linear, &mut pairs);
         Ok(())
     }
@@ -238,7 +251,7 @@ impl Subject {
     #[inline]
     pub fn take_work(&mut self) -> u64 {
         std::mem::take(&mut self.work)
-            + self.lens.take_work()
+            + self.invariant.take_work()
             + self.by_words.take_work()
             + self.by_pairs.take_work()
     }

@@ -3,8 +3,8 @@
 use lincode_canon::Isometry;
 use lincode_core::costs::points as costs;
 
-use super::goal::{Goal, LensKind, MAX_PENCIL_DIMENSION};
-use super::lens::Candidate;
+use super::goal::{Goal, InvariantKind, MAX_PENCIL_DIMENSION};
+use super::invariant::Candidate;
 use super::multiset::Multiset;
 use super::space::Point;
 use lincode_search::orbit::{Numbers, Orbit};
@@ -51,7 +51,7 @@ impl Symmetry {
         };
         orbits.forget(space.size);
         sizes.clear();
-        if goal.lens == LensKind::Cosets {
+        if goal.invariant == InvariantKind::Cosets {
             let packing = goal.packing();
             let multiple = |point, a: u8| {
                 a.checked_sub(1).map_or(0, |at| packing.multiples::<0>(point)[usize::from(at)])

@@ -18,10 +18,10 @@ use lincode_search::whole::{Matrices, MeteredLabeller, admits, restricted};
 pub struct Puncturing {
     /// The codes that extend to divisible ones.
     extendable: Arc<Problem>,
-    /// The copies of a point that extend them.
+    /// The number of copies of a point that extend such a code to a divisible one.
     copies: usize,
     source: Arc<Problem>,
-    /// The step from them to the wanted codes, unless they are those.
+    /// The step that adds a point to the extendable codes, unless those are the wanted codes themselves.
     adding: Option<Adding>,
     labeller: MeteredLabeller,
 }
@@ -55,7 +55,7 @@ impl Puncturing {
         &self.source
     }
 
-    /// The codes that extend to them.
+    /// The codes that extend to the divisible ones.
     pub fn extendable(&self) -> &Problem {
         &self.extendable
     }

@@ -1,14 +1,15 @@
 //! Sets of binary rows, as bits, and those that the first three rows allow.
 //!
 //! A row is a number, whose highest bit is the first column. Adding 1..1 to it gives the same code, so that bit is 0.
-//! Even weights fix its parity, and doubly even ones its products with the first rows. Each such check fixes one more
-//! column, and the free columns make the row's *index* in a set. The index of a sum is the sum of the indices.
+//! Even weights fix its parity, and doubly even ones its products with the first rows. Each of these linear conditions,
+//! or *checks*, fixes one more column. The free columns make the row's *index* in a set. The index of a sum is the sum
+//! of the indices.
 
 use rustc_hash::FxHashMap;
 
 use super::windows::Windows;
 
-/// The rows that are found before sets are used.
+/// The number of rows that the solver by slabs finds before sets are used.
 pub const BASE_ROWS: usize = 3;
 
 /// The rows whose indices differ only in their low byte.
@@ -22,7 +23,7 @@ impl Block {
     }
 }
 
-/// How many checks the rows meet, unless some are dependent.
+/// The number of checks on a row. Some of them may be dependent.
 pub fn checks(windows: &Windows) -> usize {
     1 + [0, 1, 1 + BASE_ROWS][windows.modulus.trailing_zeros().min(2) as usize]
 }
@@ -94,7 +95,7 @@ impl Base {
         self.highs.len()
     }
 
-    /// The blocks that it remembers.
+    /// An estimate of its memory, in blocks.
     pub fn memory(&self) -> usize {
         (self.known.len() + 1) * (self.blocks() + 4) + 64
     }
@@ -103,7 +104,7 @@ impl Base {
         self.free.iter().rfold(0, |index, column| index << 1 | u32::from(row & column != 0))
     }
 
-    /// The row with this `index`, among those that fare in the checks as `origin` does.
+    /// The row with this `index`, among those that give the checks the same values as `origin` does.
     #[inline(always)]
     pub fn row(&self, origin: u32, index: u32) -> u32 {
         origin ^ self.highs[index as usize >> 8] ^ self.lows[index as usize & 255]

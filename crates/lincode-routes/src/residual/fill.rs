@@ -9,34 +9,34 @@ use lincode_tree::{Overlap, Part, Position};
 
 use super::base::BASE_ROWS;
 use super::flag::Flag;
-use super::level::Level;
+use super::level::NewPoints;
 use super::masks::{self, Masks, Parent};
 use super::slabs::Slabs;
 use super::windows::{Shape, Windows};
 use lincode_core::costs::residual;
 use lincode_search::meter::{Flow, Meter, Stop};
 
-/// Parts are dealt out at the first level that has so many nodes for each.
+/// The tree is divided among the parts at the first depth that has this many nodes for each.
 const NODES_PER_PART: u64 = 16;
 
 /// The new points of a child whose weights are all allowed.
 pub struct Solution<'a> {
     pub flag: &'a Flag,
-    pub level: &'a Level,
+    pub new_points: &'a NewPoints,
 }
 
 type Visit<'a> = &'a mut dyn FnMut(&Solution, &mut Meter) -> Flow;
 
-/// The memory for one row.
+/// The buffers for finding one row.
 #[derive(Clone, Default)]
-struct Floor {
+struct RowMemory {
     is_loaded: bool,
     slabs: Slabs,
     /// The rows from the masks, with their indices, and the split of one.
     rows: Vec<(u32, u32)>,
     split: Vec<u16>,
-    next: Level,
-    /// The subtrees of its rows that were searched, and their work.
+    next: NewPoints,
+    /// The number of subtrees below this row that were searched, and their total work.
     tally: (u64, u64),
 }
 
@@ -47,12 +47,12 @@ pub struct Filler {
     /// By the lengths of parent and child.
     windows: BTreeMap<(usize, usize), Arc<Windows>>,
     masks: Masks,
-    floors: Vec<Floor>,
+    memories: Vec<RowMemory>,
 }
 
 /// Why a walk ends early.
 enum End {
-    /// What follows is not its business.
+    /// The rest of the tree is outside the span, is left for after a pause, or need not be counted.
     Over,
     Stop(Stop),
 }
@@ -65,13 +65,13 @@ impl From<Stop> for End {
 
 #[derive(Clone, Copy)]
 enum Mode {
-    /// It only counts down the nodes of its last level.
+    /// Counts the nodes at the last depth, and ends once there are more than this many.
     Counting(u64),
-    /// It has yet to reach its span.
+    /// Has yet to reach the start of its span.
     Seeking,
-    /// It may pause from this reading of the meter on.
+    /// Searches, and may pause once the work on the meter reaches this.
     Searching(u64),
-    /// It names what is left, until this reading.
+    /// Is pausing: it records positions that divide the rest, until the work on the meter reaches this.
     Leaving(u64),
 }
 
@@ -79,7 +79,7 @@ struct Walk<'a> {
     field: Field,
     flag: &'a Flag,
     windows: &'a Windows,
-    /// If they serve after the first rows.
+    /// The solver by masks, if it applies after the first rows.
     masks: Option<&'a mut Masks>,
     max_multiplicity: usize,
     part: Part,
@@ -87,7 +87,7 @@ struct Walk<'a> {
     part_rows: usize,
     path: Position,
     mode: Mode,
-    /// The reading of the meter at the start.
+    /// The work on the meter at the start.
     start: u64,
     visit: Visit<'a>,
 }
@@ -99,11 +99,12 @@ impl Filler {
             isa: Isa::default(),
             windows: BTreeMap::new(),
             masks: Masks::default(),
-            floors: Vec::new(),
+            memories: Vec::new(),
         }
     }
 
-    /// Visits one solution of each orbit of the affine scalings, of those in a part of a `branch` of the step.
+    /// Visits one solution from each orbit of the maps x -> ax + b, among the solutions in one `part` of a `branch` of
+    /// the step.
     pub fn fill(
         &mut self,
         parent: &Code,
@@ -117,8 +118,8 @@ impl Filler {
         let windows = &**known.or_insert_with(|| Arc::new(Windows::new(&self.problem, parent.n(), shape)));
         meter.spend(residual::flag(parent.n(), field.q().pow(rows as u32)))?;
         let Some(flag) = &Flag::new(parent, rows, windows, self.isa) else { return Ok(()) };
-        self.floors.resize_with(self.floors.len().max(rows), Floor::default);
-        self.floors.iter_mut().for_each(|floor| (floor.is_loaded, floor.tally) = (false, (0, 0)));
+        self.memories.resize_with(self.memories.len().max(rows), RowMemory::default);
+        self.memories.iter_mut().for_each(|memory| (memory.is_loaded, memory.tally) = (false, (0, 0)));
         let mut walk = Walk {
             field,
             flag,
@@ -132,15 +133,15 @@ impl Filler {
             start,
             visit,
         };
-        let root = Level::root(field, windows.w);
+        let root = NewPoints::root(field, windows.w);
         let mut run = |walk: &mut Walk, rows: usize, mode: Mode| {
             (walk.path, walk.mode) = (vec![branch], mode);
-            match walk.descend(&root, &mut self.floors[..rows], (false, false), meter) {
+            match walk.descend(&root, &mut self.memories[..rows], (false, false), meter) {
                 Err(End::Stop(stop)) => Err(stop),
                 end => Ok(end.is_ok()),
             }
         };
-        // The level is found by counting nodes, so no cost has a say in which part holds a child.
+        // The depth is found by counting nodes, so no cost decides which part holds a child.
         let enough = Mode::Counting(NODES_PER_PART * u64::from(part.count));
         let mut part_rows = usize::from(part.count > 1);
         while (1..rows).contains(&part_rows) && run(&mut walk, part_rows, enough)? {
@@ -152,20 +153,21 @@ impl Filler {
 }
 
 impl Walk<'_> {
-    /// Searches below `level`, which `is_inside` the span with all its descendants, or not. A subtree `is_small` if
-    /// others of its level were.
+    /// Searches below `new_points`. `is_inside` says that the whole subtree lies in the span, and `is_small` that the
+    /// earlier subtrees of its depth took little work.
     fn descend(
         &mut self,
-        level: &Level,
-        floors: &mut [Floor],
+        new_points: &NewPoints,
+        memories: &mut [RowMemory],
         (is_inside, is_small): (bool, bool),
         meter: &mut Meter,
     ) -> Result<(), End> {
-        let Some((Floor { is_loaded, slabs, rows, split, next, tally }, floors)) = floors.split_first_mut()
+        let Some((RowMemory { is_loaded, slabs, rows, split, next, tally }, memories)) =
+            memories.split_first_mut()
         else {
             return match &mut self.mode {
                 Mode::Counting(left) => left.checked_sub(1).map(|less| *left = less).ok_or(End::Over),
-                _ => Ok((self.visit)(&Solution { flag: self.flag, level }, meter)?),
+                _ => Ok((self.visit)(&Solution { flag: self.flag, new_points }, meter)?),
             };
         };
         let (field, windows, flag) = (self.field, self.windows, self.flag);
@@ -174,18 +176,18 @@ impl Walk<'_> {
         let later = (self.flag.rows.len() - 1 - row) as u32;
         let (most, mut number) = (windows.w.min(self.max_multiplicity * q.pow(later)), 0);
         let mut visit = |walk: &mut Self, split: &[u16], meter: &mut Meter| {
-            meter.spend(residual::row(level.cells.len(), q))?;
+            meter.spend(residual::row(new_points.cells.len(), q))?;
             let fits = most == windows.w || split.iter().all(|&size| usize::from(size) <= most);
-            if !fits || !level.refine(field, split, next) {
+            if !fits || !new_points.refine(field, split, next) {
                 return Ok(());
             }
             walk.path.push(number);
             number += 1;
-            if let Some(is_inside) = walk.enters(is_inside, floors.is_empty(), *tally, meter)? {
+            if let Some(is_inside) = walk.enters(is_inside, memories.is_empty(), *tally, meter)? {
                 let before = meter.work;
                 walk.descend(
                     next,
-                    floors,
+                    memories,
                     (is_inside, tally.1 <= tally.0 * residual::LOOK_AHEAD / 2),
                     meter,
                 )?;
@@ -198,15 +200,16 @@ impl Walk<'_> {
             if !std::mem::replace(is_loaded, true) {
                 slabs.load(q, flag.coset(q, row), windows);
             }
-            return slabs.solve(&level.cells, (field, windows, most), meter, &mut |split, meter| {
+            return slabs.solve(&new_points.cells, (field, windows, most), meter, &mut |split, meter| {
                 visit(self, split, meter)
             });
         };
         if row == BASE_ROWS {
-            masks.start(parent, &level.cells);
+            masks.start(parent, &new_points.cells);
         }
-        // With no symmetry left, the masks alone are quicker to show that a small subtree is barren.
-        let looks_ahead = is_small && level.stabiliser() == 1 && !matches!(self.mode, Mode::Counting(_));
+        // Once the stabiliser is trivial, the masks alone are the quicker way to show that a small subtree has no
+        // solution.
+        let looks_ahead = is_small && new_points.stabiliser() == 1 && !matches!(self.mode, Mode::Counting(_));
         rows.clear();
         if !looks_ahead || masks.may_lead_on(parent, row, residual::LOOK_AHEAD) {
             masks.list(parent, row, rows);
@@ -214,7 +217,7 @@ impl Walk<'_> {
         meter.spend(std::mem::take(&mut masks.work))?;
         rows.iter().try_for_each(|&own| {
             self.masks.iter_mut().for_each(|masks| masks.place(row, own));
-            masks::split(&level.cells, own.0, split);
+            masks::split(&new_points.cells, own.0, split);
             visit(self, split, meter)
         })
     }

@@ -15,7 +15,7 @@ pub struct Flag {
 }
 
 impl Flag {
-    /// For so many rows. None if some word of `parent` extends to no allowed words.
+    /// A basis of `count` rows. None if some word of `parent` extends to no allowed words.
     pub fn new(parent: &Code, count: usize, windows: &Windows, isa: Isa) -> Option<Self> {
         let (field, zero) = (parent.field(), vec![0; parent.n()]);
         let own =
@@ -56,7 +56,8 @@ fn weights(field: Field, rows: &[Vec<u8>], isa: Isa) -> Vec<u16> {
     weights
 }
 
-/// Takes the coset with the greatest sum of `scores`, again and again.
+/// Chooses a basis of the messages greedily. Each next vector is from the coset, modulo the earlier ones, with the
+/// greatest sum of `scores`.
 fn greedy(field: Field, count: usize, mut scores: Vec<u64>) -> Vec<Vec<u8>> {
     let q = field.q();
     let digits = |index: usize| (0..count as u32).map(move |i| (index / q.pow(i) % q) as u8);

@@ -19,7 +19,8 @@ use lincode_search::meter::{Flow, Meter};
 use lincode_search::sums::{CellSums, Sum};
 use lincode_search::whole::{MeteredLabeller, admits, restricted};
 
-/// The conditions that the windows and the parent leave no doubt about.
+/// The conditions that every solution meets, by its windows and its parent. If a problem has no others, a child needs
+/// no test.
 const MET: [Condition; 3] = [Condition::Distance, Condition::Evenness, Condition::Weights];
 
 /// Points of an affine space, with their multiplicities.
@@ -31,9 +32,9 @@ pub struct Judge {
     is_met: bool,
     relatives: Option<Relatives>,
     labeller: MeteredLabeller,
-    /// The parent's canonical form, and the way back from it.
+    /// The parent's canonical form, and the isometry from that form to the parent.
     form: Option<(Code, Isometry)>,
-    /// The order of its stabiliser, in a hyperplane of a child of this dimension.
+    /// A dimension of children, and the order of the parent's stabiliser as a multiset in a hyperplane of such a child.
     stabiliser: Option<(usize, BigUint)>,
 }
 
@@ -51,7 +52,7 @@ impl Judge {
         (self.form, self.stabiliser) = (None, None);
     }
 
-    /// The child, if it is wanted and the rule leads back to this very solution.
+    /// The child, if it is wanted and the parent rule names this parent and this very solution for it.
     pub fn accepted(
         &mut self,
         parent: &Code,
@@ -69,7 +70,7 @@ impl Judge {
                 Some((_, order)) => order,
                 None => self.labeller.stabiliser(parent, child.k() - 1)?,
             };
-            cell_sums.add(Sum::Parents, 1, &order * solution.level.stabiliser());
+            cell_sums.add(Sum::Parents, 1, &order * solution.new_points.stabiliser());
             self.stabiliser = Some((child.k(), order));
         }
         let words = self.competitors(&child, child.n() - parent.n(), meter)?;
@@ -157,7 +158,7 @@ impl Judge {
 fn points(field: Field, solution: &Solution) -> Multiset {
     let (q, rows) = (field.q() as u32, solution.flag.rows.len() as u32);
     let digits = |point: u32| (0..rows).rev().map(|i| (point / q.pow(i) % q) as u8).collect();
-    solution.level.cells.iter().map(|cell| (digits(cell.point), cell.size)).collect()
+    solution.new_points.cells.iter().map(|cell| (digits(cell.point), cell.size)).collect()
 }
 
 fn child(parent: &Code, solution: &Solution, points: &Multiset) -> Code {
@@ -171,8 +172,8 @@ fn child(parent: &Code, solution: &Solution, points: &Multiset) -> Code {
     Code::from_basis(parent.field(), n, k, entries)
 }
 
-/// The `words` of the greatest colour, if `own` has it. A column is coloured by the words that cover it, and a word by
-/// the columns that it covers, twice over.
+/// The `words` of the greatest colour, if `own` has it. The colours come from two rounds of refinement: a column is
+/// coloured by the words that are non-zero there, and a word by the columns of its support.
 fn leaders<'a>(words: &'a [Vec<u8>], own: &[u8]) -> Option<Vec<&'a Vec<u8>>> {
     let (mut colours, mut own_colour) = (vec![1u64; words.len()], 0);
     for _ in 0..2 {

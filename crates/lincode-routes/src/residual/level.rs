@@ -10,10 +10,10 @@ pub struct Cell {
     pub size: u16,
 }
 
-/// A multiset in an affine space, and its stabiliser among the maps x -> ax + b. Those are the changes of the child's
-/// basis that move no column of the parent.
+/// The new points as a multiset in an affine space, and its stabiliser among the maps x -> ax + b. Those maps are the
+/// changes of the child's basis that move no column of the parent.
 #[derive(Clone, Default)]
-pub struct Level {
+pub struct NewPoints {
     /// Ascending.
     pub cells: Vec<Cell>,
     /// The factor a of each map.
@@ -24,11 +24,11 @@ pub struct Level {
     numbers: Vec<u16>,
 }
 
-impl Level {
-    /// So many points with no coordinate.
+impl NewPoints {
+    /// The `w` new points before any coordinate is chosen.
     pub fn root(field: Field, w: usize) -> Self {
         let (cells, images) = (vec![Cell { point: 0, size: w as u16 }], vec![0; field.q() - 1]);
-        Level { cells, factors: field.units().collect(), images, numbers: Vec::new() }
+        NewPoints { cells, factors: field.units().collect(), images, numbers: Vec::new() }
     }
 
     pub fn stabiliser(&self) -> usize {
@@ -39,8 +39,8 @@ impl Level {
     /// unless the split is the greatest of its orbit. A multiset that is the greatest of its orbit has that property at
     /// each level, so none is lost.
     #[inline]
-    pub fn refine(&self, field: Field, split: &[u16], next: &mut Level) -> bool {
-        let (q, Level { cells, factors, images, numbers }) = (field.q(), next);
+    pub fn refine(&self, field: Field, split: &[u16], next: &mut NewPoints) -> bool {
+        let (q, NewPoints { cells, factors, images, numbers }) = (field.q(), next);
         cells.clear();
         factors.clear();
         images.clear();

@@ -1,8 +1,9 @@
 //! Finding short binary rows, 256 at a time.
 //!
-//! Once some rows are placed, each coset of their span in the parent has a set of rows that suit all its words. Placing
-//! the row r for the coset b merges the cosets c and c + b, and leaves the v in the set of c for which v + r is in that
-//! of c + b. So a set comes from two of the level above, in one pass. It is made only when it is needed.
+//! Once some rows are placed, each coset c of their span in the parent has a set S(c): the fillings of the new columns
+//! that keep all words of c in their windows. Placing the row r for the coset b merges the cosets c and c + b, whose
+//! set is then the v in S(c) with v + r in S(c + b). So a set comes from two of the previous depth, in one pass. It is
+//! made only when it is needed.
 
 use std::collections::hash_map::Entry;
 use std::ops::{Range, RangeInclusive};
@@ -18,29 +19,31 @@ use super::row_set::{RowSet, Translation};
 use super::windows::Windows;
 use lincode_core::costs::residual;
 
-/// The most blocks that are remembered for first rows that may come again.
+/// The most blocks that are cached for choices of the first rows, which may come again.
 const REMEMBERED: usize = 1 << 21;
 
-/// Whether sets serve for so many `rows`. It decides the order of the rows, and so belongs to the rule.
+/// Whether this solver applies to a parent with this many `rows`. That decides the order in which rows are found, and
+/// so is part of the parent rule.
 pub fn fits(q: usize, windows: &Windows, rows: usize) -> bool {
     let bits = windows.w.saturating_sub(checks(windows));
     q == 2 && rows > BASE_ROWS && bits <= 22 && bits.max(8) + rows <= 31
 }
 
-/// For the bits that lie in one cell with the next higher bit, and for the bit above the byte: the bytes in whose cells
-/// the zeros come first.
+/// Masks for the sorted rows, whose zeros come first within each cell. Entry `[joined][above]` is the set of the sorted
+/// low bytes of an index. Bit j of `joined` says that bits j and j + 1 lie in one cell, and `above` is bit 8 of the
+/// index.
 static SORTED: LazyLock<Vec<[Block; 2]>> = LazyLock::new(|| {
     let block =
         |joined: usize, above: usize| Block::of(|byte| (byte | above << 8) >> 1 & !byte & joined == 0);
     (0..256).map(|joined| [block(joined, 0), block(joined, 1)]).collect()
 });
 
-/// The sets once so many rows are placed.
+/// The sets at one depth, which is a number of placed rows.
 #[derive(Default)]
-struct Storey {
+struct DepthSets {
     /// By the coset, whose lowest bit is the next row.
     sets: Vec<RowSet>,
-    /// The sets from 1 up to this power of two are made; 0 if one is empty.
+    /// The sets with numbers from 1 to below this power of two are made; 0 if one of them is empty.
     made: usize,
     /// The next row with the index 0.
     origin: u32,
@@ -53,7 +56,7 @@ struct Storey {
 /// What the sets are made from.
 #[derive(Clone, Copy)]
 pub struct Parent<'a> {
-    /// Of all words, by their indices as in the flag.
+    /// The weights of all words of the parent, by their indices as in the flag.
     pub weights: &'a [u16],
     pub windows: &'a Windows,
 }
@@ -62,15 +65,15 @@ pub struct Parent<'a> {
 pub struct Masks {
     isa: Isa,
     bases: Vec<Base>,
-    /// By the lengths of the parent and of a row, and by the first rows.
+    /// The index in `bases`, by the lengths of the parent and of a row, and by the first rows.
     numbers: FxHashMap<(usize, usize, [u32; BASE_ROWS]), usize>,
-    /// The blocks that they remember.
+    /// The number of blocks that the `bases` cache.
     memory: usize,
-    /// The one in use.
+    /// The index of the base in use.
     base: usize,
-    /// From the level of the base on.
-    storeys: Vec<Storey>,
-    /// Since it was last taken.
+    /// By the number of rows placed after the first [`BASE_ROWS`].
+    depths: Vec<DepthSets>,
+    /// The work since the caller last took it.
     pub work: u64,
 }
 
@@ -110,19 +113,19 @@ impl Masks {
             }
         };
         let (base, cosets) = (&self.bases[self.base], parent.weights.len() >> BASE_ROWS);
-        self.storeys.resize_with(self.storeys.len().max(cosets.ilog2() as usize + 1), Storey::default);
-        for (depth, storey) in self.storeys.iter_mut().enumerate().take(cosets.ilog2() as usize) {
-            storey.sets.resize_with(storey.sets.len().max(cosets >> depth), RowSet::default);
-            storey.origin = base.origin(&parent.weights[1 << (BASE_ROWS + depth)..]);
+        self.depths.resize_with(self.depths.len().max(cosets.ilog2() as usize + 1), DepthSets::default);
+        for (depth, depth_sets) in self.depths.iter_mut().enumerate().take(cosets.ilog2() as usize) {
+            depth_sets.sets.resize_with(depth_sets.sets.len().max(cosets >> depth), RowSet::default);
+            depth_sets.origin = base.origin(&parent.weights[1 << (BASE_ROWS + depth)..]);
         }
         let ones = (1u32 << windows.w) - 1;
         let all = [ones >> 1, base.index(ones) >> 1];
-        self.storeys[0].made = 1;
-        self.storeys[0].joined =
+        self.depths[0].made = 1;
+        self.depths[0].joined =
             rows.into_iter().fold(all, |[a, b], row| [joined(a, row), joined(b, base.index(row))]);
     }
 
-    /// Lists the rows that may follow so many others, with their indices. Within each cell their zeros come first.
+    /// Lists the rows that may follow the `placed` ones, with their indices. Within each cell their zeros come first.
     pub fn list(&mut self, parent: Parent, placed: usize, rows: &mut Vec<(u32, u32)>) {
         rows.clear();
         if dispatch!(self.isa, s => self.has_rows(s, parent, placed - BASE_ROWS)) {
@@ -133,12 +136,13 @@ impl Masks {
         }
     }
 
-    /// Places one of the rows that may follow so many others.
+    /// Places one of the rows that [`Masks::list`] gives after the `placed` ones.
     #[inline(always)]
     pub fn place(&mut self, placed: usize, (row, index): (u32, u32)) {
-        let [a, b] = self.storeys[placed - BASE_ROWS].joined;
-        let storey = &mut self.storeys[placed - BASE_ROWS + 1];
-        (storey.made, storey.index, storey.joined) = (1, index, [joined(a, row), joined(b, index)]);
+        let [a, b] = self.depths[placed - BASE_ROWS].joined;
+        let depth_sets = &mut self.depths[placed - BASE_ROWS + 1];
+        (depth_sets.made, depth_sets.index, depth_sets.joined) =
+            (1, index, [joined(a, row), joined(b, index)]);
     }
 
     /// `false` only if the rows that are placed lead to no solution. It gives up once its work passes `limit`.
@@ -156,7 +160,7 @@ impl Masks {
     fn has_fertile_row<S: Simd>(&mut self, s: S, parent: Parent, placed: usize, limit: u64) -> bool {
         // A row and its complement are one choice. Both are listed, unless the first cell stays whole.
         let (depth, w) = (placed - BASE_ROWS, parent.windows.w as u32);
-        let cells = self.storeys[depth].joined[0];
+        let cells = self.depths[depth].joined[0];
         let (first, mut middle, mut low) = (w - 1 - (cells << (32 - w) << 1).leading_ones(), 0, 0);
         while first < w - 1 && low < w && middle == 0 {
             let size = (cells >> low).trailing_ones() + 1;
@@ -179,14 +183,15 @@ impl Masks {
         )
     }
 
-    /// Whether `holds` for one of the next rows, whose set must be made. It ends once some set of this level is empty.
+    /// Whether `holds` is true for one of the next rows, whose set must be made. It ends early once some set of this
+    /// depth is empty.
     #[inline(always)]
     fn any(&mut self, depth: usize, mut holds: impl FnMut(&mut Self, u32, u32) -> bool) -> bool {
-        let Storey { ref sets, joined: [cells, indices], origin, .. } = self.storeys[depth];
+        let DepthSets { ref sets, joined: [cells, indices], origin, .. } = self.depths[depth];
         let (count, sorted) = (sets[1].count, &SORTED[indices as usize & 255]);
         self.work += residual::scan(count);
         for number in 0..count {
-            let set = &self.storeys[depth].sets[1];
+            let set = &self.depths[depth].sets[1];
             let high = set.live[number];
             if high >> 1 & !high & indices >> 8 != 0 {
                 continue;
@@ -206,7 +211,7 @@ impl Masks {
                 let row = self.bases[self.base].row(origin, index);
                 if row >> 1 & !row & cells == 0 && holds(self, row, index) {
                     return true;
-                } else if self.storeys[depth].made == 0 {
+                } else if self.depths[depth].made == 0 {
                     return false;
                 }
             }
@@ -219,15 +224,15 @@ impl Masks {
     fn has_rows<S: Simd>(&mut self, s: S, parent: Parent, depth: usize) -> bool {
         // The cosets from 2^j to 2^(j+1) come from those from 2^(j+1) to 2^(j+2) of the level above.
         let mut top = depth + 1;
-        while top > 0 && self.storeys[top - 1].made <= 1 << (depth + 1 - top) {
+        while top > 0 && self.depths[top - 1].made <= 1 << (depth + 1 - top) {
             top -= 1;
-            if self.storeys[top].made == 0 {
+            if self.depths[top].made == 0 {
                 return self.give_up(top..=depth);
             }
         }
         for own in top..=depth {
             let cosets = 1 << (depth - own)..2 << (depth - own);
-            self.storeys[own].made = cosets.end;
+            self.depths[own].made = cosets.end;
             if !if own == 0 { self.intersect(s, parent, cosets) } else { self.merge(s, own, cosets) } {
                 return self.give_up(own..=depth);
             }
@@ -237,14 +242,14 @@ impl Masks {
 
     #[inline(always)]
     fn give_up(&mut self, depths: RangeInclusive<usize>) -> bool {
-        self.storeys[depths].iter_mut().for_each(|storey| storey.made = 0);
+        self.depths[depths].iter_mut().for_each(|depth_sets| depth_sets.made = 0);
         false
     }
 
-    /// Makes sets of the base, as long as none is empty.
+    /// Makes the sets of these `cosets` at depth 0, from the base. False as soon as one is empty.
     #[inline(never)]
     fn intersect<S: Simd>(&mut self, s: S, parent: Parent, mut cosets: Range<usize>) -> bool {
-        let (base, sets) = (&mut self.bases[self.base], &mut self.storeys[0].sets);
+        let (base, sets) = (&mut self.bases[self.base], &mut self.depths[0].sets);
         let (blocks, memory) = (base.blocks(), base.memory());
         let are_filled = cosets.all(|coset| {
             let (parts, work) = base.sets(&parent.weights[coset << BASE_ROWS..], parent.windows);
@@ -259,10 +264,13 @@ impl Masks {
         are_filled
     }
 
-    /// The same from the sets of the level above.
+    /// Makes the sets of these `cosets` at a later `depth`, from those of the previous one. False as soon as one is
+    /// empty.
     #[inline(always)]
     fn merge<S: Simd>(&mut self, s: S, depth: usize, cosets: Range<usize>) -> bool {
-        let [above, Storey { sets, index, .. }, ..] = &mut self.storeys[depth - 1..] else { unreachable!() };
+        let [above, DepthSets { sets, index, .. }, ..] = &mut self.depths[depth - 1..] else {
+            unreachable!()
+        };
         let (by, pairs) = (Translation::new(s, *index), &above.sets.as_chunks().0[cosets.clone()]);
         for (set, [kept, moved]) in sets[cosets].iter_mut().zip(pairs) {
             self.work += residual::merge(set.merge(kept, moved, by));

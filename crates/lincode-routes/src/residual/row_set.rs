@@ -6,7 +6,7 @@ use lincode_core::simd::Simd;
 
 use super::base::Block;
 
-/// With so few blocks, it is quicker to write them all than to follow those that are not empty.
+/// With at most this many blocks, it is quicker to write them all than to follow those that are not empty.
 const FEW_BLOCKS: usize = 4;
 
 /// For each number below 8, and each half of a byte: where its bits go if that number is added to their places.
@@ -65,7 +65,7 @@ impl<S: Simd> Translation<S> {
 #[derive(Default)]
 pub struct RowSet {
     pub blocks: Vec<Block>,
-    /// The blocks that are not empty are its first `count`.
+    /// Its first `count` entries are the numbers of the blocks that are not empty.
     pub live: Vec<u32>,
     pub count: usize,
 }

@@ -9,8 +9,9 @@
 //! ```
 //!
 //! That turns windows for h into windows for the first slab, which is a problem of the same kind with one coordinate
-//! less. Each of its solutions is taken off the windows, and the next slab follows. The last slab meets what is left
-//! exactly. It is the order in which a polar code is decoded, and a step costs little for the windows that it obeys.
+//! less. Each of its solutions is subtracted from the windows, and the next slab follows. The last slab must meet
+//! exactly what is left. This is the order in which a polar code is decoded, and each step takes little work for the
+//! number of windows that it enforces.
 
 use lincode_core::Field;
 
@@ -39,7 +40,8 @@ enum Task {
     Open { block: Block, slab: u8, inner: Block, total: i32, rest: i32 },
     /// Splits a cell in each way, and writes what is left of its upper bounds.
     Split { block: Block, cell: usize, total: i32, left: usize },
-    /// Takes a slab, which has `used` up its bounds down to those at `done`, off the bounds of its block.
+    /// Subtracts a finished slab from the upper bounds of its block, and writes the result at `left`. The slab's counts
+    /// are its bounds at `used` less those at `done`.
     Close { block: Block, slab: u8, used: usize, done: usize, left: usize },
 }
 
@@ -90,8 +92,8 @@ impl Slabs {
         self.sums.iter_mut().for_each(|sums| sums.resize(size.max(q), 0));
     }
 
-    /// Visits the splits that meet every window and have no entry above `most`, but for those whose first cell gives
-    /// some element more points than 0.
+    /// Visits the splits that meet every window and have no entry above `most`. It skips those whose first cell gives
+    /// some element more points than it gives the element 0: a translation makes such a split greater.
     pub fn solve<E: From<Stop>>(
         &mut self,
         cells: &[Cell],

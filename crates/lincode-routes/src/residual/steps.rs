@@ -23,15 +23,16 @@ const MAX_WORDS: u64 = 1 << 22;
 pub struct Residual {
     /// By the length and dimension of the parent.
     shapes: Arc<BTreeMap<(usize, usize), Vec<Shape>>>,
-    /// The residual codes that are not given.
+    /// The problem of the residual codes, unless those are given.
     source: Option<Arc<Problem>>,
     filler: Filler,
     judge: Judge,
 }
 
 impl Residual {
-    /// The step to a problem's codes, which have one dimension, from the residual code of a lightest word. That has
-    /// full rank: a second word within the support of the first would give a lighter sum.
+    /// The step to a problem's codes, which have one dimension k, from the residual code of a lightest word. That
+    /// residual code has dimension k - 1: an independent word within the support of the first would give a lighter
+    /// combination.
     pub fn from_lightest(problem: &Problem) -> Result<Self> {
         let (field, mut shapes) = (problem.field(), BTreeMap::<_, Vec<_>>::new());
         for least in problem.weights() {
@@ -89,8 +90,8 @@ impl Residual {
     }
 }
 
-/// A residual code has no word whose window is empty. As a subset of the points, it has no higher multiplicity and
-/// no smaller dual distance.
+/// The problem of the residual codes. A residual code has no word whose window is empty. As a subset of the points, it
+/// has no higher multiplicity and no smaller dual distance.
 fn source(problem: &Problem, shapes: &BTreeMap<(usize, usize), Vec<Shape>>) -> Result<Option<Problem>> {
     let mut weights = Vec::new();
     for (&(length, _), shape) in shapes.iter().flat_map(|(cell, own)| own.iter().map(move |own| (cell, own)))

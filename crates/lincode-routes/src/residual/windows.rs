@@ -11,8 +11,8 @@ pub struct Shape {
     pub least: usize,
 }
 
-/// A word of the parent extends to q words of the child, whose hyperplanes share out the w new points. One that
-/// holds h of them has w - h more weight than the parent's word.
+/// A word of the parent extends to q words of the child, whose hyperplanes partition the w new points. If one holds h
+/// of them, its weight is that of the parent's word plus w - h. The allowed values of h are the word's *window*.
 pub struct Windows {
     /// The number of new points.
     pub w: usize,
@@ -41,7 +41,8 @@ impl Windows {
         self.counts.len() - 1
     }
 
-    /// About how unlikely random points are to meet the window, as a logarithm.
+    /// A score that is higher the less likely random points are to meet the window: roughly minus the logarithm of that
+    /// chance.
     pub fn tightness(&self, weight: usize) -> u64 {
         let window = self.of(weight);
         let span = window.first().zip(window.last()).map_or(0, |(least, most)| usize::from(most - least));
@@ -49,7 +50,7 @@ impl Windows {
     }
 }
 
-/// Those of the `counts` that q - 1 others may bring to the sum `w`.
+/// Those of the allowed `counts` that may sum to `w` together with q - 1 other allowed counts.
 fn shared_out(q: usize, w: usize, mut counts: Vec<usize>) -> Vec<u16> {
     while let Some((&least, &most)) = counts.first().zip(counts.last()) {
         let (before, step) = (counts.clone(), counts.iter().fold(0, |step, h| (h - least).gcd(&step)));

@@ -13,11 +13,12 @@ pub struct Goal {
     pub longest: usize,
     /// Whether the wanted codes are binary, with multiples of 4 as weights.
     pub doubly_even: bool,
-    /// For doubly even codes: the last length that is asked for, at which those of distance 8 or more come by tetrads.
+    /// For doubly even codes: the greatest length that is asked for, at which those of distance 8 or more are made by
+    /// tetrads.
     pub tetrads: Option<usize>,
     limits: Vec<Limit>,
-    /// By length.
-    levels: Vec<Level>,
+    /// What is asked of the codes of each length.
+    by_length: Vec<LengthConditions>,
 }
 
 /// The least weight of a code, and the number of its words of that weight up to scalars.
@@ -28,8 +29,9 @@ pub struct Lightest {
 }
 
 #[derive(Clone, Default)]
-struct Level {
-    /// By minimum distance: the most lightest words in a wanted code, and in a code that is worth a summand.
+struct LengthConditions {
+    /// By minimum distance: the most lightest words in a wanted code, and in a code whose sum with a summand may lead
+    /// to a wanted one.
     wanted: Vec<u64>,
     open: Vec<u64>,
     /// The weights that a self-dual code might have, but no wanted one.
@@ -71,14 +73,17 @@ impl Goal {
             doubly_even: problem.is_doubly_even(),
             tetrads: problem.is_doubly_even().then_some(problem.lengths().max / 8 * 8),
             limits: problem.spec().limit.clone(),
-            levels: Vec::new(),
+            by_length: Vec::new(),
         };
-        goal.levels = (0..=problem.lengths().max).map(|n| goal.level(problem, n)).collect();
-        goal.longest =
-            goal.levels.iter().rposition(|level| level.wanted.iter().any(|&most| most > 0)).unwrap_or(0);
+        goal.by_length = (0..=problem.lengths().max).map(|n| goal.conditions(problem, n)).collect();
+        goal.longest = goal
+            .by_length
+            .iter()
+            .rposition(|conditions| conditions.wanted.iter().any(|&most| most > 0))
+            .unwrap_or(0);
         weights::check_size(field, goal.longest, goal.longest / 2)?;
         for n in (0..goal.longest).rev() {
-            goal.levels[n].open = (0..=n).map(|d| goal.most_in_open(n, d)).collect();
+            goal.by_length[n].open = (0..=n).map(|d| goal.most_in_open(n, d)).collect();
         }
         Ok(goal)
     }
@@ -93,18 +98,19 @@ impl Goal {
         self.form.divisor(self.field)
     }
 
-    fn level(&self, problem: &Problem, n: usize) -> Level {
+    fn conditions(&self, problem: &Problem, n: usize) -> LengthConditions {
         let (is_binary, period) = (self.field.q() == 2, if self.doubly_even { 8 } else { self.summand() });
         if !n.is_multiple_of(period) || !problem.has_cell(n, n / 2) {
-            return Level::default();
+            return LengthConditions::default();
         }
-        // The dual distance is the distance. Repeated columns are a word of weight 2, so no point has three.
+        // The dual distance equals the distance. Two repeated columns are the support of a word of weight 2, so no
+        // point has three.
         let least = problem.distance(n).max(problem.dual_distance());
         let allows = |w: usize| w >= least && problem.allows_weight(w);
         // A binary self-dual code holds the all-ones word.
         let allowed = Vec::from_iter((0..=n).map(|w| allows(w) && (!is_binary || w == n || allows(n - w))));
         if is_binary && !allowed[n] || !Existence::new(self.field, &allowed).may_exist(n, n / 2) {
-            return Level::default();
+            return LengthConditions::default();
         }
         let most = |w: usize| {
             let terms = self
@@ -116,7 +122,7 @@ impl Goal {
             bounds.min().map_or(u64::MAX, |most| most / (self.field.q() as u64 - 1))
         };
         let step = if self.doubly_even { 4 } else { self.divisor() };
-        Level {
+        LengthConditions {
             wanted: (0..=n).map(|d| if allowed[d] && d <= n / 2 + 1 { most(d) } else { 0 }).collect(),
             open: Vec::new(),
             gaps: (1..=if is_binary { n / 2 } else { n }).filter(|&w| w % step == 0 && !allowed[w]).collect(),
@@ -137,8 +143,9 @@ impl Goal {
     }
 
     fn most_of_use(&self, n: usize, d: usize) -> u64 {
-        let of = |level: &Level| level.wanted.get(d).max(level.open.get(d)).copied();
-        let most = self.levels.get(n).and_then(of).unwrap_or(0);
+        let of =
+            |conditions: &LengthConditions| conditions.wanted.get(d).max(conditions.open.get(d)).copied();
+        let most = self.by_length.get(n).and_then(of).unwrap_or(0);
         match d {
             _ if self.tetrads != Some(n) => most,
             4 if self.wants_by_tetrads(n, 8) => most.max(n as u64 / 4),
@@ -149,32 +156,34 @@ impl Goal {
 
     /// Whether some wanted codes of length `n`, and of distance `least` or more, come by tetrads.
     fn wants_by_tetrads(&self, n: usize, least: usize) -> bool {
-        self.tetrads == Some(n) && self.levels[n].wanted.iter().skip(least).any(|&most| most > 0)
+        self.tetrads == Some(n) && self.by_length[n].wanted.iter().skip(least).any(|&most| most > 0)
     }
 
-    /// Whether such a doubly even code may be the neighbour of a wanted one at a tetrad. Its tetrads are then disjoint.
-    /// Some octad holds the tetrad that wins, and their sum is a second one, unless there is no octad.
+    /// Whether a doubly even code of length `n` with these lightest words may be the neighbour of a wanted code at a
+    /// tetrad. Its tetrads are then disjoint, so there are at most n / 4. Unless the wanted code has no word of weight
+    /// 8, one such word contains the tetrad that the rule picks, and their sum is a second tetrad.
     pub fn has_neighbours_by_tetrads(&self, n: usize, Lightest { weight, words }: Lightest) -> bool {
         weight == 4 && words <= n as u64 / 4 && self.wants_by_tetrads(n, if words == 1 { 12 } else { 8 })
     }
 
-    /// `false` only if no such code of length `n` comes by a short vector and is wanted or leads to one.
+    /// `false` only if no code of length `n` with these lightest words, made at a short vector, is wanted or leads to a
+    /// wanted one.
     pub fn has_use(&self, n: usize, lightest: Lightest) -> bool {
         lightest.words <= self.most_of_use(n, lightest.weight)
     }
 
-    /// Whether a summand may lead from such a code to wanted ones.
+    /// Whether adding a summand to a code of length `n` with these lightest words may lead to wanted codes.
     pub fn opens(&self, n: usize, lightest: Lightest) -> bool {
-        self.levels[n].open.get(lightest.weight).is_some_and(|&most| n == 0 || lightest.words <= most)
+        self.by_length[n].open.get(lightest.weight).is_some_and(|&most| n == 0 || lightest.words <= most)
     }
 
     /// Whether a code is wanted, if it is doubly even where that is asked. `count(w)` is its number of words of
     /// weight w, up to scalars.
     #[inline(always)]
     pub fn wants(&self, n: usize, lightest: Lightest, mut count: impl FnMut(usize) -> u64) -> bool {
-        let level = &self.levels[n];
-        level.wanted.get(lightest.weight).is_some_and(|&most| lightest.words <= most)
-            && level.gaps.iter().all(|&w| w < lightest.weight || count(w) == 0)
+        let conditions = &self.by_length[n];
+        conditions.wanted.get(lightest.weight).is_some_and(|&most| lightest.words <= most)
+            && conditions.gaps.iter().all(|&w| w < lightest.weight || count(w) == 0)
             && self.limits.iter().all(|limit| {
                 let mut counts = vec![0; n + 1];
                 for &(w, _) in limit.terms().iter().filter(|term| term.0 <= n) {

@@ -5,8 +5,8 @@
 
 use super::goal::Lightest;
 
-/// A labelling leaves out the words of one more weight if they are more than this, and the lighter ones nearly span
-/// the code. Few self-dual codes hold that span, so the leaves soon tell them apart.
+/// A labelling leaves out the words of the next weight if there are more of them than this, and the lighter words
+/// nearly span the code. Few self-dual codes contain that span, so the search tree soon tells them apart.
 pub const MOST_WORDS: usize = 300;
 
 /// How words are represented.

@@ -1,9 +1,11 @@
 //! The route through self-dual codes. `docs/self-dual.md` states its parent rule and its identity.
 //!
-//! A *short* vector is orthogonal to itself and has the least weight that allows this: 2, or 3 where that takes three
-//! squares. A step adds a summand that short words span, or passes to a neighbour that lacks a short word of the parent.
+//! A *short* vector is orthogonal to itself and has the least weight that allows this: 2, or 3 for the Euclidean form
+//! with q = 3 mod 4. A step adds a summand that short words span, or passes to a neighbour that lacks a short word of
+//! the parent.
 //!
-//! `goal` says which codes are of use, and `light` lists their lightest words. `binary` and `general` take the steps.
+//! `goal` says which codes are wanted or lead to wanted ones, and `light` lists their lightest words. `binary` and
+//! `general` take the steps.
 
 mod binary;
 mod general;

@@ -53,7 +53,7 @@ impl Augmentation for SelfDual {
         }
     }
 
-    /// A binary step is short, whatever the length.
+    /// A binary step takes little work at any length, so it never needs to pause.
     fn has_positions(&self) -> bool {
         matches!(self.engine, Engine::General(_))
     }

@@ -10,9 +10,10 @@ use lincode_search::meter::{Flow, Meter};
 
 #[derive(Default)]
 pub struct Cosets<W> {
-    /// A basis of the orthogonal cosets. Each has the last of its entries where all later ones vanish.
+    /// A basis of the cosets that are orthogonal to the parent, in echelon form: each vector's last non-zero entry is
+    /// in a column where all later vectors vanish.
     basis: Vec<W>,
-    /// The sums so far come first in one of these, and the next go to the other.
+    /// The partial sums of the basis so far, and room for those with the next digit.
     lists: [Vec<W>; 2],
 }
 
@@ -44,7 +45,7 @@ impl<W: Planes> Cosets<W> {
         self.basis.reverse();
     }
 
-    /// Those for a new point of multiplicity `r`, whose words then have multiples of `divisor` as weights.
+    /// The cosets for a new point of multiplicity `r` whose new words have weights that `divisor` divides.
     #[inline(always)]
     pub fn list(&mut self, parent: &Parent<W>, r: usize, divisor: usize, meter: &mut Meter) -> Flow<&[W]> {
         let ([sums, next], mut count, mut checked) = (&mut self.lists, 1, 0);

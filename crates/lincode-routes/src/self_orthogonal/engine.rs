@@ -47,9 +47,10 @@ impl<W: Planes> Engine<W> {
         self.parent.load(code);
         self.cosets.load(&self.parent);
         meter.spend(orthogonal::parent(W::Q, n))?;
-        // The parent's group is found once some coset needs it. That of the empty code is the field's.
+        // The parent's group is found once some coset needs it. The group of the empty code is that of the field
+        // automorphisms.
         let (mut is_loaded, mut order) = (false, 1 + u128::from(goal.may_conjugate));
-        // A point splits into at most q, and none of them may outdo the new one.
+        // A point of the parent splits into at most q points, and none of them may have a multiplicity above r.
         for r in self.parent.most().div_ceil(W::Q)..=goal.longest().saturating_sub(n) {
             let (cell, parent, orbits, judge) =
                 ((n + r, k + 1), &self.parent, &mut self.orbits, &mut self.judge);

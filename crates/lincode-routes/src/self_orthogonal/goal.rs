@@ -4,7 +4,8 @@ use lincode_bounds::Existence;
 use lincode_core::planes::LENGTH;
 use lincode_core::{Condition, Error, Field, Form, Problem, Result};
 
-/// By q from 2 on: the greatest length. A step holds a coset's words, and a list of cosets, in memory.
+/// The greatest length for q = 2, 3 and 4. It is limited because a step holds a coset's words, and a list of cosets, in
+/// memory.
 pub const LONGEST: [usize; 3] = [LENGTH, 25, 21];
 
 type Cell = (usize, usize);
@@ -21,7 +22,8 @@ pub struct Goal {
     cells: Vec<Vec<Most>>,
 }
 
-/// The greatest multiplicities of the codes of one length and dimension that are of use.
+/// For one length and dimension, the greatest multiplicity that a wanted code may have, and that an ancestor of one may
+/// have.
 #[derive(Clone, Copy, Default)]
 struct Most {
     in_wanted: usize,
@@ -72,7 +74,7 @@ impl Goal {
             };
             cells[k][n] = Most {
                 in_wanted: if problem.has_cell(n, k) { problem.max_multiplicity() } else { 0 },
-                // A point splits into at most q, and none of them may outdo the new one.
+                // A point of the parent splits into at most q points, and none of them may have a multiplicity above r.
                 in_fertile: field.q() * (1..=longest - n).rfind(is_useful).unwrap_or(0),
             };
         }
@@ -105,7 +107,7 @@ impl Goal {
         most <= self.most(cell).in_wanted
     }
 
-    /// Whether it may have wanted descendants.
+    /// Whether a code with allowed weights and the greatest multiplicity `most` may have wanted descendants.
     #[inline(always)]
     pub fn is_fertile(&self, cell: Cell, most: usize) -> bool {
         most.max(1) <= self.most(cell).in_fertile

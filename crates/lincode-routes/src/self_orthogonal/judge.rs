@@ -1,7 +1,8 @@
-//! Whether the new point of a child names its parent.
+//! The parent rule of the self-orthogonal route: whether it picks the child's new point.
 //!
-//! Among the points of the greatest multiplicity, the greatest colour wins: the sum of the values of the words that
-//! cover the point. Refinement, and then the canonical labelling, decide among those that tie.
+//! Among the points of the greatest multiplicity, the greatest colour wins. The colour of a point is the sum, over the
+//! words that are non-zero there, of a value that depends on the word's weight. Refinement, and then the canonical
+//! labelling, decide among the points that tie.
 
 use lincode_canon::light::{LightLabeller, Map};
 use lincode_core::planes::{LENGTH, Planes, ones, places};
@@ -27,8 +28,9 @@ pub struct Judge<W> {
 }
 
 impl<W: Planes> Judge<W> {
-    /// A binary word of weight 4, or a ternary one of weight 3, is orthogonal to every word and to every coset on offer.
-    /// So the Klein group, or the cyclic one, on its columns changes them only by multiples of it.
+    /// The weight of a *root*: a binary word of weight 4, or a ternary one of weight 3. A root is orthogonal to every
+    /// word and to every candidate coset. So the Klein group, or the cyclic group, on its columns changes them only by
+    /// multiples of the root, and consists of automorphisms.
     const ROOT: Option<usize> = [Some(4), Some(3), None][W::Q - 2];
 
     #[inline(always)]
@@ -127,7 +129,7 @@ impl<W: Planes> Judge<W> {
         Some(tied)
     }
 
-    /// Columns that roots join to the `new` ones, and that so lie in their orbit.
+    /// The columns that a chain of overlapping roots joins to the `new` ones. They lie in the orbit of the new columns.
     #[inline(always)]
     fn alike<S: Simd>(&mut self, s: S, new: u32) -> u32 {
         let (mut alike, mut known) = (new, 0);

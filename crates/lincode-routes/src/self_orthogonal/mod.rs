@@ -5,8 +5,8 @@
 //! multiplicity. These codes have many repeated columns and large groups. So few points compete, and most codes come
 //! from much shorter ones, whose groups serve many children.
 //!
-//! `goal` says which codes are of use. The `engine` puts a `parent` in order, lists its `cosets` and takes their
-//! `orbits`. The `judge` looks at the `words` of each.
+//! `goal` says which codes are wanted or lead to wanted ones. The `engine` sorts the columns of a `parent`, lists its
+//! `cosets` and takes their `orbits`. The `judge` applies the parent rule to each, by its `words`.
 
 mod cosets;
 mod engine;

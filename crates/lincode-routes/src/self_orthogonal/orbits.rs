@@ -7,14 +7,15 @@ use rustc_hash::FxHashSet;
 
 use super::parent::{Additive, Parent};
 
-/// Forgetting takes as long as the table is large, so one past this size is given up.
+/// Clearing the table of seen cosets takes time in proportion to its capacity, so it is shrunk to this.
 const KEPT_CAPACITY: usize = 1 << 11;
 
 #[derive(Default)]
 pub struct Orbits<W> {
     /// The generators on the cosets.
     maps: Vec<Additive<W>>,
-    /// For each pivot that has equal columns: these, and its row. A swap with one of them takes a coset to another word.
+    /// For each pivot that has equal columns: those columns, and the pivot's row. Swapping the pivot with one of them
+    /// gives a word that must be reduced by that row again.
     shifts: Vec<(u32, W)>,
     /// The last orbit.
     elements: Vec<W>,

@@ -1,4 +1,5 @@
-//! A parent with its columns in order: equal up to a scalar means equal and adjacent, and simple points come first.
+//! A parent with its columns in order: proportional columns are scaled to be equal and are adjacent, and simple points
+//! come first.
 //!
 //! The first column of some points is a *pivot*, and a coset is given by its one word that vanishes on the pivots.
 
@@ -115,8 +116,8 @@ impl<W: Planes> Parent<W> {
         x.on(self.simple).is_normal()
     }
 
-    /// The multiple of `x` that is scaled, with its entries ascending within each point. Scalars and swaps of equal
-    /// columns bring that about.
+    /// The normal form of `x` under scalars and swaps of equal columns: it is scaled, and its entries ascend within
+    /// each point.
     #[inline(always)]
     pub fn sorted(&self, mut x: W) -> W {
         if W::Q > 2 && !self.is_scaled(x) {
@@ -131,7 +132,7 @@ impl<W: Planes> Parent<W> {
         sorted
     }
 
-    /// The number of cosets whose word gives the sorted one `x`.
+    /// The number of cosets whose normal form under [`Parent::sorted`] is `x`.
     pub fn arrangements(&self, x: W) -> u64 {
         let multiples = if x.support() & self.simple == 0 { 1 } else { W::Q as u64 - 1 };
         let (mut count, repeats) = (multiples, self.repeats_in_child(x));

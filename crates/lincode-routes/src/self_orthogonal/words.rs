@@ -57,7 +57,7 @@ fn widen<W: Planes>(span: &mut Vec<W>, word: W) {
 }
 
 impl<W: Planes> Words<W> {
-    /// How many eights of columns a parent may have.
+    /// The number of bytes that hold one bit for each column of a parent.
     const PARTS: usize = (LONGEST[W::Q - 2] - 1).div_ceil(8);
 
     #[inline(always)]
@@ -120,7 +120,7 @@ impl<W: Planes> Words<W> {
     #[inline(always)]
     pub fn missing<S: Simd>(&mut self, s: S, coset: &Coset<W>, j: usize) -> u32 {
         let (mut sum, bit, one) = (0, s.splat(1 << (j % 8)), s.splat(1));
-        // So many blocks cannot overflow a wide lane.
+        // The sums over 32 blocks cannot overflow a lane of 16 bits.
         for blocks in coset.blocks.chunks(32) {
             let mut sums = s.splat(0);
             for block in blocks {

@@ -14,9 +14,9 @@ pub struct Ball {
     distances: Vec<u8>,
     /// Shell r lists the vectors whose distance has become r, each with the one that it had before.
     shells: Vec<Vec<(u32, u8)>>,
-    /// The sizes of the shells before each column that the ball has taken in.
+    /// The sizes of the shells before each column was added to the ball.
     marks: Vec<usize>,
-    /// The columns. The last ones are taken in only when another follows.
+    /// The columns. A column is added to the ball only when another follows it.
     columns: Vec<Point>,
 }
 
@@ -84,7 +84,7 @@ impl Ball {
         costs::coset_values(lookups, if EVEN { 2 } else { 3 })
     }
 
-    /// Takes out the last column that was taken in.
+    /// Removes from the ball the last column that was added to it.
     fn forget(&mut self) {
         let marks = self.marks.drain(self.marks.len() - self.shells.len()..);
         for (shell, mark) in self.shells.iter_mut().zip(marks) {

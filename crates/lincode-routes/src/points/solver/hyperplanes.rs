@@ -20,7 +20,8 @@ pub struct Hyperplanes {
     full: Vec<u32>,
 }
 
-/// The hyperplanes through a point are numbered as the points on the hyperplane of that number are.
+/// The hyperplanes through each point, as bits. By duality they have the same numbers as the points on the hyperplane
+/// with that point's number, so one table serves both.
 struct Incidences {
     /// For each point, one more than the index of its row, or 0.
     places: Vec<u32>,

@@ -126,7 +126,7 @@ impl Solver {
         n - self.counted().fullest(s, n)
     }
 
-    /// Lists its words of this `weight`, as hyperplanes.
+    /// Lists the words of this `weight` in the code of `multiset`, as hyperplanes.
     #[inline(always)]
     pub fn words<S: Simd>(
         &mut self,

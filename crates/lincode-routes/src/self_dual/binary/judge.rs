@@ -1,4 +1,4 @@
-//! Whether the new pair of columns of a binary child, or its tetrad, names its parent.
+//! The parent rule for binary self-dual codes: whether it picks the child's new pair of columns, or its new tetrad.
 
 use lincode_canon::tree::{Structure, Tree};
 use rustc_hash::FxHashSet;
@@ -13,7 +13,7 @@ use lincode_search::meter::Flow;
 /// Two columns, ascending.
 type Pair = (usize, usize);
 
-/// Looks at one code at a time.
+/// Holds one code at a time, with its light words and its labelling.
 #[derive(Default)]
 pub struct Judge {
     matrix: Matrix,
@@ -76,8 +76,8 @@ impl Judge {
         }
     }
 
-    /// Enters the pairs that lie in as many lightest words as the new one, which lies in `own`; false if some pair lies
-    /// in more.
+    /// Lists in `parts` the pairs of columns that lie in exactly `own` lightest words, as the new pair does. False if
+    /// some pair lies in more.
     #[inline(always)]
     pub fn enter_pairs(&mut self, own: u32) -> bool {
         self.make_incidence();
@@ -99,7 +99,7 @@ impl Judge {
         true
     }
 
-    /// The same for tetrads, of which `own` is the new one.
+    /// As [`Judge::enter_pairs`], for tetrads, of which `own` is the new one.
     pub fn enter_tetrads(&mut self, own: u64) -> bool {
         let most = self.words.iter().filter(|&word| word & own == own).count();
         self.parts.clear();
@@ -108,7 +108,8 @@ impl Judge {
         most > 0 && self.enter_supersets(0, &mut words, most)
     }
 
-    /// Enters the tetrads that start with `columns`, which all these `words` hold.
+    /// Lists in `parts` the tetrads that start with `columns` and lie in `most` of these `words`, all of which hold
+    /// `columns`. False if one lies in more.
     fn enter_supersets(&mut self, columns: u64, words: &mut [u64], most: usize) -> bool {
         if columns.count_ones() == 4 {
             self.parts.push(columns);
@@ -178,7 +179,7 @@ impl Judge {
     }
 }
 
-/// The loaded code, once its parts have been entered.
+/// The loaded code, once the pairs or tetrads that tie have been listed.
 pub struct Child<'a> {
     pub judge: &'a mut Judge,
     pub own: u64,

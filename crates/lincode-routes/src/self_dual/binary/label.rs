@@ -76,7 +76,7 @@ impl Colouring {
                     self.words.push(word);
                 }
             });
-            // Two dimensions short of the code, a subcode lies in 15 self-dual codes.
+            // A subcode of codimension 2 lies in only 15 self-dual codes, so it determines the code nearly as well.
             if checks.len() <= 2 && self.words.len() - known > MOST_WORDS {
                 return self.words.truncate(known);
             }
@@ -192,7 +192,7 @@ impl Structure for Colouring {
         self.refine(depth + 1)
     }
 
-    /// The tree asks for it, and for a leaf, right after the refinement that has sorted the columns.
+    /// The tree calls this, and `leaf`, right after the refinement that has sorted the columns.
     fn target_cell(&mut self, _depth: usize, cell: &mut Vec<u32>) {
         let cells = self.sorted.chunk_by(|a, b| a >> 32 == b >> 32).filter(|cell| cell.len() > 1);
         cell.extend(cells.max_by_key(|cell| cell.len()).into_iter().flatten().map(|&pair| pair as u32));

@@ -100,7 +100,8 @@ impl Binary {
         })
     }
 
-    /// All words of weight 2 in a code are alike, so the sum is always a child.
+    /// Adds the direct sum with a word of weight 2. All such words of a code lie in one orbit, so the sum is always
+    /// accepted.
     #[inline(always)]
     fn add_summand(&mut self, goal: &Goal, step: &mut Step, output: &mut Children) {
         let (parent, n) = (Matrix::new(step.parent, None), step.parent.n() + 2);
@@ -109,7 +110,8 @@ impl Binary {
         }
         let lightest = self.judge.load(&parent.sum());
         let wanted = self.judge.is_wanted(goal, lightest);
-        // Nothing is chosen in this step, so only a wanted sum is worth the two groups.
+        // This step makes no choice that the certificate could check, so the two groups are computed only for a wanted
+        // sum.
         if let Some(certificate) = step.certificate.as_mut().filter(|_| wanted) {
             certificate.add_child((n, n / 2), wanted, lightest.words, self.judge.group());
             self.judge.load(&parent);
@@ -120,10 +122,11 @@ impl Binary {
         output.add_both(Growth::Sum { k: 1 }, &mut self.found);
     }
 
-    /// The cosets of the loaded `core` that may give children of use.
+    /// The cosets of the loaded `core` that may give wanted codes or their ancestors.
     ///
-    /// The new pair must lie in a lightest word of the child. That word is 2 heavier than one of the core, and no word
-    /// gains more. So every lightest word of the core gains 2, and has the product 1 with the coset.
+    /// The new pair must lie in a lightest word of the child. That word is heavier by 2 than a word of the core, and no
+    /// word gains more. So every lightest word of the core must gain 2, which means that its product with the coset is
+    /// 1.
     #[inline(always)]
     fn candidates(&self, goal: &Goal, core: &Matrix, child: Lightest) -> Option<Flat> {
         let (k, n) = (core.k, 2 * core.k + 2);
@@ -137,8 +140,8 @@ impl Binary {
         .then_some(flat)
     }
 
-    /// Loads a `child` of a core that has so many lightest `words` of this `weight`, unless it is of no use or another
-    /// pair beats the new one.
+    /// Loads a `child` of a core whose lightest `words` have this number and `weight`. None if it leads to no wanted
+    /// code, or another pair lies in more lightest words than the new one.
     #[inline(always)]
     fn enter(&mut self, goal: &Goal, child: &Matrix, (weight, words): (usize, u64)) -> Option<Lightest> {
         let lightest = self.judge.load(child);
@@ -163,7 +166,7 @@ impl Binary {
         let Some(flat) = self.candidates(goal, &core, Lightest { weight: weight + 2, words }) else {
             return Ok(());
         };
-        // A single coset is judged first, which mostly spares the group.
+        // If there is only one coset, it is judged first. It mostly loses, and the group is then not needed.
         if flat.directions.is_empty() {
             if self.enter(goal, &core.extension(flat.origin), (weight, words)).is_none() {
                 return Ok(());

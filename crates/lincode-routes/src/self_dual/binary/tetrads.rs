@@ -1,7 +1,8 @@
 //! The last step to doubly even codes with no word of weight 4.
 //!
-//! By pairs of columns, they would need nearly all self-dual codes that are two shorter, which are far more. So their
-//! parent is the neighbour at a *tetrad*, a vector of weight 4. It is doubly even too, and has the tetrad as a word.
+//! By the rule for pairs of columns, such codes of length n would need nearly all self-dual codes of length n - 2,
+//! which are far more numerous. So their parent is the neighbour at a *tetrad*, a vector of weight 4. It is doubly even
+//! too, and has the tetrad as a word. An *octad* is a word of weight 8.
 
 use lincode_core::Form;
 use lincode_tree::Growth;
@@ -16,19 +17,19 @@ use lincode_search::children::Children;
 use lincode_search::judge::accepts;
 use lincode_search::meter::{Flow, Meter};
 
-/// So many tetrads that many octads hold turn away nearly all cosets that more would.
-const CROWDS: usize = 200;
+/// How many tetrads the quick test of a coset uses: those in the most octads. More would reject few further cosets.
+const MOST_TETRADS: usize = 200;
 
-/// For each tetrad that two or more of the `octads` hold, all that do.
-fn crowds(octads: &[u64]) -> FxHashMap<u64, Vec<u64>> {
-    let mut crowds = FxHashMap::<u64, Vec<u64>>::default();
+/// For each tetrad that lies in two or more of the `octads`, all the octads that contain it.
+fn octads_by_tetrad(octads: &[u64]) -> FxHashMap<u64, Vec<u64>> {
+    let mut octads_by_tetrad = FxHashMap::<u64, Vec<u64>>::default();
     for (at, &first) in octads.iter().enumerate() {
         for &other in octads[at + 1..].iter().filter(|&other| (first & other).count_ones() == 4) {
-            let crowd = crowds.entry(first & other).or_insert_with(|| vec![first]);
-            crowd.extend((crowd[0] == first).then_some(other));
+            let holders = octads_by_tetrad.entry(first & other).or_insert_with(|| vec![first]);
+            holders.extend((holders[0] == first).then_some(other));
         }
     }
-    crowds
+    octads_by_tetrad
 }
 
 /// Cosets modulo the span of some of them.
@@ -86,13 +87,15 @@ impl Binary {
         }
         let tetrads = self.judge.words.clone();
         let Some((flat, pairs)) = Binary::flat(&parent, &tetrads) else { return Ok(()) };
-        // In a child each tetrad of the parent lies in so many octads: its sums with the others. The octads of the
-        // parent that are orthogonal to the coset stay, and no tetrad may lie in more of them.
+        // In a child, each tetrad of the parent lies in `own` octads: its sums with the other tetrads. The octads of
+        // the parent that are orthogonal to the coset stay in the child. So if some tetrad lies in more of those, the
+        // rule does not name this parent.
         let (own, octads) = (tetrads.len() - 1, self.judge.words_of_weight(8));
         meter.spend((octads.len().pow(2) + 100 * octads.len()) as u64)?;
-        let mut crowds = Vec::from_iter(crowds(&octads).into_values().filter(|crowd| crowd.len() > own));
-        crowds.sort_unstable_by_key(|crowd| std::cmp::Reverse(crowd.len()));
-        crowds.truncate(CROWDS);
+        let mut octads_by_tetrad =
+            Vec::from_iter(octads_by_tetrad(&octads).into_values().filter(|holders| holders.len() > own));
+        octads_by_tetrad.sort_unstable_by_key(|holders| std::cmp::Reverse(holders.len()));
+        octads_by_tetrad.truncate(MOST_TETRADS);
         let order = self.judge.group();
         self.action.reset(k);
         for map in self.judge.generators() {
@@ -103,8 +106,8 @@ impl Binary {
         for coset in flat.vectors() {
             meter.spend(20 + self.judge.take_work())?;
             let stays = |&&octad: &&u64| ((octad >> k) as u32 & coset).count_ones().is_multiple_of(2);
-            // A coset that this turns away has no child in its orbit, so it need not be walked.
-            if crowds.iter().any(|crowd| crowd.iter().filter(stays).count() > own) {
+            // This test rejects only cosets whose orbits give no accepted child, so the orbit need not be walked.
+            if octads_by_tetrad.iter().any(|holders| holders.iter().filter(stays).count() > own) {
                 continue;
             }
             let Some(size) = self.action.new_orbit(coset) else { continue };

@@ -37,7 +37,7 @@ struct ByLightWords<const Q: usize> {
     labeller: LightLabeller<TwoPlanes<Q>>,
 }
 
-/// With the quickest labelling that serves `goal`.
+/// A judge with the quickest labelling that serves `goal`.
 pub fn form_judge(goal: &Goal) -> CanonicalFormJudge {
     let (f, equivalence) = (goal.field, goal.equivalence);
     let may_conjugate = equivalence.twists(f) > 1;
@@ -63,7 +63,7 @@ impl<const Q: usize> ByLightWords<Q> {
             columns = !reduce(rows, columns);
             multiples.extend(rows.iter().flat_map(|row| (1..Q as u8).map(|a| row.times(Planes::scalar(a)))));
         });
-        // So many dimensions short of the code, a subcode lies in at most 8 self-dual codes.
+        // A subcode of codimension `slack` lies in at most 8 self-dual codes, so it determines the code nearly as well.
         let (divisor, slack) = (code.field().p(), 5 - Q);
         dispatch!(self.isa, s => {
             self.labeller.load(s, k, &transpose(rows, n)[..n], places(0, n), self.may_conjugate);

@@ -1,11 +1,11 @@
 //! The steps from a self-dual code over a field other than GF(2).
 
-mod contest;
+mod competitors;
 mod label;
 mod rows;
 mod summands;
 
-use contest::Contest;
+use competitors::Competitors;
 use lincode_canon::Isometry;
 use lincode_core::simd::{Isa, Lanes, Simd};
 use lincode_core::{Systematic, dispatch};
@@ -28,14 +28,15 @@ pub struct General {
     summands: Vec<Summand>,
     form_judge: CanonicalFormJudge,
     action: Action,
-    contest: Contest,
+    competitors: Competitors,
     /// A basis of the code at hand, and its lightest words.
     rows: Vec<Lanes>,
     words: Vec<Lanes>,
     light: Light<Lanes>,
 }
 
-/// A sum has the empty position. That of a neighbour is this, and the index of its orbit of cosets.
+/// A direct sum has the empty position. The position of a neighbour is this number, followed by the index of its orbit
+/// of cosets.
 const NEIGHBOURS: u32 = 0;
 
 /// The order of a group, and generators of it.
@@ -43,7 +44,7 @@ type Group = (BigUint, Vec<Isometry>);
 
 /// A neighbour that is to be judged.
 struct Candidate<'a> {
-    /// The short words of the parent that it lacks.
+    /// The short words of the parent that the neighbour lacks.
     own: &'a [Mark],
     /// The number of cosets in its orbit, q - 1 for each hyperplane, and the order of the parent's group.
     orbit: (u64, &'a BigUint),
@@ -58,7 +59,7 @@ impl General {
             summands: summands::summands(goal),
             form_judge: label::form_judge(goal),
             action: Action::new(goal.field.p()),
-            contest: Contest::default(),
+            competitors: Competitors::default(),
             rows: Vec::new(),
             words: Vec::new(),
             light: Light::default(),
@@ -68,7 +69,10 @@ impl General {
     pub fn step(&mut self, goal: &Goal, mut step: Step, output: &mut Children, meter: &mut Meter) -> Flow {
         let (parent, lightest) = (step.parent, self.load(goal, step.parent));
         let short = Vec::from_iter(
-            self.words.iter().filter(|_| lightest.weight == goal.short).map(|word| contest::mark(goal, word)),
+            self.words
+                .iter()
+                .filter(|_| lightest.weight == goal.short)
+                .map(|word| competitors::mark(goal, word)),
         );
         let opens = step.part.index == 0 && meter.resume.span.holds(&[]) && goal.opens(parent.n(), lightest);
         meter.spend(5000 + 2 * std::mem::take(&mut self.light.work))?;
@@ -146,12 +150,13 @@ impl General {
         Ok(())
     }
 
-    /// Words that no child of `parent` has, unless it has a short word.
+    /// Words of `parent` that no accepted neighbour without a short word contains.
     #[inline(always)]
     fn words_to_lose<S: Simd>(&mut self, a: Bytes<S>, goal: &Goal, parent: &Systematic) -> Vec<Lanes> {
         self.load(goal, parent);
         let mut words = self.words.clone();
-        // Where the rule raises the distance by exactly 2, the lightest words beside the one summand go too.
+        // Where the rule raises the distance by exactly 2, the neighbour also lacks the lightest words whose supports
+        // avoid the parent's one summand.
         if let ([short], 2) = (&self.words[..], goal.divisor()) {
             for weight in (4..=parent.n()).step_by(2) {
                 self.light.visit(a, weight, |word| {
@@ -202,7 +207,7 @@ impl General {
             meter.spend(300)?;
             cosets.vector_into(number, &mut coset.0[k..n]);
             own.clear();
-            own.extend(short.iter().filter(|&&mark| contest::product(goal, &coset, mark) != 0));
+            own.extend(short.iter().filter(|&&mark| competitors::product(goal, &coset, mark) != 0));
             if own.is_empty() || own.len() < short.len() && !may_keep {
                 continue;
             }
@@ -229,7 +234,8 @@ impl General {
                     found[usize::from(wanted)].push(&word.0[..n]);
                 }
                 meter.spend(
-                    1500 + 2 * std::mem::take(&mut self.light.work) + std::mem::take(&mut self.contest.work),
+                    1500 + 2 * std::mem::take(&mut self.light.work)
+                        + std::mem::take(&mut self.competitors.work),
                 )?;
             }
         }
@@ -237,7 +243,7 @@ impl General {
         Ok(())
     }
 
-    /// Whether the neighbour in `rows` is wanted, if it is a child.
+    /// None if the neighbour in `rows` is rejected, and otherwise whether it is wanted.
     #[inline(always)]
     fn judge<S: Simd>(
         &mut self,
@@ -256,14 +262,16 @@ impl General {
             {
                 return Ok(None);
             }
-            self.contest.enter_completions(goal, n, &self.words);
+            self.competitors.enter_completions(goal, n, &self.words);
         } else if goal.has_use(n, lightest) {
-            self.contest.enter_most_held(goal, n, &self.words, own);
+            self.competitors.enter_most_held(goal, n, &self.words, own);
         } else {
             return Ok(None);
         }
-        let (ties, named) =
-            (self.contest.marks.len(), own.iter().filter(|own| self.contest.marks.contains(own)).count());
+        let (ties, named) = (
+            self.competitors.marks.len(),
+            own.iter().filter(|own| self.competitors.marks.contains(own)).count(),
+        );
         let wanted = named > 0 && self.is_wanted(goal, lightest);
         if named == 0 || !(wanted || has_short || goal.opens(n, lightest)) {
             return Ok(None);
@@ -277,14 +285,15 @@ impl General {
             weight += goal.divisor();
             self.light.append(a, weight, &mut self.words);
         }
-        // Equivalent children have one rank, and so meet in one part.
-        let rank = self.contest.narrow(goal, &self.words, own).filter(|&rank| step.part.holds(rank));
+        // Equivalent children have the same rank, and so fall in the same part, where they are compared.
+        let rank = self.competitors.narrow(goal, &self.words, own).filter(|&rank| step.part.holds(rank));
         let Some(rank) = rank else { return Ok(None) };
         let code = rows::code(goal.field, &self.rows);
-        if !self.form_judge.accepts(&code, rank, &self.contest.marks, own, meter)? {
+        if !self.form_judge.accepts(&code, rank, &self.competitors.marks, own, meter)? {
             return Ok(None);
         }
-        // Equivalent children come from one orbit of cosets. If that is in pieces, the first has given this child.
+        // Equivalent children come from one orbit of cosets. If that orbit was listed in several pieces, the first
+        // piece has already given this child.
         if let Some((is_least, work)) = after_gap.map(|number| self.action.is_least(number)) {
             meter.spend(work)?;
             if !is_least {

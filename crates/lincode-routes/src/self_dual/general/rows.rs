@@ -50,7 +50,7 @@ impl<S: Simd> Bytes<S> {
         pivots
     }
 
-    /// Starts `light` on the self-dual code with this basis, which becomes another.
+    /// Loads into `light` the self-dual code with the basis `rows`, which are changed by row operations.
     #[inline(always)]
     pub fn load(self, rows: &mut [Lanes], light: &mut Light<Lanes>) {
         let mut columns = u32::MAX;

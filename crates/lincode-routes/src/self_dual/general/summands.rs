@@ -12,7 +12,8 @@ pub struct Summand {
     pub codes: u64,
 }
 
-/// Some codes of which every class of summands has one. They are told apart by what scaling leaves of them.
+/// One code of each class of summands. Two are in one class if their entries agree up to the scalars of the
+/// equivalence.
 pub fn summands(goal: &Goal) -> Vec<Summand> {
     let (f, minus_one) = (goal.field, goal.field.neg(1));
     let squares: Vec<Vec<u8>> = match goal.short {

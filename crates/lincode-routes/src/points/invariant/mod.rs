@@ -1,7 +1,7 @@
 //! Hashed invariants of the points, and of the pairs of points, of a multiset and of its children.
 //!
-//! Over small fields points differ in the dependencies that they take part in, which `cosets` sees. Over large
-//! ones few points have any, and they differ in their cross ratios, which `pencils` and `line` see.
+//! Over small fields, points differ in the linear dependencies that they take part in, which `cosets` hashes. Over
+//! large fields few points are in any, and they differ in their cross ratios, which `pencils` and `line` hash.
 
 mod cosets;
 mod line;
@@ -16,7 +16,7 @@ use lincode_canon::short::bits;
 use self::cosets::CosetColours;
 use self::line::Line;
 use self::pencils::Pencils;
-use super::goal::{Goal, LensKind};
+use super::goal::{Goal, InvariantKind};
 use super::multiset::Multiset;
 use super::space::{Point, Space};
 
@@ -30,9 +30,11 @@ pub struct Candidate {
     pub contested: bool,
 }
 
-/// The *subject* is the parent with one more point, or the parent itself. Its points are the parent's, in their
-/// order, and then the new one if it is none of them.
-pub trait Lens: Send + Sync {
+/// Gives each point and each pair of points a *colour*: a hash that equivalence preserves.
+///
+/// The *subject* is the parent with one more point, or the parent itself. Its points are the parent's, in their order,
+/// and then the new one if it is none of them.
+pub trait PointInvariant: Send + Sync {
     /// Must precede the other calls for a new `parent`.
     fn load(&mut self, parent: &Multiset);
 
@@ -42,15 +44,16 @@ pub trait Lens: Send + Sync {
     /// The colours of the subject's pairs that start with point `i`.
     fn row(&mut self, parent: &Multiset, i: usize, row: &mut [u32]);
 
-    /// For `candidates` that are not in the parent, which has no repeated point: moves those that no
-    /// removable point beats by colour to the front, fills them in, and returns their number.
+    /// Moves to the front those `candidates` whose colour is not exceeded by that of a removable point of their child,
+    /// fills in their fields, and returns their number. No candidate may be in the parent, and the parent may have no
+    /// repeated point.
     fn sift(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize;
 
     /// The work done since the last call.
     fn take_work(&mut self) -> u64;
 }
 
-/// [`Lens::sift`] for a lens that colours all points of each child.
+/// [`PointInvariant::sift`] for an invariant that colours all points of each child.
 #[inline(always)]
 fn sift_each(
     space: &Space,
@@ -77,18 +80,18 @@ fn sift_each(
     kept
 }
 
-/// The lens that `goal` names.
-pub fn build(goal: &Arc<Goal>) -> Box<dyn Lens> {
+/// The invariant that `goal` names.
+pub fn build(goal: &Arc<Goal>) -> Box<dyn PointInvariant> {
     let (field, goal) = (goal.problem.field(), goal.clone());
-    match (goal.lens, field.q()) {
-        (LensKind::Cosets, 2) => Box::new(CosetColours::<true, 1>::new(goal)),
-        (LensKind::Cosets, 3) => Box::new(CosetColours::<false, 2>::new(goal)),
-        (LensKind::Cosets, 4) => Box::new(CosetColours::<true, 3>::new(goal)),
-        (LensKind::Cosets, 5) => Box::new(CosetColours::<false, 4>::new(goal)),
-        (LensKind::Cosets, _) if field.p() == 2 => Box::new(CosetColours::<true, 0>::new(goal)),
-        (LensKind::Cosets, _) => Box::new(CosetColours::<false, 0>::new(goal)),
-        (LensKind::Line, _) => Box::new(Line::new(goal)),
-        (LensKind::Pencils, ..64) => Box::new(Pencils::<1>::new(goal)),
-        (LensKind::Pencils, _) => Box::new(Pencils::<{ patterns::MOST_WORDS }>::new(goal)),
+    match (goal.invariant, field.q()) {
+        (InvariantKind::Cosets, 2) => Box::new(CosetColours::<true, 1>::new(goal)),
+        (InvariantKind::Cosets, 3) => Box::new(CosetColours::<false, 2>::new(goal)),
+        (InvariantKind::Cosets, 4) => Box::new(CosetColours::<true, 3>::new(goal)),
+        (InvariantKind::Cosets, 5) => Box::new(CosetColours::<false, 4>::new(goal)),
+        (InvariantKind::Cosets, _) if field.p() == 2 => Box::new(CosetColours::<true, 0>::new(goal)),
+        (InvariantKind::Cosets, _) => Box::new(CosetColours::<false, 0>::new(goal)),
+        (InvariantKind::Line, _) => Box::new(Line::new(goal)),
+        (InvariantKind::Pencils, ..64) => Box::new(Pencils::<1>::new(goal)),
+        (InvariantKind::Pencils, _) => Box::new(Pencils::<{ patterns::MOST_WORDS }>::new(goal)),
     }
 }

@@ -1,4 +1,5 @@
-//! Invariants of the points that are met on a projective line, from their cross ratios.
+//! Invariants of a multiset on a projective line, from its cross ratios. Points are named by their labels; see
+//! `ratios`.
 
 use lincode_canon::pairs::scramble;
 use lincode_core::simd::Isa;
@@ -10,13 +11,13 @@ use super::ratios::{Ratios, Sums};
 /// Enough words for the labels of any field.
 pub const MOST_WORDS: usize = lincode_core::MAX_ORDER / 64 + 1;
 
-/// Up to this order of the field, every set of labels has a place for its value. The sets of a search have their
-/// highest labels in common, so those that are met lie close together.
+/// Up to this order of the field, the values of all sets of labels are cached in an array. The sets of a search have
+/// their highest labels in common, so those that occur lie close together.
 const MAX_INDEXED: usize = 23;
-/// Otherwise at most so many values are remembered at a time.
+/// Over larger fields, a hash map caches at most this many values at a time.
 const MAX_REMEMBERED: usize = 1 << 22;
 
-/// The labels that are met at least once, twice and three times.
+/// The labels that occur at least once, twice and three times, as sets of bits.
 #[derive(Clone, Copy)]
 pub struct Pattern<const WORDS: usize>([[u64; WORDS]; 3]);
 
@@ -32,7 +33,7 @@ impl<const WORDS: usize> Pattern<WORDS> {
         self
     }
 
-    /// For a label that is not met yet.
+    /// As [`Pattern::with`], for a label that does not occur yet.
     #[inline(always)]
     pub fn with_new(mut self, label: usize) -> Self {
         self.0[0][label / 64 % WORDS] |= 1 << (label % 64);
@@ -52,7 +53,7 @@ impl<const WORDS: usize> Pattern<WORDS> {
 pub struct Patterns {
     isa: Isa,
     ratios: Ratios,
-    /// The values that are known, which are never 0.
+    /// The cached value of each set of labels, or 0 if it is not known yet.
     indexed: Vec<u16>,
     remembered: FxHashMap<u64, u16>,
     labels: Vec<usize>,
@@ -81,7 +82,7 @@ impl Patterns {
         scramble(value << 16 ^ self.of_set(&twice) ^ most << 8)
     }
 
-    /// The same, if no label is met twice.
+    /// [`Patterns::value`] for a pattern in which no label occurs twice.
     #[inline(always)]
     pub fn simple_value<const WORDS: usize>(&mut self, pattern: Pattern<WORDS>) -> u32 {
         self.of_set(&pattern.0[0])
@@ -114,7 +115,7 @@ impl Patterns {
     #[inline(always)]
     fn compute(&mut self, set: &[u64]) -> u16 {
         let (q, size) = (self.ratios.q, set.iter().map(|word| word.count_ones()).sum::<u32>());
-        // The complement tells as much, and may have fewer cross ratios.
+        // The complement determines the set, and may have fewer cross ratios.
         let taken = u64::from(2 * size as usize <= q + 1);
         self.labels.clear();
         self.labels.extend((0..=q).filter(|label| set[label / 64] >> (label % 64) & 1 == taken));

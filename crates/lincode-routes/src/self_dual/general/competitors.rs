@@ -1,4 +1,4 @@
-//! The short vectors that compete to name the parent of a code with no summand.
+//! The short vectors among which the parent rule chooses, for a code with no summand.
 
 use lincode_core::planes::ones;
 use lincode_core::simd::Lanes;
@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 use crate::self_dual::goal::Goal;
 use lincode_search::marks::{Mark, keep_best};
 
-/// Past so many pairs of a mark and a word, labelling the code is cheaper than looking at them.
-const MOST_MEETINGS: usize = 100_000;
+/// With more pairs of a mark and a word than this, labelling the code is cheaper than hashing them all.
+const MOST_PAIRS: usize = 100_000;
 
 #[derive(Default)]
-pub struct Contest {
+pub struct Competitors {
     /// The marks that have not lost.
     pub marks: Vec<Mark>,
     /// For each short vector, the number of lightest words that hold it.
@@ -58,7 +58,8 @@ pub fn holds(goal: &Goal, word: &Lanes, mark: Mark) -> bool {
     })
 }
 
-/// Visits the short vectors that some of these `entries` in different columns make, until `visit` is false.
+/// Visits the short vectors made of some of these `entries`, in different columns. Stops, and returns false, once
+/// `visit` does.
 #[inline(always)]
 fn short_vectors(goal: &Goal, entries: &[(usize, u8)], mut visit: impl FnMut(Mark) -> bool) -> bool {
     let f = goal.field;
@@ -83,9 +84,9 @@ fn short_vectors(goal: &Goal, entries: &[(usize, u8)], mut visit: impl FnMut(Mar
     true
 }
 
-impl Contest {
-    /// For a code with no short word: enters the short vectors that the most of its `lightest` words hold. It may give
-    /// up if no `own` one is among them.
+impl Competitors {
+    /// For a code with no short word: lists in `marks` the short vectors that the most of its `lightest` words hold.
+    /// The list may be left empty if no `own` one is among them.
     pub fn enter_most_held(&mut self, goal: &Goal, n: usize, lightest: &[Lanes], own: &[Mark]) {
         let held = |&mark: &Mark| lightest.iter().filter(|word| holds(goal, word, mark)).count() as u32;
         let (most, mut support) = (own.iter().map(held).max().unwrap_or(0), Vec::new());
@@ -106,7 +107,8 @@ impl Contest {
             }
         }
         if most == 0 {
-            // No word holds any, so all tie. Those of the first two columns show what the entries can be.
+            // No lightest word holds a short vector, so all short vectors tie. Those on the first columns give the
+            // possible entries.
             let f = goal.field;
             let others = (1..goal.short).flat_map(|j| f.units().map(move |a| (j, a)));
             let mut shapes = Vec::new();
@@ -125,8 +127,8 @@ impl Contest {
         }
     }
 
-    /// For a code with `short` words of weight 3 and no summand: enters the short vectors that are orthogonal to one
-    /// of them and share two columns with it. Such a pair spans a summand of the neighbour.
+    /// For a code with `short` words of weight 3 and no summand: lists in `marks` the short vectors that are orthogonal
+    /// to one of them and share two columns with it. Such a pair spans a summand of the neighbour.
     pub fn enter_completions(&mut self, goal: &Goal, n: usize, short: &[Lanes]) {
         let f = goal.field;
         self.marks.clear();
@@ -165,7 +167,7 @@ impl Contest {
         let by_columns =
             |mark: Mark| mark.entries().fold(0, |sum: u64, (j, _)| sum.wrapping_add(mix(colours[j])));
         let rank = keep_best(&mut self.marks, own, |mark| steering::cut(by_columns(mark)))?;
-        if light.len() * self.marks.len() > MOST_MEETINGS {
+        if light.len() * self.marks.len() > MOST_PAIRS {
             return Some(rank);
         }
         self.work += (light.len() * (200 + 10 * self.marks.len())) as u64;

@@ -11,15 +11,15 @@ use lincode_core::costs::points as costs;
 use lincode_core::simd::Isa;
 use lincode_core::{dispatch, steering};
 
-use super::{Candidate, Lens};
+use super::{Candidate, PointInvariant};
 use crate::points::goal::Goal;
 use crate::points::multiset::Multiset;
 use crate::points::packing::{Adder, Packing};
 use crate::points::space::Point;
 use lincode_search::path::{Builder, Path};
 
-/// The sums are taken modulo 2^32. Differences of enumerators have high powers of 1 - z and 1 + (q - 1) z as
-/// factors, so these must be odd.
+/// The value of z. The sums are taken modulo 2^32. Differences of enumerators have high powers of 1 - z and 1 + (q - 1)
+/// z as factors, so both must be odd, or the differences would vanish.
 const Z: u32 = 0x9e37_79b6;
 
 /// `EVEN` and `UNITS` are as in [`Packing`].
@@ -30,7 +30,7 @@ pub struct CosetColours<const EVEN: bool, const UNITS: usize> {
     new: Option<Point>,
     /// The vectors of each point of the subject.
     vectors: Vec<u32>,
-    /// The candidates, while they are sifted.
+    /// The candidates that have not yet lost, during [`PointInvariant::sift`].
     entrants: Vec<Entrant>,
     work: u64,
 }
@@ -74,7 +74,7 @@ impl<'a, const EVEN: bool> Table<'a, EVEN> {
     }
 }
 
-/// Small differences of enumerators show in the low bits, which would seldom decide a comparison.
+/// Drops the low bits of a value. Small differences of enumerators show there, and would seldom decide a comparison.
 #[inline(always)]
 fn colour(value: u32) -> u32 {
     steering::cut((value >> 8).into()) as u32
@@ -155,7 +155,8 @@ impl<const EVEN: bool, const UNITS: usize> CosetColours<EVEN, UNITS> {
         for (j, pair) in row.iter_mut().enumerate() {
             let (steps, mut sum) = (&self.vectors[j * units..][..units], 0u32);
             if is_own && j != i {
-                // Around a point of a line through the new one lie just the others of that line.
+                // For y on a line through the new point x, the points y + b x are the other points of that line, apart
+                // from x.
                 let mut values = [0; UNITS];
                 values
                     .iter_mut()
@@ -184,7 +185,7 @@ impl<const EVEN: bool, const UNITS: usize> CosetColours<EVEN, UNITS> {
         let (space, packing) = (self.goal.space(), self.goal.packing());
         let (table, mut values) =
             (Table::<EVEN>::new(self.path.known(parent.depth()), packing), candidates.len());
-        // Around the new point itself lie zero, and q - 2 of its own vectors.
+        // At the new point x itself, the vectors x + b x are zero and the q - 2 other multiples of x.
         let (zero, factor) =
             (table.at(0).wrapping_mul(Z), Z.wrapping_mul(packing.units as u32 - 1).wrapping_add(1));
         self.entrants.clear();
@@ -228,13 +229,13 @@ impl<const EVEN: bool, const UNITS: usize> CosetColours<EVEN, UNITS> {
     }
 }
 
-impl<const EVEN: bool, const UNITS: usize> Lens for CosetColours<EVEN, UNITS> {
+impl<const EVEN: bool, const UNITS: usize> PointInvariant for CosetColours<EVEN, UNITS> {
     fn load(&mut self, parent: &Multiset) {
         dispatch!(
             self.isa,
             _ = self.path.table(Maker::<EVEN, UNITS>(&self.goal), 0, parent.depth(), &parent.added)
         );
-        // One table is charged, so that no cache decides about the work.
+        // Exactly one table is charged, so that the counted work does not depend on what is cached.
         self.work += costs::coset_values(self.goal.space().size, self.look_ups());
     }
 

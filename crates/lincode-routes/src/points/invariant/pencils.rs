@@ -11,7 +11,7 @@ use lincode_core::simd::Isa;
 use lincode_core::{Code, dispatch};
 
 use super::patterns::{Pattern, Patterns};
-use super::{Candidate, Lens, sift_each};
+use super::{Candidate, PointInvariant, sift_each};
 use crate::points::goal::{Goal, MAX_PENCIL_DIMENSION};
 use crate::points::multiset::Multiset;
 use crate::points::plane::Plane;
@@ -112,7 +112,8 @@ impl<const WORDS: usize> Pencils<WORDS> {
         }
     }
 
-    /// Colours the child of the `count` points with `new`, and if it `keeps` them lists its pencils.
+    /// Colours the points of the child that adds `new` to the parent's `count` points. With `keeps`, it also stores the
+    /// child's pencils.
     #[inline(always)]
     fn colour_child(&mut self, count: usize, new: Point, keeps: bool, colours: &mut Vec<u32>) {
         let (goal, plane) = (&*self.goal, self.goal.plane());
@@ -142,7 +143,8 @@ impl<const WORDS: usize> Pencils<WORDS> {
             costs::pencils(self.parents.len()) + costs::new_pencils(self.projections.len(), count, goal.k);
     }
 
-    /// The same colours for an arc of the plane, where each point has one pencil, whose lines hold a point at most.
+    /// [`PointInvariant::sift`] for an arc of the plane, with the same colours. There each point has one pencil, and
+    /// each line of it holds at most one other point.
     #[inline(always)]
     fn sift_arcs(&mut self, parent: &Multiset, candidates: &mut [Candidate]) -> usize {
         let Pencils { goal, parents, patterns, colours, work, .. } = self;
@@ -182,7 +184,7 @@ fn add_to_members<const WORDS: usize>(
     }
 }
 
-impl<const WORDS: usize> Lens for Pencils<WORDS> {
+impl<const WORDS: usize> PointInvariant for Pencils<WORDS> {
     fn load(&mut self, parent: &Multiset) {
         self.projections.clear();
         match self.goal.k {

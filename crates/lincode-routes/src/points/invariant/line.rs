@@ -1,4 +1,5 @@
-//! Colours on the projective line: a point, or a pair, has the cross ratios of the sets of four that hold it.
+//! Colours on the projective line: the colour of a point, or of a pair, hashes the cross ratios of the sets of four
+//! points that contain it.
 
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use lincode_core::dispatch;
 use lincode_core::simd::Isa;
 
 use super::ratios::{Ratios, Sums};
-use super::{Candidate, Lens, sift_each};
+use super::{Candidate, PointInvariant, sift_each};
 use crate::points::goal::Goal;
 use crate::points::multiset::Multiset;
 use crate::points::space::Point;
@@ -16,9 +17,9 @@ pub struct Line {
     goal: Arc<Goal>,
     isa: Isa,
     ratios: Ratios,
-    /// Those of the subject's points.
+    /// The labels of the subject's points; see `ratios`.
     labels: Vec<usize>,
-    /// For each of the parent's points, and room for more.
+    /// The sums of hashes for each of the parent's points.
     parents: Vec<Sums>,
     sums: Vec<Sums>,
     colours: Vec<u32>,
@@ -56,7 +57,7 @@ impl Line {
     }
 }
 
-impl Lens for Line {
+impl PointInvariant for Line {
     fn load(&mut self, parent: &Multiset) {
         self.labels = parent.points.iter().map(|&point| self.label(point)).collect();
         self.sums.clear();
