@@ -88,7 +88,7 @@ impl Children {
         size_of_val(&self.numbers[..]) + self.digits.len() + size_of_val(&self.order[..])
     }
 
-    /// Makes the children so far mere steps.
+    /// Marks all children so far as unwanted, so that they are only ancestors.
     pub fn mark_unwanted(&mut self) {
         self.families.iter_mut().for_each(|family| family.1 = false);
     }

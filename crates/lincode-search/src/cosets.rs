@@ -5,7 +5,7 @@ use lincode_core::{Code, Field, Systematic, mix};
 
 use crate::orbit::{Numbers, Orbit};
 
-/// See [`Action::thorough`].
+/// How many of the first elements of an orbit get all maps; see [`Action::thorough`].
 const FIRST_FEW: usize = 32;
 
 /// Orbits of linear maps on the vectors over a prime field, which are numbered by their digits.
@@ -20,7 +20,8 @@ pub struct Action {
     /// The sizes of the low table and of both.
     sizes: (usize, usize),
     tables: Vec<u64>,
-    /// How many of the maps, from the first, are applied to all vectors. The others take only the first few of an orbit.
+    /// How many of the maps, from the first, are applied to all vectors. The others are applied only to the first
+    /// [`FIRST_FEW`] of an orbit.
     thorough: usize,
     orbits: Numbers,
 }
@@ -171,8 +172,9 @@ impl<'a> Cosets<'a> {
         }
     }
 
-    /// Makes `action` that of `generators`, and with `scalars` of the multiplication by any scalar too. It may
-    /// then give an orbit in several pieces, but seldom does: two long products of the generators nearly span their group.
+    /// Loads into `action` the `generators`, and with `scalars` the multiplication by any scalar too. If there are more
+    /// than two generators, two long products of them stand in for them on most of an orbit. These nearly always
+    /// generate the same group. Where they do not, `action` gives an orbit in several pieces.
     pub fn load(&self, generators: &[Isometry], scalars: bool, action: &mut Action) {
         let (f, k, n) = (self.code.field(), self.code.k(), self.code.n());
         // Over the prime field, the space is spanned by its rows times the powers of x.

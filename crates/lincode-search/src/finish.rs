@@ -1,4 +1,5 @@
-//! What is done to each wanted code, whatever its route: it is sifted, or weighed for the mass formula.
+//! What is done to each wanted code, whatever its route: it is tested against the sieve, or counted for the mass
+//! formula.
 
 use std::ops::ControlFlow;
 
@@ -20,14 +21,14 @@ impl Clone for Postprocessor {
     }
 }
 
-/// The work of building a code and looking at its matrix, and that of a look at each of its words.
+/// The work of building a code and testing its matrix, and the work of listing its words.
 fn costs(family: &Family) -> (u64, u64) {
     let (n, k) = (family.n(), family.k());
     let words = family.parent.field().size(k.min(n - k)).unwrap_or(u64::MAX).min(1 << 24);
     ((500 + 10 * n * k) as u64, 10_000 + 8 * words)
 }
 
-/// The step is over by now, so it can be neither paused nor dropped.
+/// Counts `work`, and polls only for an interruption: the step is over by now, so it can be neither paused nor dropped.
 fn spend(meter: &mut Meter, work: u64) -> Flow {
     meter.work += work;
     let is_due = meter.work % POLL_INTERVAL < work;
@@ -39,8 +40,8 @@ impl Postprocessor {
         Postprocessor { problem: problem.clone(), labeller: Labeller::default() }
     }
 
-    /// Reports `family` as two: the codes that pass the sieve, and the others as unwanted. A problem with no sieve
-    /// has its codes weighed instead.
+    /// Reports `family` as two: the codes that pass the sieve, and the others as unwanted. If the problem has no sieve,
+    /// its codes are counted for the mass formula instead.
     pub fn report(
         &mut self,
         family: &Family,

@@ -3,8 +3,10 @@
 use crate::meter::Flow;
 use crate::sums::{CellSums, Denominator, Sum};
 
-/// A candidate that stands for its orbit under the parent's group, and whose new part no other part beats by the
-/// keys that the counting identity knows.
+/// A candidate child that stands for its orbit under the parent's group.
+///
+/// A *part* is what the parent rule removes from a child, such as a point or a pair of columns. The new part must
+/// already be among the best by the keys that the certificate's identity uses.
 pub trait Contender {
     type Order: Denominator;
 
@@ -22,7 +24,8 @@ pub trait Contender {
     fn order(&mut self) -> Self::Order;
 }
 
-/// Whether to keep the child. Its terms go to the `cell_sums`: the orbit counts for the parents either way.
+/// Whether to keep the child. Its terms of the certificate are added to `cell_sums`: the orbit's term for the parents
+/// whether or not it is kept, and the child's own term if it is.
 #[inline(always)]
 pub fn accepts(mut child: impl Contender, cell_sums: Option<&mut CellSums>) -> Flow<bool> {
     let certifies = cell_sums.is_some();

@@ -1,7 +1,7 @@
-//! A parent rule for children that have a new point, where only some of their points may be the new one.
+//! A parent rule for children that have a new point, where only some of a child's points may be removed.
 //!
-//! Among those it takes the least multiplicity, then the greatest colour, then the canonical labelling. The colour of
-//! a point tells the weights of the words that cover it.
+//! Among those it takes the least multiplicity, then the greatest colour, then the canonical labelling. The colour of a
+//! point is a hash of the weights of the words that are non-zero there.
 
 use lincode_canon::{Columns, PointLabeller};
 use lincode_core::{Code, Point, Problem, mix, steering, weights};
@@ -14,7 +14,8 @@ use crate::whole::listing_work;
 
 pub struct MarkedJudge {
     twists: usize,
-    /// Without them, every point may be the new one.
+    /// If set, a point may be removed only if that leaves a code that comes from a given one. Otherwise every point
+    /// may.
     pub relatives: Option<Relatives>,
     labeller: PointLabeller,
     columns: Columns,
@@ -35,7 +36,7 @@ impl MarkedJudge {
     }
 
     /// Whether to keep `child`, whose column `new` spans the new point, and which stands for its orbit under the
-    /// parent's group. Its terms go to the `cell_sums`.
+    /// parent's group. Its terms of the certificate are added to `cell_sums`.
     pub fn accepts(
         &mut self,
         child: &Code,
@@ -94,7 +95,7 @@ impl MarkedJudge {
     }
 }
 
-/// By column, from the words of the code or of its dual.
+/// The colour of each column, from the words of the code or of its dual, whichever are fewer.
 fn colours(code: &Code) -> lincode_core::Result<Vec<u64>> {
     weights::check_size(code.field(), code.n(), code.k())?;
     let (dual, mut colours) = ((2 * code.k() > code.n()).then(|| code.dual()), vec![0u64; code.n()]);

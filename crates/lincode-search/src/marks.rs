@@ -70,7 +70,7 @@ pub trait Labelling: Send + Sync {
     fn canonical(&mut self, code: &Code, meter: &mut Meter) -> Flow<Canonical>;
 }
 
-/// Serves any code, and lists all its words.
+/// A labelling that serves any code, by listing all its words.
 struct ByAllWords(Labeller, Equivalence);
 
 fn cost(code: &Code) -> u64 {
@@ -93,8 +93,8 @@ impl Labelling for ByAllWords {
 pub struct CanonicalFormJudge {
     equivalence: Equivalence,
     labeller: Box<dyn Labelling>,
-    /// By rank, the children of this step, and whether each is in canonical form. One is labelled only once another
-    /// has its rank.
+    /// The accepted children of this step by rank, and whether each is in canonical form. A child is put in that form
+    /// only once another has its rank.
     kept: FxHashMap<u64, Vec<(Code, bool)>>,
 }
 
@@ -120,8 +120,9 @@ impl CanonicalFormJudge {
         Ok((group.order, group.generators))
     }
 
-    /// Whether to keep `child`, whose best `marks` tie, as a child of the parent that the `own` marks name. Equivalent
-    /// children must have one `rank`.
+    /// Whether to keep `child`: the rule must pick a mark in the orbit of the `own` marks, which name its parent, and
+    /// no equivalent child may have been kept in this step. `marks` are those that tie for the best. Equivalent
+    /// children must have the same `rank`.
     pub fn accepts(
         &mut self,
         child: &Code,

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::whole::{MeteredLabeller, listing_work, restricted};
 
-/// The most entries of the matrices whose answers are remembered.
+/// The most entries, in all, of the matrices whose answers are cached.
 const REMEMBERED: usize = 1 << 26;
 
 /// The dimension of a code, and its numbers of words by weight, cut off at 2^64 - 1.
@@ -22,11 +22,12 @@ struct Classes {
     profiles: BTreeSet<Profile>,
 }
 
-/// The codes that give one of a problem's given codes. A clone shares those, and remembers nothing.
+/// Decides whether a code has one of a problem's given codes as a shortened, residual or punctured code. A clone shares
+/// the given codes, and starts with an empty cache.
 pub struct Relatives {
     classes: Arc<Classes>,
     labeller: MeteredLabeller,
-    /// By canonical form.
+    /// The cached answers, by canonical form.
     known: FxHashMap<Code, bool>,
     work: u64,
 }
@@ -54,12 +55,14 @@ impl Relatives {
         let (mut labeller, mut forms, mut profiles) =
             (MeteredLabeller::new(problem.equivalence()), FxHashSet::default(), BTreeSet::new());
         for code in &given.codes {
-            // Columns that raise the rank of a punctured code can be put back first. They add a whole space to it.
+            // The deleted columns that raise the rank of a punctured code can be put back first. That gives its direct
+            // sum with a whole space.
             let ranks = match relation {
                 Relation::Punctured => code.k().max(dimensions.min)..=dimensions.max,
                 _ => code.k()..=code.k().min(dimensions.max),
             };
-            // The new rows have no more than the new columns for their support.
+            // The new rows vanish outside the new columns, so they span a code of that length, which must meet the
+            // Singleton bound.
             let fits =
                 |&k: &usize| k == code.k() || problem.distance(0) + k - code.k() <= longest + 1 - code.n();
             for k in ranks.take_while(|k| code.redundancy() + k <= longest).take_while(fits) {
@@ -88,7 +91,7 @@ impl Relatives {
         std::mem::take(&mut self.work) + self.labeller.take_work()
     }
 
-    /// One of each class of the given codes, but for those that come from others.
+    /// One code of each class of the given codes, except those that come from other given codes.
     pub fn seeds(&mut self) -> Result<Vec<Systematic>> {
         let mut seeds = Vec::new();
         for form in &self.classes.clone().forms {
@@ -175,8 +178,8 @@ impl Relatives {
     }
 }
 
-/// `false` only if no code with the profile `own` gives a smaller one with the profile `given`. A shortened code is a
-/// subcode. Deleting t columns lowers each weight by 0 to t.
+/// `false` only if no code with the profile `own` has a shortened or punctured code with the profile `given`. A
+/// shortened code is a subcode. Deleting t columns lowers each weight by 0 to t.
 fn may_give(relation: Relation, (k, own): &Profile, (rank, given): &Profile) -> bool {
     let Some(t @ 1..) = own.len().checked_sub(given.len()) else { return false };
     if relation == Relation::Containing {

@@ -1,4 +1,5 @@
-//! Gathering the terms of the [`Certificate`].
+//! Gathering the terms of the [`Certificate`]: for each cell, a sum of fractions over the children and one over the
+//! parents, which must be equal.
 
 use lincode_tree::{Balance, Certificate};
 use num_bigint::{BigInt, BigUint};
@@ -21,11 +22,12 @@ pub struct CellSums {
     common: [[u128; COMMON]; 2],
     rare: FxHashMap<(Sum, u128), u128>,
     huge: Balance,
-    /// The number of the last step that had the sums, and its terms. They are kept apart, as it may be dropped.
+    /// The number of the last step that used these sums, and that step's terms. They are kept apart, as the step may be
+    /// dropped.
     step: u64,
     fresh: Vec<(Sum, u64, u128)>,
     fresh_huge: Vec<(Sum, u64, BigUint)>,
-    /// The sums for the cell's codes that are only steps.
+    /// The sums for the cell's codes that are only ancestors of wanted ones.
     unwanted: Option<Box<CellSums>>,
 }
 
@@ -61,10 +63,11 @@ impl Denominator for BigUint {
 }
 
 impl CellSums {
-    /// The sums for the cell's wanted codes, which is this one, or that for the others.
+    /// The sums for the cell's `wanted` codes, which are `self`, or those for its other codes.
     ///
     /// The identity holds for any set of classes, provided that every parent which it counts for one of them is in the
-    /// tree and books it. So a child that some of its parents prune must be booked by all of them, or by none.
+    /// tree and adds its term. So if some parents of a child prune it, its terms must be added by all of its parents,
+    /// or by none.
     #[inline(always)]
     pub fn of(&mut self, wanted: bool) -> &mut CellSums {
         if wanted { self } else { self.unwanted.get_or_insert_default() }
@@ -98,7 +101,7 @@ impl CellSums {
         [lengths(self), self.unwanted.as_deref().map_or([0; 2], lengths)]
     }
 
-    /// Forgets the terms since it had these `lengths`.
+    /// Forgets the terms that were added since [`CellSums::lengths`] gave these numbers.
     pub fn truncate(&mut self, [own, unwanted]: [[usize; 2]; 2]) {
         self.fresh.truncate(own[0]);
         self.fresh_huge.truncate(own[1]);
@@ -122,14 +125,14 @@ impl CellSums {
     }
 }
 
-/// What a sums is for.
+/// What the sums of a cell are for.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 enum Purpose {
     #[default]
     Identity,
-    /// The identity for a problem whose codes are only steps for the one that was asked.
+    /// The identity for an auxiliary problem, whose codes are only ancestors of those that were asked for.
     Source,
-    /// Kept as sums over children.
+    /// The sum of 1 / |Aut| for the mass formula, which is kept on the side of the children.
     Masses,
 }
 
@@ -137,11 +140,12 @@ enum Purpose {
 #[derive(Default)]
 pub struct CertificateSums {
     by_cell: FxHashMap<((usize, usize), Purpose), Box<CellSums>>,
-    /// That of [`CertificateSums::of_cell`].
+    /// The purpose of the sums that [`CertificateSums::of_cell`] gives.
     purpose: Purpose,
     step: u64,
     keeps_masses: bool,
-    /// Of which only the dues are kept here.
+    /// A certificate that holds only the checksum of the steps that were scheduled and done. [`CertificateSums::take`]
+    /// adds the sums to it.
     pub dues: Certificate,
 }
 
@@ -150,7 +154,7 @@ impl CertificateSums {
         CertificateSums { keeps_masses, ..CertificateSums::default() }
     }
 
-    /// Another that keeps the same sums, with no terms yet.
+    /// Empty sums with the same settings.
     pub fn fork(&self) -> Self {
         CertificateSums::new(self.keeps_masses)
     }
@@ -162,7 +166,8 @@ impl CertificateSums {
         }
     }
 
-    /// Counts a code with so many parts that tie for the identity, and if it is `wanted` for the mass formula.
+    /// Adds `ties` / `order` to the sum over the children, where `ties` parts of the code tie under the parent rule. A
+    /// `wanted` code also counts for the mass formula.
     pub fn add_child(
         &mut self,
         cell: (usize, usize),
@@ -188,7 +193,8 @@ impl CertificateSums {
         cell_sums
     }
 
-    /// While this is on, wanted codes too count as steps, and none is weighed. Says whether it was on.
+    /// While this is on, the terms of wanted codes count as those of ancestors, and not for the mass formula. Says
+    /// whether it was on.
     pub fn set_source(&mut self, on: bool) -> bool {
         std::mem::replace(&mut self.purpose, if on { Purpose::Source } else { Purpose::Identity })
             == Purpose::Source

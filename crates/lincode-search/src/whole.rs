@@ -27,7 +27,7 @@ impl Matrices {
     }
 }
 
-/// The work of a look at each word of the code, or of its dual if that has fewer.
+/// The work of listing the words of the code, or of its dual if that has fewer.
 pub fn listing_work(code: &Code) -> u64 {
     let words = code.field().size(code.k().min(code.n() - code.k())).unwrap_or(u64::MAX).min(1 << 32);
     whole::listing(code.n(), words as usize / (code.field().q() - 1))
