@@ -15,7 +15,7 @@ pub(crate) struct Cell {
     pub max_multiplicity: usize,
     /// A lower bound, at least 2.
     pub dual_distance: usize,
-    /// Whether it is asked for; see [`Cell::is_self_orthogonal`].
+    /// Whether the problem asks for self-orthogonal codes; see also [`Cell::is_self_orthogonal`].
     pub self_orthogonal: bool,
     pub limits: Vec<Limit>,
 }

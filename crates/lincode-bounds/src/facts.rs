@@ -10,7 +10,7 @@ use crate::cell::Cell;
 use crate::macwilliams::{Count, System};
 use crate::prover::Prover;
 
-/// How often the search for an upper limit branches.
+/// The most branchings in the integer program for one upper limit.
 const BRANCHINGS: usize = 30;
 
 /// The deepest chain of smaller codes that is followed.
@@ -31,7 +31,7 @@ pub struct Facts {
 /// Proves facts about cells. It remembers them, and counts its work.
 #[derive(Default)]
 pub struct Proofs {
-    /// With the work of each proof.
+    /// The facts proved so far, with the work of each proof.
     known: HashMap<(Cell, Effort), (Option<Facts>, u64)>,
     work: u64,
 }
@@ -92,7 +92,7 @@ fn prove(
     }
     cell = prover.refine(cell, 0, budget)?;
     cell = budget.with_part(4, |budget| prover.refine(cell, 1, budget))?;
-    consult(&mut cell, is_empty);
+    remove_weights_by_search(&mut cell, is_empty);
     cell = budget.with_part(2, |budget| {
         (0..=DEPTH).try_fold(cell, |cell, depth| prover.refine(cell, depth, budget))
     })?;
@@ -117,8 +117,8 @@ fn prove(
     Some(facts)
 }
 
-/// Removes the weights whose residual codes have full rank, and do not exist according to `is_empty`.
-fn consult(cell: &mut Cell, is_empty: &mut dyn FnMut(&Problem) -> bool) {
+/// Removes the weights whose residual codes must have dimension k - 1, and do not exist according to `is_empty`.
+fn remove_weights_by_search(cell: &mut Cell, is_empty: &mut dyn FnMut(&Problem) -> bool) {
     // The lightest word's residual code is the costliest to decide, and the likeliest to exist.
     let mut order = cell.weights.clone();
     order.rotate_left(1);
@@ -136,8 +136,8 @@ fn consult(cell: &mut Cell, is_empty: &mut dyn FnMut(&Problem) -> bool) {
     }
 }
 
-/// A problem that has a code if `cell` has. Binary codes are made even, as even codes are far fewer: they
-/// get a parity check, after losing a column if their distance is even.
+/// A problem that has a code if `cell` has. Binary codes are made even, as even codes are far fewer: they get a parity
+/// check, after losing a column if their distance is even.
 fn relaxed(cell: &Cell) -> Option<Problem> {
     let mut spec = ProblemSpec::new(cell.field.q(), cell.n);
     spec.k = Some(cell.k.into());
@@ -162,7 +162,8 @@ impl Facts {
             if budget.is_spent() {
                 break;
             }
-            // Light words limit the subcodes most, so each count may take more than an equal part.
+            // The limits on light words prune subcodes most and come first, so each count may take three times an equal
+            // share of the budget.
             let (mut most, parts) = (0, ((counts.len() - i) * systems.len()).div_ceil(3).max(1));
             systems.retain_mut(|system| {
                 let minimum = budget.with_part(parts, |budget| system.minimum(-1, count, BRANCHINGS, budget));

@@ -65,7 +65,7 @@ impl Program {
             constraint.form.0.iter_mut().for_each(|c| *c /= &gcd);
         }
         budget.spend(200 * (self.unknowns + 1));
-        // Equations come first: each takes away an edge.
+        // Equations come first, as each removes one edge from the vertex of the simplex method.
         self.constraints
             .insert(if constraint.is_equation { 0 } else { self.constraints.len() }, constraint.into());
         self.solutions.clear();
@@ -94,7 +94,8 @@ impl Program {
         };
         let known = self.solutions.iter().map(|solution| cost.value(solution)).min();
         budget.spend(self.unknowns * (500 + 30 * self.unknowns + 30 * self.solutions.len()));
-        // The open nodes, by their bounds; of equals the newest is taken, which dives to a solution.
+        // The open nodes, by their bounds. Among equal bounds the newest is taken, so the search goes depth-first to a
+        // solution.
         let mut open: BTreeMap<BigInt, Vec<Node>> = BTreeMap::new();
         let mut fresh = vec![Node { vertex: Vertex::new(cost, &self.total), branches: Vec::new() }];
         let mut branched = 0;

@@ -7,24 +7,24 @@ use crate::cases::cases;
 use crate::cell::Cell;
 use crate::macwilliams::{NoSystem, System};
 
-/// How often the search for an integer solution branches, when only its existence is asked.
+/// The most branchings in the search for an integer solution, when only its existence is asked.
 const BRANCHINGS: usize = 6;
 
 /// Takes the system of a case, or `None` if it is too large, and says whether to go on.
 pub(crate) type EachCase<'a> = &'a mut dyn FnMut(Option<System>) -> bool;
 
-/// Each method takes a depth: at 0 a smaller cell gets only the cheap tests, and otherwise its own
-/// deductions, one level less deep, and its MacWilliams system.
+/// Each method takes a depth. At depth 0, a smaller cell gets only the cheap tests. At a greater depth it also gets its
+/// MacWilliams system, and its own deductions at one depth less.
 pub(crate) struct Prover {
-    /// The last identity of each system.
+    /// The greatest j for which a system has the identity for B_j.
     pub identities: usize,
-    /// The depth to which each cell has withstood; `None` if it is empty.
-    withstood: HashMap<Cell, Option<usize>>,
+    /// For each cell, the greatest depth at which it was not refuted; `None` if it is empty.
+    unrefuted_to: HashMap<Cell, Option<usize>>,
 }
 
 impl Prover {
     pub fn new(identities: usize) -> Self {
-        Prover { identities, withstood: HashMap::new() }
+        Prover { identities, unrefuted_to: HashMap::new() }
     }
 
     /// `false` only if the cell is empty.
@@ -38,16 +38,16 @@ impl Prover {
         if depth == 0 || budget.is_spent() || cell.k < 2 || is_loose() {
             return true;
         }
-        match self.withstood.get(cell) {
+        match self.unrefuted_to.get(cell) {
             Some(None) => return false,
             Some(&Some(known)) if known >= depth => return true,
             _ => {}
         }
-        let withstands = self
+        let is_unrefuted = self
             .refine(cell.clone(), depth - 1, budget)
             .is_some_and(|refined| !self.each_case(&refined, depth - 1, budget, &mut |_| false));
-        self.withstood.insert(cell.clone(), withstands.then_some(depth));
-        withstands
+        self.unrefuted_to.insert(cell.clone(), is_unrefuted.then_some(depth));
+        is_unrefuted
     }
 
     /// Whether a subcode of dimension `k` may exist with an effective length of at most `n`.

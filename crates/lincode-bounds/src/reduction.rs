@@ -12,9 +12,9 @@ use crate::{Effort, Facts, Proofs, most_distance};
 /// How the codes of a problem come from codes whose weights are multiples of q.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extension {
-    /// Each is one, or becomes one by so many copies of a point.
+    /// Each code is divisible by q, or becomes so when this many copies of one point are added.
     Copies(usize),
-    /// They are binary of even distance, and each becomes even if a column gives way to a parity check.
+    /// The codes are binary of even distance, and each becomes even when one column is replaced by a parity check.
     Exchange,
 }
 
@@ -43,7 +43,7 @@ pub fn filled_length(field: Field, k: usize, most: usize) -> Option<usize> {
     u32::try_from(points.checked_mul(most as u64)?).ok().map(|length| length as usize)
 }
 
-/// A step that an expert would take by hand. It prints with its source.
+/// A theorem that reduces a problem to an easier one. It prints with its source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reduction {
     /// Every weight is a multiple of `divisor`, by Ward's theorem alone or with more.
@@ -68,7 +68,8 @@ pub enum Reduction {
 }
 
 impl Reduction {
-    /// That `divisor` divides all weights of the codes of `problem`, unless it says so itself.
+    /// The reduction that `divisor` divides all weights of the codes of `problem`; none if the problem states that
+    /// itself.
     pub fn divisibility(problem: &Problem, divisor: usize) -> Option<Self> {
         let (field, d) = (problem.field(), problem.weights().next()?);
         let power = field.p().pow(valuation(field.p(), d) as u32);
@@ -78,7 +79,7 @@ impl Reduction {
         (!problem.divisor().is_multiple_of(divisor)).then_some(Reduction::Divisibility { divisor, by_ward })
     }
 
-    /// Those that apply to the `[n,k]` codes of `problem`, of which `facts` are known.
+    /// The reductions that apply to the `[n,k]` codes of `problem`, of which `facts` are known.
     pub fn all(problem: &Problem, (n, k): (usize, usize), facts: &Facts) -> Vec<Self> {
         let (field, most, own) = (problem.field(), facts.max_multiplicity, problem.restricted(&[(n, k)]));
         let extension = Extension::of(&own.divided_by(facts.divisor())).filter(|_| own.distance(n) > 2);

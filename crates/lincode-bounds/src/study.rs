@@ -1,4 +1,4 @@
-//! The MacWilliams system of one cell, solved for a reader.
+//! The MacWilliams system of one cell, solved for `lincode bounds` to print.
 
 use lincode_core::Problem;
 use num_bigint::BigInt;

@@ -6,8 +6,8 @@ use lincode_core::{Problem, Watch};
 use crate::existence::may_exist;
 use crate::{Effort, Proofs};
 
-/// `lincode bounds` mentions the construction from this dual distance, and this rate of the duals. Neither has a say in
-/// the choice of a route.
+/// `lincode bounds` mentions the construction if the dual distance is at least `Y1_DISTANCE` and the rate of the duals
+/// is above [`Y1_RATE`]. Neither affects the choice of a route.
 const Y1_DISTANCE: usize = 5;
 const Y1_RATE: f64 = 0.4;
 
@@ -29,8 +29,8 @@ pub(crate) fn suits_y1(question: &Problem) -> bool {
     question.dual_distance() >= Y1_DISTANCE && cells_with_duals(question).first().is_some_and(suits)
 }
 
-/// A minimum distance that no code of `question` passes, but for whole spaces. With no `effort`, or with many cells, it
-/// rests on the cheap tests alone.
+/// An upper bound on the minimum distance of the codes of `question`, whole spaces aside. With no `effort`, or with
+/// many cells, it rests on the cheap tests alone.
 pub fn most_distance(question: &Problem, effort: Option<Effort>, proofs: &mut Proofs) -> usize {
     let cells = cells_with_duals(question);
     cells.iter().fold(0, |most, &(n, k)| {

@@ -14,7 +14,7 @@ use crate::pair_colours::scramble;
 /// The most steps at one node. Canonical forms depend on it.
 const BUDGET: f64 = (1 << 26) as f64;
 
-struct Survey {
+struct CrossRatioSums {
     field: Field,
     projections: Projections,
     colours: Vec<u32>,
@@ -28,7 +28,7 @@ struct Survey {
 
 /// For each point, a hash of the cross-ratios that it has a part in together with the whole `path`; none if
 /// they are too many, or tell nothing.
-pub fn survey(columns: &Columns, twists: usize, colours: &[u32], path: &[usize]) -> Option<Vec<u32>> {
+pub fn hashes(columns: &Columns, twists: usize, colours: &[u32], path: &[usize]) -> Option<Vec<u32>> {
     let (f, k, m) = (columns.field, columns.dimension, columns.count());
     // In smaller fields all cross-ratios are alike.
     if f.q() < 7 || k < 2 || m < k + 2 || k * k * m > 1 << 26 {
@@ -56,12 +56,13 @@ pub fn survey(columns: &Columns, twists: usize, colours: &[u32], path: &[usize])
         classes[usize::from(ratio)] = scramble(images.min().map_or(0, u32::from));
     }
     let colours = colours.iter().map(|&colour| scramble(colour)).collect();
-    let mut survey = Survey { field: f, projections, colours, points, fixed, classes, sums: vec![0; m] };
-    survey.choose(depth, centres, fixed, 0);
-    Some(survey.sums)
+    let mut ratio_sums =
+        CrossRatioSums { field: f, projections, colours, points, fixed, classes, sums: vec![0; m] };
+    ratio_sums.choose(depth, centres, fixed, 0);
+    Some(ratio_sums.sums)
 }
 
-impl Survey {
+impl CrossRatioSums {
     /// Projects from `centres` more of the points from `start` on, and returns a hash of all that comes of it.
     fn choose(&mut self, depth: usize, centres: usize, start: usize, centre_colours: u32) -> u32 {
         if centres == 0 {

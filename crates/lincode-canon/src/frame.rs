@@ -12,7 +12,7 @@ pub struct Frame {
     /// The matrix by rows, with the columns in the given order.
     matrix: Vec<u8>,
     width: usize,
-    /// What each row takes of the pivot's.
+    /// For each row, the multiple of the pivot row that is added to it.
     factors: Vec<u8>,
     /// For each row with a pivot, the least row that its scale is tied to.
     components: Vec<usize>,
@@ -104,7 +104,7 @@ impl Frame {
         mix(hashes.iter().copied().min().unwrap_or(0)) as u32
     }
 
-    /// Makes the seeds tell apart the field automorphisms that the `known` columns do. With equal seeds,
+    /// Makes the seeds differ for the field automorphisms that the `known` columns tell apart. With equal seeds,
     /// conjugate points keep one colour.
     pub fn orient(&self, f: Field, known: usize, seeds: &mut [u64]) {
         for position in 0..known {

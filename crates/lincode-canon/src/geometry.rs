@@ -1,4 +1,4 @@
-//! Coloured points of a projective space, as the search tree sees them.
+//! Refinement and leaves of the search tree, for coloured points of a projective space.
 
 use std::cmp::Ordering;
 
@@ -6,8 +6,8 @@ use lincode_core::simd::Isa;
 use lincode_core::{Field, Watch, costs, dispatch, mix, steering};
 
 use crate::frame::Frame;
-use crate::guide::Guide;
 use crate::incidence::{Incidence, Words};
+use crate::light_words::LightWords;
 use crate::matching::Matching;
 use crate::tree::Structure;
 use crate::{Columns, Isometry, PairColours, cross_ratios};
@@ -20,7 +20,8 @@ const HASHED: u32 = 1 << 31;
 /// Whole rounds of refinement, which cost a row for each point, start at this depth.
 const THOROUGH_DEPTH: usize = 3;
 
-/// From this dimension on, a tree that only frames can end is too large.
+/// From this dimension on, a tree in which only a whole frame of individualised points gives a leaf is too large. So
+/// the lightest words are used where refinement is poor.
 const DEEP_DIMENSION: usize = 6;
 
 /// The memory of a [`Geometry`].
@@ -46,7 +47,8 @@ pub struct Workspace {
     pub branches_widely: bool,
     /// Whether the tree is cut short once the current watch fails. The caller must then check it too.
     pub watched: bool,
-    /// Whether all words refine where they are few, and else the lightest where little else does. The released forms do without them.
+    /// Whether to refine by all words where they are few, and otherwise also by the lightest words where refinement is
+    /// poor. The canonical forms that users have stored are made without this.
     pub thorough: bool,
 }
 
@@ -68,11 +70,12 @@ pub struct Geometry<'a> {
     memory: &'a mut Workspace,
     /// What refines in place of the words.
     pairs: Option<&'a mut dyn PairColours>,
-    guide: Option<&'a Guide>,
+    light_words: Option<&'a LightWords>,
     /// Whether [`Matching`] serves, once that is known.
     is_matched: Option<bool>,
-    /// Whether the first points of the path have split hardly any cell, and whether the lightest words are listed.
-    is_stubborn: bool,
+    /// Whether the first points of the path have left fewer cells than half the points, and whether the lightest words
+    /// are listed.
+    refines_poorly: bool,
     has_lightest: bool,
 }
 
@@ -135,15 +138,15 @@ impl<'a> Geometry<'a> {
         Geometry::start(columns, twists, memory, Some(pairs))
     }
 
-    /// As [`Geometry::new`], but a `guide`, if there is one, refines in place of the rarest words.
-    pub fn with_guide(
+    /// As [`Geometry::new`], but `light_words`, if given, refine in place of the rarest words.
+    pub fn with_light_words(
         columns: &'a Columns,
         twists: usize,
         memory: &'a mut Workspace,
-        guide: Option<&'a Guide>,
+        light_words: Option<&'a LightWords>,
     ) -> Self {
-        match guide {
-            Some(_) => Geometry { guide, ..Geometry::start(columns, twists, memory, None) },
+        match light_words {
+            Some(_) => Geometry { light_words, ..Geometry::start(columns, twists, memory, None) },
             None => Geometry::new(columns, twists, memory),
         }
     }
@@ -169,8 +172,8 @@ impl<'a> Geometry<'a> {
             memory,
             is_matched: pairs.is_none().then_some(false),
             pairs,
-            guide: None,
-            is_stubborn: false,
+            light_words: None,
+            refines_poorly: false,
             has_lightest: false,
         }
     }
@@ -179,7 +182,7 @@ impl<'a> Geometry<'a> {
         &self.memory.colours[..self.columns.count()]
     }
 
-    /// One round of refinement against the words or pairs; whether another may split more.
+    /// One round of refinement against the words or pairs. Says whether another round may split more cells.
     pub fn refine_once(&mut self, depth: usize) -> bool {
         let (m, memory) = (self.columns.count(), &mut *self.memory);
         let colours = &mut memory.colours[depth * m..][..m];
@@ -190,8 +193,8 @@ impl<'a> Geometry<'a> {
             memory.work += costs::labeller::pair_round(m);
             return self.recount(depth);
         }
-        if let Some(guide) = self.guide {
-            guide.spread(colours, &mut memory.sums);
+        if let Some(light_words) = self.light_words {
+            light_words.spread(colours, &mut memory.sums);
             colours.iter_mut().zip(&memory.sums).for_each(|(colour, &sum)| recolour(colour, sum));
             return self.recount(depth);
         }
@@ -200,7 +203,7 @@ impl<'a> Geometry<'a> {
         self.recount(depth)
     }
 
-    /// Counts the cells; whether they are more than ever, and fewer than the points.
+    /// Counts the cells. True if they are more than ever before at this depth, and fewer than the points.
     fn recount(&mut self, depth: usize) -> bool {
         let (m, memory) = (self.columns.count(), &mut *self.memory);
         memory.slots.clear();
@@ -214,7 +217,7 @@ impl<'a> Geometry<'a> {
             cells += usize::from(memory.slots[slot] == 0);
             memory.slots[slot] = colour;
         }
-        // Colliding colours merge cells. Keeping the record makes refinement end all the same.
+        // Colliding colours merge cells. Keeping the greatest count so far makes refinement end all the same.
         let record = memory.cells[depth];
         memory.cells[depth] = record.max(cells);
         record < cells && cells < m
@@ -223,14 +226,14 @@ impl<'a> Geometry<'a> {
     /// Refines until nothing splits, and returns an invariant of the colouring.
     pub fn refine(&mut self, depth: usize) -> u64 {
         let (m, before) = (self.columns.count(), self.memory.cells[depth]);
-        let by_frames = self.columns.field.q() > 2 || self.guide.is_some();
+        let by_frames = self.columns.field.q() > 2 || self.light_words.is_some();
         loop {
             while self.refine_once(depth) {}
             // Supports cannot tell the points of an arc apart, but their coordinates can.
             let split = by_frames
                 && self.memory.cells[depth] != m
                 && (self.refine_by_frame(depth)
-                    || self.guide.is_some()
+                    || self.light_words.is_some()
                         && self.memory.cells[depth] == before
                         && self.refine_by_ratios(depth));
             if !split {
@@ -239,7 +242,8 @@ impl<'a> Geometry<'a> {
         }
     }
 
-    /// As [`Geometry::refine`]. The rarest words may miss just one point each, and the pairs may all look alike.
+    /// As [`Geometry::refine`], after one round by the lightest words. That helps where the rarest words miss just one
+    /// point each, or all pairs have one colour.
     #[cold]
     fn refine_by_lightest(&mut self, depth: usize) -> u64 {
         let (columns, memory) = (self.columns, &mut *self.memory);
@@ -259,7 +263,7 @@ impl<'a> Geometry<'a> {
 
     /// The points whose coordinates refine.
     fn coordinates(&self) -> &'a Columns {
-        self.guide.and_then(|guide| guide.line.as_ref()).unwrap_or(self.columns)
+        self.light_words.and_then(|light_words| light_words.line.as_ref()).unwrap_or(self.columns)
     }
 
     fn refine_by_ratios(&mut self, depth: usize) -> bool {
@@ -267,7 +271,7 @@ impl<'a> Geometry<'a> {
         let colours = &mut self.memory.colours[depth * m..][..m];
         let mut path: Vec<usize> = (0..m).filter(|&point| colours[point] < HASHED).collect();
         path.sort_by_key(|&point| colours[point]);
-        let Some(sums) = cross_ratios::survey(columns, self.twists, colours, &path) else { return false };
+        let Some(sums) = cross_ratios::hashes(columns, self.twists, colours, &path) else { return false };
         colours.iter_mut().zip(sums).for_each(|(colour, sum)| recolour(colour, sum));
         self.recount(depth)
     }
@@ -315,7 +319,7 @@ impl<'a> Geometry<'a> {
         memory.order.extend(cells().filter(|cell| cell.len() > 1).flatten().map(|&pair| pair as u32));
         dispatch!(memory.isa, s => memory.frame.build(s, columns, &memory.order, known));
         let seeds = &mut [1; Field::MAX_DEGREE][..self.twists];
-        if self.guide.is_some() && self.twists > 1 {
+        if self.light_words.is_some() && self.twists > 1 {
             memory.frame.orient(columns.field, known, seeds);
         }
         for (position, &j) in memory.order.iter().enumerate().skip(known) {
@@ -437,12 +441,13 @@ impl Structure for Geometry<'_> {
         let invariant = self.refine(depth + 1);
         let cells = self.memory.cells[depth + 1];
         if depth + 1 == THOROUGH_DEPTH {
-            let suits =
-                self.memory.thorough && self.guide.is_none() && self.columns.dimension >= DEEP_DIMENSION;
+            let suits = self.memory.thorough
+                && self.light_words.is_none()
+                && self.columns.dimension >= DEEP_DIMENSION;
             let has_all = self.pairs.is_none() && self.memory.incidence.has_all;
-            self.is_stubborn = suits && !has_all && 2 * cells < m;
+            self.refines_poorly = suits && !has_all && 2 * cells < m;
         }
-        if self.is_stubborn && depth + 1 >= THOROUGH_DEPTH && cells < m {
+        if self.refines_poorly && depth + 1 >= THOROUGH_DEPTH && cells < m {
             self.refine_by_lightest(depth + 1)
         } else {
             invariant

@@ -13,7 +13,8 @@ type Chunk = [u16; 16];
 /// Tables of all words are kept between the two passes over them only up to this many bytes.
 const KEPT_BYTES: usize = 1 << 22;
 
-/// Where all words may serve, they do if there are at most so many for each point, or for each chosen word.
+/// Where all words may be used, they are if there are at most `WORDS_PER_POINT` for each point, or [`WORDS_PER_CHOSEN`]
+/// for each chosen word.
 const WORDS_PER_POINT: usize = 24;
 const WORDS_PER_CHOSEN: usize = 8;
 

@@ -7,7 +7,7 @@ use crate::scaled::Scaled;
 use crate::twins::Twins;
 use crate::{Columns, Isometry, PointLabeller};
 
-/// The representative of a code's class, and the way there.
+/// The representative of a code's class, and an isometry to it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Canonical {
@@ -35,7 +35,7 @@ pub struct Labeller {
     points: PointLabeller,
 }
 
-/// Whether the choice of representative is promised.
+/// Whether the representative must stay the same in every release, or may be whichever is quickest to find.
 #[derive(Clone, Copy, PartialEq)]
 enum Choice {
     Lasting,
@@ -43,7 +43,7 @@ enum Choice {
 }
 
 /// Whether these points are labelled with light words and frames, and not from the list of all words.
-fn needs_guide(points: &Columns, choice: Choice) -> bool {
+fn needs_light_words(points: &Columns, choice: Choice) -> bool {
     let (q, m, k) = (points.field.q(), points.count(), points.dimension);
     let words = points.field.size(k.min(m - k)).unwrap_or(u64::MAX);
     let lines = words / (q as u64 - 1);
@@ -63,7 +63,7 @@ impl Labeller {
             self.columns.push(code.rows().map(|row| row[j]), 0);
         }
         self.twins.merge(&self.columns);
-        self.points.prepare(needs_guide(&self.twins.merged, choice));
+        self.points.prepare(needs_light_words(&self.twins.merged, choice));
         self.points.set_thorough(choice == Choice::Quickest);
         Ok(())
     }
@@ -182,11 +182,11 @@ mod tests {
         assert!(labeller.points.take_work() < 100_000_000);
     }
 
-    /// The form and the group's order, found with a guide or from all words.
-    fn labelled(code: &Code, equivalence: Equivalence, guided: bool) -> (Code, BigUint) {
+    /// The form and the group's order, found from light words or from all words.
+    fn labelled(code: &Code, equivalence: Equivalence, by_light_words: bool) -> (Code, BigUint) {
         let (mut labeller, twists) = (Labeller::default(), equivalence.twists(code.field()));
         labeller.load(code, Choice::Lasting).unwrap();
-        labeller.points.prepare(guided);
+        labeller.points.prepare(by_light_words);
         let map = labeller.points.labelling(&labeller.twins.merged, twists).unwrap();
         labeller.points.find_group(&labeller.twins.merged, twists).unwrap();
         (labeller.twins.lift_labelling(&map).apply(code).echelon(), labeller.points.order())
@@ -214,9 +214,9 @@ mod tests {
             let twists = equivalence.twists(code.field());
             let image =
                 Isometry::random(code.field(), code.n(), twists, |m| rng.usize(..m)).apply(&code).echelon();
-            let guided = labelled(&code, equivalence, true);
-            assert_eq!(guided, labelled(&image, equivalence, true), "{code:?}");
-            assert_eq!(guided.1, labelled(&code, equivalence, false).1, "{code:?}");
+            let by_light_words = labelled(&code, equivalence, true);
+            assert_eq!(by_light_words, labelled(&image, equivalence, true), "{code:?}");
+            assert_eq!(by_light_words.1, labelled(&code, equivalence, false).1, "{code:?}");
         }
     }
 

@@ -3,7 +3,7 @@
 //! [`tree`] is the search by individualisation and refinement, for any representation. For codes it
 //! runs on coloured points: `twins` merges repeated columns, `points` passes to the dual where that
 //! is smaller, and `geometry` refines with `incidence` (rare words), `supports` (all words) and `frame` (coordinates).
-//! Where the words are too many to list, a `guide` refines with light words and `cross_ratios`.
+//! Where the words are too many to list, `light_words` and `cross_ratios` refine instead.
 //! Binary codes of at most 32 points take the faster way of [`short`], and a caller that knows colours of
 //! [`pairs`] of points need list no word, and has its automorphisms checked by `matching`.
 //! Short codes over small fields can be labelled by their [`light`] words alone.
@@ -14,11 +14,11 @@ mod columns;
 mod cross_ratios;
 mod frame;
 mod geometry;
-mod guide;
 mod incidence;
 mod isometry;
 mod labeller;
 pub mod light;
+mod light_words;
 mod matching;
 mod pair_colours;
 pub mod pairs;

@@ -17,7 +17,7 @@ pub struct Matching {
 }
 
 impl Matching {
-    /// Says whether `columns` suit.
+    /// Loads `columns`, and says whether they are at most 32 and begin with the unit vectors.
     pub fn load(&mut self, columns: &Columns) -> bool {
         let (k, n) = (columns.dimension, columns.count());
         self.rows.clear();

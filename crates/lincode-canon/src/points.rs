@@ -4,7 +4,7 @@ use lincode_core::{Result, costs, weights};
 use num_bigint::BigUint;
 
 use crate::geometry::{Geometry, Leaf, Workspace};
-use crate::guide::Guide;
+use crate::light_words::LightWords;
 use crate::short::{self, ShortLabeller};
 use crate::tree::Tree;
 use crate::twins::Twins;
@@ -18,8 +18,8 @@ pub struct PointLabeller {
     /// The dual's twins, if the last labelling used the dual.
     twins: Twins,
     on_dual: bool,
-    /// Whether a [`Guide`] refines, and no limit on the number of words holds.
-    guided: bool,
+    /// Whether [`LightWords`] refine, so that the limit on the number of words does not apply.
+    by_light_words: bool,
     workspace: Workspace,
     tree: Tree<Leaf>,
     rivals: Vec<u32>,
@@ -32,25 +32,26 @@ fn contragredient(map: &mut Isometry) {
 }
 
 impl PointLabeller {
-    /// For a caller that checks the current watch after each labelling, and never asks what leads.
-    pub(crate) fn prepare(&mut self, guided: bool) {
-        (self.guided, self.workspace.watched) = (guided, true);
+    /// For a caller that checks the current watch after each labelling, and never calls [`PointLabeller::leads`].
+    pub(crate) fn prepare(&mut self, by_light_words: bool) {
+        (self.by_light_words, self.workspace.watched) = (by_light_words, true);
     }
 
-    /// Makes it far quicker on some very regular codes, but with other labellings and other work than the released ones.
+    /// Makes the labeller far quicker on some very regular codes. Its labellings and its counted work then differ from
+    /// those that earlier releases have fixed.
     pub fn set_thorough(&mut self, thorough: bool) {
         self.workspace.thorough = thorough;
     }
 
-    /// Makes it branch on largest cells, which gives other labellings. In a divisible code the small cells tend to lie
-    /// in a subspace, and singling out their points says nothing about the rest.
+    /// Makes the tree branch on largest cells, which gives other labellings. In a divisible code the small cells tend
+    /// to lie in a subspace, and singling out their points says nothing about the rest.
     pub fn set_branching_widely(&mut self, widely: bool) {
         self.workspace.branches_widely = widely;
     }
 
     fn choose_side(&mut self, columns: &Columns) -> Result<()> {
         let (f, m, k) = (columns.field, columns.count(), columns.dimension);
-        if !self.guided {
+        if !self.by_light_words {
             weights::check_size(f, m, k)?;
         }
         self.on_dual = 2 * k > m;
@@ -75,8 +76,9 @@ impl PointLabeller {
         }
         self.choose_side(columns)?;
         let side = if self.on_dual { &self.twins.merged } else { columns };
-        let guide = self.guided.then(|| Guide::new(side)).transpose()?;
-        let mut geometry = Geometry::with_guide(side, twists, &mut self.workspace, guide.as_ref());
+        let light_words = self.by_light_words.then(|| LightWords::new(side)).transpose()?;
+        let mut geometry =
+            Geometry::with_light_words(side, twists, &mut self.workspace, light_words.as_ref());
         geometry.refine(0);
         self.tree.group(&mut geometry);
         self.indices.extend(self.tree.indices().iter().map(|&index| index as usize));
@@ -113,8 +115,9 @@ impl PointLabeller {
         }
         self.choose_side(columns)?;
         let side = if self.on_dual { &self.twins.merged } else { columns };
-        let guide = self.guided.then(|| Guide::new(side)).transpose()?;
-        let mut geometry = Geometry::with_guide(side, twists, &mut self.workspace, guide.as_ref());
+        let light_words = self.by_light_words.then(|| LightWords::new(side)).transpose()?;
+        let mut geometry =
+            Geometry::with_light_words(side, twists, &mut self.workspace, light_words.as_ref());
         geometry.refine(0);
         self.tree.canonical(&mut geometry);
         let mut map = geometry.map(self.tree.best());

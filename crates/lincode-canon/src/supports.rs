@@ -11,7 +11,7 @@ use crate::Columns;
 /// The size of a support must fit a byte.
 pub const MAX_POINTS: usize = 255;
 
-/// So many vectors of words are summed at once.
+/// The number of vectors of words that are summed at once.
 const STRIDE: usize = 4;
 
 /// Random bytes, the same in both halves of a vector.
@@ -105,7 +105,7 @@ impl Supports {
         }
     }
 
-    /// The vectors of its masks.
+    /// The number of vectors in its masks.
     pub fn vectors(&self) -> usize {
         self.masks.len()
     }

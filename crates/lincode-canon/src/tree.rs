@@ -36,9 +36,9 @@ pub trait Structure {
     fn compare(&mut self, a: &mut Self::Leaf, b: &mut Self::Leaf, images: &mut Vec<u32>) -> Ordering;
 }
 
-/// A leaf and the way to it.
+/// A leaf, the points individualised on the way to it, and the invariants met there.
 #[derive(Default)]
-struct Route<L> {
+struct LeafPath<L> {
     path: Vec<u32>,
     trace: Vec<u64>,
     leaf: L,
@@ -60,11 +60,11 @@ enum Goal {
 pub struct Tree<L> {
     goal: Goal,
     beaten: bool,
-    current: Route<L>,
+    current: LeafPath<L>,
     has_first: bool,
-    first_route: Route<L>,
-    /// The best route, unless that is the first.
-    best_route: Route<L>,
+    first_leaf: LeafPath<L>,
+    /// The best leaf so far, unless that is the first.
+    best_leaf: LeafPath<L>,
     improved: bool,
     points: usize,
     /// The target cells of the open nodes.
@@ -102,7 +102,7 @@ impl<L> Tree<L> {
     ) -> bool {
         self.cells.clear();
         self.cells.extend(rivals);
-        // Rivals that get this far are mostly one orbit, and a few automorphisms are enough to show it.
+        // Rivals that still tie here mostly lie in one orbit, and a few automorphisms are enough to show it.
         if !group {
             self.search(structure, Goal::Transitive);
         }
@@ -114,7 +114,7 @@ impl<L> Tree<L> {
 
     /// The canonical leaf, or some leaf if only the group was sought.
     pub fn best(&mut self) -> &mut L {
-        if self.improved { &mut self.best_route.leaf } else { &mut self.first_route.leaf }
+        if self.improved { &mut self.best_leaf.leaf } else { &mut self.first_leaf.leaf }
     }
 
     /// Permutations that generate the group.
@@ -213,10 +213,12 @@ impl<L> Tree<L> {
             return true;
         }
         let trace = &self.current.trace[..];
-        let against = |route: &Route<L>| trace.cmp(&route.trace[..trace.len().min(route.trace.len())]);
-        let best = against(if self.improved { &self.best_route } else { &self.first_route });
+        let against = |known_leaf: &LeafPath<L>| {
+            trace.cmp(&known_leaf.trace[..trace.len().min(known_leaf.trace.len())])
+        };
+        let best = against(if self.improved { &self.best_leaf } else { &self.first_leaf });
         self.beaten = best.is_gt() && self.threatens_lead();
-        !self.beaten && (against(&self.first_route).is_eq() || self.seeks_best() && best.is_ge())
+        !self.beaten && (against(&self.first_leaf).is_eq() || self.seeks_best() && best.is_ge())
     }
 
     fn seeks_best(&self) -> bool {
@@ -224,28 +226,30 @@ impl<L> Tree<L> {
     }
 
     fn threatens_lead(&self) -> bool {
-        self.goal == Goal::Lead && self.current.path[0] != self.first_route.path[0]
+        self.goal == Goal::Lead && self.current.path[0] != self.first_leaf.path[0]
     }
 
     fn reach_leaf(&mut self, structure: &mut impl Structure<Leaf = L>) -> usize {
         let depth = self.current.path.len();
         structure.leaf(depth, &mut self.current.leaf);
         if !std::mem::replace(&mut self.has_first, true) {
-            self.first_route.take_from(&mut self.current);
+            self.first_leaf.take_from(&mut self.current);
             return depth;
         }
         let mut rank = Ordering::Less;
-        let best = self.improved.then_some(&mut self.best_route);
-        for route in [Some(&mut self.first_route), best].into_iter().flatten() {
+        let best = self.improved.then_some(&mut self.best_leaf);
+        for known_leaf in [Some(&mut self.first_leaf), best].into_iter().flatten() {
             let known = self.generators.len();
-            rank = (self.current.trace.cmp(&route.trace))
+            rank = (self.current.trace.cmp(&known_leaf.trace))
                 .then_with(|| {
-                    structure.compare(&mut route.leaf, &mut self.current.leaf, &mut self.generators).reverse()
+                    structure
+                        .compare(&mut known_leaf.leaf, &mut self.current.leaf, &mut self.generators)
+                        .reverse()
                 })
-                .then_with(|| self.current.positions(structure).cmp(route.positions(structure)));
+                .then_with(|| self.current.positions(structure).cmp(known_leaf.positions(structure)));
             if rank.is_eq() {
                 // The automorphism maps the finished branch to the current one, from their fork down.
-                return route.path.iter().zip(&self.current.path).take_while(|(a, b)| a == b).count();
+                return known_leaf.path.iter().zip(&self.current.path).take_while(|(a, b)| a == b).count();
             }
             self.generators.truncate(known);
         }
@@ -253,13 +257,13 @@ impl<L> Tree<L> {
         if rank.is_gt() && self.seeks_best() {
             self.beaten = self.threatens_lead();
             self.improved = true;
-            self.best_route.take_from(&mut self.current);
+            self.best_leaf.take_from(&mut self.current);
         }
         depth
     }
 }
 
-impl<L> Route<L> {
+impl<L> LeafPath<L> {
     fn positions(&self, structure: &impl Structure<Leaf = L>) -> impl Iterator<Item = usize> {
         self.path.iter().map(|&point| structure.position(&self.leaf, point))
     }

@@ -6,7 +6,7 @@
 use lincode_core::simd::{Isa, Simd};
 use lincode_core::{Code, Error, Field, Result, Systematic, Watch, dispatch};
 
-use crate::crew;
+use crate::parallel;
 
 /// The table takes a byte for each coset.
 const MAX_COSETS: u64 = 1 << 30;
@@ -26,7 +26,7 @@ pub fn covering_radius(code: &Code) -> Result<usize> {
     let vectorised = field.p() == 2 && size >= 32;
     let cost = size as f64 * code.k() as f64 * if vectorised { 0.1 } else { 2.0 };
     if cost / 1e9 > Watch::current().patience().reach.as_secs_f64() {
-        return Err(crew::out_of_reach("the covering radius", cost * crew::threads(cost) as f64));
+        return Err(parallel::out_of_reach("the covering radius", cost * parallel::threads(cost) as f64));
     }
     let mut table = Vec::new();
     table

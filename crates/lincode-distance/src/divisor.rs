@@ -1,10 +1,10 @@
-//! What divides all weights, from the generator matrix.
+//! The greatest common divisor of the weights, from the generator matrix where possible.
 
 use lincode_core::{Code, Form, Result, Watch, properties};
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use crate::haul::weight;
+use crate::collector::weight;
 use crate::{binomial, weight_enumerator};
 
 /// The greatest common divisor of the weights; 0 for the zero code.
@@ -12,7 +12,8 @@ pub fn divisor(code: &Code) -> Result<usize> {
     if crate::enumerator::is_small(code) {
         return properties::divisor(code);
     }
-    // Some words give a multiple of it, which is nearly always what the matrix proves.
+    // The gcd of the weights of some random words is a multiple of the divisor. It nearly always equals the divisor
+    // that the matrix proves.
     let (mut rng, mut word) = (fastrand::Rng::with_seed(1), vec![0; code.n()]);
     let multiple = (0..2 * code.k() + 1000).fold(0, |multiple, i| {
         code.field().add_multiple(&mut word, rng.u8(code.field().elements()), code.row(i % code.k()));

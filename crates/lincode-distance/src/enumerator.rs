@@ -7,7 +7,7 @@ use lincode_core::{Code, MAX_WORDS, Result, Watch, dispatch, weights};
 use num_bigint::{BigInt, BigUint};
 
 use crate::packed::{Multiples, Shape, Tasks, ranges, unrolled};
-use crate::{cauchy, crew};
+use crate::{cauchy, parallel};
 
 /// The most numbers in the table of the last rows' words, which should stay in the nearest cache.
 const TABLE: usize = 1 << 11;
@@ -35,8 +35,8 @@ pub fn weight_enumerator(code: &Code) -> Result<Vec<BigUint>> {
         return Ok(of_mds_code(code));
     }
     let promised = size(code) <= MAX_WORDS as f64;
-    if !promised && (size(code) > 1e18 || !crew::affords(&Watch::current(), cost(code))) {
-        return Err(crew::out_of_reach("counting the words of each weight", cost(code)));
+    if !promised && (size(code) > 1e18 || !parallel::affords(&Watch::current(), cost(code))) {
+        return Err(parallel::out_of_reach("counting the words of each weight", cost(code)));
     }
     if 2 * code.k() > code.n() {
         return weights::try_macwilliams(code.field(), &count(&code.dual())?, Watch::check_current);
@@ -92,7 +92,7 @@ pub fn count(code: &Code) -> Result<Vec<u64>> {
         let tasks = Tasks::new(first, count);
         let share = crate::binomial(first, count) * ((field.q() - 1) as f64).powi(count as i32)
             / (field.q() as f64).powi(first as i32);
-        let parts = crew::share(tasks.count(), share * cost(code), |drawn| {
+        let parts = parallel::share(tasks.count(), share * cost(code), |drawn| {
             let (mut tallies, mut pulse) =
                 (vec![Tally::default(); n + 1], Watch::pulse(256 * shape.width().max(8)));
             for rows in drawn.filter_map(|task| tasks.ranges(task)) {

@@ -6,8 +6,8 @@
 use lincode_core::simd::Isa;
 use lincode_core::{Code, Field, Result, Watch, dispatch, vectors};
 
-use crate::haul::Haul;
-use crate::{binomial, crew};
+use crate::collector::WordCollector;
+use crate::{binomial, parallel};
 
 /// The matrices of the subcodes that vanish on ever more columns.
 pub struct Projections {
@@ -62,36 +62,37 @@ pub(crate) fn cost(n: usize, k: usize, most: usize) -> f64 {
     binomial(choices, k - 2) * (20 + 3 * later) as f64 + binomial(choices + 1, k - 2) * (40 + n / 4) as f64
 }
 
-/// Offers every minimal word that the haul wants. The dimension is at least 2.
-pub(crate) fn search(code: &Code, haul: &Haul) -> Result<()> {
+/// Offers every minimal word that the collector wants. The dimension is at least 2.
+pub(crate) fn search(code: &Code, collector: &WordCollector) -> Result<()> {
     let (n, k) = (code.n(), code.k());
     // A task fixes the first two choices.
     let fixed = (k - 2).min(if n < 1000 { 2 } else { 1 });
-    crew::share(n.pow(fixed as u32), cost(n, k, haul.most()), |drawn| {
+    parallel::share(n.pow(fixed as u32), cost(n, k, collector.most()), |drawn| {
         let projections = Projections::new(code.field(), k, n, |i, j| code.row(i)[j]);
         let pulse = &mut Watch::pulse(50 + 3 * n);
-        let mut walk = Walk { projections, n, haul, counts: vec![0; code.field().q() + 1], pulse };
+        let mut walk = Walk { projections, n, collector, counts: vec![0; code.field().q() + 1], pulse };
         for task in drawn {
             walk.descend(0, 0, 0, &[task / n, task % n][2 - fixed..])?;
         }
         Ok(())
     })?;
-    haul.raise_floor(usize::MAX);
+    collector.raise_floor(usize::MAX);
     Ok(())
 }
 
 struct Walk<'a> {
     projections: Projections,
     n: usize,
-    haul: &'a Haul,
+    collector: &'a WordCollector,
     /// For each point of the line, how many columns fall on it.
     counts: Vec<u32>,
     pulse: &'a mut dyn FnMut() -> Result<()>,
 }
 
 impl Walk<'_> {
-    /// Chooses further columns from `start` on. Each hyperplane is reached through its first basis. A column
-    /// that this passes over, and that is outside the span so far, is not in it; there are `passed` of those.
+    /// Chooses further columns from `start` on. Each hyperplane is reached through its lexicographically first basis.
+    /// So a skipped column that is outside the span so far is not in the hyperplane, and adds 1 to the word's weight.
+    /// There are `passed` such columns.
     fn descend(&mut self, depth: usize, start: usize, mut passed: usize, fixed: &[usize]) -> Result<()> {
         if depth + 2 == self.projections.dimension {
             self.count_points(start, passed);
@@ -99,7 +100,7 @@ impl Walk<'_> {
         }
         let end = fixed.get(depth).map_or(self.n, |&column| column + 1);
         for column in start..end {
-            if passed > self.haul.most() || self.haul.is_content() {
+            if passed > self.collector.most() || self.collector.is_complete() {
                 break;
             }
             if depth < fixed.len() && column + 1 < end {
@@ -124,11 +125,11 @@ impl Walk<'_> {
         }
         for j in points() {
             let count = std::mem::take(&mut self.counts[point(j)]) as usize;
-            if count > 0 && outside - count <= self.haul.most() {
+            if count > 0 && outside - count <= self.collector.most() {
                 let mut word = vec![0; self.n];
                 field.add_multiple(&mut word, y[j], x);
                 field.add_multiple(&mut word, field.neg(x[j]), y);
-                self.haul.offer(&word);
+                self.collector.offer(&word);
             }
         }
     }

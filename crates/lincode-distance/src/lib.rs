@@ -1,8 +1,8 @@
 //! The minimum distance, light words, weights and covering radius of codes too large to list word by word.
 //!
-//! `search` is Brouwer and Zimmermann's method over the information sets of `sets`. Each of its steps is
-//! a `level`, on the words of `packed`, and what it finds goes to a `haul`. It turns to `flats`, `cauchy` or
-//! `enumerator` where one of those is cheaper.
+//! `search` is Brouwer and Zimmermann's method over the information sets of `sets`. Each `weight_step` lists the words
+//! of one weight on one set, in the representation of `packed`, and gives them to a `collector`. The search turns to
+//! `flats`, `cauchy` or `enumerator` where one of those is cheaper.
 //!
 //! Everything here obeys the current [`Watch`](lincode_core::Watch), and uses as many threads as the
 //! current rayon pool has. Costs are estimates in nanoseconds: they choose a method, never an answer.
@@ -10,19 +10,19 @@
 //! An internal crate: the `lincode` crate re-exports the part that is stable.
 
 mod cauchy;
+mod collector;
 mod covering;
-mod crew;
 mod divisor;
 mod enumerator;
 pub mod flats;
-mod haul;
-mod level;
 mod packed;
+mod parallel;
 mod questions;
 mod search;
 mod sets;
 #[cfg(test)]
 mod tests;
+mod weight_step;
 
 pub use cauchy::evaluation_points;
 pub use covering::covering_radius;

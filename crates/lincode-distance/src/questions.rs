@@ -3,10 +3,10 @@
 use lincode_core::{Code, Error, Field, MAX_WORDS, Result, Watch, properties};
 use num_bigint::BigUint;
 
-use crate::haul::{self, Catch, Goal};
-use crate::level::Level;
+use crate::collector::{self, Collected, Goal};
 use crate::search::Search;
-use crate::{cauchy, crew, enumerator, flats};
+use crate::weight_step::WeightStep;
+use crate::{cauchy, enumerator, flats, parallel};
 
 /// The most entries in the matrix of a dual that is searched.
 const MAX_DUAL: usize = 1 << 26;
@@ -20,7 +20,7 @@ pub fn minimum_distance(code: &Code) -> Result<Option<usize>> {
     watch.set_bounds(Some(1..=code.n() - code.k() + 1));
     let mut search = Search::new(code, Goal::Lightest, usize::MAX)?;
     search.run(false).map_err(|error| search.explain(error))?;
-    Ok(Some(*search.haul.bounds().end()))
+    Ok(Some(*search.collector.bounds().end()))
 }
 
 /// The minimum distance of the dual. The full space has none.
@@ -54,7 +54,7 @@ pub fn distance_at_least(code: &Code, distance: usize) -> Result<bool> {
     }
     let mut search = Search::new(code, Goal::Any, distance.saturating_sub(1))?;
     search.run(false).map_err(|error| search.explain(error))?;
-    Ok(*search.haul.bounds().end() >= distance)
+    Ok(*search.collector.bounds().end() >= distance)
 }
 
 /// A word of the least non-zero weight, the same in every run. The zero code has none.
@@ -62,15 +62,15 @@ pub fn lightest_word(code: &Code) -> Result<Option<Vec<u8>>> {
     // Once the weight is known, one thread looks for a first word of it.
     let Some(distance) = minimum_distance(code)? else { return Ok(None) };
     let mut search = Search::new(code, Goal::Any, distance)?;
-    search.haul.raise_floor(distance);
-    crew::alone(|| search.run(true))?;
-    Ok(sorted(search.haul.into_catch()).pop())
+    search.collector.raise_floor(distance);
+    parallel::alone(|| search.run(true))?;
+    Ok(sorted(search.collector.into_collected()).pop())
 }
 
 /// One word of each set of scalar multiples, with 1 as its first non-zero entry; by weight, then by entries.
-fn sorted(catch: Catch) -> Vec<Vec<u8>> {
+fn sorted(collected: Collected) -> Vec<Vec<u8>> {
     let mut all = Vec::new();
-    for words in catch.words.into_values() {
+    for words in collected.words.into_values() {
         let start = all.len();
         all.extend(words);
         all[start..].sort_unstable();
@@ -84,13 +84,13 @@ fn listed(code: &Code, goal: Goal, most: usize) -> Result<Vec<Vec<u8>>> {
     }
     let mut search = Search::new(code, goal, most)?;
     search.run(true)?;
-    let catch = search.haul.into_catch();
-    match catch.overflow {
-        Some(weight) if goal == Goal::All || catch.words.is_empty() => Err(Error::TooLarge(format!(
+    let collected = search.collector.into_collected();
+    match collected.overflow {
+        Some(weight) if goal == Goal::All || collected.words.is_empty() => Err(Error::TooLarge(format!(
             "the words of weight up to {weight} are past the limit of {}, not counting scalar multiples",
-            haul::room(code.n())
+            collector::room(code.n())
         ))),
-        _ => Ok(sorted(catch)),
+        _ => Ok(sorted(collected)),
     }
 }
 
@@ -103,7 +103,7 @@ pub fn light_words(code: &Code, most: usize) -> Result<Vec<Vec<u8>>> {
 pub fn count_lightest_words(code: &Code) -> Result<BigUint> {
     if enumerator::cost(code) > 1e8 && cauchy::evaluation_points(code).is_none() {
         match lightest_words(code) {
-            Err(Error::TooLarge(_)) if crew::affords(&Watch::current(), enumerator::cost(code)) => {}
+            Err(Error::TooLarge(_)) if parallel::affords(&Watch::current(), enumerator::cost(code)) => {}
             words => return Ok((words?.len() * (code.field().q() - 1)).into()),
         }
     }
@@ -135,34 +135,35 @@ pub struct Spanning {
 
 /// The words up to the least weight at which they span the code and are `enough`, but at most up to `most`.
 pub fn spanning_words(code: &Code, kind: Words, most: usize, enough: usize) -> Result<Spanning> {
-    let haul = match kind {
+    let collector = match kind {
         Words::All => {
             let mut search = Search::new(code, Goal::Spanning(enough), most)?;
             search.run(true)?;
-            search.haul
+            search.collector
         }
         Words::Minimal => {
             let cost = flats::cost(code.n(), code.k(), most);
-            if !crew::affords(&Watch::current(), cost) {
-                return Err(crew::out_of_reach("the search for light words", cost));
+            if !parallel::affords(&Watch::current(), cost) {
+                return Err(parallel::out_of_reach("the search for light words", cost));
             }
-            let haul = haul::Haul::new(code, Goal::Spanning(enough), most, 1, None);
-            flats::search(code, &haul)?;
-            haul
+            let collector = collector::WordCollector::new(code, Goal::Spanning(enough), most, 1, None);
+            flats::search(code, &collector)?;
+            collector
         }
     };
-    let (most, catch) = (haul.most(), haul.into_catch());
-    let spans = catch.spanned.is_some_and(|spanned| spanned <= most);
-    Ok(Spanning { spans, crowded: !spans && catch.overflow.is_some(), words: sorted(catch) })
+    let (most, collected) = (collector.most(), collector.into_collected());
+    let spans = collected.spanned.is_some_and(|spanned| spanned <= most);
+    Ok(Spanning { spans, crowded: !spans && collected.overflow.is_some(), words: sorted(collected) })
 }
 
-/// Fails if the watch does not afford the words up to weight `most` of an ordinary `[n,k]` code.
+/// Fails if listing the words up to weight `most` of a typical `[n,k]` code would take longer than the watch allows.
 pub fn check_reach(field: Field, n: usize, k: usize, most: usize) -> Result<()> {
-    let levels = (1..=(most * k / n).min(k)).map(|weight| Level::cheapest(field, n, k, weight, most).cost);
-    let cost = (levels.sum::<f64>() * (n / k) as f64).min(flats::cost(n, k, most));
-    if crew::affords(&Watch::current(), cost) {
+    let steps =
+        (1..=(most * k / n).min(k)).map(|weight| WeightStep::cheapest(field, n, k, weight, most).cost);
+    let cost = (steps.sum::<f64>() * (n / k) as f64).min(flats::cost(n, k, most));
+    if parallel::affords(&Watch::current(), cost) {
         Ok(())
     } else {
-        Err(crew::out_of_reach("the search for light words", cost))
+        Err(parallel::out_of_reach("the search for light words", cost))
     }
 }

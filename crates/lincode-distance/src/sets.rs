@@ -119,8 +119,9 @@ impl Cover {
         Some(Cover { sets: vec![set], cycle: Some(cycle) })
     }
 
-    /// The least weight of a word that has more than `done[i]` non-zero entries in set i, for every i. With a
-    /// cycle, each shift of the word has; and the shifts of the set cover each of its columns k times.
+    /// A lower bound on the weight of a word that has more than `done[i]` non-zero entries in set i, for every i. With
+    /// a cycle, the same holds for each shift of the word, and the shifts of the one set cover each column of the cycle
+    /// k times.
     pub fn bound(&self, done: &[usize]) -> usize {
         let k = self.sets[0].matrix.k();
         match &self.cycle {

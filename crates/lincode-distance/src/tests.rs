@@ -6,10 +6,10 @@ use std::time::Duration;
 use lincode_core::{Code, Error, Field, Patience, Watch, properties, weights};
 use num_bigint::BigUint;
 
-use crate::haul::{Goal, Haul, weight};
-use crate::level::Level;
+use crate::collector::{Goal, WordCollector, weight};
 use crate::search::Search;
 use crate::sets::InformationSet;
+use crate::weight_step::WeightStep;
 use crate::*;
 
 const ORDERS: [usize; 16] = [2, 2, 2, 2, 3, 3, 4, 4, 5, 7, 8, 9, 27, 47, 64, 256];
@@ -64,8 +64,8 @@ fn up_to(words: &[Vec<u8>], most: usize) -> &[Vec<u8>] {
     &words[..words.partition_point(|word| weight(word) <= most)]
 }
 
-fn caught(haul: Haul) -> HashSet<Vec<u8>> {
-    haul.into_catch().words.into_values().flatten().collect()
+fn collected(collector: WordCollector) -> HashSet<Vec<u8>> {
+    collector.into_collected().words.into_values().flatten().collect()
 }
 
 #[test]
@@ -79,10 +79,10 @@ fn every_way_to_do_a_level_finds_its_words() {
                 |word: &&Vec<u8>| weight(word) - set.others.iter().filter(|&&j| word[j] != 0).count();
             let expected: HashSet<_> =
                 up_to(&words, most).iter().filter(|word| on_set(word) == w).cloned().collect();
-            for level in Level::choices(code.field(), code.n(), code.k(), w, most) {
-                let haul = Haul::new(&code, Goal::All, most, 1, None);
-                level.run(&set, &haul).unwrap();
-                assert_eq!(caught(haul), expected, "{level:?} {code:?}");
+            for step in WeightStep::choices(code.field(), code.n(), code.k(), w, most) {
+                let collector = WordCollector::new(&code, Goal::All, most, 1, None);
+                step.run(&set, &collector).unwrap();
+                assert_eq!(collected(collector), expected, "{step:?} {code:?}");
             }
         }
     }
@@ -96,7 +96,7 @@ fn searches_agree_with_the_list_of_words() {
         let (d, most) = (weight(&words[0]), weight(&words[rng.usize(..words.len().min(200))]));
         let mut search = Search::new(&code, Goal::Lightest, usize::MAX).unwrap();
         search.run(true).unwrap();
-        assert_eq!(search.haul.bounds(), d..=d, "{code:?}");
+        assert_eq!(search.collector.bounds(), d..=d, "{code:?}");
         assert_eq!(minimum_distance(&code), Ok(Some(d)));
         assert_eq!(dual_distance(&code), properties::dual_distance(&code), "{code:?}");
         assert_eq!([d, d + 1].map(|d| distance_at_least(&code, d).unwrap()), [true, false], "{code:?}");
@@ -128,11 +128,12 @@ fn spanning_words_end_at_the_first_weight_that_is_enough() {
             assert_eq!((&found.words[..], found.spans), (expected, rank(expected) == k), "{kind:?} {code:?}");
         }
 
-        let (haul, mut shuffled) = (Haul::new(&code, Goal::All, n, 1, None).with_room(20), words.clone());
+        let (collector, mut shuffled) =
+            (WordCollector::new(&code, Goal::All, n, 1, None).with_room(20), words.clone());
         rng.shuffle(&mut shuffled);
-        shuffled.iter().for_each(|word| haul.offer(word));
+        shuffled.iter().for_each(|word| collector.offer(word));
         let fitting = up_to(&words, words.get(20).map_or(n, |word| weight(word) - 1));
-        assert_eq!(caught(haul), fitting.iter().cloned().collect());
+        assert_eq!(collected(collector), fitting.iter().cloned().collect());
     }
 }
 

@@ -1,4 +1,5 @@
-//! What the lattices of like steps have shown. It only steers.
+//! What earlier steps of the same kind have shown about the layouts and the linear relaxation. It changes the work of a
+//! search, and never its solutions.
 
 use lincode_core::costs;
 
@@ -11,14 +12,14 @@ pub(crate) struct Score {
 
 #[derive(Clone, Default)]
 pub struct Experience {
-    /// How many steps in a row have kept the layers after a look at the other layout.
+    /// How many steps in a row have kept the layered layout after a review.
     streak: u32,
     /// By the number of layers that are done.
     pub(crate) scores: Vec<Score>,
 }
 
 impl Experience {
-    /// How many times later than at first the other layout is looked at.
+    /// The factor by which the first review of the layout is delayed.
     pub(crate) fn delay(&self) -> u64 {
         costs::lattice::DELAY_GROWTH.saturating_pow(self.streak).min(costs::lattice::MOST_DELAY)
     }

@@ -1,7 +1,7 @@
 //! A flag of subspaces that hold as many of a parent's points as they can.
 //!
-//! Each is the heaviest hyperplane of the next, where the bounds on the weights bite hardest. The part of a code in
-//! one of them is a residual code of its part in the next.
+//! Each is the hyperplane of the next that holds the most points, where the bounds on the weights prune most. The part
+//! of a code in one of them is a residual code of its part in the next.
 
 use lincode_core::Field;
 use lincode_core::simd::Simd;
@@ -60,7 +60,8 @@ pub fn change_basis(
     }
 }
 
-/// The same for the first columns that are independent. Lists for each column the number of those up to it, less 1.
+/// As [`change_basis`], with the first independent columns as the basis. Writes to `stages`, for each column, the rank
+/// of the columns up to it, less 1.
 #[inline(always)]
 pub fn echelon(field: Field, matrix: &mut [u8], width: usize, stages: &mut Vec<usize>, row: &mut Vec<u8>) {
     let mut rank = 0;

@@ -15,16 +15,17 @@ use crate::plan::{Layout, Planner};
 use crate::search::{Screen, Search};
 use crate::translations::Translations;
 
-/// A search that has found more portions than this keeps its layout, so as not to have to remember them.
+/// A change of layout must remember the solutions so far. So a search keeps its layout once those have more portions
+/// than this.
 const MAX_REMEMBERED: usize = 1 << 20;
 
-/// So many nodes between two marks even out the sizes of their subtrees.
+/// The nodes of one depth are listed until there are this many for each mark, which evens out the sizes of the pieces.
 const NODES_PER_MARK: usize = 8;
 
-/// Is told the work so far, and the position reached.
+/// A callback that is told the work so far, and the position reached.
 type Progress<'a> = &'a mut dyn FnMut(u64, Option<&[u32]>) -> ControlFlow<()>;
 
-/// The parts of a step that its set-up does not show to be empty.
+/// The data of a step, unless its set-up shows that it has no solution.
 struct Prepared {
     model: Model,
     kernel: Kernel,
@@ -37,7 +38,7 @@ struct Prepared {
 /// The lattice points of one [`Extension`].
 pub struct Lattice {
     prepared: Option<Prepared>,
-    /// That of the steps before it, and the scores of its own; none if it is to ignore them.
+    /// What earlier steps have shown, with this step's scores added; none unless [`Lattice::learn_from`] was called.
     experience: Option<Experience>,
     work: u64,
 }
@@ -48,7 +49,7 @@ impl Lattice {
         Self::with_layout(extension, Layout::Layered, true)
     }
 
-    /// One that starts with `layout`, and keeps it unless it `may_change`.
+    /// As [`Lattice::new`], starting with `layout`. It keeps that layout unless it `may_change`.
     pub fn with_layout(extension: &Extension, layout: Layout, may_change: bool) -> Self {
         assert!(extension.setup_cost().is_some(), "the step is too large for the lattice method");
         let (points, forms) = (extension.multiplicities.len(), extension.field.q().pow(extension.k as u32));
@@ -67,13 +68,13 @@ impl Lattice {
         Lattice { prepared, experience: None, work }
     }
 
-    /// Lets it be guided by what the lattices of like steps have shown.
+    /// Lets what earlier steps of the same kind have shown guide the layout and the linear relaxation.
     pub fn learn_from(&mut self, experience: &Experience) {
         self.prepared.iter_mut().for_each(|prepared| prepared.planner.delay = experience.delay());
         self.experience = Some(experience.clone());
     }
 
-    /// That experience, with its own added.
+    /// The experience given to [`Lattice::learn_from`], with that of this step added.
     pub fn into_experience(self) -> Option<Experience> {
         let (is_layered, mut experience) = (self.layout() == Layout::Layered, self.experience?);
         if self.prepared.is_some_and(|prepared| prepared.planner.has_reviewed()) {
@@ -94,7 +95,7 @@ impl Lattice {
         planner.estimate(model, kernel, &mut self.work)
     }
 
-    /// The same from a wider sample, if the `allowance` of work pays for one.
+    /// [`Lattice::estimate`] from a wider sample, if the `allowance` of work is enough for one.
     pub fn estimate_again(&mut self, allowance: u64) -> u64 {
         let Some(Prepared { model, kernel, planner, .. }) = &mut self.prepared else { return 0 };
         planner.plan.sample(model, kernel, allowance, &mut self.work);
@@ -117,8 +118,9 @@ impl Lattice {
 
     /// Passes each solution in `span` to `found`, once. Unless that is the whole, the layout must be fixed.
     ///
-    /// About every millisecond `poll` is told the work so far, and the position before which lie exactly the solutions
-    /// so far, unless a change of layout has left none. Either may end the search with `Break`, which is then returned.
+    /// About every millisecond `poll` is told the work so far, and the position that the search has reached: exactly
+    /// the solutions before it have been found. After a change of layout there may be no such position. Either callback
+    /// may end the search with `Break`, which is then returned.
     ///
     /// If the step [is flagged](Extension::is_flagged), `screen` may drop the solutions that begin with some splits.
     pub fn solve(
@@ -180,7 +182,7 @@ impl Lattice {
         }
     }
 
-    /// About `count` ascending positions that divide `span` into stretches with equally many nodes of some depth.
+    /// About `count` ascending positions that divide `span` into pieces with equally many nodes of some depth.
     pub fn marks(&mut self, span: &Span, count: usize) -> Vec<Position> {
         let Some(Prepared { model, kernel, planner, .. }) = &self.prepared else { return Vec::new() };
         let mut widest = Vec::new();

@@ -9,8 +9,8 @@ pub fn residual(q: i64, (least, most): (i64, i64), outer: i64) -> (i64, i64) {
     (least - outer / q, most - (outer + q - 1) / q)
 }
 
-/// The sum of the squared portions, times q, at which (h - a)(b - h) has mean 0. The parent has `mass` points, and
-/// its squared multiplicities sum to `squares`.
+/// q X, where X is the sum of the squared portions at which (h - a)(b - h) has mean 0. The parent has `mass` points,
+/// and its squared multiplicities sum to `squares`.
 ///
 /// The values of a random form at two points are independent. So h has mean `mass` / q and variance
 /// (X - `squares` / q) / q, where X is the sum of the squared portions. The product is never negative for the extreme
@@ -30,7 +30,7 @@ pub fn next_to_mean(
     Some((allowed.clone().rfind(|h| q * h <= mass)?, allowed.find(|h| q * h >= mass)?))
 }
 
-/// The least sum of the squares of so many `portions` of `mass`.
+/// The least sum of squares when `mass` is split into this many `portions`.
 #[inline]
 pub fn least_squares(mass: usize, portions: usize) -> usize {
     mass / portions * (mass + mass % portions) + mass % portions

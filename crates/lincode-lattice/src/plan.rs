@@ -21,7 +21,7 @@ pub enum Layout {
     Layered,
     /// One stage with a reduced basis. It suits a sparse lattice, as a large divisor makes.
     Whole,
-    /// The same after block reduction.
+    /// As `Whole`, after block reduction.
     Blocks,
 }
 

@@ -15,7 +15,7 @@ const GAIN: f64 = 0.99;
 /// Reduction is given up if an entry or a multiplier passes this, far below where doubles round.
 const MAX_ENTRY: f64 = (1 << 20) as f64;
 
-/// Block reduction ends after so many tours.
+/// Block reduction ends after this many tours.
 const TOURS: usize = 8;
 
 /// The search for a short vector in a block ends after so many nodes.

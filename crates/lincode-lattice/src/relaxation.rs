@@ -13,7 +13,7 @@ use crate::search::NodeCounts;
 /// The greatest multiplier.
 const SCALE: f64 = (1 << 24) as f64;
 
-/// All is by the j for which the points above S_j are split.
+/// Both lists are indexed by the j for which the points above S_j are split.
 pub(crate) struct Relaxation {
     searches: Vec<NodeCounts>,
     pub scores: Vec<Score>,

@@ -58,11 +58,12 @@ pub(crate) struct Search<'a> {
     /// By the number of stages that are left.
     counts: Vec<NodeCounts>,
     isa: Isa,
-    /// The coefficients so far, in an order that unsigned numbers keep. They are the position of the node.
+    /// The coefficients so far, offset by 2^31 so that they compare as unsigned numbers. They are the position of the
+    /// node.
     path: Position,
     /// Only the solutions in it are sought.
     pub span: Span,
-    /// Below this depth, the path is clear of the ends of the span.
+    /// Nodes deeper than this lie wholly inside the span, and need no test against its ends.
     edge: usize,
     /// If set, the nodes of this depth are listed and not entered.
     pub frontier: Option<(usize, Vec<Position>)>,

@@ -21,16 +21,16 @@ pub(crate) struct Settled {
     pub most: i32,
     /// What one unit of this level's coefficient adds to it.
     pub slope: i32,
-    /// The same for the higher levels that change it.
+    /// Each higher level that changes it, with what one unit of that level's coefficient adds.
     pub terms: Vec<(usize, i32)>,
     /// The entries of the point's portions that higher levels settle, if they can bound this one.
     pub siblings: Vec<usize>,
-    /// Whether it is the point's last.
+    /// Whether it is the last portion of its point to be settled.
     pub last: bool,
 }
 
-/// A range of a hyperplane's points h that is narrower than chance would make it. The inequality
-/// (h - least)(most - h) >= 0 is added to the ball with some weight.
+/// A range for the number h of points on a hyperplane that is narrower than the spread of h under random splits. The
+/// inequality (h - least)(most - h) >= 0 is added to that of the ball, with some weight.
 #[derive(Clone, Copy)]
 pub(crate) struct Narrow {
     pub least: i32,
@@ -67,9 +67,10 @@ pub(crate) struct Stage {
     /// If the stage is worth an ellipsoid of its own at each visit: for each hyperplane in turn, what
     /// each basis vector adds to it, padded to a multiple of four.
     pub slopes: Vec<[f64; 4]>,
-    /// With them: for each hyperplane, its value at each of the points.
+    /// If there are `slopes`: for each hyperplane, the value of its form at each of the points.
     pub values: Vec<u8>,
-    /// And by the points that a form holds before this stage, the range of its extensions.
+    /// If there are `slopes`: by the number of points that a form holds before this stage, the range of its extensions,
+    /// where that is narrow.
     pub narrow: Vec<Option<Narrow>>,
 }
 
@@ -149,11 +150,12 @@ impl Stage {
         (window.least.max(total - (q - 1) * window.most), window.most.min(total - (q - 1) * window.least))
     }
 
-    /// Any positive weights are sound. These are thrice what would make a normal distribution as narrow as the range,
-    /// which measures best.
+    /// The narrow ranges, by the number of points that a form holds before this stage. No positive weight loses a
+    /// solution. These are three times the weights that would make a normal distribution as narrow as the range, which
+    /// measures best.
     fn find_narrow(&self, model: &Model) -> Vec<Option<Narrow>> {
         let q = model.q();
-        // That of a hyperplane's share of the free points, were they split at random.
+        // The variance of the number of free points on a hyperplane, if they were split at random.
         let variance = self.points.iter().map(|&i| model.splits[i].squared_radius(q)).sum::<f64>() / q as f64;
         let part = if q == 2 { 1.0 } else { (q - 1) as f64 / q as f64 };
         let narrow = |sum: i16| {

@@ -7,14 +7,14 @@
 use fastrand::Rng;
 
 pub(crate) struct Thinning {
-    /// A node counts for at least 1 / `width` of those seen at its depth.
+    /// A surviving node stands for at least 1 / `width` of the nodes seen at its depth.
     width: f64,
     /// The estimated number of nodes so far at each depth.
     seen: Vec<f64>,
-    /// At each depth, the summed chances of the nodes since the last survivor, from a random start.
-    /// Taking a node whenever this reaches 1 is far steadier than a draw for each.
+    /// At each depth, the sum of the survival probabilities of the nodes since the last survivor, from a random start.
+    /// A node survives whenever this reaches 1, which has far less variance than a random draw for each.
     chances: Vec<f64>,
-    /// The number of nodes for which the current one counts.
+    /// The number of nodes that the current one stands for.
     weight: f64,
     /// The estimate, from the work up to `counted`.
     total: f64,

@@ -1,7 +1,8 @@
 //! The translations (P | a) -> (P | a + u(P)), which permute the solutions.
 //!
-//! The search removes them at the flag's anchors, the caller at its own basis. So of each orbit the
-//! search's greatest solution is kept, and stands for all that the caller wants.
+//! The search fixes the translations by making the splits of the flag's anchors greatest, and the caller by doing so at
+//! its own basis. So of each orbit only the search's greatest solution is kept, and is translated to all the solutions
+//! of that orbit that are normal for the caller.
 
 use std::ops::ControlFlow;
 

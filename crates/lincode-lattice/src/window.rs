@@ -20,8 +20,8 @@ impl Window {
         Some(Window { least, most, modulus: modulus.max(1) })
     }
 
-    /// The window of S_(j-1), which has mass `inner`, from that of S_j, which has `outer` more. The sum of q members
-    /// of this window also keeps its congruence.
+    /// The window of S_(j-1), which holds `inner` points, from that of S_j, which holds `outer` more. For h in the
+    /// result, q h + `outer` is a sum of q members of this window, which gives both a range and a congruence.
     pub fn residual(self, q: i32, inner: i32, outer: i32) -> Option<Self> {
         let (least, most) = moments::residual(q.into(), (self.least.into(), self.most.into()), outer.into());
         let range = least.max(0) as i32..=inner.min(most as i32);

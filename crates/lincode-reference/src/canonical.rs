@@ -36,8 +36,8 @@ pub(crate) fn canonical(code: &Multiset, equivalence: Equivalence) -> Result<Cod
     Ok(least)
 }
 
-/// Orders the points by their first vertices (j,a) with a among the `scalars`, in nauty's order, and scales each a to 1. The result
-/// is an image of the code whatever the order is, so inequivalent codes never share a form.
+/// Orders the points by their first vertices (j,a) with a among the `scalars`, in nauty's order, and scales each a
+/// to 1. The result is an image of the code whatever the order is, so inequivalent codes never share a form.
 fn monomial_form(code: &Multiset, scalars: &[u8]) -> Result<Code> {
     if code.k == 0 {
         return Ok(code.to_code());

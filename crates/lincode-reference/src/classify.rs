@@ -58,8 +58,8 @@ pub fn classify_within(problem: &Problem, work_limit: u64) -> Result<Option<Vec<
     Ok(finished(flow)?.map(|_| codes))
 }
 
-/// The two keys fix the weight enumerator of a code's parent. So children of parents with different
-/// enumerators are inequivalent, and `lengthen` sifts those of each enumerator alone.
+/// The two keys fix the weight enumerator of a code's parent. So children of parents with different enumerators are
+/// inequivalent, and `lengthen` removes duplicates only among those of one enumerator.
 fn by_levels(
     problem: &Problem,
     lengthen: impl Fn(&[Vec<Multiset>]) -> Stoppable<Vec<Vec<Code>>>,

@@ -79,7 +79,8 @@ fn span(field: Field, n: usize, rows: &[Vec<u8>]) -> Vec<Vec<u8>> {
     })
 }
 
-/// Light words leave the least freedom. So each row adds the fewest columns to the support of those before it.
+/// A basis in which each row adds the fewest columns to the support of those before it. Light words come first because
+/// they leave the fewest ways to fill in their rows.
 fn light_basis(code: &Code, work: &Work) -> Stoppable<Vec<Vec<u8>>> {
     let (field, n) = (code.field(), code.n());
     work.spend(20 * n * code.k() * field.q().pow(code.k() as u32))?;

@@ -1,4 +1,4 @@
-//! The steps of each route, in the plainest form: all classes above a code, and all codes below a class.
+//! The steps of each route, by their definitions: all possible children of a code, and all possible parents of a class.
 
 use std::collections::HashSet;
 
@@ -29,14 +29,15 @@ pub enum Moves {
     SelfOrthogonal,
     /// From the residual code of a lightest word to a wanted code.
     Residual,
-    /// From a divisible code to the wanted codes with so many fewer copies of a point, and perhaps to itself.
+    /// From a divisible code to the wanted codes with `copies` fewer copies of a point, and with `keeps` also to
+    /// itself.
     Puncturing {
         copies: usize,
         keeps: bool,
     },
     /// To the wanted codes with one more point.
     LastPoint,
-    /// To the wanted code that makes up `most` copies of every point.
+    /// From a code to its complement in `most` copies of every point, if that is wanted.
     Complement {
         most: usize,
     },

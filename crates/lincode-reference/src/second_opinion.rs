@@ -209,8 +209,8 @@ impl FastMethod<'_, '_> {
         Ok(false)
     }
 
-    /// A wanted descendant of `pruned` that no steps from `level` lead to. The fast method may
-    /// well drop an unwanted code that the reference method keeps, but only if there is none such.
+    /// A wanted descendant of `pruned` that no steps of the fast method from `level` lead to. The fast method may drop
+    /// an unwanted code that the reference method keeps, but only if it has no such descendant.
     fn lost_descendant(&mut self, pruned: &Code, level: usize, work: &Work) -> Stoppable<Option<Code>> {
         for class in self.moves.children(self.problem, &self.multiset(pruned), work)? {
             if target::is_wanted(self.problem, &self.multiset(&class))? && !self.reaches(&class, level)? {

@@ -19,7 +19,7 @@ impl Rule {
         Some(Rule { form: problem.form()?, tetrads })
     }
 
-    /// Whether `code` is one of the doubly even ones among which steps go by tetrads.
+    /// Whether `code` is doubly even, and of the length at which steps use tetrads.
     fn has_tetrads(self, code: &Code) -> Result<bool> {
         Ok(self.tetrads == Some(code.n()) && properties::distinct_weights(code)?.iter().all(|w| w % 4 == 0))
     }
@@ -29,7 +29,7 @@ impl Rule {
 pub enum Standing {
     /// It has these summands, each given by its columns.
     Summands(Vec<Vec<usize>>),
-    /// These short vectors, or tetrads, tie. Each names the neighbour that holds it.
+    /// These short vectors, or tetrads, tie under the rule. The neighbour at each is a possible parent.
     Vectors { vectors: Vec<Vec<u8>>, has_short_word: bool },
 }
 
@@ -59,7 +59,7 @@ fn short_weight(field: Field, form: Form) -> usize {
     if field.units().any(|a| form.product(field, &[1, a], &[1, a]) == 0) { 2 } else { 3 }
 }
 
-/// Every vector of length `n`, after paying `cost` for each.
+/// Every vector of length `n`. The work `cost` is charged for each.
 pub(crate) fn all_vectors(
     field: Field,
     n: usize,

@@ -2,7 +2,8 @@
 
 use lincode_core::planes::{LENGTH, Planes, places};
 
-/// The echelon form keeps its coordinates above so many places, and what is left to eliminate below.
+/// During elimination, a column has what is left to eliminate in the places below this, and its coordinates in the
+/// pivots from this place on.
 pub const SHIFT: usize = LENGTH / 2;
 
 #[derive(Default)]
@@ -49,7 +50,8 @@ impl<W: Planes> Form<W> {
         }
     }
 
-    /// The entries join rows and columns. Those of a spanning forest become 1.
+    /// Scales rows and columns. The non-zero entries are the edges of a bipartite graph on them, and those of a
+    /// spanning forest become 1.
     #[inline(always)]
     fn scale(&mut self, count: usize, k: usize) {
         let mut factors = W::scalar(1);

@@ -81,15 +81,15 @@ impl<W: Planes> LightLabeller<W> {
         self.basis.clear();
     }
 
-    /// Tells it that the points of two, three or four runs are permuted by automorphisms: by a swap, a cycle or
-    /// the Klein group. All other points stay.
+    /// Records known automorphisms: a swap, a cycle or the Klein group on the two, three or four points among
+    /// `columns`, which fixes all other points.
     #[inline(always)]
     pub fn know(&mut self, columns: u32) {
         let set = columns & self.points.starts;
         self.points.known.extend((set.count_ones() > 1).then_some(set));
     }
 
-    /// The dimensions that the words so far do not span.
+    /// The codimension of the span of the words so far.
     #[inline(always)]
     pub fn missing(&self) -> usize {
         self.points.k - self.basis.len()
@@ -107,8 +107,8 @@ impl<W: Planes> LightLabeller<W> {
         self.missing() > 0 || self.has_few_words()
     }
 
-    /// Takes the `words` of one more weight, one of each set of multiples. Those that earlier ones span tell little,
-    /// and are left out once there are enough. Equivalence keeps this choice.
+    /// Takes the `words` of one more weight, one of each set of multiples. Those that earlier ones span refine little,
+    /// and are left out once there are enough. The choice is invariant under equivalence.
     #[inline(always)]
     pub fn add_words<S: Simd>(&mut self, s: S, words: &[W]) {
         let takes_all = self.has_few_words();
@@ -136,8 +136,8 @@ impl<W: Planes> LightLabeller<W> {
         }
     }
 
-    /// Finds the group, and returns maps that generate it together with the swaps within the runs, and with
-    /// those that it was told of.
+    /// Finds the group. Returns maps that generate it together with the swaps within the runs, and with the
+    /// automorphisms given to [`LightLabeller::know`].
     pub fn generators(&mut self) -> &[Map<W>] {
         let own = &mut self.points;
         own.refiner.refine(&mut own.partitions[0], |_| false);

@@ -1,4 +1,4 @@
-//! Vectors up to some scalars, as the search tree sees them.
+//! Refinement and leaves of the search tree, for vectors up to some scalars.
 
 use std::cmp::Ordering;
 
@@ -18,7 +18,8 @@ pub struct Vectors<'a> {
     scalars: &'a [u8],
     /// The chosen words: for each entry that is not zero, its column and the number of its coset.
     words: Vec<Vec<(usize, usize)>>,
-    /// A multiplier for each quotient of two cosets, twice over.
+    /// A hash multiplier for each quotient of two cosets. The list is repeated once, so that an index needs no
+    /// reduction.
     factors: Vec<u64>,
     /// One colouring for each depth.
     colours: Vec<Vec<u64>>,
@@ -44,8 +45,8 @@ pub struct Form {
     pub summands: Vec<Vec<usize>>,
 }
 
-/// Words, weight by weight, until they span the code. Once there are enough, only those count that lighter ones do not
-/// span. Equivalence keeps this choice.
+/// The words by ascending weight, until they span the code. Once there are as many as columns, only those are taken
+/// that lighter ones do not span. The choice is invariant under equivalence.
 fn light_words(columns: &Columns) -> Vec<Vec<u8>> {
     let (f, k, m) = (columns.field, columns.dimension, columns.count());
     let size = words::projective_size(f, k);
@@ -105,8 +106,8 @@ impl<'a> Vectors<'a> {
         self.sorted.chunk_by(|a, b| a.0 == b.0).count()
     }
 
-    /// Refines until no cell splits, and returns an invariant of the colouring. A column sees each word scaled to its
-    /// own entry, which takes out the word's scalar.
+    /// Refines until no cell splits, and returns an invariant of the colouring. For each column, a word is hashed as
+    /// scaled by its entry there, so that all multiples of the word give one hash.
     fn refine(&mut self, depth: usize) -> u64 {
         let (count, mut cells) = (self.factors.len() / 2, self.sort(depth));
         let (mut by_coset, mut seen, mut present) = (vec![0u64; count], vec![0; count], Vec::new());
@@ -205,7 +206,7 @@ impl Structure for Vectors<'_> {
         self.refine(depth + 1)
     }
 
-    /// The tree asks for it, and for a leaf, right after the refinement that has sorted the columns.
+    /// The tree calls this, and `leaf`, right after the refinement that has sorted the columns.
     fn target_cell(&mut self, _depth: usize, cell: &mut Vec<u32>) {
         let cells = self.sorted.chunk_by(|a, b| a.0 == b.0).filter(|cell| cell.len() > 1);
         cell.extend(cells.max_by_key(|cell| cell.len()).into_iter().flatten().map(|pair| pair.1));

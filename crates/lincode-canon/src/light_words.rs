@@ -1,4 +1,4 @@
-//! What refines the points of a code whose words are too many to list: the light words of it and its dual.
+//! Refinement for a code whose words are too many to list, by the light words of the code and of its dual.
 //!
 //! Any invariant set of words is sound, as leaves are compared by their matrices. Which set is taken decides
 //! the canonical form, so it depends on the code's class alone: never on time, threads or the estimates of
@@ -19,7 +19,7 @@ const MAX_DUAL: usize = 1 << 24;
 const GENEROUS: f64 = (1 << 30) as f64;
 
 #[derive(Default)]
-pub struct Guide {
+pub struct LightWords {
     /// For each word, its support or its zeros, whichever is smaller.
     points: Vec<u32>,
     /// For each word, where its points end, and its weight and side.
@@ -37,13 +37,14 @@ struct Side {
 }
 
 impl Side {
-    /// Words of weight n - k + 1 vanish on k - 1 columns, as some word does on any. They say nothing.
+    /// The greatest weight that is worth listing. On any k - 1 columns some word vanishes, so words of weight n - k + 1
+    /// or more say nothing about the code.
     fn heaviest(&self) -> usize {
         self.code.n() - self.code.k()
     }
 
-    /// The greatest weight, and the kind of word, that a nominal cost of `budget` reaches. These costs are a
-    /// convention, in operations that every processor rounds alike.
+    /// The greatest weight, and the kind of word, that can be listed at a nominal cost of `budget`. The canonical form
+    /// depends on these costs, so they are fixed, and use only operations that every processor rounds alike.
     fn reach(&self, budget: f64) -> (usize, Words) {
         let (q, n, k) = (self.code.field().q(), self.code.n(), self.code.k());
         let (mut level, mut words, mut sum) = (1, k as f64, k as f64);
@@ -71,22 +72,24 @@ impl Side {
     }
 }
 
-impl Guide {
+impl LightWords {
     /// Looks for light words on both sides in turn, with ever more effort, until they are enough.
-    pub fn new(columns: &Columns) -> Result<Guide> {
+    pub fn new(columns: &Columns) -> Result<LightWords> {
         let (code, m, watch) = (columns.code(), columns.count(), Watch::current());
         if let Some(points) = evaluation_points(&code) {
             let line = Columns { dimension: 2, entries: points.concat(), ..columns.clone() };
-            return Ok(Guide { line: Some(line), ..Guide::default() });
+            return Ok(LightWords { line: Some(line), ..LightWords::default() });
         }
-        // Over GF(2) and GF(3), being self-dual belongs to the class.
+        // A self-dual code needs only one side. Over GF(2) and GF(3), equivalence preserves being self-dual, so this
+        // choice depends only on the class.
         let dual = (m * (m - code.k()) <= MAX_DUAL).then(|| code.dual());
         let dual =
             dual.filter(|dual| code.field().q() > 3 || 2 * code.k() != m || dual.echelon() != code.echelon());
         let sides = [Some(code), dual].into_iter().flatten().filter(|code| code.k() > 0);
         let mut sides: Vec<Side> =
             sides.map(|code| Side { code, most: 0, words: Vec::new(), crowded: false }).collect();
-        let (enough, mut guide) = (if columns.field.q() == 2 { m } else { 2 * m }, Guide::default());
+        let (enough, mut light_words) =
+            (if columns.field.q() == 2 { m } else { 2 * m }, LightWords::default());
         let mut budget = 1024.0;
         while sides.iter().any(|side| !side.crowded) {
             budget *= 4.0;
@@ -99,35 +102,35 @@ impl Guide {
                 let found = spanning_words(&side.code, kind, most, enough)?;
                 (side.most, side.words, side.crowded) = (most, found.words, found.crowded);
                 let complete = found.spans || !found.crowded && most == side.heaviest();
-                guide = Guide::from_words(&sides);
-                if complete || guide.tells_apart(columns) {
-                    return Ok(guide);
+                light_words = LightWords::from_words(&sides);
+                if complete || light_words.tells_apart(columns) {
+                    return Ok(light_words);
                 }
             }
             if budget >= GENEROUS
-                && guide.words.len() >= 2 * m
-                && HashSet::<&u32>::from_iter(&guide.points).len() == m
+                && light_words.words.len() >= 2 * m
+                && HashSet::<&u32>::from_iter(&light_words.points).len() == m
             {
                 break;
             }
-            if guide.words.len() < m && watch.elapsed() > watch.patience().attempt {
+            if light_words.words.len() < m && watch.elapsed() > watch.patience().attempt {
                 sides.iter().map(Side::check_prospects).reduce(Result::or).unwrap_or(Ok(()))?;
             }
         }
-        Ok(guide)
+        Ok(light_words)
     }
 
-    fn from_words(sides: &[Side]) -> Guide {
-        let mut guide = Guide::default();
+    fn from_words(sides: &[Side]) -> LightWords {
+        let mut light_words = LightWords::default();
         for (number, word) in
             (0..).zip(sides).flat_map(|(i, side)| side.words.iter().map(move |word| (i, word)))
         {
             let weight = word.iter().filter(|&&a| a != 0).count();
             let listed = |(_, a): &(u32, &u8)| (**a != 0) == (2 * weight <= word.len());
-            guide.points.extend((0..).zip(word).filter(listed).map(|(point, _)| point));
-            guide.words.push((guide.points.len(), scramble(2 * weight as u32 + number)));
+            light_words.points.extend((0..).zip(word).filter(listed).map(|(point, _)| point));
+            light_words.words.push((light_words.points.len(), scramble(2 * weight as u32 + number)));
         }
-        guide
+        light_words
     }
 
     /// Whether refinement alone gives each point a colour of its own.

@@ -13,13 +13,14 @@ use lincode_core::{Error, Result, Watch};
 /// Jobs cheaper than this are not worth a thread.
 const ALONE: f64 = 1e6;
 
-/// The helpers at work in this process. Many codes at a time must not each start a full crew.
+/// The number of extra threads at work in this process. It is shared, so that many jobs at once do not each start a
+/// thread for every core.
 static HELPERS: AtomicUsize = AtomicUsize::new(0);
 
 struct Helper;
 
 impl Helper {
-    fn hire(threads: usize) -> Option<Helper> {
+    fn reserve(threads: usize) -> Option<Helper> {
         HELPERS.fetch_update(Relaxed, Relaxed, |busy| (busy + 1 < threads).then_some(busy + 1)).ok()?;
         Some(Helper)
     }
@@ -33,7 +34,7 @@ impl Drop for Helper {
 
 thread_local!(static WORKS_ALONE: Cell<bool> = const { Cell::new(false) });
 
-/// Does `work` without helpers, so that what it finds first does not depend on timing.
+/// Does `work` on this thread alone, so that what it finds first does not depend on timing.
 pub fn alone<T>(work: impl FnOnce() -> T) -> T {
     let before = WORKS_ALONE.replace(true);
     let result = work();
@@ -59,7 +60,7 @@ pub fn affords(watch: &Watch, cost: f64) -> bool {
     seconds(cost) <= watch.patience().reach.as_secs_f64()
 }
 
-/// The error for a job that the watch does not afford.
+/// The error for a job that would take longer than the watch allows.
 pub fn out_of_reach(what: &str, cost: f64) -> Error {
     let seconds = seconds(cost);
     let units = [(31_557_600.0, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
@@ -82,7 +83,7 @@ pub fn share<T: Send>(
     let wanted = threads(cost).min(tasks);
     thread::scope(|scope| {
         let start = |_| {
-            let helper = Helper::hire(rayon::current_num_threads())?;
+            let helper = Helper::reserve(rayon::current_num_threads())?;
             let job = move || {
                 let _helper = helper;
                 worker()

@@ -22,14 +22,14 @@ pub enum Goal {
     Spanning(usize),
 }
 
-/// Takes words from any thread. As the greatest wanted weight only falls, and only for reasons that stay
-/// true, the weights and numbers that it ends with do not depend on the order in which the words come.
-pub struct Haul {
+/// Collects words from any thread. The greatest wanted weight only falls, and only for reasons that stay true. So the
+/// final weights and numbers of words do not depend on the order in which the words come.
+pub struct WordCollector {
     pub goal: Goal,
     field: Field,
     /// The most words to keep. Beyond it, the heaviest go, and their weight is no longer wanted.
     room: usize,
-    /// It divides every weight.
+    /// A divisor of every weight.
     divisor: usize,
     /// No heavier word is wanted.
     most: AtomicUsize,
@@ -37,17 +37,18 @@ pub struct Haul {
     floor: AtomicUsize,
     cycle: Option<Range<usize>>,
     watch: Watch,
-    catch: Mutex<Catch>,
+    collected: Mutex<Collected>,
 }
 
 #[derive(Default)]
-pub struct Catch {
+pub struct Collected {
     /// By weight, each with 1 as its first non-zero entry.
     pub words: BTreeMap<usize, HashSet<Vec<u8>>>,
     /// The least weight at which the words were too many.
     pub overflow: Option<usize>,
-    /// By first non-zero entry, the vectors of an echelon basis, each with the weight of the words that it needs.
-    /// Those up to a weight span what the words up to it do.
+    /// The vectors of an echelon basis of the words' span, by first non-zero entry. Each comes with the greatest weight
+    /// among the words that it combines. The vectors up to any weight span the same space as the words up to that
+    /// weight.
     basis: BTreeMap<usize, (usize, Vec<u8>)>,
     dimension: usize,
     /// The least weight up to which the words span the code.
@@ -64,7 +65,7 @@ pub fn room(n: usize) -> usize {
     (1 << 21).min((1 << 28) / n.max(1))
 }
 
-impl Catch {
+impl Collected {
     fn count(&self, most: usize) -> usize {
         self.words.range(..=most).map(|(_, words)| words.len()).sum()
     }
@@ -90,11 +91,11 @@ impl Catch {
     }
 }
 
-impl Haul {
+impl WordCollector {
     pub fn new(code: &Code, goal: Goal, most: usize, divisor: usize, cycle: Option<Range<usize>>) -> Self {
         let singleton = code.n() - code.k() + 1;
         let most = most.min(if matches!(goal, Goal::All | Goal::Spanning(_)) { code.n() } else { singleton });
-        Haul {
+        WordCollector {
             goal,
             field: code.field(),
             room: room(code.n()),
@@ -103,57 +104,61 @@ impl Haul {
             floor: divisor.into(),
             cycle,
             watch: Watch::current(),
-            catch: Mutex::new(Catch { dimension: code.k(), lightest: singleton, ..Catch::default() }),
+            collected: Mutex::new(Collected {
+                dimension: code.k(),
+                lightest: singleton,
+                ..Collected::default()
+            }),
         }
     }
 
     #[cfg(test)]
     pub fn with_room(self, room: usize) -> Self {
-        Haul { room, ..self }
+        WordCollector { room, ..self }
     }
 
     pub fn most(&self) -> usize {
         self.most.load(Relaxed)
     }
 
-    pub fn is_content(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         self.floor.load(Relaxed) > self.most()
     }
 
     /// Records that every wanted word lighter than `floor` has been offered.
     pub fn raise_floor(&self, floor: usize) {
         self.floor.fetch_max(floor.min(self.most() + 1).next_multiple_of(self.divisor), Relaxed);
-        self.report(&self.catch());
+        self.report(&self.collected());
     }
 
-    /// Records that there is a word of this weight, which was not seen.
+    /// Records that a word of this weight exists, though none was offered.
     pub fn settle(&self, weight: usize) {
-        let mut catch = self.catch();
-        catch.lightest = catch.lightest.min(weight);
-        self.report(&catch);
+        let mut collected = self.collected();
+        collected.lightest = collected.lightest.min(weight);
+        self.report(&collected);
     }
 
     /// What is proved about the minimum distance.
     pub fn bounds(&self) -> RangeInclusive<usize> {
-        self.bounds_of(&self.catch())
+        self.bounds_of(&self.collected())
     }
 
-    fn bounds_of(&self, catch: &Catch) -> RangeInclusive<usize> {
-        self.floor.load(Relaxed).min(catch.lightest)..=catch.lightest
+    fn bounds_of(&self, collected: &Collected) -> RangeInclusive<usize> {
+        self.floor.load(Relaxed).min(collected.lightest)..=collected.lightest
     }
 
-    fn report(&self, catch: &Catch) {
+    fn report(&self, collected: &Collected) {
         if self.goal == Goal::Lightest {
-            self.watch.set_bounds(Some(self.bounds_of(catch)));
+            self.watch.set_bounds(Some(self.bounds_of(collected)));
         }
     }
 
-    fn catch(&self) -> MutexGuard<'_, Catch> {
-        self.catch.lock().unwrap_or_else(PoisonError::into_inner)
+    fn collected(&self) -> MutexGuard<'_, Collected> {
+        self.collected.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn into_catch(self) -> Catch {
-        self.catch.into_inner().unwrap_or_else(PoisonError::into_inner)
+    pub fn into_collected(self) -> Collected {
+        self.collected.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Takes a non-zero word, with its multiples and shifts.
@@ -162,44 +167,45 @@ impl Haul {
         if weight > self.most() {
             return;
         }
-        let (mut catch, mut word) = (self.catch(), word.to_vec());
+        let (mut collected, mut word) = (self.collected(), word.to_vec());
         while weight <= self.most() {
             self.field.normalise(&mut word);
-            if !catch.words.entry(weight).or_default().insert(word.clone()) {
+            if !collected.words.entry(weight).or_default().insert(word.clone()) {
                 break;
             }
-            catch.lightest = catch.lightest.min(weight);
-            let mut most = self.needed(&mut catch, weight, &word).min(self.most());
-            if catch.count(most) > self.room {
-                catch.overflow = catch.words.range(..=most).next_back().map(|(&heaviest, _)| heaviest);
-                most = catch.overflow.map_or(most, |heaviest| heaviest - 1);
+            collected.lightest = collected.lightest.min(weight);
+            let mut most = self.needed(&mut collected, weight, &word).min(self.most());
+            if collected.count(most) > self.room {
+                collected.overflow =
+                    collected.words.range(..=most).next_back().map(|(&heaviest, _)| heaviest);
+                most = collected.overflow.map_or(most, |heaviest| heaviest - 1);
             }
             self.most.store(most / self.divisor * self.divisor, Relaxed);
             let kept = if matches!(self.goal, Goal::Lightest | Goal::Any) { weight } else { most };
-            catch.words.split_off(&(kept + 1));
+            collected.words.split_off(&(kept + 1));
             let Some(cycle) = self.cycle.clone() else { break };
             word[cycle].rotate_right(1);
         }
-        self.report(&catch);
+        self.report(&collected);
     }
 
     /// A weight beyond which the goal needs no word, now that this one is there.
-    fn needed(&self, catch: &mut Catch, weight: usize, word: &[u8]) -> usize {
+    fn needed(&self, collected: &mut Collected, weight: usize, word: &[u8]) -> usize {
         match self.goal {
             Goal::Lightest => weight - 1,
             Goal::Any => 0,
             Goal::AllLightest => weight,
             Goal::All => usize::MAX,
             Goal::Spanning(enough) => {
-                if catch.spanned.is_none_or(|spanned| weight < spanned) {
-                    catch.extend_basis(self.field, weight, word.to_vec());
+                if collected.spanned.is_none_or(|spanned| weight < spanned) {
+                    collected.extend_basis(self.field, weight, word.to_vec());
                 }
                 let mut count = 0;
-                let many = catch.words.iter().find(|(_, words)| {
+                let many = collected.words.iter().find(|(_, words)| {
                     count += words.len();
                     count >= enough
                 });
-                many.zip(catch.spanned).map_or(usize::MAX, |((&many, _), spanned)| many.max(spanned))
+                many.zip(collected.spanned).map_or(usize::MAX, |((&many, _), spanned)| many.max(spanned))
             }
         }
     }

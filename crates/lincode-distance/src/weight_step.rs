@@ -4,8 +4,8 @@
 //! are kept in a table, and each head is compared with those that start after it ends.
 //!
 //! A wanted word has at most `slack` non-zero entries outside the information set. So if those columns are
-//! cut into `slack + 1` blocks, it is zero on one of them: there head and tail agree. Where it pays, the
-//! table is sorted by each block in turn, and a head meets only the tails in its own bucket. That is Stern's
+//! cut into `slack + 1` blocks, it is zero on one of them: there head and tail agree. Where it is cheaper,
+//! the table is sorted by each block in turn, and a head meets only the tails in its own bucket. That is Stern's
 //! collision step (1989), here with nothing left to chance.
 
 use std::ops::{ControlFlow, Range};
@@ -13,10 +13,10 @@ use std::ops::{ControlFlow, Range};
 use lincode_core::simd::{Isa, Simd};
 use lincode_core::{Code, Field, Result, Watch, dispatch};
 
-use crate::haul::Haul;
+use crate::collector::WordCollector;
 use crate::packed::{Multiples, Shape, Tasks, Term, ranges, unrolled};
 use crate::sets::InformationSet;
-use crate::{binomial, crew};
+use crate::{binomial, parallel};
 
 /// The most tails, and the most numbers in their packed words.
 const MAX_TAILS: f64 = (1 << 22) as f64;
@@ -28,9 +28,9 @@ const MAX_COLUMNS: usize = 32_000;
 /// How many tails are compared at once.
 const LANES: usize = 8;
 
-/// How to do a level.
+/// How to list the words that have one `weight` on an information set, and the estimated cost.
 #[derive(Clone, Copy, Debug)]
-pub struct Level {
+pub struct WeightStep {
     weight: usize,
     /// The number of rows in a tail.
     tail: usize,
@@ -45,16 +45,16 @@ fn term_bits(field: Field, k: usize) -> usize {
     (k * (field.q() - 1)).ilog2() as usize + 1
 }
 
-impl Level {
+impl WeightStep {
     /// The cheapest way to the words of an `[n,k]` code that have `weight` on an information set, and at most
     /// `most` in all.
-    pub fn cheapest(field: Field, n: usize, k: usize, weight: usize, most: usize) -> Level {
-        let first = Level { weight, tail: 0, columns: 0, blocks: 0, cost: (n * k) as f64 / 8.0 };
+    pub fn cheapest(field: Field, n: usize, k: usize, weight: usize, most: usize) -> WeightStep {
+        let first = WeightStep { weight, tail: 0, columns: 0, blocks: 0, cost: (n * k) as f64 / 8.0 };
         if weight == 1 || weight > most {
             return first;
         }
-        let levels = Level::choices(field, n, k, weight, most);
-        levels.min_by(|a, b| a.cost.total_cmp(&b.cost)).unwrap_or(Level { cost: f64::INFINITY, ..first })
+        let steps = WeightStep::choices(field, n, k, weight, most);
+        steps.min_by(|a, b| a.cost.total_cmp(&b.cost)).unwrap_or(WeightStep { cost: f64::INFINITY, ..first })
     }
 
     pub fn choices(
@@ -63,15 +63,15 @@ impl Level {
         k: usize,
         weight: usize,
         most: usize,
-    ) -> impl Iterator<Item = Level> {
+    ) -> impl Iterator<Item = WeightStep> {
         let (q, slack) = (field.q() as f64, most - weight);
         let sums = move |rows: usize, count: usize| binomial(rows, count) * (q - 1.0).powi(count as i32);
         let pairs = sums(k, weight) / (q - 1.0);
-        let level = move |(tail, blocks): (usize, usize)| {
+        let step = move |(tail, blocks): (usize, usize)| {
             let wanted = (3 * slack + 48).max(blocks * 24 / field.q().ilog2() as usize);
             let columns = wanted.next_multiple_of(64).min(n - k).min(MAX_COLUMNS);
             let shape = Shape::new(field, columns);
-            let (width, step) = (shape.width() as f64, Multiples::step_cost(field, shape));
+            let (width, sum_cost) = (shape.width() as f64, Multiples::step_cost(field, shape));
             let (heads, tails) = (sums(k - tail, weight - tail) / (q - 1.0), sums(k + tail - weight, tail));
             let fits = tails <= MAX_TAILS.min(MAX_NUMBERS / width)
                 && k * field.q() * columns <= MAX_MULTIPLES
@@ -87,21 +87,27 @@ impl Level {
             let comparing = (0.15 + 0.15 * shape.limbs as f64 + 0.07 * width) + unfiltered;
             let pass = 3000.0
                 + tails * misses * (6.0 + 2.0 * width)
-                + heads * (step + 4.0 * misses + 3.0 * width)
+                + heads * (sum_cost + 4.0 * misses + 3.0 * width)
                 + pairs * meeting * comparing;
-            let setup = (k * (field.q() - 1) * (columns + 20)) as f64 + tails * (step + 5.0);
-            fits.then_some(Level { weight, tail, columns, blocks, cost: setup + blocks.max(1) as f64 * pass })
+            let setup = (k * (field.q() - 1) * (columns + 20)) as f64 + tails * (sum_cost + 5.0);
+            fits.then_some(WeightStep {
+                weight,
+                tail,
+                columns,
+                blocks,
+                cost: setup + blocks.max(1) as f64 * pass,
+            })
         };
-        (1..weight.min(12)).flat_map(move |tail| [(tail, 0), (tail, slack + 1)]).filter_map(level)
+        (1..weight.min(12)).flat_map(move |tail| [(tail, 0), (tail, slack + 1)]).filter_map(step)
     }
 
-    /// Offers every word of this level that the haul wants, unless it is content sooner.
-    pub fn run(&self, set: &InformationSet, haul: &Haul) -> Result<()> {
+    /// Offers every word of this step that the collector wants. It stops early once the collector is complete.
+    pub fn run(&self, set: &InformationSet, collector: &WordCollector) -> Result<()> {
         let matrix = &set.matrix;
-        if self.weight > haul.most() {
+        if self.weight > collector.most() {
             return Ok(());
         } else if self.weight == 1 {
-            matrix.rows().for_each(|row| haul.offer(row));
+            matrix.rows().for_each(|row| collector.offer(row));
             return Watch::check_current();
         }
         let multiples = Multiples::new(matrix, &set.others[..self.columns]);
@@ -112,8 +118,8 @@ impl Level {
             Watch::check_current()?;
             let edge = |block: usize| if self.blocks == 0 { 0 } else { block * self.columns / passes };
             table.sort(&tails, multiples.shape, matrix.field(), edge(block)..edge(block + 1));
-            let pass = Pass { level: self, matrix, multiples: &multiples, table: &table, haul };
-            crew::share(tasks.count(), self.cost / passes as f64, |drawn| {
+            let pass = Pass { step: self, matrix, multiples: &multiples, table: &table, collector };
+            parallel::share(tasks.count(), self.cost / passes as f64, |drawn| {
                 for rows in drawn.filter_map(|task| tasks.ranges(task)) {
                     let shape = multiples.shape;
                     let flow = dispatch!(Isa::default(), s => unrolled!(shape => pass.meet(s, shape, &rows)));
@@ -123,7 +129,7 @@ impl Level {
                 }
                 Ok(())
             })?;
-            if haul.is_content() {
+            if collector.is_complete() {
                 break;
             }
         }
@@ -141,9 +147,9 @@ struct Tails {
 }
 
 impl Tails {
-    fn new(matrix: &Code, multiples: &Multiples, level: &Level) -> Self {
+    fn new(matrix: &Code, multiples: &Multiples, step: &WeightStep) -> Self {
         let (units, bits) = (matrix.field().q() - 1, term_bits(matrix.field(), matrix.k()));
-        let (rows, mut tails) = (ranges(level.weight - level.tail..matrix.k(), level.tail), Tails::default());
+        let (rows, mut tails) = (ranges(step.weight - step.tail..matrix.k(), step.tail), Tails::default());
         let keep = |terms: &[Term], sum: &[u64]| {
             let digits = terms.iter().map(|term| (term.row * units + term.factor - 1) as u64);
             tails.terms.push(digits.fold(0, |number, digit| number << bits | digit));
@@ -234,17 +240,18 @@ impl Table {
 
 /// The heads against one order of the table.
 struct Pass<'a> {
-    level: &'a Level,
+    step: &'a WeightStep,
     matrix: &'a Code,
     multiples: &'a Multiples,
     table: &'a Table,
-    haul: &'a Haul,
+    collector: &'a WordCollector,
 }
 
 impl Pass<'_> {
-    /// The haul only ever wants less, so the blocks that were cut for a greater slack stay enough.
+    /// The most non-zero entries that a wanted word has in the compared columns. The greatest wanted weight only falls,
+    /// so the blocks that were cut for a greater slack stay enough.
     fn slack(&self) -> usize {
-        self.haul.most().saturating_sub(self.level.weight).min(self.level.columns)
+        self.collector.most().saturating_sub(self.step.weight).min(self.step.columns)
     }
 
     /// Compares the heads of one task with their buckets.
@@ -288,7 +295,7 @@ impl Pass<'_> {
     #[inline(never)]
     fn go_on(&self) -> ControlFlow<Result<()>> {
         match Watch::check_current() {
-            Ok(()) if !self.haul.is_content() => ControlFlow::Continue(()),
+            Ok(()) if !self.collector.is_complete() => ControlFlow::Continue(()),
             result => ControlFlow::Break(result),
         }
     }
@@ -299,13 +306,13 @@ impl Pass<'_> {
         let (units, bits) = (field.q() - 1, term_bits(field, self.matrix.k()));
         head.iter()
             .for_each(|term| field.add_multiple(&mut word, term.factor as u8, self.matrix.row(term.row)));
-        for digit in (0..self.level.tail).map(|i| (tail >> (i * bits)) as usize % (1 << bits)) {
+        for digit in (0..self.step.tail).map(|i| (tail >> (i * bits)) as usize % (1 << bits)) {
             field.add_multiple(
                 &mut word,
                 field.neg((digit % units + 1) as u8),
                 self.matrix.row(digit / units),
             );
         }
-        self.haul.offer(&word);
+        self.collector.offer(&word);
     }
 }
