@@ -22,7 +22,7 @@ struct Misplanned {
 }
 
 fn task(parent: &Systematic, part: Part) -> Task {
-    Task::new(Node { leg: 0, code: parent.clone() }, part, Reach::Subtree)
+    Task::new(Node { subsearch: 0, code: parent.clone() }, part, Reach::Subtree)
 }
 
 /// One [n,3,3] code of each class that has room to be lengthened.

@@ -11,7 +11,7 @@ use lincode_tree::{Certificate, Family, Node, Part, Route, Strategy};
 #[derive(Default)]
 pub struct Collector {
     pub depth: usize,
-    /// The legs that add points.
+    /// The subsearches that add points.
     pub by_points: Vec<usize>,
     pub wanted: Vec<Systematic>,
     pub unwanted: Vec<Systematic>,
@@ -25,7 +25,8 @@ impl Visitor for Collector {
     }
 
     fn descend(&mut self, node: &Node) -> bool {
-        let steps = if self.by_points.contains(&node.leg) { node.code.redundancy() } else { node.code.k() };
+        let steps =
+            if self.by_points.contains(&node.subsearch) { node.code.redundancy() } else { node.code.k() };
         if steps == self.depth {
             self.postponed.push(node.clone());
         }
@@ -40,7 +41,7 @@ pub fn lengthening(problem: &Problem) -> Search {
 
 /// A node of its tree.
 pub fn node(code: &Systematic) -> Node {
-    Node { leg: 0, code: code.clone() }
+    Node { subsearch: 0, code: code.clone() }
 }
 
 /// As [`classify_by`], with plain lengthening.
@@ -67,9 +68,9 @@ pub fn classify_by(
     parts: u32,
 ) -> Option<(Vec<Code>, Certificate)> {
     const FORCED_WORK: u64 = 30_000_000;
-    let (roots, legs) = (search.roots(), &search.strategy().legs);
-    let by_points = (0..legs.len())
-        .filter(|&leg| matches!(legs[leg].route, Route::Points | Route::Lightest { .. }))
+    let (roots, subsearches) = (search.roots(), &search.strategy().subsearches);
+    let by_points = (0..subsearches.len())
+        .filter(|&subsearch| matches!(subsearches[subsearch].route, Route::Points | Route::Lightest { .. }))
         .collect();
     let mut collector = Collector { depth, by_points, ..Collector::default() };
     let mut grow = |parent: &Node, count: u32, collector: &mut Collector| {

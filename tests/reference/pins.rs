@@ -4,7 +4,7 @@
 use lincode_core::{Problem, ProblemSpec};
 use lincode_routes::{Options, Solver};
 use lincode_store::Digest;
-use lincode_tree::{Leg, Route, Side, Strategy};
+use lincode_tree::{Route, Side, Strategy, Subsearch};
 
 use super::fast;
 
@@ -113,8 +113,8 @@ const PINS_OF_VERSION_2: &[(&str, Route, Side, &str)] = &[
 fn version_2_keeps_its_representatives_and_its_parts_on_every_route() {
     let of_pin = |&(job, route, side, _): &(&'static str, Route, Side, _)| {
         let problem = problem(job);
-        let legs = vec![Leg::whole(&problem, route, side)];
-        let strategy = Strategy { rule: 2, ..Strategy::new(&problem, legs) };
+        let subsearches = vec![Subsearch::whole(&problem, route, side)];
+        let strategy = Strategy { rule: 2, ..Strategy::new(&problem, subsearches) };
         (job, [1, 3].map(|parts| digest(&problem, &strategy, None, parts).unwrap()).join(" "))
     };
     let found: Vec<_> = PINS_OF_VERSION_2.iter().map(of_pin).collect();

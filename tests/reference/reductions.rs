@@ -6,7 +6,7 @@ use fastrand::Rng;
 use lincode_canon::Labeller;
 use lincode_core::{Code, Equivalence, Problem, ProblemSpec, Range, Relation, Systematic, weights};
 use lincode_routes::Options;
-use lincode_tree::{Leg, Route, Side, Strategy, Wish};
+use lincode_tree::{Route, RouteOverride, Side, Strategy, Subsearch};
 
 use super::problems::seeds;
 use super::routes::{Classes, classes, classes_by};
@@ -47,16 +47,16 @@ fn random_spec(rng: &mut Rng, shorter: usize) -> ProblemSpec {
     spec
 }
 
-/// As it is wished, and for puncturing also with the divisible codes by the residual route.
+/// As it is forced, and for puncturing also with the divisible codes by the residual route.
 fn assert_route_agrees(problem: &Problem, route: Route, expected: &Classes, rng: &mut Rng) -> usize {
     let Ok(search) =
-        lincode_routes::choose(problem, Wish { route: Some(route), side: None }, Options::default())
+        lincode_routes::choose(problem, RouteOverride { route: Some(route), side: None }, Options::default())
     else {
         return 0;
     };
     let mut strategy = search.strategy().clone();
-    for leg in &mut strategy.legs {
-        if let Route::Puncturing { by_residuals, .. } = &mut leg.route {
+    for subsearch in &mut strategy.subsearches {
+        if let Route::Puncturing { by_residuals, .. } = &mut subsearch.route {
             *by_residuals = rng.bool();
         }
     }
@@ -76,7 +76,7 @@ fn each_reduction_keeps_the_classes_of_random_problems() {
         let spec = random_spec(rng, 0);
         let problem = spec.build().unwrap();
         eprintln!("seed {seed}: {problem}");
-        let expected = classes(&problem, Wish::PLAIN, 64, rng).unwrap();
+        let expected = classes(&problem, RouteOverride::PLAIN, 64, rng).unwrap();
         compared[0] += assert_route_agrees(&problem, Route::RESIDUAL, &expected, rng);
         compared[1] += assert_route_agrees(&problem, Route::PUNCTURING, &expected, rng);
         let filled = lincode_bounds::filled_length(
@@ -109,7 +109,7 @@ fn undoing_construction_y1_keeps_the_classes_on_either_side() {
         };
         let problem = problem(&format!("q = {q}; n = '{shortest}..{n}'; {job}"));
         eprintln!("seed {seed}: {problem}");
-        let expected = classes(&problem, Wish::PLAIN, 64, rng).unwrap();
+        let expected = classes(&problem, RouteOverride::PLAIN, 64, rng).unwrap();
         compared += assert_route_agrees(&problem, Route::Y1, &expected, rng);
     }
     assert!(compared > 100, "{compared}");
@@ -119,9 +119,14 @@ fn undoing_construction_y1_keeps_the_classes_on_either_side() {
 #[test]
 fn construction_y1_is_chosen_and_named_for_a_code_of_high_rate() {
     let (problem, rng) = (problem("q = 2; n = 24; k = 14; d = 6"), &mut Rng::with_seed(1));
-    let strategy =
-        lincode_routes::choose(&problem, Wish::default(), Options::default()).unwrap().strategy().clone();
-    assert_eq!((strategy.legs[0].route, strategy.legs[0].side), (Route::Lightest { most: 8 }, Side::Dual));
+    let strategy = lincode_routes::choose(&problem, RouteOverride::default(), Options::default())
+        .unwrap()
+        .strategy()
+        .clone();
+    assert_eq!(
+        (strategy.subsearches[0].route, strategy.subsearches[0].side),
+        (Route::Lightest { most: 8 }, Side::Dual)
+    );
     let named = lincode_routes::premises::reductions(&problem, &strategy).unwrap();
     assert!(named[0].to_string().contains("dual has a word of weight at most 8"), "{}", named[0]);
     let found =
@@ -150,7 +155,7 @@ fn reductions_keep_optimal_codes_and_their_neighbours() {
     ];
     for (job, route) in jobs {
         let (problem, rng) = (problem(job), &mut Rng::with_seed(1));
-        let expected = classes(&problem, Wish::PLAIN, 64, rng).unwrap();
+        let expected = classes(&problem, RouteOverride::PLAIN, 64, rng).unwrap();
         assert!(assert_route_agrees(&problem, route, &expected, rng) > 0, "{problem}");
     }
 }
@@ -159,17 +164,17 @@ fn reductions_keep_optimal_codes_and_their_neighbours() {
 #[test]
 fn a_forced_divisor_loses_no_class() {
     let (problem, rng) = (problem("q = 2; n = 40; k = 5; d = 20"), &mut Rng::with_seed(1));
-    let wish = Wish { route: Some(Route::RESIDUAL), side: None };
-    let strategy = lincode_routes::choose(&problem, wish, Options::default()).unwrap().strategy().clone();
-    assert_eq!(strategy.legs[0].route, Route::Residual { divisor: 4 });
+    let forced = RouteOverride { route: Some(Route::RESIDUAL), side: None };
+    let strategy = lincode_routes::choose(&problem, forced, Options::default()).unwrap().strategy().clone();
+    assert_eq!(strategy.subsearches[0].route, Route::Residual { divisor: 4 });
     let named = lincode_routes::premises::reductions(&problem, &strategy).unwrap();
     assert!(named[0].to_string().contains("4 divides every weight (Ward"), "{}", named[0]);
     let untold =
-        Strategy::new(&problem, vec![Leg::whole(&problem, Route::Residual { divisor: 1 }, Side::Code)]);
+        Strategy::new(&problem, vec![Subsearch::whole(&problem, Route::Residual { divisor: 1 }, Side::Code)]);
     let expected =
         classes_by(&problem, &|options| lincode_routes::search(&problem, &untold, options).ok(), 64, rng);
     assert!(expected.as_ref().is_some_and(|classes| !classes.is_empty()));
-    assert!(classes(&problem, wish, 64, rng) == expected);
+    assert!(classes(&problem, forced, 64, rng) == expected);
 }
 
 /// The canonical forms of all that `code` gives by the relation, straight from its definition.
@@ -200,7 +205,7 @@ fn extending_given_codes_is_filtering_a_whole_classification() {
         let rng = &mut Rng::with_seed(seed);
         let mut spec = random_spec(rng, 2);
         let whole = spec.build().unwrap();
-        let all = classes(&whole, Wish::PLAIN, 64, rng).unwrap();
+        let all = classes(&whole, RouteOverride::PLAIN, 64, rng).unwrap();
         let code = |rows: &Vec<Vec<u8>>| Code::new(whole.field(), rows[0].len(), rows).unwrap();
         let families =
             Vec::from_iter(all.iter().map(|rows| relatives(&code(rows), relation, whole.equivalence())));
@@ -222,7 +227,7 @@ fn extending_given_codes_is_filtering_a_whole_classification() {
         let expected = BTreeSet::from_iter(kept.map(|(rows, _)| rows.clone()));
         let bits = rng.choice([2, 64]).unwrap();
         assert!(
-            classes(&problem, Wish::default(), bits, rng).as_ref() == Some(&expected),
+            classes(&problem, RouteOverride::default(), bits, rng).as_ref() == Some(&expected),
             "{problem}, {bits} bits"
         );
         compared[mode] += expected.len();

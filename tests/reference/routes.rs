@@ -7,7 +7,7 @@ use lincode_canon::Labeller;
 use lincode_core::{Equivalence, Problem, ProblemSpec, Range};
 use lincode_routes::Options;
 use lincode_search::Search;
-use lincode_tree::{Route, Side, Wish};
+use lincode_tree::{Route, RouteOverride, Side};
 
 use super::fast;
 use super::problems::seeds;
@@ -51,8 +51,8 @@ fn random_problem(rng: &mut Rng) -> Problem {
 pub type Classes = BTreeSet<Vec<Vec<u8>>>;
 
 /// The classes, from hashes of so many bits; none if the wish cannot be granted.
-pub fn classes(problem: &Problem, wish: Wish, bits: u32, rng: &mut Rng) -> Option<Classes> {
-    classes_by(problem, &|options| lincode_routes::choose(problem, wish, options).ok(), bits, rng)
+pub fn classes(problem: &Problem, forced: RouteOverride, bits: u32, rng: &mut Rng) -> Option<Classes> {
+    classes_by(problem, &|options| lincode_routes::choose(problem, forced, options).ok(), bits, rng)
 }
 
 pub fn classes_by(
@@ -81,26 +81,27 @@ pub fn classes_by(
 }
 
 fn assert_routes_agree(problem: &Problem, fewest_bits: u32, rng: &mut Rng) -> [usize; 4] {
-    let expected = classes(problem, Wish::PLAIN, 64, rng).unwrap();
+    let expected = classes(problem, RouteOverride::PLAIN, 64, rng).unwrap();
     let wishes = [
-        Wish::default(),
-        Wish { route: Some(Route::Points), side: Some(Side::Code) },
-        Wish { route: Some(Route::Points), side: Some(Side::Dual) },
-        Wish { route: Some(Route::Lengthening), side: Some(Side::Dual) },
+        RouteOverride::default(),
+        RouteOverride { route: Some(Route::Points), side: Some(Side::Code) },
+        RouteOverride { route: Some(Route::Points), side: Some(Side::Dual) },
+        RouteOverride { route: Some(Route::Lengthening), side: Some(Side::Dual) },
     ];
-    wishes.map(|wish| {
+    wishes.map(|forced| {
         // Points are slow in a space far larger than the other side's.
         let (n, dimensions) = (problem.lengths().max, problem.dimensions());
         let dimension =
-            if wish.side == Some(Side::Dual) { n - dimensions.min } else { dimensions.max.min(n - 1) };
-        if wish.route == Some(Route::Points) && problem.field().size(dimension) > Some(20_000) {
+            if forced.side == Some(Side::Dual) { n - dimensions.min } else { dimensions.max.min(n - 1) };
+        if forced.route == Some(Route::Points) && problem.field().size(dimension) > Some(20_000) {
             return 0;
         }
-        let bits = if wish == Wish::default() || rng.bool() { 64 } else { fewest_bits + rng.u32(..3) };
-        let found = classes(problem, wish, bits, rng);
+        let bits =
+            if forced == RouteOverride::default() || rng.bool() { 64 } else { fewest_bits + rng.u32(..3) };
+        let found = classes(problem, forced, bits, rng);
         assert!(
             found.as_ref().is_none_or(|found| *found == expected),
-            "{problem} by {wish:?} with {bits} bits"
+            "{problem} by {forced:?} with {bits} bits"
         );
         found.map_or(0, |found| found.len())
     })
@@ -120,7 +121,7 @@ fn random_problems_have_the_same_classes_by_every_route() {
 }
 
 #[test]
-fn each_lens_agrees_with_lengthening_even_without_hashes() {
+fn each_point_invariant_agrees_with_lengthening_even_without_hashes() {
     let jobs = [
         "q = 2, n = '..7'",
         "q = 3, n = '..6'",
@@ -134,8 +135,8 @@ fn each_lens_agrees_with_lengthening_even_without_hashes() {
     for (job, seed) in jobs.iter().flat_map(|job| [(job, 1), (job, 2)]) {
         let problem = ProblemSpec::from_toml(&job.replace(", ", "\n")).unwrap().build().unwrap();
         let rng = &mut Rng::with_seed(seed);
-        let points = Wish { route: Some(Route::Points), side: Some(Side::Code) };
-        let expected = classes(&problem, Wish::PLAIN, 64, rng);
+        let points = RouteOverride { route: Some(Route::Points), side: Some(Side::Code) };
+        let expected = classes(&problem, RouteOverride::PLAIN, 64, rng);
         for bits in [0, 1, 64] {
             assert!(classes(&problem, points, bits, rng) == expected, "{problem} with {bits} bits");
         }

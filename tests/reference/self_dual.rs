@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use lincode_canon::Labeller;
 use lincode_core::{Code, Problem, ProblemSpec};
 use lincode_routes::Options;
-use lincode_tree::{Certificate, Route, Strategy, Wish};
+use lincode_tree::{Certificate, Route, RouteOverride, Strategy};
 use num_bigint::BigUint;
 
 use super::fast;
@@ -16,8 +16,8 @@ fn problem(job: &str) -> Problem {
 }
 
 /// By the chosen route, with the parents of dimension 2 in parts. The certificate must hold.
-fn classify(problem: &Problem, wish: Wish) -> (Vec<Code>, Certificate) {
-    let search = lincode_routes::choose(problem, wish, Options { certify: true, solver: None }).unwrap();
+fn classify(problem: &Problem, forced: RouteOverride) -> (Vec<Code>, Certificate) {
+    let search = lincode_routes::choose(problem, forced, Options { certify: true, solver: None }).unwrap();
     let (codes, certificate) = fast::classify_by(search, false, 2, 3).unwrap();
     assert_eq!(certificate.failures(problem), [], "{problem}");
     (codes, certificate)
@@ -49,7 +49,7 @@ fn the_published_counts_are_found_and_meet_the_mass_formula() {
     ];
     for (job, counts) in published {
         let (problem, mut found) = (problem(job), BTreeMap::<usize, usize>::new());
-        let (codes, certificate) = classify(&problem, Wish::default());
+        let (codes, certificate) = classify(&problem, RouteOverride::default());
         codes.iter().for_each(|code| *found.entry(code.n()).or_default() += 1);
         assert_eq!(Vec::from_iter(found.into_values()), counts, "{problem}");
         assert_eq!(certificate.mass_checks(&problem).len(), counts.len(), "{problem}");
@@ -83,10 +83,11 @@ fn the_self_dual_route_and_lengthening_find_the_same_classes() {
         "q = 49, n = 4, self-dual = true",
     ];
     for problem in jobs.map(problem) {
-        let search = lincode_routes::choose(&problem, Wish::default(), Options::default()).unwrap();
-        assert_eq!(search.strategy().legs[0].route, Route::SelfDual, "{problem}");
+        let search = lincode_routes::choose(&problem, RouteOverride::default(), Options::default()).unwrap();
+        assert_eq!(search.strategy().subsearches[0].route, Route::SelfDual, "{problem}");
         let (uncertified, _) = fast::classify_by(search, false, 7, 2).unwrap();
-        let [own, other] = [Wish::default(), Wish::PLAIN].map(|wish| classify(&problem, wish).0);
+        let [own, other] =
+            [RouteOverride::default(), RouteOverride::PLAIN].map(|forced| classify(&problem, forced).0);
         assert!(!own.is_empty() && own.iter().all(|code| problem.admits(code).unwrap()), "{problem}");
         let other = classes(&problem, &other);
         assert!(classes(&problem, &own) == other && classes(&problem, &uncertified) == other, "{problem}");
@@ -108,11 +109,12 @@ fn the_self_orthogonal_route_and_lengthening_find_the_same_classes() {
         "q = 4, n = '..12', d = 4, self-orthogonal = true, equivalence = 'monomial'",
         "q = 4, n = 21, k = 2, divisible = 2",
     ];
-    let wish = Wish { route: Some(Route::SelfOrthogonal), side: None };
+    let forced = RouteOverride { route: Some(Route::SelfOrthogonal), side: None };
     for problem in jobs.map(problem) {
-        let search = lincode_routes::choose(&problem, wish, Options::default()).unwrap();
+        let search = lincode_routes::choose(&problem, forced, Options::default()).unwrap();
         let (uncertified, _) = fast::classify_by(search, false, 4, 2).unwrap();
-        let [own, other] = [wish, Wish::PLAIN].map(|wish| classes(&problem, &classify(&problem, wish).0));
+        let [own, other] =
+            [forced, RouteOverride::PLAIN].map(|forced| classes(&problem, &classify(&problem, forced).0));
         assert!(!own.is_empty() && own == other && classes(&problem, &uncertified) == other, "{problem}");
     }
 }
@@ -125,9 +127,9 @@ fn a_hull_that_must_be_the_code_takes_the_routes_for_such_codes() {
         ("q = 4, n = 12, k = 6, where = 'hermitian-hull>5'", Route::SelfDual, 10),
     ] {
         let problem = problem(job);
-        let search = lincode_routes::choose(&problem, Wish::default(), Options::default()).unwrap();
-        assert_eq!(search.strategy().legs[0].route, route, "{problem}");
-        assert_eq!(classify(&problem, Wish::default()).0.len(), count, "{problem}");
+        let search = lincode_routes::choose(&problem, RouteOverride::default(), Options::default()).unwrap();
+        assert_eq!(search.strategy().subsearches[0].route, route, "{problem}");
+        assert_eq!(classify(&problem, RouteOverride::default()).0.len(), count, "{problem}");
     }
 }
 
@@ -144,7 +146,7 @@ fn self_orthogonal_codes_of_every_dimension_meet_the_mass_formula() {
         "q = 9, n = '..5', self-orthogonal = 'hermitian', equivalence = 'permutation'",
     ];
     for problem in jobs.map(problem) {
-        let (codes, mut certificate) = classify(&problem, Wish::default());
+        let (codes, mut certificate) = classify(&problem, RouteOverride::default());
         let cells = BTreeSet::from_iter(codes.iter().map(|code| (code.n(), code.k())));
         assert!(certificate.mass_checks(&problem).iter().map(|check| check.cell).eq(cells), "{problem}");
         let (cell, _) = certificate.masses.pop_last().unwrap();
@@ -156,7 +158,7 @@ fn self_orthogonal_codes_of_every_dimension_meet_the_mass_formula() {
 fn permutation_classes_hold_every_subspace_once() {
     for job in ["q = 3, n = '..6'", "q = 4, n = '..5'", "q = 5, n = '..4'"] {
         let problem = problem(&format!("{job}, equivalence = 'permutation'"));
-        let (codes, n) = (classify(&problem, Wish::default()).0, problem.lengths().max);
+        let (codes, n) = (classify(&problem, RouteOverride::default()).0, problem.lengths().max);
         classes(&problem, &codes);
         // A shorter code stands for itself with zero columns.
         let size = |code: &Code| {
@@ -198,7 +200,7 @@ fn a_sieve_keeps_just_the_codes_that_pass_it() {
             (expected.len(), |code: &Code| Labeller::default().group_order(code, problem.equivalence()));
         expected.retain(|code| problem.spec().sifts(code, &mut aut).unwrap());
         assert!((1..all).contains(&expected.len()), "{problem}");
-        let found = classify(&problem, Wish::default()).0;
+        let found = classify(&problem, RouteOverride::default()).0;
         assert!(classes(&problem, &found) == classes(&problem, &expected), "{problem}");
     }
 }
@@ -221,8 +223,9 @@ fn these_routes_survive_collisions() {
         ("q = 4, n = '..4', equivalence = 'permutation'", 0),
     ];
     for (problem, bits) in jobs.map(|(job, bits)| (problem(job), bits)) {
-        let (codes, certificate) = classify(&problem, Wish::default());
-        let (cut, own) = lincode_core::steering::with_bits(bits, || classify(&problem, Wish::default()));
+        let (codes, certificate) = classify(&problem, RouteOverride::default());
+        let (cut, own) =
+            lincode_core::steering::with_bits(bits, || classify(&problem, RouteOverride::default()));
         assert!(classes(&problem, &cut) == classes(&problem, &codes) && own == certificate, "{problem}");
     }
 }
@@ -233,7 +236,7 @@ fn nauty_tells_the_classes_apart_under_fewer_scalars() {
     let jobs =
         ["q = 4, n = '..5', equivalence = 'permutation'", "q = 9, n = '..6', self-orthogonal = 'hermitian'"];
     for problem in jobs.map(problem) {
-        let codes = classify(&problem, Wish::default()).0;
+        let codes = classify(&problem, RouteOverride::default()).0;
         let form = |code: &Code| lincode_reference::canonical_form(code, problem.equivalence()).unwrap();
         let forms: Vec<Code> = codes.iter().map(form).collect();
         assert!(classes(&problem, &forms) == classes(&problem, &codes), "{problem}");

@@ -13,10 +13,10 @@ fn the_timed_estimate_stands_beside_the_plan_and_is_made_once() {
     let read = |place: &Place, name: &str| fs::read(place.path.join(name)).unwrap();
     assert_eq!(read(&place, "plan-0"), read(&untimed, "plan-0"));
     let note = String::from_utf8(read(&place, "plan-0.cpu")).unwrap();
-    let gauged: f64 = note.split_whitespace().nth(2).unwrap().parse().unwrap();
+    let timed: f64 = note.split_whitespace().nth(2).unwrap().parse().unwrap();
     let range = &place.json(3, "status")["cpu_seconds_left_range"];
     let [least, most] = [0, 1].map(|end| range[end].as_f64().unwrap());
-    assert!(0.0 < least && least < gauged && gauged < most && most <= 10.0 * least, "{range} for {gauged}");
+    assert!(0.0 < least && least < timed && timed < most && most <= 10.0 * least, "{range} for {timed}");
     exits(0, &mut place.command(&format!("plan {SMALL} --out")));
     assert_eq!(read(&place, "plan-0.cpu"), note.as_bytes());
 }
@@ -43,7 +43,7 @@ fn workers_rely_on_what_planning_has_proved_and_the_audit_proves_it_again() {
     let model = Place::after(DIVISIBLE);
     replan(0, &model);
     // Two plans by which no code can exist.
-    let by_lemma = forged(&model, |strategy| strategy.lemmas = Lemmas::ByLeg(vec![vec![Vec::new()]]));
+    let by_lemma = forged(&model, |strategy| strategy.lemmas = Lemmas::BySubsearch(vec![vec![Vec::new()]]));
     let by_cell = forged(&model, |strategy| _ = strategy.refuted.insert((54, 4)));
     for place in [by_lemma, by_cell] {
         exits(0, &mut place.command("work"));
@@ -55,14 +55,14 @@ fn workers_rely_on_what_planning_has_proved_and_the_audit_proves_it_again() {
 #[test]
 fn a_plan_says_so_if_it_has_no_lemma() {
     let run = Run::open(&Place::after("plan -q 2 -n ..6 --route lengthening --side code").path).unwrap();
-    assert_eq!(run.strategy().lemmas, Lemmas::ByLeg(vec![Vec::new()]));
+    assert_eq!(run.strategy().lemmas, Lemmas::BySubsearch(vec![Vec::new()]));
 }
 
 #[test]
 fn lemmas_that_match_no_route_stop_the_workers_and_are_a_finding() {
     let model = Place::after(DIVISIBLE);
     let orphan = Lemmas::ByProblemText([("Problem { .. }, High".into(), vec![Vec::new()])].into());
-    for lemmas in [orphan, Lemmas::ByLeg(Vec::new())] {
+    for lemmas in [orphan, Lemmas::BySubsearch(Vec::new())] {
         let place = forged(&model, |strategy| strategy.lemmas = lemmas);
         assert!(exits(2, &mut place.command("work")).1.contains("lemmas"));
         assert!(replan(1, &place).contains("lemmas that do not match its routes"));
@@ -82,7 +82,7 @@ fn assert_premise_is_refuted(forged: Route) {
 
     let (run, place) = (Run::open(&model.path).unwrap(), Place::new());
     let mut strategy = run.strategy().clone();
-    strategy.legs[0].route = forged;
+    strategy.subsearches[0].route = forged;
     let roots = lincode_routes::search(run.problem(), &strategy, Default::default()).unwrap().roots();
     let tasks = roots.into_iter().map(|root| Task::new(root, Part::WHOLE, Reach::Subtree)).collect();
     let draft = Draft { shards: vec![(tasks, 1)], ..Draft::default() };

@@ -8,7 +8,7 @@ use lincode_bounds::{Effort, Existence};
 use lincode_core::{Problem, ProblemSpec, weights};
 use lincode_routes::Options;
 use lincode_search::Visitor;
-use lincode_tree::{Family, Wish};
+use lincode_tree::{Family, RouteOverride};
 
 /// The weight enumerators and greatest multiplicities that occur, by dimension.
 #[derive(Default)]
@@ -39,7 +39,7 @@ fn problem(job: &str) -> Problem {
 
 /// Whether the search came to its end.
 fn search(problem: &Problem, work: Option<u64>, visitor: &mut dyn Visitor) -> bool {
-    let Ok(mut search) = lincode_routes::choose(problem, Wish::PLAIN, Options::default()) else {
+    let Ok(mut search) = lincode_routes::choose(problem, RouteOverride::PLAIN, Options::default()) else {
         return false;
     };
     search.set_work_limit(work);

@@ -4,6 +4,7 @@
 
 pub mod audit;
 mod coordinator;
+mod cursor;
 mod first;
 mod launcher;
 mod memory;
@@ -17,10 +18,9 @@ mod schedule;
 mod seeds;
 mod sharing;
 mod summary;
-mod trail;
 mod worker;
 
-pub use coordinator::{Forecast, advance, check_request, gauge, plan, suggested_tasks, tasks_for};
+pub use coordinator::{Forecast, advance, check_request, estimate_time, plan, suggested_tasks, tasks_for};
 pub use first::{Existence, first};
 pub use launcher::Launcher;
 #[cfg(feature = "mpi")]

@@ -35,7 +35,7 @@ pub fn classify(
     let cpu_start = cpu_time(ClockId::ProcessCPUTime);
     let options = Options::certifying(settings.certify);
     let chosen =
-        || (settings.method == Method::Fast).then(|| choose(problem, settings.wish, options)).transpose();
+        || (settings.method == Method::Fast).then(|| choose(problem, settings.forced, options)).transpose();
     let Some(search) = monitor.watching(chosen)? else { return Ok(None) };
     search.as_ref().inspect(|search| tracing::info!("route: {}", search.strategy()));
     let roots = search.as_ref().map(Search::roots).unwrap_or_default();

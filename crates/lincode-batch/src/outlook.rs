@@ -9,7 +9,7 @@ use crate::planning_time::Note;
 /// Samples mostly miss the few parents that have most of the work. So with nothing done, the middle of the range
 /// is this many times the figure of the planner's probes, or of the gauge.
 const PROBED_BIAS: f64 = 2.2;
-const GAUGED_BIAS: f64 = 1.1;
+const TIMED_BIAS: f64 = 1.1;
 /// The upper end over the lower, at first and at last.
 const WIDEST: f64 = 9.0;
 const NARROWEST: f64 = 2.25;
@@ -34,8 +34,8 @@ impl Outlook {
     pub fn planned(run: &Run) -> Self {
         let stage = &run.stages()[run.last_stage() as usize];
         let untouched = stage.shards.iter().map(|shard| shard.cost as f64).sum::<f64>() / 1e9;
-        let (whole, is_floor) = match Note::read(run, run.last_stage()).and_then(|note| note.gauged) {
-            Some(gauged) => (GAUGED_BIAS * gauged.cpu.as_secs_f64(), gauged.is_floor),
+        let (whole, is_floor) = match Note::read(run, run.last_stage()).and_then(|note| note.timed) {
+            Some(timed) => (TIMED_BIAS * timed.cpu.as_secs_f64(), timed.is_floor),
             None => (PROBED_BIAS * untouched.max(stage.estimate.work as f64 / 1e9), stage.estimate.cut_short),
         };
         Outlook { untouched, bias: whole / untouched.max(f64::MIN_POSITIVE), is_floor, ..Outlook::default() }

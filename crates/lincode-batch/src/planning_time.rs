@@ -34,7 +34,7 @@ impl PlanningTime {
 
 /// What timed trials expect of a stage and of all that follows it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Gauged {
+pub(crate) struct TimeEstimate {
     pub cpu: Duration,
     /// The trials did not get to the end of the search, so it may be far more.
     pub is_floor: bool,
@@ -44,7 +44,7 @@ pub(crate) struct Gauged {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Note {
     pub cpu: Duration,
-    pub gauged: Option<Gauged>,
+    pub timed: Option<TimeEstimate>,
 }
 
 fn path(run: &Run, stage: u32) -> PathBuf {
@@ -55,10 +55,10 @@ impl Note {
     /// For the last stage, if the disk allows.
     pub fn write(self, run: &Run) {
         let stage = run.last_stage();
-        let gauged = self.gauged.map_or(String::new(), |Gauged { cpu, is_floor }| {
+        let timed = self.timed.map_or(String::new(), |TimeEstimate { cpu, is_floor }| {
             format!(" {:.6}{}", cpu.as_secs_f64(), if is_floor { "+" } else { "" })
         });
-        let line = format!("{} {:.6}{gauged}\n", run.stages()[stage as usize].digest, self.cpu.as_secs_f64());
+        let line = format!("{} {:.6}{timed}\n", run.stages()[stage as usize].digest, self.cpu.as_secs_f64());
         let _ = write_durably(&path(run, stage), line.as_bytes());
     }
 
@@ -69,9 +69,9 @@ impl Note {
         let mut words = line.strip_suffix('\n')?.split(' ');
         words.next().filter(|&plan| plan == run.stages()[stage as usize].digest.to_string())?;
         let time = |word: &str| Duration::try_from_secs_f64(word.parse().ok()?).ok();
-        let gauged = |word: &str| {
-            Some(Gauged { cpu: time(word.trim_end_matches('+'))?, is_floor: word.ends_with('+') })
+        let timed = |word: &str| {
+            Some(TimeEstimate { cpu: time(word.trim_end_matches('+'))?, is_floor: word.ends_with('+') })
         };
-        Some(Note { cpu: time(words.next()?)?, gauged: words.next().and_then(gauged) })
+        Some(Note { cpu: time(words.next()?)?, timed: words.next().and_then(timed) })
     }
 }

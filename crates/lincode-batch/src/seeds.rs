@@ -11,7 +11,7 @@ use lincode_core::{Code, Problem, Range, Systematic};
 use lincode_routes::{Options, choose};
 use lincode_search::Search;
 use lincode_store::{Check, Digest, Error, Origin, Result, Run};
-use lincode_tree::{Node, Strategy, Wish};
+use lincode_tree::{Node, RouteOverride, Strategy};
 
 /// The coordinator holds the parents in memory.
 const MAX_PARENTS: usize = 10_000_000;
@@ -67,8 +67,9 @@ impl Seeds {
         let search = seeds.search()?;
         let mut result = Ok(());
         let _ = earlier.for_each_family(&|_, dimension| dimension == k, &mut |family| {
-            result =
-                family.children().try_for_each(|code| seeds.offer(&search, Node { leg: 0, code }).map(drop));
+            result = family
+                .children()
+                .try_for_each(|code| seeds.offer(&search, Node { subsearch: 0, code }).map(drop));
             if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         result.map(|()| seeds)
@@ -93,7 +94,7 @@ impl Seeds {
             if code.k() != k {
                 other += 1;
             } else if code.n() >= problem.lengths().max
-                || !search.is_parent(&Node { leg: 0, code: code.clone() })?
+                || !search.is_parent(&Node { subsearch: 0, code: code.clone() })?
             {
                 unfit += 1;
             } else {
@@ -108,7 +109,7 @@ impl Seeds {
         let bytes = |code: &Systematic| [&(code.n() as u64).to_le_bytes(), code.entries()].concat();
         let digest = Digest::of(parents.iter().map(bytes));
         seeds.origin = Origin::List { k, parents: parents.len() as u64, digest };
-        seeds.parents = Some(parents.into_iter().map(|code| Node { leg: 0, code }).collect());
+        seeds.parents = Some(parents.into_iter().map(|code| Node { subsearch: 0, code }).collect());
         let left_out = [
             (other, format!("their dimension is not {k}, and one parent might descend from another")),
             (unfit, "no wanted code can descend from them".into()),
@@ -134,10 +135,10 @@ impl Seeds {
     /// Parents from elsewhere are lengthened, in a single tree.
     fn search(&self) -> Result<Search> {
         let strategy = Strategy::lengthening(&self.problem);
-        if strategy.legs.len() > 1 {
+        if strategy.subsearches.len() > 1 {
             return Err(Error::Refused("with --from, --arc needs a single length".into()));
         }
-        Ok(choose(&self.problem, Wish::PLAIN, Options::default())?)
+        Ok(choose(&self.problem, RouteOverride::PLAIN, Options::default())?)
     }
 
     fn offer(&mut self, search: &Search, node: Node) -> Result<()> {

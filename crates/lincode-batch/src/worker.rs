@@ -14,10 +14,10 @@ use lincode_tree::{Family, Growth, RULE_VERSION, Vectors, View};
 use rustix::time::{ClockId, clock_gettime};
 
 use crate::Monitor;
+use crate::cursor::{Cursor, Until};
 use crate::monitor::{Reporter, interrupted};
 use crate::observer::Observer;
 use crate::recorder::Recorder;
-use crate::trail::{Trail, Until};
 
 /// The name that outputs give for this machine. `LINCODE_HOST` overrides it.
 pub fn host() -> String {
@@ -119,7 +119,7 @@ impl<'a> Worker<'a> {
             ),
             reporter: Reporter::new(self.monitor),
             inspect,
-            trail: Trail::new(until),
+            cursor: Cursor::new(until),
             task: None,
             reach: Reach::Subtree,
             frontier: Vec::new(),
@@ -140,15 +140,15 @@ impl<'a> Worker<'a> {
             }
             recorder.ascend();
         }
-        if recorder.trail.is_fruitless() && self.monitor.is_stopped() {
+        if recorder.cursor.is_fruitless() && self.monitor.is_stopped() {
             return Err(interrupted());
         }
-        if let Some((path, marks, rest)) = recorder.trail.finish(cpu_time(clock).saturating_sub(cpu_start)) {
+        if let Some((path, marks, rest)) = recorder.cursor.finish(cpu_time(clock).saturating_sub(cpu_start)) {
             recorder.writer.cut(path, marks, &rest)?;
         }
         let mut certificate = search.as_mut().map(Search::take_certificate).unwrap_or_default();
         if self.run.opening().is_none() {
-            certificate.dues.clear();
+            certificate.coverage_checksums.clear();
         }
         // Given parents need include only those of wanted codes.
         if self.run.opening().is_none() || self.run.settings().origin != Origin::Nothing {

@@ -28,7 +28,12 @@ struct CrossRatioSums {
 
 /// For each point, a hash of the cross-ratios that it has a part in together with the whole `path`; none if
 /// they are too many, or tell nothing.
-pub fn hashes(columns: &Columns, twists: usize, colours: &[u32], path: &[usize]) -> Option<Vec<u32>> {
+pub fn hashes(
+    columns: &Columns,
+    field_automorphisms: usize,
+    colours: &[u32],
+    path: &[usize],
+) -> Option<Vec<u32>> {
     let (f, k, m) = (columns.field, columns.dimension, columns.count());
     // In smaller fields all cross-ratios are alike.
     if f.q() < 7 || k < 2 || m < k + 2 || k * k * m > 1 << 26 {
@@ -52,7 +57,10 @@ pub fn hashes(columns: &Columns, twists: usize, colours: &[u32], path: &[usize])
     let mut classes = [scramble(1); 256];
     for ratio in f.elements().skip(2) {
         let turned = [ratio, f.sub(1, ratio), f.sub(1, f.inv(ratio))].map(|ratio| [ratio, f.inv(ratio)]);
-        let images = turned.as_flattened().iter().flat_map(|&a| (0..twists).map(move |t| f.frobenius(a, t)));
+        let images = turned
+            .as_flattened()
+            .iter()
+            .flat_map(|&a| (0..field_automorphisms).map(move |t| f.frobenius(a, t)));
         classes[usize::from(ratio)] = scramble(images.min().map_or(0, u32::from));
     }
     let colours = colours.iter().map(|&colour| scramble(colour)).collect();

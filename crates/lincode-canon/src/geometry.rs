@@ -61,12 +61,12 @@ pub struct Leaf {
     matrix: Vec<u8>,
     scalars: Vec<u8>,
     /// Bit t is set if twisting the matrix t times makes it least; `matrix` is that least one.
-    twists: u32,
+    field_automorphisms: u32,
 }
 
 pub struct Geometry<'a> {
     columns: &'a Columns,
-    twists: usize,
+    field_automorphisms: usize,
     memory: &'a mut Workspace,
     /// What refines in place of the words.
     pairs: Option<&'a mut dyn PairColours>,
@@ -120,34 +120,36 @@ fn sort_by_counting<const LANES: usize>(colours: &[u32], sorted: &mut [u64]) {
 
 impl<'a> Geometry<'a> {
     /// Starts with the given colours, not yet refined.
-    pub fn new(columns: &'a Columns, twists: usize, memory: &'a mut Workspace) -> Self {
+    pub fn new(columns: &'a Columns, field_automorphisms: usize, memory: &'a mut Workspace) -> Self {
         list(memory.isa, &mut memory.incidence, columns, Words::Rarest, memory.thorough);
         let words = lincode_core::words::projective_size(columns.field, columns.dimension);
         memory.work += costs::labeller::load(columns.count(), words);
-        Geometry::start(columns, twists, memory, None)
+        Geometry::start(columns, field_automorphisms, memory, None)
     }
 
     /// As [`Geometry::new`], but `pairs` refine, and words are listed only where they fail.
     pub fn with_pairs(
         columns: &'a Columns,
-        twists: usize,
+        field_automorphisms: usize,
         memory: &'a mut Workspace,
         pairs: &'a mut dyn PairColours,
     ) -> Self {
         memory.thorough = true;
-        Geometry::start(columns, twists, memory, Some(pairs))
+        Geometry::start(columns, field_automorphisms, memory, Some(pairs))
     }
 
     /// As [`Geometry::new`], but `light_words`, if given, refine in place of the rarest words.
     pub fn with_light_words(
         columns: &'a Columns,
-        twists: usize,
+        field_automorphisms: usize,
         memory: &'a mut Workspace,
         light_words: Option<&'a LightWords>,
     ) -> Self {
         match light_words {
-            Some(_) => Geometry { light_words, ..Geometry::start(columns, twists, memory, None) },
-            None => Geometry::new(columns, twists, memory),
+            Some(_) => {
+                Geometry { light_words, ..Geometry::start(columns, field_automorphisms, memory, None) }
+            }
+            None => Geometry::new(columns, field_automorphisms, memory),
         }
     }
 
@@ -157,7 +159,7 @@ impl<'a> Geometry<'a> {
 
     fn start(
         columns: &'a Columns,
-        twists: usize,
+        field_automorphisms: usize,
         memory: &'a mut Workspace,
         pairs: Option<&'a mut dyn PairColours>,
     ) -> Self {
@@ -168,7 +170,7 @@ impl<'a> Geometry<'a> {
         memory.cells.push(1.min(columns.count()));
         Geometry {
             columns,
-            twists,
+            field_automorphisms,
             memory,
             is_matched: pairs.is_none().then_some(false),
             pairs,
@@ -271,7 +273,9 @@ impl<'a> Geometry<'a> {
         let colours = &mut self.memory.colours[depth * m..][..m];
         let mut path: Vec<usize> = (0..m).filter(|&point| colours[point] < HASHED).collect();
         path.sort_by_key(|&point| colours[point]);
-        let Some(sums) = cross_ratios::hashes(columns, self.twists, colours, &path) else { return false };
+        let Some(sums) = cross_ratios::hashes(columns, self.field_automorphisms, colours, &path) else {
+            return false;
+        };
         colours.iter_mut().zip(sums).for_each(|(colour, sum)| recolour(colour, sum));
         self.recount(depth)
     }
@@ -318,8 +322,8 @@ impl<'a> Geometry<'a> {
         }
         memory.order.extend(cells().filter(|cell| cell.len() > 1).flatten().map(|&pair| pair as u32));
         dispatch!(memory.isa, s => memory.frame.build(s, columns, &memory.order, known));
-        let seeds = &mut [1; Field::MAX_DEGREE][..self.twists];
-        if self.light_words.is_some() && self.twists > 1 {
+        let seeds = &mut [1; Field::MAX_DEGREE][..self.field_automorphisms];
+        if self.light_words.is_some() && self.field_automorphisms > 1 {
             memory.frame.orient(columns.field, known, seeds);
         }
         for (position, &j) in memory.order.iter().enumerate().skip(known) {
@@ -340,9 +344,11 @@ impl<'a> Geometry<'a> {
         memory.work += costs::labeller::normal_form(m, self.columns.dimension, f.q());
         // Normalising commutes with field automorphisms, so they can be applied afterwards.
         let twisted = |twist: usize| leaf.matrix.iter().map(move |&a| f.frobenius(a, twist));
-        let least = (0..self.twists).min_by(|&a, &b| twisted(a).cmp(twisted(b))).unwrap_or(0);
-        leaf.twists =
-            (0..self.twists).filter(|&t| t == least || twisted(t).eq(twisted(least))).map(|t| 1 << t).sum();
+        let least = (0..self.field_automorphisms).min_by(|&a, &b| twisted(a).cmp(twisted(b))).unwrap_or(0);
+        leaf.field_automorphisms = (0..self.field_automorphisms)
+            .filter(|&t| t == least || twisted(t).eq(twisted(least)))
+            .map(|t| 1 << t)
+            .sum();
         if least != 0 {
             leaf.matrix.iter_mut().for_each(|a| *a = f.frobenius(*a, least));
         }
@@ -357,7 +363,7 @@ impl<'a> Geometry<'a> {
             images[from as usize] = to as u8;
         }
         memory.work += costs::labeller::normal_form(columns.count(), columns.dimension, 2);
-        dispatch!(memory.isa, s => memory.matching.automorphism(s, columns.field, self.twists, &images, columns.count()))
+        dispatch!(memory.isa, s => memory.matching.automorphism(s, columns.field, self.field_automorphisms, &images, columns.count()))
     }
 
     fn twisted_map(&self, leaf: &Leaf, twist: u32) -> Isometry {
@@ -377,7 +383,7 @@ impl<'a> Geometry<'a> {
             return self.twisted_map(leaf, 0);
         }
         self.form(leaf);
-        self.twisted_map(leaf, leaf.twists.trailing_zeros())
+        self.twisted_map(leaf, leaf.field_automorphisms.trailing_zeros())
     }
 
     /// Adds generators for the automorphisms that fix every point, but for the common scalar, and
@@ -389,8 +395,8 @@ impl<'a> Geometry<'a> {
         }
         leaf.formed = false;
         self.form(leaf);
-        indices.push(leaf.twists.count_ones() as usize);
-        let others = leaf.twists & (leaf.twists - 1);
+        indices.push(leaf.field_automorphisms.count_ones() as usize);
+        let others = leaf.field_automorphisms & (leaf.field_automorphisms - 1);
         if others != 0 {
             let twist = self.twisted_map(leaf, others.trailing_zeros()).then(&self.map(leaf).inverse());
             self.memory.generators.push(twist);

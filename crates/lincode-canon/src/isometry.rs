@@ -20,13 +20,18 @@ impl Isometry {
 
     /// An isometry made from a source of random numbers: `below(m)` is one of 0, ..., m - 1.
     #[doc(hidden)]
-    pub fn random(field: Field, n: usize, twists: usize, mut below: impl FnMut(usize) -> usize) -> Self {
+    pub fn random(
+        field: Field,
+        n: usize,
+        field_automorphisms: usize,
+        mut below: impl FnMut(usize) -> usize,
+    ) -> Self {
         let mut map = Isometry::identity(field, n);
         for j in 0..n {
             map.permutation.swap(j, below(j + 1));
             map.scalars[j] = 1 + below(field.q() - 1) as u8;
         }
-        Isometry { twist: below(twists), ..map }
+        Isometry { twist: below(field_automorphisms), ..map }
     }
 
     /// Where each column goes, counting from 0.

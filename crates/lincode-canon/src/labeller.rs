@@ -184,11 +184,11 @@ mod tests {
 
     /// The form and the group's order, found from light words or from all words.
     fn labelled(code: &Code, equivalence: Equivalence, by_light_words: bool) -> (Code, BigUint) {
-        let (mut labeller, twists) = (Labeller::default(), equivalence.twists(code.field()));
+        let (mut labeller, field_automorphisms) = (Labeller::default(), equivalence.twists(code.field()));
         labeller.load(code, Choice::Lasting).unwrap();
         labeller.points.prepare(by_light_words);
-        let map = labeller.points.labelling(&labeller.twins.merged, twists).unwrap();
-        labeller.points.find_group(&labeller.twins.merged, twists).unwrap();
+        let map = labeller.points.labelling(&labeller.twins.merged, field_automorphisms).unwrap();
+        labeller.points.find_group(&labeller.twins.merged, field_automorphisms).unwrap();
         (labeller.twins.lift_labelling(&map).apply(code).echelon(), labeller.points.order())
     }
 
@@ -211,9 +211,10 @@ mod tests {
                 0 => evaluation_code(&mut rng, longest.min(10)),
                 _ => random_code(&mut rng, longest),
             };
-            let twists = equivalence.twists(code.field());
-            let image =
-                Isometry::random(code.field(), code.n(), twists, |m| rng.usize(..m)).apply(&code).echelon();
+            let field_automorphisms = equivalence.twists(code.field());
+            let image = Isometry::random(code.field(), code.n(), field_automorphisms, |m| rng.usize(..m))
+                .apply(&code)
+                .echelon();
             let by_light_words = labelled(&code, equivalence, true);
             assert_eq!(by_light_words, labelled(&image, equivalence, true), "{code:?}");
             assert_eq!(by_light_words.1, labelled(&code, equivalence, false).1, "{code:?}");

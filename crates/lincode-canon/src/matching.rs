@@ -33,14 +33,14 @@ impl Matching {
         self.rows.iter().enumerate().all(is_unit)
     }
 
-    /// An automorphism that moves each of the `n` columns to its image, if one of the first `twists` field
+    /// An automorphism that moves each of the `n` columns to its image, if one of the first `field_automorphisms` field
     /// automorphisms has one.
     #[inline(always)]
     pub fn automorphism<S: Simd>(
         &mut self,
         s: S,
         field: Field,
-        twists: usize,
+        field_automorphisms: usize,
         images: &[u8; 32],
         n: usize,
     ) -> Option<Isometry> {
@@ -51,8 +51,8 @@ impl Matching {
             let zeros = s.equal_mask(s.load(&self.moved[usize::from(place)].0), s.splat(0));
             (!zeros & lanes == *support).then_some(())?;
         }
-        let (twist, scalars) =
-            (0..twists).find_map(|twist| Some((twist, self.scalars(field, twist, &supports)?)))?;
+        let (twist, scalars) = (0..field_automorphisms)
+            .find_map(|twist| Some((twist, self.scalars(field, twist, &supports)?)))?;
         let permutation = images[..n].iter().map(|&image| image.into()).collect();
         Some(Isometry { field, permutation, scalars: scalars[..n].to_vec(), twist })
     }

@@ -22,11 +22,11 @@ impl PairLabeller {
     pub fn find_group(
         &mut self,
         columns: &Columns,
-        twists: usize,
+        field_automorphisms: usize,
         only_scalars: bool,
         pairs: &mut dyn PairColours,
     ) {
-        let mut geometry = Geometry::with_pairs(columns, twists, &mut self.workspace, pairs);
+        let mut geometry = Geometry::with_pairs(columns, field_automorphisms, &mut self.workspace, pairs);
         if !geometry.is_discrete(0) {
             geometry.refine_once(0);
         }
@@ -51,15 +51,15 @@ impl PairLabeller {
     }
 
     /// Whether the first of `rivals`, an invariant set whose other points ascend, lies in its canonical orbit.
-    pub fn leads(
+    pub fn is_canonical_deletion(
         &mut self,
         columns: &Columns,
-        twists: usize,
+        field_automorphisms: usize,
         pairs: &mut dyn PairColours,
         rivals: impl IntoIterator<Item = u32>,
     ) -> bool {
-        let mut geometry = Geometry::with_pairs(columns, twists, &mut self.workspace, pairs);
-        self.tree.leads(&mut geometry, rivals, false)
+        let mut geometry = Geometry::with_pairs(columns, field_automorphisms, &mut self.workspace, pairs);
+        self.tree.is_canonical_deletion(&mut geometry, rivals, false)
     }
 
     /// The work done since the last call, in rough nanoseconds.

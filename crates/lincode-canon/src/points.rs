@@ -10,7 +10,7 @@ use crate::tree::Tree;
 use crate::twins::Twins;
 use crate::{Columns, Isometry};
 
-/// Labels coloured points under the monomial group and `twists` field automorphisms.
+/// Labels coloured points under the monomial group and `field_automorphisms` field automorphisms.
 #[derive(Default)]
 pub struct PointLabeller {
     short: ShortLabeller,
@@ -32,7 +32,7 @@ fn contragredient(map: &mut Isometry) {
 }
 
 impl PointLabeller {
-    /// For a caller that checks the current watch after each labelling, and never calls [`PointLabeller::leads`].
+    /// For a caller that checks the current watch after each labelling, and never calls [`PointLabeller::is_canonical_deletion`].
     pub(crate) fn prepare(&mut self, by_light_words: bool) {
         (self.by_light_words, self.workspace.watched) = (by_light_words, true);
     }
@@ -68,7 +68,7 @@ impl PointLabeller {
     }
 
     /// Finds the group, for [`PointLabeller::order`] and [`PointLabeller::take_generators`].
-    pub fn find_group(&mut self, columns: &Columns, twists: usize) -> Result<()> {
+    pub fn find_group(&mut self, columns: &Columns, field_automorphisms: usize) -> Result<()> {
         self.indices.clear();
         if short::fits(columns) {
             self.indices.extend(self.short.search(columns, false));
@@ -78,7 +78,7 @@ impl PointLabeller {
         let side = if self.on_dual { &self.twins.merged } else { columns };
         let light_words = self.by_light_words.then(|| LightWords::new(side)).transpose()?;
         let mut geometry =
-            Geometry::with_light_words(side, twists, &mut self.workspace, light_words.as_ref());
+            Geometry::with_light_words(side, field_automorphisms, &mut self.workspace, light_words.as_ref());
         geometry.refine(0);
         self.tree.group(&mut geometry);
         self.indices.extend(self.tree.indices().iter().map(|&index| index as usize));
@@ -108,7 +108,7 @@ impl PointLabeller {
     }
 
     /// An isometry onto the canonical form.
-    pub fn labelling(&mut self, columns: &Columns, twists: usize) -> Result<Isometry> {
+    pub fn labelling(&mut self, columns: &Columns, field_automorphisms: usize) -> Result<Isometry> {
         if short::fits(columns) {
             let _ = self.short.search(columns, true);
             return Ok(self.short.labelling(columns));
@@ -117,7 +117,7 @@ impl PointLabeller {
         let side = if self.on_dual { &self.twins.merged } else { columns };
         let light_words = self.by_light_words.then(|| LightWords::new(side)).transpose()?;
         let mut geometry =
-            Geometry::with_light_words(side, twists, &mut self.workspace, light_words.as_ref());
+            Geometry::with_light_words(side, field_automorphisms, &mut self.workspace, light_words.as_ref());
         geometry.refine(0);
         self.tree.canonical(&mut geometry);
         let mut map = geometry.map(self.tree.best());
@@ -130,9 +130,14 @@ impl PointLabeller {
 
     /// Keys 3 and 4 of the parent rule: whether `own` lies in the canonical orbit among the points
     /// of its colour.
-    pub fn leads(&mut self, columns: &Columns, twists: usize, own: usize) -> Result<bool> {
+    pub fn is_canonical_deletion(
+        &mut self,
+        columns: &Columns,
+        field_automorphisms: usize,
+        own: usize,
+    ) -> Result<bool> {
         if short::fits(columns) {
-            return Ok(self.short.leads(columns, own));
+            return Ok(self.short.is_canonical_deletion(columns, own));
         }
         self.choose_side(columns)?;
         let (side, own) =
@@ -149,7 +154,7 @@ impl PointLabeller {
         if self.rivals.is_empty() {
             return Ok(true);
         }
-        let mut geometry = Geometry::new(side, twists, &mut self.workspace);
+        let mut geometry = Geometry::new(side, field_automorphisms, &mut self.workspace);
         loop {
             let unstable = geometry.refine_once(0);
             let colours = geometry.root_colours();
@@ -161,7 +166,7 @@ impl PointLabeller {
                 return Ok(true);
             }
             if !unstable {
-                return Ok(self.tree.leads(
+                return Ok(self.tree.is_canonical_deletion(
                     &mut geometry,
                     [own as u32].into_iter().chain(self.rivals.iter().copied()),
                     false,

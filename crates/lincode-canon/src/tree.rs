@@ -94,7 +94,7 @@ impl<L> Tree<L> {
 
     /// Whether the first of `rivals`, an invariant set whose other points ascend, lies in its canonical orbit. If so,
     /// and with `group`, the group is found too.
-    pub fn leads(
+    pub fn is_canonical_deletion(
         &mut self,
         structure: &mut impl Structure<Leaf = L>,
         rivals: impl IntoIterator<Item = u32>,

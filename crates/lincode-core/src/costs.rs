@@ -38,7 +38,7 @@ pub mod frozen {
     pub const SAMPLING_FRACTION: f64 = 2.0;
     /// The estimated work above which a tree is divided among the parts. A cheaper one is searched whole by every part,
     /// which then drops the children of the others.
-    pub const WORTH_DEALING: f64 = 1e6;
+    pub const WORTH_DIVIDING: f64 = 1e6;
     /// A tree is divided at the first depth that has this many nodes for each part, or else at its widest depth.
     pub const BRANCHES_PER_PART: f64 = 256.0;
 
@@ -78,11 +78,11 @@ pub mod general {
     pub const WORTH_PACKING: f64 = 16.0;
     /// A cached choice of the solver is reused until the steps have taken a multiple of the work of choosing. The
     /// multiple starts at the lower end of this range, and doubles up to the upper end while the choice repeats.
-    pub const HABIT: std::ops::RangeInclusive<f64> = 16.0..=64.0;
+    pub const CACHE_LIFE: std::ops::RangeInclusive<f64> = 16.0..=64.0;
     /// A cached choice of the lattice is reused only if it looks this many times quicker than backtracking.
-    pub const HABIT_LEAD: f64 = 16.0;
+    pub const CACHE_LEAD: f64 = 16.0;
     /// The most work for which a step backtracks on a cached choice. The step cannot pause meanwhile.
-    pub const LONGEST_BY_HABIT: f64 = 1e8;
+    pub const LONGEST_BY_CACHE: f64 = 1e8;
     /// The work after which a probe of backtracking is given up. It is some hundred times that of a usual probe.
     pub const LONGEST_PROBE: u64 = 100_000_000;
     /// About how many prefixes one part holds. It is used to estimate the work of setting up a lattice for each.
@@ -296,7 +296,7 @@ pub mod sharpening {
     /// help.
     pub const FEW_CELLS: usize = 8;
     /// The total work allowed, in one round of proofs, for the searches that decide whether residual codes exist.
-    pub const REFEREE: u64 = 4_000_000_000;
+    pub const RESIDUAL_SEARCHES: u64 = 4_000_000_000;
     /// For the low, medium and high effort of the bounds: the estimated work of the search, per wanted cell, above
     /// which that effort is spent; and how many codes of each dimension the estimate samples.
     pub const EFFORTS: [(u64, usize); 3] = [(3_000_000, 8), (50_000_000, 32), (2_000_000_000, 128)];
@@ -307,8 +307,8 @@ pub mod sharpening {
     pub const LEAST_SAMPLE: u64 = 3_000_000;
     /// The estimate that precedes long searches for residual codes may take the work in [`EFFORTS`] divided by this.
     pub const SECOND_FRACTION: u64 = 4;
-    /// The flat charge against [`REFEREE`] for proving facts about one residual problem before it is searched.
-    pub const RESIDUAL_PROBLEM: u64 = REFEREE / 32;
+    /// The flat charge against [`RESIDUAL_SEARCHES`] for proving facts about one residual problem before it is searched.
+    pub const RESIDUAL_PROBLEM: u64 = RESIDUAL_SEARCHES / 32;
 }
 
 /// The lattice solver. Its *layout* is either one lattice for each layer of the parent's flag, or one reduced lattice
@@ -547,7 +547,7 @@ pub mod first {
     /// The most work for a race among routes: before the short try by the points route, and before the search itself.
     pub const RACES: [u64; 2] = [50_000_000, 1_000_000_000];
     /// The most work for the short try by the points route that comes before the search itself.
-    pub const GLIMPSE: u64 = 500_000_000;
+    pub const FIRST_TRY: u64 = 500_000_000;
     /// Ranking the waiting parents may take the work of the steps divided by this. Past that, the search is depth-first
     /// for a while.
     pub const SHARE: u64 = 8;

@@ -3,14 +3,14 @@
 use lincode_bounds::Reduction;
 use lincode_core::{Problem, Result};
 use lincode_search::augmentation::Augmentation;
-use lincode_tree::{Growth, Leg, Round, Route};
+use lincode_tree::{Growth, Round, Route, Subsearch};
 
 use crate::prover::Prover;
 
 /// Says when a route is valid, what it assumes, how its codes are stored and how the audit checks them. It says
 /// nothing about speed, which the race measures.
 ///
-/// A *question* is the problem of the codes that a leg grows: see [`Strategy::question`](lincode_tree::Strategy::question).
+/// A *question* is the problem of the codes that a subsearch grows: see [`Strategy::question`](lincode_tree::Strategy::question).
 pub trait Descriptor: Sync {
     /// The route as a plan stores it, in each form that enters the race. Its premises are not yet filled in.
     fn variants(&self) -> &'static [Route];
@@ -28,7 +28,7 @@ pub trait Descriptor: Sync {
         false
     }
 
-    /// Whether one leg of it may have several dimensions.
+    /// Whether one subsearch of it may have several dimensions.
     fn spans_dimensions(&self) -> bool {
         true
     }
@@ -54,8 +54,8 @@ pub trait Descriptor: Sync {
         true
     }
 
-    /// The theorems on which `leg` rests, with these `lemmas`.
-    fn reductions(&self, _question: &Problem, _leg: Leg, _lemmas: &[Round]) -> Result<Vec<Reduction>> {
+    /// The theorems on which `subsearch` rests, with these `lemmas`.
+    fn reductions(&self, _question: &Problem, _leg: Subsearch, _lemmas: &[Round]) -> Result<Vec<Reduction>> {
         Ok(Vec::new())
     }
 
@@ -69,7 +69,7 @@ pub trait Descriptor: Sync {
     fn build(&self, question: &Problem, route: Route, setup: Setup) -> Result<Box<dyn Augmentation>>;
 }
 
-/// What the steps of a leg depend on, besides its question and its route.
+/// What the steps of a subsearch depend on, besides its question and its route.
 #[derive(Clone, Copy)]
 pub struct Setup<'a> {
     /// The version of the parent rule.

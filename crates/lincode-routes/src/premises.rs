@@ -6,14 +6,16 @@ use lincode_tree::Strategy;
 
 use crate::lengthening;
 use crate::prover::Prover;
-use crate::registry::{descriptor, lemmas_by_leg, lengthened};
+use crate::registry::{descriptor, lemmas_by_subsearch, lengthened};
 
-/// The theorems on which the legs of `strategy` rest.
+/// The theorems on which the subsearches of `strategy` rest.
 pub fn reductions(problem: &Problem, strategy: &Strategy) -> Result<Vec<Reduction>> {
     let mut reductions = Vec::new();
-    for (index, lemmas) in lemmas_by_leg(problem, strategy)?.unwrap_or_default().iter().enumerate() {
-        let leg = strategy.legs[index];
-        for reduction in descriptor(leg.route).reductions(&strategy.question(problem, index)?, leg, lemmas)? {
+    for (index, lemmas) in lemmas_by_subsearch(problem, strategy)?.unwrap_or_default().iter().enumerate() {
+        let subsearch = strategy.subsearches[index];
+        for reduction in
+            descriptor(subsearch.route).reductions(&strategy.question(problem, index)?, subsearch, lemmas)?
+        {
             reductions.extend((!reductions.contains(&reduction)).then_some(reduction));
         }
     }
@@ -23,7 +25,7 @@ pub fn reductions(problem: &Problem, strategy: &Strategy) -> Result<Vec<Reductio
 /// Why a strategy must not be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flaw {
-    /// It has lemmas that belong to no leg, or lacks those of a leg.
+    /// It has lemmas that belong to no subsearch, or lacks those of a subsearch.
     Unmatched,
     /// The bounds do not prove one of its lemmas, premises or refuted cells.
     Unproved,
@@ -31,7 +33,7 @@ pub enum Flaw {
 
 /// Proves all that `strategy` takes as proved again. No estimate has a say in this.
 pub fn flaw(problem: &Problem, strategy: &Strategy) -> Result<Option<Flaw>> {
-    let Some(lemmas) = lemmas_by_leg(problem, strategy)? else { return Ok(Some(Flaw::Unmatched)) };
+    let Some(lemmas) = lemmas_by_subsearch(problem, strategy)? else { return Ok(Some(Flaw::Unmatched)) };
     let (mut prover, unsifted) = (Prover::default(), problem.unsifted());
     for &cell in &strategy.refuted {
         let own = unsifted.restricted(&[cell]);
@@ -57,10 +59,10 @@ pub fn flaw(problem: &Problem, strategy: &Strategy) -> Result<Option<Flaw>> {
 fn are_premises_proved(
     problem: &Problem,
     strategy: &Strategy,
-    leg: usize,
+    subsearch: usize,
     prover: &mut Prover,
 ) -> Result<bool> {
-    let (question, route) = (strategy.question(problem, leg)?, strategy.legs[leg].route);
+    let (question, route) = (strategy.question(problem, subsearch)?, strategy.subsearches[subsearch].route);
     for effort in [None].into_iter().chain(Effort::ALL.map(Some)) {
         prover.effort = effort;
         let proved = descriptor(route).with_premises(&question, route, prover)?;

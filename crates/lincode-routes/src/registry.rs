@@ -37,7 +37,7 @@ pub fn search(problem: &Problem, strategy: &Strategy, options: Options) -> Resul
         return Err(Error::Invalid(format!("version {} of the parent rule is unknown", strategy.rule)));
     }
     let augmentation = |(index, lemmas): (usize, Vec<Round>)| {
-        let (question, route) = (strategy.question(problem, index)?, strategy.legs[index].route);
+        let (question, route) = (strategy.question(problem, index)?, strategy.subsearches[index].route);
         check(&question, route)?;
         descriptor(route).build(
             &question,
@@ -45,8 +45,11 @@ pub fn search(problem: &Problem, strategy: &Strategy, options: Options) -> Resul
             Setup { rule: strategy.rule, lemmas: &lemmas, solver: options.solver },
         )
     };
-    let augmentations =
-        lemmas_by_leg(problem, strategy)?.ok_or_else(unmatched)?.into_iter().enumerate().map(augmentation);
+    let augmentations = lemmas_by_subsearch(problem, strategy)?
+        .ok_or_else(unmatched)?
+        .into_iter()
+        .enumerate()
+        .map(augmentation);
     Search::new(problem, strategy, augmentations.collect::<Result<_>>()?, options.certify)
 }
 
@@ -72,41 +75,48 @@ fn unmatched() -> Error {
     Error::Invalid("the plan holds lemmas that belong to none of its routes; plan the run anew".into())
 }
 
-/// The stages of a leg, in order. There is at least one.
-pub fn stages(problem: &Problem, strategy: &Strategy, leg: usize) -> Result<Vec<Stage>> {
-    let route = strategy.legs[leg].route;
-    descriptor(route).stages(&strategy.question(problem, leg)?, route)
+/// The stages of a subsearch, in order. There is at least one.
+pub fn stages(problem: &Problem, strategy: &Strategy, subsearch: usize) -> Result<Vec<Stage>> {
+    let route = strategy.subsearches[subsearch].route;
+    descriptor(route).stages(&strategy.question(problem, subsearch)?, route)
 }
 
-/// The rule that names the parents of the wanted codes of a leg.
-pub fn parent_rule(problem: &Problem, strategy: &Strategy, leg: usize) -> Result<ParentRule> {
-    Ok(stages(problem, strategy, leg)?.last().map_or(ParentRule::Root, |stage| stage.rule))
+/// The rule that names the parents of the wanted codes of a subsearch.
+pub fn parent_rule(problem: &Problem, strategy: &Strategy, subsearch: usize) -> Result<ParentRule> {
+    Ok(stages(problem, strategy, subsearch)?.last().map_or(ParentRule::Root, |stage| stage.rule))
 }
 
-/// The problem whose codes a leg lengthens, if it does. The leg's lemmas are about that problem.
-pub(crate) fn lengthened(problem: &Problem, strategy: &Strategy, leg: usize) -> Result<Option<Problem>> {
-    let first = stages(problem, strategy, leg)?.into_iter().next();
+/// The problem whose codes a subsearch lengthens, if it does. The subsearch's lemmas are about that problem.
+pub(crate) fn lengthened(
+    problem: &Problem,
+    strategy: &Strategy,
+    subsearch: usize,
+) -> Result<Option<Problem>> {
+    let first = stages(problem, strategy, subsearch)?.into_iter().next();
     Ok(first.filter(|stage| stage.rule == ParentRule::LeastEnumerator).map(|stage| stage.problem))
 }
 
-/// The lemmas of each leg. None if the strategy has some that belong to no leg, or lacks those of a leg.
-pub(crate) fn lemmas_by_leg(problem: &Problem, strategy: &Strategy) -> Result<Option<Vec<Vec<Round>>>> {
-    let legs = || (0..strategy.legs.len()).map(|leg| lengthened(problem, strategy, leg));
+/// The lemmas of each subsearch. None if the strategy has some that belong to no subsearch, or lacks those of a subsearch.
+pub(crate) fn lemmas_by_subsearch(problem: &Problem, strategy: &Strategy) -> Result<Option<Vec<Vec<Round>>>> {
+    let subsearches =
+        || (0..strategy.subsearches.len()).map(|subsearch| lengthened(problem, strategy, subsearch));
     if strategy.rule == 1 {
         let derived =
             |own: Option<Problem>| own.map_or(Ok(Vec::new()), |own| lengthening::lemmas_of_version_1(&own));
-        return legs().map(|own| derived(own?)).collect::<Result<_>>().map(Some);
+        return subsearches().map(|own| derived(own?)).collect::<Result<_>>().map(Some);
     }
     let by_text = match &strategy.lemmas {
-        Lemmas::ByLeg(rounds) => return Ok((rounds.len() == strategy.legs.len()).then(|| rounds.clone())),
+        Lemmas::BySubsearch(rounds) => {
+            return Ok((rounds.len() == strategy.subsearches.len()).then(|| rounds.clone()));
+        }
         Lemmas::ByProblemText(by_text) => by_text,
     };
-    let (mut by_leg, mut is_matched) = (Vec::new(), vec![false; by_text.len()]);
-    for own in legs() {
+    let (mut by_subsearch, mut is_matched) = (Vec::new(), vec![false; by_text.len()]);
+    for own in subsearches() {
         let own = own?;
         let is_own = |text: &str| own.as_ref().is_some_and(|own| own.is_named_by_debug_text(text));
         let mut matches = by_text.iter().enumerate().filter(|(_, (text, _))| is_own(text));
-        by_leg.push(match (matches.next(), matches.next()) {
+        by_subsearch.push(match (matches.next(), matches.next()) {
             (None, _) => Vec::new(),
             (Some((at, (_, rounds))), None) => {
                 is_matched[at] = true;
@@ -115,5 +125,5 @@ pub(crate) fn lemmas_by_leg(problem: &Problem, strategy: &Strategy) -> Result<Op
             _ => return Ok(None),
         });
     }
-    Ok(is_matched.into_iter().all(|is_matched| is_matched).then_some(by_leg))
+    Ok(is_matched.into_iter().all(|is_matched| is_matched).then_some(by_subsearch))
 }

@@ -138,9 +138,10 @@ impl<F: Reconstruction> Augmentation for Staged<F> {
         true
     }
 
-    fn is_fertile(&self, family: &Family) -> bool {
+    fn may_have_wanted_descendants(&self, family: &Family) -> bool {
         let cell = family.member_cell();
-        let is_grown = |source: &Source| cell.1 < source.top && source.augmentation.is_fertile(family);
+        let is_grown =
+            |source: &Source| cell.1 < source.top && source.augmentation.may_have_wanted_descendants(family);
         !family.wanted && (self.reconstruction.takes(cell) || self.source.as_ref().is_some_and(is_grown))
     }
 

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use lincode_core::{ProblemSpec, Systematic};
 use lincode_routes::{Options, Solver};
 use lincode_search::{Halt, Search, Visitor};
-use lincode_tree::{Certificate, Family, Node, Part, Route, Span, Strategy, Wish};
+use lincode_tree::{Certificate, Family, Node, Part, Route, RouteOverride, Span, Strategy};
 
 /// Halts whenever it is asked, and takes one step at a time. No step is dropped twice in a row.
 struct Halter {
@@ -60,13 +60,13 @@ impl Visitor for Halter {
 /// All members in order, the certificate, and how often a solver was halted.
 fn search(
     job: &str,
-    wish: Wish,
+    forced: RouteOverride,
     solver: Option<Solver>,
     halt: Halt,
 ) -> (Vec<Systematic>, Certificate, usize) {
     let problem = ProblemSpec::from_toml(job).unwrap().build().unwrap();
     let options = Options { certify: true, solver };
-    let mut search = lincode_routes::choose(&problem, wish, options).unwrap();
+    let mut search = lincode_routes::choose(&problem, forced, options).unwrap();
     let open = search.roots().into_iter().map(|root| (root, Part::WHOLE, Span::WHOLE, false)).collect();
     let mut halter = Halter { open, ..Halter::new(halt) };
     while let Some((node, part, span, was_dropped)) = halter.open.pop() {
@@ -79,19 +79,19 @@ fn search(
 
 #[test]
 fn paused_and_dropped_steps_lose_and_double_nothing() {
-    let residual = Wish { route: Some(Route::RESIDUAL), side: None };
-    for (job, wish, solver) in [
-        ("q = 3\nn = 60\nk = 4\ndivisible = 9", Wish::PLAIN, Some(Solver::Congruence)),
-        ("q = 13\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Congruence)),
-        ("q = 11\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Syndrome)),
-        ("q = 11\nn = 7\nk = 3\nd = 4", Wish::PLAIN, Some(Solver::Lattice)),
+    let residual = RouteOverride { route: Some(Route::RESIDUAL), side: None };
+    for (job, forced, solver) in [
+        ("q = 3\nn = 60\nk = 4\ndivisible = 9", RouteOverride::PLAIN, Some(Solver::Congruence)),
+        ("q = 13\nn = 7\nk = 3\nd = 4", RouteOverride::PLAIN, Some(Solver::Congruence)),
+        ("q = 11\nn = 7\nk = 3\nd = 4", RouteOverride::PLAIN, Some(Solver::Syndrome)),
+        ("q = 11\nn = 7\nk = 3\nd = 4", RouteOverride::PLAIN, Some(Solver::Lattice)),
         ("q = 2\nn = 23\nk = 7\nd = 9", residual, None),
         ("q = 4\nn = 12\nk = 4\nd = 7", residual, None),
-        ("q = 5\nn = 14\nself_dual = \"euclidean\"", Wish::default(), None),
+        ("q = 5\nn = 14\nself_dual = \"euclidean\"", RouteOverride::default(), None),
     ] {
-        let (members, certificate, _) = search(job, wish, solver, Halt::No);
+        let (members, certificate, _) = search(job, forced, solver, Halt::No);
         for halt in [Halt::Soon, Halt::Now] {
-            let halted = search(job, wish, solver, halt);
+            let halted = search(job, forced, solver, halt);
             assert!(halted.2 > 0, "no step of {job:?} is long enough");
             assert!(halted.0 == members && halted.1 == certificate, "{job:?}, {halt:?}");
         }
@@ -132,7 +132,7 @@ fn parts_of_which_only_some_pause_lose_and_double_nothing() {
     ] {
         let problem = ProblemSpec::from_toml(job).unwrap().build().unwrap();
         let entries = digits.bytes().map(|digit| digit - b'0').collect();
-        let node = Node { leg: 0, code: Systematic::new(problem.field(), n, k, entries).unwrap() };
+        let node = Node { subsearch: 0, code: Systematic::new(problem.field(), n, k, entries).unwrap() };
         for &solver in solvers {
             let options = Options { certify: true, solver };
             let mut search =
@@ -176,7 +176,7 @@ impl Visitor for Sizes {
 #[test]
 fn a_step_with_many_children_hands_them_on_in_batches() {
     let problem = ProblemSpec::from_toml("q = 4\nn = 330\nk = 2").unwrap().build().unwrap();
-    let node = Node { leg: 0, code: Systematic::new(problem.field(), 329, 1, vec![1; 328]).unwrap() };
+    let node = Node { subsearch: 0, code: Systematic::new(problem.field(), 329, 1, vec![1; 328]).unwrap() };
     let [whole, batched] = [false, true].map(|takes_batches| {
         let options = Options::certifying(true);
         let mut search = lincode_routes::search(&problem, &Strategy::lengthening(&problem), options).unwrap();

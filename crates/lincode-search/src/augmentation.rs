@@ -17,7 +17,7 @@ pub struct Step<'a> {
     pub birth: Option<Growth>,
     pub part: Part,
     /// Takes the terms of the identity for the children, wanted or not: see [`CellSums::of`](crate::certificate::Page::of). The
-    /// driver books that the step was due and taken.
+    /// driver notes that the step was scheduled and taken.
     pub certificate: Option<&'a mut CertificateSums>,
 }
 
@@ -49,7 +49,7 @@ pub trait Augmentation: Send + Sync {
     }
 
     /// Whether the parameters of the members leave room for wanted descendants.
-    fn is_fertile(&self, family: &Family) -> bool;
+    fn may_have_wanted_descendants(&self, family: &Family) -> bool;
 
     /// How likely `code` is to have a wanted descendant.
     fn promise(&mut self, code: &Systematic) -> Promise {

@@ -21,7 +21,7 @@ pub type Views = BTreeMap<(usize, usize), Vec<View>>;
 /// How the walk has come to a parent.
 #[derive(Clone, Copy, PartialEq)]
 enum Origin {
-    /// It was handed in, so the certificate has its step as due already.
+    /// It was handed in, so the certificate has its step as scheduled already.
     Task,
     /// It is a child of the parent before, with its [`Step::birth`].
     Child(Option<Growth>),
@@ -29,7 +29,7 @@ enum Origin {
 
 pub struct Driver {
     pub augmentation: Box<dyn Augmentation>,
-    leg: usize,
+    subsearch: usize,
     /// None if the members stand for themselves.
     views: Option<Arc<Views>>,
     /// None unless the search certifies.
@@ -56,13 +56,13 @@ impl Driver {
 
     pub(crate) fn new(
         augmentation: Box<dyn Augmentation>,
-        leg: usize,
+        subsearch: usize,
         views: Option<Arc<Views>>,
         certificate: Option<CertificateSums>,
         finish: Option<Postprocessor>,
     ) -> Self {
         let (levels, kept, is_keeping, work, spared) = Default::default();
-        Driver { augmentation, leg, views, certificate, finish, levels, kept, is_keeping, work, spared }
+        Driver { augmentation, subsearch, views, certificate, finish, levels, kept, is_keeping, work, spared }
     }
 
     pub(crate) fn certifies(&self) -> bool {
@@ -74,7 +74,7 @@ impl Driver {
         let (views, certificate) = (self.views.clone(), self.certificate.as_ref().map(CertificateSums::fork));
         Driver {
             kept: self.kept.clone(),
-            ..Driver::new(self.augmentation.fork(), self.leg, views, certificate, self.finish.clone())
+            ..Driver::new(self.augmentation.fork(), self.subsearch, views, certificate, self.finish.clone())
         }
     }
 
@@ -97,9 +97,11 @@ impl Driver {
         }
     }
 
-    /// Notes in the certificate that the step from `root` is due.
-    pub fn owe(&mut self, root: &Systematic) {
-        self.certificate.iter_mut().for_each(|certificate| certificate.dues.owe(self.leg, root));
+    /// Notes in the certificate that the step from `root` is scheduled.
+    pub fn note_scheduled(&mut self, root: &Systematic) {
+        self.certificate
+            .iter_mut()
+            .for_each(|certificate| certificate.coverage_checksums.note_scheduled(self.subsearch, root));
     }
 
     pub fn part_depth(&mut self, parent: &Systematic, count: u32) -> Result<u16> {
@@ -139,7 +141,9 @@ impl Driver {
         (part, span): (Part, Span),
         meter: &mut Meter,
     ) -> Flow<Vec<Span>> {
-        let spare = || (Children::default(), Node { leg: self.leg, code: Systematic::empty(parent.field()) });
+        let spare = || {
+            (Children::default(), Node { subsearch: self.subsearch, code: Systematic::empty(parent.field()) })
+        };
         let (mut output, mut child) = self.levels.pop().unwrap_or_else(spare);
         let kept = self.kept.of(parent).iter().find(|step| step.span == span && part == Part::WHOLE);
         let is_repeated = kept.is_some();
@@ -152,20 +156,20 @@ impl Driver {
             None => self.step_and_keep(parent, origin, (part, span), &mut output, meter)?,
         };
         if !left.is_empty() {
-            left = meter.visitor.halted(Node { leg: self.leg, code: parent.clone() }, part, left);
+            left = meter.visitor.halted(Node { subsearch: self.subsearch, code: parent.clone() }, part, left);
         }
-        // A child's step is due and paid at once, unless some of it is left.
+        // A child's step is scheduled and taken at once, unless some of it is left.
         if let Some(certificate) = &mut self.certificate
             && (origin == Origin::Task || meter.resume.span != Span::WHOLE)
         {
-            certificate.dues.pay(self.leg, parent, part, &meter.resume.span);
+            certificate.coverage_checksums.note_taken(self.subsearch, parent, part, &meter.resume.span);
             if origin != Origin::Task {
-                certificate.dues.owe(self.leg, parent);
+                certificate.coverage_checksums.note_scheduled(self.subsearch, parent);
             }
         }
         for family in output.families(parent) {
             self.report(&family, meter)?;
-            if self.augmentation.is_fertile(&family) {
+            if self.augmentation.may_have_wanted_descendants(&family) {
                 let origin = Origin::Child((!is_repeated).then_some(family.growth));
                 for i in 0..family.count() {
                     family.member_into(i, &mut child.code);
@@ -173,7 +177,7 @@ impl Driver {
                         self.descend(&child.code, origin, Part::WHOLE, meter)?;
                         meter.visitor.ascend();
                     } else if let Some(certificate) = &mut self.certificate {
-                        certificate.dues.owe(self.leg, &child.code);
+                        certificate.coverage_checksums.note_scheduled(self.subsearch, &child.code);
                     }
                 }
             }
@@ -261,7 +265,7 @@ impl Driver {
     /// The sums gathered since the last call. An identity that holds for the members holds for each view of them.
     pub fn take_certificate(&mut self) -> Certificate {
         let mut certificate =
-            self.certificate.as_mut().map(|certificate| certificate.take(self.leg)).unwrap_or_default();
+            self.certificate.as_mut().map(|certificate| certificate.take(self.subsearch)).unwrap_or_default();
         let Some(views) = &self.views else { return certificate };
         certificate.masses.clear();
         for (cell, balance) in std::mem::take(&mut certificate.cells) {

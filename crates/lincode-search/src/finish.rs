@@ -53,7 +53,7 @@ impl Postprocessor {
         if let Some(certificate) = certificate.filter(|_| !self.problem.has_sieve()) {
             for child in family.children() {
                 spend(meter, words)?;
-                certificate.weigh((family.n(), family.k()), aut(&child.to_code())?);
+                certificate.add_mass((family.n(), family.k()), aut(&child.to_code())?);
             }
             return Ok(meter.visitor.family(family));
         }

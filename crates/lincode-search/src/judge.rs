@@ -18,9 +18,9 @@ pub trait Contender {
 
     /// Whether the new part beats its rivals by the remaining keys, up to automorphisms. If so, and
     /// `with_group`, the child's group is found too.
-    fn leads(&mut self, with_group: bool) -> Flow<bool>;
+    fn is_canonical_deletion(&mut self, with_group: bool) -> Flow<bool>;
 
-    /// The order of the group that [`Contender::leads`] found.
+    /// The order of the group that [`Contender::is_canonical_deletion`] found.
     fn order(&mut self) -> Self::Order;
 }
 
@@ -32,7 +32,7 @@ pub fn accepts(mut child: impl Contender, cell_sums: Option<&mut CellSums>) -> F
     if child.rivals() == 0 && !certifies {
         return Ok(true);
     }
-    let leads = child.leads(certifies)?;
+    let leads = child.is_canonical_deletion(certifies)?;
     if let Some(cell_sums) = cell_sums {
         let (size, order) = child.orbit_term()?;
         cell_sums.add(Sum::Parents, size, order);

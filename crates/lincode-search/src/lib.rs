@@ -1,7 +1,7 @@
 //! Classification of linear codes by canonical augmentation, on any route.
 //!
 //! A route's [`augmentation`] says what the nodes of a tree are, and takes one step from any of them. One [`driver`] walks such a
-//! tree, and a [`Search`] is a driver for each leg of a strategy. The [`Sampler`] estimates the size of a search. None of
+//! tree, and a [`Search`] is a driver for each subsearch of a strategy. The [`Sampler`] estimates the size of a search. None of
 //! them knows a particular route: those are in `lincode-routes`.
 //!
 //! Each class has one parent, which the route's rule names up to automorphisms. A step tries one candidate from

@@ -13,7 +13,7 @@ use crate::sums::{CellSums, Sum};
 use crate::whole::listing_work;
 
 pub struct MarkedJudge {
-    twists: usize,
+    field_automorphisms: usize,
     /// If set, a point may be removed only if that leaves a code that comes from a given one. Otherwise every point
     /// may.
     pub relatives: Option<Relatives>,
@@ -24,15 +24,20 @@ pub struct MarkedJudge {
 impl Clone for MarkedJudge {
     fn clone(&self) -> Self {
         let (labeller, columns) = Default::default();
-        MarkedJudge { twists: self.twists, relatives: self.relatives.clone(), labeller, columns }
+        MarkedJudge {
+            field_automorphisms: self.field_automorphisms,
+            relatives: self.relatives.clone(),
+            labeller,
+            columns,
+        }
     }
 }
 
 impl MarkedJudge {
     pub fn new(problem: &Problem, relatives: Option<Relatives>) -> Self {
-        let (twists, (labeller, columns)) =
+        let (field_automorphisms, (labeller, columns)) =
             (problem.equivalence().twists(problem.field()), Default::default());
-        MarkedJudge { twists, relatives, labeller, columns }
+        MarkedJudge { field_automorphisms, relatives, labeller, columns }
     }
 
     /// Whether to keep `child`, whose column `new` spans the new point, and which stands for its orbit under the
@@ -60,7 +65,7 @@ impl MarkedJudge {
         }
         if leads && tied.len() > 1 {
             self.load(child, &points, &tied);
-            leads = self.labeller.leads(&self.columns, self.twists, own)?;
+            leads = self.labeller.is_canonical_deletion(&self.columns, self.field_automorphisms, own)?;
         }
         if let Some(cell_sums) = cell_sums {
             cell_sums.add(Sum::Parents, 1, self.stabiliser(child, &points, &[own])?);
@@ -90,7 +95,7 @@ impl MarkedJudge {
 
     fn stabiliser(&mut self, child: &Code, points: &[Point], marked: &[usize]) -> Flow<BigUint> {
         self.load(child, points, marked);
-        self.labeller.find_group(&self.columns, self.twists)?;
+        self.labeller.find_group(&self.columns, self.field_automorphisms)?;
         Ok(self.labeller.order())
     }
 }

@@ -9,7 +9,7 @@ const BASE: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Promise {
-    /// Comparable among the nodes of one leg, length and dimension. The greater, the better.
+    /// Comparable among the nodes of one subsearch, length and dimension. The greater, the better.
     pub rank: u64,
     /// What finding it out took.
     pub work: u64,

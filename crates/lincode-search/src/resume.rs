@@ -15,7 +15,7 @@ use lincode_tree::{Overlap, Position, Span};
 const MAX_MARKS: usize = 1024;
 const MAX_BRANCHES: u64 = 100_000;
 /// The most pieces into which a pause divides the rest of a list, or of a lattice's tree.
-pub const MAX_STRETCHES: usize = 64;
+pub const MAX_SPANS: usize = 64;
 /// A branch pauses only after this much work, and after twice the work of setting it up. So each resumed piece makes
 /// progress.
 const LEAST_WORK: u64 = 1_000_000;
@@ -81,7 +81,7 @@ impl ResumeState {
 
     /// Leaves the candidates of `branch` with the indices `rest`, in pieces of at least as many as are `done`.
     pub fn leave_indices(&mut self, branch: u32, rest: Range<usize>, done: usize) {
-        let stride = done.max(1 + rest.len() / MAX_STRETCHES);
+        let stride = done.max(1 + rest.len() / MAX_SPANS);
         self.marks.extend(rest.step_by(stride).map(|index| vec![branch, index as u32]));
     }
 

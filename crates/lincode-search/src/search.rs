@@ -1,4 +1,4 @@
-//! A whole search: one driver for each leg of a strategy.
+//! A whole search: one driver for each subsearch of a strategy.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -30,7 +30,7 @@ impl Clone for Search {
 }
 
 impl Search {
-    /// The search that takes the steps of each leg of `strategy` by one of `augmentations`.
+    /// The search that takes the steps of each subsearch of `strategy` by one of `augmentations`.
     ///
     /// With `certify` it keeps the sums of the [`Certificate`]. It may then meet more barren codes, so all who share a
     /// search must agree on this.
@@ -40,7 +40,7 @@ impl Search {
         augmentations: Vec<Box<dyn Augmentation>>,
         certify: bool,
     ) -> Result<Self> {
-        let driver = |(leg, augmentation)| driver(problem, strategy, leg, augmentation, certify);
+        let driver = |(subsearch, augmentation)| driver(problem, strategy, subsearch, augmentation, certify);
         Ok(Search {
             strategy: Arc::new(strategy.clone()),
             drivers: augmentations.into_iter().enumerate().map(driver).collect::<Result<_>>()?,
@@ -54,45 +54,45 @@ impl Search {
 
     /// The nodes from which every class descends.
     pub fn roots(&self) -> Vec<Node> {
-        let of_leg = |(leg, driver): (usize, &Driver)| {
-            driver.augmentation.roots().into_iter().map(move |code| Node { leg, code })
+        let of_subsearch = |(subsearch, driver): (usize, &Driver)| {
+            driver.augmentation.roots().into_iter().map(move |code| Node { subsearch, code })
         };
-        self.drivers.iter().enumerate().flat_map(of_leg).collect()
+        self.drivers.iter().enumerate().flat_map(of_subsearch).collect()
     }
 
     /// Whether `node` meets the conditions that every ancestor of a wanted code meets, with room left
     /// to grow. Parents from elsewhere must pass this before they go to [`Search::grow`].
     pub fn is_parent(&self, node: &Node) -> Result<bool> {
-        self.drivers[node.leg].augmentation.is_parent(&node.code)
+        self.drivers[node.subsearch].augmentation.is_parent(&node.code)
     }
 
     /// Reports the descendants of `node` in `part`. `Break` means that the visitor ended the search. Fails on
     /// reaching a code past a limit.
     pub fn grow(&mut self, node: &Node, part: Part, visitor: &mut dyn Visitor) -> Result<ControlFlow<()>> {
-        self.drivers[node.leg].grow(&node.code, part, self.work_limit, visitor)
+        self.drivers[node.subsearch].grow(&node.code, part, self.work_limit, visitor)
     }
 
     /// How likely `node` is to have a wanted descendant.
     pub fn promise(&mut self, node: &Node) -> Promise {
-        self.drivers[node.leg].augmentation.promise(&node.code)
+        self.drivers[node.subsearch].augmentation.promise(&node.code)
     }
 
     /// The first of `count` parts of `node`. The others differ in their index alone, and no cost has a say in what
     /// each of them holds.
     pub fn first_part(&mut self, node: &Node, count: u32) -> Result<Part> {
-        let depth = if count > 1 { self.drivers[node.leg].part_depth(&node.code, count)? } else { 0 };
+        let depth = if count > 1 { self.drivers[node.subsearch].part_depth(&node.code, count)? } else { 0 };
         Ok(Part { index: 0, count, depth })
     }
 
     /// Whether the parts of the step from `node` can divide its work, and do not each repeat most of it.
     pub fn parts_share_work(&self, node: &Node) -> bool {
-        self.drivers[node.leg].augmentation.parts_share_work()
+        self.drivers[node.subsearch].augmentation.parts_share_work()
     }
 
     /// Reports every class, as [`Search::grow`] does.
     pub fn run(&mut self, visitor: &mut dyn Visitor) -> Result<ControlFlow<()>> {
         for root in self.roots() {
-            self.drivers[root.leg].owe(&root.code);
+            self.drivers[root.subsearch].note_scheduled(&root.code);
             if self.grow(&root, Part::WHOLE, visitor)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
@@ -116,15 +116,15 @@ impl Search {
         self.drivers.iter_mut().for_each(|driver| driver.is_keeping = !driver.certifies());
     }
 
-    /// The steps that each leg has kept.
+    /// The steps that each subsearch has kept.
     pub fn kept_steps(&self) -> impl Iterator<Item = &Arc<KeptSteps>> {
         self.drivers.iter().map(|driver| &driver.kept)
     }
 
-    /// Makes `leg` repeat the `steps` that another search has kept of the same tree, unless it certifies.
-    pub fn repeat_steps(&mut self, leg: usize, steps: Arc<KeptSteps>) {
-        if !self.drivers[leg].certifies() {
-            self.drivers[leg].kept = steps;
+    /// Makes `subsearch` repeat the `steps` that another search has kept of the same tree, unless it certifies.
+    pub fn repeat_steps(&mut self, subsearch: usize, steps: Arc<KeptSteps>) {
+        if !self.drivers[subsearch].certifies() {
+            self.drivers[subsearch].kept = steps;
         }
     }
 
@@ -134,21 +134,21 @@ impl Search {
         self.drivers.iter().map(|driver| driver.augmentation.least_work(budget)).sum()
     }
 
-    /// How many more levels of parents the tree of `leg` may have below its `[n,k]` codes.
-    pub(crate) fn levels_below(&self, leg: usize, cell: (usize, usize)) -> usize {
-        self.drivers[leg].augmentation.levels_below(cell)
+    /// How many more levels of parents the tree of `subsearch` may have below its `[n,k]` codes.
+    pub(crate) fn levels_below(&self, subsearch: usize, cell: (usize, usize)) -> usize {
+        self.drivers[subsearch].augmentation.levels_below(cell)
     }
 
-    /// The most nanoseconds that a unit of work takes in a long search of `leg`.
-    pub(crate) fn slowest_pace(&self, leg: usize) -> f64 {
-        self.drivers[leg].augmentation.slowest_pace()
+    /// The most nanoseconds that a unit of work takes in a long search of `subsearch`.
+    pub(crate) fn slowest_pace(&self, subsearch: usize) -> f64 {
+        self.drivers[subsearch].augmentation.slowest_pace()
     }
 
     /// The orders of the groups of the wanted codes in `family`, if their route has a quick way to them. Ask a clone
     /// that takes no steps.
     pub fn group_orders(&mut self, family: &Family) -> Result<Option<Vec<BigUint>>> {
-        let Some(leg) = self.strategy.leg_of(family.n(), family.k()) else { return Ok(None) };
-        let mut orders = self.drivers[leg].augmentation.group_orders(family)?;
+        let Some(subsearch) = self.strategy.subsearch_of(family.n(), family.k()) else { return Ok(None) };
+        let mut orders = self.drivers[subsearch].augmentation.group_orders(family)?;
         if let (Some(orders), View::Dual { padding }) = (&mut orders, family.view) {
             // Each column of the padding is a word of weight 1, and a direct summand of its own.
             let scalars = family.parent.field().q() - 1;
@@ -170,7 +170,7 @@ impl Search {
         // Version 1 covered the wanted codes alone.
         if self.strategy.rule == 1 {
             certificate.levels.clear();
-            certificate.dues.clear();
+            certificate.coverage_checksums.clear();
         }
         certificate
     }
@@ -179,19 +179,27 @@ impl Search {
 fn driver(
     problem: &Problem,
     strategy: &Strategy,
-    leg: usize,
+    subsearch: usize,
     augmentation: Box<dyn Augmentation>,
     certify: bool,
 ) -> Result<Driver> {
-    let views = match strategy.legs[leg].side {
+    let views = match strategy.subsearches[subsearch].side {
         Side::Code => None,
         Side::Dual => {
-            let question = strategy.question(problem, leg)?;
-            Some(Arc::new(question.cells().map(|cell| (cell, strategy.views(problem, leg, cell))).collect()))
+            let question = strategy.question(problem, subsearch)?;
+            Some(Arc::new(
+                question.cells().map(|cell| (cell, strategy.views(problem, subsearch, cell))).collect(),
+            ))
         }
     };
     let keeps_masses = certify && strategy.has_masses(problem);
     let finish =
         (problem.has_sieve() || keeps_masses && !augmentation.weighs()).then(|| Postprocessor::new(problem));
-    Ok(Driver::new(augmentation, leg, views, certify.then(|| CertificateSums::new(keeps_masses)), finish))
+    Ok(Driver::new(
+        augmentation,
+        subsearch,
+        views,
+        certify.then(|| CertificateSums::new(keeps_masses)),
+        finish,
+    ))
 }

@@ -146,7 +146,7 @@ pub struct CertificateSums {
     keeps_masses: bool,
     /// A certificate that holds only the checksum of the steps that were scheduled and done. [`CertificateSums::take`]
     /// adds the sums to it.
-    pub dues: Certificate,
+    pub coverage_checksums: Certificate,
 }
 
 impl CertificateSums {
@@ -160,7 +160,7 @@ impl CertificateSums {
     }
 
     /// Counts a wanted code whose group has this `order` for the mass formula.
-    pub fn weigh(&mut self, cell: (usize, usize), order: impl Denominator) {
+    pub fn add_mass(&mut self, cell: (usize, usize), order: impl Denominator) {
         if self.keeps_masses && self.purpose == Purpose::Identity {
             self.open(cell, Purpose::Masses).add(Sum::Children, 1, order);
         }
@@ -177,7 +177,7 @@ impl CertificateSums {
     ) {
         self.of_cell(cell).of(wanted).add(Sum::Children, ties, order.clone());
         if wanted {
-            self.weigh(cell, order);
+            self.add_mass(cell, order);
         }
     }
 
@@ -212,9 +212,9 @@ impl CertificateSums {
             .for_each(|cell_sums| cell_sums.forget_fresh());
     }
 
-    /// The sums so far, for the tree of `leg`.
-    pub fn take(&mut self, leg: usize) -> Certificate {
-        let mut certificate = std::mem::take(&mut self.dues);
+    /// The sums so far, for the tree of `subsearch`.
+    pub fn take(&mut self, subsearch: usize) -> Certificate {
+        let mut certificate = std::mem::take(&mut self.coverage_checksums);
         let sums = |cell_sums: CellSums| Some(cell_sums.total()).filter(|sums| *sums != Balance::default());
         for ((cell, purpose), mut cell_sums) in self.by_cell.drain() {
             let (mut steps, own) = (
@@ -227,7 +227,7 @@ impl CertificateSums {
                 Purpose::Masses => certificate.masses.extend(own.map(|own| (cell, own.children))),
             }
             for sums in steps {
-                let level = certificate.levels.entry((leg, cell)).or_default();
+                let level = certificate.levels.entry((subsearch, cell)).or_default();
                 level.children += sums.children;
                 level.parents += sums.parents;
             }

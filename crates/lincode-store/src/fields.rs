@@ -9,19 +9,19 @@ use serde::{Deserialize, Serialize};
 use crate::packing::Decoded;
 use crate::{Error, Result, sealed};
 
-/// In a plan: the legs of the strategy.
-pub(crate) const LEGS: &str = "legs";
+/// In a plan: the subsearches of the strategy.
+pub(crate) const SUBSEARCHES: &str = "legs";
 /// In a shard: for each task, the depth at which its parent's children are dealt into parts.
 pub(crate) const DEPTHS: &str = "depths";
 /// In an output: the masses of its certificate.
 pub(crate) const MASSES: &str = "masses";
 /// In an output: its certificate's sums for the codes that are only steps.
 pub(crate) const LEVELS: &str = "levels";
-/// In an output: its certificate's checksum of the steps that are due. In a plan: that of the roots.
-pub(crate) const DUES: &str = "dues";
-/// In the first plan: what was proved before the search, leg by leg.
+/// In an output: its certificate's coverage checksums. In a plan: those of the roots.
+pub(crate) const COVERAGE_CHECKSUMS: &str = "dues";
+/// In the first plan: what was proved before the search, subsearch by subsearch.
 pub(crate) const LEMMAS: &str = "lemmas";
-/// The same as version 0.1.1 wrote it, by the text of each leg's problem.
+/// The same as version 0.1.1 wrote it, by the text of each subsearch's problem.
 pub(crate) const LEMMAS_BY_TEXT: &str = "note-lemmas";
 /// In a plan: the lengths and dimensions that the bounds refute, if there are any.
 pub(crate) const REFUTED: &str = "refuted";
@@ -34,7 +34,7 @@ pub(crate) const CUT: &str = "cut";
 /// In an output: the nanoseconds past the second at which it was finished.
 pub(crate) const NANOS: &str = "note-nanos";
 
-const KNOWN: [&str; 9] = [LEGS, LEMMAS, REFUTED, DEPTHS, MASSES, LEVELS, DUES, SUM, CUT];
+const KNOWN: [&str; 9] = [SUBSEARCHES, LEMMAS, REFUTED, DEPTHS, MASSES, LEVELS, COVERAGE_CHECKSUMS, SUM, CUT];
 /// A reader may pass over a field whose name starts so. Any other that it does not know bears on the result.
 const HARMLESS: &str = "note-";
 

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Packer, Unpacker};
 use crate::codec::{self, Block, Encoder, MAX_STREAM};
 use crate::digest::Hasher;
-use crate::fields::{CUT, DUES, Fields, LEVELS, MASSES, NANOS, SUM};
+use crate::fields::{COVERAGE_CHECKSUMS, CUT, Fields, LEVELS, MASSES, NANOS, SUM};
 use crate::sealed::{Kind, Sealed, SealedWriter};
 use crate::{
     Counts, Cut, Defect, Digest, PackedNode, Piece, Remnant, Result, Run, ShardId, Tally, Task, piece, sum,
@@ -95,12 +95,12 @@ impl Header {
 
     fn write_fields(&self, fields: &mut Fields) {
         fields.set(NANOS, &self.provenance.finished_nanos);
-        let Certificate { masses, levels, dues, .. } = &self.findings.certificate;
+        let Certificate { masses, levels, coverage_checksums, .. } = &self.findings.certificate;
         if !levels.is_empty() {
             fields.set(LEVELS, levels);
         }
-        if !dues.is_empty() {
-            fields.set(DUES, dues);
+        if !coverage_checksums.is_empty() {
+            fields.set(COVERAGE_CHECKSUMS, coverage_checksums);
         }
         if !masses.is_empty() {
             fields.set(MASSES, masses);
@@ -114,7 +114,7 @@ impl Header {
         self.findings.sum = fields.get(SUM)?;
         self.findings.certificate.masses = fields.get(MASSES)?.unwrap_or_default();
         self.findings.certificate.levels = fields.get(LEVELS)?.unwrap_or_default();
-        self.findings.certificate.dues = fields.get(DUES)?.unwrap_or_default();
+        self.findings.certificate.coverage_checksums = fields.get(COVERAGE_CHECKSUMS)?.unwrap_or_default();
         if let Some((cut, places)) = fields.get::<(Cut, Vec<(u64, u64)>)>(CUT)? {
             if cut.path.is_empty() || cut.rest.is_empty() || cut.rest.len() != places.len() {
                 return Err(Defect::corrupt("its cut is malformed"));

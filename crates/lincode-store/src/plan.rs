@@ -4,16 +4,16 @@ use std::path::Path;
 
 use lincode_core::statistic::Property;
 use lincode_core::{Problem, ProblemSpec};
-use lincode_tree::{Certificate, Leg, Lemmas, Route, Side, Strategy, Wish};
+use lincode_tree::{Certificate, Lemmas, Route, RouteOverride, Side, Strategy, Subsearch};
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::Packer;
-use crate::fields::{DUES, FRAMES, Fields, LEGS, LEMMAS, LEMMAS_BY_TEXT, REFUTED};
+use crate::fields::{COVERAGE_CHECKSUMS, FRAMES, Fields, LEMMAS, LEMMAS_BY_TEXT, REFUTED, SUBSEARCHES};
 use crate::sealed::{self, Kind, Sealed};
 use crate::shard::ShardFile;
 use crate::{Defect, Digest, MAX_SHARDS, Reach, Result, ShardId, Task};
 
-/// No strategy has more than a few legs for each length.
+/// No strategy has more than a few subsearches for each length.
 const MAX_LEGS: usize = 4 * lincode_core::MAX_LENGTH;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,7 +54,7 @@ pub struct Settings {
     pub step_limit: u64,
     /// The route and side that were asked for. A run stores its strategy instead.
     #[serde(skip)]
-    pub wish: Wish,
+    pub forced: RouteOverride,
 }
 
 impl Default for Settings {
@@ -67,7 +67,7 @@ impl Default for Settings {
             statistics: Vec::new(),
             shards: None,
             step_limit: 2_000_000_000,
-            wish: Wish::default(),
+            forced: RouteOverride::default(),
         }
     }
 }
@@ -159,15 +159,18 @@ impl PlanFile {
             shards,
         };
         let mut envelope = Kind::Plan.of_version(version);
-        envelope.fields.set(LEGS, &strategy.legs);
+        envelope.fields.set(SUBSEARCHES, &strategy.subsearches);
         envelope.fields.set(FRAMES, &frames);
-        draft.opening.as_ref().inspect(|opening| envelope.fields.set(DUES, &opening.dues));
+        draft
+            .opening
+            .as_ref()
+            .inspect(|opening| envelope.fields.set(COVERAGE_CHECKSUMS, &opening.coverage_checksums));
         if !strategy.refuted.is_empty() {
             envelope.fields.set(REFUTED, &strategy.refuted);
         }
         match &strategy.lemmas {
             _ if stage > 0 => {}
-            Lemmas::ByLeg(rounds) => envelope.fields.set(LEMMAS, rounds),
+            Lemmas::BySubsearch(rounds) => envelope.fields.set(LEMMAS, rounds),
             Lemmas::ByProblemText(rounds) => envelope.fields.set(LEMMAS_BY_TEXT, rounds),
         }
         Ok(sealed::seal(&envelope, &body, &header)?.0)
@@ -189,23 +192,25 @@ impl PlanFile {
     }
 
     pub fn opening(fields: &Fields) -> std::result::Result<Option<Certificate>, Defect> {
-        Ok(fields.get(DUES)?.map(|dues| Certificate { dues, ..Certificate::default() }))
+        Ok(fields
+            .get(COVERAGE_CHECKSUMS)?
+            .map(|coverage_checksums| Certificate { coverage_checksums, ..Certificate::default() }))
     }
 
     /// Format 1 knew plain lengthening alone.
     pub fn strategy(&self, problem: &Problem, fields: &Fields) -> std::result::Result<Strategy, Defect> {
-        let plain = || vec![Leg::whole(problem, Route::Lengthening, Side::Code)];
+        let plain = || vec![Subsearch::whole(problem, Route::Lengthening, Side::Code)];
         let lemmas = match fields.get(LEMMAS)? {
-            Some(rounds) => Lemmas::ByLeg(rounds),
+            Some(rounds) => Lemmas::BySubsearch(rounds),
             None => Lemmas::ByProblemText(fields.get(LEMMAS_BY_TEXT)?.unwrap_or_default()),
         };
         let strategy = Strategy {
             rule: self.rule_version,
-            legs: fields.get(LEGS)?.unwrap_or_else(plain),
+            subsearches: fields.get(SUBSEARCHES)?.unwrap_or_else(plain),
             refuted: fields.get(REFUTED)?.unwrap_or_default(),
             lemmas,
         };
-        match (1..=MAX_LEGS).contains(&strategy.legs.len()) && strategy.covers(problem) {
+        match (1..=MAX_LEGS).contains(&strategy.subsearches.len()) && strategy.covers(problem) {
             true => Ok(strategy),
             false => Err(Defect::corrupt("its routes do not cover its problem")),
         }

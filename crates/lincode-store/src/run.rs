@@ -132,7 +132,7 @@ impl Run {
         &self.strategy
     }
 
-    /// What the run owes before its first step, if its certificate covers every level of the search.
+    /// The coverage checksums of the run before its first step, if its certificate covers every level of the search.
     pub fn opening(&self) -> Option<&Certificate> {
         self.opening.as_ref()
     }

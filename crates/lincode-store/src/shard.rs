@@ -62,7 +62,7 @@ impl Task {
 /// A node as a header holds it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct PackedNode {
-    /// The length, plus `LEG` times the index of the leg.
+    /// The length, plus `LEG` times the index of the subsearch.
     place: usize,
     k: usize,
     entries: Vec<u8>,
@@ -71,20 +71,20 @@ pub struct PackedNode {
 const LEG: usize = 1 << 16;
 
 impl PackedNode {
-    pub fn new(Node { leg, code }: &Node) -> Self {
+    pub fn new(Node { subsearch, code }: &Node) -> Self {
         let mut entries = Vec::new();
         put_elements(&mut entries, code.field(), code.entries());
-        PackedNode { place: code.n() + LEG * leg, k: code.k(), entries }
+        PackedNode { place: code.n() + LEG * subsearch, k: code.k(), entries }
     }
 
     pub fn unpack(&self, run: &Run) -> Decoded<Node> {
-        let (field, leg, n) = (run.problem().field(), self.place / LEG, self.place % LEG);
-        if n > MAX_LENGTH || self.k > n || leg >= run.strategy().legs.len() {
+        let (field, subsearch, n) = (run.problem().field(), self.place / LEG, self.place % LEG);
+        if n > MAX_LENGTH || self.k > n || subsearch >= run.strategy().subsearches.len() {
             return Err(Defect::corrupt("a code has impossible parameters"));
         }
         let mut entries = Vec::new();
         Cursor(&self.entries).elements(field, self.k * (n - self.k), &mut entries)?;
-        Ok(Node { leg, code: Systematic::new(field, n, self.k, entries).map_err(Defect::corrupt)? })
+        Ok(Node { subsearch, code: Systematic::new(field, n, self.k, entries).map_err(Defect::corrupt)? })
     }
 }
 

@@ -84,7 +84,7 @@ fn small_run(rng: &mut Rng) -> (tempfile::TempDir, Run) {
     let (directory, problem) = (tempfile::tempdir().unwrap(), ProblemSpec::new(3, ..=40).build().unwrap());
     let parent = Systematic::empty(problem.field()).lengthened(3, &[]);
     let tasks = vec![Task {
-        parent: Node { leg: 0, code: parent.clone() },
+        parent: Node { subsearch: 0, code: parent.clone() },
         part: Part::WHOLE,
         reach: Reach::Deferring(1),
         span: Default::default(),

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Node, Part, Span};
 
-/// A leg, and a length and dimension in its own tree.
+/// A subsearch, and a length and dimension in its own tree.
 type Level = (usize, (usize, usize));
 
 /// The two sides of the identity, for one length and dimension of children.
@@ -40,10 +40,10 @@ pub struct Certificate {
     /// The sums of the identity for the codes that are only steps towards wanted ones.
     #[serde(skip)]
     pub levels: BTreeMap<Level, Balance>,
-    /// A checksum of the steps that were taken, less those that were due. Sums of 0 are left out, so a whole search
+    /// The hashes of the steps that were taken, less those of the steps that were scheduled. Sums of 0 are left out, so a whole search
     /// has none.
     #[serde(skip)]
-    pub dues: BTreeMap<Level, u64>,
+    pub coverage_checksums: BTreeMap<Level, u64>,
 }
 
 /// How many codes of one length and dimension there are, equivalent or not.
@@ -72,35 +72,35 @@ impl Certificate {
     pub fn add(&mut self, other: &Certificate) {
         other.cells.iter().for_each(|(&cell, balance)| self.cells.entry(cell).or_default().add(balance));
         other.levels.iter().for_each(|(&level, balance)| self.levels.entry(level).or_default().add(balance));
-        other.dues.iter().for_each(|(&level, &sum)| self.add_due(level, sum));
+        other.coverage_checksums.iter().for_each(|(&level, &sum)| self.add_to_checksum(level, sum));
         other.masses.iter().for_each(|(&cell, mass)| *self.masses.entry(cell).or_default() += mass);
     }
 
-    /// What a search from `roots` owes before its first step.
+    /// The coverage checksums of a search from `roots` before its first step.
     pub fn opening(roots: &[Node]) -> Self {
         let mut certificate = Certificate::default();
-        roots.iter().for_each(|root| certificate.owe(root.leg, &root.code));
+        roots.iter().for_each(|root| certificate.note_scheduled(root.subsearch, &root.code));
         certificate
     }
 
-    /// Notes that the step from `parent` is due.
-    pub fn owe(&mut self, leg: usize, parent: &Systematic) {
-        self.add_due(
-            (leg, (parent.n(), parent.k())),
-            stretch(parent, Part::WHOLE, &Span::WHOLE).wrapping_neg(),
+    /// Notes that the step from `parent` is scheduled.
+    pub fn note_scheduled(&mut self, subsearch: usize, parent: &Systematic) {
+        self.add_to_checksum(
+            (subsearch, (parent.n(), parent.k())),
+            step_hash(parent, Part::WHOLE, &Span::WHOLE).wrapping_neg(),
         );
     }
 
     /// Notes that `span` of `part` of the step from `parent` was taken.
-    pub fn pay(&mut self, leg: usize, parent: &Systematic, part: Part, span: &Span) {
-        self.add_due((leg, (parent.n(), parent.k())), stretch(parent, part, span));
+    pub fn note_taken(&mut self, subsearch: usize, parent: &Systematic, part: Part, span: &Span) {
+        self.add_to_checksum((subsearch, (parent.n(), parent.k())), step_hash(parent, part, span));
     }
 
-    fn add_due(&mut self, level: Level, term: u64) {
-        let sum = self.dues.entry(level).or_default();
+    fn add_to_checksum(&mut self, level: Level, term: u64) {
+        let sum = self.coverage_checksums.entry(level).or_default();
         *sum = sum.wrapping_add(term);
         if *sum == 0 {
-            self.dues.remove(&level);
+            self.coverage_checksums.remove(&level);
         }
     }
 
@@ -121,19 +121,21 @@ impl Certificate {
         formulas.into_iter().map(check).collect()
     }
 
-    /// The (n, k) where the identity, the mass formula or a step that is due refutes a whole classification of
+    /// The (n, k) where the identity, the mass formula or a coverage checksum refutes a whole classification of
     /// `problem`.
     pub fn failures(&self, problem: &Problem) -> Vec<(usize, usize)> {
         let light =
             self.mass_checks(problem).into_iter().filter(|check| !check.holds()).map(|check| check.cell);
-        BTreeSet::from_iter(self.unbalanced().chain(light).chain(self.dues.keys().map(|level| level.1)))
-            .into_iter()
-            .collect()
+        BTreeSet::from_iter(
+            self.unbalanced().chain(light).chain(self.coverage_checksums.keys().map(|level| level.1)),
+        )
+        .into_iter()
+        .collect()
     }
 
     /// The (n, k) for which it has a sum.
     pub fn booked(&self) -> impl Iterator<Item = (usize, usize)> {
-        let levels = self.levels.keys().chain(self.dues.keys());
+        let levels = self.levels.keys().chain(self.coverage_checksums.keys());
         self.cells.keys().copied().chain(levels.map(|level| level.1))
     }
 
@@ -145,9 +147,9 @@ impl Certificate {
     }
 }
 
-/// The hash of the place where a stretch of a step ends, less that of the place where it begins. So the stretches that
+/// The hash of the place where a span of a step ends, less that of the place where it begins. So the spans that
 /// cover a step once add up to the same, however it was divided.
-fn stretch(parent: &Systematic, part: Part, span: &Span) -> u64 {
+fn step_hash(parent: &Systematic, part: Part, span: &Span) -> u64 {
     let absorb = |state: u64, word: u64| mix(state ^ word);
     let words =
         parent.entries().chunks(8).map(|bytes| bytes.iter().rfold(0, |word, &a| word << 8 | u64::from(a)));
@@ -178,11 +180,11 @@ mod tests {
         let mut stretches = Vec::from_iter(spans.into_iter().map(|span| (part(0), span)));
         stretches.push((part(1), Span::WHOLE));
         for times in (0..81u32).map(|number| [1, 3, 9, 27].map(|digit| number / digit % 3)) {
-            let mut certificate = Certificate::opening(&[Node { leg: 0, code: code.clone() }]);
+            let mut certificate = Certificate::opening(&[Node { subsearch: 0, code: code.clone() }]);
             for ((part, span), times) in stretches.iter().zip(times) {
-                (0..times).for_each(|_| certificate.pay(0, &code, *part, span));
+                (0..times).for_each(|_| certificate.note_taken(0, &code, *part, span));
             }
-            assert_eq!(certificate.dues.is_empty(), times == [1; 4]);
+            assert_eq!(certificate.coverage_checksums.is_empty(), times == [1; 4]);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What was proved about the codes of a leg before its search began.
+//! What was proved about the codes of a subsearch before its search began.
 //!
 //! Lemmas decide which barren codes a search meets, so all who share a run must prune by the same ones. The plan
 //! stores them, and no worker proves its own.
@@ -35,8 +35,8 @@ pub type Round = Vec<CellFacts>;
 /// The rounds of proofs of a whole search.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Lemmas {
-    /// The rounds of each leg, in the order of the legs. A leg for which nothing was proved has an empty list.
-    ByLeg(Vec<Vec<Round>>),
-    /// As version 0.1.1 stored them: by the `Debug` text of the problem that a leg lengthens, unless there are none.
+    /// The rounds of each subsearch, in the order of the subsearches. A subsearch for which nothing was proved has an empty list.
+    BySubsearch(Vec<Vec<Round>>),
+    /// As version 0.1.1 stored them: by the `Debug` text of the problem that a subsearch lengthens, unless there are none.
     ByProblemText(BTreeMap<String, Vec<Round>>),
 }

@@ -2,11 +2,11 @@
 
 use lincode_core::Systematic;
 
-/// A code in the tree of one leg. In a leg on the dual side, it is the dual of the code that it stands for.
+/// A code in the tree of one subsearch. In a subsearch on the dual side, it is the dual of the code that it stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
-    /// An index into [`Strategy::legs`](crate::Strategy::legs).
-    pub leg: usize,
+    /// An index into [`Strategy::subsearches`](crate::Strategy::subsearches).
+    pub subsearch: usize,
     pub code: Systematic,
 }
 

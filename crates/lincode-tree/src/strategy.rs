@@ -73,27 +73,28 @@ impl Side {
 
 /// The route and the side that a user asks for. What is left open is chosen by estimate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Wish {
+pub struct RouteOverride {
     pub route: Option<Route>,
     pub side: Option<Side>,
 }
 
-impl Wish {
+impl RouteOverride {
     /// Plain lengthening.
-    pub const PLAIN: Wish = Wish { route: Some(Route::Lengthening), side: Some(Side::Code) };
+    pub const PLAIN: RouteOverride =
+        RouteOverride { route: Some(Route::Lengthening), side: Some(Side::Code) };
 
     pub fn allows(self, route: Route, side: Side) -> bool {
-        self.route.is_none_or(|wished| wished.name() == route.name())
-            && self.side.is_none_or(|wished| wished == side)
+        self.route.is_none_or(|forced| forced.name() == route.name())
+            && self.side.is_none_or(|forced| forced == side)
     }
 }
 
 /// One tree of a search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Leg {
+pub struct Subsearch {
     pub route: Route,
     pub side: Side,
-    /// The lengths and dimensions, as the problem counts them, that the leg may take.
+    /// The lengths and dimensions, as the problem counts them, that the subsearch may take.
     #[serde(with = "Ends")]
     pub lengths: Range,
     #[serde(with = "Ends")]
@@ -114,17 +115,17 @@ struct Ends {
 pub struct Strategy {
     /// The version of the parent rules.
     pub rule: u32,
-    /// A length and dimension belong to the first leg that takes them.
-    pub legs: Vec<Leg>,
-    /// The (n, k) in which the bounds have proved that there is no code. They belong to no leg.
+    /// A length and dimension belong to the first subsearch that takes them.
+    pub subsearches: Vec<Subsearch>,
+    /// The (n, k) in which the bounds have proved that there is no code. They belong to no subsearch.
     pub refuted: BTreeSet<(usize, usize)>,
     pub lemmas: Lemmas,
 }
 
-impl Leg {
-    /// The leg that may take every length and dimension of `problem`.
+impl Subsearch {
+    /// The subsearch that may take every length and dimension of `problem`.
     pub fn whole(problem: &Problem, route: Route, side: Side) -> Self {
-        Leg { route, side, lengths: problem.lengths(), dimensions: problem.dimensions() }
+        Subsearch { route, side, lengths: problem.lengths(), dimensions: problem.dimensions() }
     }
 
     /// Whether it lengthens the codes themselves.
@@ -132,7 +133,7 @@ impl Leg {
         (self.route, self.side) == (Route::Lengthening, Side::Code)
     }
 
-    /// The (n, k) of `problem` that it takes, unless an earlier leg does.
+    /// The (n, k) of `problem` that it takes, unless an earlier subsearch does.
     fn cells(self, problem: &Problem) -> impl Iterator<Item = (usize, usize)> {
         let of_length =
             move |n: usize| (self.dimensions.min..=self.dimensions.max.min(n)).map(move |k| (n, k));
@@ -150,42 +151,52 @@ impl Leg {
 impl Strategy {
     /// Plain lengthening for all of `problem`, with no lemma.
     pub fn lengthening(problem: &Problem) -> Self {
-        Strategy::new(problem, vec![Leg::whole(problem, Route::Lengthening, Side::Code)])
+        Strategy::new(problem, vec![Subsearch::whole(problem, Route::Lengthening, Side::Code)])
     }
 
-    /// These legs with no lemma, [completed](Strategy::completed).
-    pub fn new(problem: &Problem, legs: Vec<Leg>) -> Self {
-        Strategy::partial(problem, legs, BTreeSet::new()).completed(problem)
+    /// These subsearches with no lemma, [completed](Strategy::completed).
+    pub fn new(problem: &Problem, subsearches: Vec<Subsearch>) -> Self {
+        Strategy::partial(problem, subsearches, BTreeSet::new()).completed(problem)
     }
 
-    /// These legs with no lemma, which need not cover `problem`. Legs with nothing to do are dropped.
-    pub fn partial(problem: &Problem, legs: Vec<Leg>, refuted: BTreeSet<(usize, usize)>) -> Self {
+    /// These subsearches with no lemma, which need not cover `problem`. Subsearches with nothing to do are dropped.
+    pub fn partial(
+        problem: &Problem,
+        subsearches: Vec<Subsearch>,
+        refuted: BTreeSet<(usize, usize)>,
+    ) -> Self {
         // The distance of an arc grows with its length. Lengthening knows one set of weights, and a problem
         // about the duals one dual distance.
-        let by_length = |leg: Leg| {
-            let divide = problem.arc().is_some() && (leg.route, leg.side) != (Route::Points, Side::Code);
-            let singles = (leg.lengths.min..=leg.lengths.max).map(move |n| Leg { lengths: n.into(), ..leg });
-            singles.filter(move |_| divide).chain((!divide).then_some(leg))
+        let by_length = |subsearch: Subsearch| {
+            let divide =
+                problem.arc().is_some() && (subsearch.route, subsearch.side) != (Route::Points, Side::Code);
+            let singles = (subsearch.lengths.min..=subsearch.lengths.max)
+                .map(move |n| Subsearch { lengths: n.into(), ..subsearch });
+            singles.filter(move |_| divide).chain((!divide).then_some(subsearch))
         };
-        let mut strategy =
-            Strategy { rule: RULE_VERSION, legs: Vec::new(), refuted, lemmas: Lemmas::ByLeg(Vec::new()) };
-        for leg in legs.into_iter().flat_map(by_length) {
-            if leg.cells(problem).any(|(n, k)| strategy.leaves(n, k)) {
-                strategy.legs.push(leg);
+        let mut strategy = Strategy {
+            rule: RULE_VERSION,
+            subsearches: Vec::new(),
+            refuted,
+            lemmas: Lemmas::BySubsearch(Vec::new()),
+        };
+        for subsearch in subsearches.into_iter().flat_map(by_length) {
+            if subsearch.cells(problem).any(|(n, k)| strategy.leaves(n, k)) {
+                strategy.subsearches.push(subsearch);
             }
         }
-        strategy.lemmas = Lemmas::ByLeg(vec![Vec::new(); strategy.legs.len()]);
+        strategy.lemmas = Lemmas::BySubsearch(vec![Vec::new(); strategy.subsearches.len()]);
         strategy
     }
 
-    /// The same with a last leg for the trivial cells that the others leave, if there are any, or no other leg.
+    /// The same with a last subsearch for the trivial cells that the others leave, if there are any, or no other subsearch.
     pub fn completed(mut self, problem: &Problem) -> Self {
-        if self.legs.is_empty() || !self.covers(problem) {
+        if self.subsearches.is_empty() || !self.covers(problem) {
             // Without every scalar, the codes of dimension 1 are many.
             let is_trivial = problem.equivalence().has_every_scalar(problem.field());
             let route = if is_trivial { Route::Trivial } else { Route::Lengthening };
-            self.legs.push(Leg::whole(problem, route, Side::Code));
-            if let Lemmas::ByLeg(rounds) = &mut self.lemmas {
+            self.subsearches.push(Subsearch::whole(problem, route, Side::Code));
+            if let Lemmas::BySubsearch(rounds) = &mut self.lemmas {
                 rounds.push(Vec::new());
             }
         }
@@ -194,18 +205,19 @@ impl Strategy {
 
     /// Whether nothing answers for the `[n,k]` codes.
     fn leaves(&self, n: usize, k: usize) -> bool {
-        self.leg_of(n, k).is_none() && !self.refuted.contains(&(n, k))
+        self.subsearch_of(n, k).is_none() && !self.refuted.contains(&(n, k))
     }
 
-    /// Whether every length and dimension of `problem` has a leg, or is refuted.
+    /// Whether every length and dimension of `problem` has a subsearch, or is refuted.
     pub fn covers(&self, problem: &Problem) -> bool {
         !problem.cells().any(|(n, k)| self.leaves(n, k))
     }
 
-    /// Whether its first leg is as wished, or `problem` leaves no choice.
-    pub fn grants(&self, problem: &Problem, wish: Wish) -> bool {
-        self.legs.first().is_some_and(|leg| leg.route == Route::Trivial || wish.allows(leg.route, leg.side))
-            || problem.cells().all(|(n, k)| k == 1 || k == n)
+    /// Whether its first subsearch is as forced, or `problem` leaves no choice.
+    pub fn grants(&self, problem: &Problem, forced: RouteOverride) -> bool {
+        self.subsearches.first().is_some_and(|subsearch| {
+            subsearch.route == Route::Trivial || forced.allows(subsearch.route, subsearch.side)
+        }) || problem.cells().all(|(n, k)| k == 1 || k == n)
     }
 
     /// Whether a certificate of `problem` holds masses. Those of version 1 had none.
@@ -213,14 +225,17 @@ impl Strategy {
         self.rule > 1 && problem.has_mass_formula()
     }
 
-    /// The leg that finds the `[n,k]` codes.
-    pub fn leg_of(&self, n: usize, k: usize) -> Option<usize> {
-        self.legs.iter().position(|leg| leg.takes(n, k)).filter(|_| !self.refuted.contains(&(n, k)))
+    /// The subsearch that finds the `[n,k]` codes.
+    pub fn subsearch_of(&self, n: usize, k: usize) -> Option<usize> {
+        self.subsearches
+            .iter()
+            .position(|subsearch| subsearch.takes(n, k))
+            .filter(|_| !self.refuted.contains(&(n, k)))
     }
 
-    /// How `[n,k]` members of the tree of `leg` answer `problem`. A zero column of the dual is a word of weight 1.
-    pub fn views(&self, problem: &Problem, leg: usize, (n, k): (usize, usize)) -> Vec<View> {
-        let views: Vec<View> = match self.legs[leg].side {
+    /// How `[n,k]` members of the tree of `subsearch` answer `problem`. A zero column of the dual is a word of weight 1.
+    pub fn views(&self, problem: &Problem, subsearch: usize, (n, k): (usize, usize)) -> Vec<View> {
+        let views: Vec<View> = match self.subsearches[subsearch].side {
             Side::Code => vec![View::Itself],
             Side::Dual if k == n => Vec::new(),
             Side::Dual => {
@@ -229,24 +244,28 @@ impl Strategy {
                 allowed.map(|padding| View::Dual { padding }).collect()
             }
         };
-        let owns = |(n, k)| problem.has_cell(n, k) && self.leg_of(n, k) == Some(leg);
+        let owns = |(n, k)| problem.has_cell(n, k) && self.subsearch_of(n, k) == Some(subsearch);
         views.into_iter().filter(|view| owns(view.cell((n, k)))).collect()
     }
 
-    /// The problem whose codes are the wanted members of the tree of `leg`, before the sieve. Fails if `problem`
+    /// The problem whose codes are the wanted members of the tree of `subsearch`, before the sieve. Fails if `problem`
     /// has no dual form.
-    pub fn question(&self, problem: &Problem, leg: usize) -> Result<Problem> {
+    pub fn question(&self, problem: &Problem, subsearch: usize) -> Result<Problem> {
         let problem = &problem.unsifted();
-        if self.legs[..] == [Leg::whole(problem, Route::Lengthening, Side::Code)] && self.refuted.is_empty() {
+        if self.subsearches[..] == [Subsearch::whole(problem, Route::Lengthening, Side::Code)]
+            && self.refuted.is_empty()
+        {
             return Ok(problem.clone());
         }
-        let cells: Vec<_> =
-            self.legs[leg].cells(problem).filter(|&(n, k)| self.leg_of(n, k) == Some(leg)).collect();
-        self.legs[leg].side.of(&problem.restricted(&cells))
+        let cells: Vec<_> = self.subsearches[subsearch]
+            .cells(problem)
+            .filter(|&(n, k)| self.subsearch_of(n, k) == Some(subsearch))
+            .collect();
+        self.subsearches[subsearch].side.of(&problem.restricted(&cells))
     }
 }
 
-impl fmt::Display for Leg {
+impl fmt::Display for Subsearch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let manner = match self.route {
             Route::Puncturing { by_residuals: true, .. } => " after the residual route",
@@ -258,14 +277,14 @@ impl fmt::Display for Leg {
     }
 }
 
-/// `points`, or `points for -k ..6, points on the duals for -k 7..12`. A last leg for the trivial cells goes unsaid.
+/// `points`, or `points for -k ..6, points on the duals for -k 7..12`. A last subsearch for the trivial cells goes unsaid.
 impl fmt::Display for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut named = Vec::<(String, Range)>::new();
-        for leg in self.legs.iter().filter(|leg| leg.route != Route::Trivial) {
-            match named.last_mut().filter(|(name, _)| *name == leg.to_string()) {
-                Some((_, dimensions)) => dimensions.max = dimensions.max.max(leg.dimensions.max),
-                None => named.push((leg.to_string(), leg.dimensions)),
+        for subsearch in self.subsearches.iter().filter(|subsearch| subsearch.route != Route::Trivial) {
+            match named.last_mut().filter(|(name, _)| *name == subsearch.to_string()) {
+                Some((_, dimensions)) => dimensions.max = dimensions.max.max(subsearch.dimensions.max),
+                None => named.push((subsearch.to_string(), subsearch.dimensions)),
             }
         }
         let is_fallback = |at: usize| at > 0 && named[at].1.min <= named[at - 1].1.min;

@@ -21,7 +21,8 @@ fn narrowing<T>(pass: &Pass, cells: &[Cell], action: impl FnOnce(&Narrower) -> R
         Vec::from_iter(pass.select(|header| is_involved(header, cells)).iter().map(|piece| piece.shard));
     shards.dedup();
     let frontier = pass.standing.values().flat_map(|header| &header.findings.frontier).collect();
-    let rules = (0..run.strategy().legs.len()).map(|leg| parent_rule(run.problem(), run.strategy(), leg));
+    let rules = (0..run.strategy().subsearches.len())
+        .map(|subsearch| parent_rule(run.problem(), run.strategy(), subsearch));
     let rules = rules.collect::<lincode_core::Result<_>>()?;
     action(&Narrower { run, worker: &Worker::new(run, &monitor)?, rules, shards, frontier })
 }

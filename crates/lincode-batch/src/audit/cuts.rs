@@ -7,7 +7,7 @@ use lincode_store::{Destination, Header, Piece, Result};
 use rayon::prelude::*;
 
 use super::{Auditor, Pass};
-use crate::trail::Until;
+use crate::cursor::Until;
 use crate::{Monitor, Worker};
 
 impl Auditor<'_> {

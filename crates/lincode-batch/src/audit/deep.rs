@@ -75,7 +75,7 @@ fn fingerprint(value: &impl Hash) -> u128 {
 struct Inspector<'a> {
     run: &'a Run,
     shard: Piece,
-    /// By leg, as far as they have been needed.
+    /// By subsearch, as far as they have been needed.
     rules: BTreeMap<usize, ParentRule>,
     enumerators: Enumerators,
     self_dual: Option<self_dual::Rule>,
@@ -157,16 +157,16 @@ impl Inspector<'_> {
         let (strategy, cell) = (self.run.strategy(), (family.n(), family.k()));
         let side = if family.view == View::Itself { Side::Code } else { Side::Dual };
         let (points, problem) = (member.points(), self.run.problem());
-        let is_named = |&leg: &usize| {
-            strategy.legs[leg].side == side
-                && descriptor(strategy.legs[leg].route).grows_by(problem, family.growth)
+        let is_named = |&subsearch: &usize| {
+            strategy.subsearches[subsearch].side == side
+                && descriptor(strategy.subsearches[subsearch].route).grows_by(problem, family.growth)
         };
-        let Some(leg) = strategy.leg_of(cell.0, cell.1).filter(is_named) else {
+        let Some(subsearch) = strategy.subsearch_of(cell.0, cell.1).filter(is_named) else {
             return Ok(Some("comes by a route that the plan does not name"));
         };
-        let rule = match self.rules.entry(leg) {
+        let rule = match self.rules.entry(subsearch) {
             Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(place) => *place.insert(parent_rule(problem, strategy, leg)?),
+            Entry::Vacant(place) => *place.insert(parent_rule(problem, strategy, subsearch)?),
         };
         let ties = match self.ties(rule, family, member, &points)? {
             Ok(ties) => ties,

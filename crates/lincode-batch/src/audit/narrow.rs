@@ -12,7 +12,7 @@ use lincode_canon::Labeller;
 use lincode_core::{Code, Systematic, steering, weights};
 use lincode_routes::ParentRule::{self, *};
 use lincode_store::{Destination, Findings, PackedNode, Reach, Result, Run, ShardId, Task};
-use lincode_tree::{Certificate, Family, Leg, Node, Part, Side};
+use lincode_tree::{Certificate, Family, Node, Part, Side, Subsearch};
 use num_rational::BigRational;
 use rayon::prelude::*;
 
@@ -28,7 +28,7 @@ pub struct Term {
     kin: Kin,
 }
 
-/// The leg, length and dimension of some parents. In lengthening also their enumerator, or that of their duals if
+/// The subsearch, length and dimension of some parents. In lengthening also their enumerator, or that of their duals if
 /// these have fewer words.
 type Kin = (usize, Cell, Vec<u64>);
 
@@ -58,7 +58,7 @@ struct Assignment {
 pub struct Narrower<'a> {
     pub run: &'a Run,
     pub worker: &'a Worker<'a>,
-    /// The parent rule of each leg.
+    /// The parent rule of each subsearch.
     pub rules: Vec<ParentRule>,
     /// The shards that have a share in the failing cells.
     pub shards: Vec<ShardId>,
@@ -67,33 +67,33 @@ pub struct Narrower<'a> {
 }
 
 impl Narrower<'_> {
-    fn leg(&self, index: usize) -> Leg {
-        self.run.strategy().legs[index]
+    fn subsearch(&self, index: usize) -> Subsearch {
+        self.run.strategy().subsearches[index]
     }
 
     fn kin(&self, parent: &Node) -> Kin {
         let code = parent.code.to_code();
-        let counts = match self.rules[parent.leg] {
+        let counts = match self.rules[parent.subsearch] {
             LeastEnumerator => weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() }),
             _ => Vec::new(),
         };
-        (parent.leg, (parent.code.n(), parent.code.k()), counts)
+        (parent.subsearch, (parent.code.n(), parent.code.k()), counts)
     }
 
     /// The numbers of steps in which `node` may lead to a code of `cells`.
     fn distances(&self, node: &Node, cells: &[Cell]) -> Vec<usize> {
-        let (leg, own) = (self.leg(node.leg), (node.code.n(), node.code.k()));
+        let (subsearch, own) = (self.subsearch(node.subsearch), (node.code.n(), node.code.k()));
         // A fault is narrowed only where the codes are multisets of points, and each step adds a row or each a column.
-        let adds_points = match self.rules[node.leg] {
+        let adds_points = match self.rules[node.subsearch] {
             AnyPoint | PointOfLightestWord => true,
             LeastEnumerator | GreatestMultiplicity | ResidualOfLightestWord => false,
             _ => return Vec::new(),
         };
-        let cells = cells
-            .iter()
-            .filter(|&&(n, k)| self.run.strategy().leg_of(n, k).is_none_or(|leg| leg == node.leg));
+        let cells = cells.iter().filter(|&&(n, k)| {
+            self.run.strategy().subsearch_of(n, k).is_none_or(|subsearch| subsearch == node.subsearch)
+        });
         // A dual stands for codes of its own length, and by padding for longer ones.
-        let members = cells.flat_map(|&(n, k)| match leg.side {
+        let members = cells.flat_map(|&(n, k)| match subsearch.side {
             Side::Code => (n..=n).zip(std::iter::repeat(k)),
             Side::Dual => (n - k + 1..=n).zip(std::iter::repeat(n - k)),
         });
@@ -111,7 +111,9 @@ impl Narrower<'_> {
             let mut sums = Sums::new();
             self.walk(shard, cells, &mut |step| {
                 let Certificate { cells: shares, levels, .. } = self.take(step, &mut |_| {})?.certificate;
-                let levels = levels.into_iter().filter(|((leg, _), _)| self.leg(*leg).side == Side::Code);
+                let levels = levels
+                    .into_iter()
+                    .filter(|((subsearch, _), _)| self.subsearch(*subsearch).side == Side::Code);
                 let shares = shares.into_iter().chain(levels.map(|((_, cell), balance)| (cell, balance)));
                 for (cell, balance) in shares
                     .filter(|(cell, balance)| cells.contains(cell) && balance.children != balance.parents)
@@ -134,7 +136,7 @@ impl Narrower<'_> {
         let open = sums.into_iter().filter(|(_, (_, excess))| *excess != BigRational::default());
         Ok(open
             .map(|(term, (parent, excess))| Imbalance {
-                side: self.leg(term.kin.0).side,
+                side: self.subsearch(term.kin.0).side,
                 has_enumerator: !term.kin.2.is_empty(),
                 term,
                 parent: parent.to_code(),

@@ -14,7 +14,7 @@ use lincode_tree::{Family, Growth, Node, Part, Span, View};
 /// A parent, and whether all its children belong to this shard.
 type Candidate = (Node, bool);
 
-/// For each leg of a run: its question, the parent rule of its wanted codes, and the judges of its stages.
+/// For each subsearch of a run: its question, the parent rule of its wanted codes, and the judges of its stages.
 pub struct Bench(Vec<(Problem, ParentRule, Vec<Judge>)>);
 
 struct Judge {
@@ -69,16 +69,17 @@ impl Judge {
 impl Bench {
     pub fn new(run: &Run) -> Result<Self> {
         let (problem, strategy) = (run.problem(), run.strategy());
-        let of_leg = |leg: usize| {
-            let judges =
-                stages(problem, strategy, leg)?.into_iter().filter_map(|own| Judge::new(own).transpose());
+        let of_subsearch = |subsearch: usize| {
+            let judges = stages(problem, strategy, subsearch)?
+                .into_iter()
+                .filter_map(|own| Judge::new(own).transpose());
             Ok((
-                strategy.question(problem, leg)?,
-                parent_rule(problem, strategy, leg)?,
+                strategy.question(problem, subsearch)?,
+                parent_rule(problem, strategy, subsearch)?,
                 judges.collect::<Result<_>>()?,
             ))
         };
-        (0..strategy.legs.len()).map(of_leg).collect::<Result<_>>().map(Bench)
+        (0..strategy.subsearches.len()).map(of_subsearch).collect::<Result<_>>().map(Bench)
     }
 }
 
@@ -96,37 +97,37 @@ impl<'a> Sampler<'a> {
     pub fn new(bench: &'a Bench, tasks: &[Task], size: usize, seed: u64) -> Self {
         let mut sampler = Sampler { bench, size, rng: Rng::with_seed(seed), reservoirs: BTreeMap::new() };
         for Task { parent, part, span, .. } in tasks {
-            let level = sampler.level(parent.leg, (parent.code.n(), parent.code.k()));
+            let level = sampler.level(parent.subsearch, (parent.code.n(), parent.code.k()));
             sampler.offer(level, 1, |_| (parent.clone(), part.count == 1 && *span == Span::WHOLE));
         }
         sampler
     }
 
     /// The number of steps from a root.
-    fn level(&self, leg: usize, (n, k): (usize, usize)) -> usize {
-        if self.adds_points(leg) { n - k } else { k }
+    fn level(&self, subsearch: usize, (n, k): (usize, usize)) -> usize {
+        if self.adds_points(subsearch) { n - k } else { k }
     }
 
-    fn adds_points(&self, leg: usize) -> bool {
-        self.bench.0[leg].2.first().is_some_and(|judge| judge.moves.adds_points())
+    fn adds_points(&self, subsearch: usize) -> bool {
+        self.bench.0[subsearch].2.first().is_some_and(|judge| judge.moves.adds_points())
     }
 
     pub fn see(&mut self, task: &Task, family: &Family) {
-        let (leg, (n, k)) = (task.parent.leg, family.member_cell());
-        let (question, rule, judges) = &self.bench.0[leg];
+        let (subsearch, (n, k)) = (task.parent.subsearch, family.member_cell());
+        let (question, rule, judges) = &self.bench.0[subsearch];
         let has_room = match family.growth {
             _ if judges.is_empty() => false,
             _ if rule.has_source() || judges[0].moves == Moves::Given(Relation::Residual) => !family.wanted,
             // A self-dual code with a summand, or with tetrads, has children of its own length.
             Growth::Sum { .. } => true,
             Growth::Neighbour { .. } if question.is_doubly_even() => true,
-            _ => n < question.lengths().max && (self.adds_points(leg) || k < question.dimensions().max),
+            _ => n < question.lengths().max && (self.adds_points(subsearch) || k < question.dimensions().max),
         };
         // The children of a task that goes one step are offered by their own tasks.
         if has_room && task.reach != Reach::Children {
             let is_local = task.reach == Reach::Subtree;
-            self.offer(self.level(leg, (n, k)), family.count(), |i| {
-                (Node { leg, code: family.member(i) }, is_local)
+            self.offer(self.level(subsearch, (n, k)), family.count(), |i| {
+                (Node { subsearch, code: family.member(i) }, is_local)
             });
         }
     }
@@ -179,7 +180,7 @@ pub fn hear(
     let parents = sampler.finish();
     let is_stored = |(node, is_local): &&Candidate| {
         *is_local
-            && !bench.0[node.leg].1.has_source()
+            && !bench.0[node.subsearch].1.has_source()
             && !run.settings().count_only
             && header.findings.cut.is_none()
             && !run.problem().has_sieve()
@@ -187,9 +188,12 @@ pub fn hear(
     let mut stored: HashMap<Node, Vec<Systematic>> =
         parents.iter().filter(is_stored).map(|(node, _)| (node.clone(), Vec::new())).collect();
     let _ = run.read_output(header.piece(), &mut |family| {
-        let leg =
-            run.strategy().leg_of(family.n(), family.k()).filter(|&leg| is_first_view(run, leg, family));
-        if let Some(children) = leg.and_then(|leg| stored.get_mut(&Node { leg, code: family.parent.clone() }))
+        let subsearch = run
+            .strategy()
+            .subsearch_of(family.n(), family.k())
+            .filter(|&subsearch| is_first_view(run, subsearch, family));
+        if let Some(children) =
+            subsearch.and_then(|subsearch| stored.get_mut(&Node { subsearch, code: family.parent.clone() }))
         {
             children.extend(family.members());
         }
@@ -199,9 +203,10 @@ pub fn hear(
     let mut hearing = Hearing::default();
     for (parent, _) in &parents {
         let mut is_complete = None;
-        for judge in bench.0[parent.leg].2.iter().filter(|judge| judge.hears(parent.code.k())) {
-            let mut step =
-                |code: &Systematic| one_step(search, &Node { leg: parent.leg, code: code.clone() }, judge);
+        for judge in bench.0[parent.subsearch].2.iter().filter(|judge| judge.hears(parent.code.k())) {
+            let mut step = |code: &Systematic| {
+                one_step(search, &Node { subsearch: parent.subsearch, code: code.clone() }, judge)
+            };
             let children = stored.remove(parent).map_or_else(|| step(&parent.code), Ok)?;
             let opinion = judge.second.judge(&parent.code, &children, &mut step)?;
             *is_complete.get_or_insert(true) &= opinion.complete;
@@ -216,9 +221,9 @@ pub fn hear(
 }
 
 /// A member on the dual side is stored once for each padding.
-fn is_first_view(run: &Run, leg: usize, family: &Family) -> bool {
+fn is_first_view(run: &Run, subsearch: usize, family: &Family) -> bool {
     family.view == View::Itself
-        || run.strategy().views(run.problem(), leg, family.member_cell()).first() == Some(&family.view)
+        || run.strategy().views(run.problem(), subsearch, family.member_cell()).first() == Some(&family.view)
 }
 
 /// All members of the families that the search gives for `parent`, in the stage of `judge`.

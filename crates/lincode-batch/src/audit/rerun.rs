@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::opinion::{Bench, Hearing, Sampler, hear};
 use super::{Auditor, Checks, Kind, Pass};
-use crate::trail::Until;
+use crate::cursor::Until;
 use crate::worker::search_of;
 use crate::{Monitor, Worker, host};
 

@@ -74,7 +74,8 @@ impl Auditor<'_> {
                 return Ok(Identity::Fails);
             }
         }
-        let due = self.sum(pass).and_then(|sum| sum.dues.into_keys().map(|(_, cell)| cell).min());
+        let due =
+            self.sum(pass).and_then(|sum| sum.coverage_checksums.into_keys().map(|(_, cell)| cell).min());
         if let Some((n, k)) = due.filter(|_| pass.findings.is_empty()) {
             let cause = format!(
                 "does not take the step from each [{n},{k}] parent exactly once, although every shard reruns alike. Do \

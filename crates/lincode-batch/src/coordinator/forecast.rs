@@ -4,7 +4,7 @@ use lincode_core::Problem;
 use lincode_routes::{Options, choose};
 use lincode_search::Sampler;
 use lincode_store::Result;
-use lincode_tree::Wish;
+use lincode_tree::RouteOverride;
 
 use super::cut::LONGEST_TRIAL;
 use crate::Monitor;
@@ -18,9 +18,9 @@ pub struct Forecast<'a> {
 
 impl<'a> Forecast<'a> {
     /// Stopping `monitor` ends a pass.
-    pub fn new(problem: &Problem, wish: Wish, monitor: &'a Monitor) -> Result<Self> {
+    pub fn new(problem: &Problem, forced: RouteOverride, monitor: &'a Monitor) -> Result<Self> {
         let search =
-            monitor.watching(|| choose(problem, wish, Options::default()))?.ok_or_else(interrupted)?;
+            monitor.watching(|| choose(problem, forced, Options::default()))?.ok_or_else(interrupted)?;
         let roots = search.roots();
         Ok(Forecast { sampler: Sampler::new(search, roots), monitor })
     }

@@ -19,9 +19,9 @@ use lincode_store::{
     Check, Defect, Draft, Error, FORMAT_VERSION, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings,
     Task,
 };
-use lincode_tree::{Certificate, Node, Part, Route, Side, Strategy, Wish};
+use lincode_tree::{Certificate, Node, Part, Route, RouteOverride, Side, Strategy};
 use rustix::time::ClockId::ProcessCPUTime;
-pub use timing::gauge;
+pub use timing::estimate_time;
 
 use crate::monitor::interrupted;
 use crate::planning_time::Note;
@@ -37,7 +37,7 @@ pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
     if settings.shards.is_some_and(|shards| !(1..=MAX_SHARDS).contains(&(shards as usize))) {
         return Err(Error::Refused(format!("the number of shards must be from 1 to {MAX_SHARDS}")));
     }
-    let is_plain = settings.wish.allows(Route::Lengthening, Side::Code);
+    let is_plain = settings.forced.allows(Route::Lengthening, Side::Code);
     if !is_plain && (settings.method == Method::Reference || settings.origin != Origin::Nothing) {
         let cause =
             "--from and the reference method lengthen the codes themselves; leave out --route and --side";
@@ -66,11 +66,11 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
         Run::open(directory)?
     } else {
         // A problem past a limit must leave no directory behind.
-        let wish = if origin == Origin::Nothing { settings.wish } else { Wish::PLAIN };
+        let forced = if origin == Origin::Nothing { settings.forced } else { RouteOverride::PLAIN };
         let options = Options::certifying(settings.certify);
         let search = match settings.method {
             Method::Fast => {
-                Some(monitor.watching(|| choose(&problem, wish, options))?.ok_or_else(interrupted)?)
+                Some(monitor.watching(|| choose(&problem, forced, options))?.ok_or_else(interrupted)?)
             }
             Method::Reference => None,
         };
@@ -86,7 +86,7 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
         };
         let run = Run::create(directory, &problem, &strategy, &settings, &draft)?;
         // All that the process did before, such as choosing the seeds, was part of planning.
-        Note { cpu: cpu_time(ProcessCPUTime), gauged: None }.write(&run);
+        Note { cpu: cpu_time(ProcessCPUTime), timed: None }.write(&run);
         run
     };
     match mismatch(&run, &problem, &settings) {
@@ -107,7 +107,7 @@ fn mismatch(run: &Run, problem: &Problem, asked: &Settings) -> Option<String> {
         "a run from other parents".into()
     } else if had.method != asked.method {
         "a run by the other method".into()
-    } else if !run.strategy().grants(problem, asked.wish) {
+    } else if !run.strategy().grants(problem, asked.forced) {
         format!("a run by another route ({})", run.strategy())
     } else if had.count_only && !asked.count_only {
         "a run with --count-only, which stores no codes".into()
@@ -147,7 +147,7 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     let search = search_of(run, run.settings().certify && run.strategy().rule > 1)?;
     let draft = draft(search, run.settings(), run.format_version(), parents, monitor)?;
     run.add_stage(basis, &draft)?;
-    Note { cpu: cpu_time(ProcessCPUTime).saturating_sub(start), gauged: None }.write(run);
+    Note { cpu: cpu_time(ProcessCPUTime).saturating_sub(start), timed: None }.write(run);
     // If this stage's plan had been lost, those of later stages count again.
     *run = Run::open(run.directory())?;
     Ok(true)
@@ -155,7 +155,7 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
 
 /// One shard with one task.
 fn reference_draft(problem: &Problem) -> Draft {
-    let parent = Node { leg: 0, code: Systematic::empty(problem.field()) };
+    let parent = Node { subsearch: 0, code: Systematic::empty(problem.field()) };
     Draft { shards: vec![(vec![Task::new(parent, Part::WHOLE, Reach::Subtree)], 1)], ..Draft::default() }
 }
 

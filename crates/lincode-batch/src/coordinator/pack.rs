@@ -25,12 +25,12 @@ pub(super) fn words(Node { code, .. }: &Node) -> u64 {
     Some(all / (code.field().q() as u64 - 1)).filter(|&words| words <= MAX_WORDS).unwrap_or(0)
 }
 
-/// Equal for parents of one leg with equal weight enumerators.
-fn class(node @ Node { leg, code: parent }: &Node) -> (usize, usize, usize, Vec<u64>) {
+/// Equal for parents of one subsearch with equal weight enumerators.
+fn class(node @ Node { subsearch, code: parent }: &Node) -> (usize, usize, usize, Vec<u64>) {
     // The enumerator of the dual determines that of the code.
     let count = |code: Code| weights::count(&if 2 * code.k() <= code.n() { code } else { code.dual() });
     let counts = if words(node) > 0 { count(parent.to_code()) } else { Vec::new() };
-    (*leg, parent.k(), parent.n(), counts)
+    (*subsearch, parent.k(), parent.n(), counts)
 }
 
 /// Some tasks, with their estimated work and size.
@@ -64,8 +64,8 @@ pub(super) fn pack(tasks: Vec<(Task, f64)>, count: usize) -> Vec<(Vec<Task>, u64
     }
     // The search reuses its tables for the rows that a parent shares with the one before.
     for shard in &mut shards {
-        shard.tasks.sort_by_cached_key(|Task { parent: Node { leg, code }, .. }| {
-            (*leg, code.redundancy(), code.entries().to_vec())
+        shard.tasks.sort_by_cached_key(|Task { parent: Node { subsearch, code }, .. }| {
+            (*subsearch, code.redundancy(), code.entries().to_vec())
         });
     }
     shards.into_iter().map(|shard| (shard.tasks, shard.work as u64)).collect()

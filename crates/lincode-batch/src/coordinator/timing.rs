@@ -9,7 +9,7 @@ use rustix::time::ClockId::{ProcessCPUTime, ThreadCPUTime};
 
 use crate::Monitor;
 use crate::monitor::interrupted;
-use crate::planning_time::{Gauged, Note};
+use crate::planning_time::{Note, TimeEstimate};
 use crate::worker::{cpu_time, follows_rule, search_of};
 
 /// The CPU time by which all planning is to end, and the least and the most wall time for the sample.
@@ -29,9 +29,9 @@ const MAX_TASKS: usize = 100_000;
 
 /// Times a sample of the last stage, and notes beside the plan what it foresees; unless that has been done, or
 /// the work has begun.
-pub fn gauge(run: &Run, monitor: &Monitor) -> Result<()> {
+pub fn estimate_time(run: &Run, monitor: &Monitor) -> Result<()> {
     let is_begun = || run.shards_of(run.last_stage()).any(|id| run.output_path(id).exists());
-    let note = Note::read(run, run.last_stage()).filter(|note| note.gauged.is_none() && !is_begun());
+    let note = Note::read(run, run.last_stage()).filter(|note| note.timed.is_none() && !is_begun());
     let Some(note) = note.filter(|_| run.settings().method == Method::Fast && follows_rule(run)) else {
         return Ok(());
     };
@@ -57,7 +57,7 @@ pub fn gauge(run: &Run, monitor: &Monitor) -> Result<()> {
         }
     };
     let cpu = Duration::try_from_secs_f64(nanoseconds / 1e9).unwrap_or(Duration::from_secs(1 << 60));
-    Note { cpu: note.cpu.saturating_add(spent()), gauged: Some(Gauged { cpu, is_floor }) }.write(run);
+    Note { cpu: note.cpu.saturating_add(spent()), timed: Some(TimeEstimate { cpu, is_floor }) }.write(run);
     Ok(())
 }
 

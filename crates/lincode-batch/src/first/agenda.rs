@@ -15,15 +15,15 @@ pub struct Standing {
     pub rank: u64,
 }
 
-/// The depth, the length and the leg. Only parents that agree in these can be compared.
+/// The depth, the length and the subsearch. Only parents that agree in these can be compared.
 pub type Place = (usize, usize, usize);
 
 pub fn place(piece: &Piece<Standing>) -> Place {
-    (piece.tag.depth, piece.node.code.n(), piece.node.leg)
+    (piece.tag.depth, piece.node.code.n(), piece.node.subsearch)
 }
 
 #[derive(Default)]
-struct Level {
+struct Group {
     work: u64,
     /// By rank, and then the earliest last.
     waiting: BTreeMap<(u64, Reverse<u64>), Piece<Standing>>,
@@ -32,7 +32,7 @@ struct Level {
 /// Cyclic best-first search: the levels get equal work, and each spends it on its best parent.
 #[derive(Default)]
 pub struct Agenda {
-    levels: BTreeMap<Place, Level>,
+    levels: BTreeMap<Place, Group>,
     arrivals: u64,
     count: usize,
 }

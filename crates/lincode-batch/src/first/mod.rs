@@ -12,7 +12,7 @@ use lincode_core::{Problem, Systematic};
 use lincode_routes::{Options, POINTS_CONDITIONS, choose_or_find};
 use lincode_search::Search;
 use lincode_store::{Error, Method, Result, Settings};
-use lincode_tree::{Certificate, Family, Route, Wish};
+use lincode_tree::{Certificate, Family, Route, RouteOverride};
 use rustix::time::ClockId;
 
 use self::seeker::{End, Seeker};
@@ -37,13 +37,15 @@ pub fn first(problem: &Problem, settings: &Settings, threads: usize, monitor: &M
     if settings.method == Method::Reference {
         return in_order(problem, settings, threads, monitor);
     }
-    if let Some(code) = (settings.wish == Wish::default()).then(|| greedy::guess(problem)).flatten() {
+    if let Some(code) =
+        (settings.forced == RouteOverride::default()).then(|| greedy::guess(problem)).flatten()
+    {
         return Ok(Existence::Code(code));
     }
     let cpu_start = cpu_time(ClockId::ProcessCPUTime);
     let options = Options { certify: settings.certify, ..Options::default() };
     let attempt =
-        |wish, race, limit| match monitor.watching(|| choose_or_find(problem, wish, options, race))? {
+        |forced, race, limit| match monitor.watching(|| choose_or_find(problem, forced, options, race))? {
             Some(ControlFlow::Break(code)) => Ok(Existence::Code(code)),
             Some(ControlFlow::Continue(search)) => seek(search, options, threads, monitor, limit),
             None => Ok(Existence::Undecided),
@@ -51,14 +53,16 @@ pub fn first(problem: &Problem, settings: &Settings, threads: usize, monitor: &M
     // The route is chosen for a complete search. Where caps or arcs abound, adding points meets one far sooner.
     let prunes =
         problem.bounds_dependence() || problem.arc().is_some() || problem.cells().all(|(n, k)| n < 2 * k);
-    let is_open = settings.wish == Wish::default() && problem.has_only(&POINTS_CONDITIONS) && prunes;
-    let glimpse = is_open
-        .then(|| attempt(Wish { route: Some(Route::Points), side: None }, costs::RACES[0], costs::GLIMPSE));
+    let is_open =
+        settings.forced == RouteOverride::default() && problem.has_only(&POINTS_CONDITIONS) && prunes;
+    let glimpse = is_open.then(|| {
+        attempt(RouteOverride { route: Some(Route::Points), side: None }, costs::RACES[0], costs::FIRST_TRY)
+    });
     let mut existence = match glimpse {
         Some(Ok(existence)) if monitor.is_stopped() || !matches!(existence, Existence::Undecided) => {
             existence
         }
-        _ => attempt(settings.wish, costs::RACES[1], u64::MAX)?,
+        _ => attempt(settings.forced, costs::RACES[1], u64::MAX)?,
     };
     if let Existence::None(summary) = &mut existence {
         summary.cpu = cpu_time(ClockId::ProcessCPUTime).saturating_sub(cpu_start);

@@ -6,9 +6,9 @@ use std::thread;
 use lincode_store::{Destination, Error, Failure, Header, Piece, Result, Run};
 
 use super::pool::Source;
+use crate::cursor::Until;
 use crate::monitor::interrupted;
 use crate::pace::Pace;
-use crate::trail::Until;
 use crate::{Monitor, Worker, host};
 
 pub(crate) struct Crew<'a> {

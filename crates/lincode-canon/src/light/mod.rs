@@ -162,7 +162,13 @@ impl<W: Planes> LightLabeller<W> {
 
     /// Whether the point `own` lies in the canonical orbit among the `rivals`, an invariant set that holds it. The
     /// points `alike` are known to lie in its orbit. If so, and `with_group`, the order is found too.
-    pub fn leads(&mut self, own: usize, mut rivals: u32, alike: u32, with_group: bool) -> bool {
+    pub fn is_canonical_deletion(
+        &mut self,
+        own: usize,
+        mut rivals: u32,
+        alike: u32,
+        with_group: bool,
+    ) -> bool {
         let (points, mut is_beaten) = (&mut self.points, false);
         // The first cell wins, and refining keeps the order of the cells.
         let mut sift = |ranks: &partition::Bytes| {
@@ -182,7 +188,11 @@ impl<W: Planes> LightLabeller<W> {
             return true;
         }
         let others = ones(rivals & !(1 << own));
-        self.tree.leads(points, std::iter::once(own).chain(others).map(|j| j as u32), with_group)
+        self.tree.is_canonical_deletion(
+            points,
+            std::iter::once(own).chain(others).map(|j| j as u32),
+            with_group,
+        )
     }
 
     /// The order of the group that was found, with scalars and the swaps within the runs.

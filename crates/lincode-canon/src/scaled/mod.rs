@@ -17,7 +17,7 @@ use crate::{Canonical, Columns, Group, Isometry};
 pub struct Scaled<'a> {
     code: &'a Code,
     field: Field,
-    twists: usize,
+    field_automorphisms: usize,
     scalars: Vec<u8>,
     /// Whether the columns are those of the dual, on which the scalars act by their inverses.
     on_dual: bool,
@@ -65,8 +65,8 @@ impl<'a> Scaled<'a> {
             merged.colours[class] += 1;
             classes[class].push((j, s));
         }
-        let twists = equivalence.twists(field);
-        Ok(Some(Scaled { code, field, twists, scalars, on_dual, classes, zeros, merged }))
+        let field_automorphisms = equivalence.twists(field);
+        Ok(Some(Scaled { code, field, field_automorphisms, scalars, on_dual, classes, zeros, merged }))
     }
 
     fn identity(&self, twist: usize) -> Isometry {
@@ -91,7 +91,7 @@ impl<'a> Scaled<'a> {
     }
 
     pub fn canonical(&self) -> Canonical {
-        let labellings = (0..self.twists).map(|twist| self.labelling(twist));
+        let labellings = (0..self.field_automorphisms).map(|twist| self.labelling(twist));
         let (_, labelling) = labellings.min_by(|a, b| a.0.cmp(&b.0)).expect("the identity is a twist");
         let mut classes =
             Vec::from_iter(labelling.permutation.iter().zip(self.classes.iter().zip(labelling.scalars)));
@@ -120,11 +120,13 @@ impl<'a> Scaled<'a> {
         }
         // The twists that keep the code are the multiples of the least, which divides their number.
         let mut own = None;
-        for twist in (1..self.twists).filter(|&twist| self.twists.is_multiple_of(twist)) {
+        for twist in
+            (1..self.field_automorphisms).filter(|&twist| self.field_automorphisms.is_multiple_of(twist))
+        {
             let (own, twisted) = (own.get_or_insert_with(|| self.labelling(0)), self.labelling(twist));
             if twisted.0 == own.0 {
                 generators.push(twisted.1.then(&own.1.inverse()));
-                indices.push(self.twists / twist);
+                indices.push(self.field_automorphisms / twist);
                 break;
             }
         }

@@ -144,7 +144,13 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
     /// Keys 3 and 4 of the parent rule for the lane `own` against `rivals`, which have its colour: whether
     /// it wins. If so, and with `group`, the tree then holds the group.
     #[inline(always)]
-    pub fn leads(&mut self, own: usize, rivals: u32, tree: &mut Tree<Leaf>, group: bool) -> bool {
+    pub fn is_canonical_deletion(
+        &mut self,
+        own: usize,
+        rivals: u32,
+        tree: &mut Tree<Leaf>,
+        group: bool,
+    ) -> bool {
         let (s, class) = (self.fingerprints.simd(), self.twins.of(own));
         let mut rivals = rivals & self.leaders() & !class;
         if rivals == 0 && !group {
@@ -171,7 +177,11 @@ impl<'a, S: Simd, F: Fingerprints<Simd = S>> Coordinates<'a, F> {
         }
         self.start(covers);
         self.memory.work += costs::labeller::SHORT_SEARCH;
-        tree.leads(self, bits(class).take(1).chain(bits(rivals)).map(|lane| lane as u32), group)
+        tree.is_canonical_deletion(
+            self,
+            bits(class).take(1).chain(bits(rivals)).map(|lane| lane as u32),
+            group,
+        )
     }
 
     /// Prepares a search for the group or the canonical leaf. The group permutes the classes of twins.

@@ -115,13 +115,13 @@ impl ShortLabeller {
     }
 
     /// Whether `own` lies in the canonical orbit among the points of its colour.
-    pub fn leads(&mut self, columns: &Columns, own: usize) -> bool {
+    pub fn is_canonical_deletion(&mut self, columns: &Columns, own: usize) -> bool {
         dispatch!(self.isa, s => {
             self.load(columns);
             let own = self.origins.iter().position(|&j| usize::from(j) == own).expect("every column has a lane");
             let rivals = s.equal_mask(s.load(&self.ranks.0), s.splat(self.ranks.0[own]));
             let (mut coordinates, tree) = self.coordinates(s);
-            coordinates.leads(own, rivals, tree, false)
+            coordinates.is_canonical_deletion(own, rivals, tree, false)
         })
     }
 

@@ -90,7 +90,7 @@ impl Problem {
 
     /// The order of the group of equivalences at length `n`.
     pub fn group_order(&self, n: usize) -> BigUint {
-        let (scalars, twists) = self.equivalence().size(self.field);
-        (1..=n).map(|i| i * scalars).product::<BigUint>() * twists
+        let (scalars, field_automorphisms) = self.equivalence().size(self.field);
+        (1..=n).map(|i| i * scalars).product::<BigUint>() * field_automorphisms
     }
 }

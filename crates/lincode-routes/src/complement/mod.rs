@@ -9,7 +9,7 @@ mod steps;
 use lincode_bounds::Reduction;
 use lincode_core::{Problem, Result};
 use lincode_search::augmentation::Augmentation;
-use lincode_tree::{Growth, Leg, Round, Route};
+use lincode_tree::{Growth, Round, Route, Subsearch};
 
 use self::steps::Complement;
 use crate::descriptor::{Descriptor, ParentRule, Setup, Stage};
@@ -40,8 +40,8 @@ impl Descriptor for ComplementRoute {
         most(proved) <= most(route)
     }
 
-    fn reductions(&self, _: &Problem, leg: Leg, _: &[Round]) -> Result<Vec<Reduction>> {
-        Ok(vec![Reduction::Complement { most: most(leg.route) }])
+    fn reductions(&self, _: &Problem, subsearch: Subsearch, _: &[Round]) -> Result<Vec<Reduction>> {
+        Ok(vec![Reduction::Complement { most: most(subsearch.route) }])
     }
 
     fn stages(&self, question: &Problem, route: Route) -> Result<Vec<Stage>> {

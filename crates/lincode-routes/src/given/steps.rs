@@ -152,14 +152,14 @@ impl Augmentation for FromGiven {
         true
     }
 
-    fn is_fertile(&self, family: &Family) -> bool {
+    fn may_have_wanted_descendants(&self, family: &Family) -> bool {
         let (n, k) = family.member_cell();
         match &self.steps {
             Steps::Filling(_) => !family.wanted,
             Steps::Lengthening(..) if family.parent.k() == 0 => {
                 n < self.problem.lengths().max && k < self.problem.dimensions().max
             }
-            Steps::Lengthening(steps, _) => steps.is_fertile(family),
+            Steps::Lengthening(steps, _) => steps.may_have_wanted_descendants(family),
             Steps::Adding(steps) => steps.room((n, k)) > Some(0),
         }
     }

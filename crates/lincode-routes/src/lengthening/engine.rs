@@ -137,7 +137,7 @@ impl Augmentation for Lengthening {
         true
     }
 
-    fn is_fertile(&self, family: &Family) -> bool {
+    fn may_have_wanted_descendants(&self, family: &Family) -> bool {
         let (n, k) = family.member_cell();
         self.targets.is_extendable(n, k, n - family.parent.n())
     }

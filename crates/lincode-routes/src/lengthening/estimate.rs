@@ -19,13 +19,13 @@ pub enum Estimate {
     Unfinished,
 }
 
-struct Level {
+struct Generation {
     nodes: Vec<Systematic>,
     /// How many codes each parent of the sample stands for.
     weight: f64,
 }
 
-impl Visitor for Level {
+impl Visitor for Generation {
     fn family(&mut self, _: &Family) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
@@ -43,7 +43,7 @@ impl Visitor for Level {
 /// Knuth's estimator, stratified: it grows at most `width` codes of each level, evenly spaced in the order of the
 /// search. It gives up once the estimate passes `ceiling`, or the driver's work passes `budget`.
 pub fn estimate(driver: &mut Driver, width: usize, ceiling: f64, budget: u64) -> Estimate {
-    let (mut level, mut total) = (Level { nodes: driver.augmentation.roots(), weight: 1.0 }, 0.0);
+    let (mut level, mut total) = (Generation { nodes: driver.augmentation.roots(), weight: 1.0 }, 0.0);
     while !level.nodes.is_empty() {
         let parents = std::mem::take(&mut level.nodes);
         let taken = parents.len().min(width);

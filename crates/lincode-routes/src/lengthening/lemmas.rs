@@ -67,9 +67,9 @@ impl NextRound {
             Some(&(worth, _)) => short_search(worth * self.cells() as u64),
             None => u64::MAX,
         };
-        let mut referee = Referee::new(&self.targets, self.effort(), longest);
-        let round = referee.round(&self.targets, self.effort(), proofs);
-        let may_gain = self.effort() < Effort::High || referee.was_hasty;
+        let mut oracle = ResidualOracle::new(&self.targets, self.effort(), longest);
+        let round = oracle.round(&self.targets, self.effort(), proofs);
+        let may_gain = self.effort() < Effort::High || oracle.was_hasty;
         let next = may_gain.then(|| NextRound::new(self.targets.knowing(&round), self.index + 1));
         (round, next.flatten())
     }
@@ -121,14 +121,14 @@ fn sharpen(targets: Targets, most: Effort) -> (Arc<Targets>, Vec<Round>) {
         if is_short(&targets, worth, width, first) {
             break;
         }
-        let mut referee = Referee::new(&targets, effort, first);
-        let mut narrow = |targets: &Targets, referee: &mut Referee| {
-            rounds.push(referee.round(targets, effort, &mut Proofs::default()));
+        let mut oracle = ResidualOracle::new(&targets, effort, first);
+        let mut narrow = |targets: &Targets, oracle: &mut ResidualOracle| {
+            rounds.push(oracle.round(targets, effort, &mut Proofs::default()));
             Arc::new(targets.knowing(&rounds[rounds.len() - 1]))
         };
-        targets = narrow(&targets, &mut referee);
-        if referee.was_hasty && !is_short(&targets, worth, width, worth / sharpening::SECOND_FRACTION) {
-            targets = narrow(&targets, &mut Referee::new(&targets, effort, u64::MAX));
+        targets = narrow(&targets, &mut oracle);
+        if oracle.was_hasty && !is_short(&targets, worth, width, worth / sharpening::SECOND_FRACTION) {
+            targets = narrow(&targets, &mut ResidualOracle::new(&targets, effort, u64::MAX));
         }
     }
     (targets, rounds)
@@ -149,7 +149,7 @@ fn is_short(targets: &Arc<Targets>, work: u64, width: usize, budget: u64) -> boo
 }
 
 /// Decides by search whether residual codes exist.
-struct Referee {
+struct ResidualOracle {
     rule: u32,
     /// The work that is left for all searches, and the most for one.
     allowance: u64,
@@ -158,10 +158,10 @@ struct Referee {
     was_hasty: bool,
 }
 
-impl Referee {
+impl ResidualOracle {
     fn new(targets: &Targets, effort: Effort, longest: u64) -> Self {
-        let allowance = if effort == Effort::High { sharpening::REFEREE } else { 0 };
-        Referee { rule: targets.rule, allowance, longest, was_hasty: false }
+        let allowance = if effort == Effort::High { sharpening::RESIDUAL_SEARCHES } else { 0 };
+        ResidualOracle { rule: targets.rule, allowance, longest, was_hasty: false }
     }
 
     fn round(&mut self, targets: &Targets, effort: Effort, proofs: &mut Proofs) -> Round {

@@ -26,7 +26,7 @@ use std::sync::Arc;
 use lincode_bounds::Reduction;
 use lincode_core::{MAX_LENGTHENING_ORDER, Problem, Result};
 use lincode_search::augmentation::Augmentation;
-use lincode_tree::{Growth, Leg, Round, Route, Side};
+use lincode_tree::{Growth, Round, Route, Side, Subsearch};
 
 pub use self::engine::Lengthening;
 pub use self::lemmas::{NextRound, are_proved, lemmas_of_version_1};
@@ -61,8 +61,13 @@ impl Descriptor for LengtheningRoute {
         false
     }
 
-    fn reductions(&self, question: &Problem, leg: Leg, lemmas: &[Round]) -> Result<Vec<Reduction>> {
-        let divisor = lemmas.last().and_then(lemmas::divisor).filter(|_| leg.side == Side::Code);
+    fn reductions(
+        &self,
+        question: &Problem,
+        subsearch: Subsearch,
+        lemmas: &[Round],
+    ) -> Result<Vec<Reduction>> {
+        let divisor = lemmas.last().and_then(lemmas::divisor).filter(|_| subsearch.side == Side::Code);
         Ok(Vec::from_iter(divisor.and_then(|divisor| Reduction::divisibility(question, divisor))))
     }
 

@@ -222,7 +222,7 @@ impl Augmentation for Scaled {
         Ok(())
     }
 
-    fn is_fertile(&self, family: &Family) -> bool {
+    fn may_have_wanted_descendants(&self, family: &Family) -> bool {
         let (n, k) = family.member_cell();
         self.has_room(n, k, n - family.parent.n())
     }

@@ -14,7 +14,7 @@ use super::squares::Gap;
 
 /// The conditions on a child's columns: the greatest multiplicity of a point, and the least dual distance.
 #[derive(Clone, Copy, Debug)]
-pub struct Spread {
+pub struct ColumnConditions {
     pub max_multiplicity: usize,
     pub dual_distance: usize,
 }
@@ -27,9 +27,9 @@ pub struct Demand {
     /// The least multiplicity of the other points. Under the parent rule it is r, as the new point has the least.
     pub least: usize,
     /// The conditions for keeping a child at all.
-    pub kept: Spread,
+    pub kept: ColumnConditions,
     /// The conditions for a wanted child, if the cell is wanted.
-    pub wanted: Option<Spread>,
+    pub wanted: Option<ColumnConditions>,
     pub extendable: bool,
     /// The greatest sum of the squared multiplicities of the other points, or `i64::MAX`.
     pub most_squares: i64,
@@ -116,7 +116,7 @@ pub struct Targets {
     /// Whether a child must win by that rule. If not, a code is reached by way of every chain of shortened codes.
     pub is_ruled: bool,
     pub hereditary: Hereditary,
-    spread: Spread,
+    spread: ColumnConditions,
     /// The gap in the weights of each wanted cell (see `squares`); empty if some cell has none, or gaps are not used.
     gaps: Vec<Gap>,
     /// By dimension, then by length.
@@ -131,8 +131,10 @@ impl Targets {
             return Err(Error::TooLarge(cause));
         }
         let allowed = (0..=problem.lengths().max).map(|w| problem.allows_weight(w)).collect();
-        let spread =
-            Spread { max_multiplicity: problem.max_multiplicity(), dual_distance: problem.dual_distance() };
+        let spread = ColumnConditions {
+            max_multiplicity: problem.max_multiplicity(),
+            dual_distance: problem.dual_distance(),
+        };
         let targets =
             Targets::with(problem, rule, Hereditary::new(problem, allowed, Vec::new()), spread, |n, k| {
                 problem.has_cell(n, k)
@@ -145,7 +147,7 @@ impl Targets {
         problem: &Problem,
         rule: u32,
         hereditary: Hereditary,
-        spread: Spread,
+        spread: ColumnConditions,
         wanted: impl Fn(usize, usize) -> bool,
     ) -> Self {
         let existence = Existence::new(problem.field(), &hereditary.allowed);
@@ -204,7 +206,7 @@ impl Targets {
             .iter()
             .map(|&w| (w, most(w)))
             .filter(|limit| (1..u64::MAX).contains(&limit.1));
-        let spread = Spread {
+        let spread = ColumnConditions {
             max_multiplicity: all()
                 .map(|facts| facts.max_multiplicity)
                 .max()
@@ -216,11 +218,11 @@ impl Targets {
                 .unwrap_or(2)
                 .max(self.spread.dual_distance),
         };
-        let spread = Spread {
+        let spread = ColumnConditions {
             dual_distance: spread.dual_distance.max(if spread.max_multiplicity == 1 { 3 } else { 2 }),
             ..spread
         };
-        let spread = Spread {
+        let spread = ColumnConditions {
             max_multiplicity: if spread.dual_distance >= 3 { 1 } else { spread.max_multiplicity },
             ..spread
         };
@@ -312,11 +314,11 @@ impl Targets {
     /// The conditions that an `[n,k]` ancestor of a wanted code satisfies. Shortening lowers the dual distance by at
     /// most 1. Once that is 2, each shortening merges at most q points into one.
     #[inline]
-    fn loosened(&self, n: usize, k: usize) -> Spread {
+    fn loosened(&self, n: usize, k: usize) -> ColumnConditions {
         let levels = (self.cells.len() - 1 - k).min(self.longest() - n);
         let merges = levels.saturating_sub(self.spread.dual_distance.saturating_sub(3));
         let factor = self.problem.field().q().saturating_pow(merges.min(11) as u32);
-        Spread {
+        ColumnConditions {
             max_multiplicity: self.spread.max_multiplicity.saturating_mul(factor).min(n),
             dual_distance: self.spread.dual_distance.saturating_sub(levels).max(2),
         }

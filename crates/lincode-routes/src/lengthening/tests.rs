@@ -264,8 +264,10 @@ fn the_engines_agree_on_a_step_with_many_words_and_many_cosets() {
             if j == k + 11 { 1 } else { (0xc75 << i >> (if j > k + 11 { j % 2 } else { j }) & 1) as u8 }
         };
         let entries = (0..k * n).map(|at| entry(at / n, at % n)).collect();
-        let node =
-            Node { leg: 0, code: Systematic::from_code(&Code::from_basis(problem.field(), n, k, entries)) };
+        let node = Node {
+            subsearch: 0,
+            code: Systematic::from_code(&Code::from_basis(problem.field(), n, k, entries)),
+        };
         let [binary, general] = [None, Some(Solver::Syndrome)].map(|solver| {
             let mut search = search(&problem, RULE_VERSION, solver, true);
             assert!(search.grow(&node, Part::WHOLE, &mut Collector::default()).unwrap().is_continue());
@@ -279,7 +281,7 @@ fn the_engines_agree_on_a_step_with_many_words_and_many_cosets() {
 fn a_stored_depth_alone_decides_what_a_part_holds() {
     let problem = problem("q = 4, n = 15, k = 3, d = 9");
     let rows = [[1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0], [0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 1, 1]];
-    let node = Node { leg: 0, code: Systematic::new(problem.field(), 14, 2, rows.concat()).unwrap() };
+    let node = Node { subsearch: 0, code: Systematic::new(problem.field(), 14, 2, rows.concat()).unwrap() };
     let children = |solver, part| {
         let mut collector = Collector::default();
         assert!(search(&problem, RULE_VERSION, solver, false).grow(&node, part, &mut collector).is_ok());

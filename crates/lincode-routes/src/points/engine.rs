@@ -86,7 +86,7 @@ impl Augmentation for Points {
         self.own_judge(code.k()).map(|judge| dispatch!(isa, s => judge.promise(s, code))).unwrap_or_default()
     }
 
-    fn is_fertile(&self, family: &Family) -> bool {
+    fn may_have_wanted_descendants(&self, family: &Family) -> bool {
         let (n, k) = family.member_cell();
         self.goal(k).is_some_and(|goal| n < goal.longest())
     }

@@ -162,7 +162,7 @@ impl Judge {
         meter: &mut Meter,
     ) -> Flow {
         let (n, goal) = (code.n() + 1, &*self.goal);
-        let (is_wanted, is_fertile) = (goal.wants(n), n < goal.longest());
+        let (is_wanted, may_have_wanted_descendants) = (goal.wants(n), n < goal.longest());
         if is_wanted {
             self.solver.reaching(s, goal, &self.parent, goal.problem.distance(n), &mut self.distant);
             let open = self.lightest.iter().flat_map(|lightest| &lightest.open);
@@ -175,7 +175,7 @@ impl Judge {
             self.solver.keep_completing(s, goal, &self.parent, &mut self.distant);
         }
         self.kept.iter_mut().for_each(Vec::clear);
-        let has_points = self.list_candidates(is_fertile, meter)?;
+        let has_points = self.list_candidates(may_have_wanted_descendants, meter)?;
         let counts = has_points && cell_sums.is_some() && part.index == 0;
         if counts || self.may_share_orbits() {
             self.subject.focus(&self.parent, None);
@@ -226,7 +226,7 @@ impl Judge {
                 Some(_) => counted_as == Some(true),
                 None => is_wanted && self.is_wanted(s, code, point)?,
             };
-            if wanted || is_fertile {
+            if wanted || may_have_wanted_descendants {
                 self.kept[usize::from(wanted)].push(self.goal.space().number(point));
             }
         }
@@ -285,9 +285,13 @@ impl Judge {
     /// Lists the free points that pass key 1 and are not known to lose at key 2. Says whether there are any free
     /// points; if so, the invariant has been loaded for the parent.
     #[inline(always)]
-    fn list_candidates(&mut self, is_fertile: bool, meter: &mut Meter) -> Flow<bool> {
+    fn list_candidates(&mut self, may_have_wanted_descendants: bool, meter: &mut Meter) -> Flow<bool> {
         let (parent, candidates) = (&self.parent, &mut self.candidates);
-        let free = if is_fertile { open(&self.lightest, &self.solver, parent) } else { &self.distant };
+        let free = if may_have_wanted_descendants {
+            open(&self.lightest, &self.solver, parent)
+        } else {
+            &self.distant
+        };
         let most = parent.greatest_multiplicity();
         candidates.clear();
         if free.iter().all(|&word| word == 0) {
@@ -386,12 +390,14 @@ impl Contender for Child<'_> {
     }
 
     #[inline(always)]
-    fn leads(&mut self, with_group: bool) -> Flow<bool> {
+    fn is_canonical_deletion(&mut self, with_group: bool) -> Flow<bool> {
         if self.contested || with_group {
             self.subject.focus(self.parent, Some(self.point));
         }
         let leads = !self.contested
-            || self.subject.leads(self.parent, |i| self.rivals.is_none_or(|rivals| rivals >> i & 1 == 1))?;
+            || self.subject.is_canonical_deletion(self.parent, |i| {
+                self.rivals.is_none_or(|rivals| rivals >> i & 1 == 1)
+            })?;
         if leads && with_group {
             self.subject.find_group(self.parent)?;
         }

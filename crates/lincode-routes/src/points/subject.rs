@@ -126,7 +126,11 @@ impl Subject {
 
     /// Whether the new point, which has the greatest multiplicity, wins by the parent rule against those that `compete`.
     #[inline(always)]
-    pub fn leads(&mut self, parent: &Multiset, compete: impl Fn(usize) -> bool) -> Result<bool> {
+    pub fn is_canonical_deletion(
+        &mut self,
+        parent: &Multiset,
+        compete: impl Fn(usize) -> bool,
+    ) -> Result<bool> {
         let (space, new) = (self.goal.space(), self.new.expect("the subject is a child"));
         let own = parent.index_of(new).unwrap_or(parent.points.len());
         let (most, colour) = (self.multiplicity(parent, own), self.colours[own]);
@@ -162,19 +166,23 @@ impl Subject {
             tied += usize::from(theirs == bar);
         }
         self.rivals.truncate(tied);
-        if self.rivals.iter().all(is_partner) { Ok(true) } else { self.leads_by_labelling(parent, own) }
+        if self.rivals.iter().all(is_partner) {
+            Ok(true)
+        } else {
+            self.is_canonical_by_labelling(parent, own)
+        }
     }
 
     #[inline(never)]
-    fn leads_by_labelling(&mut self, parent: &Multiset, own: usize) -> Result<bool> {
+    fn is_canonical_by_labelling(&mut self, parent: &Multiset, own: usize) -> Result<bool> {
         self.write_columns(parent);
         let rivals = [own as u32].into_iter().chain(self.rivals.iter().copied());
         if self.columns.field.q() == 2 {
             rivals.for_each(|i| self.columns.colours[i as usize] += 1);
-            return self.by_words.leads(&self.columns, 1, own);
+            return self.by_words.is_canonical_deletion(&self.columns, 1, own);
         }
         let mut pairs = Pairs { invariant: &mut *self.invariant, parent, rows: &mut self.rows };
-        Ok(self.by_pairs.leads(&self.columns, self.goal.twists(), &mut pairs, rivals))
+        Ok(self.by_pairs.is_canonical_deletion(&self.columns, self.goal.twists(), &mut pairs, rivals))
     }
 
     fn write_columns(&mut self, parent: &Multiset) {

@@ -12,7 +12,7 @@ mod steps;
 use lincode_bounds::{Extension, Reduction};
 use lincode_core::{Problem, Result};
 use lincode_search::augmentation::Augmentation;
-use lincode_tree::{Growth, Leg, Round, Route};
+use lincode_tree::{Growth, Round, Route, Subsearch};
 
 use self::steps::Puncturing;
 use crate::descriptor::{Descriptor, ParentRule, Setup, Stage};
@@ -51,8 +51,8 @@ impl Descriptor for PuncturingRoute {
         premises(proved).1.is_multiple_of(premises(route).1)
     }
 
-    fn reductions(&self, question: &Problem, leg: Leg, _: &[Round]) -> Result<Vec<Reduction>> {
-        let ((by_residuals, divisor), q) = (premises(leg.route), question.field().q());
+    fn reductions(&self, question: &Problem, subsearch: Subsearch, _: &[Round]) -> Result<Vec<Reduction>> {
+        let ((by_residuals, divisor), q) = (premises(subsearch.route), question.field().q());
         let all = [
             Extension::of(question).map(|extension| Reduction::Extension { q, extension }),
             Reduction::divisibility(Puncturing::new(question)?.source(), divisor),

@@ -5,7 +5,7 @@ use std::ops::Add;
 use lincode_bounds::Effort;
 use lincode_core::{Error, Result, Watch};
 use lincode_search::{Estimate, Sampler, Search};
-use lincode_tree::{Leg, Lemmas, Round, Side, Strategy};
+use lincode_tree::{Lemmas, Round, Side, Strategy, Subsearch};
 
 use super::context::Context;
 use super::costs;
@@ -49,7 +49,7 @@ impl Add for Standing {
 
 pub struct Candidate {
     /// Without premises.
-    leg: Leg,
+    subsearch: Subsearch,
     /// About the work of making its tables of cells.
     setup: u64,
     /// The work of all its samples, also of those that stronger bounds have made void.
@@ -79,7 +79,7 @@ struct Sample {
 /// How far the lemmas of a candidate have come.
 #[derive(Default)]
 struct Proving {
-    /// For each leg, the next round if that may prove more.
+    /// For each subsearch, the next round if that may prove more.
     next: Vec<Option<NextRound>>,
     /// The number of rounds so far. One that proves nothing new need not be among the lemmas.
     rounds: usize,
@@ -88,11 +88,11 @@ struct Proving {
 }
 
 impl Candidate {
-    /// For a `leg` that takes these `cells`.
-    pub fn new(leg: Leg, cells: &[(usize, usize)]) -> Self {
-        let grown = |&(n, k): &(usize, usize)| n * if leg.side == Side::Code { k } else { n - k };
+    /// For a `subsearch` that takes these `cells`.
+    pub fn new(subsearch: Subsearch, cells: &[(usize, usize)]) -> Self {
+        let grown = |&(n, k): &(usize, usize)| n * if subsearch.side == Side::Code { k } else { n - k };
         let setup = costs::setup(cells.iter().map(grown).max().unwrap_or(0));
-        Candidate { leg, setup, spent: 0, state: State::Waiting }
+        Candidate { subsearch, setup, spent: 0, state: State::Waiting }
     }
 
     fn sample(&self) -> Option<&Sample> {
@@ -127,7 +127,7 @@ impl Candidate {
     /// Proves the next lemmas if it `is_leading` and they are worth it, and else samples. One that `is_unopposed` gives
     /// up no step, as its work is kept.
     pub fn take_turn(&mut self, context: &mut Context, is_leading: bool, is_unopposed: bool) -> Result<()> {
-        let (leg, before) = (self.leg, context.spent);
+        let (subsearch, before) = (self.subsearch, context.spent);
         let result = match &mut self.state {
             State::Sampling(sample) if is_leading && sample.is_worth_proving(context) => {
                 sample.prove(context)
@@ -135,8 +135,8 @@ impl Candidate {
             State::Sampling(sample) => sample.widen(context, is_leading, is_unopposed),
             _ => {
                 context.spent += self.setup;
-                let sample =
-                    strategy(leg, context).and_then(|own| Sample::new(own, common_rounds(context), context));
+                let sample = strategy(subsearch, context)
+                    .and_then(|own| Sample::new(own, common_rounds(context), context));
                 sample.map(|sample| self.state = State::Sampling(Box::new(sample)))
             }
         };
@@ -150,8 +150,10 @@ impl Candidate {
             self.state = State::Waiting;
             return Ok(());
         };
-        let result = strategy(self.leg, context).and_then(|own| {
-            if (&own.legs, &own.refuted) != (&sample.strategy().legs, &sample.strategy().refuted) {
+        let result = strategy(self.subsearch, context).and_then(|own| {
+            if (&own.subsearches, &own.refuted)
+                != (&sample.strategy().subsearches, &sample.strategy().refuted)
+            {
                 **sample = Sample::new(own, common_rounds(context), context)?;
             } else if sample.proving.rounds < common_rounds(context) {
                 sample.prove(context)?;
@@ -170,7 +172,7 @@ impl Candidate {
     }
 
     pub fn log(&self, context: &Context) {
-        let (leg, dimensions) = (self.leg, self.leg.dimensions);
+        let (subsearch, dimensions) = (self.subsearch, self.subsearch.dimensions);
         if let Some((sample, Standing { least, likely, spent, .. })) =
             self.sample().zip(self.standing(context))
         {
@@ -179,22 +181,23 @@ impl Candidate {
                 sample.proving.rounds,
             );
             tracing::debug!(
-                "{leg} for -k {dimensions}: at least {least:.1e}, likely {likely:.1e}, spent {spent:.1e}, width and missed levels \
+                "{subsearch} for -k {dimensions}: at least {least:.1e}, likely {likely:.1e}, spent {spent:.1e}, width and missed levels \
                  {width:?}, {rounds} rounds of lemmas"
             );
         }
     }
 }
 
-/// The legs into which `leg` falls, with the premises that the race has proved so far, and no lemma.
-fn strategy(leg: Leg, context: &mut Context) -> Result<Strategy> {
-    let refuted = context.refuted.iter().copied().filter(|&(_, k)| leg.dimensions.contains(k));
-    let mut strategy = Strategy::partial(&context.problem, vec![leg], refuted.collect());
-    for index in 0..strategy.legs.len() {
+/// The subsearches into which `subsearch` falls, with the premises that the race has proved so far, and no lemma.
+fn strategy(subsearch: Subsearch, context: &mut Context) -> Result<Strategy> {
+    let refuted = context.refuted.iter().copied().filter(|&(_, k)| subsearch.dimensions.contains(k));
+    let mut strategy = Strategy::partial(&context.problem, vec![subsearch], refuted.collect());
+    for index in 0..strategy.subsearches.len() {
         let question = strategy.question(&context.problem, index)?;
-        check(&question, leg.route)?;
-        let route = descriptor(leg.route).with_premises(&question, leg.route, &mut context.prover)?;
-        strategy.legs[index].route = route.unwrap_or(leg.route);
+        check(&question, subsearch.route)?;
+        let route =
+            descriptor(subsearch.route).with_premises(&question, subsearch.route, &mut context.prover)?;
+        strategy.subsearches[index].route = route.unwrap_or(subsearch.route);
     }
     Ok(strategy)
 }
@@ -205,23 +208,23 @@ fn common_rounds(context: &Context) -> usize {
 }
 
 fn lemmas(strategy: &Strategy) -> &[Vec<Round>] {
-    if let Lemmas::ByLeg(lemmas) = &strategy.lemmas { lemmas } else { &[] }
+    if let Lemmas::BySubsearch(lemmas) = &strategy.lemmas { lemmas } else { &[] }
 }
 
 impl Proving {
     /// Before any round.
     fn new(strategy: &Strategy, context: &Context) -> Result<Self> {
-        let first = |leg: usize| {
-            lengthened(&context.problem, strategy, leg)?.map_or(Ok(None), |own| NextRound::first(&own))
+        let first = |subsearch: usize| {
+            lengthened(&context.problem, strategy, subsearch)?.map_or(Ok(None), |own| NextRound::first(&own))
         };
         Ok(Proving {
-            next: (0..strategy.legs.len()).map(first).collect::<Result<_>>()?,
+            next: (0..strategy.subsearches.len()).map(first).collect::<Result<_>>()?,
             rounds: 0,
             used: 1.0,
         })
     }
 
-    /// Adds the next round to the lemmas of each leg of `strategy`. Says whether any has proved something new.
+    /// Adds the next round to the lemmas of each subsearch of `strategy`. Says whether any has proved something new.
     fn advance(&mut self, strategy: &mut Strategy, context: &mut Context) -> Result<bool> {
         let (mut all, before) = (lemmas(strategy).to_vec(), context.prover.proofs.work());
         let (mut budget, mut is_new) = (0, false);
@@ -235,7 +238,7 @@ impl Proving {
             *next = rest;
         }
         self.used = (context.prover.proofs.work() - before) as f64 / budget.max(1) as f64;
-        (strategy.lemmas, self.rounds) = (Lemmas::ByLeg(all), self.rounds + 1);
+        (strategy.lemmas, self.rounds) = (Lemmas::BySubsearch(all), self.rounds + 1);
         Ok(is_new)
     }
 }

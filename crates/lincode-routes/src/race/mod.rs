@@ -19,7 +19,7 @@ use std::ops::ControlFlow;
 use lincode_bounds::{Effort, open_cells};
 use lincode_core::{Error, Problem, Result, Systematic};
 use lincode_search::Search;
-use lincode_tree::{Leg, Lemmas, Route, Side, Strategy, Wish};
+use lincode_tree::{Lemmas, Route, RouteOverride, Side, Strategy, Subsearch};
 
 use self::candidate::Candidate;
 use self::context::Context;
@@ -28,22 +28,22 @@ use crate::descriptor::{Descriptor, Options};
 use crate::registry::{ROUTES, descriptor, search};
 use crate::trivial::is_trivial;
 
-/// The search of least estimated cost among those that `wish` allows.
-pub fn choose(problem: &Problem, wish: Wish, options: Options) -> Result<Search> {
+/// The search of least estimated cost among those that `forced` allows.
+pub fn choose(problem: &Problem, forced: RouteOverride, options: Options) -> Result<Search> {
     let mut context = Context::new(problem, costs::LONGEST_RACE, false);
-    let winners = race(&mut context, wish)?;
+    let winners = race(&mut context, forced)?;
     assemble(problem, &context, winners, options)
 }
 
 /// As [`choose`], by a race of at most the work `longest`. But it breaks with a code of `problem` if a sample meets one.
 pub fn choose_or_find(
     problem: &Problem,
-    wish: Wish,
+    forced: RouteOverride,
     options: Options,
     longest: u64,
 ) -> Result<ControlFlow<Systematic, Search>> {
     let mut context = Context::new(problem, longest, !problem.has_sieve());
-    let winners = race(&mut context, wish)?;
+    let winners = race(&mut context, forced)?;
     match context.found.take() {
         Some(code) => Ok(ControlFlow::Break(code)),
         None => assemble(problem, &context, winners, options).map(ControlFlow::Continue),
@@ -51,15 +51,15 @@ pub fn choose_or_find(
 }
 
 /// The candidates that together answer the problem, but for its trivial cells.
-fn race(context: &mut Context, wish: Wish) -> Result<Vec<Candidate>> {
+fn race(context: &mut Context, forced: RouteOverride) -> Result<Vec<Candidate>> {
     let problem = &context.problem.clone();
     // Parents from elsewhere, and the users' own pruning, need the tree of plain lengthening even for trivial cells.
-    let needs_tree = wish == Wish::PLAIN
+    let needs_tree = forced == RouteOverride::PLAIN
         || problem.given().is_some()
         || !problem.equivalence().has_every_scalar(problem.field());
     let cells =
         Vec::from_iter(open_cells(problem).into_iter().filter(|&cell| needs_tree || !is_trivial(cell)));
-    let ways = ways(problem, wish)?;
+    let ways = ways(problem, forced)?;
     if cells.is_empty() {
         return Ok(Vec::new());
     }
@@ -88,9 +88,9 @@ fn race(context: &mut Context, wish: Wish) -> Result<Vec<Candidate>> {
     if context.found.is_some() { Ok(Vec::new()) } else { heat.into_winners(context) }
 }
 
-/// The routes and sides that may answer `problem`, and that `wish` allows.
-fn ways(problem: &Problem, wish: Wish) -> Result<Vec<(Route, Side)>> {
-    let routes = match wish.route {
+/// The routes and sides that may answer `problem`, and that `forced` allows.
+fn ways(problem: &Problem, forced: RouteOverride) -> Result<Vec<(Route, Side)>> {
+    let routes = match forced.route {
         Some(route) => vec![descriptor(route)],
         None => Vec::from_iter(ROUTES.into_iter().filter(|own| own.enters(problem))),
     };
@@ -99,9 +99,9 @@ fn ways(problem: &Problem, wish: Wish) -> Result<Vec<(Route, Side)>> {
         own.variants().iter().flat_map(move |&route| sides.iter().map(move |&side| (route, side)))
     };
     let ways =
-        Vec::from_iter(routes.iter().flat_map(of_route).filter(|&(route, side)| wish.allows(route, side)));
+        Vec::from_iter(routes.iter().flat_map(of_route).filter(|&(route, side)| forced.allows(route, side)));
     match (problem.given(), routes.first()) {
-        (Some(given), _) if wish != Wish::default() => Err(Error::Invalid(format!(
+        (Some(given), _) if forced != RouteOverride::default() => Err(Error::Invalid(format!(
             "--{} has a route of its own; leave out --route, --side and --from",
             given.relation.name()
         ))),
@@ -120,11 +120,11 @@ fn entrants(problem: &Problem, ways: &[(Route, Side)], cells: &[(usize, usize)])
     cells.iter().for_each(|&cell| by_dimension.entry(cell.1).or_default().push(cell));
     let spans = |&&(route, _): &&(Route, Side)| descriptor(route).spans_dimensions();
     let of_dimension = |&(route, side): &(Route, Side), k: usize| {
-        let leg = Leg { dimensions: k.into(), ..Leg::whole(problem, route, side) };
-        Entrant::Alone(Candidate::new(leg, &by_dimension[&k]))
+        let subsearch = Subsearch { dimensions: k.into(), ..Subsearch::whole(problem, route, side) };
+        Entrant::Alone(Candidate::new(subsearch, &by_dimension[&k]))
     };
     let whole = |&(route, side): &(Route, Side)| {
-        Entrant::Alone(Candidate::new(Leg::whole(problem, route, side), cells))
+        Entrant::Alone(Candidate::new(Subsearch::whole(problem, route, side), cells))
     };
     let mut entrants = Vec::from_iter(ways.iter().filter(spans).map(whole));
     if let (1, Some(&k)) = (by_dimension.len(), by_dimension.keys().next()) {
@@ -138,27 +138,27 @@ fn entrants(problem: &Problem, ways: &[(Route, Side)], cells: &[(usize, usize)])
     Heat::new(entrants, 1.0)
 }
 
-/// The search by the legs of the `winners`, which repeats the steps that they have kept.
+/// The search by the subsearches of the `winners`, which repeats the steps that they have kept.
 fn assemble(
     problem: &Problem,
     context: &Context,
     winners: Vec<Candidate>,
     options: Options,
 ) -> Result<Search> {
-    let (mut legs, mut lemmas, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut subsearches, mut lemmas, mut kept) = (Vec::new(), Vec::new(), Vec::new());
     for sampled in winners.into_iter().filter_map(Candidate::into_search) {
-        legs.extend(&sampled.strategy().legs);
-        if let Lemmas::ByLeg(rounds) = &sampled.strategy().lemmas {
+        subsearches.extend(&sampled.strategy().subsearches);
+        if let Lemmas::BySubsearch(rounds) = &sampled.strategy().lemmas {
             lemmas.extend(rounds.iter().cloned());
         }
         kept.extend(sampled.kept_steps().cloned());
     }
     let empty = Strategy::partial(problem, Vec::new(), context.refuted.clone());
-    let strategy = Strategy { legs, lemmas: Lemmas::ByLeg(lemmas), ..empty }.completed(problem);
+    let strategy = Strategy { subsearches, lemmas: Lemmas::BySubsearch(lemmas), ..empty }.completed(problem);
     let mut search = search(problem, &strategy, options)?;
     // A forced solver is to take every step itself.
-    for (leg, steps) in kept.into_iter().enumerate().filter(|_| options.solver.is_none()) {
-        search.repeat_steps(leg, steps);
+    for (subsearch, steps) in kept.into_iter().enumerate().filter(|_| options.solver.is_none()) {
+        search.repeat_steps(subsearch, steps);
     }
     Ok(search)
 }

@@ -9,8 +9,8 @@ use lincode_tree::{Overlap, Part, Position};
 
 use super::base::BASE_ROWS;
 use super::flag::Flag;
-use super::level::NewPoints;
 use super::masks::{self, Masks, Parent};
+use super::new_points::NewPoints;
 use super::slabs::Slabs;
 use super::windows::{Shape, Windows};
 use lincode_core::costs::residual;

@@ -14,7 +14,7 @@ use lincode_core::simd::{Isa, Simd};
 use rustc_hash::FxHashMap;
 
 use super::base::{BASE_ROWS, Base, Block, checks};
-use super::level::Cell;
+use super::new_points::Cell;
 use super::row_set::{RowSet, Translation};
 use super::windows::Windows;
 use lincode_core::costs::residual;

@@ -16,8 +16,8 @@ mod base;
 mod fill;
 mod flag;
 mod judge;
-mod level;
 mod masks;
+mod new_points;
 mod row_set;
 mod slabs;
 mod steps;
@@ -28,7 +28,7 @@ mod windows;
 use lincode_bounds::Reduction;
 use lincode_core::{Problem, Result};
 use lincode_search::augmentation::Augmentation;
-use lincode_tree::{Growth, Leg, Round, Route};
+use lincode_tree::{Growth, Round, Route, Subsearch};
 
 pub use self::steps::Residual;
 use crate::descriptor::{Descriptor, ParentRule, Setup, Stage};
@@ -59,8 +59,8 @@ impl Descriptor for ResidualRoute {
         divisor(proved).is_multiple_of(divisor(route))
     }
 
-    fn reductions(&self, question: &Problem, leg: Leg, _: &[Round]) -> Result<Vec<Reduction>> {
-        Ok(Reduction::divisibility(question, divisor(leg.route))
+    fn reductions(&self, question: &Problem, subsearch: Subsearch, _: &[Round]) -> Result<Vec<Reduction>> {
+        Ok(Reduction::divisibility(question, divisor(subsearch.route))
             .into_iter()
             .chain([Reduction::Residual])
             .collect())

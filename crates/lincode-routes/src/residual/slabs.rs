@@ -15,7 +15,7 @@
 
 use lincode_core::Field;
 
-use super::level::Cell;
+use super::new_points::Cell;
 use super::windows::Windows;
 use lincode_core::costs::residual;
 use lincode_search::meter::{Meter, Stop};

@@ -59,7 +59,7 @@ impl Augmentation for SelfDual {
     }
 
     /// A neighbour can have short words of its own only where they have weight 3, and may have tetrads.
-    fn is_fertile(&self, family: &Family) -> bool {
+    fn may_have_wanted_descendants(&self, family: &Family) -> bool {
         matches!(family.growth, Growth::Sum { .. })
             || family.n() < self.goal.longest
             || self.goal.short == 3

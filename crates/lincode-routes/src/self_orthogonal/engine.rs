@@ -55,7 +55,7 @@ impl<W: Planes> Engine<W> {
             let (cell, parent, orbits, judge) =
                 ((n + r, k + 1), &self.parent, &mut self.orbits, &mut self.judge);
             let wanted = goal.wants(cell, r);
-            if !wanted && !goal.is_fertile(cell, r) {
+            if !wanted && !goal.may_have_wanted_descendants(cell, r) {
                 continue;
             }
             let cosets = self.cosets.list(parent, r, goal.divisor, meter)?;
@@ -88,7 +88,7 @@ impl<W: Planes> Engine<W> {
                     )?
                 {
                     if let Some(certificate) = certificate.as_mut().filter(|_| wanted) {
-                        certificate.weigh(cell, judge.order());
+                        certificate.add_mass(cell, judge.order());
                     }
                     self.found.push(parent.origin.apply(x));
                 }

@@ -109,7 +109,7 @@ impl Goal {
 
     /// Whether a code with allowed weights and the greatest multiplicity `most` may have wanted descendants.
     #[inline(always)]
-    pub fn is_fertile(&self, cell: Cell, most: usize) -> bool {
+    pub fn may_have_wanted_descendants(&self, cell: Cell, most: usize) -> bool {
         most.max(1) <= self.most(cell).in_fertile
     }
 }

@@ -177,7 +177,7 @@ impl<S: Simd, W: Planes> Contender for Child<'_, S, W> {
     }
 
     #[inline(always)]
-    fn leads(&mut self, with_group: bool) -> Flow<bool> {
+    fn is_canonical_deletion(&mut self, with_group: bool) -> Flow<bool> {
         let Child { s, goal, parent, x, r, ref mut judge, .. } = *self;
         if !self.is_weighed {
             judge.words.weigh(s, x, r, &mut judge.new);
@@ -196,7 +196,7 @@ impl<S: Simd, W: Planes> Contender for Child<'_, S, W> {
         let starts = places(0, n + 1) & !parent.repeats_in_child(x);
         judge.labeller.load(s, k + 1, &columns[..n + r], starts, goal.may_conjugate);
         judge.add_words(s, goal, n + r, new);
-        Ok(judge.labeller.leads(n, tied | 1 << n, alike, with_group))
+        Ok(judge.labeller.is_canonical_deletion(n, tied | 1 << n, alike, with_group))
     }
 
     fn order(&mut self) -> u128 {

@@ -41,7 +41,7 @@ impl<W: Planes> Augmentation for SelfOrthogonal<W> {
     fn is_parent(&self, code: &Systematic) -> Result<bool> {
         let code = code.to_code();
         let most = properties::multiplicities(&code).into_iter().max().unwrap_or(0);
-        Ok(self.goal.is_fertile((code.n(), code.k()), most)
+        Ok(self.goal.may_have_wanted_descendants((code.n(), code.k()), most)
             && properties::is_self_orthogonal(&code, self.goal.form)?
             && properties::distinct_weights(&code)?.into_iter().all(|w| self.goal.allows(w)))
     }
@@ -50,9 +50,9 @@ impl<W: Planes> Augmentation for SelfOrthogonal<W> {
         self.engine.step(&self.goal, step, output, meter)
     }
 
-    fn is_fertile(&self, family: &Family) -> bool {
+    fn may_have_wanted_descendants(&self, family: &Family) -> bool {
         let cell = family.member_cell();
-        self.goal.is_fertile(cell, cell.0 - family.parent.n())
+        self.goal.may_have_wanted_descendants(cell, cell.0 - family.parent.n())
     }
 
     fn fork(&self) -> Box<dyn Augmentation> {

@@ -1,4 +1,4 @@
-//! The route for the lengths and dimensions that need no search. It takes what the other legs of a strategy leave.
+//! The route for the lengths and dimensions that need no search. It takes what the other subsearches of a strategy leave.
 //!
 //! Under an equivalence that has every scalar, a code is a multiset of points. So the only code of dimension 1 is the
 //! repetition code, and the only `[n,n]` code is the whole space. The root has these as its children, if they meet the
@@ -95,7 +95,7 @@ impl Augmentation for Trivial {
         Ok(())
     }
 
-    fn is_fertile(&self, _: &Family) -> bool {
+    fn may_have_wanted_descendants(&self, _: &Family) -> bool {
         false
     }
 

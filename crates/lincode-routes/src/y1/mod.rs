@@ -6,7 +6,7 @@
 use lincode_bounds::{Reduction, most_distance};
 use lincode_core::{Problem, Result};
 use lincode_search::augmentation::Augmentation;
-use lincode_tree::{Growth, Leg, Round, Route, Side};
+use lincode_tree::{Growth, Round, Route, Side, Subsearch};
 
 use crate::descriptor::{Descriptor, ParentRule, Setup, Stage};
 use crate::points::Points;
@@ -41,8 +41,8 @@ impl Descriptor for Y1Route {
         most(proved) <= most(route)
     }
 
-    fn reductions(&self, _: &Problem, leg: Leg, _: &[Round]) -> Result<Vec<Reduction>> {
-        Ok(vec![Reduction::Y1 { of_duals: leg.side == Side::Dual, most: most(leg.route) }])
+    fn reductions(&self, _: &Problem, subsearch: Subsearch, _: &[Round]) -> Result<Vec<Reduction>> {
+        Ok(vec![Reduction::Y1 { of_duals: subsearch.side == Side::Dual, most: most(subsearch.route) }])
     }
 
     fn stages(&self, question: &Problem, _: Route) -> Result<Vec<Stage>> {

@@ -3,7 +3,7 @@
 //!
 //! It is Knuth's estimator (Estimating the efficiency of backtrack programs, 1975), stratified. A *trial* takes the step
 //! from one parent, or the beginning of that step if it is long. What a trial leaves, its children and the rest of its
-//! step, becomes further trials. A *stratum* is the trials of one leg, dimension and length. A *pass* goes through the
+//! step, becomes further trials. A *stratum* is the trials of one subsearch, dimension and length. A *pass* goes through the
 //! strata in order, and does a sample of each, which stands for the others. Each pass has twice the allowance of the one
 //! before, and reuses its trials.
 //!
@@ -87,7 +87,7 @@ pub struct Sampler {
     spent: u64,
     /// The memory of the parents that trials have left.
     bytes: usize,
-    /// The legs and dimensions whose tables a timed trial has made.
+    /// The subsearches and dimensions whose tables a timed trial has made.
     warm: BTreeSet<(usize, usize)>,
     /// One wanted code of each length and dimension in which a trial has met one.
     witnesses: BTreeMap<(usize, usize), Systematic>,
@@ -212,7 +212,7 @@ impl Sampler {
         }
         self.allowance *= if estimate.is_partial { 1.0 } else { 2.0 };
         estimate.width = (!widths.is_empty()).then(|| widths.iter().sum::<f64>() / widths.len() as f64);
-        let levels_below = |&(leg, k, n): &Cell| self.search.levels_below(leg, (n, k));
+        let levels_below = |&(subsearch, k, n): &Cell| self.search.levels_below(subsearch, (n, k));
         estimate.missed_levels =
             visited.iter().map(|(stratum, _)| levels_below(&stratum.cell)).min().unwrap_or(0);
         estimate.means = means(visited);
@@ -231,7 +231,7 @@ impl Sampler {
     /// Does the trial `at`, which is the `rank`-th of its stratum.
     fn run(&mut self, at: usize, rank: usize, limit: u64) -> Result<Outcome> {
         let Trial { branch, stratum, .. } = &self.trials[at];
-        let (leg, k, _) = stratum.cell;
+        let (subsearch, k, _) = stratum.cell;
         let mut recorder = Recorder::new(branch, *stratum, rank, self.clock.is_some(), &mut self.witnesses);
         let before = (self.search.work(), self.search.spared_work(), self.clock.map(|clock| clock()));
         self.search.set_work_limit(Some(limit));
@@ -244,10 +244,11 @@ impl Sampler {
         if let Some((clock, start)) = self.clock.zip(before.2) {
             let time = clock().saturating_sub(start);
             // A worker makes its tables once, so their time must not be multiplied.
-            if time < 2 * trial::PAUSING && self.warm.insert((leg, k)) {
+            if time < 2 * trial::PAUSING && self.warm.insert((subsearch, k)) {
                 return self.run(at, rank, limit);
             }
-            size.work = (time.as_nanos() as f64).min(self.search.slowest_pace(leg) * size.work.max(1.0));
+            size.work =
+                (time.as_nanos() as f64).min(self.search.slowest_pace(subsearch) * size.work.max(1.0));
         }
         let first = self.trials.len();
         for (stratum, branches, weight) in left {

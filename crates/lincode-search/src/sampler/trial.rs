@@ -16,11 +16,11 @@ use crate::visitor::{Halt, Visitor};
 pub const DESCENDING: Duration = Duration::from_millis(1);
 pub const PAUSING: Duration = Duration::from_millis(50);
 
-/// A leg, a dimension and a length. On most routes, parents come before their children in this order.
+/// A subsearch, a dimension and a length. On most routes, parents come before their children in this order.
 pub type Cell = (usize, usize, usize);
 
 pub fn cell(node: &Node) -> Cell {
-    (node.leg, node.code.k(), node.code.n())
+    (node.subsearch, node.code.k(), node.code.n())
 }
 
 /// Some of the children of one parent.

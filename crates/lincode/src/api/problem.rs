@@ -6,7 +6,7 @@ use lincode_canon::Labeller;
 use lincode_core::{MAX_LENGTHENING_ORDER, ProblemSpec, Relation};
 use lincode_routes::Options;
 use lincode_search::{Relatives, Visitor};
-use lincode_tree::{Family, Node, Wish};
+use lincode_tree::{Family, Node, RouteOverride};
 
 use crate::{Code, Equivalence, Error, Form, Result};
 
@@ -214,7 +214,7 @@ impl Problem {
     /// Counts the classes, which is much quicker than visiting them.
     pub fn count(&self) -> Result<Counts> {
         let mut counter = Counter(Counts::new());
-        self.walk(Wish::default(), &mut counter)?;
+        self.walk(RouteOverride::default(), &mut counter)?;
         Ok(counter.0)
     }
 
@@ -224,12 +224,13 @@ impl Problem {
         let problem = &self.0;
         let is_plain =
             !problem.bounds_dependence() && problem.arc().is_none() && problem.spec().self_dual.is_none();
-        let wish = if is_plain && problem.given().is_none() && problem.field().q() <= MAX_LENGTHENING_ORDER {
-            Wish::PLAIN
+        let forced = if is_plain && problem.given().is_none() && problem.field().q() <= MAX_LENGTHENING_ORDER
+        {
+            RouteOverride::PLAIN
         } else {
-            Wish::default()
+            RouteOverride::default()
         };
-        self.walk(wish, &mut Callbacks { keep: None::<fn(&Code) -> bool>, visit })
+        self.walk(forced, &mut Callbacks { keep: None::<fn(&Code) -> bool>, visit })
     }
 
     /// Visits one code of each class that `keep` accepts, and does not search above a code it rejects.
@@ -249,11 +250,11 @@ impl Problem {
         keep: impl FnMut(&Code) -> bool,
         visit: impl FnMut(&Code) -> ControlFlow<()>,
     ) -> Result<()> {
-        self.walk(Wish::PLAIN, &mut Callbacks { keep: Some(keep), visit })
+        self.walk(RouteOverride::PLAIN, &mut Callbacks { keep: Some(keep), visit })
     }
 
-    fn walk(&self, wish: Wish, visitor: &mut dyn Visitor) -> Result<()> {
-        let mut search = lincode_routes::choose(&self.0, wish, Options::default()).map_err(Error::core)?;
+    fn walk(&self, forced: RouteOverride, visitor: &mut dyn Visitor) -> Result<()> {
+        let mut search = lincode_routes::choose(&self.0, forced, Options::default()).map_err(Error::core)?;
         search.run(visitor).map(drop).map_err(Error::core)
     }
 }

@@ -116,7 +116,7 @@ impl Search {
             Route::Complement => lincode_tree::Route::COMPLEMENT,
             Route::Y1 => lincode_tree::Route::Y1,
         };
-        self.with(|search| search.settings.wish.route = Some(route))
+        self.with(|search| search.settings.forced.route = Some(route))
     }
 
     /// Grows this side, whatever the estimates say.
@@ -125,7 +125,7 @@ impl Search {
             Side::Code => lincode_tree::Side::Code,
             Side::Dual => lincode_tree::Side::Dual,
         };
-        self.with(|search| search.settings.wish.side = Some(side))
+        self.with(|search| search.settings.forced.side = Some(side))
     }
 
     /// Uses the paper's algorithm, which is slow but independent. It needs the feature `nauty`.

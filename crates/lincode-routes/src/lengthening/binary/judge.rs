@@ -228,9 +228,9 @@ impl<S: Simd, R: Representation<S>> Contender for Child<'_, S, R> {
     }
 
     #[inline(always)]
-    fn leads(&mut self, with_group: bool) -> Flow<bool> {
+    fn is_canonical_deletion(&mut self, with_group: bool) -> Flow<bool> {
         let Judge { child_twins, labelling, .. } = self.judge;
-        Ok(self.parent.leads(self.rivals, child_twins, labelling, with_group))
+        Ok(self.parent.is_canonical_deletion(self.rivals, child_twins, labelling, with_group))
     }
 
     #[inline(always)]

@@ -26,7 +26,13 @@ pub trait Representation<S: Simd> {
 
     /// Keys 3 and 4 for the child of the selected coset, with its `twins`: whether the new point beats the `rivals`.
     /// If so, and `with_group`, its group is found as the parent's is.
-    fn leads(&mut self, rivals: u32, twins: &mut Twins, labelling: &mut Labelling, with_group: bool) -> bool;
+    fn is_canonical_deletion(
+        &mut self,
+        rivals: u32,
+        twins: &mut Twins,
+        labelling: &mut Labelling,
+        with_group: bool,
+    ) -> bool;
 
     /// The work of ranking one coset.
     fn coset_work(&self) -> u64;

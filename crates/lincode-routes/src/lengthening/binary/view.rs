@@ -64,18 +64,20 @@ impl<S: Simd> Representation<S> for View<'_, S> {
     }
 
     #[inline(always)]
-    fn leads(&mut self, rivals: u32, twins: &mut Twins, labelling: &mut Labelling, with_group: bool) -> bool {
+    fn is_canonical_deletion(
+        &mut self,
+        rivals: u32,
+        twins: &mut Twins,
+        labelling: &mut Labelling,
+        with_group: bool,
+    ) -> bool {
         let (n, child, plain) =
             (self.parent.n, Child { parent: self.parent, column: self.x }, Lanes::default());
         self.columns[n] = self.x as u16;
         twins.add_equal_columns(&self.columns[..=n], self.d);
         let size = (n + 1, self.redundancy);
-        Coordinates::new(child, &self.columns, size, &plain, &twins.classes, &mut labelling.memory).leads(
-            n,
-            rivals,
-            &mut labelling.tree,
-            with_group,
-        )
+        Coordinates::new(child, &self.columns, size, &plain, &twins.classes, &mut labelling.memory)
+            .is_canonical_deletion(n, rivals, &mut labelling.tree, with_group)
     }
 
     #[inline(always)]

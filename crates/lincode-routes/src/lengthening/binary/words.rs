@@ -177,7 +177,13 @@ impl<S: Simd> Representation<S> for Words<'_, S> {
     }
 
     #[inline(always)]
-    fn leads(&mut self, rivals: u32, twins: &mut Twins, labelling: &mut Labelling, with_group: bool) -> bool {
+    fn is_canonical_deletion(
+        &mut self,
+        rivals: u32,
+        twins: &mut Twins,
+        labelling: &mut Labelling,
+        with_group: bool,
+    ) -> bool {
         let (s, n, k, plain) = (self.s, self.n + 1, self.k + 1, Lanes::default());
         let row = s.store(s.and(s.expand(self.x | 1 << self.n), s.splat(1)));
         let points = std::array::from_fn(|j| self.point(j) | u16::from(row[j]) << self.k);
@@ -197,7 +203,7 @@ impl<S: Simd> Representation<S> for Words<'_, S> {
         let fingerprints = palette.over(s, &child[..1 << k.saturating_sub(5)], &points);
         Coordinates::new(fingerprints, &points, (n, k), &plain, &twins.classes, &mut labelling.memory)
             .with_units_last()
-            .leads(self.n, rivals, &mut labelling.tree, with_group)
+            .is_canonical_deletion(self.n, rivals, &mut labelling.tree, with_group)
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use lincode_search::orbit::{Lists, Orbit};
 /// Automorphisms of the parent that permute its first `depth` points among themselves.
 #[derive(Default)]
 pub struct Maps {
-    pub twists: Vec<usize>,
+    pub field_automorphisms: Vec<usize>,
     /// For each map and point: the point that goes there, and the factor on its values.
     pub moves: Vec<(usize, u8)>,
 }
@@ -28,10 +28,10 @@ impl Transversals {
         let Transversals { mut maps, mut ends } = Transversals::default();
         for row in chain.rows.iter().filter(|row| !row.is_empty()) {
             for [element, _] in row {
-                maps.twists.push(element[0].0.into());
+                maps.field_automorphisms.push(element[0].0.into());
                 maps.moves.extend(element[1..].iter().map(|&(from, factor)| (usize::from(from), factor)));
             }
-            ends.push(maps.twists.len());
+            ends.push(maps.field_automorphisms.len());
         }
         Transversals { maps, ends }
     }
@@ -161,7 +161,9 @@ impl Action<'_> {
         let mut at = 0;
         for point in 0..depth {
             let ((from, factor), twist) = match by {
-                Move::Generator(generator) => (maps.moves[generator * depth + point], maps.twists[generator]),
+                Move::Generator(generator) => {
+                    (maps.moves[generator * depth + point], maps.field_automorphisms[generator])
+                }
                 Move::Scalar(scalar) => ((point, scalar), 0),
                 Move::Shift(..) => ((point, 1), 0),
             };

@@ -50,18 +50,24 @@ fn inverse(f: Field, element: &[Entry]) -> Vec<Entry> {
 
 impl Chain {
     /// Builds the chain from random elements. The group has this `order`, and its generators have the field
-    /// automorphisms `twists` and, for each point, these `moves`. Returns the work.
+    /// automorphisms `field_automorphisms` and, for each point, these `moves`. Returns the work.
     ///
     /// A row never has more cosets than the index of its subgroup. So all rows are complete once their numbers of
     /// cosets, times the q - 1 scalars, multiply to the order.
-    pub fn build(&mut self, f: Field, twists: &[usize], moves: &[(usize, u8)], order: &BigUint) -> u64 {
-        let points = moves.len() / twists.len();
+    pub fn build(
+        &mut self,
+        f: Field,
+        field_automorphisms: &[usize],
+        moves: &[(usize, u8)],
+        order: &BigUint,
+    ) -> u64 {
+        let points = moves.len() / field_automorphisms.len();
         let generator = |(&twist, moves): (&usize, &[(usize, u8)])| {
             let moves = moves.iter().map(|&(from, factor)| (from as u16, factor));
             Vec::from_iter(std::iter::once((twist as u16, 0)).chain(moves))
         };
-        let generators = twists.iter().zip(moves.chunks_exact(points)).map(generator);
-        let mut pool = Vec::from_iter(generators.cycle().take(twists.len().max(LEAST_POOL)));
+        let generators = field_automorphisms.iter().zip(moves.chunks_exact(points)).map(generator);
+        let mut pool = Vec::from_iter(generators.cycle().take(field_automorphisms.len().max(LEAST_POOL)));
         let (one, mut rng, mut products) = (identity(points), Rng::with_seed(1), 0);
         let (mut walker, mut rest, mut spare) = (one.clone(), Vec::new(), one.clone());
         self.rows.clear();

@@ -174,7 +174,7 @@ fn by_estimate<S: Simd>(
             backtrack.lattice_depth = context.part_depth;
             return Ok((Choice::Congruence, verdict));
         } else if cost < least {
-            let rival = (cost * general::HABIT_LEAD < own).then_some(own);
+            let rival = (cost * general::CACHE_LEAD < own).then_some(own);
             return Ok((Choice::Lattice { lattice, backtracking: own }, Verdict::Lattice { rival }));
         }
     }

@@ -14,7 +14,7 @@ use super::primal::Primal;
 use super::symmetry::{OrbitSize, Symmetry};
 use super::window::Window;
 use super::zeros::{self, Zeros};
-use crate::lengthening::targets::{Demand, Hereditary, Spread, Targets};
+use crate::lengthening::targets::{ColumnConditions, Demand, Hereditary, Targets};
 use lincode_search::children::{Children, Unsorted};
 use lincode_search::judge::{self, Contender};
 use lincode_search::meter::{Flow, Meter};
@@ -26,7 +26,7 @@ pub struct Judge {
     pub parent: Parent,
     pub zeros: Zeros,
     pub window: Window,
-    twists: usize,
+    field_automorphisms: usize,
     is_ruled: bool,
     /// Whether the counted work must be that of version 1 of the rule.
     pub is_frozen: bool,
@@ -56,7 +56,7 @@ impl Judge {
             labeller.set_branching_widely(distance.is_some());
             labeller
         };
-        let (hereditary, parent, twists) = (
+        let (hereditary, parent, field_automorphisms) = (
             targets.hereditary.clone(),
             Parent::new(field, distance),
             targets.problem.equivalence().twists(field),
@@ -66,7 +66,7 @@ impl Judge {
             parent,
             zeros,
             window,
-            twists,
+            field_automorphisms,
             is_ruled: targets.is_ruled,
             is_frozen: targets.rule == 1,
             terms_at_start: Default::default(),
@@ -90,7 +90,7 @@ impl Judge {
         }
         self.dual_loaded = false;
         self.primal.forget_parent();
-        self.symmetry.load(&self.parent, self.twists);
+        self.symmetry.load(&self.parent, self.field_automorphisms);
         meter.spend(work)
     }
 
@@ -147,12 +147,13 @@ impl Contender for Child<'_> {
         Ok((self.orbit.numerator, symmetry.order(parent)? * self.orbit.denominator * (parent.field.q() - 1)))
     }
 
-    fn leads(&mut self, with_group: bool) -> Flow<bool> {
+    fn is_canonical_deletion(&mut self, with_group: bool) -> Flow<bool> {
         self.judge.write_child(self.portions, self.r);
-        let Judge { labeller, child, twists, rivals, .. } = self.judge;
-        let leads = rivals.is_empty() || labeller.leads(child, *twists, self.portions.len())?;
+        let Judge { labeller, child, field_automorphisms, rivals, .. } = self.judge;
+        let leads = rivals.is_empty()
+            || labeller.is_canonical_deletion(child, *field_automorphisms, self.portions.len())?;
         if leads && with_group {
-            labeller.find_group(child, *twists)?;
+            labeller.find_group(child, *field_automorphisms)?;
         }
         Ok(leads)
     }
@@ -270,7 +271,9 @@ impl Context<'_, '_> {
         let Some(dual_distance) = self.weigh(s, portions)? else { return Ok(()) };
         let (judge, demand) = (&mut *self.judge, self.demand);
         let most = portions.iter().map(|portion| portion.count()).fold(demand.r, usize::max);
-        let meets = |spread: Spread| most <= spread.max_multiplicity && dual_distance >= spread.dual_distance;
+        let meets = |spread: ColumnConditions| {
+            most <= spread.max_multiplicity && dual_distance >= spread.dual_distance
+        };
         if !meets(demand.kept) || judge.hereditary.self_orthogonal && !judge.is_orthogonal(portions) {
             return Ok(());
         }

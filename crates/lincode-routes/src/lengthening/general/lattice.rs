@@ -13,7 +13,7 @@ use super::portion::Portion;
 use super::pruning_stats::PruningStats;
 use super::solver_span::{self, LATTICE, SolverSpan};
 use lincode_search::meter::Flow;
-use lincode_search::resume::MAX_STRETCHES;
+use lincode_search::resume::MAX_SPANS;
 
 /// Why an enumeration has ended.
 enum End {
@@ -143,7 +143,7 @@ fn solve_in<S: Simd>(
         End::Paused(Some(from)) => {
             let (before, count) = (lattice.work(), 4 * (context.meter.work - start) / least);
             let marks = lattice
-                .marks(&Span { from: from.clone(), to: span.to.clone() }, MAX_STRETCHES.min(count as usize));
+                .marks(&Span { from: from.clone(), to: span.to.clone() }, MAX_SPANS.min(count as usize));
             context.meter.work += lattice.work() - before;
             let prefix =
                 vec![context.demand.r as u32, LATTICE, lattice.layout() as u32, lattice.fingerprint()];

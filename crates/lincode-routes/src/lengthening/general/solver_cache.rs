@@ -1,7 +1,7 @@
 //! Reusing the choice of a solver, as parents of one length and dimension are much alike.
 //!
 //! If a choice picks the same solver as the last one did, it is reused for the next such steps, until they have taken
-//! some multiple of the work of choosing. That multiple doubles with each repetition, within `general::HABIT`.
+//! some multiple of the work of choosing. That multiple doubles with each repetition, within `general::CACHE_LIFE`.
 //! Backtracking and the lattice find the same children, so the cache changes only the work of a step.
 
 use std::mem::discriminant;
@@ -67,7 +67,7 @@ impl CachedChoice {
         let start = context.meter.work;
         match self.verdict.filter(|_| self.credit > 0.0) {
             Some(Verdict::Backtracking { looks_ahead, rival }) => {
-                let mut longest = rival.min(general::LONGEST_BY_HABIT);
+                let mut longest = rival.min(general::LONGEST_BY_CACHE);
                 if looks_ahead {
                     backtrack.look_ahead(s, context);
                 } else {
@@ -81,7 +81,7 @@ impl CachedChoice {
             }
             Some(Verdict::Lattice { rival: Some(rival) }) if lattice::setup_cost(context) < rival => {
                 let (found, cost) = lattice::set_up(context, Some(&self.experience))?;
-                if cost * general::HABIT_LEAD < rival {
+                if cost * general::CACHE_LEAD < rival {
                     self.credit -= cost + (context.meter.work - start) as f64;
                     return Ok(Some(Choice::Lattice {
                         lattice: found,
@@ -98,7 +98,7 @@ impl CachedChoice {
     /// Records the `verdict` of a new choice, which took this much `work`.
     pub fn learn(&mut self, verdict: Verdict, work: f64) {
         let is_alike = self.verdict.is_some_and(|last| discriminant(&last) == discriminant(&verdict));
-        let raised = (2.0 * self.multiple).clamp(*general::HABIT.start(), *general::HABIT.end());
+        let raised = (2.0 * self.multiple).clamp(*general::CACHE_LIFE.start(), *general::CACHE_LIFE.end());
         self.multiple = if is_alike { raised } else { 0.0 };
         (self.verdict, self.credit) = (Some(verdict), self.multiple * work);
     }

@@ -32,7 +32,7 @@ pub struct OrbitSize {
 
 #[derive(Default)]
 pub struct Symmetry {
-    twists: usize,
+    field_automorphisms: usize,
     /// Indexed by the number of first points that they permute among themselves.
     stabilisers: Vec<Stabiliser>,
     /// The order of the stabiliser of the parent's multiset, once it is known.
@@ -61,10 +61,10 @@ impl Symmetry {
         Symmetry { labeller, may_list, ..Symmetry::default() }
     }
 
-    pub fn load(&mut self, parent: &Parent, twists: usize) {
+    pub fn load(&mut self, parent: &Parent, field_automorphisms: usize) {
         (self.elements.count, self.work_until_listing, self.transversals) = (0, None, None);
         self.chain.rows.clear();
-        (self.twists, self.order, self.rigid) = (twists, None, false);
+        (self.field_automorphisms, self.order, self.rigid) = (field_automorphisms, None, false);
         (self.labelling_work, self.spent_on_labelling) = (general::first_labelling(parent.point_count()), 0);
         self.stabilisers
             .resize_with(self.stabilisers.len().max(parent.point_count() + 1), Stabiliser::default);
@@ -81,7 +81,7 @@ impl Symmetry {
         self.rigid
             || self.work_until_listing.is_none()
                 && self.stabilisers[depth].known
-                && self.stabilisers[depth].generators.twists.is_empty()
+                && self.stabilisers[depth].generators.field_automorphisms.is_empty()
     }
 
     /// The work that all labellings for this parent will have taken after one more.
@@ -105,7 +105,7 @@ impl Symmetry {
         }
         self.stabilisers[depth].known = true;
         let stabiliser = &mut self.stabilisers[depth].generators;
-        stabiliser.twists.clear();
+        stabiliser.field_automorphisms.clear();
         stabiliser.moves.clear();
         if self.rigid {
             return Ok(());
@@ -114,7 +114,7 @@ impl Symmetry {
         (0..point_count).for_each(|point| {
             self.columns.colours[point] = 2 * parent.points.colours[point] + u64::from(point < depth)
         });
-        self.labeller.find_group(&self.columns, self.twists)?;
+        self.labeller.find_group(&self.columns, self.field_automorphisms)?;
         let generators = self.labeller.take_generators(&self.columns);
         if depth == point_count {
             (self.order, self.rigid) = (Some(self.labeller.order()), generators.is_empty());
@@ -131,14 +131,14 @@ impl Symmetry {
             {
                 stabiliser.moves.truncate(start);
             } else {
-                stabiliser.twists.push(generator.twist());
+                stabiliser.field_automorphisms.push(generator.twist());
             }
         }
         self.labelling_work = self.labeller.take_work();
         self.work += self.labelling_work;
         self.spent_on_labelling += self.labelling_work;
         // The `[0,0]` code has field automorphisms, but no point for them to move.
-        let is_acting = point_count > 0 && !stabiliser.twists.is_empty();
+        let is_acting = point_count > 0 && !stabiliser.field_automorphisms.is_empty();
         if depth == point_count && self.may_list && !parent.on_dual && is_acting {
             let order = self.order.as_ref().and_then(|order| u32::try_from(order).ok());
             let entries = order.map(|order| order as usize / (parent.field.q() - 1) * (point_count + 1));
@@ -192,8 +192,8 @@ impl Symmetry {
 
     fn build_chain(&mut self, parent: &Parent) {
         if let Some(order) = self.order.as_ref().filter(|_| self.chain.rows.is_empty()) {
-            let Maps { twists, moves } = &self.stabilisers[parent.point_count()].generators;
-            self.work += self.chain.build(parent.field, twists, moves, order);
+            let Maps { field_automorphisms, moves } = &self.stabilisers[parent.point_count()].generators;
+            self.work += self.chain.build(parent.field, field_automorphisms, moves, order);
         }
     }
 
@@ -232,7 +232,8 @@ impl Symmetry {
         let (most, length) = (if may_cover { first } else { most }, portions.len());
         let Symmetry { stabilisers, orbit, images, work, .. } = self;
         let (maps, mut numerator) = (&stabilisers[depth].generators, 0);
-        let (count, mut action) = (maps.twists.len(), Action { parent, maps, depth, length, images, work });
+        let (count, mut action) =
+            (maps.field_automorphisms.len(), Action { parent, maps, depth, length, images, work });
         let most = if may_cover && count == 0 { usize::MAX } else { most };
         orbit.start(portions);
         let least = orbit.walk(most, |orbit, at| {

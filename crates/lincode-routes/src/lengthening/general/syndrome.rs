@@ -8,7 +8,7 @@ use super::judge::Context;
 use super::portion::Portion;
 use super::solver_span::{SYNDROME, SolverSpan};
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::resume::MAX_STRETCHES;
+use lincode_search::resume::MAX_SPANS;
 
 #[derive(Default)]
 pub struct Syndromes {
@@ -55,7 +55,7 @@ impl Syndromes {
                 // Each piece makes the table again, and should take far longer than that.
                 let worthwhile =
                     (4.0 * done as f64 * (earliest - start) as f64 / (*work - start) as f64) as usize;
-                let marks = cosets[done..].iter().step_by(worthwhile.max(1 + cosets.len() / MAX_STRETCHES));
+                let marks = cosets[done..].iter().step_by(worthwhile.max(1 + cosets.len() / MAX_SPANS));
                 SolverSpan::whole(vec![context.demand.r as u32, SYNDROME])
                     .leave(resume, marks.map(|&coset| vec![coset]));
                 break;

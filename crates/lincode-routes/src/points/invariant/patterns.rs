@@ -60,11 +60,11 @@ pub struct Patterns {
 }
 
 impl Patterns {
-    pub fn new(field: Field, twists: usize) -> Self {
+    pub fn new(field: Field, field_automorphisms: usize) -> Self {
         let q = field.q();
         Patterns {
             isa: Isa::default(),
-            ratios: Ratios::new(field, twists),
+            ratios: Ratios::new(field, field_automorphisms),
             indexed: vec![0; if q <= MAX_INDEXED { 2 << q } else { 0 }],
             remembered: FxHashMap::default(),
             labels: Vec::new(),

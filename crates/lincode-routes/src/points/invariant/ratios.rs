@@ -20,7 +20,7 @@ impl Sums {
 
 pub struct Ratios {
     pub q: usize,
-    twists: usize,
+    field_automorphisms: usize,
     /// The logarithm of the difference of any two parameters, by their labels; 0 at infinity.
     differences: Vec<u16>,
     /// By the logarithm of a cross ratio, plus any multiple of q - 1: a hash of its six forms.
@@ -28,7 +28,7 @@ pub struct Ratios {
 }
 
 impl Ratios {
-    pub fn new(field: Field, twists: usize) -> Self {
+    pub fn new(field: Field, field_automorphisms: usize) -> Self {
         let (q, next) = (field.q(), |&a: &u8| Some(field.mul(a, field.primitive())));
         let powers: Vec<u8> = std::iter::successors(Some(1), next).take(q - 1).collect();
         let mut logarithms = vec![0; q];
@@ -44,11 +44,12 @@ impl Ratios {
                     + 1,
             )
         };
-        let twisted =
-            |&ratio: &u8| Sums(std::array::from_fn(|twist| hash(field.frobenius(ratio, twist % twists))));
+        let twisted = |&ratio: &u8| {
+            Sums(std::array::from_fn(|twist| hash(field.frobenius(ratio, twist % field_automorphisms))))
+        };
         Ratios {
             q,
-            twists,
+            field_automorphisms,
             differences: (0..=q).flat_map(|a| (0..=q).map(move |b| (a, b))).map(difference).collect(),
             hashes: powers.iter().map(twisted).collect::<Vec<_>>().repeat(4),
         }
@@ -75,6 +76,8 @@ impl Ratios {
     /// A hash of `sums` and `salt` that every automorphism keeps.
     #[inline(always)]
     pub fn invariant(&self, sums: &Sums, salt: u32) -> u32 {
-        sums.0[..self.twists].iter().fold(0, |value: u32, &sum| value.wrapping_add(scramble(sum ^ salt)))
+        sums.0[..self.field_automorphisms]
+            .iter()
+            .fold(0, |value: u32, &sum| value.wrapping_add(scramble(sum ^ salt)))
     }
 }

@@ -138,7 +138,7 @@ impl Judge {
     /// Whether the `own` part wins among those that tie: by the colours, and then by the canonical order. Tetrads
     /// whose sum is a word name one parent, and win together.
     #[inline(always)]
-    fn leads(&mut self, own: u64, with_group: bool) -> bool {
+    fn is_canonical_deletion(&mut self, own: u64, with_group: bool) -> bool {
         self.colouring.load(&self.matrix, &mut self.light);
         let syndrome = |part: u64| ones(part).fold(0, |sum, j| sum ^ self.matrix.syndrome(j));
         let is_own = |&part: &u64| part == own || own.count_ones() == 4 && syndrome(part) == syndrome(own);
@@ -199,8 +199,8 @@ impl Contender for Child<'_> {
     }
 
     #[inline(always)]
-    fn leads(&mut self, with_group: bool) -> Flow<bool> {
-        Ok(self.judge.leads(self.own, with_group))
+    fn is_canonical_deletion(&mut self, with_group: bool) -> Flow<bool> {
+        Ok(self.judge.is_canonical_deletion(self.own, with_group))
     }
 
     fn order(&mut self) -> u128 {

@@ -192,7 +192,7 @@ impl Binary {
                 && accepts(child, certificate.as_mut().map(|own| own.of_cell((n, n / 2)).of(wanted)))?
             {
                 if let Some(certificate) = certificate.as_mut().filter(|_| wanted) {
-                    certificate.weigh((n, n / 2), self.judge.order());
+                    certificate.add_mass((n, n / 2), self.judge.order());
                 }
                 let mut word = vec![0; n];
                 word[short.0] = 1;

@@ -128,7 +128,9 @@ impl Binary {
             let orbit = (((size * tetrads.len()) as u64) << pairs.0.len(), order);
             let child = Child { judge: &mut self.judge, own: tetrad, orbit };
             if accepts(child, certificate.as_mut().map(|certificate| certificate.of_cell((n, k))))? {
-                certificate.iter_mut().for_each(|certificate| certificate.weigh((n, k), self.judge.order()));
+                certificate
+                    .iter_mut()
+                    .for_each(|certificate| certificate.add_mass((n, k), self.judge.order()));
                 self.found[1].push(&Vec::from_iter((0..n).map(|j| (word >> j & 1) as u8)));
             }
         }

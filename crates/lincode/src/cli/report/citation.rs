@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use lincode_batch::Summary;
 use lincode_batch::audit::{Audit, Identity};
 use lincode_store::{Method, Origin, Run};
-use lincode_tree::Leg;
+use lincode_tree::Subsearch;
 use maud::{Markup, html};
 
 use crate::cli::run::caveat;
@@ -24,7 +24,7 @@ pub fn paragraph(run: &Run, summary: &Summary, audit: &Audit) -> Markup {
         " were classified up to " (equivalence) " with " (Vec::from_iter(builds).join(" and "))
         ", which found " (counted(summary.codes(), "code")) " in " (counted(coverage.shards as u64, "shard")) ". "
         @if let Some(caveat) = caveat(settings) { "These are " (caveat) ". " }
-        @if run.strategy().legs.iter().all(Leg::is_plain) {
+        @if run.strategy().subsearches.iter().all(Subsearch::is_plain) {
             "The method is the lengthening of S. Kurz, “LinCode - computer classification of linear codes”, "
             @if settings.method == Method::Fast {
                 "completed to canonical augmentation (parent rule version " (run.strategy().rule) "). "

@@ -82,7 +82,7 @@ impl Classify {
         let (problem, settings) = (self.request.problem()?, self.request.settings());
         let (monitor, threads) = (Monitor::default(), self.threads.start(settings.method));
         let classify = || lincode_batch::classify(&problem, &settings, threads, &monitor, None);
-        let summary = progress::with_bar(&monitor, Some((&problem, settings.wish)), classify)?;
+        let summary = progress::with_bar(&monitor, Some((&problem, settings.forced)), classify)?;
         report(&problem, &settings, &summary.context("the search ended early")?, format)
     }
 }

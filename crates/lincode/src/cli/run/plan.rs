@@ -11,7 +11,7 @@ use lincode_core::statistic::Property;
 use lincode_core::{Problem, Relation};
 use lincode_routes::{ROUTES, premises};
 use lincode_store::{Method, Run, Settings};
-use lincode_tree::{Route, Side, Wish};
+use lincode_tree::{Route, RouteOverride, Side};
 
 use super::{progress, say, units};
 use crate::cli::Outcome;
@@ -123,7 +123,7 @@ impl Manner {
             statistics,
             shards: self.shards,
             step_limit: self.step_limit.unwrap_or(Settings::default().step_limit),
-            wish: Wish {
+            forced: RouteOverride {
                 route: self.route,
                 side: self.side.map(|side| match side {
                     SideName::Code => Side::Code,
@@ -177,7 +177,7 @@ impl Plan {
         let run = progress::with_lines(&monitor, || -> Result<Run> {
             let run = self.request.plan(&self.out, &monitor)?;
             run.restore(run.last_stage())?;
-            progress::with_spinner(&monitor, || lincode_batch::gauge(&run, &monitor))?;
+            progress::with_spinner(&monitor, || lincode_batch::estimate_time(&run, &monitor))?;
             Ok(run)
         })?;
         describe(&run)?;

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use lincode_batch::{Forecast, Monitor, Outlook};
 use lincode_core::Problem;
-use lincode_tree::Wish;
+use lincode_tree::RouteOverride;
 
 use super::{say, units};
 
@@ -24,7 +24,11 @@ const REST: u32 = 30;
 const HEAD_START: Duration = Duration::from_millis(300);
 
 /// Shows a bar during `work`. Shards say how far it has got; without them, probes of `unplanned` do.
-pub fn with_bar<T>(monitor: &Monitor, unplanned: Option<(&Problem, Wish)>, work: impl FnOnce() -> T) -> T {
+pub fn with_bar<T>(
+    monitor: &Monitor,
+    unplanned: Option<(&Problem, RouteOverride)>,
+    work: impl FnOnce() -> T,
+) -> T {
     if !is_shown() {
         return work();
     }
@@ -105,12 +109,12 @@ fn lasts(done: &Receiver<()>, time: Duration) -> bool {
 }
 
 fn forecast(
-    (problem, wish): (&Problem, Wish),
+    (problem, forced): (&Problem, RouteOverride),
     probes: &Monitor,
     nodes: &AtomicU64,
     done: &Receiver<()>,
 ) -> Option<()> {
-    let mut forecast = lasts(done, QUIET).then(|| Forecast::new(problem, wish, probes))?.ok()?;
+    let mut forecast = lasts(done, QUIET).then(|| Forecast::new(problem, forced, probes))?.ok()?;
     let mut allowance = HEAD_START;
     loop {
         let start = Instant::now();

@@ -7,7 +7,7 @@ use std::{fs, io};
 
 use anyhow::{Context, Result};
 use lincode_batch::audit::{Auditor, Checks, Mending, set_aside_stale_stages};
-use lincode_batch::{Monitor, Outlook, Summary, advance, clear_board, gauge, tasks_for};
+use lincode_batch::{Monitor, Outlook, Summary, advance, clear_board, estimate_time, tasks_for};
 use lincode_store::{Check, Header, Piece, Run, Survey, write_durably};
 
 use super::audit::{Brief, Receipt};
@@ -150,7 +150,7 @@ impl Link<'_> {
     /// the work, and is never exceeded.
     fn submit_work(&self, run: &Run, survey: &Survey, open: &[Piece]) -> Result<()> {
         run.restore(run.last_stage())?;
-        gauge(run, &Monitor::default())?;
+        estimate_time(run, &Monitor::default())?;
         let outlook = Outlook::of(run, survey);
         let (needed, share) =
             (tasks_for(outlook.left(), self.job.cores), 1.0 - outlook.fraction().unwrap_or(0.0));

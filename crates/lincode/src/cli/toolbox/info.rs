@@ -12,8 +12,8 @@ use lincode_core::{Code, Equivalence, Error, Form, Patience, Watch, properties};
 
 use super::input::Input;
 use super::output::stdout;
+use super::reporter::ProgressReporter;
 use super::value::Value;
-use super::vigil::Vigil;
 use super::witness::join;
 use crate::cli::Outcome;
 
@@ -143,7 +143,7 @@ struct Description {
 impl Info {
     pub fn run(self) -> Result<Outcome> {
         let (codes, columns) = (self.input.open()?, self.columns());
-        let (equivalence, vigil) = (codes.equivalence, Vigil::start()?);
+        let (equivalence, reporter) = (codes.equivalence, ProgressReporter::start()?);
         let wants_generators = columns.iter().any(|(column, _)| *column == Column::Generators);
         let (start, between, end) = match self.format {
             Layout::Text => (String::new(), "\n", ""),
@@ -155,7 +155,7 @@ impl Info {
         codes.map(
             |code, labeller| {
                 let subject = Subject { code, labeller, equivalence, wants_generators, group: None };
-                (!vigil.is_interrupted()).then(|| self.describe(subject, &columns, &vigil)).transpose()
+                (!reporter.is_interrupted()).then(|| self.describe(subject, &columns, &reporter)).transpose()
             },
             |item, description| {
                 let Some(Description { text, gaps }) = description else { return Ok(ControlFlow::Break(())) };
@@ -170,7 +170,7 @@ impl Info {
         )?;
         write!(out, "{}{end}", start.unwrap_or_default())?;
         out.flush()?;
-        let incomplete = vigil.is_interrupted() || has_gaps && !self.columns.is_empty();
+        let incomplete = reporter.is_interrupted() || has_gaps && !self.columns.is_empty();
         Ok(if incomplete { Outcome::Incomplete } else { Outcome::Done })
     }
 
@@ -191,14 +191,14 @@ impl Info {
         &self,
         mut subject: Subject,
         columns: &[(Column, Arc<str>)],
-        vigil: &Vigil,
+        reporter: &ProgressReporter,
     ) -> Result<Description> {
         let chosen = !self.columns.is_empty();
         let patience = self.time_limit.map_or(if chosen { NAMED } else { UNNAMED }, Patience::up_to);
         let (mut parts, mut gaps, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
         for (column, name) in columns {
             let watch = Watch::new(patience);
-            let value = match vigil.run(name, &watch, || subject.value(*column)) {
+            let value = match reporter.run(name, &watch, || subject.value(*column)) {
                 Err(Error::TooLarge(cause) | Error::Interrupted(cause)) => {
                     let bounds =
                         watch.bounds().filter(|_| matches!(column, Column::D | Column::DualDistance));

@@ -10,9 +10,9 @@ mod info;
 mod input;
 mod manual;
 mod output;
+mod reporter;
 mod seen;
 mod value;
-mod vigil;
 mod witness;
 
 use anyhow::Result;

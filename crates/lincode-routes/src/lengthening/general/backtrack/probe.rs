@@ -61,7 +61,7 @@ impl Backtrack {
             }
         }
         let mut part_depth = usize::MAX;
-        if context.part.count > 1 && cost > frozen::WORTH_DEALING {
+        if context.part.count > 1 && cost > frozen::WORTH_DIVIDING {
             let enough = widths
                 .iter()
                 .copied()

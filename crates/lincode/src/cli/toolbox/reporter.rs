@@ -25,7 +25,7 @@ struct Job {
     shown: Option<std::ops::RangeInclusive<usize>>,
 }
 
-pub struct Vigil {
+pub struct ProgressReporter {
     jobs: Vec<Mutex<Option<Job>>>,
     interrupted: Arc<AtomicBool>,
     /// While nothing long is running, and after one signal, a signal ends the program as usual.
@@ -36,23 +36,24 @@ fn lock(slot: &Mutex<Option<Job>>) -> MutexGuard<'_, Option<Job>> {
     slot.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Vigil {
+impl ProgressReporter {
     /// Keeps watch until the program ends.
-    pub fn start() -> io::Result<Arc<Vigil>> {
+    pub fn start() -> io::Result<Arc<ProgressReporter>> {
         let jobs = (0..SLOTS).map(|_| Mutex::default()).collect();
-        let vigil = Arc::new(Vigil { jobs, interrupted: Arc::default(), idle: Arc::new(true.into()) });
+        let reporter =
+            Arc::new(ProgressReporter { jobs, interrupted: Arc::default(), idle: Arc::new(true.into()) });
         for signal in [SIGINT, SIGTERM] {
-            flag::register_conditional_default(signal, vigil.idle.clone())?;
-            flag::register(signal, vigil.interrupted.clone())?;
+            flag::register_conditional_default(signal, reporter.idle.clone())?;
+            flag::register(signal, reporter.interrupted.clone())?;
         }
-        let own = vigil.clone();
+        let own = reporter.clone();
         thread::Builder::new().spawn(move || {
             loop {
                 thread::sleep(TICK);
                 own.tick();
             }
         })?;
-        Ok(vigil)
+        Ok(reporter)
     }
 
     pub fn is_interrupted(&self) -> bool {

@@ -23,7 +23,7 @@ pub(crate) enum Until<'a> {
     CutAlone(&'a Cut),
 }
 
-pub(crate) struct Trail<'a> {
+pub(crate) struct Cursor<'a> {
     pub until: Until<'a>,
     /// The path of the next node to be offered.
     path: Vec<u64>,
@@ -37,11 +37,11 @@ pub(crate) struct Trail<'a> {
 }
 
 /// A cut, and the tasks and the cost of each piece that it leaves.
-pub(crate) type Leavings = (Vec<u64>, Vec<Position>, Vec<(Vec<Task>, u64)>);
+pub(crate) type RemainingWork = (Vec<u64>, Vec<Position>, Vec<(Vec<Task>, u64)>);
 
-impl<'a> Trail<'a> {
+impl<'a> Cursor<'a> {
     pub fn new(until: Until<'a>) -> Self {
-        Trail { until, path: vec![0], entered: Vec::new(), span: Span::WHOLE, stop: None, rest: Vec::new() }
+        Cursor { until, path: vec![0], entered: Vec::new(), span: Span::WHOLE, stop: None, rest: Vec::new() }
     }
 
     /// Whether the present step is that of a task.
@@ -54,7 +54,7 @@ impl<'a> Trail<'a> {
         self.stop.as_ref().is_some_and(|(path, marks)| *path == [0] && marks.is_empty())
     }
 
-    /// Whether to enter the next node. If so, [`Trail::ascend`] must follow its subtree.
+    /// Whether to enter the next node. If so, [`Cursor::ascend`] must follow its subtree.
     #[inline]
     pub fn enters(&mut self, task: impl FnOnce() -> Task) -> bool {
         let level = self.path.len() - 1;
@@ -116,7 +116,7 @@ impl<'a> Trail<'a> {
 
     /// What is left, if anything, after work that took `spent`. The tasks are dealt out in turn, as neighbours
     /// are alike in cost.
-    pub fn finish(self, spent: Duration) -> Option<Leavings> {
+    pub fn finish(self, spent: Duration) -> Option<RemainingWork> {
         let costs = self.costs(spent.as_nanos() as f64);
         let (path, marks) = self.stop.filter(|_| !self.rest.is_empty())?;
         let count = match self.until {
