@@ -2,7 +2,7 @@
 
 use lincode_core::Code;
 
-use crate::error::{Result, fault, quote};
+use crate::error::{Result, quote};
 use crate::matrix::{check_entries, check_length, dual};
 
 /// Whether `text` makes a code from numbered ones, as `Puncturing of [1] at { 18 }` does.
@@ -35,7 +35,7 @@ pub(crate) fn apply(text: &str, codes: &[Code], line: usize) -> Result<Code> {
     })
 }
 
-pub(crate) fn unknown_step(step: &str, line: usize) -> crate::error::Fault {
+pub(crate) fn unknown_step(step: &str, line: usize) -> crate::error::ReadError {
     fault!(
         line,
         "cannot carry out {step}: only puncturing, shortening, extending, padding and the dual of a stored \

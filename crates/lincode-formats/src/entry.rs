@@ -1,6 +1,7 @@
 //! One entry of a matrix: `2`, `-1`, `.`, `w^2`, `2*a + 1`, `Z(2^2)^2`, `\omega`, `F.from_integer(3)`.
 
 use lincode_core::Field;
+use regex::Captures;
 
 use crate::error::quote;
 use crate::hexadecimal::prefixed;
@@ -8,6 +9,9 @@ use crate::polynomial::renumbered;
 
 /// The ways to name the generator of an extension field.
 const SYMBOL: &str = r"(?:[A-Za-z$]\w*\.1|\\?(?:omega|alpha|beta|gamma|zeta|xi)|z\d|[a-zωαβγζξ])";
+
+/// Far more factors than an element of GF(256) needs.
+const MAX_FACTORS: usize = 256;
 
 /// `base` to the power `exponent`.
 pub(crate) fn power(field: Field, base: u8, exponent: u64) -> u8 {
@@ -47,67 +51,25 @@ pub(crate) fn order(text: &str) -> Option<usize> {
     base.checked_pow(parts.next().map_or(Some(1), |exponent| exponent.parse().ok())?)
 }
 
-/// A factor of a term, without its exponent.
-enum Base<'a> {
-    Integer(u64),
-    /// An element in our numbering.
-    Numbered(u64),
-    /// GAP's `Z(q)`.
-    Gap(usize),
-    Symbol(&'a str),
-    /// The symbol under a bar.
-    Conjugate(&'a str),
-}
-
-/// Splits the first factor off `text`: its base, its exponent and the rest.
-fn factor(text: &str) -> Option<(Base<'_>, u64, &str)> {
-    let pattern = regex!(&format!(
-        r"^(?:Z\(([\d^,]+)\)|\w+\.(?:from_integer|fetch_int)\((\d+)\)|\\(?:bar|overline)\{{?({SYMBOL})\}}?|([A-Za-z$]\w*\.1|\\[a-z]+|[A-Za-z_][A-Za-z0-9_]*|{SYMBOL})|(\d+))(?:(?:\^|\*\*)(?:(\d+)|\{{(\d+)\}})|(²))?"
-    ));
-    let found = pattern.captures(text)?;
-    let group = |i| found.get(i).map(|group| group.as_str());
-    let base = match (group(1), group(2), group(3), group(4)) {
-        (Some(q), ..) => Base::Gap(order(q)?),
-        (_, Some(number), ..) => Base::Numbered(number.parse().ok()?),
-        (_, _, Some(name), _) => Base::Conjugate(name),
-        (_, _, _, Some(name)) => Base::Symbol(name),
-        _ => Base::Integer(group(5)?.parse().ok()?),
-    };
-    let exponent = match group(6).or(group(7)) {
-        Some(digits) => digits.parse().ok()?,
-        None => 1 + u64::from(group(8).is_some()),
-    };
-    Some((base, exponent, &text[found[0].len()..]))
-}
-
-/// A product of powers, with its sign.
-struct Term<'a> {
-    negative: bool,
-    factors: Vec<(Base<'a>, u64)>,
-}
-
-fn terms(mut text: &str) -> Option<Vec<Term<'_>>> {
-    let mut terms = Vec::new();
-    while terms.is_empty() || !text.is_empty() {
-        let mut term = Term { negative: text.starts_with('-'), factors: Vec::new() };
-        text = text.strip_prefix(['+', '-']).unwrap_or(text);
-        loop {
-            let (base, exponent, rest) = factor(text)?;
-            // A star may be left out only as in `2a`.
-            let coefficient = matches!(base, Base::Integer(_)) && text.len() - rest.len() == 1;
-            let symbol_follows = || matches!(factor(rest), Some((Base::Symbol(_), ..)));
-            term.factors.push((base, exponent));
-            text = rest.strip_prefix('*').unwrap_or(rest);
-            if rest.is_empty() || rest.starts_with(['+', '-']) {
-                break;
-            }
-            if !(rest.starts_with('*') || coefficient && symbol_follows()) {
-                return None;
-            }
-        }
-        terms.push(term);
+/// The factors of an entry such as `2*a^2 + 1`, each with the operator before it.
+fn factors(text: &str) -> Option<Vec<Captures<'_>>> {
+    const BASES: [&str; 5] = [
+        r"Z\((?<gap>[\d^,]+)\)",
+        r"\w+\.(?:from_integer|fetch_int)\((?<numbered>\d+)\)",
+        r"\\(?:bar|overline)\{?(?<conjugate>SYMBOL)\}?",
+        r"(?<coefficient>\d)?(?<name>[A-Za-z$]\w*\.1|\\[a-z]+|[A-Za-z_][A-Za-z0-9_]*|SYMBOL)",
+        r"(?<integer>\d+)",
+    ];
+    const EXPONENT: &str = r"(?<exponent>(?:\^|\*\*)(?:\d+|\{\d+\})|²)?";
+    let pattern = regex!(&format!("^[-+*]?(?:{}){EXPONENT}", BASES.join("|")).replace("SYMBOL", SYMBOL));
+    let mut factors = vec![pattern.captures(text).filter(|_| !text.starts_with('*'))?];
+    let mut rest = &text[factors[0][0].len()..];
+    while rest.starts_with(['+', '-', '*']) && factors.len() < MAX_FACTORS {
+        let factor = pattern.captures(rest)?;
+        rest = &rest[factor[0].len()..];
+        factors.push(factor);
     }
-    Some(terms)
+    rest.is_empty().then_some(factors)
 }
 
 /// The value of digits, also after `0x` or `0b`, of GAP's `.`, or of a whole number written as a decimal fraction.
@@ -130,15 +92,10 @@ fn negated(text: &str) -> Option<u64> {
 
 /// Whether `text` is an entry over some field.
 pub(crate) fn is_entry(text: &str) -> bool {
-    let plain = |terms: Vec<Term>| {
-        terms
-            .iter()
-            .flat_map(|term| &term.factors)
-            .all(|factor| !matches!(factor.0, Base::Symbol(name) if !is_symbol(name)))
-    };
+    let is_known = |factor: &Captures| factor.name("name").is_none_or(|name| is_symbol(name.as_str()));
     text.bytes().all(|byte| byte.is_ascii_digit())
         || natural(text).or_else(|| negated(text)).is_some()
-        || terms(text).is_some_and(plain)
+        || factors(text).is_some_and(|factors| factors.iter().all(is_known))
 }
 
 fn is_symbol(name: &str) -> bool {
@@ -228,14 +185,15 @@ impl Evaluator {
         if let Some(&(_, value)) = self.known.iter().find(|(known, _)| known == text) {
             return Ok(value);
         }
-        let (field, mut sum) = (self.field, 0);
-        for term in terms(text).ok_or_else(|| format!("{} is not an element of {field:?}", quote(text)))? {
-            let mut product = 1;
-            for (base, exponent) in term.factors {
-                product = field.mul(product, power(field, self.base(base)?, exponent));
+        let (field, mut sum, mut term) = (self.field, 0, 0);
+        for factor in factors(text).ok_or_else(|| self.no_element(text))? {
+            if !factor[0].starts_with('*') {
+                sum = field.add(sum, term);
+                term = if factor[0].starts_with('-') { field.neg(1) } else { 1 };
             }
-            sum = if term.negative { field.sub(sum, product) } else { field.add(sum, product) };
+            term = field.mul(term, self.factor(&factor)?);
         }
+        sum = field.add(sum, term);
         self.check_reading()?;
         if self.known.len() < 2 * field.q() {
             self.known.push((text.into(), sum));
@@ -243,22 +201,34 @@ impl Evaluator {
         Ok(sum)
     }
 
-    fn base(&mut self, base: Base) -> Result<u8, String> {
-        let field = self.field;
-        match base {
-            Base::Integer(number) => self.number(number),
-            Base::Numbered(number) if number < field.q() as u64 => {
-                Ok(renumbered(field, self.root, number as u8))
-            }
-            Base::Numbered(number) => self.number(number),
-            Base::Gap(q) => {
-                self.algebraic = true;
-                subfield_generator(field, q).ok_or_else(|| format!("Z({q}) is not an element of {field:?}"))
-            }
-            Base::Symbol(name) => self.symbol(name),
-            Base::Conjugate(name) if field.q() == 4 => Ok(field.frobenius(self.symbol(name)?, 1)),
-            Base::Conjugate(_) => Err("a bar is read only over GF(4); write a power".into()),
-        }
+    fn no_element(&self, text: &str) -> String {
+        format!("{} is not an element of {:?}; check the field", quote(text), self.field)
+    }
+
+    fn factor(&mut self, factor: &Captures) -> Result<u8, String> {
+        let part = |name| factor.name(name).map(|part| part.as_str());
+        let digits =
+            |name| part(name).map(|digits| digits.trim_matches(['^', '*', '{', '}']).replace('²', "2"));
+        let number =
+            |name| digits(name).map_or(Ok(1), |digits| digits.parse().map_err(|_| self.no_element(&digits)));
+        let (coefficient, exponent, numbered) =
+            (number("coefficient")?, number("exponent")?, number("numbered")?);
+        let (field, integer) = (self.field, number("integer")?);
+        let base = if let Some(q) = part("gap") {
+            self.algebraic = true;
+            let generator = order(q).and_then(|q| subfield_generator(field, q));
+            generator.ok_or_else(|| self.no_element(&format!("Z({q})")))?
+        } else if let Some(name) = part("conjugate") {
+            let conjugate = (field.q() == 4).then_some(field.frobenius(self.symbol(name)?, 1));
+            conjugate.ok_or("a bar is read only over GF(4); write a power")?
+        } else if let Some(name) = part("name") {
+            self.symbol(name)?
+        } else if part("numbered").is_some() && numbered < field.q() as u64 {
+            renumbered(field, self.root, numbered as u8)
+        } else {
+            self.number(integer * numbered)?
+        };
+        Ok(field.mul(self.number(coefficient)?, power(field, base, exponent)))
     }
 
     fn symbol(&mut self, name: &str) -> Result<u8, String> {
@@ -278,7 +248,7 @@ impl Evaluator {
             return Err(format!("{} is not an element; write the identity block out", quote(name)));
         }
         if self.field.degree() == 1 || !is_symbol(name) {
-            return Err(format!("{} is not an element of {:?}; check the field", quote(name), self.field));
+            return Err(self.no_element(name));
         }
         let first = self.symbol.get_or_insert_with(|| name.into());
         if first != name {

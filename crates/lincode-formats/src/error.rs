@@ -9,34 +9,35 @@ pub struct ReadError {
     pub cause: String,
 }
 
-/// A [`ReadError`] that has yet to learn the name of its file.
-#[derive(Debug)]
-pub(crate) struct Fault {
-    pub line: usize,
-    pub cause: String,
-}
-
-impl Fault {
-    pub fn in_file(self, file: &str) -> ReadError {
-        ReadError { file: file.into(), line: Some(self.line), cause: self.cause }
+impl ReadError {
+    /// Fills in the name of the file, which the parts of the reader do not know.
+    pub(crate) fn in_file(self, file: &str) -> Self {
+        ReadError { file: file.into(), ..self }
     }
 }
 
-pub(crate) type Result<T> = std::result::Result<T, Fault>;
+pub(crate) type Result<T, E = ReadError> = std::result::Result<T, E>;
 
+/// The error for a line, with a formatted cause.
 macro_rules! fault {
-    ($line:expr, $($text:tt)*) => { $crate::error::Fault { line: $line, cause: format!($($text)*) } };
+    ($line:expr, $($text:tt)*) => {
+        $crate::ReadError { file: String::new(), line: Some($line), cause: format!($($text)*) }
+    };
+}
+
+/// Refuses the file at a line, with a cause.
+macro_rules! bail {
+    ($($fault:tt)*) => { return Err(fault!($($fault)*)) };
 }
 
 /// Refuses the file at a line, with a cause, unless a condition holds.
 macro_rules! ensure {
     ($condition:expr, $($fault:tt)*) => {
         if !$condition {
-            return Err($crate::error::fault!($($fault)*));
+            bail!($($fault)*);
         }
     };
 }
-pub(crate) use {ensure, fault};
 
 /// The start of `text`, quoted so that it is safe to show on a terminal.
 pub(crate) fn quote(text: &str) -> String {

@@ -3,7 +3,8 @@
 use lincode_core::Field;
 
 use crate::entry::order;
-use crate::error::{Result, fault};
+use crate::error::Result;
+use crate::row::words;
 
 /// The length and dimension that a file states for a code.
 #[derive(Clone, Copy, Debug)]
@@ -28,9 +29,9 @@ pub(crate) fn field(q: usize, line: usize) -> Result<Field> {
 
 /// Reads `k n q name`, the rest of a line that starts with `?`.
 pub(crate) fn qext(text: &str, line: usize) -> Result<Heading> {
-    let mut numbers = text.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).map(str::parse);
+    let mut numbers = words(text).map(str::parse);
     let (Some(Ok(k)), Some(Ok(n)), Some(Ok(q))) = (numbers.next(), numbers.next(), numbers.next()) else {
-        return Err(fault!(line, "a line that starts with '?' must go on with k, n and q, as in '? 4 7 2'"));
+        bail!(line, "a line that starts with '?' must go on with k, n and q, as in '? 4 7 2'");
     };
     Ok(Heading { size: Size { n, k, line }, field: Some(field(q, line)?), qext: true })
 }
@@ -60,7 +61,7 @@ pub(crate) fn named_field(text: &str, line: usize) -> Result<Option<Field>> {
     for found in pattern.captures_iter(text) {
         let field = field(order(&found[1]).unwrap_or(usize::MAX), line)?;
         if let Some(other) = named.replace(field).filter(|&other| other != field) {
-            return Err(fault!(line, "both {other:?} and {field:?} are named; keep the code's field only"));
+            bail!(line, "both {other:?} and {field:?} are named; keep the code's field only");
         }
     }
     Ok(named)

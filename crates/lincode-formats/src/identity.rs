@@ -1,6 +1,6 @@
 //! The identity block of a generator matrix `[I | A]`, where a file writes out only A.
 
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::latex::undecorated;
 use crate::polynomial::with_carets;
 use crate::prose::has_any;

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use crate::Polynomial;
 use crate::collector::Collector;
-use crate::error::{Result, ensure, fault, quote};
+use crate::error::{Result, quote};
 use crate::heading::{Size, field, named_field};
 use crate::row::{entry_count, is_row, length};
 
@@ -49,8 +49,7 @@ pub(crate) fn read(text: &str, line: usize, codes: &mut Collector) -> Result<()>
         } else if regex!(r"(?i)^(?:modulus|(?:(?:prim|irr|field|defin)[a-z]*[ _-]?)?poly(?:nomial)?)$")
             .is_match(key)
         {
-            codes.upcoming.polynomial =
-                Some(shown().parse::<Polynomial>().map_err(|cause| fault!(line, "{cause}"))?);
+            codes.upcoming.polynomial = Some(Polynomial::read(&shown(), line)?);
         } else if ["field", "ring", "base_ring", "alphabet"].contains(&&*lower) {
             codes.take_prose(&shown(), line)?;
             let given = value

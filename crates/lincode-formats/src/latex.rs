@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::collector::Collector;
-use crate::error::{Result, ensure, fault};
+use crate::error::Result;
 use crate::identity;
 use crate::reader::counts_up;
 use crate::row::is_blank;
@@ -65,7 +65,7 @@ pub(crate) fn read(start: &str, lines: &mut Lines, codes: &mut Collector) -> Res
         body.extend([text, "\n"]);
         check_size(&body, first_line)?;
         if !lines.read(&mut line)? {
-            return Err(fault!(first_line, "this \\begin has no \\end; is the file cut short?"));
+            bail!(first_line, "this \\begin has no \\end; is the file cut short?");
         }
     }
     let decoration =

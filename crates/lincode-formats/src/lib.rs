@@ -15,11 +15,13 @@ macro_rules! regex {
     }};
 }
 
+#[macro_use]
+mod error;
+
 mod collector;
 mod construction;
 mod decode;
 mod entry;
-mod error;
 mod heading;
 mod hexadecimal;
 mod identity;

@@ -2,7 +2,7 @@
 
 use lincode_core::Field;
 
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::matrix::Notes;
 use crate::prose::{self, Force, Foreign, Stated};
 use crate::{Options, Polynomial};
@@ -55,10 +55,7 @@ pub(crate) fn root(notes: &Notes, given: &Options, field: Field, line: usize) ->
     for (polynomial, line) in said {
         let root = polynomial.root(field).map_err(|cause| fault!(line, "{cause}"))?;
         if let Some((_, other)) = found.replace((root, polynomial)).filter(|other| other.0 != root) {
-            return Err(fault!(
-                line,
-                "both the polynomial {other} and {polynomial} are given for {field:?}; keep one"
-            ));
+            bail!(line, "both the polynomial {other} and {polynomial} are given for {field:?}; keep one");
         }
     }
     let differs =

@@ -94,6 +94,11 @@ fn coefficients(text: &str) -> Option<Vec<i64>> {
 impl Polynomial {
     pub const CONWAY: Polynomial = Polynomial(Form::Conway);
 
+    /// Reads `text`, which stands on `line` of a file.
+    pub(crate) fn read(text: &str, line: usize) -> crate::error::Result<Self> {
+        text.parse().map_err(|cause| fault!(line, "{cause}"))
+    }
+
     pub(crate) fn from_coefficients(constant_first: Vec<i64>) -> Self {
         Polynomial(Form::Coefficients(constant_first))
     }

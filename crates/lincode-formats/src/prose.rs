@@ -4,7 +4,7 @@ use lincode_core::Field;
 
 use crate::Polynomial;
 use crate::entry::order;
-use crate::error::{Fault, fault};
+use crate::error::ReadError;
 use crate::polynomial::with_carets;
 
 /// How surely a polynomial in the text is that of the field.
@@ -64,11 +64,11 @@ pub(crate) fn is_among(name: &str, names: &str) -> bool {
     names.split(' ').any(|known| known == name)
 }
 
-pub(crate) fn additive(line: usize) -> Fault {
+pub(crate) fn additive(line: usize) -> ReadError {
     fault!(line, "this is an additive code; only codes that are linear over their field are read")
 }
 
-pub(crate) fn over_a_ring(ring: &str, line: usize) -> Fault {
+pub(crate) fn over_a_ring(ring: &str, line: usize) -> ReadError {
     fault!(line, "this is a code over the ring {ring}, which is not a field; only codes over fields are read")
 }
 

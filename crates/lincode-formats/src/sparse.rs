@@ -4,16 +4,16 @@ use lincode_core::{Code, Field};
 
 use crate::collector::Collector;
 use crate::entry::power;
-use crate::error::{Result, ensure, fault, quote};
+use crate::error::{Result, quote};
 use crate::heading::{field, named_field};
 use crate::matrix::{check_entries, check_length};
 use crate::polynomial::renumbered;
 use crate::prose::Titled;
 use crate::text::{Lines, split_comment};
-use crate::{Polynomial, meaning};
+use crate::{Polynomial, meaning, row};
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
-    split_comment(line).0.split([' ', '\t', ',', ';', '"']).filter(|word| !word.is_empty())
+    row::words(split_comment(line).0)
 }
 
 /// The integers of a line; `1.000e+00` is one too.
@@ -25,27 +25,14 @@ fn integers(line: &str) -> Option<Vec<i64>> {
 /// The integers on the next line that has any.
 fn next_integers(lines: &mut Lines, first_line: usize) -> Result<Vec<i64>> {
     let mut line = String::new();
-    loop {
-        if !lines.read(&mut line)? {
-            return Err(fault!(
-                first_line,
-                "the matrix that starts here lacks entries; is the file cut short?"
-            ));
-        }
-        match integers(&line) {
-            Some(numbers) if numbers.is_empty() => {}
-            Some(numbers) => return Ok(numbers),
-            None => return Err(fault!(lines.number, "cannot read {} as whole numbers", quote(&line))),
-        }
+    while words(&line).next().is_none() {
+        ensure!(
+            lines.read(&mut line)?,
+            first_line,
+            "the matrix that starts here lacks entries; is the file cut short?"
+        );
     }
-}
-
-/// Refuses numbers after the last entry.
-fn check_end(lines: &mut Lines) -> Result<()> {
-    match lines.peek_filled(0)?.filter(|(line, _)| integers(line).is_some()) {
-        Some((_, number)) => Err(fault!(number, "this entry is one more than the header announces")),
-        None => Ok(()),
-    }
+    integers(&line).ok_or_else(|| fault!(lines.number, "cannot read {} as whole numbers", quote(&line)))
 }
 
 fn zeros(rows: i64, columns: i64, line: usize) -> Result<(usize, usize, Vec<u8>)> {
@@ -61,16 +48,38 @@ fn field_and_root(codes: &mut Collector, line: usize) -> Result<(Field, u8)> {
     Ok((field, meaning::root(&codes.matrix.notes, &codes.given, field, line)?.unwrap_or(field.primitive())))
 }
 
-/// Reads the file that starts with `banner`.
+/// Takes the comments below MatrixMarket's banner. If QDistRnd's line `% Field: GF(8)` is among them, returns the
+/// format of entries that it names, which may be empty.
+fn take_comments(lines: &mut Lines, codes: &mut Collector) -> Result<Option<String>> {
+    let (mut line, mut format) = (String::new(), None);
+    while lines.peek(0)?.is_some_and(|next| words(next).next().is_none()) && lines.read(&mut line)? {
+        let (comment, number) = (split_comment(&line).1.unwrap_or(""), lines.number);
+        let pattern = regex!(r"^(?i:field) *:\s*(\S*)(?:.*PrimitiveP\(x\):\s*(\S+(?: *[-+] *\S+)*))?");
+        let Some(found) = pattern.captures(comment) else {
+            codes.take_prose(comment, number)?;
+            continue;
+        };
+        let notes = &mut codes.upcoming;
+        notes.field = named_field(&found[1], number)?;
+        ensure!(notes.field.is_some(), number, "{} is not a field such as GF(4)", quote(&found[1]));
+        notes.polynomial =
+            Some(Polynomial::read(found.get(2).map_or("conway", |text| text.as_str()), number)?);
+        format =
+            Some(comment.split_once("Format:").and_then(|parts| words(parts.1).next()).unwrap_or("").into());
+    }
+    Ok(format)
+}
+
+/// Reads the MatrixMarket file that starts with `banner`.
 pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collector) -> Result<()> {
     let (first_line, banner) = (lines.number, banner.to_lowercase());
-    let kinds: Vec<&str> = banner.split([' ', '\t', ',', ';', '"']).filter(|word| !word.is_empty()).collect();
+    let kinds: Vec<&str> = row::words(&banner).collect();
     let (sparse, kind, symmetry) = match kinds[1..kinds.len().min(5)] {
         [_, _, "complex", _] => {
-            return Err(fault!(
+            bail!(
                 first_line,
                 "a complex matrix holds an additive (stabiliser) code; only linear codes are read"
-            ));
+            )
         }
         [
             "matrix",
@@ -79,76 +88,46 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
             symmetry @ ("general" | "symmetric" | "skew-symmetric"),
         ] => (layout == "coordinate", kind, symmetry),
         _ => {
-            return Err(fault!(
-                first_line,
-                "the banner must be like '%%MatrixMarket matrix coordinate integer general'"
-            ));
+            bail!(first_line, "the banner must be like '%%MatrixMarket matrix coordinate integer general'")
         }
     };
     codes.flush()?;
     codes.take_prose(&kinds[5..].join(" "), first_line)?;
-    let (mut line, mut format) = (String::new(), None);
-    while lines.peek(0)?.is_some_and(|next| words(next).next().is_none()) && lines.read(&mut line)? {
-        let (comment, number) = (split_comment(&line).1.unwrap_or(""), lines.number);
-        let Some((_, said)) =
-            comment.split_once(':').filter(|parts| parts.0.trim().eq_ignore_ascii_case("field"))
-        else {
-            codes.take_prose(comment, number)?;
-            continue;
-        };
-        let name = said.split_whitespace().next().unwrap_or("");
-        let named = named_field(name, number)?;
-        codes.upcoming.field =
-            Some(named.ok_or_else(|| fault!(number, "{} is not a field such as GF(4)", quote(name)))?);
-        let stated =
-            regex!(r"PrimitiveP\(x\):\s*(\S+(?: *[-+] *\S+)*)").captures(said).map(|found| found[1].parse());
-        codes.upcoming.polynomial =
-            Some(stated.unwrap_or(Ok(Polynomial::CONWAY)).map_err(|cause| fault!(number, "{cause}"))?);
-        let kind = said.split_once("Format:").and_then(|parts| words(parts.1).next());
-        format = Some(kind.unwrap_or("").to_owned());
-    }
+    let format = take_comments(lines, codes)?;
     let size = next_integers(lines, first_line)?;
     let ((rows, columns, mut entries), count) = match size[..] {
         [rows, columns, count] if sparse => (zeros(rows, columns, lines.number)?, count),
         [rows, columns] if !sparse => (zeros(rows, columns, lines.number)?, 0),
         _ => {
-            return Err(fault!(
-                lines.number,
-                "this line must give the rows, the columns and, if sparse, the entries"
-            ));
+            bail!(lines.number, "this line must give the rows, the columns and, if sparse, the entries")
         }
     };
-    if symmetry != "general" && rows != columns {
-        return Err(fault!(lines.number, "a {symmetry} matrix must be square"));
-    }
+    ensure!(symmetry == "general" || rows == columns, lines.number, "a {symmetry} matrix must be square");
     codes.begin()?;
     let (field, root) = field_and_root(codes, first_line)?;
-    let format = format.or(codes.given.exponents.then(|| "PowerInt".into()));
     let (p, q) = (field.p() as i64, field.q() as i64);
-    let element = |value: i64, line: usize| match (format.as_deref(), value) {
+    let format = match format.as_deref() {
+        Some("") if p == q => Some("AdditiveInt"),
+        Some("") => Some("PowerInt"),
+        named => named.or(codes.given.exponents.then_some("PowerInt")),
+    };
+    let is_known = format.is_none_or(|format| ["PowerInt", "VectorInt", "AdditiveInt"].contains(&format));
+    ensure!(
+        is_known || kind == "pattern",
+        first_line,
+        "the format is none of PowerInt, VectorInt and AdditiveInt"
+    );
+    let element = |value: i64, line: usize| match (format, value) {
         _ if kind == "pattern" => Ok(1),
         (Some("PowerInt"), -1) => Ok(0),
-        (Some(""), -1) if p < q => Ok(0),
         (Some("PowerInt"), 0..) => Ok(power(field, root, value as u64)),
-        (Some(""), 0..) if p < q => Ok(power(field, root, value as u64)),
-        (Some("" | "AdditiveInt"), _) if p == q || format.as_deref() != Some("") => {
-            Ok(value.rem_euclid(p) as u8)
+        (Some("AdditiveInt"), _) | (Some("VectorInt"), ..0) => Ok(value.rem_euclid(p) as u8),
+        (None, _) if p < q && (value < 0 || sparse && value == 0) => {
+            bail!(line, "are the entries exponents? Then give --exponents, or a line '% Field: {field:?}'")
         }
-        (Some("VectorInt"), ..0) => Ok(value.rem_euclid(p) as u8),
-        (None, _) if p < q && (value < 0 || sparse && value == 0) => Err(fault!(
-            line,
-            "are the entries exponents? Then give --exponents, or a line '% Field: {field:?}'"
-        )),
         (None, ..0) if -value < p => Ok(value.rem_euclid(p) as u8),
-        (None | Some("VectorInt"), 0..) if value < q => Ok(renumbered(field, root, value as u8)),
-        (None | Some("" | "PowerInt" | "VectorInt"), _) => {
-            Err(fault!(line, "{value} is not an element of {field:?}; check the field"))
-        }
-        (Some(other), _) => Err(fault!(
-            first_line,
-            "the format {} is none of PowerInt, VectorInt and AdditiveInt",
-            quote(other)
-        )),
+        (_, 0..) if value < q => Ok(renumbered(field, root, value as u8)),
+        _ => bail!(line, "{value} is not an element of {field:?}; check the field"),
     };
     // A dense matrix goes column by column, and a symmetric one leaves out what is above the diagonal.
     let top = |j: usize| if symmetry == "general" { 0 } else { j + usize::from(symmetry != "symmetric") };
@@ -157,35 +136,26 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
     let mut seen = vec![false; entries.len()];
     for _ in 0..count {
         let (numbers, line) = (next_integers(lines, first_line)?, lines.number);
-        let inside = |i: i64, j: i64| {
-            ((1..=rows as i64).contains(&i) && (1..=columns as i64).contains(&j))
-                .then(|| (i as usize - 1, j as usize - 1))
+        let (i, j, value) = match numbers[..] {
+            [value] if !sparse => places.next().map_or((0, 0, 0), |(i, j)| (i + 1, j + 1, value)),
+            [i, j] if sparse && kind == "pattern" => (i as usize, j as usize, 1),
+            [i, j, value] if sparse && kind != "pattern" => (i as usize, j as usize, value),
+            _ => bail!(line, "the line does not hold one entry of the kind that the banner announces"),
         };
-        let (place, value) = match numbers[..] {
-            [value] if !sparse => (places.next(), value),
-            [i, j] if sparse && kind == "pattern" => (inside(i, j), 1),
-            [i, j, value] if sparse && kind != "pattern" => (inside(i, j), value),
-            _ => {
-                return Err(fault!(
-                    line,
-                    "the line does not hold one entry of the kind that the banner announces"
-                ));
-            }
-        };
-        let (i, j) = place.ok_or_else(|| {
-            fault!(line, "the entry lies outside the {rows} by {columns} matrix, which counts from 1")
-        })?;
+        let inside = (1..=rows).contains(&i) && (1..=columns).contains(&j);
+        ensure!(inside, line, "the entry lies outside the {rows} by {columns} matrix, which counts from 1");
+        let (i, j) = (i - 1, j - 1);
         let a = element(value, line)?;
         let mirror = (symmetry != "general" && i != j)
             .then(|| (j * columns + i, if symmetry == "symmetric" { a } else { field.neg(a) }));
         for (at, a) in [(i * columns + j, a)].into_iter().chain(mirror) {
-            if std::mem::replace(&mut seen[at], true) {
-                return Err(fault!(line, "row {} has a second entry in column {}", i + 1, j + 1));
-            }
-            entries[at] = a;
+            ensure!(!seen[at], line, "row {} has a second entry in column {}", i + 1, j + 1);
+            (seen[at], entries[at]) = (true, a);
         }
     }
-    check_end(lines)?;
+    if let Some((_, line)) = lines.peek_filled(0)?.filter(|(text, _)| integers(text).is_some()) {
+        bail!(line, "this entry is one more than the header announces");
+    }
     codes.matrix.set_entries(columns, entries, first_line);
     codes.flush()
 }
@@ -215,19 +185,14 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
     let (valued, named) = (size.len() == 3, size.get(2).map(|&q| field(q as usize, first_line)).transpose()?);
     // The positions of ones are a binary matrix, even under a title that names the field of a geometry.
     let titled = codes.titled.and_then(Titled::field).filter(|field| field.degree() == 1);
-    let binary =
-        if codes.stated_field().is_none() { Some(titled.unwrap_or(field(2, first_line)?)) } else { None };
+    let binary = codes.stated_field().is_none().then_some(titled.unwrap_or(field(2, first_line)?));
     let notes = &mut codes.begin()?.notes;
     (notes.field, notes.dual) = (named.or(notes.field).or(binary), true);
     let (field, root) = field_and_root(codes, first_line)?;
     next_integers(lines, first_line)?;
     let degrees = [next_integers(lines, first_line)?, next_integers(lines, first_line)?];
-    if degrees[0].iter().sum::<i64>() != degrees[1].iter().sum::<i64>() {
-        return Err(fault!(
-            lines.number,
-            "the degrees of the rows and those of the columns have different sums"
-        ));
-    }
+    let [by_columns, by_rows] = degrees.each_ref().map(|degrees| degrees.iter().sum::<i64>());
+    ensure!(by_columns == by_rows, lines.number, "the degrees of the rows and of the columns differ in sum");
     let exponents = valued && (codes.given.exponents || codes.calls_entries_exponents);
     let mut unmatched = vec![false; entries.len()];
     for (side, degrees) in degrees.iter().enumerate() {
@@ -240,12 +205,12 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
             }
             let (list, line) = (next_integers(lines, first_line)?, lines.number);
             let pairs = list.chunks(1 + usize::from(valued)).filter(|pair| pair[0] != 0);
-            if pairs.clone().count() as i64 != degree {
-                return Err(fault!(
-                    line,
-                    "the list must have {degree} positions, counted from 1, as its degree says"
-                ));
-            }
+            let complete = pairs.clone().count() as i64 == degree;
+            ensure!(
+                complete,
+                line,
+                "the list must have {degree} positions, counted from 1, as its degree says"
+            );
             for pair in pairs {
                 let (limit, value) =
                     ([rows, columns][side], if valued { *pair.get(1).unwrap_or(&-1) } else { 1 });
@@ -253,24 +218,21 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
                 let a = match u8::try_from(value).ok().filter(|&a| usize::from(a) < field.q()) {
                     Some(exponent) if exponents => power(field, root, exponent.into()),
                     Some(0) => {
-                        return Err(fault!(
-                            line,
-                            "an entry is 0; if the entries are exponents, give --exponents"
-                        ));
+                        bail!(line, "an entry is 0; if the entries are exponents, give --exponents")
                     }
                     Some(number) => renumbered(field, root, number),
-                    None => return Err(fault!(line, "a position must have an entry below {}", field.q())),
+                    None => bail!(line, "a position must have an entry below {}", field.q()),
                 };
                 let other = pair[0] as usize - 1;
                 let at = if side == 0 { other * columns + own } else { own * columns + other };
                 unmatched[at] ^= true;
-                if unmatched[at] != (side == 0) || side == 1 && entries[at] != a {
-                    return Err(fault!(
-                        line,
-                        "position {} is repeated, or the lists of rows and columns disagree on it",
-                        pair[0]
-                    ));
-                }
+                let agrees = if side == 0 { unmatched[at] } else { !unmatched[at] && entries[at] == a };
+                ensure!(
+                    agrees,
+                    line,
+                    "position {} is repeated, or the rows and columns disagree on it",
+                    pair[0]
+                );
                 entries[at] = a;
             }
         }
@@ -287,9 +249,8 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
     if rows > columns && !codes.given.transpose {
         const SWAPPED: &str =
             "the alist has more checks than columns; it must give the columns first, or see --transpose";
-        if Code::new(field, columns, entries.chunks_exact(columns)).is_ok_and(|span| span.k() == columns) {
-            return Err(fault!(first_line, "{SWAPPED}"));
-        }
+        let rank = Code::new(field, columns, entries.chunks_exact(columns)).map_or(0, |span| span.k());
+        ensure!(rank < columns, first_line, "{SWAPPED}");
         codes.warn(first_line, SWAPPED);
     }
     codes.matrix.set_entries(columns, entries, first_line);

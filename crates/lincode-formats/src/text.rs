@@ -8,7 +8,7 @@ use std::path::Path;
 use encoding_rs::WINDOWS_1252;
 
 use crate::decode::{self, Input};
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::{MAX_TEXT, ReadError};
 
 /// The lines of a text in UTF-8, UTF-16 or an 8-bit code page, ended by LF, CRLF or CR.
@@ -26,7 +26,7 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
-    pub fn open(path: &Path) -> std::result::Result<(String, Self), ReadError> {
+    pub fn open(path: &Path) -> Result<(String, Self)> {
         let (file, lines) = match path.to_str() {
             Some("-") => ("stdin".into(), Lines::new(io::stdin())),
             _ => (path.display().to_string(), File::open(path).and_then(Lines::new)),
@@ -144,10 +144,10 @@ impl Lines {
             let terminator = end.map(|end| buffer[end]);
             self.input.consume(length + usize::from(end.is_some()));
             if terminator == Some(0) {
-                return Err(fault!(self.taken, "this is not a text file: it holds a NUL byte"));
+                bail!(self.taken, "this is not a text file: it holds a NUL byte");
             }
             if self.bytes.len() > MAX_TEXT {
-                return Err(fault!(self.taken, "the line is past the limit of {} MiB", MAX_TEXT >> 20));
+                bail!(self.taken, "the line is past the limit of {} MiB", MAX_TEXT >> 20);
             }
             if terminator.is_some() {
                 self.after_return = terminator == Some(b'\r');
@@ -183,7 +183,7 @@ fn plain(c: char) -> Option<char> {
 }
 
 /// A whole text file, such as a job file, in any encoding that a [`Reader`](crate::Reader) takes.
-pub fn read_text(path: &Path) -> std::result::Result<String, ReadError> {
+pub fn read_text(path: &Path) -> Result<String> {
     let (file, mut lines) = Lines::open(path)?;
     let (mut text, mut line) = (String::new(), String::new());
     while lines.read(&mut line).map_err(|fault| fault.in_file(&file))? {
@@ -196,7 +196,7 @@ pub fn read_text(path: &Path) -> std::result::Result<String, ReadError> {
 /// Refuses `text`, which must be held whole, if it has grown too long.
 pub(crate) fn check_size(text: &str, line: usize) -> Result<()> {
     if text.len() > MAX_TEXT {
-        return Err(fault!(line, "the text that starts here is past the limit of {} MiB", MAX_TEXT >> 20));
+        bail!(line, "the text that starts here is past the limit of {} MiB", MAX_TEXT >> 20);
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use lincode_core::Field;
 
 use super::{Collector, State};
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::prose::{self, Force, Stated, Titled, has_any};
 use crate::{Polynomial, heading, identity, meaning};
 

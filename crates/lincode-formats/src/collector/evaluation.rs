@@ -3,7 +3,7 @@
 use lincode_core::Code;
 
 use super::{Asked, Collector, State};
-use crate::error::{Result, ensure, fault, quote};
+use crate::error::{Result, quote};
 use crate::matrix::{Evaluated, SYSTEM};
 use crate::meaning;
 use crate::prose::{self, Force, Stated};
@@ -60,11 +60,7 @@ impl Collector {
                 .extend(self.stated.iter().map(|stated| Stated { force: Force::Doubtful, ..stated.clone() }));
         }
         if let Some(name) = notes.name.as_ref().filter(|&name| self.part.as_ref() == Some(name)) {
-            return Err(fault!(
-                line,
-                "{} is only a part of the generator matrix; write that out",
-                quote(name)
-            ));
+            bail!(line, "{} is only a part of the generator matrix; write that out", quote(name));
         }
         let is_whole =
             |name: &str| name.starts_with('G') && !name.starts_with("Ge") || prose::names_checks(name);

@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use lincode_core::{Code, Field};
 
 use crate::entry::Meaning;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::heading::{Heading, Size};
 use crate::matrix::{Matrix, Notes};
 use crate::prose::{Foreign, Stated, Titled};
@@ -231,7 +231,7 @@ impl Collector {
         self.check_label()?;
         let answers = self.in_session || self.asked == Some(Asked::Matrix);
         if let Some(size) = self.upcoming.size.filter(|_| !answers || self.count == 0) {
-            return Err(fault!(size.line, "a code is announced, but no matrix follows"));
+            bail!(size.line, "a code is announced, but no matrix follows");
         }
         self.release();
         Ok(())

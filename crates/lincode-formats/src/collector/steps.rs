@@ -3,7 +3,7 @@
 use lincode_core::Code;
 
 use super::Collector;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::heading::Size;
 use crate::{Record, construction};
 
@@ -18,7 +18,7 @@ impl Collector {
         if number <= 1 {
             self.release();
         } else if number != self.steps.len() + 1 {
-            return Err(fault!(line, "step [{}] is missing before this one", number - 1));
+            bail!(line, "step [{}] is missing before this one", number - 1);
         }
         (self.label, self.upcoming.size) = (Some(line), None);
         Ok(())
@@ -29,12 +29,7 @@ impl Collector {
         let code = construction::apply(text, &self.steps, line)?;
         let size = std::mem::take(&mut self.upcoming).size;
         if let Some(Size { n, k, line }) = size.filter(|size| (size.n, size.k) != (code.n(), code.k())) {
-            return Err(fault!(
-                line,
-                "[{n},{k}] is announced, but the step gives [{},{}]",
-                code.n(),
-                code.k()
-            ));
+            bail!(line, "[{n},{k}] is announced, but the step gives [{},{}]", code.n(), code.k());
         }
         self.label = None;
         self.checks = None;
@@ -43,7 +38,7 @@ impl Collector {
 
     pub(super) fn push_step(&mut self, code: Code, line: usize) -> Result<()> {
         if self.steps.len() == MAX_STEPS {
-            return Err(fault!(line, "the construction is past the limit of {MAX_STEPS} steps"));
+            bail!(line, "the construction is past the limit of {MAX_STEPS} steps");
         }
         self.steps.push(code);
         self.steps_line = line;

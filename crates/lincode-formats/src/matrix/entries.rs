@@ -4,7 +4,7 @@ use lincode_core::Field;
 
 use super::{Matrix, check_entries, check_length, renumber_gf9};
 use crate::entry::{Evaluator, subfield_generator};
-use crate::error::{Fault, Result, ensure, fault};
+use crate::error::Result;
 use crate::row::RowReader;
 use crate::{Options, hexadecimal};
 
@@ -92,7 +92,7 @@ impl Matrix {
             || self.text.lines().flat_map(|row| row.split(|c| c != ' ')).map(str::len).filter(|&gap| gap > 0);
         let uneven = gaps().max().unwrap_or(0) > gaps().min().unwrap_or(0) + 1;
         if single && (uneven || self.ragged.is_some() && self.notes.name.is_none()) {
-            return Err(fault!(self.line(), "the matrix has gaps but no zeros; write 0 in each empty cell"));
+            bail!(self.line(), "the matrix has gaps but no zeros; write 0 in each empty cell");
         }
         Ok(())
     }
@@ -105,11 +105,11 @@ impl Matrix {
         let (mut parts, mut rest) = (Vec::new(), &self.entries[..]);
         for (block, end) in blocks.iter().zip(ends) {
             if end - block.first_row != height || height == 0 {
-                return Err(fault!(
+                bail!(
                     block.line,
                     "this block has {} rows, but the first has {height}",
                     end - block.first_row
-                ));
+                );
             }
             let (part, others) = rest.split_at(height * block.width);
             parts.push(part.chunks_exact(block.width));
@@ -151,7 +151,9 @@ impl Matrix {
                 (length, announcer) = (Some(block.width), Some(block.line));
             }
             let before = self.entries.len();
-            reader.read(&self.text[start..end], &mut self.entries).map_err(|cause| Fault { line, cause })?;
+            reader
+                .read(&self.text[start..end], &mut self.entries)
+                .map_err(|cause| fault!(line, "{cause}"))?;
             let count = self.entries.len() - before;
             let n = *length.get_or_insert(count);
             if count != n && !flat {

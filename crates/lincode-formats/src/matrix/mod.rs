@@ -9,7 +9,7 @@ use lincode_core::{Code, Field};
 pub(crate) use self::notes::{Block, Notes};
 pub(crate) use self::span::Evaluated;
 use crate::entry::{Meaning, order, subfield_generator};
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::row::has_symbols;
 use crate::text::check_size;
 use crate::{MAX_COLUMNS, MAX_ENTRIES};
@@ -50,7 +50,7 @@ impl Matrix {
                 let prime = Field::new(modulus).ok().filter(|field| field.degree() == 1);
                 let field = prime.ok_or_else(|| crate::prose::over_a_ring(&format!("Z{modulus}"), line))?;
                 if *self.notes.field.get_or_insert(field) != field {
-                    return Err(fault!(line, "the entries are over different fields"));
+                    bail!(line, "the entries are over different fields");
                 }
             }
             self.text.push_str(modular.replace_all(row, "$1").trim_ascii());
@@ -87,7 +87,7 @@ impl Matrix {
             indent.chars().filter(|&c| c != ' ' && c != '"' && (c != '\t' || row.trim().contains(c))).count()
         };
         if cells(first) != cells(indent) {
-            return Err(fault!(line, "this row or the first starts with an empty cell; write 0 there"));
+            bail!(line, "this row or the first starts with an empty cell; write 0 there");
         }
         self.ragged = self.ragged.or((first.len().abs_diff(indent.len()) > 1).then_some(line));
         Ok(())
@@ -162,7 +162,7 @@ pub(crate) fn check_length(n: usize, line: usize) -> Result<()> {
 
 pub(crate) fn check_entries(count: usize, line: usize) -> Result<()> {
     if count > MAX_ENTRIES {
-        return Err(fault!(line, "the matrix is past the limit of {MAX_ENTRIES} entries"));
+        bail!(line, "the matrix is past the limit of {MAX_ENTRIES} entries");
     }
     Ok(())
 }
@@ -170,10 +170,7 @@ pub(crate) fn check_entries(count: usize, line: usize) -> Result<()> {
 pub(crate) fn dual(code: &Code, line: usize) -> Result<Code> {
     let (n, k) = (code.n(), code.n() - code.k());
     if n.saturating_mul(k) > MAX_ENTRIES {
-        return Err(fault!(
-            line,
-            "a generator matrix of the [{n},{k}] code is past the limit of {MAX_ENTRIES} entries"
-        ));
+        bail!(line, "a generator matrix of the [{n},{k}] code is past the limit of {MAX_ENTRIES} entries");
     }
     Ok(code.dual())
 }

@@ -3,7 +3,7 @@
 use lincode_core::{Code, Field};
 
 use super::{Matrix, dual};
-use crate::error::{Result, ensure, fault};
+use crate::error::Result;
 use crate::{Options, identity};
 
 /// A code, and the matrix that it was read from.
@@ -43,7 +43,7 @@ impl Matrix {
         if let Some(size) = self.notes.size.filter(|size| !fits(size.k)) {
             let hint =
                 if size.k == n - code.k() { "; for a parity-check matrix give --parity-check" } else { "" };
-            return Err(fault!(size.line, "{} rows are announced, but {height} follow{hint}", size.k));
+            bail!(size.line, "{} rows are announced, but {height} follow{hint}", size.k);
         }
         if let Some((numbers, line)) = &self.notes.header {
             let (q, any) = (field.q(), |d: usize, k: usize| d + k <= n + 1);
@@ -59,10 +59,10 @@ impl Matrix {
             };
             let hint = if height > n { "; if it lists points one a line, give --transpose" } else { "" };
             if !good || height > n {
-                return Err(fault!(
+                bail!(
                     *line,
                     "these are not the sizes of the {height} by {n} matrix over {field:?} below{hint}"
-                ));
+                );
             }
         }
         if height > n && !given.transpose && !self.notes.transposed && !self.notes.dual {

@@ -1,7 +1,7 @@
 //! Lines that start with one square bracket.
 
 use super::Reader;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::heading;
 use crate::row::{entry_count, is_blank, is_row};
 use crate::text::{check_size, split_comment};
@@ -27,7 +27,7 @@ impl Reader {
             // Magma wraps long rows.
             while !line.contains(']') {
                 if !self.lines.read(&mut line)? {
-                    return Err(fault!(first_line, "this row is never closed; is the file cut short?"));
+                    bail!(first_line, "this row is never closed; is the file cut short?");
                 }
                 text = text.strip_suffix('\\').map_or(format!("{text} "), str::to_owned)
                     + split_comment(&line).0;
@@ -35,10 +35,10 @@ impl Reader {
             }
             let announced = self.codes.upcoming.size.is_some() || self.codes.is_open();
             if !announced && !text.contains([',', ';']) && (text.len() - 1).is_multiple_of(start.len()) {
-                return Err(fault!(
+                bail!(
                     first_line,
                     "is this one wrapped row, or a matrix? Put each row on one line, in its own brackets"
-                ));
+                );
             }
             return self.take_line(&text);
         }
@@ -94,10 +94,10 @@ impl Reader {
         } else if parted {
             let number = self.lines.number;
             if self.codes.number == 1 && self.looks_like_one_matrix(row)? {
-                return Err(fault!(
+                bail!(
                     number,
                     "are these rows one matrix, as PARI prints it? Then remove the blank lines; if they are codes of one row, remove the brackets"
-                ));
+                );
             }
             self.codes.warn(number, "each single row is read as a code; if PARI printed them as one matrix, remove the blank lines");
         }

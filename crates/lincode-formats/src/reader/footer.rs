@@ -3,7 +3,7 @@
 use lincode_core::Field;
 
 use super::lookalike::longest_run;
-use crate::error::{Result, fault};
+use crate::error::Result;
 
 pub(super) struct Footer {
     n: usize,

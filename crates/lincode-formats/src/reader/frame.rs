@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::lookalike::fits_field;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::row::{entry_count, is_blank, is_row, length};
 use crate::text::split_comment;
 

@@ -2,10 +2,10 @@
 
 use super::Reader;
 use super::frame::is_rule;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::row::{is_blank, is_row, whole_rows};
 use crate::text::{split_comment, strip_prompt};
-use crate::{heading, identity, latex, script, sparse};
+use crate::{Polynomial, heading, identity, latex, script, sparse};
 
 impl Reader {
     pub(super) fn take_line(&mut self, line: &str) -> Result<()> {
@@ -87,8 +87,7 @@ impl Reader {
         if let Some(found) = regex!(r"^(.*?)where +\w+ *:= *Root\(([^(),]*)").captures(text) {
             let (_, [before, polynomial]) = found.extract();
             self.take_line(before)?;
-            self.codes.matrix.notes.polynomial =
-                Some(polynomial.parse().map_err(|cause| fault!(number, "{cause}"))?);
+            self.codes.matrix.notes.polynomial = Some(Polynomial::read(polynomial, number)?);
             self.codes.close();
             return Ok(());
         }
@@ -148,7 +147,7 @@ impl Reader {
             let field = heading::field(crate::entry::order(&found[2]).unwrap_or(usize::MAX), number)?;
             let stated = crate::prose::polynomials(line, number).pop().map(|stated| stated.polynomial);
             if stated.is_none() && field.degree() > 1 {
-                return Err(fault!(number, "the banner lacks its primitive polynomial"));
+                bail!(number, "the banner lacks its primitive polynomial");
             }
             let notes = &mut self.codes.upcoming;
             (notes.field, notes.polynomial) = (Some(field), stated);

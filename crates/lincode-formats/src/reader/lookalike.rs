@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::Reader;
 use super::frame::unframed;
 use super::table::counts_up;
-use crate::error::{Result, ensure, quote};
+use crate::error::{Result, quote};
 use crate::prose::is_among;
 use crate::row::{entry_count, is_row, length, words};
 use crate::text::split_comment;

@@ -20,11 +20,11 @@ use self::footer::Footer;
 use self::frame::Frames;
 use self::session::Session;
 pub(crate) use self::table::counts_up;
+use crate::Options;
 use crate::collector::Collector;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::script::Script;
 use crate::text::Lines;
-use crate::{Options, ReadError};
 
 /// A code, and the line on which its matrix starts.
 #[derive(Clone, Debug)]
@@ -64,22 +64,18 @@ pub struct Reader {
 }
 
 /// All codes in the file at `path`. See [`Reader::open`].
-pub fn read_all(path: &Path, options: impl Into<Options>) -> std::result::Result<Vec<Code>, ReadError> {
+pub fn read_all(path: &Path, options: impl Into<Options>) -> Result<Vec<Code>> {
     Reader::open(path, options)?.map(|record| Ok(record?.code)).collect()
 }
 
 impl Reader {
     /// Reads the file at `path`, or stdin for `-`.
-    pub fn open(path: &Path, options: impl Into<Options>) -> std::result::Result<Self, ReadError> {
+    pub fn open(path: &Path, options: impl Into<Options>) -> Result<Self> {
         Lines::open(path).map(|(file, lines)| Reader::from_lines(file, lines, options.into()))
     }
 
     /// Reads `input`, which messages call `name`.
-    pub fn new(
-        name: &str,
-        input: impl Read + Send + 'static,
-        options: impl Into<Options>,
-    ) -> std::result::Result<Self, ReadError> {
+    pub fn new(name: &str, input: impl Read + Send + 'static, options: impl Into<Options>) -> Result<Self> {
         let lines = Lines::new(input).map_err(|error| fault!(1, "{error}").in_file(name))?;
         Ok(Reader::from_lines(name.into(), lines, options.into()))
     }
@@ -117,15 +113,12 @@ impl Reader {
         } else {
             self.ended = true;
             if self.wrapped {
-                return Err(fault!(
-                    self.lines.number,
-                    "the last columns of the frame are missing; is the file cut short?"
-                ));
+                bail!(self.lines.number, "the last columns of the frame are missing; is the file cut short?");
             }
             self.script.finish(&mut self.codes)?;
             self.codes.finish()?;
             if let Some(line) = self.title.filter(|_| self.codes.count == 0) {
-                return Err(fault!(line, "the file holds text, but no generator matrix in a known format"));
+                bail!(line, "the file holds text, but no generator matrix in a known format");
             }
             if self.codes.count == 0 {
                 tracing::warn!("{} holds no code", self.codes.file);
@@ -137,7 +130,7 @@ impl Reader {
 }
 
 impl Iterator for Reader {
-    type Item = std::result::Result<Record, ReadError>;
+    type Item = Result<Record>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.codes.ready.is_empty() && !self.ended {

@@ -1,7 +1,7 @@
 //! Projective points such as `(1:0:2)`, which are the columns of a matrix.
 
 use super::Reader;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::row::{entry_count, is_row};
 
 impl Reader {

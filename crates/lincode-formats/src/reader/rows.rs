@@ -4,7 +4,7 @@ use super::Reader;
 use super::footer::Footer;
 use super::frame::Frames;
 use crate::collector::Asked;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::hexadecimal;
 use crate::row::{is_row, split_rows, whole_rows};
 
@@ -39,11 +39,11 @@ impl Reader {
                 self.script.name_latest(&name, &mut self.codes);
             }
         } else if self.captioned && after_comment && !self.codes.lacks_rows() {
-            return Err(fault!(
+            bail!(
                 number - 1,
                 "does this comment start a new code? If so, put a blank line before it; if not, move it to the \
                  end of a row"
-            ));
+            );
         }
         self.frames.number = None;
         self.codes.matrix.align(&self.indent, row, number)?;

@@ -1,7 +1,7 @@
 //! What stands around the rows of a table: a line of sizes, labels, and MATLAB's blocks of columns.
 
 use super::Reader;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::matrix::Block;
 use crate::row::is_row;
 use crate::sparse;
@@ -67,7 +67,7 @@ impl Reader {
         {
             return Ok(false);
         }
-        let Ok(numbers) = words().map(str::parse).collect::<std::result::Result<Vec<usize>, _>>() else {
+        let Ok(numbers) = words().map(str::parse).collect::<Result<Vec<usize>, _>>() else {
             return Ok(false);
         };
         if self.codes.upcoming.size.is_some() || words().any(|word| word.starts_with('0')) {
@@ -105,10 +105,10 @@ impl Reader {
             if self.codes.has_begun() || numbers.contains(&1) || !numbers.contains(&rows) {
                 return Ok(false);
             }
-            return Err(fault!(
+            bail!(
                 number,
                 "is this a code, or the size of the next? If the size, remove the blank line below"
-            ));
+            );
         }
         self.codes.flush()?;
         self.codes.upcoming.header = Some((numbers, number));
@@ -157,10 +157,7 @@ impl Reader {
         let Some(first) = rows.first() else { return Ok(false) };
         let trailing = below[0].trim_end_matches(' ').ends_with([',', ';', '\t']);
         if delimited && trailing && first.len() < header.len() && !is_row(line) {
-            return Err(fault!(
-                self.lines.number,
-                "the first row below has an empty cell at its end; write 0 there"
-            ));
+            bail!(self.lines.number, "the first row below has an empty cell at its end; write 0 there");
         }
         let width = header.len() + usize::from(!corner);
         let labels: Vec<&str> = rows.iter().take_while(|row| row.len() == width).map(|row| row[0]).collect();
@@ -221,10 +218,7 @@ impl Reader {
     fn start_block(&mut self, from: usize, to: usize, line: usize) -> Result<()> {
         let done = self.codes.matrix.notes.blocks.iter().map(|block| block.width).sum::<usize>();
         if to < from || from != 1 && (from != done + 1 || !self.codes.reopen()) {
-            return Err(fault!(
-                line,
-                "the columns before {from} are not directly above; is a block missing?"
-            ));
+            bail!(line, "the columns before {from} are not directly above; is a block missing?");
         }
         if from == 1 {
             self.codes.begin()?;

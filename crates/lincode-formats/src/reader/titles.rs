@@ -1,7 +1,7 @@
 //! Lines that are no rows: headings, titles and comments.
 
 use super::Reader;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::matrix::{SYSTEM, gap_orders};
 use crate::row::{is_blank, is_digits};
 use crate::{construction, heading, latex};
@@ -24,7 +24,7 @@ impl Reader {
             return Ok(());
         }
         if text.strip_prefix("BOUNDS ").is_some_and(|count| is_digits(count.trim())) {
-            return Err(fault!(number, "{SYSTEM}"));
+            bail!(number, "{SYSTEM}");
         }
         if text.starts_with("z = Z(") && text.ends_with(')') {
             self.codes.close();
@@ -32,10 +32,10 @@ impl Reader {
             return Ok(());
         }
         if regex!(r"^[\d.]+e[-+]\d+ *\*$|^Common scale factor").is_match(text) {
-            return Err(fault!(
+            bail!(
                 number,
                 "with this scale factor the entries are no field elements; round the matrix and print it again"
-            ));
+            );
         }
         self.check_title(text)?;
         if text.contains('\\') {
@@ -62,10 +62,7 @@ impl Reader {
             return Ok(());
         };
         if found.get(2).is_some_and(|mark| mark.as_str().starts_with('^')) {
-            return Err(fault!(
-                self.lines.number,
-                "the matrix is transposed; remove the mark and give --transpose"
-            ));
+            bail!(self.lines.number, "the matrix is transposed; remove the mark and give --transpose");
         }
         let name = found.get(1).or(found.get(3)).or(found.get(4));
         self.codes.upcoming.name = name.map(|name| name.as_str().into());
@@ -77,7 +74,7 @@ impl Reader {
         while !line.contains(close) {
             self.codes.take_prose(&line, self.lines.number)?;
             if !self.lines.read(&mut line)? {
-                return Err(fault!(first_line, "this comment is never closed"));
+                bail!(first_line, "this comment is never closed");
             }
         }
         let (comment, rest) = line.split_once(close).unwrap_or_default();

@@ -5,7 +5,7 @@ use super::matrices::Call;
 use super::roles::{Role, may_derive, role};
 use super::syntax::{Kind, Node};
 use super::value::{Held, LOOP, Source, Value, changes_code};
-use crate::error::{Result, fault, quote};
+use crate::error::{Result, quote};
 use crate::json;
 use crate::prose::{has_any, is_among, over_a_ring};
 
@@ -109,7 +109,7 @@ impl Statement<'_> {
             return Ok(if others.contains(&true) || items.is_empty() { Value::Many } else { Value::Inert });
         }
         if !others.is_empty() || rows.iter().any(|row| row.2 != rows[0].2) {
-            return Err(fault!(first_line, "the list holds rows among other things; write the matrix out"));
+            bail!(first_line, "the list holds rows among other things; write the matrix out");
         }
         let (domain, line) = (rows[0].2.clone(), rows[0].1);
         let source = Source::Rows(rows.into_iter().map(|(row, line, _)| (row, line)).collect());

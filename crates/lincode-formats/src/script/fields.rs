@@ -7,7 +7,7 @@ use super::roles::Role;
 use super::syntax::{Kind, Node};
 use super::value::{Domain, Held, Source, Value};
 use crate::entry::{power, subfield_element};
-use crate::error::{Result, fault, quote};
+use crate::error::{Result, quote};
 use crate::prose::{is_among, over_a_ring};
 use crate::{Polynomial, heading};
 

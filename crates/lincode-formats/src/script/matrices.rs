@@ -5,7 +5,7 @@ use super::roles::Role;
 use super::syntax::{Kind, Node, members};
 use super::value::{Domain, Held, Source, Value};
 use crate::Polynomial;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::identity::Identity;
 
 /// The polynomials that MATLAB's and Octave's `gf` take by default, by degree from 1.

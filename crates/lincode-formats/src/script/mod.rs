@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use self::syntax::{opens_string, string_end, takes_angles};
 use self::value::{Held, Source, Value};
 use crate::collector::Collector;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::text::{Lines, check_size, split_comment, strip_prompt};
 
 /// An outer list of codes that is longer than this is cut at its commas, so that it is never held whole.
@@ -153,7 +153,7 @@ impl Script {
             }
             check_size(&statement, first_line)?;
             if !lines.read(&mut line)? {
-                return Err(fault!(first_line, "what opens here is never closed; is the file cut short?"));
+                bail!(first_line, "what opens here is never closed; is the file cut short?");
             }
         }
     }
@@ -176,7 +176,7 @@ impl Script {
         if codes.has_begun() {
             codes.warn(line, "a single list with a lower-case name is taken for a vector, not for a code");
         } else if count > 1 {
-            return Err(fault!(line, "are these lists the rows of one matrix? Write a list of rows"));
+            bail!(line, "are these lists the rows of one matrix? Write a list of rows");
         } else {
             Statement { script: self, codes, text: "", line }.settle(Value::Matrix(held), None)?;
         }

@@ -5,7 +5,7 @@ use super::syntax::{Node, parse};
 use super::value::{Held, LOOP, Source, Value, changes_code};
 use super::{Output, Statement, surely_starts};
 use crate::entry::Meaning;
-use crate::error::{Result, fault, quote};
+use crate::error::{Result, quote};
 
 impl Statement<'_> {
     /// The line on which `part` of the statement starts.
@@ -212,28 +212,20 @@ impl Statement<'_> {
         if let Some(name) =
             self.script.mentioned(text).or(part).filter(|_| is_code.is_match(text) || self.script.in_session)
         {
-            return Err(fault!(
+            bail!(
                 self.line,
                 "{} may change {}, and is not carried out; print the generator matrix of the result",
                 quote(text),
                 quote(name)
-            ));
+            );
         }
         if regex!(r"= *(?:\w+\.)?(?:GF|FiniteField|ext|ExtensionField) *[(<].*(?:modulus|poly|\||[a-z]\^)")
             .is_match(text)
         {
-            return Err(fault!(
-                self.line,
-                "cannot read the field in {}; write its order and polynomial out",
-                quote(text)
-            ));
+            bail!(self.line, "cannot read the field in {}; write its order and polynomial out", quote(text));
         }
         if holds_matrix(text) {
-            return Err(fault!(
-                self.line,
-                "cannot read {}; write the matrix out as a list of rows",
-                quote(text)
-            ));
+            bail!(self.line, "cannot read {}; write the matrix out as a list of rows", quote(text));
         }
         // After `a *= a` or `a, b = b, a`, the names no longer stand for what they did.
         let rebinds = regex!(r"^(\w+(?: *, *\w+)+) *:?=[^=]|^(\w+) *[-+*/^]+:?=").captures(text);

@@ -4,7 +4,7 @@ use lincode_core::Field;
 
 use super::{Output, Statement};
 use crate::Polynomial;
-use crate::error::{Fault, Result, fault, quote};
+use crate::error::{ReadError, Result, quote};
 use crate::heading::Size;
 use crate::identity::Identity;
 use crate::row::{is_blank, is_row, whole_rows};
@@ -124,7 +124,7 @@ impl Held {
     }
 }
 
-pub(super) fn changes_code(name: &str, line: usize) -> Fault {
+pub(super) fn changes_code(name: &str, line: usize) -> ReadError {
     let name = match name {
         "[]" | "()" => "an index or slice".into(),
         name => quote(name),
@@ -242,7 +242,7 @@ impl Statement<'_> {
                 match source {
                     Source::Rows(rows) => {
                         if let Some((_, line)) = rows.iter().find(|row| row.0.trim_start().starts_with(',')) {
-                            return Err(fault!(*line, "the row has an empty cell; write 0 there"));
+                            bail!(*line, "the row has an empty cell; write 0 there");
                         }
                         rows.iter().try_for_each(|(row, line)| self.codes.push(row, *line))?
                     }
@@ -273,11 +273,11 @@ impl Statement<'_> {
                 && (held.is_code
                     || (target == Some("G") || held.identity.is_some()) && !origin.starts_with('G'));
         if !replaces || self.script.branches || !self.codes.is_latest(number) {
-            return Err(fault!(
+            bail!(
                 self.line,
                 "this derives another matrix from {}; which is the code? Print its generator matrix",
                 quote(&origin)
-            ));
+            );
         }
         // The old names stand for a matrix that is no longer at hand.
         for value in self.script.names.values_mut() {
@@ -294,21 +294,14 @@ impl Statement<'_> {
         if !self.codes.is_latest(number) {
             let same = |domain: &Domain| self.codes.was_read_over(number, domain.field, &domain.polynomial);
             if held.shape.is_some() || !held.domain.as_ref().is_none_or(same) {
-                return Err(fault!(
-                    line,
-                    "this gives an earlier matrix another field or shape; give it with the matrix"
-                ));
+                bail!(line, "this gives an earlier matrix another field or shape; give it with the matrix");
             }
             return Ok(());
         }
         let notes = &mut self.codes.matrix.notes;
         if let Some(domain) = &held.domain {
             if let Some(other) = notes.field.replace(domain.field).filter(|&other| other != domain.field) {
-                return Err(fault!(
-                    line,
-                    "both {other:?} and {:?} are named; keep the code's field only",
-                    domain.field
-                ));
+                bail!(line, "both {other:?} and {:?} are named; keep the code's field only", domain.field);
             }
             notes.polynomial = Some(domain.polynomial.clone());
             notes.algebraic |= !domain.numbered;
