@@ -5,7 +5,9 @@ use regex::Captures;
 
 use crate::error::quote;
 use crate::hexadecimal::prefixed;
+use crate::matrix::Notes;
 use crate::polynomial::renumbered;
+use crate::row::is_digits;
 
 /// The ways to name the generator of an extension field.
 const SYMBOL: &str = r"(?:[A-Za-z$]\w*\.1|\\?(?:omega|alpha|beta|gamma|zeta|xi)|z\d|[a-zωαβγζξ])";
@@ -93,7 +95,7 @@ fn negated(text: &str) -> Option<u64> {
 /// Whether `text` is an entry over some field.
 pub(crate) fn is_entry(text: &str) -> bool {
     let is_known = |factor: &Captures| factor.name("name").is_none_or(|name| is_symbol(name.as_str()));
-    text.bytes().all(|byte| byte.is_ascii_digit())
+    is_digits(text)
         || natural(text).or_else(|| negated(text)).is_some()
         || factors(text).is_some_and(|factors| factors.iter().all(is_known))
 }
@@ -103,65 +105,47 @@ fn is_symbol(name: &str) -> bool {
 }
 
 /// Evaluates the entries of one matrix.
-pub(crate) struct Evaluator {
+pub(crate) struct Evaluator<'a> {
     pub field: Field,
-    /// What the symbol stands for.
-    generator: u8,
+    pub notes: &'a Notes,
+    /// The element that the number p stands for.
+    root: u8,
+    /// Numbers are exponents of `root`, and -1 is zero.
+    exponents: bool,
     /// The symbol, once one was met.
     symbol: Option<String>,
     /// Whether integers mean multiples of 1, as in an algebra system, and not our numbering.
     algebraic: bool,
     /// An integer that has different values under those two readings.
     doubtful: Option<u64>,
+    /// The values of the first entries that are not numbers, so that each is parsed once.
     known: Vec<(String, u8)>,
-    /// The names that a script has bound.
-    pub names: Vec<(String, Meaning)>,
-    /// The element that the number p stands for.
-    pub root: u8,
-    /// Numbers are exponents of `root`, and -1 is zero.
-    pub exponents: bool,
 }
 
-impl Evaluator {
-    pub fn new(field: Field, generator: u8, algebraic: bool) -> Self {
-        Evaluator {
-            field,
-            generator,
-            symbol: None,
-            algebraic,
-            doubtful: None,
-            known: Vec::new(),
-            names: Vec::new(),
-            root: field.primitive(),
-            exponents: false,
-        }
+impl<'a> Evaluator<'a> {
+    pub fn new(field: Field, root: u8, notes: &'a Notes, exponents: bool) -> Self {
+        let (algebraic, known) = (notes.algebraic, Vec::new());
+        Evaluator { field, notes, root, exponents, symbol: None, algebraic, doubtful: None, known }
     }
 
     /// The integers below this need no further check.
     pub fn plain_bound(&self) -> usize {
         let renumbers = self.algebraic || self.root != self.field.primitive();
-        if self.exponents {
-            0
-        } else if renumbers {
-            self.field.p()
-        } else {
-            self.field.q()
-        }
+        let bound = if renumbers { self.field.p() } else { self.field.q() };
+        if self.exponents { 0 } else { bound }
     }
 
     pub fn number(&mut self, number: u64) -> Result<u8, String> {
         let field = self.field;
+        let last = field.q() as u64 - 1 - u64::from(self.exponents);
         if self.exponents {
             // Tables that reach q - 1 write zero as 0 or as q - 1, and there is no telling which.
-            let last = field.q() as u64 - 2;
-            let cause =
-                || format!("{number} is no exponent in {field:?}; write 0 to {last}, and -1 for zero");
+            let cause = || format!("{number} is no exponent in {field:?}; write 0 to {last}, or -1 for zero");
             return (number <= last).then(|| power(field, self.root, number)).ok_or_else(cause);
         }
-        if number >= field.q() as u64 {
+        if number > last {
             return Err(format!(
-                "{number} is not an element of {field:?}, whose elements are 0 to {}; check the field",
-                field.q() - 1
+                "{number} is not an element of {field:?}, whose elements are 0 to {last}; check the field"
             ));
         }
         if number >= field.p() as u64 {
@@ -232,7 +216,7 @@ impl Evaluator {
     }
 
     fn symbol(&mut self, name: &str) -> Result<u8, String> {
-        if let Some(&(_, meaning)) = self.names.iter().find(|(bound, _)| bound == name) {
+        if let Some(&meaning) = self.notes.names.get(name) {
             self.algebraic |= !matches!(meaning, Meaning::Integer(_));
             let value = match meaning {
                 Meaning::Element(own, a) => subfield_element(self.field, own, a),
@@ -255,7 +239,7 @@ impl Evaluator {
             return Err(format!("both {} and {} occur; write powers of one", quote(first), quote(name)));
         }
         self.algebraic = true;
-        Ok(self.generator)
+        Ok(self.notes.symbol.and_then(|q| subfield_generator(self.field, q)).unwrap_or(self.root))
     }
 
     fn check_reading(&self) -> Result<(), String> {

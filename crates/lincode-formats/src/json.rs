@@ -63,7 +63,7 @@ pub(crate) fn read(text: &str, line: usize, codes: &mut Collector) -> Result<()>
         } else if value == true && (lower.contains("parity") || lower.contains("check")) {
             dual = true;
         } else if value == true && lower.contains("additive") {
-            return Err(crate::prose::additive(line));
+            return Err(crate::nonlinear::additive(line));
         } else if value == true && (lower.contains("transpos") || lower == "dual") {
             return Err(unclear());
         } else if let Some(text) = value.as_str() {

@@ -8,12 +8,17 @@ use crate::hexadecimal::prefixed;
 
 const DELIMITERS: [char; 4] = [',', ';', '&', '\t'];
 
-fn is_space(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '|' | '"' | '\'')
+fn is_separator(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '|' | '"' | '\'') || DELIMITERS.contains(&c)
 }
 
 pub(crate) fn is_digits(text: &str) -> bool {
-    text.bytes().all(|byte| byte.is_ascii_digit())
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether `word` is packed digits, and too long for one element of GF(`q`).
+fn is_too_long(word: &str, q: usize) -> bool {
+    is_digits(word) && word.len() > 2 + usize::from(q > 100)
 }
 
 /// Closes the gaps inside entries, as in Sage's `2*a + 1`. A minus that touches its number is a sign.
@@ -25,7 +30,7 @@ fn tighten(row: &str) -> Cow<'_, str> {
 }
 
 pub(crate) fn words(row: &str) -> impl Iterator<Item = &str> {
-    row.split(|c| is_space(c) || DELIMITERS.contains(&c)).filter(|word| !word.is_empty())
+    row.split(is_separator).filter(|word| !word.is_empty())
 }
 
 /// Whether `text` has no entry, like the empty row of a spreadsheet.
@@ -49,8 +54,11 @@ pub(crate) fn length(row: &str) -> usize {
 /// Whether `text` is a row over some field.
 pub(crate) fn is_row(text: &str) -> bool {
     // `W` and `W1` are names.
-    let is_name =
-        || text.trim().strip_prefix(['w', 'W']).is_some_and(|rest| rest.len() < 3 && is_digits(rest));
+    let is_name = || {
+        text.trim()
+            .strip_prefix(['w', 'W'])
+            .is_some_and(|rest| rest.is_empty() || rest.len() < 3 && is_digits(rest))
+    };
     !is_blank(text) && words(&tighten(text)).all(is_entry) || spread_letters(text).is_some() && !is_name()
 }
 
@@ -61,13 +69,9 @@ pub(crate) fn has_symbols(text: &str) -> bool {
 
 /// The row `01wW` over GF(4) as `0 1 w w^2`. A capital or a bar marks the conjugate.
 fn spread_letters(row: &str) -> Option<String> {
-    let is_separator = |c: char| is_space(c) || DELIMITERS.contains(&c);
     row.contains(['w', 'W', 'ω', 'ϖ']).then_some(())?;
-    let row = row
-        .replace("^2", "²")
-        .replace(['\u{304}', '\u{305}', '\u{af}'], "²")
-        .replace('W', "w²")
-        .replace('ϖ', "ω²");
+    let row = row.replace("^2", "²").replace(['\u{304}', '\u{305}', '\u{af}'], "²");
+    let row = row.replace('W', "w²").replace('ϖ', "ω²");
     row.chars().all(|c| "01wω²".contains(c) || is_separator(c)).then_some(())?;
     // Among single entries, `w1` more likely means a power.
     let is_single = |word: &str| word.chars().filter(|&c| c != '²').count() == 1;
@@ -80,11 +84,7 @@ fn spread_letters(row: &str) -> Option<String> {
 
 /// The rows in `text`. A semicolon parts rows, unless it stands between single entries.
 pub(crate) fn split_rows(text: &str, q: usize) -> Vec<&str> {
-    let single = |piece: &str| {
-        let piece = tighten(piece);
-        words(&piece).nth(1).is_none()
-            && words(&piece).all(|word| word.len() <= 2 + usize::from(q > 100) || !is_digits(word))
-    };
+    let single = |piece: &str| entry_count(piece) < 2 && !words(piece).any(|word| is_too_long(word, q));
     let packed_pair = |piece: &str| piece.trim().len() == 2 && piece.trim().starts_with('0');
     let rows = text.split(r"\\").flat_map(|text| match text.split(';') {
         pieces if pieces.clone().all(|piece| single(piece) && !packed_pair(piece)) => vec![text],
@@ -141,20 +141,30 @@ fn read_split<const STRIDE: usize>(row: &[u8], entries: &mut Vec<u8>) {
     }
 }
 
-/// Reads the rows of one matrix.
-pub(crate) struct RowReader {
-    evaluator: Evaluator,
-    /// The length that a heading states.
-    length: Option<usize>,
-    /// The sizes of the groups in a row such as `1000 111`.
-    groups: Option<Vec<usize>>,
+/// Whether `row` has an empty cell between two bars, or between two of its `delimiter`.
+fn has_empty_cell(row: &str, delimiter: Option<char>) -> bool {
+    let inner = row.trim_matches(is_separator);
+    // Several tabs between all entries only line them up.
+    let lines_up = || {
+        let gaps = inner.split(|c| c != ' ' && c != '\t').filter(|gap| !gap.is_empty());
+        let tabs: Vec<usize> = gaps.map(|gap| gap.matches('\t').count()).collect();
+        tabs.len() >= if inner.contains('0') { 2 } else { 4 } && tabs.iter().all(|&count| count == tabs[0])
+    };
+    let is_spaces = |cell: &str| !cell.is_empty() && cell.trim_matches(' ').is_empty();
+    row.trim_start().starts_with('|') && row.trim().split('|').any(is_spaces)
+        || delimiter.is_some_and(|mark| inner.split(mark).any(is_blank) && !(mark == '\t' && lines_up()))
 }
 
-impl RowReader {
-    pub fn new(evaluator: Evaluator, length: Option<usize>) -> Self {
-        RowReader { evaluator, length, groups: None }
-    }
+/// Reads the rows of one matrix.
+pub(crate) struct RowReader<'a> {
+    pub evaluator: Evaluator<'a>,
+    /// The length that a heading states.
+    pub length: Option<usize>,
+    /// The sizes of the groups in a row such as `1000 111`, once one was read.
+    pub groups: Option<Vec<usize>>,
+}
 
+impl RowReader<'_> {
     /// Appends the entries of `row`.
     pub fn read(&mut self, row: &str, entries: &mut Vec<u8>) -> Result<(), String> {
         let field = self.evaluator.field;
@@ -162,35 +172,19 @@ impl RowReader {
         if read_digits(row.as_bytes(), self.evaluator.plain_bound().min(10) as u8, packed, entries) {
             return Ok(());
         }
-        let spread =
-            (field.q() == 4 && self.evaluator.names.is_empty()).then(|| spread_letters(row)).flatten();
+        let may_be_letters = field.q() == 4 && self.evaluator.notes.names.is_empty();
+        let spread = may_be_letters.then(|| spread_letters(row)).flatten();
         let row = tighten(spread.as_deref().unwrap_or(row));
-        let inner = row.trim_matches(|c| is_space(c) || DELIMITERS.contains(&c));
+        let inner = row.trim_matches(is_separator);
         let delimiter = DELIMITERS.into_iter().find(|&delimiter| inner.contains(delimiter));
-        // Several tabs between all entries only line them up.
-        let uneven = || {
-            let gaps: Vec<usize> = inner
-                .split(|c| c != ' ' && c != '\t')
-                .filter(|gap| !gap.is_empty())
-                .map(|gap| gap.matches('\t').count())
-                .collect();
-            gaps.len() < 2 || gaps.iter().any(|&gap| gap != gaps[0]) || !inner.contains('0') && gaps.len() < 4
-        };
-        let bars = row.trim_start().starts_with('|')
-            && row.trim().split('|').any(|cell| !cell.is_empty() && cell.trim_matches(' ').is_empty());
-        if bars
-            || delimiter.is_some_and(|delimiter| {
-                inner.split(delimiter).any(is_blank) && (delimiter != '\t' || uneven())
-            })
-        {
+        if has_empty_cell(&row, delimiter) {
             return Err("the row has an empty cell; write 0 there".into());
         }
         let words: Vec<&str> = words(inner).collect();
         let is_group = |word: &str| word.len() > 1 && is_digits(word);
         if field.q() > 10 {
-            if let Some(word) = words
-                .iter()
-                .find(|w| is_group(w) && (w.len() > 2 + usize::from(field.q() > 100) || w.starts_with('0')))
+            if let Some(word) =
+                words.iter().find(|w| is_too_long(w, field.q()) || is_group(w) && w.starts_with('0'))
             {
                 return Err(format!("{} is ambiguous in {field:?}; put spaces between entries", quote(word)));
             }

@@ -10,7 +10,7 @@ use crate::matrix::{check_entries, check_length};
 use crate::polynomial::renumbered;
 use crate::prose::Titled;
 use crate::text::{Lines, split_comment};
-use crate::{Polynomial, meaning, row};
+use crate::{Polynomial, modulus, row};
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
     row::words(split_comment(line).0)
@@ -45,7 +45,7 @@ fn zeros(rows: i64, columns: i64, line: usize) -> Result<(usize, usize, Vec<u8>)
 /// The field of the latest matrix, and the element that stands for x.
 fn field_and_root(codes: &mut Collector, line: usize) -> Result<(Field, u8)> {
     let field = codes.field(line)?;
-    Ok((field, meaning::root(&codes.matrix.notes, &codes.given, field, line)?.unwrap_or(field.primitive())))
+    Ok((field, modulus::root(&codes.matrix.notes, &codes.given, field, line)?.unwrap_or(field.primitive())))
 }
 
 /// Takes the comments below MatrixMarket's banner. If QDistRnd's line `% Field: GF(8)` is among them, returns the

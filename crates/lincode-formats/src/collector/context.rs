@@ -4,8 +4,9 @@ use lincode_core::Field;
 
 use super::{Collector, State};
 use crate::error::Result;
-use crate::prose::{self, Force, Stated, Titled, has_any};
-use crate::{Polynomial, heading, identity, meaning};
+use crate::modulus::{self, Force, Stated};
+use crate::prose::{self, Titled, has_any};
+use crate::{Polynomial, heading, identity, nonlinear};
 
 impl Collector {
     /// The field of the matrix to come, as far as it is known.
@@ -37,31 +38,26 @@ impl Collector {
         if !text.contains(char::is_alphabetic) {
             return Ok(());
         }
-        if let Some(foreign) = prose::foreign(text) {
-            // What is said after a matrix may be the title of the next, so it holds from here to the end.
-            self.foreign = Some((foreign, line));
-        }
+        // What is said after a matrix may be the title of the next, so it holds from here to the end.
+        self.nonlinear = nonlinear::mention(text, line).or(self.nonlinear.take());
         self.exponents = self.exponents.or(prose::speaks_of_exponents(text).then_some(line));
         self.calls_entries_exponents |= has_any(text, &["exponents"]) && !has_any(text, &["not ", "no "]);
-        if let Some(titled) = prose::titled(text, line) {
-            self.take_titled(titled);
-        }
+        let titled = prose::titled(text, line);
+        titled.inspect(|&titled| self.take_titled(titled));
         if let Some((size, _)) = text.contains('[').then(|| heading::size(text, line)).flatten() {
             self.upcoming.mentioned_size = Some(size);
         }
         if let Some(part) = identity::mention(text) {
             (self.upcoming.identity_mention, self.part) = (Some(line), part.or(self.part.take()));
         }
-        if !self.given.parity_check
-            && has_any(text, &["check matri", "check_matri", "check-matri"])
-            && !self.in_session
-        {
+        let names_checks = has_any(text, &["check matri", "check_matri", "check-matri"]);
+        if names_checks && !self.given.parity_check && !self.in_session {
             self.warn(line, "a check matrix is mentioned; without --parity-check, matrices are read as generator matrices");
         }
         if !self.given.transpose && has_any(text, &["transpose"]) {
             self.warn(line, "a transpose is mentioned, but the rows are read as they stand; see --transpose");
         }
-        let stated = prose::polynomials(text, line);
+        let stated = modulus::stated(text, titled.map(|titled| titled.q), line);
         if stated.is_empty() {
         } else if self.state != State::Empty && regex!(r"(?i)^\W*(?:where|with|here)\b").is_match(text) {
             self.check_assumed(&stated)?;
@@ -89,64 +85,50 @@ impl Collector {
 
     /// Refuses a polynomial that comes too late for matrices that were read by Conway's.
     pub(super) fn check_assumed(&self, stated: &[Stated]) -> Result<()> {
-        let differs = |stated: &&Stated| {
-            self.assumed
-                .iter()
-                .any(|&field| stated.polynomial.root(field).is_ok_and(|root| root != field.primitive()))
-        };
-        match stated.iter().find(differs) {
-            Some(late) => Err(fault!(
+        if let Some(late) =
+            stated.iter().find(|stated| self.assumed.iter().any(|&field| stated.renumbers(field)))
+        {
+            bail!(
                 late.line,
-                "does this polynomial hold for all matrices above? Put it before them, or give --polynomial"
-            )),
-            None => Ok(()),
+                "if this polynomial holds for the matrices above, put it first or give --polynomial"
+            );
         }
+        Ok(())
     }
 
+    /// The field of the latest matrix, from the file or from the user.
     pub fn field(&mut self, line: usize) -> Result<Field> {
-        let notes = &self.matrix.notes;
+        let (notes, given) = (&self.matrix.notes, self.given.field);
         let named = notes.field.or(notes.declared.as_ref().map(|declared| declared.0));
-        let named = named
-            .or_else(|| notes.polynomial.as_ref().filter(|_| self.given.field.is_none())?.conway_field());
+        let named = named.or_else(|| notes.polynomial.as_ref().filter(|_| given.is_none())?.conway_field());
         // Symbols among the entries leave no doubt that the field of the title is meant.
-        let by_symbols = |titled: Titled| Field::new(titled.q).ok().filter(|_| self.matrix.has_symbols());
-        let titled = notes.titled.and_then(|titled| titled.field().or_else(|| by_symbols(titled)));
-        meaning::check_linear(self.foreign, named.or(self.given.field).or(titled))?;
+        let titled = notes.titled.filter(|titled| titled.sure || self.matrix.has_symbols());
+        let titled = titled.and_then(|titled| Field::new(titled.q).ok());
+        let prime = named.or(given).or(titled).filter(|field| field.degree() == 1);
+        let is_image = |size: usize| prime.is_some_and(|prime| size.is_multiple_of(prime.q()));
+        if let Some((refusal, _)) = self.nonlinear.take_if(|(_, size)| !is_image(*size)) {
+            return Err(refusal);
+        }
         // A field in prose may be any, unless it comes with its polynomial.
         let defined = |stated: &Stated| {
-            Field::new(stated.q?)
-                .ok()
-                .filter(|&field| stated.force != Force::Doubtful && stated.polynomial.root(field).is_ok())
+            let field = Field::new(stated.q?).ok().filter(|_| stated.force != Force::Doubtful)?;
+            stated.polynomial.root(field).is_ok().then_some(field)
         };
-        let named =
-            named.or_else(|| notes.stated.iter().filter(|_| self.given.field.is_none()).find_map(defined));
-        let mentioned = notes.titled.or(self.titled);
-        if named.is_none()
-            && self.given.field.zip(mentioned).is_some_and(|(given, titled)| given.q() != titled.q)
-        {
+        let named = named.or_else(|| notes.stated.iter().filter(|_| given.is_none()).find_map(defined));
+        if let Some((named, given)) = named.zip(given).filter(|(named, given)| named != given) {
+            bail!(line, "the file says {named:?}, but -q says {given:?}; correct -q or leave it out");
+        }
+        let title = notes.titled.or(self.titled);
+        if named.is_none() && given.zip(title).is_some_and(|(given, title)| given.q() != title.q) {
             self.warn(line, "the text speaks of another field than that of -q");
         }
-        match (named, self.given.field) {
-            (Some(named), Some(given)) if named != given => Err(fault!(
-                line,
-                "the file says {named:?}, but -q says {given:?}; correct -q or leave it out"
-            )),
-            (Some(field), _) | (_, Some(field)) => Ok(field),
-            (None, None) => match (self.matrix.least_gap_field(), titled, mentioned) {
-                (Some(least), ..) if Some(least) != titled => {
-                    self.warn(
-                        line,
-                        "the field is taken to be the least that holds every Z(q); -q gives another",
-                    );
-                    Ok(least)
-                }
-                (_, Some(field), _) => Ok(field),
-                (.., Some(Titled { line: title, .. })) => Err(fault!(
-                    line,
-                    "line {title} leaves the field of this matrix in doubt; give it, as in -q 2"
-                )),
-                _ => Err(fault!(line, "the file does not name the field; give it, as in -q 2")),
-            },
+        let least = named.or(given).is_none().then(|| self.matrix.least_gap_field()).flatten();
+        if least.is_some() && least != titled {
+            self.warn(line, "the field is taken to be the least that holds every Z(q); -q gives another");
         }
+        named.or(given).or(least).or(titled).ok_or_else(|| match title.map(|title| title.line) {
+            Some(title) => fault!(line, "line {title} leaves the field in doubt; give it, as in -q 2"),
+            None => fault!(line, "the file does not name the field; give it, as in -q 2"),
+        })
     }
 }

@@ -4,9 +4,9 @@ use lincode_core::Code;
 
 use super::{Asked, Collector, State};
 use crate::error::{Result, quote};
-use crate::matrix::{Evaluated, SYSTEM};
-use crate::meaning;
-use crate::prose::{self, Force, Stated};
+use crate::matrix::SYSTEM;
+use crate::modulus::{self, Force, Stated};
+use crate::prose;
 use crate::script::Output;
 
 const ANSWER: &str = "is this answer a code? If so, give it without its command; if not, remove it";
@@ -18,11 +18,12 @@ impl Collector {
             return Ok(());
         }
         let line = self.matrix.line();
-        let evaluated = self
-            .evaluate(line)
-            .map_err(|fault| if self.matrix.is_system() { fault!(line, "{SYSTEM}") } else { fault });
-        let Some(Evaluated { code, checks, doubts }) = evaluated? else { return Ok(()) };
-        doubts.into_iter().for_each(|doubt| self.warn(line, doubt));
+        let code = self.evaluate(line);
+        ensure!(code.is_ok() || !self.matrix.is_system(), line, "{SYSTEM}");
+        let Some((code, checks)) = code? else { return Ok(()) };
+        std::mem::take(&mut self.matrix.notes.warnings)
+            .into_iter()
+            .for_each(|warning| self.warn(line, warning));
         match self.matrix.notes.name.as_deref() {
             Some(name) if checks.is_none() && prose::names_checks(name) => self.warn(
                 line,
@@ -43,8 +44,8 @@ impl Collector {
         self.push_step(code, line)
     }
 
-    /// The code of the latest matrix, unless that is a printed answer, or shows an earlier code again.
-    fn evaluate(&mut self, line: usize) -> Result<Option<Evaluated>> {
+    /// What the latest matrix evaluates to, unless it is a printed answer, or shows an earlier code again.
+    fn evaluate(&mut self, line: usize) -> Result<Option<(Code, Option<Vec<u8>>)>> {
         let has_rows = self.matrix.row_count() > 0;
         let notes = &mut self.matrix.notes;
         notes.asked = notes.asked.filter(|_| has_rows && !notes.qext);
@@ -55,9 +56,8 @@ impl Collector {
         }
         if self.stated_since && notes.stated.is_empty() {
             // Between two matrices, a first polynomial may be meant for either.
-            notes
-                .stated
-                .extend(self.stated.iter().map(|stated| Stated { force: Force::Doubtful, ..stated.clone() }));
+            let doubtful = |stated: &Stated| Stated { force: Force::Doubtful, ..stated.clone() };
+            notes.stated.extend(self.stated.iter().map(doubtful));
         }
         if let Some(name) = notes.name.as_ref().filter(|&name| self.part.as_ref() == Some(name)) {
             bail!(line, "{} is only a part of the generator matrix; write that out", quote(name));
@@ -79,46 +79,42 @@ impl Collector {
         }
         ensure!(!(may_answer && is_lone && unannounced), line, "{ANSWER}");
         let field = self.field(line)?;
-        let root = meaning::root(&self.matrix.notes, &self.given, field, line)?
+        let root = modulus::root(&self.matrix.notes, &self.given, field, line)?
             .or(earlier.as_ref().map(|earlier| earlier.1));
         if root.is_none() && field.degree() > 1 && !self.assumed.contains(&field) {
             self.assumed.push(field);
         }
-        if let Some(line) = self.exponents.filter(|_| field.q() > 2 && !self.given.exponents) {
-            let by_numbers = self.matrix.is_all_numbers() && !self.matrix.notes.from_script;
-            ensure!(
-                !by_numbers,
-                line,
-                "if the entries are exponents, with -1 for zero, give --exponents; or write 0, 1, w, w^2"
-            );
+        let may_hold_exponents = field.q() > 2 && !self.given.exponents && !self.matrix.notes.from_script;
+        if let Some(line) = self.exponents.filter(|_| may_hold_exponents && self.matrix.is_all_numbers()) {
+            bail!(line, "for exponents, with -1 for zero, give --exponents; or write 0, 1, w, w^2");
         }
-        let evaluated = self.matrix.evaluate(field, root, &self.given)?;
+        let (code, checks) = self.matrix.evaluate(field, root, &self.given)?;
+        let is_same = |other: &Code| other.echelon() == code.echelon();
         if is_answer {
-            let again = self.steps.last().is_some_and(|latest| latest.echelon() == evaluated.code.echelon());
-            return if again { Ok(None) } else { Err(fault!(line, "{ANSWER}")) };
+            ensure!(self.steps.last().is_some_and(is_same), line, "{ANSWER}");
+            return Ok(None);
         }
         self.asked.take_if(|asked| may_answer && *asked == Asked::Earlier);
-        if let Some((.., code)) = earlier {
-            return match code.is_some_and(|code| code.echelon() == evaluated.code.echelon()) {
-                true => Ok(None),
-                false => Err(fault!(line, "this should show the code above again, but is another")),
-            };
+        if let Some((.., earlier)) = &earlier {
+            ensure!(
+                earlier.iter().any(is_same),
+                line,
+                "this should show the code above again, but is another"
+            );
+            return Ok(None);
         }
         if self.matrix.notes.kept {
-            let code = self.in_session.then(|| evaluated.code.clone());
-            self.kept.insert(number, (field, root.unwrap_or(field.primitive()), code));
+            let copy = self.in_session.then(|| code.clone());
+            self.kept.insert(number, (field, root.unwrap_or(field.primitive()), copy));
         }
-        Ok(Some(evaluated))
+        Ok(Some((code, checks)))
     }
 
     /// Whether a stray blank line may have cut `code` off the code before: a file starts with two single
     /// rows, or the staircase of an echelon form goes on.
     fn continues_latest(&self, code: &Code) -> bool {
-        let Some(latest) =
-            self.steps.last().filter(|latest| (latest.field(), latest.n()) == (code.field(), code.n()))
-        else {
-            return false;
-        };
+        let is_alike = |latest: &&Code| (latest.field(), latest.n()) == (code.field(), code.n());
+        let Some(latest) = self.steps.last().filter(is_alike) else { return false };
         let lead = |row: &[u8]| row.iter().position(|&a| a != 0);
         let steps_down = || latest.rows().chain(code.rows()).map(lead).is_sorted_by(|a, b| a < b);
         match (latest.k(), code.k()) {

@@ -12,9 +12,10 @@ use crate::entry::Meaning;
 use crate::error::Result;
 use crate::heading::{Heading, Size};
 use crate::matrix::{Matrix, Notes};
-use crate::prose::{Foreign, Stated, Titled};
+use crate::modulus::Stated;
+use crate::prose::Titled;
 use crate::script::Output;
-use crate::{Options, Polynomial, Record};
+use crate::{Options, Polynomial, ReadError, Record};
 
 #[derive(Default)]
 pub(crate) struct Collector {
@@ -27,8 +28,8 @@ pub(crate) struct Collector {
     stated_since: bool,
     /// The fields that were taken to have Conway's polynomial, as nothing was said.
     assumed: Vec<Field>,
-    /// The text has called the codes additive, or put them over a ring, on this line.
-    foreign: Option<(Foreign, usize)>,
+    /// The refusal of codes that the text has called additive or put over a ring, and the size of that ring.
+    nonlinear: Option<(ReadError, usize)>,
     /// The line that calls the entries exponents.
     exponents: Option<usize>,
     /// The text has used that very word, which is enough for an alist.
@@ -119,11 +120,8 @@ impl Collector {
             (_, true) => size.k.min(size.n.saturating_sub(size.k)),
             _ => size.k,
         };
-        self.is_open()
-            && notes
-                .blocks
-                .last()
-                .map_or(notes.size.is_some_and(|size| rows < wanted(size)), |block| rows == block.first_row)
+        let in_block = notes.blocks.last().map(|block| rows == block.first_row);
+        self.is_open() && in_block.unwrap_or(notes.size.is_some_and(|size| rows < wanted(size)))
     }
 
     /// Starts the next matrix.
@@ -146,16 +144,11 @@ impl Collector {
     /// Adds a row to the latest matrix. Its names mean what they mean now, unless an algebra system printed it.
     pub fn push(&mut self, row: &str, line: usize) -> Result<()> {
         if !self.names.is_empty() && self.output.is_none() {
-            let names = &mut self.matrix.notes.names;
-            for word in row
-                .split(|c: char| !c.is_alphanumeric() && c != '_')
-                .map(|word| word.trim_start_matches(|c: char| c.is_ascii_digit()))
-            {
-                if !word.is_empty()
-                    && let Some(&meaning) = self.names.get(word)
-                    && names.iter().all(|known| known.0 != word)
+            for word in row.split(|c: char| !c.is_alphanumeric() && c != '_') {
+                if let Some((name, &meaning)) =
+                    self.names.get_key_value(word.trim_start_matches(char::is_numeric))
                 {
-                    names.push((word.into(), meaning));
+                    self.matrix.notes.names.entry(name.clone()).or_insert(meaning);
                 }
             }
         }
@@ -204,15 +197,14 @@ impl Collector {
 
     pub fn announce(&mut self, heading: Heading) -> Result<()> {
         self.flush()?;
-        if let Some(size) =
-            self.upcoming.size.filter(|old| (old.n, old.k) != (heading.size.n, heading.size.k))
-        {
+        let Size { n, k, .. } = heading.size;
+        if let Some(size) = self.upcoming.size.filter(|old| (old.n, old.k) != (n, k)) {
             self.warn(size.line, "a code is announced, but no matrix follows");
         }
         let notes = &mut self.upcoming;
         (notes.size, notes.qext) = (Some(heading.size), heading.qext);
         notes.field = heading.field.or(notes.field);
-        if heading.qext || heading.size.k == 0 {
+        if heading.qext || k == 0 {
             self.begin()?;
         }
         Ok(())

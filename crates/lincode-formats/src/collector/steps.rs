@@ -28,18 +28,20 @@ impl Collector {
         self.flush()?;
         let code = construction::apply(text, &self.steps, line)?;
         let size = std::mem::take(&mut self.upcoming).size;
-        if let Some(Size { n, k, line }) = size.filter(|size| (size.n, size.k) != (code.n(), code.k())) {
-            bail!(line, "[{n},{k}] is announced, but the step gives [{},{}]", code.n(), code.k());
+        let made = (code.n(), code.k());
+        if let Some(Size { n, k, line }) = size.filter(|size| (size.n, size.k) != made) {
+            bail!(line, "[{n},{k}] is announced, but the step gives [{},{}]", made.0, made.1);
         }
-        self.label = None;
-        self.checks = None;
+        (self.label, self.checks) = (None, None);
         self.push_step(code, line)
     }
 
     pub(super) fn push_step(&mut self, code: Code, line: usize) -> Result<()> {
-        if self.steps.len() == MAX_STEPS {
-            bail!(line, "the construction is past the limit of {MAX_STEPS} steps");
-        }
+        ensure!(
+            self.steps.len() < MAX_STEPS,
+            line,
+            "the construction is past the limit of {MAX_STEPS} steps"
+        );
         self.steps.push(code);
         self.steps_line = line;
         Ok(())
@@ -50,11 +52,8 @@ impl Collector {
     }
 
     pub(super) fn release(&mut self) {
-        self.ready.extend(self.steps.pop().map(|code| Record {
-            code,
-            checks: self.checks.take(),
-            line: self.steps_line,
-        }));
+        let (checks, line) = (self.checks.take(), self.steps_line);
+        self.ready.extend(self.steps.pop().map(|code| Record { code, checks, line }));
         self.steps.clear();
     }
 }

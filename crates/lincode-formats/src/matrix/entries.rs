@@ -10,13 +10,7 @@ use crate::{Options, hexadecimal};
 
 impl Matrix {
     /// Fills `entries` with the rows of the matrix that the file means, and returns their length.
-    pub(super) fn arrange(
-        &mut self,
-        field: Field,
-        root: Option<u8>,
-        given: &Options,
-        doubts: &mut Vec<&str>,
-    ) -> Result<usize> {
+    pub(super) fn arrange(&mut self, field: Field, root: Option<u8>, given: &Options) -> Result<usize> {
         let (line, generator) = (self.line(), root.unwrap_or(field.primitive()));
         let by_user = given.transpose && !self.notes.transposed;
         let size = self.notes.size.map(|size| if by_user || self.notes.transposed { size.k } else { size.n });
@@ -26,7 +20,7 @@ impl Matrix {
                 self.notes.size.map_or(0, |size| size.n)
             }
             None => self.read_rows(field, generator, size, given.exponents).or_else(|fault| {
-                (field.q() == 2).then(|| self.expand_numbers(size, doubts)).flatten().ok_or(fault)?;
+                (field.q() == 2).then(|| self.expand_numbers(size)).flatten().ok_or(fault)?;
                 self.read_rows(field, generator, size, false)
             })?,
         };
@@ -38,9 +32,9 @@ impl Matrix {
             row.strip_prefix(&format!("{i}."))
                 .is_some_and(|rest| !rest.contains('.') && !rest.starts_with('0'))
         };
-        let numbered =
-            self.rows.len() > 1 && self.text.starts_with("1.") && self.text.lines().zip(1..).all(is_numbered);
-        ensure!(!numbered, line, "the first column numbers the rows; remove it");
+        if self.rows.len() > 1 && self.text.starts_with("1.") && self.text.lines().zip(1..).all(is_numbered) {
+            bail!(line, "the first column numbers the rows; remove it");
+        }
         if self.notes.qext && field.q() == 9 && root.is_none() {
             self.entries.iter_mut().for_each(|a| *a = renumber_gf9(*a));
         }
@@ -57,12 +51,12 @@ impl Matrix {
     }
 
     /// Writes the rows as `length` bits each, if they are numbers such as `0x9B`.
-    fn expand_numbers(&mut self, length: Option<usize>, doubts: &mut Vec<&str>) -> Option<()> {
+    fn expand_numbers(&mut self, length: Option<usize>) -> Option<()> {
         let mentioned = self.notes.mentioned_size.filter(|size| size.k == self.rows.len());
         let length = length.or(mentioned.map(|size| size.n));
         let expanded = hexadecimal::expand(&self.text, length)?;
         if length.is_none() && expanded.iter().all(|row| row.starts_with('0')) {
-            doubts.push(
+            self.notes.warnings.push(
                 "the highest bit of every row is 0, and is read as a zero column; a line such as '[7, 4] code' \
                  above gives the length",
             );
@@ -91,7 +85,7 @@ impl Matrix {
         let gaps =
             || self.text.lines().flat_map(|row| row.split(|c| c != ' ')).map(str::len).filter(|&gap| gap > 0);
         let uneven = gaps().max().unwrap_or(0) > gaps().min().unwrap_or(0) + 1;
-        if single && (uneven || self.ragged.is_some() && self.notes.name.is_none()) {
+        if single && (uneven || self.ragged && self.notes.name.is_none()) {
             bail!(self.line(), "the matrix has gaps but no zeros; write 0 in each empty cell");
         }
         Ok(())
@@ -100,47 +94,30 @@ impl Matrix {
     /// Puts the blocks of columns side by side, and returns the length.
     fn join_blocks(&mut self) -> Result<usize> {
         let blocks = &self.notes.blocks;
-        let ends = blocks.iter().skip(1).map(|block| block.first_row).chain([self.rows.len()]);
-        let height = ends.clone().next().unwrap_or(0);
-        let (mut parts, mut rest) = (Vec::new(), &self.entries[..]);
-        for (block, end) in blocks.iter().zip(ends) {
-            if end - block.first_row != height || height == 0 {
-                bail!(
-                    block.line,
-                    "this block has {} rows, but the first has {height}",
-                    end - block.first_row
-                );
-            }
-            let (part, others) = rest.split_at(height * block.width);
-            parts.push(part.chunks_exact(block.width));
-            rest = others;
+        let start = |i: usize| blocks.get(i).map_or(self.rows.len(), |block| block.first_row);
+        let (height, mut entries) = (start(1) - start(0), self.entries.iter().copied());
+        let mut rows = vec![Vec::new(); height];
+        for (i, block) in blocks.iter().enumerate() {
+            let own = start(i + 1) - start(i);
+            ensure!(
+                own == height && own > 0,
+                block.line,
+                "this block has {own} rows, but the first has {height}"
+            );
+            rows.iter_mut().for_each(|row| row.extend(entries.by_ref().take(block.width)));
         }
-        let mut joined = Vec::with_capacity(self.entries.len());
-        for _ in 0..height {
-            parts.iter_mut().for_each(|part| joined.extend(part.next().into_iter().flatten()));
-        }
-        self.entries = joined;
+        self.entries = rows.concat();
         Ok(blocks.iter().map(|block| block.width).sum())
     }
 
-    /// Fills `entries`, and returns the length.
-    fn read_rows(
-        &mut self,
-        field: Field,
-        root: u8,
-        mut length: Option<usize>,
-        exponents: bool,
-    ) -> Result<usize> {
+    /// Fills `entries` from the rows, which must have the length `n` if that is given, and returns the length.
+    fn read_rows(&mut self, field: Field, root: u8, mut n: Option<usize>, powers: bool) -> Result<usize> {
         let (notes, first_line) = (&self.notes, self.line());
-        let generator = notes.symbol.map_or(Some(root), |q| subfield_generator(field, q));
-        let generator =
-            generator.filter(|_| notes.scalars.iter().all(|&q| subfield_generator(field, q).is_some()));
-        let generator = generator
-            .ok_or_else(|| fault!(first_line, "the matrix is not over {field:?}; check the field"))?;
-        let mut evaluator = Evaluator::new(field, generator, notes.algebraic);
-        (evaluator.root, evaluator.names) = (root, notes.names.clone());
-        evaluator.exponents = exponents && self.is_all_numbers();
-        let mut reader = RowReader::new(evaluator, length);
+        let in_field =
+            notes.scalars.iter().chain(&notes.symbol).all(|&q| subfield_generator(field, q).is_some());
+        ensure!(in_field, first_line, "the matrix is not over {field:?}; check the field");
+        let evaluator = Evaluator::new(field, root, notes, powers && self.is_all_numbers());
+        let mut reader = RowReader { evaluator, length: n, groups: None };
         let flat = notes.shape.is_some() && self.rows.len() == 1;
         let mut start = 0;
         self.entries.clear();
@@ -148,25 +125,22 @@ impl Matrix {
         let mut announcer = notes.size.map(|size| size.line);
         for (i, &(end, line)) in self.rows.iter().enumerate() {
             while let Some(block) = blocks.next_if(|block| block.first_row == i) {
-                (length, announcer) = (Some(block.width), Some(block.line));
+                (n, announcer) = (Some(block.width), Some(block.line));
             }
             let before = self.entries.len();
             reader
                 .read(&self.text[start..end], &mut self.entries)
                 .map_err(|cause| fault!(line, "{cause}"))?;
             let count = self.entries.len() - before;
-            let n = *length.get_or_insert(count);
-            if count != n && !flat {
-                return Err(match announcer {
-                    Some(above) => {
-                        fault!(line, "the row has {count} entries, but line {above} announces {n}")
-                    }
-                    None => fault!(
-                        line,
-                        "the row has {count} entries, but that on line {first_line} has {n}; a blank line must \
-                         part two codes"
-                    ),
-                });
+            let n = *n.get_or_insert(count);
+            match announcer {
+                _ if count == n || flat => {}
+                Some(above) => bail!(line, "the row has {count} entries, but line {above} announces {n}"),
+                None => bail!(
+                    line,
+                    "the row has {count} entries, but that on line {first_line} has {n}; a blank line must \
+                     part two codes"
+                ),
             }
             check_entries(self.entries.len(), first_line)?;
             start = end + 1;
@@ -174,18 +148,10 @@ impl Matrix {
         if !notes.blocks.is_empty() {
             return self.join_blocks();
         }
-        let n = length.unwrap_or(0);
-        match notes.shape {
-            Some((rows, columns))
-                if rows.checked_mul(columns) != Some(self.entries.len()) || !flat && columns != n =>
-            {
-                Err(fault!(
-                    first_line,
-                    "the entries do not make the {rows} by {columns} matrix that is announced"
-                ))
-            }
-            Some((_, columns)) => Ok(columns),
-            None => Ok(n),
-        }
+        let Some((rows, columns)) = notes.shape else { return Ok(n.unwrap_or(0)) };
+        let fits =
+            rows.checked_mul(columns) == Some(self.entries.len()) && (flat || columns == n.unwrap_or(0));
+        ensure!(fits, first_line, "the entries do not make the {rows} by {columns} matrix that is announced");
+        Ok(columns)
     }
 }

@@ -7,9 +7,10 @@ mod span;
 use lincode_core::{Code, Field};
 
 pub(crate) use self::notes::{Block, Notes};
-pub(crate) use self::span::Evaluated;
+
 use crate::entry::{Meaning, order, subfield_generator};
 use crate::error::Result;
+use crate::nonlinear::prime_field;
 use crate::row::has_symbols;
 use crate::text::check_size;
 use crate::{MAX_COLUMNS, MAX_ENTRIES};
@@ -26,9 +27,9 @@ pub(crate) struct Matrix {
     /// The row length of `entries`, and their line, if they were given without text.
     given: Option<(usize, usize)>,
     /// The white space or delimiters before the first row.
-    indent: Option<String>,
-    /// The line of a row that is indented otherwise by spaces.
-    ragged: Option<usize>,
+    indent: String,
+    /// A row is indented by other spaces than the first.
+    ragged: bool,
 }
 
 /// The orders q of all `Z(q)` in `text`.
@@ -46,12 +47,13 @@ impl Matrix {
         // PARI writes an element of a prime field as `Mod(1, 2)`.
         let modular = regex!(r"Mod\( *(-?\d+) *, *(\d+) *\)");
         if row.contains('M') && modular.is_match(row) {
-            for modulus in modular.captures_iter(row).map(|found| found[2].parse().unwrap_or(usize::MAX)) {
-                let prime = Field::new(modulus).ok().filter(|field| field.degree() == 1);
-                let field = prime.ok_or_else(|| crate::prose::over_a_ring(&format!("Z{modulus}"), line))?;
-                if *self.notes.field.get_or_insert(field) != field {
-                    bail!(line, "the entries are over different fields");
-                }
+            for found in modular.captures_iter(row) {
+                let field = prime_field(found[2].parse().unwrap_or(usize::MAX), line)?;
+                ensure!(
+                    *self.notes.field.get_or_insert(field) == field,
+                    line,
+                    "the entries differ in their fields"
+                );
             }
             self.text.push_str(modular.replace_all(row, "$1").trim_ascii());
         } else {
@@ -67,7 +69,7 @@ impl Matrix {
         self.text.clear();
         self.rows.clear();
         self.entries.clear();
-        (self.given, self.indent, self.ragged) = (None, None, None);
+        (self.given, self.indent, self.ragged) = (None, String::new(), false);
     }
 
     /// Takes the entries of a sparse format, which are field elements already.
@@ -77,19 +79,20 @@ impl Matrix {
 
     /// Refuses a row that starts with other empty cells than the first row does.
     pub fn align(&mut self, indent: &str, row: &str, line: usize) -> Result<()> {
-        if self.indent.is_none() && indent.is_empty() {
+        if self.rows.is_empty() {
+            indent.clone_into(&mut self.indent);
+        }
+        if self.indent == indent {
             return Ok(());
         }
-        let first = self
-            .indent
-            .get_or_insert_with(|| if self.rows.is_empty() { indent.into() } else { String::new() });
+        let first = &self.indent;
         let cells = |indent: &str| {
             indent.chars().filter(|&c| c != ' ' && c != '"' && (c != '\t' || row.trim().contains(c))).count()
         };
         if cells(first) != cells(indent) {
             bail!(line, "this row or the first starts with an empty cell; write 0 there");
         }
-        self.ragged = self.ragged.or((first.len().abs_diff(indent.len()) > 1).then_some(line));
+        self.ragged |= first.len().abs_diff(indent.len()) > 1;
         Ok(())
     }
 
@@ -117,19 +120,14 @@ impl Matrix {
 
     /// The line of the first row, or else of the heading.
     pub fn line(&self) -> usize {
+        let row = self.rows.first().or(self.given.as_ref()).map(|&(_, line)| line);
         let block = self.notes.blocks.first().map(|block| block.line);
-        self.rows
-            .first()
-            .map(|row| row.1)
-            .or(block)
-            .or(self.given.map(|given| given.1))
-            .or(self.notes.size.map(|size| size.line))
-            .unwrap_or(1)
+        row.or(block).or(self.notes.size.map(|size| size.line)).unwrap_or(1)
     }
 
     /// The least field that holds every `Z(q)`, if there is such an entry.
     pub fn least_gap_field(&self) -> Option<Field> {
-        let named = self.notes.names.iter().filter_map(|(_, meaning)| match meaning {
+        let named = self.notes.names.values().filter_map(|meaning| match meaning {
             Meaning::Element(field, _) => Some(field.q()),
             _ => None,
         });
@@ -153,17 +151,13 @@ impl Matrix {
 }
 
 pub(crate) fn check_length(n: usize, line: usize) -> Result<()> {
-    match n {
-        0 => Err(fault!(line, "the matrix has no columns")),
-        1..=MAX_COLUMNS => Ok(()),
-        _ => Err(fault!(line, "the matrix is past the limit of {MAX_COLUMNS} columns")),
-    }
+    ensure!(n > 0, line, "the matrix has no columns");
+    ensure!(n <= MAX_COLUMNS, line, "the matrix is past the limit of {MAX_COLUMNS} columns");
+    Ok(())
 }
 
 pub(crate) fn check_entries(count: usize, line: usize) -> Result<()> {
-    if count > MAX_ENTRIES {
-        bail!(line, "the matrix is past the limit of {MAX_ENTRIES} entries");
-    }
+    ensure!(count <= MAX_ENTRIES, line, "the matrix is past the limit of {MAX_ENTRIES} entries");
     Ok(())
 }
 

@@ -1,5 +1,7 @@
 //! What the text around a matrix says about it.
 
+use std::collections::HashMap;
+
 use lincode_core::Field;
 
 use crate::Polynomial;
@@ -7,7 +9,8 @@ use crate::collector::Asked;
 use crate::entry::Meaning;
 use crate::heading::Size;
 use crate::identity::Identity;
-use crate::prose::{Stated, Titled};
+use crate::modulus::Stated;
+use crate::prose::Titled;
 use crate::script::Output;
 
 /// Some columns of a matrix that MATLAB or Octave has cut up to fit the screen.
@@ -32,7 +35,7 @@ pub(crate) struct Notes {
     /// The symbol is GAP's `Z(q)`, from the line `z = Z(q)`.
     pub symbol: Option<usize>,
     /// The names in its entries that a script has bound.
-    pub names: Vec<(String, Meaning)>,
+    pub names: HashMap<String, Meaning>,
     /// What the file calls it.
     pub name: Option<String>,
     /// The numbers on a line above it, such as n and k, and that line.
@@ -65,4 +68,6 @@ pub(crate) struct Notes {
     pub dual: bool,
     /// The orders q of the `Z(q)` that it is multiplied by.
     pub scalars: Vec<usize>,
+    /// What the user is to be warned of, if it proves to be a code.
+    pub warnings: Vec<&'static str>,
 }

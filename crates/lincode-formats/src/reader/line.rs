@@ -145,7 +145,7 @@ impl Reader {
         } else if let Some(found) = regex!(r"^(?:(\w+) = )?GF\(([\d^]+)\) array\b").captures(line) {
             self.codes.flush()?;
             let field = heading::field(crate::entry::order(&found[2]).unwrap_or(usize::MAX), number)?;
-            let stated = crate::prose::polynomials(line, number).pop().map(|stated| stated.polynomial);
+            let stated = crate::modulus::stated(line, None, number).pop().map(|stated| stated.polynomial);
             if stated.is_none() && field.degree() > 1 {
                 bail!(number, "the banner lacks its primitive polynomial");
             }

@@ -3,7 +3,7 @@
 use super::Reader;
 use crate::error::Result;
 use crate::matrix::Block;
-use crate::row::is_row;
+use crate::row::{entry_count, is_blank, is_digits, is_row, words};
 use crate::sparse;
 use crate::text::column_numbers;
 
@@ -28,7 +28,7 @@ fn cells(line: &str) -> (Vec<&str>, bool) {
 /// `cell` without the `.0` or `E+00` of a whole number.
 fn whole(cell: &str) -> &str {
     let number = &cell[..cell.find(['.', 'e', 'E']).unwrap_or(0)];
-    if is_number(number) && cell.parse::<f64>().ok() == number.parse().ok() { number } else { cell }
+    if is_digits(number) && cell.parse::<f64>().ok() == number.parse().ok() { number } else { cell }
 }
 
 /// Whether the labels count up from 0 or 1, as `0 1 2`, `V1 V2 V3` and `[,1] [,2]` do, or run `a b c`.
@@ -49,10 +49,6 @@ pub(crate) fn counts_up(labels: &[&str]) -> bool {
 /// Whether `cell` is what tables put above the labels of their rows.
 fn is_corner(cell: &str) -> bool {
     ["", "index", "id", "row", "no", "no.", "name", "label", "unnamed: 0"].contains(&&*cell.to_lowercase())
-}
-
-fn is_number(cell: &str) -> bool {
-    !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 impl Reader {
@@ -129,12 +125,12 @@ impl Reader {
         }
         let (header, delimited) = cells(line);
         let q = self.codes.expected_order();
-        let numeric = header.last().is_some_and(|cell| is_number(cell));
+        let numeric = header.last().is_some_and(|cell| is_digits(cell));
         let names =
             |cells: &[&str]| cells.len() > 1 && cells.iter().all(|cell| !cell.is_empty() && !is_row(cell));
         let corner = header.len() > 2
             && delimited
-            && !is_number(header[0])
+            && !is_digits(header[0])
             && !counts_up(&header)
             && if is_corner(header[0]) {
                 counts_up(&header[1..]) || names(&header[1..])
@@ -165,7 +161,7 @@ impl Reader {
             && !labels[0].is_empty()
             && (!numeric
                 || counts_up(&labels)
-                || !is_number(labels[0])
+                || !is_digits(labels[0])
                 || labels == ["0"]
                 || corner && header[1] == "0"
                 || header.len() > q + 1);

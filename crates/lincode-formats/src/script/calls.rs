@@ -7,7 +7,8 @@ use super::syntax::{Kind, Node};
 use super::value::{Held, LOOP, Source, Value, changes_code};
 use crate::error::{Result, quote};
 use crate::json;
-use crate::prose::{has_any, is_among, over_a_ring};
+use crate::nonlinear::{additive, over_a_ring};
+use crate::prose::{has_any, is_among};
 
 impl Statement<'_> {
     pub(super) fn evaluate(&mut self, node: &Node) -> Result<Value> {
@@ -128,7 +129,7 @@ impl Statement<'_> {
             && !self.script.names.contains_key(name)
         {
             return Err(match name.contains("Additive") || name.contains("Quantum") {
-                true => crate::prose::additive(line),
+                true => additive(line),
                 false => over_a_ring(&quote(name), line),
             });
         }

@@ -8,7 +8,8 @@ use super::syntax::{Kind, Node};
 use super::value::{Domain, Held, Source, Value};
 use crate::entry::{power, subfield_element};
 use crate::error::{Result, quote};
-use crate::prose::{is_among, over_a_ring};
+use crate::nonlinear::prime_field;
+use crate::prose::is_among;
 use crate::{Polynomial, heading};
 
 impl Statement<'_> {
@@ -24,8 +25,8 @@ impl Statement<'_> {
     }
 
     pub(super) fn ring(&self, modulus: i64) -> Result<Domain> {
-        let prime = self.field(modulus).ok().filter(|field| field.degree() == 1);
-        prime.map(conway).ok_or_else(|| over_a_ring(&format!("Z{modulus}"), self.line))
+        let field = prime_field(modulus.try_into().unwrap_or(0), self.line)?;
+        Ok(Domain { field, polynomial: Polynomial::CONWAY, numbered: false })
     }
 
     /// What a function gives that takes no matrix, if it is known.
@@ -199,10 +200,6 @@ impl Statement<'_> {
         }
         Ok(values.swap_remove(0))
     }
-}
-
-fn conway(field: Field) -> Domain {
-    Domain { field, polynomial: Polynomial::CONWAY, numbered: false }
 }
 
 fn integers(list: &str) -> Option<Vec<i64>> {
