@@ -4,7 +4,7 @@ use lincode_core::Field;
 use regex::Captures;
 
 use crate::error::quote;
-use crate::hexadecimal::prefixed;
+use crate::hexadecimal::{integer, prefixed};
 use crate::matrix::Notes;
 use crate::polynomial::renumbered;
 use crate::row::is_digits;
@@ -78,9 +78,7 @@ fn factors(text: &str) -> Option<Vec<Captures<'_>>> {
 fn natural(text: &str) -> Option<u64> {
     match text.as_bytes() {
         [b'.'] => Some(0),
-        [b'0', b'x' | b'X' | b'b', _, ..] => {
-            prefixed(text).map(|(digits, bits)| u64::from_str_radix(digits, 1 << bits).unwrap_or(u64::MAX))
-        }
+        [b'0', b'x' | b'X' | b'b', _, ..] => prefixed(text).map(|_| integer(text).unwrap_or(u64::MAX)),
         [b'0'..=b'9', ..] if !text.contains(['.', 'E']) && !text.contains("e+0") => text.parse().ok(),
         [b'0'..=b'9', ..] => text.parse::<f64>().ok().filter(|x| x.fract() == 0.0).map(|x| x as u64),
         _ => None,

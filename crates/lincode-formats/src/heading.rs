@@ -59,12 +59,16 @@ pub(crate) fn named_field(text: &str, line: usize) -> Result<Option<Field>> {
     );
     let mut named = None;
     for found in pattern.captures_iter(text) {
-        let field = field(order(&found[1]).unwrap_or(usize::MAX), line)?;
-        if let Some(other) = named.replace(field).filter(|&other| other != field) {
-            bail!(line, "both {other:?} and {field:?} are named; keep the code's field only");
-        }
+        agree(&mut named, field(order(&found[1]).unwrap_or(usize::MAX), line)?, line)?;
     }
     Ok(named)
+}
+
+/// Makes `field` that of a matrix, unless another is `named` for it already.
+pub(crate) fn agree(named: &mut Option<Field>, field: Field, line: usize) -> Result<()> {
+    let other = *named.get_or_insert(field);
+    ensure!(other == field, line, "both {other:?} and {field:?} are named; keep the code's field only");
+    Ok(())
 }
 
 /// The field of a line or comment that is just `q = 4` or `GF(4)`.

@@ -18,6 +18,11 @@ pub(crate) fn prefixed(word: &str) -> Option<(&str, u32)> {
     }
 }
 
+/// The value of `13`, `0xd` or `0b1101`.
+pub(crate) fn integer(word: &str) -> Option<u64> {
+    prefixed(word).map_or_else(|| word.parse(), |(digits, bits)| u64::from_str_radix(digits, 1 << bits)).ok()
+}
+
 /// The rows in `text` as packed bits, if all are numbers. Zeros fill them on the left to the longest, or to `length`.
 pub(crate) fn expand(text: &str, length: Option<usize>) -> Option<Vec<String>> {
     let rows: Vec<&str> =

@@ -20,11 +20,7 @@ impl Identity {
     /// The rows of `n` entries in `entries`, with the block beside them.
     pub fn join(self, entries: &[u8], n: usize, line: usize) -> Result<Vec<u8>> {
         let k = entries.len() / n;
-        ensure!(
-            self.size.is_none_or(|size| size == k),
-            line,
-            "the identity block lacks the {k} rows of this matrix"
-        );
+        ensure!(self.size.unwrap_or(k) == k, line, "the identity block lacks the {k} rows of this matrix");
         crate::matrix::check_entries(k * (n + k), line)?;
         let mut joined = Vec::new();
         for (i, row) in entries.chunks_exact(n).enumerate() {

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use crate::Polynomial;
 use crate::collector::Collector;
 use crate::error::{Result, quote};
-use crate::heading::{Size, field, named_field};
+use crate::heading::{Size, agree, field, named_field};
 use crate::row::{entry_count, is_row, length};
 
 #[derive(Deserialize)]
@@ -33,16 +33,11 @@ pub(crate) fn read(text: &str, line: usize, codes: &mut Collector) -> Result<()>
     })?;
     codes.flush()?;
     let sizes = [object.q, object.n, object.k];
-    ensure!(
-        sizes.iter().flatten().all(|x| x.fract() == 0.0 && *x >= 0.0),
-        line,
-        "q, n and k must be whole numbers"
-    );
+    let are_whole = sizes.iter().flatten().all(|x| x.fract() == 0.0 && *x >= 0.0);
+    ensure!(are_whole, line, "q, n and k must be whole numbers");
     let [q, n, k] = sizes.map(|size| size.map(|x| x as usize));
     let (mut named, mut dual) = (q.map(|q| field(q, line)).transpose()?, object.matrix.is_none());
     for (key, value) in &object.others {
-        let unclear =
-            || fault!(line, "cannot tell what {} does to the code; remove it, or apply it", quote(key));
         let shown = || value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         let lower = key.to_lowercase();
         if matches!(value, Value::Null | Value::Bool(false)) {
@@ -52,28 +47,23 @@ pub(crate) fn read(text: &str, line: usize, codes: &mut Collector) -> Result<()>
             codes.upcoming.polynomial = Some(Polynomial::read(&shown(), line)?);
         } else if ["field", "ring", "base_ring", "alphabet"].contains(&&*lower) {
             codes.take_prose(&shown(), line)?;
-            let given = value
-                .as_f64()
-                .filter(|q| q.fract() == 0.0)
-                .map_or_else(|| named_field(&shown(), line), |q| field(q as usize, line).map(Some))?;
-            if given.zip(named).is_some_and(|(given, named)| given != named) {
-                return Err(unclear());
-            }
-            named = named.or(given);
+            let given = match value.as_f64().filter(|q| q.fract() == 0.0) {
+                Some(q) => Some(field(q as usize, line)?),
+                None => named_field(&shown(), line)?,
+            };
+            given.map_or(Ok(()), |given| agree(&mut named, given, line))?;
         } else if value == true && (lower.contains("parity") || lower.contains("check")) {
             dual = true;
         } else if value == true && lower.contains("additive") {
             return Err(crate::nonlinear::additive(line));
         } else if value == true && (lower.contains("transpos") || lower == "dual") {
-            return Err(unclear());
+            bail!(line, "cannot tell what {} does to the code; remove it, or apply it", quote(key));
         } else if let Some(text) = value.as_str() {
             codes.take_prose(text, line)?;
         }
     }
-    let rows = object
-        .matrix
-        .or(object.parity_check_matrix)
-        .ok_or_else(|| fault!(line, "the object has no matrix; {HINT}"))?;
+    let rows = object.matrix.or(object.parity_check_matrix);
+    let rows = rows.ok_or_else(|| fault!(line, "the object has no matrix; {HINT}"))?;
     let mut texts = Vec::new();
     for row in rows.iter().map(|row| row.get()) {
         let list = row.strip_prefix('[').and_then(|row| row.strip_suffix(']'));
@@ -84,14 +74,9 @@ pub(crate) fn read(text: &str, line: usize, codes: &mut Collector) -> Result<()>
     }
     // A missing size is that of the rows as they stand.
     let bits = |row: &str| crate::hexadecimal::expand(row, None).map(|rows| rows[0].len());
-    let width = |row: &String| {
-        if row.contains([',', ' ']) {
-            entry_count(row)
-        } else if row.starts_with('"') {
-            bits(row).unwrap_or(length(row))
-        } else {
-            1
-        }
+    let width = |row: &String| match row.starts_with('"') && !row.contains([',', ' ']) {
+        true => bits(row).unwrap_or(length(row)),
+        false => entry_count(row),
     };
     let mut sides = [texts.iter().take(64).map(width).max().unwrap_or(0), texts.len()];
     sides.rotate_left(usize::from(codes.given.transpose));

@@ -64,9 +64,7 @@ pub(crate) fn read(start: &str, lines: &mut Lines, codes: &mut Collector) -> Res
         }
         body.extend([text, "\n"]);
         check_size(&body, first_line)?;
-        if !lines.read(&mut line)? {
-            bail!(first_line, "this \\begin has no \\end; is the file cut short?");
-        }
+        lines.read_more(&mut line, first_line)?;
     }
     let decoration =
         regex!(r"(\\\\)(?:\[[^\]]*\])?|\\(?:hline|toprule|midrule|bottomrule|quad|[,;!: ])|[$~]");

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use lincode_core::Field;
 
 use crate::error::quote;
+use crate::hexadecimal::integer;
 
 /// No field has a polynomial of higher degree, and reading one stays quick.
 const MAX_DEGREE: usize = 64;
@@ -32,15 +33,10 @@ impl FromStr for Polynomial {
         let tight = regex!(r"[\s{}$\\]|\*?Z\(\d+\)\^0\*").replace_all(text, "");
         let tight = regex!(r"Z\(\d+\)\^0").replace_all(&tight, "1");
         let tight = with_carets(&tight.replace("**", "^"));
-        let number = match tight.split_at_checked(2) {
-            Some(("0x", digits)) => u64::from_str_radix(digits, 16),
-            Some(("0b", digits)) => u64::from_str_radix(digits, 2),
-            _ => tight.parse(),
-        };
-        let form = match number {
-            Ok(number) => Some(Form::Number(number)),
-            Err(_) if tight.eq_ignore_ascii_case("conway") => Some(Form::Conway),
-            Err(_) => coefficients(&tight).map(Form::Coefficients),
+        let form = match integer(&tight) {
+            Some(number) => Some(Form::Number(number)),
+            None if tight.eq_ignore_ascii_case("conway") => Some(Form::Conway),
+            None => coefficients(&tight).map(Form::Coefficients),
         };
         form.map(Polynomial)
             .ok_or_else(|| format!("{} is not a polynomial such as x^3+x^2+1, or 13 for short", quote(text)))

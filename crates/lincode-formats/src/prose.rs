@@ -35,7 +35,7 @@ pub(crate) fn is_among(name: &str, names: &str) -> bool {
 /// The field in a title such as `Code 2 over GF(3)`, `A ternary code`, `q = 3` or `[7, 3, 4]_3`.
 pub(crate) fn titled(text: &str, line: usize) -> Option<Titled> {
     const FORMS: [&str; 5] = [
-        r"(?:\b(?i:GF)|\bF\}?|𝔽|FiniteField|\])(?:_\{|_? ?\()(POWER)[)}]",
+        r"(?:\b(?i:GF)|\bF\}?|𝔽|FiniteField|\])(?:_\{|_? ?\()(POWER)(?:[)}]|, *[^\d ])",
         r"(?:\b(?i:GF)[ _]?|\bF\}?_|𝔽_?|\]_|(?:^|[(,] *|[Ff]ield:? )F|\bover\W+(?:mathbb\W)?[FZ]\}?[_/]?\{?)(\d+)",
         r"(?:\bq *= *|\b[PA]G\(\d+, *|(?i:field) (?:of size|of order|of|with|size:?|order:?) )(POWER)\b",
         r"\b(\d+)-ary",

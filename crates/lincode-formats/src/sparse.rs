@@ -26,11 +26,7 @@ fn integers(line: &str) -> Option<Vec<i64>> {
 fn next_integers(lines: &mut Lines, first_line: usize) -> Result<Vec<i64>> {
     let mut line = String::new();
     while words(&line).next().is_none() {
-        ensure!(
-            lines.read(&mut line)?,
-            first_line,
-            "the matrix that starts here lacks entries; is the file cut short?"
-        );
+        lines.read_more(&mut line, first_line)?;
     }
     integers(&line).ok_or_else(|| fault!(lines.number, "cannot read {} as whole numbers", quote(&line)))
 }

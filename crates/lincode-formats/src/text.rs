@@ -15,8 +15,6 @@ use crate::{MAX_TEXT, ReadError};
 pub(crate) struct Lines {
     input: BufReader<Input>,
     bytes: Vec<u8>,
-    /// The line before ended in CR, so an LF may follow.
-    after_return: bool,
     /// Lines that were peeked at or given back, with their numbers.
     ahead: VecDeque<(String, usize)>,
     /// The number of the line last taken from the input.
@@ -26,27 +24,20 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
+    /// The name by which messages call `path`, and its lines. The path `-` is stdin.
     pub fn open(path: &Path) -> Result<(String, Self)> {
         let (file, lines) = match path.to_str() {
             Some("-") => ("stdin".into(), Lines::new(io::stdin())),
             _ => (path.display().to_string(), File::open(path).and_then(Lines::new)),
         };
-        match lines {
-            Ok(lines) => Ok((file, lines)),
-            Err(error) => Err(ReadError { file, line: None, cause: error.to_string() }),
-        }
+        let lines =
+            lines.map_err(|error| ReadError { file: file.clone(), line: None, cause: error.to_string() })?;
+        Ok((file, lines))
     }
 
     pub fn new(input: impl Read + Send + 'static) -> io::Result<Self> {
         let input = BufReader::with_capacity(1 << 16, decode::text(Box::new(input))?);
-        Ok(Lines {
-            input,
-            bytes: Vec::new(),
-            after_return: false,
-            ahead: VecDeque::new(),
-            taken: 0,
-            number: 0,
-        })
+        Ok(Lines { input, bytes: Vec::new(), ahead: VecDeque::new(), taken: 0, number: 0 })
     }
 
     /// Writes the next line over `line`; `false` at the end of the text.
@@ -58,6 +49,16 @@ impl Lines {
         let more = self.take(line)?;
         self.number = self.taken;
         Ok(more)
+    }
+
+    /// Like [`Lines::read`], but refuses the file if it ends within what began on line `start`.
+    pub fn read_more(&mut self, line: &mut String, start: usize) -> Result<()> {
+        ensure!(
+            self.read(line)?,
+            start,
+            "what starts here is never closed or completed; is the file cut short?"
+        );
+        Ok(())
     }
 
     /// The line that comes after `skip` others, without reading it.
@@ -72,17 +73,15 @@ impl Lines {
         Ok(Some(&self.ahead[skip].0))
     }
 
-    /// Like [`Lines::peek`], with its number, but blind to blank lines and comments. It looks only so far.
+    /// Like [`Lines::peek`], with its number, but passes over blank lines and comments. It looks 64 lines ahead, and
+    /// not past a banner of MatrixMarket.
     pub fn peek_filled(&mut self, mut skip: usize) -> Result<Option<(String, usize)>> {
         for i in 0..64 {
-            let Some(line) = self.peek(i)? else { break };
-            if line.starts_with("%%M") {
-                break;
-            } else if !crate::row::is_blank(split_comment(line).0) {
-                match skip.checked_sub(1) {
-                    Some(fewer) => skip = fewer,
-                    None => return Ok(Some(self.ahead[i].clone())),
-                }
+            let Some(line) = self.peek(i)?.filter(|line| !line.starts_with("%%M")) else { break };
+            match (crate::row::is_blank(split_comment(line).0), skip) {
+                (true, _) => {}
+                (false, 0) => return Ok(Some(self.ahead[i].clone())),
+                (false, _) => skip -= 1,
             }
         }
         Ok(None)
@@ -109,9 +108,9 @@ impl Lines {
         }
         match str::from_utf8(&self.bytes) {
             Ok(text) if text.is_ascii() => line.push_str(text),
-            Ok(text) => line.extend(text.chars().filter_map(plain)),
+            Ok(text) => line.extend(text.chars().filter_map(to_ascii)),
             // Only titles and comments can tell code pages apart, so any of them will do.
-            Err(_) => line.extend(WINDOWS_1252.decode(&self.bytes).0.chars().filter_map(plain)),
+            Err(_) => line.extend(WINDOWS_1252.decode(&self.bytes).0.chars().filter_map(to_ascii)),
         }
         // The log of a terminal keeps its colours.
         if memchr::memchr(0x1b, &self.bytes).is_some() {
@@ -127,31 +126,24 @@ impl Lines {
 
     /// Appends the next line to `bytes`.
     fn read_bytes(&mut self) -> Result<bool> {
+        let line = self.taken;
+        let unreadable = |error: io::Error| fault!(line, "{error}");
         loop {
-            let buffer = self.input.fill_buf().map_err(|error| fault!(self.taken, "{error}"))?;
-            if buffer.is_empty() {
-                return Ok(!self.bytes.is_empty());
-            }
-            if std::mem::take(&mut self.after_return) {
+            let buffer = self.input.fill_buf().map_err(unreadable)?;
+            let length = memchr::memchr3(b'\n', b'\r', 0, buffer).unwrap_or(buffer.len());
+            let terminator = buffer.get(length).copied();
+            self.bytes.extend_from_slice(&buffer[..length]);
+            self.input.consume(length + usize::from(terminator.is_some()));
+            ensure!(terminator != Some(0), line, "this is not a text file: it holds a NUL byte");
+            check_size(&self.bytes, line)?;
+            if terminator == Some(b'\r') {
                 // CRLF that was converted once more becomes CR CR LF.
+                let buffer = self.input.fill_buf().map_err(unreadable)?;
                 let rest = [&b"\n"[..], b"\r\n"].into_iter().find(|rest| buffer.starts_with(rest));
                 self.input.consume(rest.map_or(0, <[u8]>::len));
-                continue;
             }
-            let end = memchr::memchr3(b'\n', b'\r', 0, buffer);
-            let length = end.unwrap_or(buffer.len());
-            self.bytes.extend_from_slice(&buffer[..length]);
-            let terminator = end.map(|end| buffer[end]);
-            self.input.consume(length + usize::from(end.is_some()));
-            if terminator == Some(0) {
-                bail!(self.taken, "this is not a text file: it holds a NUL byte");
-            }
-            if self.bytes.len() > MAX_TEXT {
-                bail!(self.taken, "the line is past the limit of {} MiB", MAX_TEXT >> 20);
-            }
-            if terminator.is_some() {
-                self.after_return = terminator == Some(b'\r');
-                return Ok(true);
+            if terminator.is_some() || length == 0 {
+                return Ok(terminator.is_some() || !self.bytes.is_empty());
             }
         }
     }
@@ -166,7 +158,7 @@ pub(crate) fn column_numbers(line: &str) -> Option<Vec<usize>> {
 }
 
 /// The ASCII character that a word processor or a drawn table has replaced. Invisible characters are dropped.
-fn plain(c: char) -> Option<char> {
+fn to_ascii(c: char) -> Option<char> {
     match c {
         '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => None,
         '\u{2212}' | '\u{2013}' => Some('-'),
@@ -194,10 +186,13 @@ pub fn read_text(path: &Path) -> Result<String> {
 }
 
 /// Refuses `text`, which must be held whole, if it has grown too long.
-pub(crate) fn check_size(text: &str, line: usize) -> Result<()> {
-    if text.len() > MAX_TEXT {
-        bail!(line, "the text that starts here is past the limit of {} MiB", MAX_TEXT >> 20);
-    }
+pub(crate) fn check_size(text: &impl AsRef<[u8]>, line: usize) -> Result<()> {
+    let most = MAX_TEXT >> 20;
+    ensure!(
+        text.as_ref().len() <= MAX_TEXT,
+        line,
+        "the text that starts here is past the limit of {most} MiB"
+    );
     Ok(())
 }
 

@@ -19,6 +19,11 @@ impl Collector {
         self.expected_field().map_or(0, Field::q)
     }
 
+    /// The order of [`Collector::expected_field`], or 10 so that any digit may be an entry.
+    pub fn digit_bound(&self) -> usize {
+        self.expected_field().map_or(10, Field::q)
+    }
+
     /// The field of the matrix to come, if more than a title gives it.
     pub fn stated_field(&self) -> Option<Field> {
         self.upcoming.field.or(self.declared.as_ref().map(|declared| declared.0)).or(self.given.field)

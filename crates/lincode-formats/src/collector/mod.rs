@@ -49,10 +49,11 @@ pub(crate) struct Collector {
     numbers: usize,
     /// The matrices that a script may refer to: the field and root, and in a session the code.
     kept: HashMap<usize, (Field, u8, Option<Code>)>,
+    /// A prompt has been seen, so printed matrices may follow.
     pub in_session: bool,
     /// What the last command of a session prints, and the heading that was printed for it earlier.
     pub output: Option<Output>,
-    pub recalled: Option<(Option<Size>, Option<Field>)>,
+    pub recalled: (Option<Size>, Option<Field>),
     pub after_alist: bool,
     /// What has been said about the matrix to come.
     pub upcoming: Notes,
@@ -135,9 +136,8 @@ impl Collector {
             (self.declared.clone(), self.stated.clone(), self.output);
         (notes.titled, notes.asked, self.declaration_used) = (self.titled, self.asked, true);
         self.asked = self.asked.map(|_| Asked::Earlier);
-        if let Some((size, field)) = self.recalled.take() {
-            (notes.size, notes.field) = (notes.size.or(size), notes.field.or(field));
-        }
+        let (size, field) = std::mem::take(&mut self.recalled);
+        (notes.size, notes.field) = (notes.size.or(size), notes.field.or(field));
         Ok(&mut self.matrix)
     }
 

@@ -10,6 +10,7 @@ pub(crate) use self::notes::{Block, Notes};
 
 use crate::entry::{Meaning, order, subfield_generator};
 use crate::error::Result;
+use crate::heading::agree;
 use crate::nonlinear::prime_field;
 use crate::row::has_symbols;
 use crate::text::check_size;
@@ -49,11 +50,7 @@ impl Matrix {
         if row.contains('M') && modular.is_match(row) {
             for found in modular.captures_iter(row) {
                 let field = prime_field(found[2].parse().unwrap_or(usize::MAX), line)?;
-                ensure!(
-                    *self.notes.field.get_or_insert(field) == field,
-                    line,
-                    "the entries differ in their fields"
-                );
+                agree(&mut self.notes.field, field, line)?;
             }
             self.text.push_str(modular.replace_all(row, "$1").trim_ascii());
         } else {

@@ -11,26 +11,25 @@ impl Reader {
     pub(super) fn take_bracket(&mut self, start: &str) -> Result<()> {
         let first_line = self.lines.number;
         self.footer = None;
-        if let Some((Ok(label), rest)) =
-            start[1..].split_once("]:").map(|(label, rest)| (label.parse(), rest))
+        if let Some((label, rest)) = start[1..].split_once("]:")
+            && let Ok(label) = label.parse()
         {
             self.codes.label(label, first_line)?;
             return self.take_text(rest.trim());
         }
         let (mut text, mut line) = (start.to_owned(), String::new());
-        if !text.contains(']') && text.contains([';', '.']) && !text.contains(" . ") {
-            // MATLAB's and PARI's rows end in semicolons.
+        // MATLAB's and PARI's rows end in semicolons.
+        let goes_on = !text.contains(']') && text.contains([';', '.']) && !text.contains(" . ");
+        if goes_on || regex!(r"^\[[^\[\]]*;[^\[\]]*\] *(?:[*~']|\..*[^\s,;.])").is_match(start) {
             self.codes.close();
             return self.script.read(start, &mut self.lines, &mut self.codes).map(drop);
         }
         if !text.contains(']') && is_row(text[1..].trim_end_matches('\\')) {
             // Magma wraps long rows.
             while !line.contains(']') {
-                if !self.lines.read(&mut line)? {
-                    bail!(first_line, "this row is never closed; is the file cut short?");
-                }
-                text = text.strip_suffix('\\').map_or(format!("{text} "), str::to_owned)
-                    + split_comment(&line).0;
+                self.lines.read_more(&mut line, first_line)?;
+                text = text.strip_suffix('\\').map_or(format!("{text} "), str::to_owned);
+                text += split_comment(&line).0;
                 check_size(&text, first_line)?;
             }
             let announced = self.codes.upcoming.size.is_some() || self.codes.is_open();
@@ -42,54 +41,44 @@ impl Reader {
             }
             return self.take_line(&text);
         }
-        if self.is_bare_heading(start)? {
-            return self.take_text(start);
-        }
         if start.contains(" rows x ") && start.ends_with(" columns]") {
             self.codes.close(); // The last line of pandas' frame.
             return Ok(());
         }
-        if start.len() > 2 && start[1..].trim_start_matches(['-', '+']) == "]" {
-            return Ok(()); // Sage's line between blocks.
-        }
-        if !regex!(r"^(?:\[[^\[\]]*\]\s*,\s*)*\[[^\[\]]*\][\s,;.]*$").is_match(start) {
-            if regex!(r"^\[[^\[\]]*;[^\[\]]*\] *[*~'.]").is_match(start) {
-                self.codes.close();
-                return self.script.read(start, &mut self.lines, &mut self.codes).map(drop);
-            }
+        let are_lists = regex!(r"^(?:\[[^\[\]]*\]\s*,\s*)*\[[^\[\]]*\][\s,;.]*$").is_match(start);
+        if !are_lists || self.is_bare_heading(start)? {
             return self.take_text(start);
         }
         if start.split_once(';').is_some_and(|parts| parts.1.contains(']')) {
             self.codes.close(); // A whole matrix on one line.
         }
         let lists = start.split(['[', ']']).skip(1).step_by(2);
-        lists
-            .flat_map(|list| list.split(';'))
-            .filter(|row| !is_blank(row))
-            .try_for_each(|row| self.take_row(row))?;
-        self.bridge_blank(start)
+        let mut rows = lists.flat_map(|list| list.split(';')).filter(|row| !is_blank(row));
+        rows.try_for_each(|row| self.take_row(row))?;
+        self.skip_pari_blank(start)
     }
 
     /// PARI prints a blank line after every row. Without a sign of PARI, such rows are codes of one row each.
-    fn bridge_blank(&mut self, row: &str) -> Result<()> {
+    fn skip_pari_blank(&mut self, row: &str) -> Result<()> {
         let count = |row: &str| {
             let row = regex!(r"Mod\([^)]*\)").replace_all(row.trim(), "0");
-            regex!(r"^\[[^,;\[\]]*\]$")
-                .is_match(&row)
-                .then(|| entry_count(row.trim_matches(['[', ']'])))
-                .filter(|&count| count > 1)
+            let inner = row
+                .strip_prefix('[')?
+                .strip_suffix(']')
+                .filter(|inner| !inner.contains([',', ';', '[', ']']))?;
+            Some(entry_count(inner)).filter(|&count| count > 1)
         };
         let alone =
-            self.codes.matrix.row_count() == self.bridged + 1 && self.codes.matrix.notes.size.is_none();
+            self.codes.matrix.row_count() == self.pari_blanks + 1 && self.codes.matrix.notes.size.is_none();
         let own = count(row).filter(|_| alone);
         let parted = own.is_some()
             && self.lines.peek(0)?.is_some_and(is_blank)
             && self.lines.peek(1)?.and_then(count) == own
             && self.lines.peek(2)?.and_then(count).is_none();
-        let bridges =
+        let is_pari =
             parted && (self.from_pari || row.contains("Mod(") || self.codes.matrix.notes.name.is_some());
-        self.bridged = if bridges { self.bridged + 1 } else { 0 };
-        if bridges {
+        self.pari_blanks = if is_pari { self.pari_blanks + 1 } else { 0 };
+        if is_pari {
             self.lines.read(&mut String::new())?;
         } else if parted {
             let number = self.lines.number;
@@ -123,11 +112,9 @@ impl Reader {
 
     /// Whether `text` is `[n, k, d]` and nothing else, and not a row of three entries.
     fn is_bare_heading(&mut self, text: &str) -> Result<bool> {
-        let short_list = regex!(r"^\[ *\d+ *, *\d+ *(?:, *\d+ *)?\]$");
-        let heading = heading::printed(text, self.lines.number)?.filter(|_| short_list.is_match(text));
-        let Some(heading) =
-            heading.filter(|_| !self.codes.lacks_rows() && self.codes.upcoming.size.is_none())
-        else {
+        let is_short = regex!(r"^\[ *\d+ *, *\d+ *(?:, *\d+ *)?\]$").is_match(text);
+        let is_due = is_short && !self.codes.lacks_rows() && self.codes.upcoming.size.is_none();
+        let Some(heading) = heading::printed(text, self.lines.number)?.filter(|_| is_due) else {
             return Ok(false);
         };
         let next = self.lines.peek(0)?.unwrap_or_default();

@@ -16,23 +16,20 @@ const NEW_CODE: &str = "does this name or number start a new code? Put a blank l
 pub(super) fn unframed(text: &str) -> &str {
     let closed = text.trim().trim_end_matches([',', '.', ' ']);
     // Macaulay2 puts a degree such as `{1}` before the bar.
-    let closed =
-        closed.find("} |").filter(|_| closed.starts_with('{')).map_or(closed, |end| &closed[end + 2..]);
-    let inner =
-        LEFT.iter().zip(RIGHT).find_map(|(&left, right)| closed.strip_prefix(left)?.strip_suffix(right));
+    let start = closed.find("} |").filter(|_| closed.starts_with('{')).map_or(0, |end| end + 2);
+    let mut pairs = LEFT.iter().zip(RIGHT);
+    let inner = pairs.find_map(|(&left, right)| closed[start..].strip_prefix(left)?.strip_suffix(right));
     inner.unwrap_or(text)
 }
 
-/// Whether `text` is drawn between the rows of one matrix: `|   |`, `|---|---|`, or `+---+` beside a row with bars.
+/// Whether `text` is drawn between the rows of one matrix: `|   |`, `|---|---|`, Sage's `[-+-]`, LaTeX's `\hline`, or
+/// `+---+` beside a row with bars.
 pub(super) fn is_rule(text: &str, row_above: Option<&str>) -> bool {
-    let between_bars = text.len() > 2 && text.starts_with('|') && text.ends_with('|');
-    let crosses = text.contains('+') && row_above.is_some_and(|row| row.contains('|'));
-    text.chars().all(|c| "-+|: ".contains(c))
-        && if text.contains('-') {
-            between_bars && !text.contains('+') || crosses && text.contains("--")
-        } else {
-            between_bars && text.matches('|').count() == 2 && is_blank(text)
-        }
+    regex!(r"^(?:\| +\||\|[-|: ]*-[-|: ]*\||\[[-+]+\]|\\hline|\\\\)$").is_match(text)
+        || text.chars().all(|c| "-+|: ".contains(c))
+            && text.contains('+')
+            && text.contains("--")
+            && row_above.is_some_and(|row| row.contains('|'))
 }
 
 /// The number of words in a row, and of entries if it is one packed word. The rows of a matrix agree in both.
@@ -86,11 +83,8 @@ impl Reader {
         if !is_row(row) || length(row) < 2 || has_points && !continues {
             return Ok(false);
         }
-        ensure!(
-            continues || !self.codes.is_open() || self.codes.matrix.row_count() == 0,
-            self.lines.number,
-            "{NEW_CODE}"
-        );
+        let is_first = !self.codes.is_open() || self.codes.matrix.row_count() == 0;
+        ensure!(continues || is_first, self.lines.number, "{NEW_CODE}");
         self.indent.clear();
         self.take_rows(row)?;
         self.frames.number = Some(number);
@@ -107,7 +101,7 @@ impl Reader {
         let is_usual = !is_list
             && (name.starts_with('G') && name.len() <= 4 || name.starts_with('H') && name.len() <= 2);
         // `Order: 168` is no row.
-        if !is_usual && !fits_field(row, self.codes.expected_field().map_or(10, |field| field.q())) {
+        if !is_usual && !fits_field(row, self.codes.digit_bound()) {
             return Ok(false);
         }
         let is_capital = name.starts_with(char::is_uppercase);
@@ -118,11 +112,8 @@ impl Reader {
                 self.frames.margin > name.chars().count() && !self.frames.named && above.abs_diff(below) <= 1;
             if framed.is_empty() {
                 // On a line of its own, a name may as well be that of the rows below.
-                ensure!(
-                    !in_middle || below == 0 || self.codes.matrix.notes.name.is_some(),
-                    self.lines.number,
-                    "{NEW_CODE}"
-                );
+                let is_named = self.codes.matrix.notes.name.is_some();
+                ensure!(!in_middle || below == 0 || is_named, self.lines.number, "{NEW_CODE}");
                 return Ok(false);
             }
             let fits = is_blank(row) || first == Some(shape(row));

@@ -5,24 +5,16 @@ use super::frame::is_rule;
 use crate::error::Result;
 use crate::row::{is_blank, is_row, whole_rows};
 use crate::text::{split_comment, strip_prompt};
-use crate::{Polynomial, heading, identity, latex, script, sparse};
+use crate::{Polynomial, heading, identity, latex, modulus, script, sparse};
 
 impl Reader {
     pub(super) fn take_line(&mut self, line: &str) -> Result<()> {
-        if self.awaits_answer() && strip_prompt(line.trim()).1.is_none() && self.is_answer(line) {
+        let may_label = self.wrapped || line.ends_with([' ', '\\']);
+        if self.is_answer(line) || self.skip_type(line)? || may_label && self.take_frame_block(line)? {
             return Ok(());
         }
-        if self.skip_type(line)?
-            || (self.wrapped || line.ends_with([' ', '\\'])) && self.take_frame_block(line)?
-        {
-            return Ok(());
-        }
-        self.indent.clear();
-        if line.starts_with([' ', '\t', ',', ';', '&', '"']) {
-            self.indent.push_str(
-                &line[..line.len() - line.trim_start_matches([' ', '\t', ',', ';', '&', '"']).len()],
-            );
-        }
+        let entries = line.trim_start_matches([' ', '\t', ',', ';', '&', '"']);
+        line[..line.len() - entries.len()].clone_into(&mut self.indent);
         if self.labelled
             && let Some(row) = self.unlabelled(split_comment(line).0)
         {
@@ -34,17 +26,13 @@ impl Reader {
             if !line.bytes().any(|byte| byte.is_ascii_digit()) {
                 return self.take_blank();
             }
-            return if self.take_sizes(line)? || self.take_labels(line)? {
-                Ok(())
-            } else {
-                self.take_row(line)
-            };
+            let is_header = self.take_sizes(line)? || self.take_labels(line)?;
+            return if is_header { Ok(()) } else { self.take_row(line) };
         }
         let (number, trimmed) = (self.lines.number, line.trim());
-        if let Some(rest) = trimmed.strip_prefix('?').filter(|rest| !regex!(r"^ +[A-Za-z\[]").is_match(rest))
-        {
+        if trimmed.starts_with('?') && !regex!(r"^\? +[A-Za-z\[]").is_match(trimmed) {
             (self.footer, self.after_comment) = (None, false);
-            self.codes.announce(heading::qext(rest, number)?)?;
+            self.codes.announce(heading::qext(&trimmed[1..], number)?)?;
             self.close_full_qext();
             return Ok(());
         }
@@ -55,12 +43,11 @@ impl Reader {
         let (text, prompt) = strip_prompt(text);
         // What looks like a comment may be an operator of a script.
         let statement = if comment.is_some() { strip_prompt(trimmed).0 } else { text };
-        if let Some(field) =
-            heading::declared_field(comment.filter(|_| text.is_empty()).unwrap_or(text), number)?
-        {
+        let only = comment.filter(|_| text.is_empty()).unwrap_or(text);
+        if let Some(field) = heading::declared_field(only, number)? {
             self.codes.flush()?;
             self.codes.declare(field, None);
-            if text.is_empty() || !text.starts_with('q') {
+            if !text.starts_with('q') {
                 return Ok(());
             }
         }
@@ -96,12 +83,9 @@ impl Reader {
             return Ok(());
         }
         // A mail quotes rows with the prompt of Magma.
-        let quoted = prompt == Some("> ")
-            && !self.script.in_session
-            && !script::surely_starts(text)
-            && !script::may_start(text);
-        let opens_formula = regex!(r"\\(?:left *|[bB]igg?l? *)?[\[(]$").is_match(text)
-            || text.starts_with(r"\[") && !text.contains(r"\]");
+        let is_sure = script::surely_starts(text);
+        let is_statement = is_sure || script::may_start(text);
+        let quoted = prompt == Some("> ") && !self.codes.in_session && !is_statement;
         if let Some(prompt) = prompt.filter(|_| !quoted) {
             (self.footer, self.after_comment) = (None, false);
             return self.take_command(prompt, statement);
@@ -111,25 +95,24 @@ impl Reader {
         }
         // A worksheet shows a matrix by its name alone.
         let shows = self.codes.matrix.notes.from_script && self.script.mentioned(text) == Some(text);
-        let lists_rows = text
-            .strip_prefix('[')
-            .and_then(|list| whole_rows(list.trim_end_matches([']', ';']), self.codes.expected_order()));
-        let is_script = script::surely_starts(text)
-            || lists_rows.is_some()
-            || self.footer.is_none()
-                && (script::may_start(text) || shows)
-                && !is_row(text)
-                && !text.starts_with("z = Z(");
-        if is_script && !opens_formula && !self.is_printed(text) && self.take_statement(statement)? {
+        let list = text.strip_prefix(['[', '{']).map(|list| list.trim_end_matches([']', '}', ';']));
+        let lists_rows = list.and_then(|list| whole_rows(list, self.codes.expected_order())).is_some();
+        let may_be_script = (is_statement || shows) && self.footer.is_none() && !text.starts_with("z = Z(");
+        let is_script = is_sure || lists_rows || may_be_script && !is_row(text);
+        if is_script && !self.is_printed(text) && self.take_statement(statement)? {
             (self.footer, self.after_comment) = (None, false);
             return Ok(());
         }
         if text.starts_with('[') { self.take_bracket(text) } else { self.take_unbracketed(text) }
     }
 
-    /// Whether `text` only looks like a statement: `G =` or `G = [I | A]` above rows, or what GUAVA prints for a packed matrix.
+    /// Whether `text` only looks like a statement: `G =` or `G = [I | A]` above rows, the start of a formula in LaTeX,
+    /// or what GUAVA prints for a packed matrix.
     fn is_printed(&self, text: &str) -> bool {
-        regex!(r"^\[? *<an? \w* ?(?:GF2 vector|\d+x\d+ matrix)|^\w+ =$|^<class '").is_match(text)
+        const FORMULA: &str = r"\\(?:left *|[bB]igg?l? *)?[\[(]$";
+        const PRINTED: &str = r"^\[? *<an? \w* ?(?:GF2 vector|\d+x\d+ matrix)|^\w+ =$|^<class '";
+        regex!(&format!("{FORMULA}|{PRINTED}")).is_match(text)
+            || text.starts_with(r"\[") && !text.contains(r"\]")
             || text.contains('|') && identity::mention(text).flatten().is_some()
     }
 
@@ -145,10 +128,8 @@ impl Reader {
         } else if let Some(found) = regex!(r"^(?:(\w+) = )?GF\(([\d^]+)\) array\b").captures(line) {
             self.codes.flush()?;
             let field = heading::field(crate::entry::order(&found[2]).unwrap_or(usize::MAX), number)?;
-            let stated = crate::modulus::stated(line, None, number).pop().map(|stated| stated.polynomial);
-            if stated.is_none() && field.degree() > 1 {
-                bail!(number, "the banner lacks its primitive polynomial");
-            }
+            let stated = modulus::stated(line, None, number).pop().map(|stated| stated.polynomial);
+            ensure!(stated.is_some() || field.degree() == 1, number, "the banner lacks its polynomial");
             let notes = &mut self.codes.upcoming;
             (notes.field, notes.polynomial) = (Some(field), stated);
             notes.name = found.get(1).map(|name| name.as_str().into()).or(notes.name.take());

@@ -55,13 +55,8 @@ fn cell_count(text: &str) -> Option<usize> {
     let has_cells = (has_signs || text.contains(char::is_alphanumeric))
         && !has_word
         && !text.contains(['=', ':', '(', '$']);
-    has_cells.then(|| {
-        if count > 1 {
-            count
-        } else {
-            text.matches(|c: char| c.is_alphanumeric() || "+-*?".contains(c)).count()
-        }
-    })
+    let characters = text.matches(|c: char| c.is_alphanumeric() || "+-*?".contains(c));
+    has_cells.then(|| if count > 1 { count } else { characters.count() })
 }
 
 /// Whether `text` is letters before a number, as the name of a code is.
@@ -92,14 +87,10 @@ fn has_shape_of_row(text: &str, above: Option<&str>, below: Option<&str>, q: usi
             q > 3 && is_packed && !is_name(text) && text.chars().all(|c| c.is_alphanumeric() || c == ' ');
         return is_packed && beside.any(lines_up);
     };
+    // The first cell may be the number of the row.
+    let is_numbered = text.starts_with(char::is_numeric) && parts[0].ends_with(['.', ')']);
     let is_as_long = |row: &str| match count {
-        // The first cell may be the number of the row.
-        3.. if parts.len() > 1 => {
-            entry_count(row) == count
-                || entry_count(row) + 1 == count
-                    && parts[0].ends_with(['.', ')'])
-                    && text.starts_with(char::is_numeric)
-        }
+        3.. if parts.len() > 1 => entry_count(row) == count || is_numbered && entry_count(row) + 1 == count,
         3.. => lines_up(row) && (!is_name(text) || fits_field(text, q)),
         _ => lines_up(row) && (text.len() > 4 || text.starts_with(char::is_numeric)),
     };
@@ -116,39 +107,28 @@ fn holds_row(text: &str, rows: &[&str], q: usize) -> bool {
     let with_symbols = runs.filter(|run| run.contains(char::is_alphabetic) && run.contains(char::is_numeric));
     // Three numbers beside one row are more likely the parameters of the code.
     let least = if rows.len() == 2 && !text.contains(',') { 3 } else { 4 };
-    let packed = parts
-        .iter()
-        .map(|part| part.trim_end_matches(['.', ';']))
-        .filter(|part| {
-            part.starts_with(['0', '1']) && part.contains(char::is_alphabetic) && fits_field(part, q)
-        })
-        .filter_map(cell_count);
-    let mut lengths = with_symbols.map(|run| length(&run)).chain(digits).chain(packed);
-    lengths.any(|n| {
-        n >= least && rows.iter().any(|row| n == if q > 10 { entry_count(row) } else { length(row) })
-    })
+    let is_packed = |part: &&str| {
+        part.starts_with(['0', '1']) && part.contains(char::is_alphabetic) && fits_field(part, q)
+    };
+    let packed = parts.iter().map(|part| part.trim_end_matches(['.', ';'])).filter(is_packed);
+    let mut lengths = with_symbols.map(|run| length(&run)).chain(digits).chain(packed.filter_map(cell_count));
+    let row_length = if q > 10 { entry_count } else { length };
+    lengths.any(|n| n >= least && rows.iter().any(|row| row_length(row) == n))
 }
 
 impl Reader {
     /// Refuses `text`, which is neither a row nor a statement, if it could be meant as a row.
     pub(super) fn check_title(&mut self, text: &str) -> Result<()> {
-        let (number, q) = (self.lines.number, self.codes.expected_field().map_or(10, |field| field.q()));
+        let (number, q) = (self.lines.number, self.codes.digit_bound());
         let above = self.codes.open_row();
         let below = self.lines.peek(0)?.map(|line| unframed(split_comment(line).0).trim_end_matches('.'));
-        let is_data =
-            is_damaged_row(text) || has_shape_of_row(unframed(text).trim_end_matches('.'), above, below, q);
-        ensure!(
-            !is_data,
-            number,
-            "cannot read {} as a row; if it is a comment, put '#' before it",
-            quote(text)
-        );
+        if is_damaged_row(text) || has_shape_of_row(unframed(text).trim_end_matches('.'), above, below, q) {
+            bail!(number, "cannot read {} as a row; if it is a comment, put '#' before it", quote(text));
+        }
         let rows: Vec<&str> = above.into_iter().chain(below).filter(|row| is_row(row)).collect();
-        ensure!(
-            !holds_row(text, &rows, q),
-            number,
-            "text and a row share this line; part them, or put '#' before the text"
-        );
+        if holds_row(text, &rows, q) {
+            bail!(number, "text and a row share this line; part them, or put '#' before the text");
+        }
         Ok(())
     }
 }

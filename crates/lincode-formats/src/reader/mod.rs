@@ -1,7 +1,6 @@
 //! The reader that callers see, and its state between lines.
 
 mod bracket;
-mod footer;
 mod frame;
 mod line;
 mod lookalike;
@@ -16,7 +15,6 @@ use std::path::Path;
 
 use lincode_core::Code;
 
-use self::footer::Footer;
 use self::frame::Frames;
 use self::session::Session;
 pub(crate) use self::table::counts_up;
@@ -47,7 +45,7 @@ pub struct Reader {
     /// More columns of pandas' frame are to come.
     wrapped: bool,
     /// How many blank lines of the open matrix were passed over as PARI's.
-    bridged: usize,
+    pari_blanks: usize,
     /// The file has shown PARI's prompt, or its number of a result.
     from_pari: bool,
     /// What stands before the first entry on this line.
@@ -57,7 +55,8 @@ pub struct Reader {
     after_comment: bool,
     /// A comment stands directly above the open matrix.
     captioned: bool,
-    footer: Option<Footer>,
+    /// The rows of a code in Q-Extension's format are over. With `true`, the order of its group may still follow.
+    footer: Option<bool>,
     /// The first line that was passed over as a title.
     title: Option<usize>,
     ended: bool,
@@ -89,7 +88,7 @@ impl Reader {
             session: Session::default(),
             labelled: false,
             wrapped: false,
-            bridged: 0,
+            pari_blanks: 0,
             from_pari: false,
             indent: String::new(),
             frames: Frames::default(),
@@ -112,9 +111,8 @@ impl Reader {
             self.take_line(&line)?;
         } else {
             self.ended = true;
-            if self.wrapped {
-                bail!(self.lines.number, "the last columns of the frame are missing; is the file cut short?");
-            }
+            let last = self.lines.number;
+            ensure!(!self.wrapped, last, "the last columns of the frame are missing; is the file cut short?");
             self.script.finish(&mut self.codes)?;
             self.codes.finish()?;
             if let Some(line) = self.title.filter(|_| self.codes.count == 0) {

@@ -9,10 +9,8 @@ impl Reader {
     pub(super) fn take_points(&mut self, text: &str) -> Result<bool> {
         let point = regex!(r"[(\[]((?:Z\([\d^]+\)|[^():\[\]])+(?::(?:Z\([\d^]+\)|[^():\[\]])+)+)[)\]]");
         if matches!(text, "[" | "{") {
-            return Ok(self
-                .lines
-                .peek(0)?
-                .is_some_and(|next| next.trim().starts_with('(') && point.is_match(next)));
+            let next = self.lines.peek(0)?.unwrap_or("");
+            return Ok(next.trim().starts_with('(') && point.is_match(next));
         }
         if !text.contains(':') || self.script.mentioned(text).is_some() {
             return Ok(false);
@@ -26,14 +24,10 @@ impl Reader {
             return Ok(false);
         }
         let (number, gaps) = (self.lines.number, Vec::from_iter(point.split(text)));
-        let is_label = |gap: &str| {
-            gap.is_empty()
-                || gap.ends_with(['=', ':'])
-                || gap.trim_matches(['(', ')']).parse::<usize>().is_ok() && !gap.ends_with(char::is_numeric)
-        };
+        // Between points stand punctuation, and labels such as `P1 =` or `2.`.
         let is_gap = |gap: &&str| {
             let rest = gap.trim_matches(|c| " \t,;{}[]@$\\".contains(c));
-            rest == "." || is_label(&rest.replace('.', ")"))
+            regex!(r"^(?:\.?|.*[=:]|\(?[0-9]+[.)]+)$").is_match(rest)
         };
         let continues = self.codes.is_open() && self.codes.matrix.notes.transposed;
         let among_others =
@@ -42,11 +36,9 @@ impl Reader {
         if !among_others && !gaps.concat().trim().is_empty() {
             return Ok(false);
         }
-        ensure!(
-            gaps.iter().all(is_gap),
-            number,
-            "text and points share this line; part them, or put '#' before the text"
-        );
+        if !gaps.iter().all(is_gap) {
+            bail!(number, "text and points share this line; part them, or put '#' before the text");
+        }
         self.codes.take_prose(gaps[0], number)?;
         let opens_set =
             gaps[0].trim_end().ends_with(['{', '[', '@']) || points.len() > 1 && gaps[0].contains(':');

@@ -1,8 +1,8 @@
 //! Bare rows, and the blank lines between matrices.
 
 use super::Reader;
-use super::footer::Footer;
 use super::frame::Frames;
+use super::lookalike::{fits_field, longest_run};
 use crate::collector::Asked;
 use crate::error::Result;
 use crate::hexadecimal;
@@ -14,28 +14,25 @@ impl Reader {
             self.codes.close();
         }
         self.labelled &= !self.codes.has_rows();
-        if let Some(footer) = &mut self.footer {
-            footer.order_may_follow = false;
+        self.footer = self.footer.and(Some(false));
+        if self.codes.asked == Some(Asked::Question) {
+            self.codes.asked = Some(Asked::Earlier);
         }
-        self.codes.asked =
-            self.codes.asked.map(|asked| if asked == Asked::Question { Asked::Earlier } else { asked });
         self.after_comment = false;
         Ok(())
     }
 
     pub(super) fn take_row(&mut self, row: &str) -> Result<()> {
         let (number, after_comment) = (self.lines.number, std::mem::take(&mut self.after_comment));
-        if let Some(footer) = &mut self.footer {
-            return footer.take_numbers(row, number);
+        if let Some(order_may_follow) = self.footer {
+            return self.take_footer(row, order_may_follow);
         }
         if !self.codes.is_open() {
             self.captioned = after_comment;
-            self.frames = Frames {
-                margin: self.indent.len() + 7 * self.indent.matches('\t').count(),
-                ..Frames::default()
-            };
+            let margin = self.indent.len() + 7 * self.indent.matches('\t').count();
+            self.frames = Frames { margin, ..Frames::default() };
             let matrix = self.codes.begin()?;
-            if let Some(name) = matrix.notes.name.clone().filter(|_| !self.script.in_session) {
+            if let Some(name) = matrix.notes.name.clone().filter(|_| !self.codes.in_session) {
                 self.script.name_latest(&name, &mut self.codes);
             }
         } else if self.captioned && after_comment && !self.codes.lacks_rows() {
@@ -54,10 +51,21 @@ impl Reader {
 
     pub(super) fn close_full_qext(&mut self) {
         if self.codes.matrix.notes.qext && !self.codes.lacks_rows() {
-            let notes = &self.codes.matrix.notes;
-            self.footer = notes.size.zip(notes.field).map(|(size, field)| Footer::new(size.n, field));
+            self.footer = Some(true);
             self.codes.close();
         }
+    }
+
+    /// Passes over the order of the group below a code in Q-Extension's format, but never over a row.
+    fn take_footer(&mut self, text: &str, order_may_follow: bool) -> Result<()> {
+        let (notes, line) = (&self.codes.matrix.notes, self.lines.number);
+        let in_field = fits_field(text, notes.field.map_or(10, |field| field.q()));
+        let is_as_long = notes.size.is_some_and(|size| size.n == longest_run(text).len());
+        ensure!(!(in_field && is_as_long), line, "this row is one more than its '?' line announces");
+        let is_row = in_field && !order_may_follow || text.trim().contains([' ', ',']);
+        ensure!(!is_row || text.contains('*'), line, "this row has no '?' line above it");
+        self.footer = Some(false);
+        Ok(())
     }
 
     /// Takes the rows in `text`, which semicolons may part.
@@ -71,9 +79,6 @@ impl Reader {
     }
 
     pub(super) fn take_unbracketed(&mut self, text: &str) -> Result<()> {
-        if text == r"\hline" || text == r"\\" {
-            return Ok(());
-        }
         let is_title = regex!(r"^(?:q\W+)?(?:n\W+k|k\W+n)(?:\W+[dq])*\W*$").is_match(text)
             || !self.codes.is_open()
                 && regex!(r"^[xXD]\^\d+(?: *[-+] *[\dxXD^*]+)+$|^\d+\.$").is_match(text)

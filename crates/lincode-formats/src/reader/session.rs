@@ -7,7 +7,7 @@ use crate::heading::Size;
 use crate::prose::has_any;
 use crate::row::is_blank;
 use crate::script::Output;
-use crate::text::split_comment;
+use crate::text::{split_comment, strip_prompt};
 
 #[derive(Default)]
 pub(super) struct Session {
@@ -54,7 +54,7 @@ impl Reader {
             }
             return Ok(false);
         };
-        if !is_command || !self.codes.has_begun() || self.script.in_session {
+        if !is_command || !self.codes.has_begun() || self.codes.in_session {
             return Ok(true);
         }
         let (writes_matrix, last) = (self.codes.number != latest, last_statement(code));
@@ -64,14 +64,9 @@ impl Reader {
             && self.script.mentioned(last).is_some()
             && (!writes_matrix || code.contains(&format!(";{last}")));
         // MATLAB prints an assignment that no semicolon ends.
-        let echo = self
-            .codes
-            .matrix
-            .notes
-            .name
-            .as_ref()
-            .filter(|_| !code.contains(":=") && code.ends_with(']'))
-            .map(|name| format!("{name} ="));
+        let name =
+            self.codes.matrix.notes.name.as_ref().filter(|_| !code.contains(":=") && code.ends_with(']'));
+        let echo = name.map(|name| format!("{name} ="));
         let echoes = echo.is_some() && self.lines.peek_filled(0)?.map(|next| next.0) == echo;
         self.codes.asked = match output {
             Output::Matrix { .. } if asks || echoes => Some(Asked::Matrix),
@@ -104,7 +99,7 @@ impl Reader {
         if let Some(of) = self.session.shown.filter(|_| upcoming.size.is_some()) {
             self.session.heading = Some((of, upcoming.size, upcoming.field));
         }
-        (self.script.in_session, self.codes.in_session, self.codes.output) = (true, true, None);
+        (self.codes.in_session, self.codes.output) = (true, None);
         self.title.get_or_insert(self.lines.number);
         (self.script.shown_field, self.script.shown) = (None, None);
         let output = self.script.read(text, &mut self.lines, &mut self.codes)?;
@@ -120,22 +115,19 @@ impl Reader {
             Output::Matrix { of, .. } | Output::Unknown(of) => Some(of),
             _ => None,
         };
-        if let Some((_, size, field)) =
-            self.session.heading.filter(|heading| Some(heading.0) == self.session.shown)
-        {
-            self.codes.recalled = Some((size, field));
-        } else {
-            self.codes.recalled = self.script.shown_field.map(|field| (None, Some(field)));
-        }
+        let heading = self.session.heading.filter(|heading| Some(heading.0) == self.session.shown);
+        self.codes.recalled =
+            heading.map_or((None, self.script.shown_field), |(_, size, field)| (size, field));
         self.codes.output = Some(output);
         Ok(())
     }
 
-    /// Whether `line`, which has no prompt, is part of the answer to a question.
+    /// Whether `line` is part of the answer to a question.
     pub(super) fn is_answer(&mut self, line: &str) -> bool {
         let answer = &mut self.session.answer;
         *answer = match *answer {
             Answer::Over => return false,
+            _ if strip_prompt(line.trim()).1.is_some() => return false,
             Answer::Due | Answer::Paused if is_blank(line) => Answer::Paused,
             Answer::Named if is_blank(line) => Answer::Named,
             Answer::Due | Answer::Paused if regex!(r"^ *%?\w+ *= *$").is_match(line) => Answer::Named,
@@ -144,9 +136,5 @@ impl Reader {
             _ => Answer::Running,
         };
         *answer != Answer::Over
-    }
-
-    pub(super) fn awaits_answer(&self) -> bool {
-        self.session.answer != Answer::Over
     }
 }

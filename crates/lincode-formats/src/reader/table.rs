@@ -13,16 +13,13 @@ fn cells(line: &str) -> (Vec<&str>, bool) {
     let bare = line.strip_prefix('|').map_or(line, |inner| inner.trim_end_matches('|'));
     let delimiter =
         [',', ';', '\t', '|'].into_iter().find(|&c| bare.contains(c) && (c != '|' || bare != line));
-    match delimiter.filter(|_| !(line.starts_with("[,") || line.starts_with('[') && line.contains(",]"))) {
-        Some(delimiter) => (
-            bare.trim_end_matches(delimiter)
-                .split(delimiter)
-                .map(|cell| whole(cell.trim_matches([' ', '"'])))
-                .collect(),
-            true,
-        ),
-        None => (bare.split_whitespace().map(whole).collect(), false),
-    }
+    // R labels its columns `[,1]` and its rows `[1,]`.
+    let is_from_r = line.starts_with("[,") || line.starts_with('[') && line.contains(",]");
+    let Some(delimiter) = delimiter.filter(|_| !is_from_r) else {
+        return (bare.split_whitespace().map(whole).collect(), false);
+    };
+    let cells = bare.trim_end_matches(delimiter).split(delimiter);
+    (cells.map(|cell| whole(cell.trim_matches([' ', '"']))).collect(), true)
 }
 
 /// `cell` without the `.0` or `E+00` of a whole number.
@@ -31,19 +28,18 @@ fn whole(cell: &str) -> &str {
     if is_digits(number) && cell.parse::<f64>().ok() == number.parse().ok() { number } else { cell }
 }
 
-/// Whether the labels count up from 0 or 1, as `0 1 2`, `V1 V2 V3` and `[,1] [,2]` do, or run `a b c`.
+/// Whether the labels count up from 0 or 1, as `0 1 2`, `V1 V2 V3` and `[,1] [,2]` do, or run `a b c` or `x y z`.
 pub(crate) fn counts_up(labels: &[&str]) -> bool {
     let Some(first) = labels.first() else { return false };
     let named = |start: usize| {
         let (before, after) = first.rsplit_once(&start.to_string())?;
         labels.iter().zip(start..).all(|(label, i)| *label == format!("{before}{i}{after}")).then_some(())
     };
-    let letters = |start: u8| {
-        labels.len() > 2
-            && labels.iter().zip(start..=start + 25).filter(|(label, c)| label.as_bytes() == [*c]).count()
-                == labels.len()
+    let run = |alphabet: &str| {
+        labels.iter().all(|label| label.len() == 1) && alphabet.starts_with(&labels.concat())
     };
-    labels.len() > 1 && (named(0).or(named(1)).is_some() || letters(b'a') || letters(b'A'))
+    let alphabets = ["abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ", "xyzw"];
+    labels.len() > 1 && named(0).or(named(1)).is_some() || labels.len() > 2 && alphabets.into_iter().any(run)
 }
 
 /// Whether `cell` is what tables put above the labels of their rows.
@@ -54,48 +50,38 @@ fn is_corner(cell: &str) -> bool {
 impl Reader {
     /// Takes `line` if it opens an alist, or gives the sizes of the rows below, as `7 4` does.
     pub(super) fn take_sizes(&mut self, line: &str) -> Result<bool> {
-        let words = || line.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty());
         let continues = self.codes.is_open() && self.codes.matrix.notes.header.is_none();
-        if continues
-            || line.len() > 40 && line.trim_end_matches([' ', '\t', ',', ';']).len() > 40
-            || self.footer.is_some()
-            || !(2..=4).contains(&words().count())
-        {
+        let is_long = || line.trim_end_matches([' ', '\t', ',', ';']).len() > 40;
+        if continues || is_long() || self.footer.is_some() || self.codes.upcoming.size.is_some() {
             return Ok(false);
         }
-        let Ok(numbers) = words().map(str::parse).collect::<Result<Vec<usize>, _>>() else {
-            return Ok(false);
-        };
-        if self.codes.upcoming.size.is_some() || words().any(|word| word.starts_with('0')) {
+        let size = |word: &str| word.parse().ok().filter(|_| !word.starts_with('0'));
+        let numbers: Vec<usize> = words(line).map(size).collect::<Option<_>>().unwrap_or_default();
+        if !(2..=4).contains(&numbers.len()) || line.contains('|') {
             return Ok(false);
         }
         let (number, q) = (self.lines.number, self.codes.expected_field().map(|field| field.q()));
-        let apart =
-            self.lines.peek(0)?.is_none_or(|next| next.trim_matches([' ', '\t', ',', ';']).is_empty());
-        let is_row = q.is_some_and(|q| numbers.iter().all(|&x| x < q));
-        if (!apart || !is_row || self.codes.after_alist) && sparse::starts_alist(line, &mut self.lines)? {
+        let apart = self.lines.peek(0)?.is_none_or(is_blank);
+        let in_field = q.is_some_and(|q| numbers.iter().all(|&x| x < q));
+        if (!apart || !in_field || self.codes.after_alist) && sparse::starts_alist(line, &mut self.lines)? {
             sparse::alist(line, &mut self.lines, &mut self.codes)?;
             return Ok(true);
         }
         let Some((next, _)) = self.lines.peek_filled(0)? else { return Ok(false) };
         let next = next.trim().trim_matches(['[', ']']);
-        let (entries, digits) =
-            (crate::row::entry_count(next), next.bytes().filter(u8::is_ascii_digit).count());
-        let own_digits = line.bytes().filter(u8::is_ascii_digit).count();
-        let packed = q.is_none_or(|q| q <= 10)
-            && digits > entries
-            && next.bytes().all(|byte| b"0123456789 |".contains(&byte));
-        let (n, own) = if packed { (digits, own_digits) } else { (entries, numbers.len()) };
-        let as_long = || {
-            self.codes.matrix.first_row().is_none_or(|first| crate::row::entry_count(first) == numbers.len())
-        };
-        let own_row = self.codes.is_open() && (is_row && as_long() || own == n);
-        if !crate::row::is_row(next) || !numbers.contains(&n) || own_row || own == n && (is_row || packed) {
+        let digits = |text: &str| text.bytes().filter(u8::is_ascii_digit).count();
+        let is_packed = digits(next) > entry_count(next) && next.chars().all(|c| "0123456789 |".contains(c));
+        let packed = is_packed && q.is_none_or(|q| q <= 10);
+        let (n, own) = if packed { (digits(next), digits(line)) } else { (entry_count(next), numbers.len()) };
+        let as_long =
+            || self.codes.matrix.first_row().is_none_or(|first| entry_count(first) == numbers.len());
+        let own_row = self.codes.is_open() && (in_field && as_long() || own == n);
+        if !is_row(next) || !numbers.contains(&n) || own_row || own == n && (in_field || packed) {
             return Ok(false);
         }
-        if apart && is_row {
+        if apart && in_field {
             let mut rows = 0;
-            while rows <= 256 && self.lines.peek(rows + 1)?.is_some_and(crate::row::is_row) {
+            while rows <= 256 && self.lines.peek(rows + 1)?.is_some_and(is_row) {
                 rows += 1;
             }
             if self.codes.has_begun() || numbers.contains(&1) || !numbers.contains(&rows) {
@@ -128,27 +114,20 @@ impl Reader {
         let numeric = header.last().is_some_and(|cell| is_digits(cell));
         let names =
             |cells: &[&str]| cells.len() > 1 && cells.iter().all(|cell| !cell.is_empty() && !is_row(cell));
-        let corner = header.len() > 2
-            && delimited
-            && !is_digits(header[0])
-            && !counts_up(&header)
-            && if is_corner(header[0]) {
-                counts_up(&header[1..]) || names(&header[1..])
-            } else {
-                !numeric && counts_up(&header[1..])
+        let has_corner = header.len() > 2 && delimited && !is_digits(header[0]) && !counts_up(&header);
+        let corner = has_corner
+            && match is_corner(header[0]) {
+                true => counts_up(&header[1..]) || names(&header[1..]),
+                false => !numeric && counts_up(&header[1..]),
             };
         if !corner && !counts_up(&header) {
             return Ok(false);
         }
         let mut below = Vec::new();
         for i in 0..3 {
-            below.extend(
-                self.lines
-                    .peek_filled(i)?
-                    .map(|next| next.0)
-                    .filter(|next| !next.chars().all(|c| "-+|: ".contains(c))),
-            );
+            below.extend(self.lines.peek_filled(i)?.map(|next| next.0));
         }
+        below.retain(|next| !next.chars().all(|c| "-+|: ".contains(c)));
         let rows: Vec<Vec<&str>> = below.iter().map(|row| cells(row).0).collect();
         let Some(first) = rows.first() else { return Ok(false) };
         let trailing = below[0].trim_end_matches(' ').ends_with([',', ';', '\t']);
@@ -195,33 +174,30 @@ impl Reader {
         );
         let Some(found) = pattern.captures(text) else { return Ok(false) };
         let number = |i| found.get(i).and_then(|number| number.as_str().parse::<usize>().ok());
-        let (from, line) = (number(1).unwrap_or(0), self.lines.number);
-        let to = number(2).unwrap_or(from);
-        self.start_block(from, to, line)?;
-        Ok(true)
+        let from = number(1).unwrap_or(0);
+        self.start_block(from, number(2).unwrap_or(from))
     }
 
     /// Takes `line` if it labels some columns of a frame that pandas has cut up. A backslash says that more follow.
     pub(super) fn take_frame_block(&mut self, line: &str) -> Result<bool> {
         let expected = !self.codes.is_open() && (self.wrapped || line.trim_end().ends_with('\\'));
         let Some(labels) = expected.then(|| column_numbers(line)).flatten() else { return Ok(false) };
-        self.start_block(labels[0] + 1, labels[0] + labels.len(), self.lines.number)?;
         (self.labelled, self.wrapped) = (true, line.contains('\\'));
-        Ok(true)
+        self.start_block(labels[0] + 1, labels[0] + labels.len())
     }
 
-    /// Starts the columns `from` to `to`, counted from 1.
-    fn start_block(&mut self, from: usize, to: usize, line: usize) -> Result<()> {
-        let done = self.codes.matrix.notes.blocks.iter().map(|block| block.width).sum::<usize>();
-        if to < from || from != 1 && (from != done + 1 || !self.codes.reopen()) {
-            bail!(line, "the columns before {from} are not directly above; is a block missing?");
-        }
+    /// Starts the columns `from` to `to`, counted from 1. The line is then taken.
+    fn start_block(&mut self, from: usize, to: usize) -> Result<bool> {
+        let (line, blocks) = (self.lines.number, &self.codes.matrix.notes.blocks);
+        let done = blocks.iter().map(|block| block.width).sum::<usize>();
+        let follows = from <= to && (from == 1 || from == done + 1 && self.codes.reopen());
+        ensure!(follows, line, "the columns before {from} are not directly above; is a block missing?");
         if from == 1 {
             self.codes.begin()?;
         }
         let first_row = self.codes.matrix.row_count();
         self.codes.matrix.notes.blocks.push(Block { first_row, width: to - from + 1, line });
         self.after_comment = false;
-        Ok(())
+        Ok(true)
     }
 }

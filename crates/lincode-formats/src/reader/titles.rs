@@ -15,8 +15,8 @@ impl Reader {
         if construction::is_step(text) {
             return self.codes.step(text, number);
         }
-        if let Some(heading) = heading::printed(text, number)?.filter(|_| !regex!(r"\]\s*\[").is_match(text))
-        {
+        let heading = heading::printed(text, number)?;
+        if let Some(heading) = heading.filter(|_| !regex!(r"\]\s*\[").is_match(text)) {
             self.footer = None;
             return self.codes.announce(heading);
         }
@@ -31,12 +31,8 @@ impl Reader {
             self.codes.upcoming.symbol = gap_orders(text).next();
             return Ok(());
         }
-        if regex!(r"^[\d.]+e[-+]\d+ *\*$|^Common scale factor").is_match(text) {
-            bail!(
-                number,
-                "with this scale factor the entries are no field elements; round the matrix and print it again"
-            );
-        }
+        let is_scale = regex!(r"^[\d.]+e[-+]\d+ *\*$|^Common scale factor").is_match(text);
+        ensure!(!is_scale, number, "a scale factor is not read; round the matrix and print it again");
         self.check_title(text)?;
         if text.contains('\\') {
             latex::check_context(text, number)?;
@@ -55,15 +51,12 @@ impl Reader {
             r"\b([A-Za-z]\w*(?:\{\w+\})?)\}?( *'|\^\{?[Tt]\}?)?[ $]*&?[=:](?:\s|\\left|[(\[$])*$|^([A-Z]\w?)$|[mM]atrix \$?([GH])\b"
         );
         // In `The matrix G is [I | A] with`, the rows below are not G.
-        let names_other =
-            self.codes.upcoming.identity_mention == Some(self.lines.number) && !text.contains('=');
-        let Some(found) = name.captures(text).filter(|_| !text.starts_with("Array elements") && !names_other)
-        else {
-            return Ok(());
-        };
-        if found.get(2).is_some_and(|mark| mark.as_str().starts_with('^')) {
-            bail!(self.lines.number, "the matrix is transposed; remove the mark and give --transpose");
-        }
+        let line = self.lines.number;
+        let names_other = self.codes.upcoming.identity_mention == Some(line) && !text.contains('=');
+        let is_name = !text.starts_with("Array elements") && !names_other;
+        let Some(found) = name.captures(text).filter(|_| is_name) else { return Ok(()) };
+        let is_transposed = found.get(2).is_some_and(|mark| mark.as_str().starts_with('^'));
+        ensure!(!is_transposed, line, "the matrix is transposed; remove the mark and give --transpose");
         let name = found.get(1).or(found.get(3)).or(found.get(4));
         self.codes.upcoming.name = name.map(|name| name.as_str().into());
         Ok(())
@@ -73,9 +66,7 @@ impl Reader {
         let (first_line, mut line) = (self.lines.number, start.to_owned());
         while !line.contains(close) {
             self.codes.take_prose(&line, self.lines.number)?;
-            if !self.lines.read(&mut line)? {
-                bail!(first_line, "this comment is never closed");
-            }
+            self.lines.read_more(&mut line, first_line)?;
         }
         let (comment, rest) = line.split_once(close).unwrap_or_default();
         self.codes.take_prose(comment, self.lines.number)?;

@@ -1,7 +1,6 @@
-//! The functions and operators that are known. Any other taints a matrix that it is given.
+//! Evaluates an expression. A function that is not known makes a changed value of a matrix that it is given.
 
 use super::Statement;
-use super::matrices::Call;
 use super::roles::{Role, may_derive, role};
 use super::syntax::{Kind, Node};
 use super::value::{Held, LOOP, Source, Value, changes_code};
@@ -69,40 +68,26 @@ impl Statement<'_> {
     /// A list of rows is a matrix, and a list of matrices is several.
     fn nested(&mut self, items: &[Node]) -> Result<Value> {
         let (mut rows, mut others) = (Vec::new(), Vec::new());
-        let (mut line, mut counted) = (items.first().map_or(self.line, |item| self.line_of(item.text)), 0);
-        let start = |item: &Node| item.text.as_ptr() as usize - self.text.as_ptr() as usize;
-        let starts: Vec<usize> = items.iter().map(start).collect();
-        let (text, first_line) = (self.text, self.line);
-        for (item, &at) in items.iter().zip(&starts) {
-            line += text[if counted == 0 { at } else { counted }..at].matches('\n').count();
+        let (mut line, mut counted) = (self.line, 0);
+        for item in items {
+            let at = self.offset(item.text);
+            line += self.text[counted..at].matches('\n').count();
             counted = at;
             let row = match item.kind {
-                Kind::Row(inner) if !inner.contains(';') => {
-                    match self.list(&inner.replace('\n', " "), line) {
-                        Value::Matrix(Held { source: Source::Rows(_), .. })
-                            if !inner.contains(['"', '\'']) =>
-                        {
-                            Value::Changed("a join".into())
-                        }
-                        value => value,
-                    }
+                Kind::Row(inner) => {
+                    let value = self.list(&inner.replace('\n', " "), line);
+                    let has_rows = matches!(value, Value::Matrix(Held { source: Source::Rows(_), .. }));
+                    let is_join = inner.contains(';') || has_rows && !inner.contains(['"', '\'']);
+                    if is_join { Value::Changed("a join".into()) } else { value }
                 }
-                Kind::Row(_) => Value::Changed("a join".into()),
                 _ => self.evaluate(item)?,
             };
             match row {
-                Value::Matrix(Held {
-                    source: Source::Flat(row),
-                    is_matrix: false,
-                    is_code: false,
-                    domain,
-                    ..
-                }) => {
-                    rows.push((row, line, domain));
+                Value::Matrix(ref held @ Held { source: Source::Flat(ref row), .. }) if held.is_vector() => {
+                    rows.push((row.clone(), line, held.domain.clone()));
                 }
-                Value::Matrix(Held { source: Source::Read(_), .. }) => {
-                    return Err(changes_code("a join", line));
-                }
+
+                value if value.read().is_some() => return Err(changes_code("a join", line)),
                 value => others.push(self.settle(value, None)?.is_in_file()),
             }
         }
@@ -110,7 +95,7 @@ impl Statement<'_> {
             return Ok(if others.contains(&true) || items.is_empty() { Value::Many } else { Value::Inert });
         }
         if !others.is_empty() || rows.iter().any(|row| row.2 != rows[0].2) {
-            bail!(first_line, "the list holds rows among other things; write the matrix out");
+            bail!(self.line, "the list holds rows among other things; write the matrix out");
         }
         let (domain, line) = (rows[0].2.clone(), rows[0].1);
         let source = Source::Rows(rows.into_iter().map(|(row, line, _)| (row, line)).collect());
@@ -125,21 +110,21 @@ impl Statement<'_> {
             is_module && role(name) != Role::Append && name != "[]"
         });
         let nodes = &nodes[usize::from(module.is_some())..];
-        if ["Additive", "QuantumCode", "GaloisRing", "Z4"].iter().any(|part| name.contains(part))
-            && !self.script.names.contains_key(name)
-        {
-            return Err(match name.contains("Additive") || name.contains("Quantum") {
-                true => additive(line),
-                false => over_a_ring(&quote(name), line),
-            });
+        if !self.script.names.contains_key(name) {
+            if name.contains("Additive") || name.contains("QuantumCode") {
+                return Err(additive(line));
+            } else if name.contains("GaloisRing") || name.contains("Z4") {
+                return Err(over_a_ring(&quote(name), line));
+            }
         }
         let mut values = nodes.iter().map(|node| self.evaluate(node)).collect::<Result<Vec<_>>>()?;
         let mut role = role(name);
-        // galois prints the order of the field after the entries.
-        if let (Some(Value::Field(own)), [_, Value::Integer(q)]) = (self.script.names.get(name), &values[..])
+        // galois prints the order of the field after the entries, as in `GF([[1, 2]], order=2^3)`.
+        if let [Value::Matrix(_), Value::Integer(q)] = values[..]
             && nodes[1].text.starts_with("order")
-            && usize::try_from(*q) == Ok(own.field.q())
+            && (name == "GF" || matches!(self.script.names.get(name), Some(Value::Field(_))))
         {
+            self.codes.upcoming.field = Some(self.field(q)?);
             values.pop();
         }
         let nodes = &nodes[..values.len()];
@@ -152,7 +137,7 @@ impl Statement<'_> {
             Some(aside @ Value::Aside(_)) => return Ok(aside.clone()),
             Some(bound) if bound.is_in_file() => return Ok(Value::Changed("()".into())),
             _ if name == "GF" && matches!(values[..], [Value::Matrix(_), ..]) => {
-                return self.galois_array(nodes, values);
+                return Ok(if values.len() == 1 { values.remove(0) } else { Value::Changed(name.into()) });
             }
             _ => {}
         }
@@ -206,15 +191,16 @@ impl Statement<'_> {
                     values.iter().any(|value| value.is_in_file() || matches!(value, Value::Aside(_)));
                 if role == Role::Aside && !derived {
                     // In a session, the basis of a code from elsewhere may be the matrix that is meant.
-                    return Ok(has_any(name, &["basis", "gen", "row", "form"])
-                        .then(|| Value::Unknown(self.codes.new_number()))
-                        .or(Some(Value::Inert)));
+                    let may_be_matrix = has_any(name, &["basis", "gen", "row", "form"]);
+                    return Ok(Some(if may_be_matrix {
+                        Value::Unknown(self.codes.new_number())
+                    } else {
+                        Value::Inert
+                    }));
                 }
                 for value in values.drain(..) {
-                    let written = matches!(&value, Value::Matrix(Held { source: Source::Read(_), .. }));
-                    if is_matrix(&value) && !written
-                        || role == Role::Append && !matches!(value, Value::Aside(_))
-                    {
+                    let is_appended = role == Role::Append && !matches!(value, Value::Aside(_));
+                    if is_appended || is_matrix(&value) && value.read().is_none() {
                         self.settle(value, None)?;
                     }
                 }
@@ -222,20 +208,18 @@ impl Statement<'_> {
             }
             (Role::Same, [_]) => values.remove(0),
             _ if prints => {
-                let settled =
-                    values.drain(..).map(|value| self.settle(value, None)).collect::<Result<Vec<_>>>()?;
-                let shown =
-                    settled.into_iter().rfind(|value| matches!(value, Value::Matrix(_) | Value::Unknown(_)));
-                shown.unwrap_or(Value::Inert)
+                let settled = values.drain(..).map(|value| self.settle(value, None));
+                let mut shown = settled.collect::<Result<Vec<_>>>()?.into_iter();
+                shown
+                    .rfind(|value| matches!(value, Value::Matrix(_) | Value::Unknown(_)))
+                    .unwrap_or(Value::Inert)
             }
             // A codeword, a syndrome or a Gram matrix.
-            (_, [left, Value::Matrix(right @ Held { source: Source::Read(_), .. })])
-                if name == "*" || name == "@" =>
+            (_, [left, read @ Value::Matrix(right)])
+                if read.read().is_some() && (name == "*" || name == "@") =>
             {
                 let word = match left {
-                    Value::Matrix(held) => {
-                        held.is_vector() || right.transposed && matches!(held.source, Source::Read(_))
-                    }
+                    Value::Matrix(held) => held.is_vector() || right.transposed && left.read().is_some(),
                     Value::Element(..) | Value::Integer(_) | Value::Changed(_) => false,
                     _ => nodes[0].text.starts_with(char::is_lowercase),
                 };
@@ -245,61 +229,35 @@ impl Statement<'_> {
         }))
     }
 
-    /// The value of any other call: a matrix if the function is known, and else a taint.
+    /// The value of any other call: a matrix if the function is known, and else a changed value.
     fn transform(&mut self, name: &str, role: Role, nodes: &[Node], mut values: Vec<Value>) -> Result<Value> {
-        let line = self.line;
         let in_file = values.iter().any(Value::is_in_file);
-        let unknown =
-            values.iter().position(|value| matches!(value, Value::Unknown(_))).filter(|&at| at == 0);
-        if let (Some(at), false, false) =
-            (unknown, in_file, matches!(role, Role::Unknown | Role::Matrix | Role::Vector))
+        if let Some(&Value::Unknown(number)) = values.first()
+            && !in_file
+            && !matches!(role, Role::Unknown | Role::Matrix | Role::Vector)
         {
-            let Value::Unknown(number) = values[at] else { unreachable!("it was just found") };
-            values[at] = Value::Matrix(Held::new(Source::Elsewhere(number), line));
+            values[0] = Value::Matrix(Held::new(Source::Elsewhere(number), self.line));
         }
-        let places: Vec<usize> =
-            (0..values.len()).filter(|&i| matches!(values[i], Value::Matrix(_))).collect();
-        let mut result = None;
-        if let Some(&at) = places.first() {
-            let Value::Matrix(mut held) = values[at].clone() else { unreachable!("it was just found") };
-            let all_rows = places.len() > 1 && name == "LinearCode" || name.starts_with("sub");
-            let flat = |&i: &usize| match &values[i] {
-                Value::Matrix(Held { source: Source::Flat(row), line, .. }) => Some((row.clone(), *line)),
-                _ => None,
-            };
-            let rows = places.iter().map(flat).collect::<Option<Vec<_>>>().filter(|_| all_rows);
-            if places.len() == 1 || rows.is_some() {
-                held.source = rows.map_or(held.source, Source::Rows);
-                let rest: Vec<_> = values.iter().filter(|value| !matches!(value, Value::Matrix(_))).collect();
-                let strange = |node: &&Node| matches!(node.kind, Kind::Keyword(key, _) if !is_among(key, "nrows ncols sparse dtype ring base_ring entries immutable d generator"));
-                if !nodes.iter().any(|node| strange(&node)) {
-                    let by_columns =
-                        self.text.contains(":=") || nodes.iter().any(|node| node.text.starts_with("ncols"));
-                    result = self.apply(Call { name, role, rest: &rest, by_columns }, held)?;
-                }
-            }
-        }
-        let changer =
+        let result = self.apply(name, role, nodes, &values)?;
+        let changes =
             regex!(r"(?i)dual|punctur|shorten|extend|transpos|subcode|augment|expurgat|kernel|null|^['T]$");
-        let blind = !self.script.in_session && self.codes.has_begun() && changer.is_match(name);
+        let may_change_ours = !self.codes.in_session && self.codes.has_begun() && changes.is_match(name);
         let uses_list = values.iter().any(|value| matches!(value, Value::Matrix(held) if held.is_vector()));
         Ok(match result {
-            Some(Held { source: Source::Elsewhere(_), .. }) | None if blind => Value::Changed(name.into()),
+            Some(Held { source: Source::Elsewhere(_), .. }) | None if may_change_ours => {
+                Value::Changed(name.into())
+            }
             Some(held @ Held { source: Source::Elsewhere(_), .. }) if held.dual || held.transposed => {
                 Value::Matrix(Held { domain: held.domain, ..self.elsewhere(held.is_code) })
             }
             Some(held) => Value::Matrix(held),
-            None if in_file || uses_list && !self.script.in_session => Value::Changed(name.into()),
+            None if in_file || uses_list && !self.codes.in_session => Value::Changed(name.into()),
             None if name.ends_with("Code") && name != "Code" || name.ends_with("_code") => {
-                let domain = values.iter().find_map(|value| match value {
-                    // The code is over that field, unless it is made from something else too.
-                    Value::Field(domain)
-                        if values
-                            .iter()
-                            .all(|value| matches!(value, Value::Field(_) | Value::Integer(_))) =>
-                    {
-                        Some(domain.clone())
-                    }
+                // The code is over the field among the arguments, unless it is made from something else too.
+                let is_plain =
+                    values.iter().all(|value| matches!(value, Value::Field(_) | Value::Integer(_)));
+                let domain = values.into_iter().find_map(|value| match value {
+                    Value::Field(domain) if is_plain => Some(domain),
                     _ => None,
                 });
                 Value::Matrix(Held { domain, ..self.elsewhere(true) })

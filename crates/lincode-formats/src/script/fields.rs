@@ -7,7 +7,7 @@ use super::roles::Role;
 use super::syntax::{Kind, Node};
 use super::value::{Domain, Held, Source, Value};
 use crate::entry::{power, subfield_element};
-use crate::error::{Result, quote};
+use crate::error::{ReadError, Result, quote};
 use crate::nonlinear::prime_field;
 use crate::prose::is_among;
 use crate::{Polynomial, heading};
@@ -50,34 +50,27 @@ impl Statement<'_> {
                 "NullCode" | "ZeroCode" | "WholeSpaceCode" | "UniverseCode",
                 [Integer(n), Value::Field(domain)] | [Value::Field(domain), Integer(n)],
             ) => {
-                let zero = Held::new(Source::Zero(size(n)), self.line);
+                let (domain, dual) = (Some(domain.clone()), !name.starts_with(['N', 'Z']));
                 Value::Matrix(Held {
-                    domain: Some(domain.clone()),
+                    domain,
+                    dual,
                     is_code: true,
-                    dual: !name.starts_with(['N', 'Z']),
-                    ..zero
+                    ..Held::new(Source::Zero(size(n)), self.line)
                 })
             }
             ("Str", [Value::Unknown(_), Value::Polynomial(given)]) => Value::Polynomial(given.clone()),
-            ("Poly", [Value::Matrix(Held { source: Source::Flat(list), .. }), ..]) => {
-                let coefficients = integers(list).map(|list| list.into_iter().rev().collect());
-                coefficients
-                    .map_or(Value::Inert, |list| Value::Polynomial(Polynomial::from_coefficients(list)))
+            ("Poly", [list, ..]) if list.flat().is_some() => {
+                coefficients(list, true).map_or(Value::Inert, Value::Polynomial)
             }
-            ("Degrees", [.., Value::Matrix(Held { source: Source::Flat(list), .. })])
-                if values.len() <= 2
-                    && self.text.contains("Poly.Degrees")
-                    && !matches!(values[0], Value::Matrix(_)) =>
+            ("Degrees", [Value::Unknown(_), list])
+                if self.text.contains("Poly.Degrees") && list.flat().is_some() =>
             {
-                let terms: Vec<String> =
-                    list.split(',').map(|degree| format!("x^{}", degree.trim())).collect();
-                terms.join("+").parse().map_or(Value::Inert, Value::Polynomial)
+                let terms = list.flat().unwrap_or_default().replace(',', "+x^");
+                format!("x^{terms}").parse().map_or(Value::Inert, Value::Polynomial)
             }
-            ("eye", [size] | [size, _])
-                if values.len() == 1 || matches!(values, [Integer(a), Integer(b)] if a == b) =>
-            {
-                Value::Identity(if let Integer(size) = size { usize::try_from(*size).ok() } else { None })
-            }
+            ("eye", [Integer(k)]) => Value::Identity(usize::try_from(*k).ok()),
+            ("eye", [Integer(k), Integer(n)]) if k == n => Value::Identity(usize::try_from(*k).ok()),
+            ("eye", [_]) => Value::Identity(None),
             ("Z", [Integer(q)]) => self.field(*q).map(|field| Element(field, field.primitive()))?,
             ("Mod", [Integer(a), Integer(p)]) => {
                 self.ring(*p).map(|ring| Element(ring.field, multiple(ring.field, *a)))?
@@ -109,10 +102,10 @@ impl Statement<'_> {
                 Element(*field, power(*field, if *e < 0 { field.inv(*a) } else { *a }, e.unsigned_abs()))
             }
             ("+" | "-" | "*", [left @ (Element(..) | Integer(_)), right @ (Element(..) | Integer(_))]) => {
-                let fields = values
-                    .iter()
-                    .filter_map(|value| if let Element(field, _) = value { Some(*field) } else { None });
-                let Some(field) = fields.max_by_key(|field| field.q()) else { return Ok(None) };
+                let own = |value: &Value| if let Element(field, _) = value { Some(*field) } else { None };
+                let Some(field) = values.iter().filter_map(own).max_by_key(|field| field.q()) else {
+                    return Ok(None);
+                };
                 let lift = |value: &Value| match *value {
                     Element(own, a) => subfield_element(field, own, a),
                     Integer(a) => Some(multiple(field, a)),
@@ -138,13 +131,7 @@ impl Statement<'_> {
         galois: bool,
     ) -> Result<Value> {
         let (mut order, mut polynomial, line) = (None, None, self.line);
-        let unclear = |node: &Node| {
-            fault!(
-                line,
-                "cannot read {} in the definition of a field; write its order and polynomial out",
-                quote(node.text)
-            )
-        };
+        let unclear = |node: &Node| unknown_field(node.text, line);
         for (i, (node, value)) in nodes.iter().zip(values).enumerate() {
             let key = if let Kind::Keyword(key, _) = node.kind { key } else { "" };
             let is_modulus = key == "modulus" || key == "irreducible_poly" || key.is_empty() && i == 2;
@@ -154,13 +141,10 @@ impl Statement<'_> {
                 Value::Integer(number) if is_modulus => {
                     polynomial = Some(Polynomial::from_number(number.unsigned_abs()))
                 }
-                Value::Matrix(Held { source: Source::Flat(list), .. }) if is_modulus || i == 1 => {
+                list if list.flat().is_some() && (is_modulus || i == 1) => {
                     // Sage starts with the constant term, and galois ends with it.
-                    let mut coefficients = integers(list).ok_or_else(|| unclear(node))?;
-                    if galois || key == "irreducible_poly" {
-                        coefficients.reverse();
-                    }
-                    polynomial = Some(Polynomial::from_coefficients(coefficients));
+                    let constant_last = galois || key == "irreducible_poly";
+                    polynomial = Some(coefficients(list, constant_last).ok_or_else(|| unclear(node))?);
                 }
                 Value::Integer(q) if i == 0 => order = Some(*q),
                 Value::Field(base) if i == 0 && base.field.degree() == 1 => {
@@ -182,26 +166,21 @@ impl Statement<'_> {
             field = self.field((field.p() as i64).saturating_pow(polynomial.degree(field.p()) as u32))?;
         }
         polynomial.root(field).map_err(|cause| fault!(line, "{cause}"))?;
-        Ok(Value::Field(Domain {
-            field,
-            polynomial,
-            numbered: galois || self.text.contains("irreducible_poly"),
-        }))
-    }
-
-    /// `GF([[1, 2]], order=2^3)`, as galois prints an array. It does not show the polynomial.
-    pub(super) fn galois_array(&mut self, nodes: &[Node], mut values: Vec<Value>) -> Result<Value> {
-        match values[1..] {
-            [Value::Integer(q)] if nodes[1].text.starts_with("order") => {
-                self.codes.upcoming.field = Some(self.field(q)?)
-            }
-            [] => {}
-            _ => return Ok(Value::Changed("GF".into())),
-        }
-        Ok(values.swap_remove(0))
+        let numbered = galois || self.text.contains("irreducible_poly");
+        Ok(Value::Field(Domain { field, polynomial, numbered }))
     }
 }
 
-fn integers(list: &str) -> Option<Vec<i64>> {
-    list.split(',').map(|entry| entry.trim().parse().ok()).collect()
+pub(super) fn unknown_field(text: &str, line: usize) -> ReadError {
+    fault!(line, "cannot read the field from {}; write its order and polynomial out", quote(text))
+}
+
+/// The polynomial whose coefficients are the integers in `list`.
+fn coefficients(list: &Value, constant_last: bool) -> Option<Polynomial> {
+    let mut all: Vec<i64> =
+        list.flat()?.split(',').map(|entry| entry.trim().parse().ok()).collect::<Option<_>>()?;
+    if constant_last {
+        all.reverse();
+    }
+    Some(Polynomial::from_coefficients(all))
 }

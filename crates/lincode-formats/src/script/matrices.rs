@@ -7,20 +7,13 @@ use super::value::{Domain, Held, Source, Value};
 use crate::Polynomial;
 use crate::error::Result;
 use crate::identity::Identity;
+use crate::prose::is_among;
 
 /// The polynomials that MATLAB's and Octave's `gf` take by default, by degree from 1.
 const MATLAB_DEFAULTS: [u64; 8] = [3, 7, 11, 19, 37, 67, 137, 285];
 
-/// A function that is given one matrix.
-#[derive(Clone, Copy)]
-pub(super) struct Call<'a> {
-    pub name: &'a str,
-    pub role: Role,
-    /// The other arguments.
-    pub rest: &'a [&'a Value],
-    /// A single size counts the columns, as in Magma, and not the rows.
-    pub by_columns: bool,
-}
+/// The keywords among arguments that do not change what a constructor makes.
+const KEYWORDS: &str = "nrows ncols sparse dtype ring base_ring entries immutable d generator";
 
 impl Statement<'_> {
     /// The value of `node` if it sets an identity block beside something, as `[eye(3) R]` does.
@@ -59,9 +52,30 @@ impl Statement<'_> {
         }))
     }
 
-    /// What `call` makes of the matrix `held`, if that is known.
-    pub(super) fn apply(&mut self, call: Call, mut held: Held) -> Result<Option<Held>> {
-        let Call { name, role, rest, .. } = call;
+    /// What the function `name` makes of the one matrix among its arguments, if that is known.
+    pub(super) fn apply(
+        &mut self,
+        name: &str,
+        role: Role,
+        nodes: &[Node],
+        values: &[Value],
+    ) -> Result<Option<Held>> {
+        let (matrices, rest): (Vec<_>, Vec<_>) =
+            values.iter().partition(|value| matches!(value, Value::Matrix(_)));
+        let Some(Value::Matrix(first)) = matrices.first() else { return Ok(None) };
+        // Magma's `LinearCode<F, n | ...>` and `sub<V | ...>` take each row as an argument.
+        let takes_rows = matrices.len() > 1 && name == "LinearCode" || name.starts_with("sub");
+        let row = |value: &&Value| match value {
+            Value::Matrix(held) if takes_rows => Some((value.flat()?.to_owned(), held.line)),
+            _ => None,
+        };
+        let rows: Option<Vec<_>> = matrices.iter().map(row).collect();
+        let is_unknown = |node: &Node| matches!(node.kind, Kind::Keyword(key, _) if !is_among(key, KEYWORDS));
+        if matrices.len() > 1 && rows.is_none() || nodes.iter().any(is_unknown) {
+            return Ok(None);
+        }
+        let mut held =
+            Held { source: rows.map_or_else(|| first.source.clone(), Source::Rows), ..first.clone() };
         let over_field = held.domain.is_some()
             || !held.scalars.is_empty()
             || held.is_code
@@ -72,28 +86,22 @@ impl Statement<'_> {
             // From here on it is a matrix like any other, whose rows span the dual.
             (held.dual, held.rebased) = (!held.dual, true);
         }
-        match (role, rest) {
+        let as_written = !held.rebased && !held.dual && held.identity.is_none();
+        match (role, &rest[..]) {
             (_, [Value::Element(field, 1..)]) if name == "*" || name == ".*" => held.scalars.push(field.q()),
             (Role::Same, _) => held.checks = is_checks,
-            (Role::Transpose, [])
-                if !held.rebased
-                    && !held.dual
-                    && !held.is_code
-                    && held.is_matrix
-                    && held.identity.is_none() =>
-            {
-                held.transposed ^= true
-            }
+            (Role::Transpose, []) if as_written && !held.is_code && held.is_matrix => held.transposed ^= true,
             (Role::Rebase, []) if over_field => (held.rebased, held.is_code) = (true, false),
             (Role::Checks, []) => (held.checks, held.is_code) = (true, false),
             (Role::Dual, []) if over_field => held.dual ^= true,
-            (Role::LeftKernel, [])
-                if over_field && !held.rebased && !held.dual && held.identity.is_none() =>
-            {
+            (Role::LeftKernel, []) if over_field && as_written => {
                 (held.transposed, held.dual) = (!held.transposed, true)
             }
             (Role::Matrix | Role::Code | Role::CheckCode | Role::Vector, _) => {
-                return self.construct(call, held);
+                // A single size counts the columns in Magma, and elsewhere the rows.
+                let by_columns =
+                    self.text.contains(":=") || nodes.iter().any(|node| node.text.starts_with("ncols"));
+                return self.construct(name, role, &rest, by_columns, held);
             }
             _ => return Ok(None),
         }
@@ -101,10 +109,16 @@ impl Statement<'_> {
     }
 
     /// A constructor gives a matrix its field and its shape.
-    fn construct(&mut self, call: Call, mut held: Held) -> Result<Option<Held>> {
-        let Call { name, role, rest, by_columns } = call;
-        let (mut domain, mut sizes, mut shape, mut of_vectors) =
-            (None, Vec::new(), None, role == Role::Vector);
+    fn construct(
+        &mut self,
+        name: &str,
+        role: Role,
+        rest: &[&Value],
+        by_columns: bool,
+        mut held: Held,
+    ) -> Result<Option<Held>> {
+        let (mut domain, mut sizes, mut shape, mut stated) = (None, Vec::new(), None, None);
+        let mut of_vectors = role == Role::Vector;
         for value in rest {
             match value {
                 Value::Field(given) => domain = Some(given.clone()),
@@ -113,7 +127,7 @@ impl Statement<'_> {
                         (Some(given.clone()), *sides, sides.is_none() && role != Role::Code)
                 }
                 Value::Integer(number) => sizes.push(*number),
-                Value::Polynomial(_) if name == "gf" => {}
+                Value::Polynomial(given) if name == "gf" => stated = Some(given.clone()),
                 Value::Inert | Value::Unknown(_) if !["gf", "mod", "Mod", "%", "()"].contains(&name) => {}
                 _ => return Ok(None),
             }
@@ -126,16 +140,10 @@ impl Statement<'_> {
             ("gf", _) => {
                 let degree = sizes.first().map_or(1, |&degree| side(degree));
                 let field = self.field(1 << degree.min(32))?;
-                let stated = rest.iter().find_map(|value| {
-                    if let Value::Polynomial(given) = value { Some(given.clone()) } else { None }
-                });
-                let number =
-                    sizes.get(1).map_or(MATLAB_DEFAULTS[field.degree() - 1], |number| number.unsigned_abs());
-                domain = Some(Domain {
-                    field,
-                    polynomial: stated.unwrap_or(Polynomial::from_number(number)),
-                    numbered: true,
-                });
+                let default = MATLAB_DEFAULTS[field.degree() - 1];
+                let number = sizes.get(1).map_or(default, |number| number.unsigned_abs());
+                let polynomial = stated.unwrap_or(Polynomial::from_number(number));
+                domain = Some(Domain { field, polynomial, numbered: true });
             }
             ("mod" | "Mod" | "%", &[modulus]) => domain = Some(self.ring(modulus)?),
             (_, []) => {}
@@ -145,25 +153,19 @@ impl Statement<'_> {
                 shape = matches!(held.source, Source::Rows(_) | Source::Flat(_)).then_some((rows, side(n)));
             }
             (_, &[k, n]) => shape = Some((side(k), side(n))),
-            (_, &[one]) if count > 0 && one > 0 && (by_columns || name == "matrix") => {
-                shape = Some(if by_columns {
-                    (count / side(one), side(one))
-                } else {
-                    (side(one), count / side(one))
-                });
-            }
+            (_, &[n @ (1..)]) if count > 0 && by_columns => shape = Some((count / side(n), side(n))),
+            (_, &[k @ (1..)]) if count > 0 && name == "matrix" => shape = Some((side(k), count / side(k))),
             (_, &[k]) if matches!(&held.source, Source::Rows(rows) if rows.len() == side(k)) => {}
-            _ => {
-                return Err(shapeless());
-            }
+            _ => return Err(shapeless()),
         }
-        if count > 0 && shape.is_none() && !of_vectors {
-            // `M ! [...]` for an M that the file does not define, or with sizes that it does not set.
-            let unknowns =
-                rest.iter().filter(|value| matches!(value, Value::Unknown(_) | Value::Inert)).count();
-            if unknowns > usize::from(domain.is_none() && name != "!") {
-                return Err(shapeless());
-            }
+        // `M ! [...]` for an M that the file does not define, or with sizes that it does not set.
+        let unknowns = rest.iter().filter(|value| matches!(value, Value::Unknown(_) | Value::Inert)).count();
+        if count > 0
+            && shape.is_none()
+            && !of_vectors
+            && unknowns > usize::from(domain.is_none() && name != "!")
+        {
+            return Err(shapeless());
         }
         if held.domain.as_ref().zip(domain.as_ref()).is_some_and(|(old, new)| old.field != new.field) {
             return Ok(None);

@@ -15,6 +15,7 @@ use self::syntax::{opens_string, string_end, takes_angles};
 use self::value::{Held, Source, Value};
 use crate::collector::Collector;
 use crate::error::Result;
+use crate::prose::is_among;
 use crate::text::{Lines, check_size, split_comment, strip_prompt};
 
 /// An outer list of codes that is longer than this is cut at its commas, so that it is never held whole.
@@ -94,8 +95,6 @@ pub(crate) struct Script {
     names: HashMap<String, Value>,
     /// A loop, condition or function has begun, so a later statement may run never or often.
     branches: bool,
-    /// A prompt has been seen, so printed matrices may follow.
-    pub in_session: bool,
     /// What an earlier statement of this command prints, if that may be a matrix from elsewhere.
     pub shown: Option<Output>,
     /// The field of the code from elsewhere that the last statement shows.
@@ -126,17 +125,15 @@ impl Script {
             text = kept.as_deref().unwrap_or(text);
             while let Some(end) = nesting.scan(text, PIECE.saturating_sub(statement.len())) {
                 statement.push_str(&text[..end]);
-                let open = nesting.open.first().map(|&open| char::from(open));
-                if let Some(open) = open {
-                    statement += match open {
-                        '{' => "}",
-                        _ if statement.contains("[*") => "*]",
-                        _ => "]",
-                    };
-                }
-                output = self.interpret(&statement, first_line, codes)?.or(output);
-                let starred = if open.is_some() && statement.ends_with("*]") { "*" } else { "" };
-                statement = open.map(|open| format!("{open}{starred}")).unwrap_or_default();
+                // A list that is cut is closed here, and opened again for the next piece.
+                let (open, close) = match nesting.open.first() {
+                    None => ("", ""),
+                    Some(b'{') => ("{", "}"),
+                    _ if statement.contains("[*") => ("[*", "*]"),
+                    _ => ("[", "]"),
+                };
+                let piece = std::mem::replace(&mut statement, open.into()) + close;
+                output = self.interpret(&piece, first_line, codes)?.or(output);
                 (first_line, nesting.complete, text) = (lines.number, false, &text[end + 1..]);
             }
             // GAP breaks a long line anywhere, with a backslash. MATLAB goes on after three dots.
@@ -152,9 +149,7 @@ impl Script {
                 _ => statement.extend([text, "\n"]),
             }
             check_size(&statement, first_line)?;
-            if !lines.read(&mut line)? {
-                bail!(first_line, "what opens here is never closed; is the file cut short?");
-            }
+            lines.read_more(&mut line, first_line)?;
         }
     }
 
@@ -198,20 +193,11 @@ fn with_operators(line: &str, code: &str, comment: Option<&str>, nesting: &Nesti
     let marker = line[..line.rfind(comment)?].trim_end();
     let unclosed = nesting.open.iter().filter(|&&open| open == b'[').count() + code.matches('[').count();
     if marker.ends_with('%') && unclosed == code.matches(']').count() {
-        regex!(r"^\d+ *(?:$|[);,#])")
-            .is_match(comment)
-            .then(|| format!("{code} % {}", split_comment(comment).0))
-    } else {
-        let changes = regex!(r"^(?:Transpose|NullSpace|Reverse|Rest|Most|Inverse)\b");
-        let postfix = || {
-            regex!(r"^[A-Z]\w+").find(comment).filter(|name| {
-                code.ends_with("}}") && !comment[name.end()..].trim_start().starts_with(char::is_alphanumeric)
-            })
-        };
-        changes
-            .find(comment)
-            .or_else(postfix)
-            .filter(|_| marker.ends_with("//"))
-            .map(|name| format!("{code}.{}", name.as_str()))
+        let is_modulus = regex!(r"^\d+ *(?:$|[);,#])").is_match(comment);
+        return is_modulus.then(|| format!("{code} % {}", split_comment(comment).0));
     }
+    let name = regex!(r"^[A-Z]\w+").find(comment).filter(|_| marker.ends_with("//"))?.as_str();
+    let stands_alone = !comment[name.len()..].trim_start().starts_with(char::is_alphanumeric);
+    let changes = is_among(name, "Transpose NullSpace Reverse Rest Most Inverse");
+    (changes || code.ends_with("}}") && stands_alone).then(|| format!("{code}.{name}"))
 }

@@ -1,5 +1,6 @@
 //! One statement: its words of control, the names that it binds, and what becomes of its value.
 
+use super::fields::unknown_field;
 use super::roles::{may_derive, names_generator};
 use super::syntax::{Node, parse};
 use super::value::{Held, LOOP, Source, Value, changes_code};
@@ -8,10 +9,14 @@ use crate::entry::Meaning;
 use crate::error::{Result, quote};
 
 impl Statement<'_> {
+    /// Where `part` of the statement starts in its text.
+    pub(super) fn offset(&self, part: &str) -> usize {
+        (part.as_ptr() as usize).saturating_sub(self.text.as_ptr() as usize)
+    }
+
     /// The line on which `part` of the statement starts.
     pub(super) fn line_of(&self, part: &str) -> usize {
-        let offset = (part.as_ptr() as usize).saturating_sub(self.text.as_ptr() as usize);
-        self.line + self.text.get(..offset).map_or(0, |before| before.matches('\n').count())
+        self.line + self.text.get(..self.offset(part)).map_or(0, |before| before.matches('\n').count())
     }
 
     pub(super) fn run(&mut self, mut text: &str) -> Result<Option<Output>> {
@@ -89,13 +94,17 @@ impl Statement<'_> {
         let is_matrix = regex!(r"^(?:\[\s*\[|\[[^\[\]]*;|\w*(?:atrix|Code)[(<])").is_match(body);
         let fits = match self.script.names.get(name) {
             Some(Value::Matrix(_)) => false,
-            Some(Value::Aside(by)) if by == LOOP => false,
+            _ if self.is_loop_variable(name) => false,
             _ if is_matrix => {
                 !index.starts_with('(') || index.matches(':').count() == 2 && index.matches(',').count() == 2
             }
             _ => !self.is_for_a_code(name) && !body.contains('[') && self.script.mentioned(body).is_some(),
         };
         fits.then_some((name, body))
+    }
+
+    fn is_loop_variable(&self, name: &str) -> bool {
+        matches!(self.script.names.get(name), Some(Value::Aside(by)) if by == LOOP)
     }
 
     /// Whether what is assigned to `name` takes the place of a code, or is meant as one.
@@ -105,18 +114,12 @@ impl Statement<'_> {
 
     /// Refuses to bind `target` to a `value` that is made from a matrix, but is not known as one.
     fn check_target(&self, target: &str, node: &Node, value: &Value) -> Result<()> {
-        let replaces = matches!(
-            self.script.names.get(target),
-            Some(Value::Matrix(Held { source: Source::Read(_), checks: false, .. }))
-        );
+        let replaces = self.script.names.get(target).and_then(Value::read).is_some_and(|held| !held.checks);
+        let is_derived = || self.script.mentioned(node.text).is_some() && !node.text.contains("Group");
         let by = match value {
             Value::Aside(by) if self.is_for_a_code(target) && by != "encode" => by,
             Value::Matrix(held) if held.checks && replaces => node.text,
-            Value::Inert | Value::Unknown(_)
-                if replaces && self.script.mentioned(node.text).is_some() && !node.text.contains("Group") =>
-            {
-                node.text
-            }
+            Value::Inert | Value::Unknown(_) if replaces && is_derived() => node.text,
             _ => return Ok(()),
         };
         Err(changes_code(by, self.line))
@@ -144,6 +147,7 @@ impl Statement<'_> {
                 value => self.settle(value, target)?,
             };
             match &value {
+                Value::Field(domain) => self.codes.declare(domain.field, Some(domain.polynomial.clone())),
                 Value::Polynomial(_) if target.is_some() => self.codes.take_prose(text, self.line)?,
                 Value::Matrix(Held { source: Source::Elsewhere(_), domain: Some(domain), .. }) => {
                     self.script.shown_field = Some(domain.field)
@@ -158,17 +162,10 @@ impl Statement<'_> {
                 Value::Many => Output::Silent,
                 _ => Output::Answer,
             };
-            if target.is_none()
-                && matches!(
-                    value,
-                    Value::Unknown(_) | Value::Matrix(Held { source: Source::Elsewhere(_), .. })
-                )
-                && (!node.text.ends_with(')') || may_derive(node.text))
-            {
+            let is_elsewhere =
+                matches!(value, Value::Unknown(_) | Value::Matrix(Held { source: Source::Elsewhere(_), .. }));
+            if target.is_none() && is_elsewhere && (!node.text.ends_with(')') || may_derive(node.text)) {
                 self.script.shown.get_or_insert(Output::Unknown(0));
-            }
-            if let Value::Field(domain) = &value {
-                self.codes.declare(domain.field, Some(domain.polynomial.clone()));
             }
             if let Some(name) = generator {
                 let element = self.generator_of(&value)?;
@@ -179,23 +176,23 @@ impl Statement<'_> {
             }
         }
         // `Code(1)` and `d = 3` are titles as much as statements.
-        let title = !self.script.in_session && !surely_starts(text) && self.script.mentioned(text).is_none();
+        let title = !self.codes.in_session && !surely_starts(text) && self.script.mentioned(text).is_none();
         Ok((matters || !title).then_some(output))
     }
 
     /// Text that is no expression is harmless only if it neither holds a matrix nor names one.
     fn unparsed(&mut self, text: &str) -> Result<Option<Output>> {
         // Words before a matrix, as in `Code 1: [[1, 1]]`.
-        if let Some(found) = regex!(
+        let labelled = regex!(
             r"(?s)^(\w(?:[\w ,-]|\((?:[\w ,^=]|\([\w ,^]*\))*\))*?)(?: *[:=]| is)\s*((?:[\[{]|\w+\(\[).*)$"
-        )
-        .captures(text)
-            && self.script.mentioned(&found[1]).is_none_or(|_| !found[1].contains('('))
-            && (found[1].starts_with("GF(") || !regex!(r"^(?:for|while|if|\w+\()").is_match(&found[1]))
-            && let Some(nodes) = parse(found.get(2).map_or("", |body| body.as_str().trim_end_matches('.')))
+        );
+        if let Some((_, [label, body])) = labelled.captures(text).map(|found| found.extract())
+            && (self.script.mentioned(label).is_none() || !label.contains('('))
+            && (label.starts_with("GF(") || !regex!(r"^(?:for|while|if|\w+\()").is_match(label))
+            && let Some(nodes) = parse(body.trim_end_matches('.'))
         {
-            self.codes.take_prose(&found[1], self.line)?;
-            return self.evaluate_all(Some(nodes), text, found[1].rsplit(' ').next(), None);
+            self.codes.take_prose(label, self.line)?;
+            return self.evaluate_all(Some(nodes), text, label.rsplit(' ').next(), None);
         }
         let is_code = regex!(
             r"[\[({]\s*[^\s\[({]*[\[(]|:=|^[\[(]?\w+(?: *, *\w+)*[\])]? *[-+*/^%@|]?=|^(?:del +)?\w+[\[({.]|^(?:for|while|if)\b.*[:;=]|\bdo\b"
@@ -204,25 +201,16 @@ impl Statement<'_> {
             return Ok(Some(Output::Answer));
         }
         // In Python, a row that a loop has taken is still a part of its matrix.
-        let part = regex!(r"^(\w+)(?:\[.*\] *[-+*^%]?| *[+*])=[^=]")
-            .captures(text)
-            .map(|found| found.extract::<1>().1[0]);
-        let part =
-            part.filter(|&name| matches!(self.script.names.get(name), Some(Value::Aside(by)) if by == LOOP));
-        if let Some(name) =
-            self.script.mentioned(text).or(part).filter(|_| is_code.is_match(text) || self.script.in_session)
-        {
-            bail!(
-                self.line,
-                "{} may change {}, and is not carried out; print the generator matrix of the result",
-                quote(text),
-                quote(name)
-            );
+        let assigned = regex!(r"^(\w+)(?:\[.*\] *[-+*^%]?| *[+*])=[^=]").captures(text);
+        let changes_row = assigned.is_some_and(|found| self.is_loop_variable(&found[1]));
+        let is_statement = is_code.is_match(text) || self.codes.in_session;
+        if is_statement && (changes_row || self.script.mentioned(text).is_some()) {
+            return Err(changes_code(text, self.line));
         }
-        if regex!(r"= *(?:\w+\.)?(?:GF|FiniteField|ext|ExtensionField) *[(<].*(?:modulus|poly|\||[a-z]\^)")
-            .is_match(text)
-        {
-            bail!(self.line, "cannot read the field in {}; write its order and polynomial out", quote(text));
+        let field =
+            regex!(r"= *(?:\w+\.)?(?:GF|FiniteField|ext|ExtensionField) *[(<].*(?:modulus|poly|\||[a-z]\^)");
+        if field.is_match(text) {
+            return Err(unknown_field(text, self.line));
         }
         if holds_matrix(text) {
             bail!(self.line, "cannot read {}; write the matrix out as a list of rows", quote(text));

@@ -1,5 +1,7 @@
 //! One grammar for the expressions of Magma, GAP, Sage, Python, MATLAB, PARI and Mathematica.
 
+use crate::hexadecimal::integer;
+
 /// Deeper expressions are not read, so that the stack is safe.
 const MAX_DEPTH: usize = 100;
 
@@ -66,8 +68,8 @@ struct Parser<'a> {
     depth: usize,
 }
 
-/// The operators, with how tightly they bind. A longer one comes before its prefixes.
-const OPERATORS: &str = "**4 .*3 ==1 !=1 <>1 <=1 >=1 eq1 ne1 in1 meet3 mod3 ^4 *3 /3 @3 !5 +2 -2 %3";
+/// The operators, from those that bind least.
+const OPERATORS: [&str; 5] = ["== != <> <= >= eq ne in", "+ -", ".* meet mod * / @ %", "** ^", "!"];
 
 impl<'a> Parser<'a> {
     fn rest(&self) -> &'a str {
@@ -115,12 +117,14 @@ impl<'a> Parser<'a> {
         };
         loop {
             let rest = self.rest().trim_start();
-            let mut operators = OPERATORS.split(' ').map(|both| both.split_at(both.len() - 1));
-            let whole =
-                |name: &str, after: &str| !name.starts_with(char::is_alphabetic) || after.starts_with(' ');
-            let next =
-                operators.find(|(name, _)| rest.strip_prefix(name).is_some_and(|after| whole(name, after)));
-            let next = next.map(|(name, binds)| (name, binds.as_bytes()[0] - b'0'));
+            let levels = (1..)
+                .zip(OPERATORS)
+                .flat_map(|(binds, names)| names.split(' ').map(move |name| (name, binds)));
+            let is_next = |&(name, _): &(&str, u8)| {
+                rest.starts_with(name)
+                    && (!name.starts_with(char::is_alphabetic) || rest[name.len()..].starts_with(' '))
+            };
+            let next = levels.filter(is_next).max_by_key(|(name, _)| name.len());
             let Some((name, binds)) = next.filter(|&(_, binds)| binds > least) else { break };
             self.eat(name);
             self.deepen()?;
@@ -220,28 +224,21 @@ impl<'a> Parser<'a> {
             Kind::Text(self.text.get(start + 1..self.at - 1)?)
         } else if matches!(first, b'(' | b'[' | b'{') {
             let end = self.closing()?;
-            let close = match first {
-                b'(' => ")",
-                b'[' => "]",
-                _ => "}",
-            };
+            let close = [")", "]", "}"]["([{".find(char::from(first))?];
             let inner = self.text[start + 1..end].strip_suffix(close)?;
             let nested = inner.contains(['[', '{']) || regex!(r"^\s*(?:vector)?\([^()]*,").is_match(inner);
+            let is_tuple = || regex!(r"^[^(),]*(?:\([^(),]*\)[^(),]*)*,").is_match(inner);
             self.at = end;
             if first == b'{' && inner.trim_start().starts_with('"') {
                 Kind::Object
             } else if first == b'[' && inner.trim_matches(['*', ' ', '\n']).is_empty() {
                 Kind::List(Vec::new())
-            } else if !nested
-                && (first != b'(' || regex!(r"^[^(),]*(?:\([^(),]*\)[^(),]*)*,").is_match(inner))
-            {
+            } else if !nested && (first != b'(' || is_tuple()) {
                 Kind::Row(inner)
             } else {
                 // Magma's `[* ... *]` is a list too.
-                let starred =
-                    first == b'[' && inner.starts_with('*') && inner.ends_with('*') && inner.len() > 1;
-                let (from, to) = (start + 1 + usize::from(starred), end - 1 - usize::from(starred));
-                let mut items = members(&self.text[from..to], self.depth)?;
+                let starred = inner.strip_prefix('*').and_then(|inner| inner.strip_suffix('*'));
+                let mut items = members(starred.filter(|_| first == b'[').unwrap_or(inner), self.depth)?;
                 if first == b'(' && items.len() == 1 && !inner.trim_end().ends_with(',') {
                     items.pop()?.kind
                 } else {
@@ -251,11 +248,7 @@ impl<'a> Parser<'a> {
         } else {
             match self.word() {
                 "" => return None,
-                word if first.is_ascii_digit() => Kind::Integer(match word.split_at_checked(2) {
-                    Some(("0b", digits)) => i64::from_str_radix(digits, 2).ok()?,
-                    Some(("0x", digits)) => i64::from_str_radix(digits, 16).ok()?,
-                    _ => word.parse().ok()?,
-                }),
+                word if first.is_ascii_digit() => Kind::Integer(integer(word)?.try_into().ok()?),
                 _ => Kind::Name,
             }
         };
@@ -264,14 +257,12 @@ impl<'a> Parser<'a> {
 
     /// A member of a list. Rows may stand side by side without commas, as numpy prints them.
     fn item(&mut self) -> Option<Node<'a>> {
-        let (start, rest) = (self.at, self.rest());
-        if rest.starts_with('[') && self.text[self.closing()?..].starts_with('[') {
+        if self.rest().starts_with('[') && self.text[self.closing()?..].starts_with('[') {
             self.deepen()?;
             let row = self.atom().filter(|node| matches!(node.kind, Kind::Row(_)));
             self.depth -= 1;
             return row;
         }
-        self.at = start;
         self.expression(0)
     }
 }

@@ -5,7 +5,7 @@ use lincode_core::Field;
 use super::{Output, Statement};
 use crate::Polynomial;
 use crate::error::{ReadError, Result, quote};
-use crate::heading::Size;
+use crate::heading::{self, Size};
 use crate::identity::Identity;
 use crate::row::{is_blank, is_row, whole_rows};
 
@@ -45,6 +45,16 @@ pub(super) enum Value {
 }
 
 impl Value {
+    /// The text of its entries, if it is one list.
+    pub fn flat(&self) -> Option<&str> {
+        if let Value::Matrix(Held { source: Source::Flat(list), .. }) = self { Some(list) } else { None }
+    }
+
+    /// What has been done to it, if it is a matrix that the collector already has.
+    pub fn read(&self) -> Option<&Held> {
+        if let Value::Matrix(held @ Held { source: Source::Read(_), .. }) = self { Some(held) } else { None }
+    }
+
     /// Whether it is, or depends on, a matrix that the file writes out.
     pub fn is_in_file(&self) -> bool {
         match self {
@@ -69,8 +79,14 @@ pub(super) enum Source {
     Elsewhere(usize),
 }
 
+impl Default for Source {
+    fn default() -> Self {
+        Source::Rows(Vec::new())
+    }
+}
+
 /// A matrix or code, and what has been done to it.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Held {
     pub source: Source,
     pub line: usize,
@@ -95,21 +111,7 @@ pub(super) struct Held {
 
 impl Held {
     pub fn new(source: Source, line: usize) -> Self {
-        Held {
-            is_matrix: !matches!(source, Source::Flat(_)),
-            source,
-            line,
-            domain: None,
-            scalars: Vec::new(),
-            shape: None,
-            is_code: false,
-            rebased: false,
-            transposed: false,
-            identity: None,
-            dual: false,
-            checks: false,
-            origin: None,
-        }
+        Held { is_matrix: !matches!(source, Source::Flat(_)), source, line, ..Held::default() }
     }
 
     pub fn is_vector(&self) -> bool {
@@ -125,14 +127,8 @@ impl Held {
 }
 
 pub(super) fn changes_code(name: &str, line: usize) -> ReadError {
-    let name = match name {
-        "[]" | "()" => "an index or slice".into(),
-        name => quote(name),
-    };
-    fault!(
-        line,
-        "{name} may change the code, and is not carried out; print the generator matrix of the result"
-    )
+    let name = if name == "[]" || name == "()" { "an index or slice".into() } else { quote(name) };
+    fault!(line, "{name} may change the code, and is not carried out; print the resulting generator matrix")
 }
 
 impl Statement<'_> {
@@ -152,19 +148,17 @@ impl Statement<'_> {
         let by_lines = !inner.contains(',') || !inner.contains(';') && is_table(inner);
         let (mut rows, mut number) = (Vec::new(), line);
         if inner.contains(';') || by_lines && inner.contains('\n') {
-            let mut row = String::new();
-            for text in inner.lines() {
-                for piece in text.split_inclusive(';') {
-                    row.extend([piece.trim_end_matches(';'), " "]);
-                    // A line break ends a row too, unless a comma carries it on.
-                    if piece.ends_with(';') || !row.trim_end().ends_with(',') {
-                        rows.extend((!is_blank(&row)).then(|| (row.trim().to_owned(), number)));
-                        row.clear();
-                    }
-                }
-                number += 1;
+            // A line break ends a row too, unless a comma carries it on.
+            let mut last = ' ';
+            let ends_row = |c: char| {
+                last = if c.is_whitespace() { last } else { c };
+                c == ';' || c == '\n' && last != ','
+            };
+            for text in inner.split_inclusive(ends_row) {
+                let row = text.trim_end_matches(';').trim().replace('\n', " ");
+                rows.extend((!is_blank(&row)).then(|| (row, number + text.trim_end().matches('\n').count())));
+                number += text.matches('\n').count();
             }
-            rows.extend((!is_blank(&row)).then_some((row, number)));
         }
         // `[r1, r2]`, where each name stands for a vector.
         let vector = |name: &str| match self.script.names.get(name.trim()) {
@@ -173,20 +167,16 @@ impl Statement<'_> {
             }
             _ => None,
         };
-        let is_code = |name: &str| match self.script.names.get(name.trim()) {
-            // Only MATLAB joins matrices by a list.
-            Some(Value::Matrix(held @ Held { source: Source::Read(_), .. })) => {
-                !held.checks && (held.is_code || self.text.contains(":="))
-            }
-            _ => false,
+        // Only MATLAB joins matrices by a list.
+        let is_code = |name: &str| {
+            let held = self.script.names.get(name.trim()).and_then(Value::read);
+            held.is_some_and(|held| !held.checks && (held.is_code || self.text.contains(":=")))
         };
         if inner.split(',').all(is_code) {
             return Value::Many;
         } else if let Some(named) = inner.split([',', ';']).map(vector).collect() {
             (rows, self.script.vectors) = (named, None);
-        } else if inner.bytes().any(|byte| byte.is_ascii_alphabetic())
-            && self.script.mentioned(inner).is_some()
-        {
+        } else if inner.contains(char::is_alphabetic) && self.script.mentioned(inner).is_some() {
             let weighs = regex!(r"(?i)^[^,]*(?:weight|len|sum)\w*\(.*\bin\b").is_match(inner);
             let made = if weighs { Value::Aside } else { Value::Changed };
             return made(format!("[{inner}]"));
@@ -197,7 +187,7 @@ impl Statement<'_> {
 
     /// Makes the value of a whole statement count: a matrix goes to the collector, and a change is carried out.
     pub(super) fn settle(&mut self, value: Value, target: Option<&str>) -> Result<Value> {
-        let mut held = match value {
+        let held = match value {
             Value::Changed(name) => return Err(changes_code(&name, self.line)),
             Value::Matrix(held) => held,
             _ => return Ok(value),
@@ -215,19 +205,17 @@ impl Statement<'_> {
                 return Ok(Value::Matrix(held));
             }
         }
-        let (changed, name) =
-            (held.transposed || held.dual || held.identity.is_some(), target.map(str::to_owned));
+        let name = target.map(str::to_owned);
         let number = match held.source {
             Source::Elsewhere(_) => {
-                if held.is_code && !self.script.in_session && self.codes.has_begun() {
-                    self.codes
-                        .warn(line, "this makes a code whose matrix is not in the file; it is left out");
+                if held.is_code && !self.codes.in_session && self.codes.has_begun() {
+                    self.codes.warn(line, "the matrix of this code is not in the file; it is left out");
                 }
                 return Ok(Value::Matrix(held));
             }
             Source::Read(_) if held.checks => return Ok(Value::Matrix(held)),
             Source::Read(number) => {
-                if changed {
+                if held.transposed || held.dual || held.identity.is_some() {
                     self.check_change(&held, number, target)?;
                 }
                 if held.identity.is_some() {
@@ -251,32 +239,25 @@ impl Statement<'_> {
                     _ => {}
                 }
                 self.codes.close();
-                if target.is_some() || self.script.in_session {
-                    self.codes.keep_latest()
-                } else {
-                    self.codes.number
-                }
+                self.codes.matrix.notes.kept = target.is_some() || self.codes.in_session;
+                self.codes.number
             }
         };
         self.annotate(&held, number)?;
-        let fresh = Held::new(Source::Read(number), held.line);
-        held =
-            Held { is_code: held.is_code, rebased: held.rebased || held.dual, domain: held.domain, ..fresh };
-        Ok(Value::Matrix(held))
+        let (fresh, rebased) = (Held::new(Source::Read(number), held.line), held.rebased || held.dual);
+        Ok(Value::Matrix(Held { is_code: held.is_code, rebased, domain: held.domain, ..fresh }))
     }
 
     /// A changed matrix takes the place of the one that it came from only if the script leaves no doubt.
     fn check_change(&mut self, held: &Held, number: usize, target: Option<&str>) -> Result<()> {
         let (origin, was_code) = held.origin.clone().unwrap_or_default();
-        let replaces = target == Some(&origin)
-            || !was_code
-                && (held.is_code
-                    || (target == Some("G") || held.identity.is_some()) && !origin.starts_with('G'));
+        let makes_generator = (target == Some("G") || held.identity.is_some()) && !origin.starts_with('G');
+        let replaces = target == Some(&origin) || !was_code && (held.is_code || makes_generator);
         if !replaces || self.script.branches || !self.codes.is_latest(number) {
+            let (line, origin) = (self.line, quote(&origin));
             bail!(
-                self.line,
-                "this derives another matrix from {}; which is the code? Print its generator matrix",
-                quote(&origin)
+                line,
+                "another matrix is made from {origin}; which is the code? Print its generator matrix"
             );
         }
         // The old names stand for a matrix that is no longer at hand.
@@ -293,16 +274,13 @@ impl Statement<'_> {
         let line = self.line;
         if !self.codes.is_latest(number) {
             let same = |domain: &Domain| self.codes.was_read_over(number, domain.field, &domain.polynomial);
-            if held.shape.is_some() || !held.domain.as_ref().is_none_or(same) {
-                bail!(line, "this gives an earlier matrix another field or shape; give it with the matrix");
-            }
+            let agrees = held.shape.is_none() && held.domain.as_ref().is_none_or(same);
+            ensure!(agrees, line, "an earlier matrix gets another field or shape; give it with the matrix");
             return Ok(());
         }
         let notes = &mut self.codes.matrix.notes;
         if let Some(domain) = &held.domain {
-            if let Some(other) = notes.field.replace(domain.field).filter(|&other| other != domain.field) {
-                bail!(line, "both {other:?} and {:?} are named; keep the code's field only", domain.field);
-            }
+            heading::agree(&mut notes.field, domain.field, line)?;
             notes.polynomial = Some(domain.polynomial.clone());
             notes.algebraic |= !domain.numbered;
         }
