@@ -2,6 +2,7 @@
 
 use lincode_core::Code;
 
+use crate::Record;
 use crate::error::{Result, quote};
 use crate::matrix::{check_entries, check_length, dual};
 
@@ -12,27 +13,30 @@ pub(crate) fn is_step(text: &str) -> bool {
 }
 
 /// Carries out the step `text` on `codes`, which the text numbers from 1.
-pub(crate) fn apply(text: &str, codes: &[Code], line: usize) -> Result<Code> {
+pub(crate) fn apply(text: &str, codes: &[Record], line: usize) -> Result<Code> {
     let pattern = regex!(
         r"^(Puncturing of|Shortening of|Dual of|ExtendCode|PadCode) +\[(\d+)\](?: +at +\{(.*)\}| +by +(\d+))?$"
     );
     let unknown = || unknown_step(&quote(text), line);
     let found = pattern.captures(text).ok_or_else(unknown)?;
     let code = found[2].parse::<usize>().ok().and_then(|number| codes.get(number.checked_sub(1)?));
-    let code = code.ok_or_else(|| fault!(line, "code [{}] is not among those above", &found[2]))?;
-    let columns = || {
+    let code = &code.ok_or_else(|| fault!(line, "code [{}] is not among those above", &found[2]))?.code;
+    let punctured = |code: &Code| {
         let columns = found.get(3).and_then(|set| column_set(set.as_str(), code.n()));
-        columns.ok_or_else(|| fault!(line, "the columns must be some, not all, of 1 to {}", code.n()))
+        let punctured = columns.and_then(|columns| code.punctured(&columns).ok());
+        punctured.ok_or_else(|| fault!(line, "the columns must be some, not all, of 1 to {}", code.n()))
     };
     let count = found.get(4).map_or(Ok(1), |count| count.as_str().parse()).map_err(|_| unknown())?;
     check_length(code.n().saturating_add(count), line)?;
     check_entries((code.n() + count) * code.k(), line)?;
-    Ok(match &found[1] {
-        "Puncturing of" => punctured(code, &columns()?),
-        "Shortening of" => dual(&punctured(&dual(code, line)?, &columns()?), line)?,
-        "Dual of" => dual(code, line)?,
-        name => extended(code, count, name == "ExtendCode"),
-    })
+    match &found[1] {
+        "Puncturing of" => punctured(code),
+        "Shortening of" => dual(&punctured(&dual(code, line)?)?, line),
+        "Dual of" => dual(code, line),
+        // After the first new column each word sums to zero, so the others are zero.
+        "ExtendCode" => Ok(padded(&code.extended(), code.n() + count)),
+        _ => Ok(padded(code, code.n() + count)),
+    }
 }
 
 pub(crate) fn unknown_step(step: &str, line: usize) -> crate::error::ReadError {
@@ -43,31 +47,19 @@ pub(crate) fn unknown_step(step: &str, line: usize) -> crate::error::ReadError {
     )
 }
 
-/// Which of `n` columns are in a set such as `1, 17 .. 18`.
-fn column_set(text: &str, n: usize) -> Option<Vec<bool>> {
+/// The columns, from 0, of a set such as `1, 17 .. 18` that counts from 1 to `n`.
+fn column_set(text: &str, n: usize) -> Option<Vec<usize>> {
     let mut chosen = vec![false; n];
     for part in text.split(',') {
         let (first, last) = part.split_once("..").unwrap_or((part, part));
         let (first, last): (usize, usize) = (first.trim().parse().ok()?, last.trim().parse().ok()?);
         chosen.get_mut(first.checked_sub(1)?..last)?.fill(true);
     }
-    chosen.contains(&false).then_some(chosen)
+    Some((0..n).filter(|&j| chosen[j]).collect())
 }
 
-fn with_rows(code: &Code, n: usize, row: impl Fn(&[u8]) -> Vec<u8>) -> Code {
-    Code::new(code.field(), n, code.rows().map(row)).expect("the rows have n elements of the field")
-}
-
-fn punctured(code: &Code, dropped: &[bool]) -> Code {
-    let kept: Vec<usize> = (0..code.n()).filter(|&j| !dropped[j]).collect();
-    with_rows(code, kept.len(), |row| kept.iter().map(|&j| row[j]).collect())
-}
-
-/// Adds `count` columns. With `parity`, the first makes each word sum to zero, so the others are zero.
-fn extended(code: &Code, count: usize, parity: bool) -> Code {
-    let (field, n) = (code.field(), code.n() + count);
-    with_rows(code, n, |row| {
-        let check = if parity { row.iter().fold(0, |sum, &a| field.sub(sum, a)) } else { 0 };
-        row.iter().copied().chain([check]).chain(std::iter::repeat(0)).take(n).collect()
-    })
+/// `code` with zero columns up to the length `n`.
+fn padded(code: &Code, n: usize) -> Code {
+    let entries = code.rows().flat_map(|row| row.iter().copied().chain(std::iter::repeat(0)).take(n));
+    Code::from_basis(code.field(), n, code.k(), entries.collect())
 }

@@ -40,7 +40,7 @@ pub(crate) fn subfield_element(field: Field, own: Field, a: u8) -> Option<u8> {
 
 /// What a script has bound a name to.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Meaning {
+pub(crate) enum Binding {
     Element(Field, u8),
     Integer(i64),
     Other,
@@ -214,13 +214,13 @@ impl<'a> Evaluator<'a> {
     }
 
     fn symbol(&mut self, name: &str) -> Result<u8, String> {
-        if let Some(&meaning) = self.notes.names.get(name) {
-            self.algebraic |= !matches!(meaning, Meaning::Integer(_));
-            let value = match meaning {
-                Meaning::Element(own, a) => subfield_element(self.field, own, a),
-                Meaning::Integer(number @ 0..) => Some(self.number(number as u64)?),
-                Meaning::Integer(number) => Some(self.field.neg(self.number(number.unsigned_abs())?)),
-                Meaning::Other => None,
+        if let Some(&binding) = self.notes.names.get(name) {
+            self.algebraic |= !matches!(binding, Binding::Integer(_));
+            let value = match binding {
+                Binding::Element(own, a) => subfield_element(self.field, own, a),
+                Binding::Integer(number @ 0..) => Some(self.number(number as u64)?),
+                Binding::Integer(number) => Some(self.field.neg(self.number(number.unsigned_abs())?)),
+                Binding::Other => None,
             };
             return value.ok_or_else(|| {
                 format!("{} is set above, but not to a known element of {:?}", quote(name), self.field)

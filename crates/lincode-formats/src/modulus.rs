@@ -13,7 +13,7 @@ const FIELD_POLYNOMIAL: &str = r"(?:primitive|field|defining|irreducible|reduc\w
 
 /// How surely a polynomial in the text is that of the field.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Force {
+pub(crate) enum Certainty {
     /// It is called so, and must fit.
     Sure,
     /// It is, if it fits the field.
@@ -26,7 +26,7 @@ pub(crate) enum Force {
 #[derive(Clone, Debug)]
 pub(crate) struct Stated {
     pub polynomial: Polynomial,
-    pub force: Force,
+    pub certainty: Certainty,
     /// The order of the largest field that the line names.
     pub q: Option<usize>,
     pub line: usize,
@@ -50,7 +50,7 @@ pub(crate) fn stated(text: &str, q: Option<usize>, line: usize) -> Vec<Stated> {
     let pattern =
         regex!(&r"\bSUM(?: *= *-?SUM)?".replace("SUM", &format!("(?:{TERM})(?: *[-+] *(?:{TERM}))*")));
     let (mut stated, mut start) = (Vec::new(), 0);
-    let state = |(polynomial, force)| Stated { polynomial, force, q, line };
+    let state = |(polynomial, certainty)| Stated { polynomial, certainty, q, line };
     for found in pattern.find_iter(&text) {
         let (whole, is_sum) = (found.as_str(), found.as_str().contains(['+', '-', '=']));
         // In `p = x^2 + 1` the left side is only a name.
@@ -67,23 +67,23 @@ pub(crate) fn stated(text: &str, q: Option<usize>, line: usize) -> Vec<Stated> {
         if cues.len() > 1 && cues.last().is_some_and(|last| last[0].contains('=')) {
             cues.pop();
         }
-        let force = match cues.last() {
+        let certainty = match cues.last() {
             Some(cue) if cue.get(1).is_some() => continue,
-            Some(cue) if cue.get(2).is_some() => Force::Sure,
-            Some(_) => Force::Likely,
-            None if is_equation || q.is_some() && !text.contains("cyclic") => Force::Likely,
-            None => Force::Doubtful,
+            Some(cue) if cue.get(2).is_some() => Certainty::Sure,
+            Some(_) => Certainty::Likely,
+            None if is_equation || q.is_some() && !text.contains("cyclic") => Certainty::Likely,
+            None => Certainty::Doubtful,
         };
-        stated.push(state((polynomial, force)));
+        stated.push(state((polynomial, certainty)));
     }
     if stated.is_empty() { numeric(&text).into_iter().map(state).collect() } else { stated }
 }
 
 /// What `modulus 13`, `poly = 13` or `field polynomial [1, 0, 1, 1]` may mean. Coefficients are written in either order.
-fn numeric(text: &str) -> Vec<(Polynomial, Force)> {
+fn numeric(text: &str) -> Vec<(Polynomial, Certainty)> {
     let sure = regex!(&format!(r"(?i)(?:{FIELD_POLYNOMIAL})(?: is)?[ :=]*(0x[0-9a-f]+|0b[01]+|[0-9]+)\b"));
     if let Some(polynomial) = sure.captures(text).and_then(|found| found[1].parse().ok()) {
-        return vec![(polynomial, Force::Sure)];
+        return vec![(polynomial, Certainty::Sure)];
     }
     let pattern =
         regex!(r"(?i)(?:poly\w*|modulus)(?: is| with| coefficients)*[ :=]*[\[(]?([0-9]+(?:[ ,]+[0-9]+)*)");
@@ -95,7 +95,7 @@ fn numeric(text: &str) -> Vec<(Polynomial, Force)> {
         [number] => vec![Polynomial::from_number(number.unsigned_abs())],
         _ => [numbers.iter().rev().copied().collect(), numbers].map(Polynomial::from_coefficients).into(),
     };
-    polynomials.into_iter().map(|polynomial| (polynomial, Force::Doubtful)).collect()
+    polynomials.into_iter().map(|polynomial| (polynomial, Certainty::Doubtful)).collect()
 }
 
 /// The element that stands for x, if the file or the user says so. All who say must agree.
@@ -108,11 +108,11 @@ pub(crate) fn root(notes: &Notes, given: &Options, field: Field, line: usize) ->
     }
     let declared = notes.declared.as_ref().filter(|declared| declared.0 == field);
     let defined = notes.polynomial.as_ref().or(declared.and_then(|declared| declared.1.as_ref()));
-    let counts = |stated: &&Stated| match stated.force {
-        // A script's own definition outranks a remark that may be about another field.
-        Force::Sure if notes.polynomial.is_none() && stated.q.is_none_or(|q| q == field.q()) => true,
-        Force::Sure | Force::Likely => stated.polynomial.root(field).is_ok(),
-        Force::Doubtful => false,
+    let counts = |stated: &&Stated| match stated.certainty {
+        // A script's own definition takes precedence over a remark that may be about another field.
+        Certainty::Sure if notes.polynomial.is_none() && stated.q.is_none_or(|q| q == field.q()) => true,
+        Certainty::Sure | Certainty::Likely => stated.polynomial.root(field).is_ok(),
+        Certainty::Doubtful => false,
     };
     let in_text = notes.stated.iter().filter(counts).map(|stated| (&stated.polynomial, stated.line));
     let mut found: Option<(u8, &Polynomial)> = None;

@@ -7,7 +7,7 @@ use crate::polynomial::with_carets;
 
 /// The field that a title or comment names.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Titled {
+pub(crate) struct TitleField {
     /// The largest order that it names.
     pub q: usize,
     /// It names no other, and does not speak of a code that is made from one over that field.
@@ -15,7 +15,7 @@ pub(crate) struct Titled {
     pub line: usize,
 }
 
-impl Titled {
+impl TitleField {
     pub fn field(self) -> Option<Field> {
         Field::new(self.q).ok().filter(|_| self.sure)
     }
@@ -33,7 +33,7 @@ pub(crate) fn is_among(name: &str, names: &str) -> bool {
 }
 
 /// The field in a title such as `Code 2 over GF(3)`, `A ternary code`, `q = 3` or `[7, 3, 4]_3`.
-pub(crate) fn titled(text: &str, line: usize) -> Option<Titled> {
+pub(crate) fn titled(text: &str, line: usize) -> Option<TitleField> {
     const FORMS: [&str; 5] = [
         r"(?:\b(?i:GF)|\bF\}?|𝔽|FiniteField|\])(?:_\{|_? ?\()(POWER)(?:[)}]|, *[^\d ])",
         r"(?:\b(?i:GF)[ _]?|\bF\}?_|𝔽_?|\]_|(?:^|[(,] *|[Ff]ield:? )F|\bover\W+(?:mathbb\W)?[FZ]\}?[_/]?\{?)(\d+)",
@@ -61,7 +61,7 @@ pub(crate) fn titled(text: &str, line: usize) -> Option<Titled> {
     // A quaternary code may be over Z4.
     let may_be_ring = orders.len() <= text.matches("uaternary").count();
     let sure = orders.iter().all(|&other| other == q) && !(is_derived || is_denied || may_be_ring);
-    Some(Titled { q, sure, line })
+    Some(TitleField { q, sure, line })
 }
 
 /// Whether `text` says that the entries are exponents of the generator.

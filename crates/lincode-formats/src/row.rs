@@ -22,7 +22,7 @@ fn is_too_long(word: &str, q: usize) -> bool {
 }
 
 /// Closes the gaps inside entries, as in Sage's `2*a + 1`. A minus that touches its number is a sign.
-fn tighten(row: &str) -> Cow<'_, str> {
+fn close_gaps(row: &str) -> Cow<'_, str> {
     if !row.contains(['+', '-', '*', '^', '\\']) {
         return row.into();
     }
@@ -40,13 +40,13 @@ pub(crate) fn is_blank(text: &str) -> bool {
 
 /// The number of words in a row; packed digits count as one.
 pub(crate) fn entry_count(text: &str) -> usize {
-    words(&tighten(text)).count()
+    words(&close_gaps(text)).count()
 }
 
 /// The number of entries in a row, if digits that touch are packed.
 pub(crate) fn length(row: &str) -> usize {
     let spread = spread_letters(row);
-    words(&tighten(spread.as_deref().unwrap_or(row)))
+    words(&close_gaps(spread.as_deref().unwrap_or(row)))
         .map(|word| if is_digits(word) { word.len() } else { 1 })
         .sum()
 }
@@ -59,7 +59,7 @@ pub(crate) fn is_row(text: &str) -> bool {
             .strip_prefix(['w', 'W'])
             .is_some_and(|rest| rest.is_empty() || rest.len() < 3 && is_digits(rest))
     };
-    !is_blank(text) && words(&tighten(text)).all(is_entry) || spread_letters(text).is_some() && !is_name()
+    !is_blank(text) && words(&close_gaps(text)).all(is_entry) || spread_letters(text).is_some() && !is_name()
 }
 
 /// Whether `text` has the symbol of a field's generator among its numbers.
@@ -174,7 +174,7 @@ impl RowReader<'_> {
         }
         let may_be_letters = field.q() == 4 && self.evaluator.notes.names.is_empty();
         let spread = may_be_letters.then(|| spread_letters(row)).flatten();
-        let row = tighten(spread.as_deref().unwrap_or(row));
+        let row = close_gaps(spread.as_deref().unwrap_or(row));
         let inner = row.trim_matches(is_separator);
         let delimiter = DELIMITERS.into_iter().find(|&delimiter| inner.contains(delimiter));
         if has_empty_cell(&row, delimiter) {

@@ -8,7 +8,7 @@ use crate::error::{Result, quote};
 use crate::heading::{field, named_field};
 use crate::matrix::{check_entries, check_length};
 use crate::polynomial::renumbered;
-use crate::prose::Titled;
+use crate::prose::{TitleField, is_among};
 use crate::text::{Lines, split_comment};
 use crate::{Polynomial, modulus, row};
 
@@ -107,12 +107,9 @@ pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collect
         Some("") => Some("PowerInt"),
         named => named.or(codes.given.exponents.then_some("PowerInt")),
     };
-    let is_known = format.is_none_or(|format| ["PowerInt", "VectorInt", "AdditiveInt"].contains(&format));
-    ensure!(
-        is_known || kind == "pattern",
-        first_line,
-        "the format is none of PowerInt, VectorInt and AdditiveInt"
-    );
+    if let Some(format) = format.filter(|&format| !is_among(format, "PowerInt VectorInt AdditiveInt")) {
+        bail!(first_line, "the format {} is none of PowerInt, VectorInt and AdditiveInt", quote(format));
+    }
     let element = |value: i64, line: usize| match (format, value) {
         _ if kind == "pattern" => Ok(1),
         (Some("PowerInt"), -1) => Ok(0),
@@ -180,7 +177,7 @@ pub(crate) fn alist(size: &str, lines: &mut Lines, codes: &mut Collector) -> Res
     let (rows, columns, mut entries) = zeros(size[1], size[0], first_line)?;
     let (valued, named) = (size.len() == 3, size.get(2).map(|&q| field(q as usize, first_line)).transpose()?);
     // The positions of ones are a binary matrix, even under a title that names the field of a geometry.
-    let titled = codes.titled.and_then(Titled::field).filter(|field| field.degree() == 1);
+    let titled = codes.titled.and_then(TitleField::field).filter(|field| field.degree() == 1);
     let binary = codes.stated_field().is_none().then_some(titled.unwrap_or(field(2, first_line)?));
     let notes = &mut codes.begin()?.notes;
     (notes.field, notes.dual) = (named.or(notes.field).or(binary), true);

@@ -187,12 +187,8 @@ pub fn read_text(path: &Path) -> Result<String> {
 
 /// Refuses `text`, which must be held whole, if it has grown too long.
 pub(crate) fn check_size(text: &impl AsRef<[u8]>, line: usize) -> Result<()> {
-    let most = MAX_TEXT >> 20;
-    ensure!(
-        text.as_ref().len() <= MAX_TEXT,
-        line,
-        "the text that starts here is past the limit of {most} MiB"
-    );
+    let (fits, most) = (text.as_ref().len() <= MAX_TEXT, MAX_TEXT >> 20);
+    ensure!(fits, line, "the text that starts here is past the limit of {most} MiB");
     Ok(())
 }
 

@@ -4,8 +4,8 @@ use lincode_core::Field;
 
 use super::{Collector, State};
 use crate::error::Result;
-use crate::modulus::{self, Force, Stated};
-use crate::prose::{self, Titled, has_any};
+use crate::modulus::{self, Certainty, Stated};
+use crate::prose::{self, TitleField, has_any};
 use crate::{Polynomial, heading, identity, nonlinear};
 
 impl Collector {
@@ -33,12 +33,14 @@ impl Collector {
         (self.declared, self.declaration_used) = (Some((field, polynomial)), false);
         // In `M := ...; F := GF(4);` the first declaration is also that of the matrix before it.
         let notes = &mut self.matrix.notes;
-        if notes.declared.is_none() && (notes.from_script || notes.titled.and_then(Titled::field).is_none()) {
+        if notes.declared.is_none()
+            && (notes.from_script || notes.titled.and_then(TitleField::field).is_none())
+        {
             notes.declared = self.declared.clone();
         }
     }
 
-    /// Takes from a title or comment all that bears on the matrices.
+    /// Takes from a title or comment all that affects the matrices.
     pub fn take_prose(&mut self, text: &str, line: usize) -> Result<()> {
         if !text.contains(char::is_alphabetic) {
             return Ok(());
@@ -76,7 +78,7 @@ impl Collector {
     }
 
     /// Takes the field of a title. It holds until the next one, and ends a declaration that was for earlier matrices.
-    fn take_titled(&mut self, mut titled: Titled) {
+    fn take_titled(&mut self, mut titled: TitleField) {
         // A title may run over several lines.
         if let Some(above) = self.titled.filter(|above| above.line + 1 == titled.line) {
             titled.sure &=
@@ -116,7 +118,7 @@ impl Collector {
         }
         // A field in prose may be any, unless it comes with its polynomial.
         let defined = |stated: &Stated| {
-            let field = Field::new(stated.q?).ok().filter(|_| stated.force != Force::Doubtful)?;
+            let field = Field::new(stated.q?).ok().filter(|_| stated.certainty != Certainty::Doubtful)?;
             stated.polynomial.root(field).is_ok().then_some(field)
         };
         let named = named.or_else(|| notes.stated.iter().filter(|_| given.is_none()).find_map(defined));

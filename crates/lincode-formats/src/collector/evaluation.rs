@@ -5,9 +5,9 @@ use lincode_core::Code;
 use super::{Asked, Collector, State};
 use crate::error::{Result, quote};
 use crate::matrix::SYSTEM;
-use crate::modulus::{self, Force, Stated};
-use crate::prose;
+use crate::modulus::{self, Certainty, Stated};
 use crate::script::Output;
+use crate::{Record, prose};
 
 const ANSWER: &str = "is this answer a code? If so, give it without its command; if not, remove it";
 
@@ -18,34 +18,26 @@ impl Collector {
             return Ok(());
         }
         let line = self.matrix.line();
-        let code = self.evaluate(line);
-        ensure!(code.is_ok() || !self.matrix.is_system(), line, "{SYSTEM}");
-        let Some((code, checks)) = code? else { return Ok(()) };
-        std::mem::take(&mut self.matrix.notes.warnings)
-            .into_iter()
-            .for_each(|warning| self.warn(line, warning));
-        match self.matrix.notes.name.as_deref() {
-            Some(name) if checks.is_none() && prose::names_checks(name) => self.warn(
-                line,
-                "the matrix is named like a parity-check matrix, but is read as a generator matrix; see --parity-check",
-            ),
-            Some("G") if self.given.parity_check => self.warn(line, "the matrix is called G, but is read as a parity-check matrix"),
-            _ => {}
+        let record = self.evaluate(line);
+        ensure!(record.is_ok() || !self.matrix.is_system(), line, "{SYSTEM}");
+        let Some(record) = record? else { return Ok(()) };
+        for warning in std::mem::take(&mut self.matrix.notes.warnings) {
+            self.warn(line, warning);
         }
-        let bare =
-            self.matrix.notes.size.is_none() && !self.matrix.notes.algebraic && self.matrix.row_count() > 0;
-        if bare && self.continues_latest(&code) {
+        let notes = &self.matrix.notes;
+        let is_bare = notes.size.is_none() && !notes.algebraic && self.matrix.row_count() > 0;
+        if is_bare && self.continues_latest(&record.code) {
             self.warn(line, "this is read as a new code, though it looks like the rest of the matrix above");
         }
         if self.label.take().is_none() {
             self.release();
         }
-        (self.count, self.checks) = (self.count + 1, checks);
-        self.push_step(code, line)
+        self.count += 1;
+        self.push_step(record)
     }
 
-    /// What the latest matrix evaluates to, unless it is a printed answer, or shows an earlier code again.
-    fn evaluate(&mut self, line: usize) -> Result<Option<(Code, Option<Vec<u8>>)>> {
+    /// The code of the latest matrix, unless that is a printed answer, or shows an earlier code again.
+    fn evaluate(&mut self, line: usize) -> Result<Option<Record>> {
         let has_rows = self.matrix.row_count() > 0;
         let notes = &mut self.matrix.notes;
         notes.asked = notes.asked.filter(|_| has_rows && !notes.qext);
@@ -56,7 +48,7 @@ impl Collector {
         }
         if self.stated_since && notes.stated.is_empty() {
             // Between two matrices, a first polynomial may be meant for either.
-            let doubtful = |stated: &Stated| Stated { force: Force::Doubtful, ..stated.clone() };
+            let doubtful = |stated: &Stated| Stated { certainty: Certainty::Doubtful, ..stated.clone() };
             notes.stated.extend(self.stated.iter().map(doubtful));
         }
         if let Some(name) = notes.name.as_ref().filter(|&name| self.part.as_ref() == Some(name)) {
@@ -70,7 +62,7 @@ impl Collector {
             notes.asked.is_some() && !notes.from_script || matches!(notes.output, Some(Output::Unknown(_)));
         let unannounced = notes.size.is_none();
         if is_answer {
-            notes.field = notes.field.or(self.steps.last().map(Code::field));
+            notes.field = notes.field.or(self.steps.last().map(|step| step.code.field()));
         }
         let is_lone =
             self.matrix.row_count() == 1 || self.matrix.first_row().is_some_and(|row| row.len() == 1);
@@ -88,39 +80,35 @@ impl Collector {
         if let Some(line) = self.exponents.filter(|_| may_hold_exponents && self.matrix.is_all_numbers()) {
             bail!(line, "for exponents, with -1 for zero, give --exponents; or write 0, 1, w, w^2");
         }
-        let (code, checks) = self.matrix.evaluate(field, root, &self.given)?;
-        let is_same = |other: &Code| other.echelon() == code.echelon();
+        let record = self.matrix.evaluate(field, root, &self.given)?;
+        let is_same = |other: &Code| other.echelon() == record.code.echelon();
         if is_answer {
-            ensure!(self.steps.last().is_some_and(is_same), line, "{ANSWER}");
+            ensure!(self.steps.last().is_some_and(|step| is_same(&step.code)), line, "{ANSWER}");
             return Ok(None);
         }
         self.asked.take_if(|asked| may_answer && *asked == Asked::Earlier);
         if let Some((.., earlier)) = &earlier {
-            ensure!(
-                earlier.iter().any(is_same),
-                line,
-                "this should show the code above again, but is another"
-            );
+            ensure!(earlier.iter().any(is_same), line, "this differs from the code that it should show");
             return Ok(None);
         }
         if self.matrix.notes.kept {
-            let copy = self.in_session.then(|| code.clone());
+            let copy = self.in_session.then(|| record.code.clone());
             self.kept.insert(number, (field, root.unwrap_or(field.primitive()), copy));
         }
-        Ok(Some((code, checks)))
+        Ok(Some(record))
     }
 
     /// Whether a stray blank line may have cut `code` off the code before: a file starts with two single
-    /// rows, or the staircase of an echelon form goes on.
+    /// rows, or the rows of both together are in echelon form.
     fn continues_latest(&self, code: &Code) -> bool {
         let is_alike = |latest: &&Code| (latest.field(), latest.n()) == (code.field(), code.n());
-        let Some(latest) = self.steps.last().filter(is_alike) else { return false };
+        let Some(latest) = self.steps.last().map(|step| &step.code).filter(is_alike) else { return false };
         let lead = |row: &[u8]| row.iter().position(|&a| a != 0);
-        let steps_down = || latest.rows().chain(code.rows()).map(lead).is_sorted_by(|a, b| a < b);
+        let is_echelon = || latest.rows().chain(code.rows()).map(lead).is_sorted_by(|a, b| a < b);
         match (latest.k(), code.k()) {
             (0, _) | (_, 0) => false,
             (1, 1) => self.count == 1,
-            _ => steps_down(),
+            _ => is_echelon(),
         }
     }
 }

@@ -8,12 +8,12 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use lincode_core::{Code, Field};
 
-use crate::entry::Meaning;
+use crate::entry::Binding;
 use crate::error::Result;
 use crate::heading::{Heading, Size};
 use crate::matrix::{Matrix, Notes};
 use crate::modulus::Stated;
-use crate::prose::Titled;
+use crate::prose::TitleField;
 use crate::script::Output;
 use crate::{Options, Polynomial, ReadError, Record};
 
@@ -35,7 +35,7 @@ pub(crate) struct Collector {
     /// The text has used that very word, which is enough for an alist.
     pub calls_entries_exponents: bool,
     /// The field that a title or comment last named.
-    pub titled: Option<Titled>,
+    pub titled: Option<TitleField>,
     /// A matrix has begun since the last declaration of a field.
     declaration_used: bool,
     /// A script without prompts has asked about a matrix, so its answer may follow.
@@ -43,7 +43,7 @@ pub(crate) struct Collector {
     /// The name of the P in a line such as `G = [I | P]`.
     part: Option<String>,
     /// What a script has bound names to.
-    pub names: HashMap<String, Meaning>,
+    pub names: HashMap<String, Binding>,
     /// The number of the latest matrix, and the last number given to anything.
     pub number: usize,
     numbers: usize,
@@ -54,6 +54,7 @@ pub(crate) struct Collector {
     /// What the last command of a session prints, and the heading that was printed for it earlier.
     pub output: Option<Output>,
     pub recalled: (Option<Size>, Option<Field>),
+    /// The file holds an alist, so a line of two small numbers may open another.
     pub after_alist: bool,
     /// What has been said about the matrix to come.
     pub upcoming: Notes,
@@ -61,13 +62,11 @@ pub(crate) struct Collector {
     pub matrix: Matrix,
     state: State,
     /// The latest code, last, after those that it was made from; a later step may still replace it.
-    steps: Vec<Code>,
-    steps_line: usize,
-    /// The parity-check matrix of the latest code, if it was read from one.
-    checks: Option<Vec<u8>>,
+    steps: Vec<Record>,
     /// The line of a label such as `[2]:` whose code has not come yet.
     label: Option<usize>,
     pub ready: VecDeque<Record>,
+    /// How many matrices have become codes.
     pub count: usize,
     warned: HashSet<&'static str>,
 }
@@ -145,10 +144,10 @@ impl Collector {
     pub fn push(&mut self, row: &str, line: usize) -> Result<()> {
         if !self.names.is_empty() && self.output.is_none() {
             for word in row.split(|c: char| !c.is_alphanumeric() && c != '_') {
-                if let Some((name, &meaning)) =
+                if let Some((name, &binding)) =
                     self.names.get_key_value(word.trim_start_matches(char::is_numeric))
                 {
-                    self.matrix.notes.names.entry(name.clone()).or_insert(meaning);
+                    self.matrix.notes.names.entry(name.clone()).or_insert(binding);
                 }
             }
         }
@@ -174,13 +173,7 @@ impl Collector {
 
     /// Whether matrix `number` can still be changed.
     pub fn is_latest(&self, number: usize) -> bool {
-        self.state != State::Empty && self.number == number
-    }
-
-    /// The number by which the latest matrix will be remembered.
-    pub fn keep_latest(&mut self) -> usize {
-        self.matrix.notes.kept = true;
-        self.number
+        self.has_rows() && self.number == number
     }
 
     pub fn was_read_over(&self, number: usize, field: Field, polynomial: &Polynomial) -> bool {

@@ -1,7 +1,5 @@
 //! The numbered steps of a construction. Only the last of their codes is released.
 
-use lincode_core::Code;
-
 use super::Collector;
 use crate::error::Result;
 use crate::heading::Size;
@@ -32,18 +30,13 @@ impl Collector {
         if let Some(Size { n, k, line }) = size.filter(|size| (size.n, size.k) != made) {
             bail!(line, "[{n},{k}] is announced, but the step gives [{},{}]", made.0, made.1);
         }
-        (self.label, self.checks) = (None, None);
-        self.push_step(code, line)
+        self.label = None;
+        self.push_step(Record { code, checks: None, line })
     }
 
-    pub(super) fn push_step(&mut self, code: Code, line: usize) -> Result<()> {
-        ensure!(
-            self.steps.len() < MAX_STEPS,
-            line,
-            "the construction is past the limit of {MAX_STEPS} steps"
-        );
-        self.steps.push(code);
-        self.steps_line = line;
+    pub(super) fn push_step(&mut self, step: Record) -> Result<()> {
+        ensure!(self.steps.len() < MAX_STEPS, step.line, "this is past the limit of {MAX_STEPS} steps");
+        self.steps.push(step);
         Ok(())
     }
 
@@ -52,8 +45,7 @@ impl Collector {
     }
 
     pub(super) fn release(&mut self) {
-        let (checks, line) = (self.checks.take(), self.steps_line);
-        self.ready.extend(self.steps.pop().map(|code| Record { code, checks, line }));
+        self.ready.extend(self.steps.pop());
         self.steps.clear();
     }
 }

@@ -8,7 +8,7 @@ use lincode_core::{Code, Field};
 
 pub(crate) use self::notes::{Block, Notes};
 
-use crate::entry::{Meaning, order, subfield_generator};
+use crate::entry::{Binding, order, subfield_generator};
 use crate::error::Result;
 use crate::heading::agree;
 use crate::nonlinear::prime_field;
@@ -124,8 +124,8 @@ impl Matrix {
 
     /// The least field that holds every `Z(q)`, if there is such an entry.
     pub fn least_gap_field(&self) -> Option<Field> {
-        let named = self.notes.names.values().filter_map(|meaning| match meaning {
-            Meaning::Element(field, _) => Some(field.q()),
+        let named = self.notes.names.values().filter_map(|binding| match binding {
+            Binding::Element(field, _) => Some(field.q()),
             _ => None,
         });
         let orders = gap_orders(&self.text).chain(self.notes.scalars.clone()).chain(self.notes.symbol);

@@ -6,11 +6,11 @@ use lincode_core::Field;
 
 use crate::Polynomial;
 use crate::collector::Asked;
-use crate::entry::Meaning;
+use crate::entry::Binding;
 use crate::heading::Size;
 use crate::identity::Identity;
 use crate::modulus::Stated;
-use crate::prose::Titled;
+use crate::prose::TitleField;
 use crate::script::Output;
 
 /// Some columns of a matrix that MATLAB or Octave has cut up to fit the screen.
@@ -29,13 +29,13 @@ pub(crate) struct Notes {
     /// The declaration, such as `F := GF(4)`, that held when the matrix began.
     pub declared: Option<(Field, Option<Polynomial>)>,
     /// The field that the last title or comment before it names.
-    pub titled: Option<Titled>,
+    pub titled: Option<TitleField>,
     /// The polynomials in the text around it.
     pub stated: Vec<Stated>,
     /// The symbol is GAP's `Z(q)`, from the line `z = Z(q)`.
     pub symbol: Option<usize>,
     /// The names in its entries that a script has bound.
-    pub names: HashMap<String, Meaning>,
+    pub names: HashMap<String, Binding>,
     /// What the file calls it.
     pub name: Option<String>,
     /// The numbers on a line above it, such as n and k, and that line.

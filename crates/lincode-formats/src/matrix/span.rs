@@ -2,27 +2,26 @@
 
 use lincode_core::{Code, Field};
 
-use super::{Matrix, Notes, dual};
+use super::{Matrix, dual};
 use crate::error::Result;
-use crate::{Options, identity};
+use crate::{Options, Record, identity, prose};
+
+const NUMBERED: &str = "the first column is read as entries, though it may number the rows";
+const TALL: &str = "the matrix has more rows than columns; if it lists points one a line, give --transpose";
+const NAMED_H: &str =
+    "the matrix is named like a parity-check matrix, but is read as a generator matrix; see --parity-check";
 
 impl Matrix {
-    /// The code over `field`, where `root` stands for x, and the entries if they are those of a parity-check matrix.
-    pub fn evaluate(
-        &mut self,
-        field: Field,
-        root: Option<u8>,
-        given: &Options,
-    ) -> Result<(Code, Option<Vec<u8>>)> {
+    /// The code over `field`, where `root` stands for x.
+    pub fn evaluate(&mut self, field: Field, root: Option<u8>, given: &Options) -> Result<Record> {
         let (line, n) = (self.line(), self.arrange(field, root, given)?);
         let (notes, transposed) = (&self.notes, self.notes.transposed || given.transpose);
         let (entries, height) = (&self.entries, self.entries.len() / n);
-        if let Some(line) = notes.identity_mention.filter(|_| notes.identity.is_none()) {
-            ensure!(
-                identity::is_at_an_end(entries, n),
+        let lacks_block = || notes.identity.is_none() && !identity::is_at_an_end(entries, n);
+        if let Some(line) = notes.identity_mention.filter(|_| lacks_block()) {
+            bail!(
                 line,
-                "an identity block is mentioned, but the matrix has none; write out the whole matrix, or call it \
-                 G if it is whole"
+                "the matrix lacks the identity block named here; write it out, or call a whole matrix G"
             );
         }
         // A code that a script only names, such as `ZeroCode`, has no matrix to be taken for checks.
@@ -36,15 +35,16 @@ impl Matrix {
             bail!(size.line, "{} rows are announced, but {height} follow{hint}", size.k);
         }
         if let Some((numbers, line)) = &notes.header {
-            let (q, any) = (field.q(), |d: usize, k: usize| d + k <= n + 1);
+            let (q, least_k) = (field.q(), code.k().min(n - code.k()));
+            // The orders are `n k`, `k n`, `n k q`, `n k d`, `k n q`, `q n k`, `q k n`, `n k q d`, `n k d q` and `q n k d`.
+            let is_size = |a: usize, b: usize| a == n && fits(b);
             let good = match numbers[..] {
-                [a, b] => a == n && fits(b) || b == n && fits(a),
+                [a, b] => is_size(a, b) || is_size(b, a),
+                [a, b, c] if is_size(a, b) && c.saturating_add(b.min(least_k)) <= n + 1 => true,
                 [a, b, c] => {
-                    a == n && fits(b) && (c == q || any(c, b.min(n - code.k()).min(code.k())))
-                        || fits(a) && (b, c) == (n, q)
-                        || a == q && (b == n && fits(c) || c == n && fits(b))
+                    c == q && (is_size(a, b) || is_size(b, a)) || a == q && (is_size(b, c) || is_size(c, b))
                 }
-                [a, b, c, d] => a == n && fits(b) && (c == q || d == q) || (a, b) == (q, n) && fits(c),
+                [a, b, c, d] => is_size(a, b) && (c == q || d == q) || a == q && is_size(b, c),
                 _ => false,
             };
             let hint = if height > n { "; if it lists points one a line, give --transpose" } else { "" };
@@ -52,23 +52,26 @@ impl Matrix {
             ensure!(good && height <= n, *line, "these are not the sizes of the {matrix} below{hint}");
         }
         let counts = height > 2 && entries.iter().step_by(n).zip(1..).all(|(&a, i)| usize::from(a) == i);
-        let Notes { warnings, from_script, dual: is_dual, .. } = &mut self.notes;
-        if counts && !*from_script && !transposed {
-            warnings.push("the first column is read as entries, though it may number the rows");
-        }
-        if height > n && !transposed && !*is_dual {
-            warnings.push(
-                "the matrix has more rows than columns; if it lists points one a line, give --transpose",
-            );
-        }
-        if !checks {
-            warnings.extend(
-                (1..height).contains(&code.k()).then_some("rows that depend on earlier ones are dropped"),
-            );
-            return Ok((code, None));
-        }
-        // The dual in a script is not brought into echelon form, so that its basis is the same in every release.
-        let code = if *from_script { dual(&code, line)? } else { dual(&code, line)?.echelon() };
-        Ok((code, (!entries.is_empty()).then(|| entries.clone())))
+        let name = notes.name.as_deref().unwrap_or("");
+        let warnings = [
+            (counts && !notes.from_script && !transposed, NUMBERED),
+            (height > n && !transposed && !notes.dual, TALL),
+            (!checks && (1..height).contains(&code.k()), "rows that depend on earlier ones are dropped"),
+            (!checks && prose::names_checks(name), NAMED_H),
+            (
+                given.parity_check && name == "G",
+                "the matrix is called G, but is read as a parity-check matrix",
+            ),
+        ];
+        let code = match (checks, notes.from_script) {
+            (false, _) => code,
+            // The dual in a script is not brought into echelon form, so that its basis is the same in every release.
+            (true, true) => dual(&code, line)?,
+            (true, false) => dual(&code, line)?.echelon(),
+        };
+        self.notes
+            .warnings
+            .extend(warnings.into_iter().filter_map(|(holds, warning)| holds.then_some(warning)));
+        Ok(Record { code, checks: (checks && height > 0).then(|| entries.clone()), line })
     }
 }

@@ -62,11 +62,8 @@ impl Reader {
     fn skip_pari_blank(&mut self, row: &str) -> Result<()> {
         let count = |row: &str| {
             let row = regex!(r"Mod\([^)]*\)").replace_all(row.trim(), "0");
-            let inner = row
-                .strip_prefix('[')?
-                .strip_suffix(']')
-                .filter(|inner| !inner.contains([',', ';', '[', ']']))?;
-            Some(entry_count(inner)).filter(|&count| count > 1)
+            let inner = row.strip_prefix('[')?.strip_suffix(']')?;
+            Some(entry_count(inner)).filter(|&count| count > 1 && !inner.contains([',', ';', '[', ']']))
         };
         let alone =
             self.codes.matrix.row_count() == self.pari_blanks + 1 && self.codes.matrix.notes.size.is_none();
@@ -93,7 +90,7 @@ impl Reader {
         Ok(())
     }
 
-    /// Whether `first` and the single rows after it form a staircase, or hold the columns of a unit matrix.
+    /// Whether `first` and the single rows after it are in echelon form, or hold the columns of a unit matrix.
     fn looks_like_one_matrix(&mut self, first: &str) -> Result<bool> {
         let support = |row: &str| -> Vec<bool> {
             row.trim().trim_matches(['[', ']']).split_whitespace().map(|entry| entry != "0").collect()

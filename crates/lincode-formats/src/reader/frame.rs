@@ -25,11 +25,9 @@ pub(super) fn unframed(text: &str) -> &str {
 /// Whether `text` is drawn between the rows of one matrix: `|   |`, `|---|---|`, Sage's `[-+-]`, LaTeX's `\hline`, or
 /// `+---+` beside a row with bars.
 pub(super) fn is_rule(text: &str, row_above: Option<&str>) -> bool {
+    let is_crossed = text.contains('+') && text.contains("--") && text.chars().all(|c| "-+|: ".contains(c));
     regex!(r"^(?:\| +\||\|[-|: ]*-[-|: ]*\||\[[-+]+\]|\\hline|\\\\)$").is_match(text)
-        || text.chars().all(|c| "-+|: ".contains(c))
-            && text.contains('+')
-            && text.contains("--")
-            && row_above.is_some_and(|row| row.contains('|'))
+        || is_crossed && row_above.is_some_and(|row| row.contains('|'))
 }
 
 /// The number of words in a row, and of entries if it is one packed word. The rows of a matrix agree in both.
@@ -40,7 +38,7 @@ fn shape(row: &str) -> Shape {
     (count, if count == 1 { length(row) } else { 0 })
 }
 
-/// What the frames of the open matrix have shown.
+/// What has stood before the rows of the open matrix.
 #[derive(Default)]
 pub(super) struct Frames {
     /// The number before the last row.

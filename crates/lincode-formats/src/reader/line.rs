@@ -43,8 +43,8 @@ impl Reader {
         let (text, prompt) = strip_prompt(text);
         // What looks like a comment may be an operator of a script.
         let statement = if comment.is_some() { strip_prompt(trimmed).0 } else { text };
-        let only = comment.filter(|_| text.is_empty()).unwrap_or(text);
-        if let Some(field) = heading::declared_field(only, number)? {
+        let sole_text = comment.filter(|_| text.is_empty()).unwrap_or(text);
+        if let Some(field) = heading::declared_field(sole_text, number)? {
             self.codes.flush()?;
             self.codes.declare(field, None);
             if !text.starts_with('q') {
@@ -82,9 +82,9 @@ impl Reader {
         if self.take_block(text)? || self.take_sizes(text)? || self.take_labels(bare)? {
             return Ok(());
         }
-        // A mail quotes rows with the prompt of Magma.
         let is_sure = script::surely_starts(text);
         let is_statement = is_sure || script::may_start(text);
+        // The `>` that quotes a row in an email is also the prompt of Magma.
         let quoted = prompt == Some("> ") && !self.codes.in_session && !is_statement;
         if let Some(prompt) = prompt.filter(|_| !quoted) {
             (self.footer, self.after_comment) = (None, false);

@@ -16,7 +16,7 @@ impl Statement<'_> {
         }
         Ok(match &node.kind {
             Kind::Integer(number) => Value::Integer(*number),
-            Kind::Text(text) => text.parse().map_or(Value::Inert, Value::Polynomial),
+            Kind::Text(text) => text.parse().map_or(Value::Other, Value::Polynomial),
             Kind::Name => self.look_up(node.text.trim_matches(['(', ')', ' '])),
             Kind::Keyword(_, value) => self.evaluate(value)?,
             Kind::Row(inner) => match self.list(inner, self.line_of(inner)) {
@@ -32,12 +32,12 @@ impl Statement<'_> {
             Kind::Call(name, arguments) => match self.call(name, arguments)? {
                 // The index is not parsed, but a matrix may stand in it.
                 Value::Unknown(_) if *name == "[]" && self.script.mentioned(node.text).is_some() => {
-                    Value::Aside("[]".into())
+                    Value::Derived("[]".into())
                 }
-                Value::Unknown(_) | Value::Inert
+                Value::Unknown(_) | Value::Other
                     if node.text.len() < 200 && node.text.contains(['^', '*']) =>
                 {
-                    node.text.parse().map_or(Value::Inert, Value::Polynomial)
+                    node.text.parse().map_or(Value::Other, Value::Polynomial)
                 }
                 value => value,
             },
@@ -88,11 +88,11 @@ impl Statement<'_> {
                 }
 
                 value if value.read().is_some() => return Err(changes_code("a join", line)),
-                value => others.push(self.settle(value, None)?.is_in_file()),
+                value => others.push(self.commit(value, None)?.is_in_file()),
             }
         }
         if rows.is_empty() {
-            return Ok(if others.contains(&true) || items.is_empty() { Value::Many } else { Value::Inert });
+            return Ok(if others.contains(&true) || items.is_empty() { Value::Many } else { Value::Other });
         }
         if !others.is_empty() || rows.iter().any(|row| row.2 != rows[0].2) {
             bail!(self.line, "the list holds rows among other things; write the matrix out");
@@ -134,7 +134,7 @@ impl Statement<'_> {
                 values.insert(0, bound.clone());
                 role = Role::Matrix;
             }
-            Some(aside @ Value::Aside(_)) => return Ok(aside.clone()),
+            Some(derived @ Value::Derived(_)) => return Ok(derived.clone()),
             Some(bound) if bound.is_in_file() => return Ok(Value::Changed("()".into())),
             _ if name == "GF" && matches!(values[..], [Value::Matrix(_), ..]) => {
                 return Ok(if values.len() == 1 { values.remove(0) } else { Value::Changed(name.into()) });
@@ -153,14 +153,14 @@ impl Statement<'_> {
         if let Some(changed) = values.iter().find(|value| matches!(value, Value::Changed(_))) {
             return Ok(changed.clone());
         }
-        if let Some(Value::Aside(by)) = values.iter().find(|value| matches!(value, Value::Aside(_))) {
+        if let Some(Value::Derived(by)) = values.iter().find(|value| matches!(value, Value::Derived(_))) {
             let builds =
                 name.ends_with("Code") || name.eq_ignore_ascii_case("matrix") || role == Role::CheckCode;
             let in_place = by == LOOP && is_among(name, "reverse sort pop insert extend remove clear");
             let changes = builds
                 || in_place
                 || values.iter().any(|value| matches!(value, Value::Matrix(_) | Value::Many));
-            return Ok(if changes { Value::Changed(by.clone()) } else { Value::Aside(by.clone()) });
+            return Ok(if changes { Value::Changed(by.clone()) } else { Value::Derived(by.clone()) });
         }
         self.transform(name, role, nodes, values)
     }
@@ -178,41 +178,41 @@ impl Statement<'_> {
         if prints {
             for (value, node) in values.iter_mut().zip(nodes) {
                 if matches!(value, Value::Changed(_)) && !may_derive(node.text) {
-                    *value = Value::Inert;
+                    *value = Value::Other;
                 }
             }
         }
         Ok(Some(match (role, &values[..]) {
-            (Role::Append, [first, ..]) if is_matrix(first) || matches!(first, Value::Aside(_)) => {
+            (Role::Append, [first, ..]) if is_matrix(first) || matches!(first, Value::Derived(_)) => {
                 Value::Changed(name.into())
             }
-            (Role::Question | Role::Aside | Role::Append, _) => {
+            (Role::Question | Role::Derived | Role::Append, _) => {
                 let derived =
-                    values.iter().any(|value| value.is_in_file() || matches!(value, Value::Aside(_)));
-                if role == Role::Aside && !derived {
+                    values.iter().any(|value| value.is_in_file() || matches!(value, Value::Derived(_)));
+                if role == Role::Derived && !derived {
                     // In a session, the basis of a code from elsewhere may be the matrix that is meant.
                     let may_be_matrix = has_any(name, &["basis", "gen", "row", "form"]);
                     return Ok(Some(if may_be_matrix {
                         Value::Unknown(self.codes.new_number())
                     } else {
-                        Value::Inert
+                        Value::Other
                     }));
                 }
                 for value in values.drain(..) {
-                    let is_appended = role == Role::Append && !matches!(value, Value::Aside(_));
+                    let is_appended = role == Role::Append && !matches!(value, Value::Derived(_));
                     if is_appended || is_matrix(&value) && value.read().is_none() {
-                        self.settle(value, None)?;
+                        self.commit(value, None)?;
                     }
                 }
-                if role == Role::Aside { Value::Aside(name.into()) } else { Value::Inert }
+                if role == Role::Derived { Value::Derived(name.into()) } else { Value::Other }
             }
             (Role::Same, [_]) => values.remove(0),
             _ if prints => {
-                let settled = values.drain(..).map(|value| self.settle(value, None));
-                let mut shown = settled.collect::<Result<Vec<_>>>()?.into_iter();
+                let committed = values.drain(..).map(|value| self.commit(value, None));
+                let mut shown = committed.collect::<Result<Vec<_>>>()?.into_iter();
                 shown
                     .rfind(|value| matches!(value, Value::Matrix(_) | Value::Unknown(_)))
-                    .unwrap_or(Value::Inert)
+                    .unwrap_or(Value::Other)
             }
             // A codeword, a syndrome or a Gram matrix.
             (_, [left, read @ Value::Matrix(right)])
@@ -223,7 +223,7 @@ impl Statement<'_> {
                     Value::Element(..) | Value::Integer(_) | Value::Changed(_) => false,
                     _ => nodes[0].text.starts_with(char::is_lowercase),
                 };
-                return Ok(word.then(|| Value::Aside(name.into())));
+                return Ok(word.then(|| Value::Derived(name.into())));
             }
             _ => return Ok(None),
         }))
@@ -241,10 +241,10 @@ impl Statement<'_> {
         let result = self.apply(name, role, nodes, &values)?;
         let changes =
             regex!(r"(?i)dual|punctur|shorten|extend|transpos|subcode|augment|expurgat|kernel|null|^['T]$");
-        let may_change_ours = !self.codes.in_session && self.codes.has_begun() && changes.is_match(name);
+        let may_change_latest = !self.codes.in_session && self.codes.has_begun() && changes.is_match(name);
         let uses_list = values.iter().any(|value| matches!(value, Value::Matrix(held) if held.is_vector()));
         Ok(match result {
-            Some(Held { source: Source::Elsewhere(_), .. }) | None if may_change_ours => {
+            Some(Held { source: Source::Elsewhere(_), .. }) | None if may_change_latest => {
                 Value::Changed(name.into())
             }
             Some(held @ Held { source: Source::Elsewhere(_), .. }) if held.dual || held.transposed => {

@@ -15,9 +15,9 @@ use crate::{Polynomial, heading};
 impl Statement<'_> {
     /// The element that `F.<a> = ...` or `F.gen()` names.
     pub(super) fn generator_of(&self, value: &Value) -> Result<Value> {
-        let Value::Field(Domain { field, polynomial, .. }) = value else { return Ok(Value::Inert) };
+        let Value::Field(Domain { field, polynomial, .. }) = value else { return Ok(Value::Other) };
         let root = polynomial.root(*field).map_err(|cause| fault!(self.line, "{cause}"))?;
-        Ok(if field.degree() > 1 { Value::Element(*field, root) } else { Value::Inert })
+        Ok(if field.degree() > 1 { Value::Element(*field, root) } else { Value::Other })
     }
 
     pub(super) fn field(&self, q: i64) -> Result<Field> {
@@ -60,13 +60,13 @@ impl Statement<'_> {
             }
             ("Str", [Value::Unknown(_), Value::Polynomial(given)]) => Value::Polynomial(given.clone()),
             ("Poly", [list, ..]) if list.flat().is_some() => {
-                coefficients(list, true).map_or(Value::Inert, Value::Polynomial)
+                coefficients(list, true).map_or(Value::Other, Value::Polynomial)
             }
             ("Degrees", [Value::Unknown(_), list])
                 if self.text.contains("Poly.Degrees") && list.flat().is_some() =>
             {
                 let terms = list.flat().unwrap_or_default().replace(',', "+x^");
-                format!("x^{terms}").parse().map_or(Value::Inert, Value::Polynomial)
+                format!("x^{terms}").parse().map_or(Value::Other, Value::Polynomial)
             }
             ("eye", [Integer(k)]) => Value::Identity(usize::try_from(*k).ok()),
             ("eye", [Integer(k), Integer(n)]) if k == n => Value::Identity(usize::try_from(*k).ok()),
@@ -89,7 +89,7 @@ impl Statement<'_> {
             (_, [Value::Field(domain), Integer(a)]) if role == Role::Matrix && !domain.numbered => {
                 Element(domain.field, multiple(domain.field, *a))
             }
-            ("-", [Integer(a)]) => a.checked_neg().map_or(Value::Inert, Integer),
+            ("-", [Integer(a)]) => a.checked_neg().map_or(Value::Other, Integer),
             ("-", [Element(field, a)]) => Element(*field, field.neg(*a)),
             ("+" | "-" | "*" | "^" | "**", [Integer(a), Integer(b)]) => match name {
                 "+" => a.checked_add(*b),
@@ -97,7 +97,7 @@ impl Statement<'_> {
                 "*" => a.checked_mul(*b),
                 _ => u32::try_from(*b).ok().and_then(|b| a.checked_pow(b)),
             }
-            .map_or(Value::Inert, Integer),
+            .map_or(Value::Other, Integer),
             ("^" | "**", [Element(field, a), Integer(e)]) => {
                 Element(*field, power(*field, if *e < 0 { field.inv(*a) } else { *a }, e.unsigned_abs()))
             }
@@ -115,7 +115,7 @@ impl Statement<'_> {
                     ("+", Some(a), Some(b)) => Element(field, field.add(a, b)),
                     ("-", Some(a), Some(b)) => Element(field, field.sub(a, b)),
                     (_, Some(a), Some(b)) => Element(field, field.mul(a, b)),
-                    _ => Value::Inert,
+                    _ => Value::Other,
                 }
             }
             _ => return Ok(None),
@@ -156,7 +156,7 @@ impl Statement<'_> {
                 _ if key == "primitive_element" || !is_modulus && matches!(node.kind, Kind::Text(_)) => {}
                 _ if name == "ExtensionField" && i == 1 && nodes.len() == 3 => {} // The variable's name.
                 // The order is a variable that the file does not set: -q must give it.
-                Value::Unknown(_) if nodes.len() == 1 && name != "extension" => return Ok(Value::Inert),
+                Value::Unknown(_) if nodes.len() == 1 && name != "extension" => return Ok(Value::Other),
                 _ => return Err(unclear(node)),
             }
         }

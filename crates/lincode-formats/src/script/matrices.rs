@@ -46,7 +46,7 @@ impl Statement<'_> {
             }
             // After `G = [eye(3) P]`, the join `[P' eye(4)]` is a parity-check matrix of the same code.
             (_, Value::Changed(_)) if other.text.ends_with('\'') && self.text.starts_with('H') => {
-                Value::Aside("a join".into())
+                Value::Derived("a join".into())
             }
             _ => Value::Changed("a join".into()),
         }))
@@ -128,7 +128,7 @@ impl Statement<'_> {
                 }
                 Value::Integer(number) => sizes.push(*number),
                 Value::Polynomial(given) if name == "gf" => stated = Some(given.clone()),
-                Value::Inert | Value::Unknown(_) if !["gf", "mod", "Mod", "%", "()"].contains(&name) => {}
+                Value::Other | Value::Unknown(_) if !["gf", "mod", "Mod", "%", "()"].contains(&name) => {}
                 _ => return Ok(None),
             }
         }
@@ -159,7 +159,7 @@ impl Statement<'_> {
             _ => return Err(shapeless()),
         }
         // `M ! [...]` for an M that the file does not define, or with sizes that it does not set.
-        let unknowns = rest.iter().filter(|value| matches!(value, Value::Unknown(_) | Value::Inert)).count();
+        let unknowns = rest.iter().filter(|value| matches!(value, Value::Unknown(_) | Value::Other)).count();
         if count > 0
             && shape.is_none()
             && !of_vectors

@@ -52,7 +52,7 @@ struct Nesting {
     open: Vec<u8>,
     /// The last square or curly bracket was a closing one.
     after_list: bool,
-    /// A whole matrix has gone by.
+    /// A whole matrix has been scanned.
     complete: bool,
 }
 
@@ -161,7 +161,8 @@ impl Script {
 
     /// Lets later statements refer to the latest matrix, which was written as bare rows, by `name`.
     pub fn name_latest(&mut self, name: &str, codes: &mut Collector) {
-        self.names.insert(name.into(), Value::Matrix(Held::new(Source::Read(codes.keep_latest()), 0)));
+        codes.matrix.notes.kept = true;
+        self.names.insert(name.into(), Value::Matrix(Held::new(Source::Read(codes.number), 0)));
     }
 
     /// A lone vector is the code of a file that has no other.
@@ -173,7 +174,7 @@ impl Script {
         } else if count > 1 {
             bail!(line, "are these lists the rows of one matrix? Write a list of rows");
         } else {
-            Statement { script: self, codes, text: "", line }.settle(Value::Matrix(held), None)?;
+            Statement { script: self, codes, text: "", line }.commit(Value::Matrix(held), None)?;
         }
         Ok(())
     }

@@ -24,7 +24,7 @@ pub(super) enum Role {
     /// Asks about its arguments, and changes nothing.
     Question,
     /// Changes nothing, but gives words or a matrix from which another code could be made.
-    Aside,
+    Derived,
     Unknown,
 }
 
@@ -65,7 +65,7 @@ const QUESTIONS: &str = "== != <= >= <> eq ne in notin subset # len nrows ncols 
     writematrix mmwrite tocsv printto codeweightenumerator weightcodeword gfweight gfrank matrank rankmat \
     dimensionsmat mindist wordlength automorphismgroupgens loadpackage count encoder decoder randi any all arrayequal";
 
-const ASIDES: &str = "list elements asssortedlist assortedlist enumerator codewords words minimumwords minimumword \
+const DERIVING: &str = "list elements asssortedlist assortedlist enumerator codewords words minimumwords minimumword \
     minimumweightwords constantwords basis gens generators rows columns row column sum max min encode decode \
     decodeword decodetocode decodetomessage syndrome syndromes syndrometable syndtable standardarray cosetleaders \
     gen2par standardform rowreduce redundancymatrix ambientspace";
@@ -85,8 +85,8 @@ pub(super) fn role(name: &str) -> Role {
     );
     if among(QUESTIONS) || asks.is_match(name) && (!acts.is_match(name) || folded.starts_with("relative")) {
         Role::Question
-    } else if among(ASIDES) {
-        Role::Aside
+    } else if among(DERIVING) {
+        Role::Derived
     } else {
         Role::Unknown
     }

@@ -5,7 +5,7 @@ use super::roles::{may_derive, names_generator};
 use super::syntax::{Node, parse};
 use super::value::{Held, LOOP, Source, Value, changes_code};
 use super::{Output, Statement, surely_starts};
-use crate::entry::Meaning;
+use crate::entry::Binding;
 use crate::error::{Result, quote};
 
 impl Statement<'_> {
@@ -36,7 +36,7 @@ impl Statement<'_> {
         if let Some(found) = control.captures(text) {
             (self.script.branches, self.script.shown) = (true, Some(Output::Silent));
             let variable = found.get(1).filter(|_| text.starts_with("for"));
-            variable.inspect(|name| self.bind(name.as_str(), Value::Inert));
+            variable.inspect(|name| self.bind(name.as_str(), Value::Other));
             let declares = text.starts_with("function") && !text.contains(';') && !text.contains("[[");
             return if declares { Ok(None) } else { self.unparsed(text) };
         }
@@ -48,7 +48,7 @@ impl Statement<'_> {
             let nodes =
                 parse(body).filter(|_| !targets.split(',').any(|name| self.is_for_a_code(name.trim())));
             let output = self.evaluate_all(nodes, text, None, None)?;
-            targets.split(',').for_each(|name| self.bind(name.trim(), Value::Aside(body.into())));
+            targets.split(',').for_each(|name| self.bind(name.trim(), Value::Derived(body.into())));
             return Ok(output.map(|_| Output::Answer));
         }
         if let Some((name, body)) = self.member_assignment(text) {
@@ -81,7 +81,7 @@ impl Statement<'_> {
         }
         self.script.branches = true;
         for name in found.get(1).or(found.get(2)).iter().flat_map(|names| names.as_str().split(',')) {
-            self.bind(name.trim(), Value::Aside(LOOP.into()));
+            self.bind(name.trim(), Value::Derived(LOOP.into()));
         }
         Some(text[found[0].len()..].trim())
     }
@@ -104,7 +104,7 @@ impl Statement<'_> {
     }
 
     fn is_loop_variable(&self, name: &str) -> bool {
-        matches!(self.script.names.get(name), Some(Value::Aside(by)) if by == LOOP)
+        matches!(self.script.names.get(name), Some(Value::Derived(by)) if by == LOOP)
     }
 
     /// Whether what is assigned to `name` takes the place of a code, or is meant as one.
@@ -117,9 +117,9 @@ impl Statement<'_> {
         let replaces = self.script.names.get(target).and_then(Value::read).is_some_and(|held| !held.checks);
         let is_derived = || self.script.mentioned(node.text).is_some() && !node.text.contains("Group");
         let by = match value {
-            Value::Aside(by) if self.is_for_a_code(target) && by != "encode" => by,
+            Value::Derived(by) if self.is_for_a_code(target) && by != "encode" => by,
             Value::Matrix(held) if held.checks && replaces => node.text,
-            Value::Inert | Value::Unknown(_) if replaces && is_derived() => node.text,
+            Value::Other | Value::Unknown(_) if replaces && is_derived() => node.text,
             _ => return Ok(()),
         };
         Err(changes_code(by, self.line))
@@ -135,7 +135,7 @@ impl Statement<'_> {
         let Some(nodes) = nodes else {
             // Whatever the name now stands for, it is not what it was.
             let verdict = self.unparsed(text);
-            target.inspect(|name| self.bind(name, Value::Inert));
+            target.inspect(|name| self.bind(name, Value::Other));
             return verdict;
         };
         let (mut output, mut matters) = (Output::Silent, false);
@@ -143,8 +143,8 @@ impl Statement<'_> {
             let value = self.evaluate(node)?;
             target.map_or(Ok(()), |target| self.check_target(target, node, &value))?;
             let value = match value {
-                Value::Changed(_) if only_prints(text) => Value::Inert,
-                value => self.settle(value, target)?,
+                Value::Changed(_) if only_prints(text) => Value::Other,
+                value => self.commit(value, target)?,
             };
             match &value {
                 Value::Field(domain) => self.codes.declare(domain.field, Some(domain.polynomial.clone())),
@@ -154,7 +154,7 @@ impl Statement<'_> {
                 }
                 _ => {}
             }
-            matters |= !matches!(value, Value::Integer(_) | Value::Unknown(_) | Value::Inert);
+            matters |= !matches!(value, Value::Integer(_) | Value::Unknown(_) | Value::Other);
             output = match &value {
                 Value::Matrix(held) => held.output(),
                 Value::Unknown(number) => Output::Unknown(*number),
@@ -172,7 +172,7 @@ impl Statement<'_> {
                 self.bind(name, element);
             }
             if let Some(name) = target {
-                self.bind(name, if nodes.len() == 1 { value } else { Value::Inert });
+                self.bind(name, if nodes.len() == 1 { value } else { Value::Other });
             }
         }
         // `Code(1)` and `d = 3` are titles as much as statements.
@@ -218,18 +218,18 @@ impl Statement<'_> {
         // After `a *= a` or `a, b = b, a`, the names no longer stand for what they did.
         let rebinds = regex!(r"^(\w+(?: *, *\w+)+) *:?=[^=]|^(\w+) *[-+*/^]+:?=").captures(text);
         if let Some(found) = rebinds.filter(|_| !text.contains("objgen") && !text.contains("gens(")) {
-            found.extract::<1>().1[0].split(',').for_each(|name| self.bind(name.trim(), Value::Inert));
+            found.extract::<1>().1[0].split(',').for_each(|name| self.bind(name.trim(), Value::Other));
         }
         Ok(None)
     }
 
     fn bind(&mut self, name: &str, value: Value) {
-        let meaning = match value {
-            Value::Element(field, a) => Meaning::Element(field, a),
-            Value::Integer(number) => Meaning::Integer(number),
-            _ => Meaning::Other,
+        let binding = match value {
+            Value::Element(field, a) => Binding::Element(field, a),
+            Value::Integer(number) => Binding::Integer(number),
+            _ => Binding::Other,
         };
-        self.codes.names.insert(name.into(), meaning);
+        self.codes.names.insert(name.into(), binding);
         self.script.names.insert(name.into(), value);
     }
 }

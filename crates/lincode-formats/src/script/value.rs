@@ -37,11 +37,11 @@ pub(super) enum Value {
     /// Made from a matrix of the file by the named function, which is not known.
     Changed(String),
     /// Made from a matrix of the file by the named function, and harmless unless it is taken for a code.
-    Aside(String),
+    Derived(String),
     /// Something that the file does not define, with a number to know it by.
     Unknown(usize),
     /// No matrix, and of no use in one.
-    Inert,
+    Other,
 }
 
 impl Value {
@@ -178,7 +178,7 @@ impl Statement<'_> {
             (rows, self.script.vectors) = (named, None);
         } else if inner.contains(char::is_alphabetic) && self.script.mentioned(inner).is_some() {
             let weighs = regex!(r"(?i)^[^,]*(?:weight|len|sum)\w*\(.*\bin\b").is_match(inner);
-            let made = if weighs { Value::Aside } else { Value::Changed };
+            let made = if weighs { Value::Derived } else { Value::Changed };
             return made(format!("[{inner}]"));
         }
         let source = if rows.is_empty() { Source::Flat(inner.into()) } else { Source::Rows(rows) };
@@ -186,7 +186,7 @@ impl Statement<'_> {
     }
 
     /// Makes the value of a whole statement count: a matrix goes to the collector, and a change is carried out.
-    pub(super) fn settle(&mut self, value: Value, target: Option<&str>) -> Result<Value> {
+    pub(super) fn commit(&mut self, value: Value, target: Option<&str>) -> Result<Value> {
         let held = match value {
             Value::Changed(name) => return Err(changes_code(&name, self.line)),
             Value::Matrix(held) => held,
