@@ -46,10 +46,10 @@ pub(crate) fn mention(text: &str) -> Option<Option<String>> {
         r"[\[(] *ID *(?:[|:,& ] *-?([A-Z])|[|&]|$)",
         r"([A-Z])(?:\^\S+|')? *[|:,& ] *ID *[)\]]",
         r"\| *ID|\bID *\||(?:^|[^= ]) *\bI(?:_|\d)",
-        r"(?i:\bidentity\b|unit (?:matri|block)|(?:redundan\w+|parity|non-?systematic) (?:part|block|submatri))",
+        r"(?i:\bidentity\b|unit (?:matri|block)|(?:redundan\w+|parity|non-?systematic) (?:part|block|submatri)|only the redundan)",
     ];
     let may_match = text.contains(['I', 'E'])
-        || has_any(text, &["1_", "1}", "identity", "unit", "part", "block", "submatri"]);
+        || has_any(text, &["1_", "1}", "identity", "unit", "part", "block", "submatri", "redundan"]);
     if !may_match || has_any(text, &["williams", "automorphism", "permutation"]) {
         return None;
     }

@@ -36,14 +36,14 @@ pub(crate) fn is_among(name: &str, names: &str) -> bool {
 pub(crate) fn titled(text: &str, line: usize) -> Option<TitleField> {
     const FORMS: [&str; 5] = [
         r"(?:\b(?i:GF)|\bF\}?|𝔽|FiniteField|\])(?:_\{|_? ?\()(POWER)(?:[)}]|, *[^\d ])",
-        r"(?:\b(?i:GF)[ _]?|\bF\}?_|𝔽_?|\]_|(?:^|[(,] *|[Ff]ield:? )F|\bover\W+(?:mathbb\W)?[FZ]\}?[_/]?\{?)(\d+)",
-        r"(?:\bq *= *|\b[PA]G\(\d+, *|(?i:field) (?:of size|of order|of|with|size:?|order:?) )(POWER)\b",
-        r"\b(\d+)-ary",
+        r"(?:\b(?i:GF)[ _]?|\bI?F\}?_|𝔽_?|\]_|(?:^|[(,] *|[Ff]ield:? )F|\bover\W+(?:mathbb\W)?[FZ]\}?[_/]?\{?)(\d+)",
+        r"(?:\bq *[=:] *|\b[PA]G\(\d+, *|(?i:field)(?: of size| of order| of| with| size:?| order:?|:) )(POWER)\b",
+        r"\b(\d+)-ary|(?i:code|entries|matrix) mod(?:ulo)? (\d+)",
         r"(?i:(?:non|\b)(binary|ternary|quaternary|quinary)\b)",
     ];
     let pattern = regex!(&FORMS.join("|").replace("POWER", r"\d+(?:(?:\^|\*\*)\d+)?"));
     // The pattern is slow, and a large file may have a line of text for each code.
-    has_any(text, &["f", "𝔽", "q", "g(", "]", "ary", "over"]).then_some(())?;
+    has_any(text, &["f", "𝔽", "q", "g(", "]", "ary", "over", "mod"]).then_some(())?;
     let text = with_carets(text);
     let named = |name: &str| match &*name.to_lowercase() {
         "binary" => Some(2),

@@ -21,9 +21,11 @@ fn is_too_long(word: &str, q: usize) -> bool {
     is_digits(word) && word.len() > 2 + usize::from(q > 100)
 }
 
-/// Closes the gaps inside entries, as in Sage's `2*a + 1`. A minus that touches its number is a sign.
+/// Closes the gaps inside entries, as in Sage's `2*a + 1`. A minus that touches its number is a sign. One that stands
+/// alone among spaced numbers is no subtraction: tables write it for -1, or after the number of a row.
 fn close_gaps(row: &str) -> Cow<'_, str> {
-    if !row.contains(['+', '-', '*', '^', '\\']) {
+    let is_table = || row.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'-' | b' ' | b'|'));
+    if !row.contains(['+', '-', '*', '^', '\\']) || is_table() {
         return row.into();
     }
     regex!(r" *([+*^]) *| +(-) +|(\\bar|\\overline) +").replace_all(row, "$1$2$3")
@@ -179,6 +181,9 @@ impl RowReader<'_> {
         let delimiter = DELIMITERS.into_iter().find(|&delimiter| inner.contains(delimiter));
         if has_empty_cell(&row, delimiter) {
             return Err("the row has an empty cell; write 0 there".into());
+        }
+        if row.split_once('\'').is_some_and(|parts| parts.0.ends_with(char::is_alphabetic)) {
+            return Err("a prime after a symbol is not read; write a power, such as w^2".into());
         }
         let words: Vec<&str> = words(inner).collect();
         let is_group = |word: &str| word.len() > 1 && is_digits(word);

@@ -89,10 +89,11 @@ fn has_shape_of_row(text: &str, above: Option<&str>, below: Option<&str>, q: usi
     };
     // The first cell may be the number of the row.
     let is_numbered = text.starts_with(char::is_numeric) && parts[0].ends_with(['.', ')']);
+    let is_over_gf4 = q == 4 && ["w0", "w1", "W0", "W1"].contains(&text);
     let is_as_long = |row: &str| match count {
         3.. if parts.len() > 1 => entry_count(row) == count || is_numbered && entry_count(row) + 1 == count,
         3.. => lines_up(row) && (!is_name(text) || fits_field(text, q)),
-        _ => lines_up(row) && (text.len() > 4 || text.starts_with(char::is_numeric)),
+        _ => lines_up(row) && (text.len() > 4 || text.starts_with(char::is_numeric) || is_over_gf4),
     };
     count > 4 && !is_name(text) && !text.contains(['+', '_'])
         || beside.any(|row| cell_count(row).is_some() && is_as_long(row))

@@ -23,7 +23,7 @@ const PIECE: usize = 1 << 16;
 
 /// Whether `text` can only be the start of a statement.
 pub(crate) fn surely_starts(text: &str) -> bool {
-    regex!(r#"\[\s*[\[{]|\{\s*\{\s*[-\w]|[\[(]$|^\{(?:\s*"|$)|^\[\(.*,|:=|= *\[|= *\{$|= *(?:\w+\.)?(?:GF|FiniteField)\(|(?:\w\(|[*!] *)\[[-\w]|(?:atrix|Code|_code|punctured|shortened|transpose|LoadPackage)[(<]"#)
+    regex!(r#"\[\s*[\[{]|\{\s*\{\s*[-\w]|[\[(]$|^\{(?:\s*"|$)|^\[\(.*,|^\[.*\beye\(|:=|= *\[|= *\{$|= *(?:\w+\.)?(?:GF|FiniteField)\(|(?:\w\(|[*!] *)\[[-\w]|(?:atrix|Code|_code|punctured|shortened|transpose|LoadPackage)[(<]"#)
         .is_match(text)
 }
 
@@ -169,7 +169,9 @@ impl Script {
     pub fn finish(&mut self, codes: &mut Collector) -> Result<()> {
         let Some((held, count)) = self.vectors.take() else { return Ok(()) };
         let line = held.line;
-        if codes.has_begun() {
+        if held.rebased && (codes.has_begun() || count == 1) {
+            // A tuple or `vector(...)` is never a code by itself.
+        } else if codes.has_begun() {
             codes.warn(line, "a single list with a lower-case name is taken for a vector, not for a code");
         } else if count > 1 {
             bail!(line, "are these lists the rows of one matrix? Write a list of rows");

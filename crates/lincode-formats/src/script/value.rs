@@ -199,7 +199,7 @@ impl Statement<'_> {
             let named_as_vector = target.is_some_and(|name| name.starts_with(char::is_lowercase));
             if named_as_vector || held.rebased {
                 let count = self.script.vectors.as_ref().map_or(0, |vectors| vectors.1);
-                if !held.rebased && is_row(text) {
+                if named_as_vector && is_row(text) {
                     self.script.vectors = Some((held.clone(), count + 1));
                 }
                 return Ok(Value::Matrix(held));

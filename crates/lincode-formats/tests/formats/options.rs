@@ -46,3 +46,11 @@ fn each_title_gives_its_own_field() {
     let text = "# q = 5\n14\n\nA binary code\n11\nCode 3, over F_3\n12\n\nGF(4)\n13\n";
     assert_eq!(read(text, None), Ok(vec![code(5, "14"), code(2, "11"), code(3, "12"), code(4, "13")]));
 }
+
+#[test]
+fn a_title_in_any_spelling_ends_the_field_of_the_title_before() {
+    for title in ["Field: 3", "q: 3", "Code over IF_3", "Code mod 3", "Code over GF(3, x + 1)"] {
+        let text = format!("Code over GF(5)\n14\n\n{title}\n12\n");
+        assert_eq!(read(text, None), Ok(vec![code(5, "14"), code(3, "12")]), "{title}");
+    }
+}

@@ -135,7 +135,12 @@ const REFUSED: &[(&str, Option<usize>, usize, &str)] = &[
     ("[1 0 1 1]\n\n[0 1 1 0]\n", Some(2), 1, "PARI"),
     ("2 4\n3 2\n3 2\n2 1 1 1\n1 2 3\n1 4 0\n1 2\n1 0\n1 0\n2 0\n\n", Some(2), 1, "columns first"),
     ("G = [1 1 0; 0 1 1];\ndisp('x'), G = fliplr(G)", Some(2), 2, "may change"),
+    ("1 0 w\n0 1 w'\n", Some(4), 2, "a prime after"),
+    ("g1 = (1,0,2)\ng2 = (0,1,1)\n", Some(3), 2, "rows of one matrix"),
     // Lines that could be rows.
+    ("1 - 1 0 2\n2 - 0 1 1\n", Some(5), 1, "as a row"),
+    ("1 - 1 1\n1 1 - 1\n", Some(3), 1, "as a row"),
+    ("w1\n1W\n", Some(4), 1, "as a row"),
     ("10011\n01abb\n", Some(4), 2, "as a row"),
     ("ab1ba\n10011\n", Some(4), 1, "as a row"),
     ("1 0 1\nU U V\n0 1 1\n", Some(4), 2, "as a row"),
@@ -158,6 +163,7 @@ const REFUSED: &[(&str, Option<usize>, usize, &str)] = &[
     ("10011\n01abc\n", Some(8), 2, "as a row"),
     ("\\begin{tabular}{ccc}\n1. & 1 & 0\\\\\n2. & 0 & 1\n\\end{tabular}", Some(3), 2, "numbers the rows"),
     // Identity blocks that are not written out.
+    ("Only the redundancy is listed\n110\n011\n", Some(2), 1, "identity block"),
     (
         "\\left( \\mathbf{I}_{2} \\;\\Big\\vert\\; \\begin{matrix}1&0\\\\0&1\\end{matrix} \\right)",
         Some(2),

@@ -100,6 +100,7 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
     (",0,1,2,3\n0,1,0,1,1\n1,0,1,1,2\n", Some(5), 5, "1011 0112"),
     ("   0  1  2  3\n0  1  0  1  1\n1  0  1  1  2\n", Some(3), 3, "1011 0112"),
     ("\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1,0,1\n\"2\",0,1,1\n", Some(3), 3, "101 011"),
+    ("x,y,z\n1,0,0\n0,1,1\n", Some(2), 2, "100 011"),
     // Other polynomials. The least root of x^3 + x^2 + 1 is our 3, and that of x^2 + 1 over GF(3) our 4.
     (
         "G = GF(2^3) array. Primitive polynomial = D^3+D^2+1 (13 decimal)\n\nArray elements =\n\n 1 2 4\n",
@@ -308,6 +309,7 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
     ("rows = [\n  \"1011\",\n  \"0112\",\n]\nG = ['1 0 1', '0 1 1']", Some(3), 3, "1011 0112/101 011"),
     ("[['101', '011'], ['111']]\n[['1', '0'], ['0', '1']]", Some(2), 2, "101 011/111/10 01"),
     ("[\"101\", \"011\"]\n\n0xA, 0x5\n", Some(2), 2, "101 011/1010 0101"),
+    ("{0xB, 0x6}", Some(2), 2, "1011 0110"),
     // Titles that are as long as a row.
     (
         "12th code\n1111\n\nQR17\n1 0 1 1\nn = 4, k = 1\n0 1 1 1\n\nC24\n101\nOrder: 168\n111\n",
@@ -364,6 +366,7 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
     ("i = (1:3); j = [1:2:7];\nG = [1 0 1];", Some(2), 2, "101"),
     ("In the form [I | A]:\n1 0 2\n0 1 1\n", Some(3), 3, "102 011"),
     ("\\left\\|\\begin{matrix}1&2\\end{matrix}\\right\\|", Some(3), 3, "12"),
+    ("R = [1 1; 1 0];\n[eye(2) R]", Some(2), 2, "1011 0110"),
     // Fields in titles and labels.
     ("A ternary code\n102\n\n111\n\n# over $\\mathbb{F}_3$\n12\n", None, 3, "102/111/12"),
     ("Code 1 (q = 4): [[1, 3]]\nGF(4): [[1, 2]]\n[3,1,3]_4\n123\n\nover 𝔽₄\n13\n", None, 4, "13/12/123/13"),
