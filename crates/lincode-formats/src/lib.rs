@@ -5,6 +5,9 @@
 //! There is one [`Reader`] for all formats. It decides line by line what it is looking at, gathers the
 //! text of a matrix, and evaluates the entries once the field is known. Every part of a file is
 //! understood or known to be harmless; anything else is refused.
+//!
+//! A file passes through `decode` (bytes to text), `text` (lines), `reader` (what each line is) or `script`
+//! (statements), `collector` (what is said about each matrix) and `matrix` (its entries and its code).
 
 /// A regular expression that is compiled on first use.
 macro_rules! regex {

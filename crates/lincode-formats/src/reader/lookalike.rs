@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::Reader;
 use super::frame::unframed;
 use super::table::counts_up;
+use crate::Polynomial;
 use crate::error::{Result, quote};
 use crate::prose::is_among;
 use crate::row::{entry_count, is_row, length, words};
@@ -74,6 +75,9 @@ fn has_shape_of_row(text: &str, above: Option<&str>, below: Option<&str>, q: usi
         parts.iter().filter_map(|part| part.chars().next()).filter(char::is_ascii_lowercase).collect();
     if counts_up(&parts) || parts.len() > 1 && are_names && (above.is_none() || initials.len() > 1) {
         return false; // The labels of columns.
+    }
+    if parts.len() == 1 && text.contains('+') && text.parse::<Polynomial>().is_ok() {
+        return false; // The generator polynomial of a cyclic code.
     }
     let mut beside = above.into_iter().chain(below);
     let lines_up = |row: &str| {

@@ -36,7 +36,7 @@ pub(crate) fn may_start(text: &str) -> bool {
 /// What a command prints in a session.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Output {
-    /// Nothing that needs care.
+    /// Nothing, or nothing that could be taken for a matrix.
     Silent,
     /// The answer to a question, which is no code whatever it looks like.
     Answer,
@@ -99,7 +99,7 @@ pub(crate) struct Script {
     pub shown: Option<Output>,
     /// The field of the code from elsewhere that the last statement shows.
     pub shown_field: Option<lincode_core::Field>,
-    /// The last list that was taken for a vector, with its line, and how many have not been used since.
+    /// The last list that was taken for a vector, and how many have not been used since.
     vectors: Option<(Held, usize)>,
 }
 

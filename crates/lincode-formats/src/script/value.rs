@@ -9,7 +9,8 @@ use crate::heading::{self, Size};
 use crate::identity::Identity;
 use crate::row::{is_blank, is_row, whole_rows};
 
-/// What has made the variable of a loop. In Python, changing that may change the matrix that it runs through.
+/// The origin of a loop's variable, in [`Value::Derived`]. In Python, changing the variable
+/// may change the matrix that it runs through.
 pub(super) const LOOP: &str = "a loop";
 
 /// A field, with the polynomial by which its elements are written.
@@ -40,7 +41,7 @@ pub(super) enum Value {
     Derived(String),
     /// Something that the file does not define, with a number to know it by.
     Unknown(usize),
-    /// No matrix, and of no use in one.
+    /// Anything else, which cannot affect a matrix.
     Other,
 }
 
@@ -85,7 +86,7 @@ impl Default for Source {
     }
 }
 
-/// A matrix or code, and what has been done to it.
+/// A matrix or code that an expression holds, and what has been done to it.
 #[derive(Clone, Default)]
 pub(super) struct Held {
     pub source: Source,
@@ -185,7 +186,7 @@ impl Statement<'_> {
         Value::Matrix(Held::new(source, line))
     }
 
-    /// Makes the value of a whole statement count: a matrix goes to the collector, and a change is carried out.
+    /// Acts on the value of a whole statement: a matrix goes to the collector, and a change is carried out.
     pub(super) fn commit(&mut self, value: Value, target: Option<&str>) -> Result<Value> {
         let held = match value {
             Value::Changed(name) => return Err(changes_code(&name, self.line)),

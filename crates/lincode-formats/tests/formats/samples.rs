@@ -317,6 +317,7 @@ pub const SAMPLES: &[(&str, Option<usize>, usize, &str)] = &[
         2,
         "1111/1011/0111/101/111",
     ),
+    ("x^3+x+1\n1101000\n0110100\n", Some(2), 2, "1101000 0110100"),
     // Numbers, names and brackets around rows.
     (
         "1. 1 0 1\n2. 0 1 2\n\n1) 101\n2) 011\n\nRow 0: [1, 2]\nRow 1: [0, 1]\n",
