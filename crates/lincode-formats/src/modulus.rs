@@ -79,7 +79,8 @@ pub(crate) fn stated(text: &str, q: Option<usize>, line: usize) -> Vec<Stated> {
     if stated.is_empty() { numeric(&text).into_iter().map(state).collect() } else { stated }
 }
 
-/// What `modulus 13`, `poly = 13` or `field polynomial [1, 0, 1, 1]` may mean. Coefficients are written in either order.
+/// What `modulus 13`, `poly = 13` or `field polynomial [1, 0, 1, 1]` may mean. Coefficients are written in
+/// either order.
 fn numeric(text: &str) -> Vec<(Polynomial, Certainty)> {
     let sure = regex!(&format!(r"(?i)(?:{FIELD_POLYNOMIAL})(?: is)?[ :=]*(0x[0-9a-f]+|0b[01]+|[0-9]+)\b"));
     if let Some(polynomial) = sure.captures(text).and_then(|found| found[1].parse().ok()) {

@@ -20,8 +20,8 @@ pub(crate) fn prime_field(modulus: usize, line: usize) -> Result<Field> {
     prime.ok_or_else(|| over_a_ring(&format!("Z{modulus}"), line))
 }
 
-/// The refusal for a title or comment that speaks of such a code, and the size of its ring, or 0. The text may be
-/// about the code's image, which is linear over GF(p) if p divides that number.
+/// The refusal for a title or comment that speaks of such a code, and the size of its ring, or 0. The text
+/// may be about the code's image, which is linear over GF(p) if p divides that number.
 pub(crate) fn mention(text: &str, line: usize) -> Option<(ReadError, usize)> {
     let ring = |size: usize| (over_a_ring(&format!("Z{size} or another of that size"), line), size);
     let is_additive = regex!(

@@ -21,8 +21,9 @@ fn is_too_long(word: &str, q: usize) -> bool {
     is_digits(word) && word.len() > 2 + usize::from(q > 100)
 }
 
-/// Closes the gaps inside entries, as in Sage's `2*a + 1`. A minus that touches its number is a sign. One that stands
-/// alone among spaced numbers is no subtraction: tables write it for -1, or after the number of a row.
+/// Closes the gaps inside entries, as in Sage's `2*a + 1`. A minus that touches its number is a sign. One
+/// that stands alone among spaced numbers is no subtraction: tables write it for -1, or after the number of a
+/// row.
 fn close_gaps(row: &str) -> Cow<'_, str> {
     let is_table = || row.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'-' | b' ' | b'|'));
     if !row.contains(['+', '-', '*', '^', '\\']) || is_table() {

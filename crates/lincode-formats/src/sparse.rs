@@ -44,8 +44,8 @@ fn field_and_root(codes: &mut Collector, line: usize) -> Result<(Field, u8)> {
     Ok((field, modulus::root(&codes.matrix.notes, &codes.given, field, line)?.unwrap_or(field.primitive())))
 }
 
-/// Takes the comments below MatrixMarket's banner. If QDistRnd's line `% Field: GF(8)` is among them, returns the
-/// format of entries that it names, which may be empty.
+/// Takes the comments below MatrixMarket's banner. If QDistRnd's line `% Field: GF(8)` is among them, returns
+/// the format of entries that it names, which may be empty.
 fn take_comments(lines: &mut Lines, codes: &mut Collector) -> Result<Option<String>> {
     let (mut line, mut format) = (String::new(), None);
     while lines.peek(0)?.is_some_and(|next| words(next).next().is_none()) && lines.read(&mut line)? {

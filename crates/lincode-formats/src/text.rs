@@ -73,8 +73,8 @@ impl Lines {
         Ok(Some(&self.ahead[skip].0))
     }
 
-    /// Like [`Lines::peek`], with its number, but passes over blank lines and comments. It looks 64 lines ahead, and
-    /// not past a banner of MatrixMarket.
+    /// Like [`Lines::peek`], with its number, but passes over blank lines and comments. It looks 64 lines
+    /// ahead, and not past a banner of MatrixMarket.
     pub fn peek_filled(&mut self, mut skip: usize) -> Result<Option<(String, usize)>> {
         for i in 0..64 {
             let Some(line) = self.peek(i)?.filter(|line| !line.starts_with("%%M")) else { break };

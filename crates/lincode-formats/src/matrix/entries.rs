@@ -110,7 +110,8 @@ impl Matrix {
         Ok(blocks.iter().map(|block| block.width).sum())
     }
 
-    /// Fills `entries` from the rows, which must have the length `n` if that is given, and returns the length.
+    /// Fills `entries` from the rows, which must have the length `n` if that is given, and returns the
+    /// length.
     fn read_rows(&mut self, field: Field, root: u8, mut n: Option<usize>, powers: bool) -> Result<usize> {
         let (notes, first_line) = (&self.notes, self.line());
         let in_field =

@@ -36,7 +36,8 @@ impl Matrix {
         }
         if let Some((numbers, line)) = &notes.header {
             let (q, least_k) = (field.q(), code.k().min(n - code.k()));
-            // The orders are `n k`, `k n`, `n k q`, `n k d`, `k n q`, `q n k`, `q k n`, `n k q d`, `n k d q` and `q n k d`.
+            // The orders are `n k`, `k n`, `n k q`, `n k d`, `k n q`, `q n k`, `q k n`, `n k q d`, `n k d q`
+            // and `q n k d`.
             let is_size = |a: usize, b: usize| a == n && fits(b);
             let good = match numbers[..] {
                 [a, b] => is_size(a, b) || is_size(b, a),
@@ -65,7 +66,8 @@ impl Matrix {
         ];
         let code = match (checks, notes.from_script) {
             (false, _) => code,
-            // The dual in a script is not brought into echelon form, so that its basis is the same in every release.
+            // The dual in a script is not brought into echelon form, so that its basis is the same in every
+            // release.
             (true, true) => dual(&code, line)?,
             (true, false) => dual(&code, line)?.echelon(),
         };

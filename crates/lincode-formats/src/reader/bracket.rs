@@ -90,7 +90,8 @@ impl Reader {
         Ok(())
     }
 
-    /// Whether `first` and the single rows after it are in echelon form, or hold the columns of a unit matrix.
+    /// Whether `first` and the single rows after it are in echelon form, or hold the columns of a unit
+    /// matrix.
     fn looks_like_one_matrix(&mut self, first: &str) -> Result<bool> {
         let support = |row: &str| -> Vec<bool> {
             row.trim().trim_matches(['[', ']']).split_whitespace().map(|entry| entry != "0").collect()

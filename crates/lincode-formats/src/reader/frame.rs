@@ -22,8 +22,8 @@ pub(super) fn unframed(text: &str) -> &str {
     inner.unwrap_or(text)
 }
 
-/// Whether `text` is drawn between the rows of one matrix: `|   |`, `|---|---|`, Sage's `[-+-]`, LaTeX's `\hline`, or
-/// `+---+` beside a row with bars.
+/// Whether `text` is drawn between the rows of one matrix: `|   |`, `|---|---|`, Sage's `[-+-]`, LaTeX's
+/// `\hline`, or `+---+` beside a row with bars.
 pub(super) fn is_rule(text: &str, row_above: Option<&str>) -> bool {
     let is_crossed = text.contains('+') && text.contains("--") && text.chars().all(|c| "-+|: ".contains(c));
     regex!(r"^(?:\| +\||\|[-|: ]*-[-|: ]*\||\[[-+]+\]|\\hline|\\\\)$").is_match(text)

@@ -106,8 +106,8 @@ impl Reader {
         if text.starts_with('[') { self.take_bracket(text) } else { self.take_unbracketed(text) }
     }
 
-    /// Whether `text` only looks like a statement: `G =` or `G = [I | A]` above rows, the start of a formula in LaTeX,
-    /// or what GUAVA prints for a packed matrix.
+    /// Whether `text` only looks like a statement: `G =` or `G = [I | A]` above rows, the start of a formula
+    /// in LaTeX, or what GUAVA prints for a packed matrix.
     fn is_printed(&self, text: &str) -> bool {
         const FORMULA: &str = r"\\(?:left *|[bB]igg?l? *)?[\[(]$";
         const PRINTED: &str = r"^\[? *<an? \w* ?(?:GF2 vector|\d+x\d+ matrix)|^\w+ =$|^<class '";

@@ -55,7 +55,8 @@ pub struct Reader {
     after_comment: bool,
     /// A comment stands directly above the open matrix.
     captioned: bool,
-    /// The rows of a code in Q-Extension's format are over. With `true`, the order of its group may still follow.
+    /// The rows of a code in Q-Extension's format are over. With `true`, the order of its group may still
+    /// follow.
     footer: Option<bool>,
     /// The first line that was passed over as a title.
     title: Option<usize>,

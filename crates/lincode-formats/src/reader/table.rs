@@ -28,7 +28,8 @@ fn whole(cell: &str) -> &str {
     if is_digits(number) && cell.parse::<f64>().ok() == number.parse().ok() { number } else { cell }
 }
 
-/// Whether the labels count up from 0 or 1, as `0 1 2`, `V1 V2 V3` and `[,1] [,2]` do, or run `a b c` or `x y z`.
+/// Whether the labels count up from 0 or 1, as `0 1 2`, `V1 V2 V3` and `[,1] [,2]` do, or run `a b c` or `x y
+/// z`.
 pub(crate) fn counts_up(labels: &[&str]) -> bool {
     let Some(first) = labels.first() else { return false };
     let named = |start: usize| {
