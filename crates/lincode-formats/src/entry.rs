@@ -1,13 +1,19 @@
 //! One entry of a matrix: `2`, `-1`, `.`, `w^2`, `2*a + 1`, `Z(2^2)^2`, `\omega`, `F.from_integer(3)`.
 
 use lincode_core::Field;
+use regex::Captures;
 
 use crate::error::quote;
-use crate::hexadecimal::prefixed;
+use crate::hexadecimal::{integer, prefixed};
+use crate::matrix::Notes;
 use crate::polynomial::renumbered;
+use crate::row::is_digits;
 
 /// The ways to name the generator of an extension field.
 const SYMBOL: &str = r"(?:[A-Za-z$]\w*\.1|\\?(?:omega|alpha|beta|gamma|zeta|xi)|z\d|[a-zωαβγζξ])";
+
+/// Far more factors than an element of GF(256) needs.
+const MAX_FACTORS: usize = 256;
 
 /// `base` to the power `exponent`.
 pub(crate) fn power(field: Field, base: u8, exponent: u64) -> u8 {
@@ -34,7 +40,7 @@ pub(crate) fn subfield_element(field: Field, own: Field, a: u8) -> Option<u8> {
 
 /// What a script has bound a name to.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Meaning {
+pub(crate) enum Binding {
     Element(Field, u8),
     Integer(i64),
     Other,
@@ -47,76 +53,32 @@ pub(crate) fn order(text: &str) -> Option<usize> {
     base.checked_pow(parts.next().map_or(Some(1), |exponent| exponent.parse().ok())?)
 }
 
-/// A factor of a term, without its exponent.
-enum Base<'a> {
-    Integer(u64),
-    /// An element in our numbering.
-    Numbered(u64),
-    /// GAP's `Z(q)`.
-    Gap(usize),
-    Symbol(&'a str),
-    /// The symbol under a bar.
-    Conjugate(&'a str),
-}
-
-/// Splits the first factor off `text`: its base, its exponent and the rest.
-fn factor(text: &str) -> Option<(Base<'_>, u64, &str)> {
-    let pattern = regex!(&format!(
-        r"^(?:Z\(([\d^,]+)\)|\w+\.(?:from_integer|fetch_int)\((\d+)\)|\\(?:bar|overline)\{{?({SYMBOL})\}}?|([A-Za-z$]\w*\.1|\\[a-z]+|[A-Za-z_][A-Za-z0-9_]*|{SYMBOL})|(\d+))(?:(?:\^|\*\*)(?:(\d+)|\{{(\d+)\}})|(²))?"
-    ));
-    let found = pattern.captures(text)?;
-    let group = |i| found.get(i).map(|group| group.as_str());
-    let base = match (group(1), group(2), group(3), group(4)) {
-        (Some(q), ..) => Base::Gap(order(q)?),
-        (_, Some(number), ..) => Base::Numbered(number.parse().ok()?),
-        (_, _, Some(name), _) => Base::Conjugate(name),
-        (_, _, _, Some(name)) => Base::Symbol(name),
-        _ => Base::Integer(group(5)?.parse().ok()?),
-    };
-    let exponent = match group(6).or(group(7)) {
-        Some(digits) => digits.parse().ok()?,
-        None => 1 + u64::from(group(8).is_some()),
-    };
-    Some((base, exponent, &text[found[0].len()..]))
-}
-
-/// A product of powers, with its sign.
-struct Term<'a> {
-    negative: bool,
-    factors: Vec<(Base<'a>, u64)>,
-}
-
-fn terms(mut text: &str) -> Option<Vec<Term<'_>>> {
-    let mut terms = Vec::new();
-    while terms.is_empty() || !text.is_empty() {
-        let mut term = Term { negative: text.starts_with('-'), factors: Vec::new() };
-        text = text.strip_prefix(['+', '-']).unwrap_or(text);
-        loop {
-            let (base, exponent, rest) = factor(text)?;
-            // A star may be left out only as in `2a`.
-            let coefficient = matches!(base, Base::Integer(_)) && text.len() - rest.len() == 1;
-            let symbol_follows = || matches!(factor(rest), Some((Base::Symbol(_), ..)));
-            term.factors.push((base, exponent));
-            text = rest.strip_prefix('*').unwrap_or(rest);
-            if rest.is_empty() || rest.starts_with(['+', '-']) {
-                break;
-            }
-            if !(rest.starts_with('*') || coefficient && symbol_follows()) {
-                return None;
-            }
-        }
-        terms.push(term);
+/// The factors of an entry such as `2*a^2 + 1`, each with the operator before it.
+fn factors(text: &str) -> Option<Vec<Captures<'_>>> {
+    const BASES: [&str; 5] = [
+        r"Z\((?<gap>[\d^,]+)\)",
+        r"\w+\.(?:from_integer|fetch_int)\((?<numbered>\d+)\)",
+        r"\\(?:bar|overline)\{?(?<conjugate>SYMBOL)\}?",
+        r"(?<coefficient>\d)?(?<name>[A-Za-z$]\w*\.1|\\[a-z]+|[A-Za-z_][A-Za-z0-9_]*|SYMBOL)",
+        r"(?<integer>\d+)",
+    ];
+    const EXPONENT: &str = r"(?<exponent>(?:\^|\*\*)(?:\d+|\{\d+\})|²)?";
+    let pattern = regex!(&format!("^[-+*]?(?:{}){EXPONENT}", BASES.join("|")).replace("SYMBOL", SYMBOL));
+    let mut factors = vec![pattern.captures(text).filter(|_| !text.starts_with('*'))?];
+    let mut rest = &text[factors[0][0].len()..];
+    while rest.starts_with(['+', '-', '*']) && factors.len() < MAX_FACTORS {
+        let factor = pattern.captures(rest)?;
+        rest = &rest[factor[0].len()..];
+        factors.push(factor);
     }
-    Some(terms)
+    rest.is_empty().then_some(factors)
 }
 
 /// The value of digits, also after `0x` or `0b`, of GAP's `.`, or of a whole number written as a decimal fraction.
 fn natural(text: &str) -> Option<u64> {
     match text.as_bytes() {
         [b'.'] => Some(0),
-        [b'0', b'x' | b'X' | b'b', _, ..] => {
-            prefixed(text).map(|(digits, bits)| u64::from_str_radix(digits, 1 << bits).unwrap_or(u64::MAX))
-        }
+        [b'0', b'x' | b'X' | b'b', _, ..] => prefixed(text).map(|_| integer(text).unwrap_or(u64::MAX)),
         [b'0'..=b'9', ..] if !text.contains(['.', 'E']) && !text.contains("e+0") => text.parse().ok(),
         [b'0'..=b'9', ..] => text.parse::<f64>().ok().filter(|x| x.fract() == 0.0).map(|x| x as u64),
         _ => None,
@@ -130,15 +92,10 @@ fn negated(text: &str) -> Option<u64> {
 
 /// Whether `text` is an entry over some field.
 pub(crate) fn is_entry(text: &str) -> bool {
-    let plain = |terms: Vec<Term>| {
-        terms
-            .iter()
-            .flat_map(|term| &term.factors)
-            .all(|factor| !matches!(factor.0, Base::Symbol(name) if !is_symbol(name)))
-    };
-    text.bytes().all(|byte| byte.is_ascii_digit())
+    let is_known = |factor: &Captures| factor.name("name").is_none_or(|name| is_symbol(name.as_str()));
+    is_digits(text)
         || natural(text).or_else(|| negated(text)).is_some()
-        || terms(text).is_some_and(plain)
+        || factors(text).is_some_and(|factors| factors.iter().all(is_known))
 }
 
 fn is_symbol(name: &str) -> bool {
@@ -146,65 +103,47 @@ fn is_symbol(name: &str) -> bool {
 }
 
 /// Evaluates the entries of one matrix.
-pub(crate) struct Evaluator {
+pub(crate) struct Evaluator<'a> {
     pub field: Field,
-    /// What the symbol stands for.
-    generator: u8,
+    pub notes: &'a Notes,
+    /// The element that the number p stands for.
+    root: u8,
+    /// Numbers are exponents of `root`, and -1 is zero.
+    exponents: bool,
     /// The symbol, once one was met.
     symbol: Option<String>,
     /// Whether integers mean multiples of 1, as in an algebra system, and not our numbering.
     algebraic: bool,
     /// An integer that has different values under those two readings.
     doubtful: Option<u64>,
+    /// The values of the first entries that are not numbers, so that each is parsed once.
     known: Vec<(String, u8)>,
-    /// The names that a script has bound.
-    pub names: Vec<(String, Meaning)>,
-    /// The element that the number p stands for.
-    pub root: u8,
-    /// Numbers are exponents of `root`, and -1 is zero.
-    pub exponents: bool,
 }
 
-impl Evaluator {
-    pub fn new(field: Field, generator: u8, algebraic: bool) -> Self {
-        Evaluator {
-            field,
-            generator,
-            symbol: None,
-            algebraic,
-            doubtful: None,
-            known: Vec::new(),
-            names: Vec::new(),
-            root: field.primitive(),
-            exponents: false,
-        }
+impl<'a> Evaluator<'a> {
+    pub fn new(field: Field, root: u8, notes: &'a Notes, exponents: bool) -> Self {
+        let (algebraic, known) = (notes.algebraic, Vec::new());
+        Evaluator { field, notes, root, exponents, symbol: None, algebraic, doubtful: None, known }
     }
 
     /// The integers below this need no further check.
     pub fn plain_bound(&self) -> usize {
         let renumbers = self.algebraic || self.root != self.field.primitive();
-        if self.exponents {
-            0
-        } else if renumbers {
-            self.field.p()
-        } else {
-            self.field.q()
-        }
+        let bound = if renumbers { self.field.p() } else { self.field.q() };
+        if self.exponents { 0 } else { bound }
     }
 
     pub fn number(&mut self, number: u64) -> Result<u8, String> {
         let field = self.field;
+        let last = field.q() as u64 - 1 - u64::from(self.exponents);
         if self.exponents {
             // Tables that reach q - 1 write zero as 0 or as q - 1, and there is no telling which.
-            let last = field.q() as u64 - 2;
-            let cause =
-                || format!("{number} is no exponent in {field:?}; write 0 to {last}, and -1 for zero");
+            let cause = || format!("{number} is no exponent in {field:?}; write 0 to {last}, or -1 for zero");
             return (number <= last).then(|| power(field, self.root, number)).ok_or_else(cause);
         }
-        if number >= field.q() as u64 {
+        if number > last {
             return Err(format!(
-                "{number} is not an element of {field:?}, whose elements are 0 to {}; check the field",
-                field.q() - 1
+                "{number} is not an element of {field:?}, whose elements are 0 to {last}; check the field"
             ));
         }
         if number >= field.p() as u64 {
@@ -228,14 +167,15 @@ impl Evaluator {
         if let Some(&(_, value)) = self.known.iter().find(|(known, _)| known == text) {
             return Ok(value);
         }
-        let (field, mut sum) = (self.field, 0);
-        for term in terms(text).ok_or_else(|| format!("{} is not an element of {field:?}", quote(text)))? {
-            let mut product = 1;
-            for (base, exponent) in term.factors {
-                product = field.mul(product, power(field, self.base(base)?, exponent));
+        let (field, mut sum, mut term) = (self.field, 0, 0);
+        for factor in factors(text).ok_or_else(|| self.no_element(text))? {
+            if !factor[0].starts_with('*') {
+                sum = field.add(sum, term);
+                term = if factor[0].starts_with('-') { field.neg(1) } else { 1 };
             }
-            sum = if term.negative { field.sub(sum, product) } else { field.add(sum, product) };
+            term = field.mul(term, self.factor(&factor)?);
         }
+        sum = field.add(sum, term);
         self.check_reading()?;
         if self.known.len() < 2 * field.q() {
             self.known.push((text.into(), sum));
@@ -243,32 +183,44 @@ impl Evaluator {
         Ok(sum)
     }
 
-    fn base(&mut self, base: Base) -> Result<u8, String> {
-        let field = self.field;
-        match base {
-            Base::Integer(number) => self.number(number),
-            Base::Numbered(number) if number < field.q() as u64 => {
-                Ok(renumbered(field, self.root, number as u8))
-            }
-            Base::Numbered(number) => self.number(number),
-            Base::Gap(q) => {
-                self.algebraic = true;
-                subfield_generator(field, q).ok_or_else(|| format!("Z({q}) is not an element of {field:?}"))
-            }
-            Base::Symbol(name) => self.symbol(name),
-            Base::Conjugate(name) if field.q() == 4 => Ok(field.frobenius(self.symbol(name)?, 1)),
-            Base::Conjugate(_) => Err("a bar is read only over GF(4); write a power".into()),
-        }
+    fn no_element(&self, text: &str) -> String {
+        format!("{} is not an element of {:?}; check the field", quote(text), self.field)
+    }
+
+    fn factor(&mut self, factor: &Captures) -> Result<u8, String> {
+        let part = |name| factor.name(name).map(|part| part.as_str());
+        let digits =
+            |name| part(name).map(|digits| digits.trim_matches(['^', '*', '{', '}']).replace('²', "2"));
+        let number =
+            |name| digits(name).map_or(Ok(1), |digits| digits.parse().map_err(|_| self.no_element(&digits)));
+        let (coefficient, exponent, numbered) =
+            (number("coefficient")?, number("exponent")?, number("numbered")?);
+        let (field, integer) = (self.field, number("integer")?);
+        let base = if let Some(q) = part("gap") {
+            self.algebraic = true;
+            let generator = order(q).and_then(|q| subfield_generator(field, q));
+            generator.ok_or_else(|| self.no_element(&format!("Z({q})")))?
+        } else if let Some(name) = part("conjugate") {
+            let conjugate = (field.q() == 4).then_some(field.frobenius(self.symbol(name)?, 1));
+            conjugate.ok_or("a bar is read only over GF(4); write a power")?
+        } else if let Some(name) = part("name") {
+            self.symbol(name)?
+        } else if part("numbered").is_some() && numbered < field.q() as u64 {
+            renumbered(field, self.root, numbered as u8)
+        } else {
+            self.number(integer * numbered)?
+        };
+        Ok(field.mul(self.number(coefficient)?, power(field, base, exponent)))
     }
 
     fn symbol(&mut self, name: &str) -> Result<u8, String> {
-        if let Some(&(_, meaning)) = self.names.iter().find(|(bound, _)| bound == name) {
-            self.algebraic |= !matches!(meaning, Meaning::Integer(_));
-            let value = match meaning {
-                Meaning::Element(own, a) => subfield_element(self.field, own, a),
-                Meaning::Integer(number @ 0..) => Some(self.number(number as u64)?),
-                Meaning::Integer(number) => Some(self.field.neg(self.number(number.unsigned_abs())?)),
-                Meaning::Other => None,
+        if let Some(&binding) = self.notes.names.get(name) {
+            self.algebraic |= !matches!(binding, Binding::Integer(_));
+            let value = match binding {
+                Binding::Element(own, a) => subfield_element(self.field, own, a),
+                Binding::Integer(number @ 0..) => Some(self.number(number as u64)?),
+                Binding::Integer(number) => Some(self.field.neg(self.number(number.unsigned_abs())?)),
+                Binding::Other => None,
             };
             return value.ok_or_else(|| {
                 format!("{} is set above, but not to a known element of {:?}", quote(name), self.field)
@@ -278,14 +230,14 @@ impl Evaluator {
             return Err(format!("{} is not an element; write the identity block out", quote(name)));
         }
         if self.field.degree() == 1 || !is_symbol(name) {
-            return Err(format!("{} is not an element of {:?}; check the field", quote(name), self.field));
+            return Err(self.no_element(name));
         }
         let first = self.symbol.get_or_insert_with(|| name.into());
         if first != name {
             return Err(format!("both {} and {} occur; write powers of one", quote(first), quote(name)));
         }
         self.algebraic = true;
-        Ok(self.generator)
+        Ok(self.notes.symbol.and_then(|q| subfield_generator(self.field, q)).unwrap_or(self.root))
     }
 
     fn check_reading(&self) -> Result<(), String> {

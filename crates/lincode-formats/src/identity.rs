@@ -1,6 +1,6 @@
 //! The identity block of a generator matrix `[I | A]`, where a file writes out only A.
 
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::latex::undecorated;
 use crate::polynomial::with_carets;
 use crate::prose::has_any;
@@ -20,11 +20,7 @@ impl Identity {
     /// The rows of `n` entries in `entries`, with the block beside them.
     pub fn join(self, entries: &[u8], n: usize, line: usize) -> Result<Vec<u8>> {
         let k = entries.len() / n;
-        ensure!(
-            self.size.is_none_or(|size| size == k),
-            line,
-            "the identity block lacks the {k} rows of this matrix"
-        );
+        ensure!(self.size.unwrap_or(k) == k, line, "the identity block lacks the {k} rows of this matrix");
         crate::matrix::check_entries(k * (n + k), line)?;
         let mut joined = Vec::new();
         for (i, row) in entries.chunks_exact(n).enumerate() {
@@ -50,10 +46,10 @@ pub(crate) fn mention(text: &str) -> Option<Option<String>> {
         r"[\[(] *ID *(?:[|:,& ] *-?([A-Z])|[|&]|$)",
         r"([A-Z])(?:\^\S+|')? *[|:,& ] *ID *[)\]]",
         r"\| *ID|\bID *\||(?:^|[^= ]) *\bI(?:_|\d)",
-        r"(?i:\bidentity\b|unit (?:matri|block)|(?:redundan\w+|parity|non-?systematic) (?:part|block|submatri))",
+        r"(?i:\bidentity\b|unit (?:matri|block)|(?:redundan\w+|parity|non-?systematic) (?:part|block|submatri)|only the redundan)",
     ];
     let may_match = text.contains(['I', 'E'])
-        || has_any(text, &["1_", "1}", "identity", "unit", "part", "block", "submatri"]);
+        || has_any(text, &["1_", "1}", "identity", "unit", "part", "block", "submatri", "redundan"]);
     if !may_match || has_any(text, &["williams", "automorphism", "permutation"]) {
         return None;
     }

@@ -8,13 +8,14 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use lincode_core::{Code, Field};
 
-use crate::entry::Meaning;
-use crate::error::{Result, fault};
+use crate::entry::Binding;
+use crate::error::Result;
 use crate::heading::{Heading, Size};
 use crate::matrix::{Matrix, Notes};
-use crate::prose::{Foreign, Stated, Titled};
+use crate::modulus::Stated;
+use crate::prose::TitleField;
 use crate::script::Output;
-use crate::{Options, Polynomial, Record};
+use crate::{Options, Polynomial, ReadError, Record};
 
 #[derive(Default)]
 pub(crate) struct Collector {
@@ -27,14 +28,14 @@ pub(crate) struct Collector {
     stated_since: bool,
     /// The fields that were taken to have Conway's polynomial, as nothing was said.
     assumed: Vec<Field>,
-    /// The text has called the codes additive, or put them over a ring, on this line.
-    foreign: Option<(Foreign, usize)>,
+    /// The refusal of codes that the text has called additive or put over a ring, and the size of that ring.
+    nonlinear: Option<(ReadError, usize)>,
     /// The line that calls the entries exponents.
     exponents: Option<usize>,
     /// The text has used that very word, which is enough for an alist.
     pub calls_entries_exponents: bool,
     /// The field that a title or comment last named.
-    pub titled: Option<Titled>,
+    pub titled: Option<TitleField>,
     /// A matrix has begun since the last declaration of a field.
     declaration_used: bool,
     /// A script without prompts has asked about a matrix, so its answer may follow.
@@ -42,16 +43,18 @@ pub(crate) struct Collector {
     /// The name of the P in a line such as `G = [I | P]`.
     part: Option<String>,
     /// What a script has bound names to.
-    pub names: HashMap<String, Meaning>,
+    pub names: HashMap<String, Binding>,
     /// The number of the latest matrix, and the last number given to anything.
     pub number: usize,
     numbers: usize,
     /// The matrices that a script may refer to: the field and root, and in a session the code.
     kept: HashMap<usize, (Field, u8, Option<Code>)>,
+    /// A prompt has been seen, so printed matrices may follow.
     pub in_session: bool,
     /// What the last command of a session prints, and the heading that was printed for it earlier.
     pub output: Option<Output>,
-    pub recalled: Option<(Option<Size>, Option<Field>)>,
+    pub recalled: (Option<Size>, Option<Field>),
+    /// The file holds an alist, so a line of two small numbers may open another.
     pub after_alist: bool,
     /// What has been said about the matrix to come.
     pub upcoming: Notes,
@@ -59,13 +62,11 @@ pub(crate) struct Collector {
     pub matrix: Matrix,
     state: State,
     /// The latest code, last, after those that it was made from; a later step may still replace it.
-    steps: Vec<Code>,
-    steps_line: usize,
-    /// The parity-check matrix of the latest code, if it was read from one.
-    checks: Option<Vec<u8>>,
+    steps: Vec<Record>,
     /// The line of a label such as `[2]:` whose code has not come yet.
     label: Option<usize>,
     pub ready: VecDeque<Record>,
+    /// How many matrices have become codes.
     pub count: usize,
     warned: HashSet<&'static str>,
 }
@@ -119,11 +120,8 @@ impl Collector {
             (_, true) => size.k.min(size.n.saturating_sub(size.k)),
             _ => size.k,
         };
-        self.is_open()
-            && notes
-                .blocks
-                .last()
-                .map_or(notes.size.is_some_and(|size| rows < wanted(size)), |block| rows == block.first_row)
+        let in_block = notes.blocks.last().map(|block| rows == block.first_row);
+        self.is_open() && in_block.unwrap_or(notes.size.is_some_and(|size| rows < wanted(size)))
     }
 
     /// Starts the next matrix.
@@ -137,25 +135,19 @@ impl Collector {
             (self.declared.clone(), self.stated.clone(), self.output);
         (notes.titled, notes.asked, self.declaration_used) = (self.titled, self.asked, true);
         self.asked = self.asked.map(|_| Asked::Earlier);
-        if let Some((size, field)) = self.recalled.take() {
-            (notes.size, notes.field) = (notes.size.or(size), notes.field.or(field));
-        }
+        let (size, field) = std::mem::take(&mut self.recalled);
+        (notes.size, notes.field) = (notes.size.or(size), notes.field.or(field));
         Ok(&mut self.matrix)
     }
 
     /// Adds a row to the latest matrix. Its names mean what they mean now, unless an algebra system printed it.
     pub fn push(&mut self, row: &str, line: usize) -> Result<()> {
         if !self.names.is_empty() && self.output.is_none() {
-            let names = &mut self.matrix.notes.names;
-            for word in row
-                .split(|c: char| !c.is_alphanumeric() && c != '_')
-                .map(|word| word.trim_start_matches(|c: char| c.is_ascii_digit()))
-            {
-                if !word.is_empty()
-                    && let Some(&meaning) = self.names.get(word)
-                    && names.iter().all(|known| known.0 != word)
+            for word in row.split(|c: char| !c.is_alphanumeric() && c != '_') {
+                if let Some((name, &binding)) =
+                    self.names.get_key_value(word.trim_start_matches(char::is_numeric))
                 {
-                    names.push((word.into(), meaning));
+                    self.matrix.notes.names.entry(name.clone()).or_insert(binding);
                 }
             }
         }
@@ -181,13 +173,7 @@ impl Collector {
 
     /// Whether matrix `number` can still be changed.
     pub fn is_latest(&self, number: usize) -> bool {
-        self.state != State::Empty && self.number == number
-    }
-
-    /// The number by which the latest matrix will be remembered.
-    pub fn keep_latest(&mut self) -> usize {
-        self.matrix.notes.kept = true;
-        self.number
+        self.has_rows() && self.number == number
     }
 
     pub fn was_read_over(&self, number: usize, field: Field, polynomial: &Polynomial) -> bool {
@@ -204,15 +190,14 @@ impl Collector {
 
     pub fn announce(&mut self, heading: Heading) -> Result<()> {
         self.flush()?;
-        if let Some(size) =
-            self.upcoming.size.filter(|old| (old.n, old.k) != (heading.size.n, heading.size.k))
-        {
+        let Size { n, k, .. } = heading.size;
+        if let Some(size) = self.upcoming.size.filter(|old| (old.n, old.k) != (n, k)) {
             self.warn(size.line, "a code is announced, but no matrix follows");
         }
         let notes = &mut self.upcoming;
         (notes.size, notes.qext) = (Some(heading.size), heading.qext);
         notes.field = heading.field.or(notes.field);
-        if heading.qext || heading.size.k == 0 {
+        if heading.qext || k == 0 {
             self.begin()?;
         }
         Ok(())
@@ -231,7 +216,7 @@ impl Collector {
         self.check_label()?;
         let answers = self.in_session || self.asked == Some(Asked::Matrix);
         if let Some(size) = self.upcoming.size.filter(|_| !answers || self.count == 0) {
-            return Err(fault!(size.line, "a code is announced, but no matrix follows"));
+            bail!(size.line, "a code is announced, but no matrix follows");
         }
         self.release();
         Ok(())

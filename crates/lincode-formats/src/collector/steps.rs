@@ -1,9 +1,7 @@
 //! The numbered steps of a construction. Only the last of their codes is released.
 
-use lincode_core::Code;
-
 use super::Collector;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::heading::Size;
 use crate::{Record, construction};
 
@@ -18,7 +16,7 @@ impl Collector {
         if number <= 1 {
             self.release();
         } else if number != self.steps.len() + 1 {
-            return Err(fault!(line, "step [{}] is missing before this one", number - 1));
+            bail!(line, "step [{}] is missing before this one", number - 1);
         }
         (self.label, self.upcoming.size) = (Some(line), None);
         Ok(())
@@ -28,25 +26,17 @@ impl Collector {
         self.flush()?;
         let code = construction::apply(text, &self.steps, line)?;
         let size = std::mem::take(&mut self.upcoming).size;
-        if let Some(Size { n, k, line }) = size.filter(|size| (size.n, size.k) != (code.n(), code.k())) {
-            return Err(fault!(
-                line,
-                "[{n},{k}] is announced, but the step gives [{},{}]",
-                code.n(),
-                code.k()
-            ));
+        let made = (code.n(), code.k());
+        if let Some(Size { n, k, line }) = size.filter(|size| (size.n, size.k) != made) {
+            bail!(line, "[{n},{k}] is announced, but the step gives [{},{}]", made.0, made.1);
         }
         self.label = None;
-        self.checks = None;
-        self.push_step(code, line)
+        self.push_step(Record { code, checks: None, line })
     }
 
-    pub(super) fn push_step(&mut self, code: Code, line: usize) -> Result<()> {
-        if self.steps.len() == MAX_STEPS {
-            return Err(fault!(line, "the construction is past the limit of {MAX_STEPS} steps"));
-        }
-        self.steps.push(code);
-        self.steps_line = line;
+    pub(super) fn push_step(&mut self, step: Record) -> Result<()> {
+        ensure!(self.steps.len() < MAX_STEPS, step.line, "this is past the limit of {MAX_STEPS} steps");
+        self.steps.push(step);
         Ok(())
     }
 
@@ -55,11 +45,7 @@ impl Collector {
     }
 
     pub(super) fn release(&mut self) {
-        self.ready.extend(self.steps.pop().map(|code| Record {
-            code,
-            checks: self.checks.take(),
-            line: self.steps_line,
-        }));
+        self.ready.extend(self.steps.pop());
         self.steps.clear();
     }
 }

@@ -3,82 +3,77 @@
 use lincode_core::{Code, Field};
 
 use super::{Matrix, dual};
-use crate::error::{Result, ensure, fault};
-use crate::{Options, identity};
+use crate::error::Result;
+use crate::{Options, Record, identity, prose};
 
-/// A code, and the matrix that it was read from.
-pub(crate) struct Evaluated {
-    pub code: Code,
-    /// The entries, if they were those of a parity-check matrix.
-    pub checks: Option<Vec<u8>>,
-    /// What the user is to be warned of.
-    pub doubts: Vec<&'static str>,
-}
+const NUMBERED: &str = "the first column is read as entries, though it may number the rows";
+const TALL: &str = "the matrix has more rows than columns; if it lists points one a line, give --transpose";
+const NAMED_H: &str =
+    "the matrix is named like a parity-check matrix, but is read as a generator matrix; see --parity-check";
 
 impl Matrix {
     /// The code over `field`, where `root` stands for x.
-    pub fn evaluate(&mut self, field: Field, root: Option<u8>, given: &Options) -> Result<Evaluated> {
-        let (line, mut doubts) = (self.line(), Vec::new());
-        let n = self.arrange(field, root, given, &mut doubts)?;
+    pub fn evaluate(&mut self, field: Field, root: Option<u8>, given: &Options) -> Result<Record> {
+        let (line, n) = (self.line(), self.arrange(field, root, given)?);
+        let (notes, transposed) = (&self.notes, self.notes.transposed || given.transpose);
         let (entries, height) = (&self.entries, self.entries.len() / n);
-        if let Some(line) = self.notes.identity_mention.filter(|_| self.notes.identity.is_none()) {
-            ensure!(
-                identity::is_at_an_end(entries, n),
+        let lacks_block = || notes.identity.is_none() && !identity::is_at_an_end(entries, n);
+        if let Some(line) = notes.identity_mention.filter(|_| lacks_block()) {
+            bail!(
                 line,
-                "an identity block is mentioned, but the matrix has none; write out the whole matrix, or call it \
-                 G if it is whole"
+                "the matrix lacks the identity block named here; write it out, or call a whole matrix G"
             );
         }
-        if height > 2
-            && entries.iter().step_by(n).zip(1..).all(|(&a, i)| usize::from(a) == i)
-            && !(self.notes.from_script || self.notes.transposed || given.transpose)
-        {
-            doubts.push("the first column is read as entries, though it may number the rows");
-        }
         // A code that a script only names, such as `ZeroCode`, has no matrix to be taken for checks.
-        let parity_check = given.parity_check && !(self.notes.from_script && self.rows.is_empty());
-        let checks = self.notes.dual || parity_check;
+        let parity_check = given.parity_check && !(notes.from_script && self.rows.is_empty());
+        let checks = notes.dual || parity_check;
         let code = Code::new(field, n, entries.chunks_exact(n)).map_err(|error| fault!(line, "{error}"))?;
         let fits = |k: usize| k == height || k == code.k() || checks && k == n - code.k();
-        if let Some(size) = self.notes.size.filter(|size| !fits(size.k)) {
+        if let Some(size) = notes.size.filter(|size| !fits(size.k)) {
             let hint =
                 if size.k == n - code.k() { "; for a parity-check matrix give --parity-check" } else { "" };
-            return Err(fault!(size.line, "{} rows are announced, but {height} follow{hint}", size.k));
+            bail!(size.line, "{} rows are announced, but {height} follow{hint}", size.k);
         }
-        if let Some((numbers, line)) = &self.notes.header {
-            let (q, any) = (field.q(), |d: usize, k: usize| d + k <= n + 1);
+        if let Some((numbers, line)) = &notes.header {
+            let (q, least_k) = (field.q(), code.k().min(n - code.k()));
+            // The orders are `n k`, `k n`, `n k q`, `n k d`, `k n q`, `q n k`, `q k n`, `n k q d`, `n k d q`
+            // and `q n k d`.
+            let is_size = |a: usize, b: usize| a == n && fits(b);
             let good = match numbers[..] {
-                [a, b] => a == n && fits(b) || b == n && fits(a),
+                [a, b] => is_size(a, b) || is_size(b, a),
+                [a, b, c] if is_size(a, b) && c.saturating_add(b.min(least_k)) <= n + 1 => true,
                 [a, b, c] => {
-                    a == n && fits(b) && (c == q || any(c, b.min(n - code.k()).min(code.k())))
-                        || fits(a) && (b, c) == (n, q)
-                        || a == q && (b == n && fits(c) || c == n && fits(b))
+                    c == q && (is_size(a, b) || is_size(b, a)) || a == q && (is_size(b, c) || is_size(c, b))
                 }
-                [a, b, c, d] => a == n && fits(b) && (c == q || d == q) || (a, b) == (q, n) && fits(c),
+                [a, b, c, d] => is_size(a, b) && (c == q || d == q) || a == q && is_size(b, c),
                 _ => false,
             };
             let hint = if height > n { "; if it lists points one a line, give --transpose" } else { "" };
-            if !good || height > n {
-                return Err(fault!(
-                    *line,
-                    "these are not the sizes of the {height} by {n} matrix over {field:?} below{hint}"
-                ));
-            }
+            let matrix = format_args!("{height} by {n} matrix over {field:?}");
+            ensure!(good && height <= n, *line, "these are not the sizes of the {matrix} below{hint}");
         }
-        if height > n && !given.transpose && !self.notes.transposed && !self.notes.dual {
-            doubts.push(
-                "the matrix has more rows than columns; if it lists points one a line, give --transpose",
-            );
-        }
-        if !checks {
-            doubts.extend(
-                (code.k() > 0 && height > code.k()).then_some("rows that depend on earlier ones are dropped"),
-            );
-            return Ok(Evaluated { code, checks: None, doubts });
-        }
-        // A script keeps the basis that its own dual has always had here.
-        let code = if self.notes.from_script { dual(&code, line)? } else { dual(&code, line)?.echelon() };
-        let checks = (!self.entries.is_empty()).then(|| self.entries.clone());
-        Ok(Evaluated { code, checks, doubts })
+        let counts = height > 2 && entries.iter().step_by(n).zip(1..).all(|(&a, i)| usize::from(a) == i);
+        let name = notes.name.as_deref().unwrap_or("");
+        let warnings = [
+            (counts && !notes.from_script && !transposed, NUMBERED),
+            (height > n && !transposed && !notes.dual, TALL),
+            (!checks && (1..height).contains(&code.k()), "rows that depend on earlier ones are dropped"),
+            (!checks && prose::names_checks(name), NAMED_H),
+            (
+                given.parity_check && name == "G",
+                "the matrix is called G, but is read as a parity-check matrix",
+            ),
+        ];
+        let code = match (checks, notes.from_script) {
+            (false, _) => code,
+            // The dual in a script is not brought into echelon form, so that its basis is the same in every
+            // release.
+            (true, true) => dual(&code, line)?,
+            (true, false) => dual(&code, line)?.echelon(),
+        };
+        self.notes
+            .warnings
+            .extend(warnings.into_iter().filter_map(|(holds, warning)| holds.then_some(warning)));
+        Ok(Record { code, checks: (checks && height > 0).then(|| entries.clone()), line })
     }
 }

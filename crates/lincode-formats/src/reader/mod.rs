@@ -1,7 +1,6 @@
 //! The reader that callers see, and its state between lines.
 
 mod bracket;
-mod footer;
 mod frame;
 mod line;
 mod lookalike;
@@ -16,15 +15,14 @@ use std::path::Path;
 
 use lincode_core::Code;
 
-use self::footer::Footer;
 use self::frame::Frames;
 use self::session::Session;
 pub(crate) use self::table::counts_up;
+use crate::Options;
 use crate::collector::Collector;
-use crate::error::{Result, fault};
+use crate::error::Result;
 use crate::script::Script;
 use crate::text::Lines;
-use crate::{Options, ReadError};
 
 /// A code, and the line on which its matrix starts.
 #[derive(Clone, Debug)]
@@ -47,7 +45,7 @@ pub struct Reader {
     /// More columns of pandas' frame are to come.
     wrapped: bool,
     /// How many blank lines of the open matrix were passed over as PARI's.
-    bridged: usize,
+    pari_blanks: usize,
     /// The file has shown PARI's prompt, or its number of a result.
     from_pari: bool,
     /// What stands before the first entry on this line.
@@ -57,29 +55,27 @@ pub struct Reader {
     after_comment: bool,
     /// A comment stands directly above the open matrix.
     captioned: bool,
-    footer: Option<Footer>,
+    /// The rows of a code in Q-Extension's format are over. With `true`, the order of its group may still
+    /// follow.
+    footer: Option<bool>,
     /// The first line that was passed over as a title.
     title: Option<usize>,
     ended: bool,
 }
 
 /// All codes in the file at `path`. See [`Reader::open`].
-pub fn read_all(path: &Path, options: impl Into<Options>) -> std::result::Result<Vec<Code>, ReadError> {
+pub fn read_all(path: &Path, options: impl Into<Options>) -> Result<Vec<Code>> {
     Reader::open(path, options)?.map(|record| Ok(record?.code)).collect()
 }
 
 impl Reader {
     /// Reads the file at `path`, or stdin for `-`.
-    pub fn open(path: &Path, options: impl Into<Options>) -> std::result::Result<Self, ReadError> {
+    pub fn open(path: &Path, options: impl Into<Options>) -> Result<Self> {
         Lines::open(path).map(|(file, lines)| Reader::from_lines(file, lines, options.into()))
     }
 
     /// Reads `input`, which messages call `name`.
-    pub fn new(
-        name: &str,
-        input: impl Read + Send + 'static,
-        options: impl Into<Options>,
-    ) -> std::result::Result<Self, ReadError> {
+    pub fn new(name: &str, input: impl Read + Send + 'static, options: impl Into<Options>) -> Result<Self> {
         let lines = Lines::new(input).map_err(|error| fault!(1, "{error}").in_file(name))?;
         Ok(Reader::from_lines(name.into(), lines, options.into()))
     }
@@ -93,7 +89,7 @@ impl Reader {
             session: Session::default(),
             labelled: false,
             wrapped: false,
-            bridged: 0,
+            pari_blanks: 0,
             from_pari: false,
             indent: String::new(),
             frames: Frames::default(),
@@ -116,16 +112,12 @@ impl Reader {
             self.take_line(&line)?;
         } else {
             self.ended = true;
-            if self.wrapped {
-                return Err(fault!(
-                    self.lines.number,
-                    "the last columns of the frame are missing; is the file cut short?"
-                ));
-            }
+            let last = self.lines.number;
+            ensure!(!self.wrapped, last, "the last columns of the frame are missing; is the file cut short?");
             self.script.finish(&mut self.codes)?;
             self.codes.finish()?;
             if let Some(line) = self.title.filter(|_| self.codes.count == 0) {
-                return Err(fault!(line, "the file holds text, but no generator matrix in a known format"));
+                bail!(line, "the file holds text, but no generator matrix in a known format");
             }
             if self.codes.count == 0 {
                 tracing::warn!("{} holds no code", self.codes.file);
@@ -137,7 +129,7 @@ impl Reader {
 }
 
 impl Iterator for Reader {
-    type Item = std::result::Result<Record, ReadError>;
+    type Item = Result<Record>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.codes.ready.is_empty() && !self.ended {

@@ -14,7 +14,8 @@ use std::collections::HashMap;
 use self::syntax::{opens_string, string_end, takes_angles};
 use self::value::{Held, Source, Value};
 use crate::collector::Collector;
-use crate::error::{Result, fault};
+use crate::error::Result;
+use crate::prose::is_among;
 use crate::text::{Lines, check_size, split_comment, strip_prompt};
 
 /// An outer list of codes that is longer than this is cut at its commas, so that it is never held whole.
@@ -22,7 +23,7 @@ const PIECE: usize = 1 << 16;
 
 /// Whether `text` can only be the start of a statement.
 pub(crate) fn surely_starts(text: &str) -> bool {
-    regex!(r#"\[\s*[\[{]|\{\s*\{\s*[-\w]|[\[(]$|^\{(?:\s*"|$)|^\[\(.*,|:=|= *\[|= *\{$|= *(?:\w+\.)?(?:GF|FiniteField)\(|(?:\w\(|[*!] *)\[[-\w]|(?:atrix|Code|_code|punctured|shortened|transpose|LoadPackage)[(<]"#)
+    regex!(r#"\[\s*[\[{]|\{\s*\{\s*[-\w]|[\[(]$|^\{(?:\s*"|$)|^\[\(.*,|^\[.*\beye\(|:=|= *\[|= *\{$|= *(?:\w+\.)?(?:GF|FiniteField)\(|(?:\w\(|[*!] *)\[[-\w]|(?:atrix|Code|_code|punctured|shortened|transpose|LoadPackage)[(<]"#)
         .is_match(text)
 }
 
@@ -35,7 +36,7 @@ pub(crate) fn may_start(text: &str) -> bool {
 /// What a command prints in a session.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Output {
-    /// Nothing that needs care.
+    /// Nothing, or nothing that could be taken for a matrix.
     Silent,
     /// The answer to a question, which is no code whatever it looks like.
     Answer,
@@ -51,7 +52,7 @@ struct Nesting {
     open: Vec<u8>,
     /// The last square or curly bracket was a closing one.
     after_list: bool,
-    /// A whole matrix has gone by.
+    /// A whole matrix has been scanned.
     complete: bool,
 }
 
@@ -94,13 +95,11 @@ pub(crate) struct Script {
     names: HashMap<String, Value>,
     /// A loop, condition or function has begun, so a later statement may run never or often.
     branches: bool,
-    /// A prompt has been seen, so printed matrices may follow.
-    pub in_session: bool,
     /// What an earlier statement of this command prints, if that may be a matrix from elsewhere.
     pub shown: Option<Output>,
     /// The field of the code from elsewhere that the last statement shows.
     pub shown_field: Option<lincode_core::Field>,
-    /// The last list that was taken for a vector, with its line, and how many have not been used since.
+    /// The last list that was taken for a vector, and how many have not been used since.
     vectors: Option<(Held, usize)>,
 }
 
@@ -126,17 +125,15 @@ impl Script {
             text = kept.as_deref().unwrap_or(text);
             while let Some(end) = nesting.scan(text, PIECE.saturating_sub(statement.len())) {
                 statement.push_str(&text[..end]);
-                let open = nesting.open.first().map(|&open| char::from(open));
-                if let Some(open) = open {
-                    statement += match open {
-                        '{' => "}",
-                        _ if statement.contains("[*") => "*]",
-                        _ => "]",
-                    };
-                }
-                output = self.interpret(&statement, first_line, codes)?.or(output);
-                let starred = if open.is_some() && statement.ends_with("*]") { "*" } else { "" };
-                statement = open.map(|open| format!("{open}{starred}")).unwrap_or_default();
+                // A list that is cut is closed here, and opened again for the next piece.
+                let (open, close) = match nesting.open.first() {
+                    None => ("", ""),
+                    Some(b'{') => ("{", "}"),
+                    _ if statement.contains("[*") => ("[*", "*]"),
+                    _ => ("[", "]"),
+                };
+                let piece = std::mem::replace(&mut statement, open.into()) + close;
+                output = self.interpret(&piece, first_line, codes)?.or(output);
                 (first_line, nesting.complete, text) = (lines.number, false, &text[end + 1..]);
             }
             // GAP breaks a long line anywhere, with a backslash. MATLAB goes on after three dots.
@@ -152,9 +149,7 @@ impl Script {
                 _ => statement.extend([text, "\n"]),
             }
             check_size(&statement, first_line)?;
-            if !lines.read(&mut line)? {
-                return Err(fault!(first_line, "what opens here is never closed; is the file cut short?"));
-            }
+            lines.read_more(&mut line, first_line)?;
         }
     }
 
@@ -166,19 +161,22 @@ impl Script {
 
     /// Lets later statements refer to the latest matrix, which was written as bare rows, by `name`.
     pub fn name_latest(&mut self, name: &str, codes: &mut Collector) {
-        self.names.insert(name.into(), Value::Matrix(Held::new(Source::Read(codes.keep_latest()), 0)));
+        codes.matrix.notes.kept = true;
+        self.names.insert(name.into(), Value::Matrix(Held::new(Source::Read(codes.number), 0)));
     }
 
     /// A lone vector is the code of a file that has no other.
     pub fn finish(&mut self, codes: &mut Collector) -> Result<()> {
         let Some((held, count)) = self.vectors.take() else { return Ok(()) };
         let line = held.line;
-        if codes.has_begun() {
+        if held.rebased && (codes.has_begun() || count == 1) {
+            // A tuple or `vector(...)` is never a code by itself.
+        } else if codes.has_begun() {
             codes.warn(line, "a single list with a lower-case name is taken for a vector, not for a code");
         } else if count > 1 {
-            return Err(fault!(line, "are these lists the rows of one matrix? Write a list of rows"));
+            bail!(line, "are these lists the rows of one matrix? Write a list of rows");
         } else {
-            Statement { script: self, codes, text: "", line }.settle(Value::Matrix(held), None)?;
+            Statement { script: self, codes, text: "", line }.commit(Value::Matrix(held), None)?;
         }
         Ok(())
     }
@@ -198,20 +196,11 @@ fn with_operators(line: &str, code: &str, comment: Option<&str>, nesting: &Nesti
     let marker = line[..line.rfind(comment)?].trim_end();
     let unclosed = nesting.open.iter().filter(|&&open| open == b'[').count() + code.matches('[').count();
     if marker.ends_with('%') && unclosed == code.matches(']').count() {
-        regex!(r"^\d+ *(?:$|[);,#])")
-            .is_match(comment)
-            .then(|| format!("{code} % {}", split_comment(comment).0))
-    } else {
-        let changes = regex!(r"^(?:Transpose|NullSpace|Reverse|Rest|Most|Inverse)\b");
-        let postfix = || {
-            regex!(r"^[A-Z]\w+").find(comment).filter(|name| {
-                code.ends_with("}}") && !comment[name.end()..].trim_start().starts_with(char::is_alphanumeric)
-            })
-        };
-        changes
-            .find(comment)
-            .or_else(postfix)
-            .filter(|_| marker.ends_with("//"))
-            .map(|name| format!("{code}.{}", name.as_str()))
+        let is_modulus = regex!(r"^\d+ *(?:$|[);,#])").is_match(comment);
+        return is_modulus.then(|| format!("{code} % {}", split_comment(comment).0));
     }
+    let name = regex!(r"^[A-Z]\w+").find(comment).filter(|_| marker.ends_with("//"))?.as_str();
+    let stands_alone = !comment[name.len()..].trim_start().starts_with(char::is_alphanumeric);
+    let changes = is_among(name, "Transpose NullSpace Reverse Rest Most Inverse");
+    (changes || code.ends_with("}}") && stands_alone).then(|| format!("{code}.{name}"))
 }

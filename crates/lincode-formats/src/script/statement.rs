@@ -1,17 +1,22 @@
 //! One statement: its words of control, the names that it binds, and what becomes of its value.
 
+use super::fields::unknown_field;
 use super::roles::{may_derive, names_generator};
 use super::syntax::{Node, parse};
 use super::value::{Held, LOOP, Source, Value, changes_code};
 use super::{Output, Statement, surely_starts};
-use crate::entry::Meaning;
-use crate::error::{Result, fault, quote};
+use crate::entry::Binding;
+use crate::error::{Result, quote};
 
 impl Statement<'_> {
+    /// Where `part` of the statement starts in its text.
+    pub(super) fn offset(&self, part: &str) -> usize {
+        (part.as_ptr() as usize).saturating_sub(self.text.as_ptr() as usize)
+    }
+
     /// The line on which `part` of the statement starts.
     pub(super) fn line_of(&self, part: &str) -> usize {
-        let offset = (part.as_ptr() as usize).saturating_sub(self.text.as_ptr() as usize);
-        self.line + self.text.get(..offset).map_or(0, |before| before.matches('\n').count())
+        self.line + self.text.get(..self.offset(part)).map_or(0, |before| before.matches('\n').count())
     }
 
     pub(super) fn run(&mut self, mut text: &str) -> Result<Option<Output>> {
@@ -31,7 +36,7 @@ impl Statement<'_> {
         if let Some(found) = control.captures(text) {
             (self.script.branches, self.script.shown) = (true, Some(Output::Silent));
             let variable = found.get(1).filter(|_| text.starts_with("for"));
-            variable.inspect(|name| self.bind(name.as_str(), Value::Inert));
+            variable.inspect(|name| self.bind(name.as_str(), Value::Other));
             let declares = text.starts_with("function") && !text.contains(';') && !text.contains("[[");
             return if declares { Ok(None) } else { self.unparsed(text) };
         }
@@ -43,7 +48,7 @@ impl Statement<'_> {
             let nodes =
                 parse(body).filter(|_| !targets.split(',').any(|name| self.is_for_a_code(name.trim())));
             let output = self.evaluate_all(nodes, text, None, None)?;
-            targets.split(',').for_each(|name| self.bind(name.trim(), Value::Aside(body.into())));
+            targets.split(',').for_each(|name| self.bind(name.trim(), Value::Derived(body.into())));
             return Ok(output.map(|_| Output::Answer));
         }
         if let Some((name, body)) = self.member_assignment(text) {
@@ -76,7 +81,7 @@ impl Statement<'_> {
         }
         self.script.branches = true;
         for name in found.get(1).or(found.get(2)).iter().flat_map(|names| names.as_str().split(',')) {
-            self.bind(name.trim(), Value::Aside(LOOP.into()));
+            self.bind(name.trim(), Value::Derived(LOOP.into()));
         }
         Some(text[found[0].len()..].trim())
     }
@@ -89,13 +94,17 @@ impl Statement<'_> {
         let is_matrix = regex!(r"^(?:\[\s*\[|\[[^\[\]]*;|\w*(?:atrix|Code)[(<])").is_match(body);
         let fits = match self.script.names.get(name) {
             Some(Value::Matrix(_)) => false,
-            Some(Value::Aside(by)) if by == LOOP => false,
+            _ if self.is_loop_variable(name) => false,
             _ if is_matrix => {
                 !index.starts_with('(') || index.matches(':').count() == 2 && index.matches(',').count() == 2
             }
             _ => !self.is_for_a_code(name) && !body.contains('[') && self.script.mentioned(body).is_some(),
         };
         fits.then_some((name, body))
+    }
+
+    fn is_loop_variable(&self, name: &str) -> bool {
+        matches!(self.script.names.get(name), Some(Value::Derived(by)) if by == LOOP)
     }
 
     /// Whether what is assigned to `name` takes the place of a code, or is meant as one.
@@ -105,18 +114,12 @@ impl Statement<'_> {
 
     /// Refuses to bind `target` to a `value` that is made from a matrix, but is not known as one.
     fn check_target(&self, target: &str, node: &Node, value: &Value) -> Result<()> {
-        let replaces = matches!(
-            self.script.names.get(target),
-            Some(Value::Matrix(Held { source: Source::Read(_), checks: false, .. }))
-        );
+        let replaces = self.script.names.get(target).and_then(Value::read).is_some_and(|held| !held.checks);
+        let is_derived = || self.script.mentioned(node.text).is_some() && !node.text.contains("Group");
         let by = match value {
-            Value::Aside(by) if self.is_for_a_code(target) && by != "encode" => by,
+            Value::Derived(by) if self.is_for_a_code(target) && by != "encode" => by,
             Value::Matrix(held) if held.checks && replaces => node.text,
-            Value::Inert | Value::Unknown(_)
-                if replaces && self.script.mentioned(node.text).is_some() && !node.text.contains("Group") =>
-            {
-                node.text
-            }
+            Value::Other | Value::Unknown(_) if replaces && is_derived() => node.text,
             _ => return Ok(()),
         };
         Err(changes_code(by, self.line))
@@ -132,7 +135,7 @@ impl Statement<'_> {
         let Some(nodes) = nodes else {
             // Whatever the name now stands for, it is not what it was.
             let verdict = self.unparsed(text);
-            target.inspect(|name| self.bind(name, Value::Inert));
+            target.inspect(|name| self.bind(name, Value::Other));
             return verdict;
         };
         let (mut output, mut matters) = (Output::Silent, false);
@@ -140,17 +143,18 @@ impl Statement<'_> {
             let value = self.evaluate(node)?;
             target.map_or(Ok(()), |target| self.check_target(target, node, &value))?;
             let value = match value {
-                Value::Changed(_) if only_prints(text) => Value::Inert,
-                value => self.settle(value, target)?,
+                Value::Changed(_) if only_prints(text) => Value::Other,
+                value => self.commit(value, target)?,
             };
             match &value {
+                Value::Field(domain) => self.codes.declare(domain.field, Some(domain.polynomial.clone())),
                 Value::Polynomial(_) if target.is_some() => self.codes.take_prose(text, self.line)?,
                 Value::Matrix(Held { source: Source::Elsewhere(_), domain: Some(domain), .. }) => {
                     self.script.shown_field = Some(domain.field)
                 }
                 _ => {}
             }
-            matters |= !matches!(value, Value::Integer(_) | Value::Unknown(_) | Value::Inert);
+            matters |= !matches!(value, Value::Integer(_) | Value::Unknown(_) | Value::Other);
             output = match &value {
                 Value::Matrix(held) => held.output(),
                 Value::Unknown(number) => Output::Unknown(*number),
@@ -158,44 +162,37 @@ impl Statement<'_> {
                 Value::Many => Output::Silent,
                 _ => Output::Answer,
             };
-            if target.is_none()
-                && matches!(
-                    value,
-                    Value::Unknown(_) | Value::Matrix(Held { source: Source::Elsewhere(_), .. })
-                )
-                && (!node.text.ends_with(')') || may_derive(node.text))
-            {
+            let is_elsewhere =
+                matches!(value, Value::Unknown(_) | Value::Matrix(Held { source: Source::Elsewhere(_), .. }));
+            if target.is_none() && is_elsewhere && (!node.text.ends_with(')') || may_derive(node.text)) {
                 self.script.shown.get_or_insert(Output::Unknown(0));
-            }
-            if let Value::Field(domain) = &value {
-                self.codes.declare(domain.field, Some(domain.polynomial.clone()));
             }
             if let Some(name) = generator {
                 let element = self.generator_of(&value)?;
                 self.bind(name, element);
             }
             if let Some(name) = target {
-                self.bind(name, if nodes.len() == 1 { value } else { Value::Inert });
+                self.bind(name, if nodes.len() == 1 { value } else { Value::Other });
             }
         }
         // `Code(1)` and `d = 3` are titles as much as statements.
-        let title = !self.script.in_session && !surely_starts(text) && self.script.mentioned(text).is_none();
+        let title = !self.codes.in_session && !surely_starts(text) && self.script.mentioned(text).is_none();
         Ok((matters || !title).then_some(output))
     }
 
     /// Text that is no expression is harmless only if it neither holds a matrix nor names one.
     fn unparsed(&mut self, text: &str) -> Result<Option<Output>> {
         // Words before a matrix, as in `Code 1: [[1, 1]]`.
-        if let Some(found) = regex!(
+        let labelled = regex!(
             r"(?s)^(\w(?:[\w ,-]|\((?:[\w ,^=]|\([\w ,^]*\))*\))*?)(?: *[:=]| is)\s*((?:[\[{]|\w+\(\[).*)$"
-        )
-        .captures(text)
-            && self.script.mentioned(&found[1]).is_none_or(|_| !found[1].contains('('))
-            && (found[1].starts_with("GF(") || !regex!(r"^(?:for|while|if|\w+\()").is_match(&found[1]))
-            && let Some(nodes) = parse(found.get(2).map_or("", |body| body.as_str().trim_end_matches('.')))
+        );
+        if let Some((_, [label, body])) = labelled.captures(text).map(|found| found.extract())
+            && (self.script.mentioned(label).is_none() || !label.contains('('))
+            && (label.starts_with("GF(") || !regex!(r"^(?:for|while|if|\w+\()").is_match(label))
+            && let Some(nodes) = parse(body.trim_end_matches('.'))
         {
-            self.codes.take_prose(&found[1], self.line)?;
-            return self.evaluate_all(Some(nodes), text, found[1].rsplit(' ').next(), None);
+            self.codes.take_prose(label, self.line)?;
+            return self.evaluate_all(Some(nodes), text, label.rsplit(' ').next(), None);
         }
         let is_code = regex!(
             r"[\[({]\s*[^\s\[({]*[\[(]|:=|^[\[(]?\w+(?: *, *\w+)*[\])]? *[-+*/^%@|]?=|^(?:del +)?\w+[\[({.]|^(?:for|while|if)\b.*[:;=]|\bdo\b"
@@ -204,52 +201,35 @@ impl Statement<'_> {
             return Ok(Some(Output::Answer));
         }
         // In Python, a row that a loop has taken is still a part of its matrix.
-        let part = regex!(r"^(\w+)(?:\[.*\] *[-+*^%]?| *[+*])=[^=]")
-            .captures(text)
-            .map(|found| found.extract::<1>().1[0]);
-        let part =
-            part.filter(|&name| matches!(self.script.names.get(name), Some(Value::Aside(by)) if by == LOOP));
-        if let Some(name) =
-            self.script.mentioned(text).or(part).filter(|_| is_code.is_match(text) || self.script.in_session)
-        {
-            return Err(fault!(
-                self.line,
-                "{} may change {}, and is not carried out; print the generator matrix of the result",
-                quote(text),
-                quote(name)
-            ));
+        let assigned = regex!(r"^(\w+)(?:\[.*\] *[-+*^%]?| *[+*])=[^=]").captures(text);
+        let changes_row = assigned.is_some_and(|found| self.is_loop_variable(&found[1]));
+        let is_statement = is_code.is_match(text) || self.codes.in_session;
+        if is_statement && (changes_row || self.script.mentioned(text).is_some()) {
+            return Err(changes_code(text, self.line));
         }
-        if regex!(r"= *(?:\w+\.)?(?:GF|FiniteField|ext|ExtensionField) *[(<].*(?:modulus|poly|\||[a-z]\^)")
-            .is_match(text)
-        {
-            return Err(fault!(
-                self.line,
-                "cannot read the field in {}; write its order and polynomial out",
-                quote(text)
-            ));
+        let field =
+            regex!(r"= *(?:\w+\.)?(?:GF|FiniteField|ext|ExtensionField) *[(<].*(?:modulus|poly|\||[a-z]\^)");
+        if field.is_match(text) {
+            return Err(unknown_field(text, self.line));
         }
         if holds_matrix(text) {
-            return Err(fault!(
-                self.line,
-                "cannot read {}; write the matrix out as a list of rows",
-                quote(text)
-            ));
+            bail!(self.line, "cannot read {}; write the matrix out as a list of rows", quote(text));
         }
         // After `a *= a` or `a, b = b, a`, the names no longer stand for what they did.
         let rebinds = regex!(r"^(\w+(?: *, *\w+)+) *:?=[^=]|^(\w+) *[-+*/^]+:?=").captures(text);
         if let Some(found) = rebinds.filter(|_| !text.contains("objgen") && !text.contains("gens(")) {
-            found.extract::<1>().1[0].split(',').for_each(|name| self.bind(name.trim(), Value::Inert));
+            found.extract::<1>().1[0].split(',').for_each(|name| self.bind(name.trim(), Value::Other));
         }
         Ok(None)
     }
 
     fn bind(&mut self, name: &str, value: Value) {
-        let meaning = match value {
-            Value::Element(field, a) => Meaning::Element(field, a),
-            Value::Integer(number) => Meaning::Integer(number),
-            _ => Meaning::Other,
+        let binding = match value {
+            Value::Element(field, a) => Binding::Element(field, a),
+            Value::Integer(number) => Binding::Integer(number),
+            _ => Binding::Other,
         };
-        self.codes.names.insert(name.into(), meaning);
+        self.codes.names.insert(name.into(), binding);
         self.script.names.insert(name.into(), value);
     }
 }

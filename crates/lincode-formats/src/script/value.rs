@@ -4,12 +4,13 @@ use lincode_core::Field;
 
 use super::{Output, Statement};
 use crate::Polynomial;
-use crate::error::{Fault, Result, fault, quote};
-use crate::heading::Size;
+use crate::error::{ReadError, Result, quote};
+use crate::heading::{self, Size};
 use crate::identity::Identity;
 use crate::row::{is_blank, is_row, whole_rows};
 
-/// What has made the variable of a loop. In Python, changing that may change the matrix that it runs through.
+/// The origin of a loop's variable, in [`Value::Derived`]. In Python, changing the variable
+/// may change the matrix that it runs through.
 pub(super) const LOOP: &str = "a loop";
 
 /// A field, with the polynomial by which its elements are written.
@@ -37,14 +38,24 @@ pub(super) enum Value {
     /// Made from a matrix of the file by the named function, which is not known.
     Changed(String),
     /// Made from a matrix of the file by the named function, and harmless unless it is taken for a code.
-    Aside(String),
+    Derived(String),
     /// Something that the file does not define, with a number to know it by.
     Unknown(usize),
-    /// No matrix, and of no use in one.
-    Inert,
+    /// Anything else, which cannot affect a matrix.
+    Other,
 }
 
 impl Value {
+    /// The text of its entries, if it is one list.
+    pub fn flat(&self) -> Option<&str> {
+        if let Value::Matrix(Held { source: Source::Flat(list), .. }) = self { Some(list) } else { None }
+    }
+
+    /// What has been done to it, if it is a matrix that the collector already has.
+    pub fn read(&self) -> Option<&Held> {
+        if let Value::Matrix(held @ Held { source: Source::Read(_), .. }) = self { Some(held) } else { None }
+    }
+
     /// Whether it is, or depends on, a matrix that the file writes out.
     pub fn is_in_file(&self) -> bool {
         match self {
@@ -69,8 +80,14 @@ pub(super) enum Source {
     Elsewhere(usize),
 }
 
-/// A matrix or code, and what has been done to it.
-#[derive(Clone)]
+impl Default for Source {
+    fn default() -> Self {
+        Source::Rows(Vec::new())
+    }
+}
+
+/// A matrix or code that an expression holds, and what has been done to it.
+#[derive(Clone, Default)]
 pub(super) struct Held {
     pub source: Source,
     pub line: usize,
@@ -95,21 +112,7 @@ pub(super) struct Held {
 
 impl Held {
     pub fn new(source: Source, line: usize) -> Self {
-        Held {
-            is_matrix: !matches!(source, Source::Flat(_)),
-            source,
-            line,
-            domain: None,
-            scalars: Vec::new(),
-            shape: None,
-            is_code: false,
-            rebased: false,
-            transposed: false,
-            identity: None,
-            dual: false,
-            checks: false,
-            origin: None,
-        }
+        Held { is_matrix: !matches!(source, Source::Flat(_)), source, line, ..Held::default() }
     }
 
     pub fn is_vector(&self) -> bool {
@@ -124,15 +127,9 @@ impl Held {
     }
 }
 
-pub(super) fn changes_code(name: &str, line: usize) -> Fault {
-    let name = match name {
-        "[]" | "()" => "an index or slice".into(),
-        name => quote(name),
-    };
-    fault!(
-        line,
-        "{name} may change the code, and is not carried out; print the generator matrix of the result"
-    )
+pub(super) fn changes_code(name: &str, line: usize) -> ReadError {
+    let name = if name == "[]" || name == "()" { "an index or slice".into() } else { quote(name) };
+    fault!(line, "{name} may change the code, and is not carried out; print the resulting generator matrix")
 }
 
 impl Statement<'_> {
@@ -152,19 +149,17 @@ impl Statement<'_> {
         let by_lines = !inner.contains(',') || !inner.contains(';') && is_table(inner);
         let (mut rows, mut number) = (Vec::new(), line);
         if inner.contains(';') || by_lines && inner.contains('\n') {
-            let mut row = String::new();
-            for text in inner.lines() {
-                for piece in text.split_inclusive(';') {
-                    row.extend([piece.trim_end_matches(';'), " "]);
-                    // A line break ends a row too, unless a comma carries it on.
-                    if piece.ends_with(';') || !row.trim_end().ends_with(',') {
-                        rows.extend((!is_blank(&row)).then(|| (row.trim().to_owned(), number)));
-                        row.clear();
-                    }
-                }
-                number += 1;
+            // A line break ends a row too, unless a comma carries it on.
+            let mut last = ' ';
+            let ends_row = |c: char| {
+                last = if c.is_whitespace() { last } else { c };
+                c == ';' || c == '\n' && last != ','
+            };
+            for text in inner.split_inclusive(ends_row) {
+                let row = text.trim_end_matches(';').trim().replace('\n', " ");
+                rows.extend((!is_blank(&row)).then(|| (row, number + text.trim_end().matches('\n').count())));
+                number += text.matches('\n').count();
             }
-            rows.extend((!is_blank(&row)).then_some((row, number)));
         }
         // `[r1, r2]`, where each name stands for a vector.
         let vector = |name: &str| match self.script.names.get(name.trim()) {
@@ -173,31 +168,27 @@ impl Statement<'_> {
             }
             _ => None,
         };
-        let is_code = |name: &str| match self.script.names.get(name.trim()) {
-            // Only MATLAB joins matrices by a list.
-            Some(Value::Matrix(held @ Held { source: Source::Read(_), .. })) => {
-                !held.checks && (held.is_code || self.text.contains(":="))
-            }
-            _ => false,
+        // Only MATLAB joins matrices by a list.
+        let is_code = |name: &str| {
+            let held = self.script.names.get(name.trim()).and_then(Value::read);
+            held.is_some_and(|held| !held.checks && (held.is_code || self.text.contains(":=")))
         };
         if inner.split(',').all(is_code) {
             return Value::Many;
         } else if let Some(named) = inner.split([',', ';']).map(vector).collect() {
             (rows, self.script.vectors) = (named, None);
-        } else if inner.bytes().any(|byte| byte.is_ascii_alphabetic())
-            && self.script.mentioned(inner).is_some()
-        {
+        } else if inner.contains(char::is_alphabetic) && self.script.mentioned(inner).is_some() {
             let weighs = regex!(r"(?i)^[^,]*(?:weight|len|sum)\w*\(.*\bin\b").is_match(inner);
-            let made = if weighs { Value::Aside } else { Value::Changed };
+            let made = if weighs { Value::Derived } else { Value::Changed };
             return made(format!("[{inner}]"));
         }
         let source = if rows.is_empty() { Source::Flat(inner.into()) } else { Source::Rows(rows) };
         Value::Matrix(Held::new(source, line))
     }
 
-    /// Makes the value of a whole statement count: a matrix goes to the collector, and a change is carried out.
-    pub(super) fn settle(&mut self, value: Value, target: Option<&str>) -> Result<Value> {
-        let mut held = match value {
+    /// Acts on the value of a whole statement: a matrix goes to the collector, and a change is carried out.
+    pub(super) fn commit(&mut self, value: Value, target: Option<&str>) -> Result<Value> {
+        let held = match value {
             Value::Changed(name) => return Err(changes_code(&name, self.line)),
             Value::Matrix(held) => held,
             _ => return Ok(value),
@@ -209,25 +200,23 @@ impl Statement<'_> {
             let named_as_vector = target.is_some_and(|name| name.starts_with(char::is_lowercase));
             if named_as_vector || held.rebased {
                 let count = self.script.vectors.as_ref().map_or(0, |vectors| vectors.1);
-                if !held.rebased && is_row(text) {
+                if named_as_vector && is_row(text) {
                     self.script.vectors = Some((held.clone(), count + 1));
                 }
                 return Ok(Value::Matrix(held));
             }
         }
-        let (changed, name) =
-            (held.transposed || held.dual || held.identity.is_some(), target.map(str::to_owned));
+        let name = target.map(str::to_owned);
         let number = match held.source {
             Source::Elsewhere(_) => {
-                if held.is_code && !self.script.in_session && self.codes.has_begun() {
-                    self.codes
-                        .warn(line, "this makes a code whose matrix is not in the file; it is left out");
+                if held.is_code && !self.codes.in_session && self.codes.has_begun() {
+                    self.codes.warn(line, "the matrix of this code is not in the file; it is left out");
                 }
                 return Ok(Value::Matrix(held));
             }
             Source::Read(_) if held.checks => return Ok(Value::Matrix(held)),
             Source::Read(number) => {
-                if changed {
+                if held.transposed || held.dual || held.identity.is_some() {
                     self.check_change(&held, number, target)?;
                 }
                 if held.identity.is_some() {
@@ -242,7 +231,7 @@ impl Statement<'_> {
                 match source {
                     Source::Rows(rows) => {
                         if let Some((_, line)) = rows.iter().find(|row| row.0.trim_start().starts_with(',')) {
-                            return Err(fault!(*line, "the row has an empty cell; write 0 there"));
+                            bail!(*line, "the row has an empty cell; write 0 there");
                         }
                         rows.iter().try_for_each(|(row, line)| self.codes.push(row, *line))?
                     }
@@ -251,33 +240,26 @@ impl Statement<'_> {
                     _ => {}
                 }
                 self.codes.close();
-                if target.is_some() || self.script.in_session {
-                    self.codes.keep_latest()
-                } else {
-                    self.codes.number
-                }
+                self.codes.matrix.notes.kept = target.is_some() || self.codes.in_session;
+                self.codes.number
             }
         };
         self.annotate(&held, number)?;
-        let fresh = Held::new(Source::Read(number), held.line);
-        held =
-            Held { is_code: held.is_code, rebased: held.rebased || held.dual, domain: held.domain, ..fresh };
-        Ok(Value::Matrix(held))
+        let (fresh, rebased) = (Held::new(Source::Read(number), held.line), held.rebased || held.dual);
+        Ok(Value::Matrix(Held { is_code: held.is_code, rebased, domain: held.domain, ..fresh }))
     }
 
     /// A changed matrix takes the place of the one that it came from only if the script leaves no doubt.
     fn check_change(&mut self, held: &Held, number: usize, target: Option<&str>) -> Result<()> {
         let (origin, was_code) = held.origin.clone().unwrap_or_default();
-        let replaces = target == Some(&origin)
-            || !was_code
-                && (held.is_code
-                    || (target == Some("G") || held.identity.is_some()) && !origin.starts_with('G'));
+        let makes_generator = (target == Some("G") || held.identity.is_some()) && !origin.starts_with('G');
+        let replaces = target == Some(&origin) || !was_code && (held.is_code || makes_generator);
         if !replaces || self.script.branches || !self.codes.is_latest(number) {
-            return Err(fault!(
-                self.line,
-                "this derives another matrix from {}; which is the code? Print its generator matrix",
-                quote(&origin)
-            ));
+            let (line, origin) = (self.line, quote(&origin));
+            bail!(
+                line,
+                "another matrix is made from {origin}; which is the code? Print its generator matrix"
+            );
         }
         // The old names stand for a matrix that is no longer at hand.
         for value in self.script.names.values_mut() {
@@ -293,23 +275,13 @@ impl Statement<'_> {
         let line = self.line;
         if !self.codes.is_latest(number) {
             let same = |domain: &Domain| self.codes.was_read_over(number, domain.field, &domain.polynomial);
-            if held.shape.is_some() || !held.domain.as_ref().is_none_or(same) {
-                return Err(fault!(
-                    line,
-                    "this gives an earlier matrix another field or shape; give it with the matrix"
-                ));
-            }
+            let agrees = held.shape.is_none() && held.domain.as_ref().is_none_or(same);
+            ensure!(agrees, line, "an earlier matrix gets another field or shape; give it with the matrix");
             return Ok(());
         }
         let notes = &mut self.codes.matrix.notes;
         if let Some(domain) = &held.domain {
-            if let Some(other) = notes.field.replace(domain.field).filter(|&other| other != domain.field) {
-                return Err(fault!(
-                    line,
-                    "both {other:?} and {:?} are named; keep the code's field only",
-                    domain.field
-                ));
-            }
+            heading::agree(&mut notes.field, domain.field, line)?;
             notes.polynomial = Some(domain.polynomial.clone());
             notes.algebraic |= !domain.numbered;
         }
