@@ -8,6 +8,7 @@ packages=(
     build-essential pkg-config libclang-dev                  # C code in zstd and nauty, and their bindings
     libopenmpi-dev openmpi-bin                               # MPI
     slurmctld slurmd slurm-client munge iproute2 util-linux  # a throwaway Slurm cluster
+    fuse3 libfuse3-dev nftables                              # its nodes' file system and network
     glpk-utils                                               # a solver that reads our LP files
     python3 python3-venv                                     # the Python package
     chromium                                                 # draws the report
