@@ -3,12 +3,10 @@
 //! A plan must not depend on the machine, so the times stand beside it, in a line of text that has no bearing
 //! on any result.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use lincode_store::{Run, write_durably};
+use lincode_store::{Run, disk, write_durably};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PlanningTime {
@@ -64,8 +62,7 @@ impl Note {
 
     /// A note on another plan, or one that is cut short, counts as none.
     pub fn read(run: &Run, stage: u32) -> Option<Note> {
-        let (path, mut line) = (Some(path(run, stage)).filter(|path| path.is_file())?, String::new());
-        File::open(path).ok()?.take(256).read_to_string(&mut line).ok()?;
+        let line = String::from_utf8(disk::read_start(&path(run, stage), 256).ok()?).ok()?;
         let mut words = line.strip_suffix('\n')?.split(' ');
         words.next().filter(|&plan| plan == run.stages()[stage as usize].digest.to_string())?;
         let time = |word: &str| Duration::try_from_secs_f64(word.parse().ok()?).ok();

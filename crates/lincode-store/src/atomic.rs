@@ -1,11 +1,12 @@
 //! Files that appear whole or not at all.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
+use crate::disk::{self, despite_stale, directory_of, rewriting};
 use crate::{Error, Result};
 
 const TEMPORARY: &str = ".unfinished-";
@@ -17,70 +18,89 @@ pub fn is_temporary(path: &Path) -> bool {
 
 /// Replaces the file at `path` in one step, and waits until it is on the disk.
 pub fn write_durably(path: &Path, bytes: &[u8]) -> Result<()> {
-    let mut file = Pending::create(path)?;
-    file.write(bytes)?;
-    file.commit()
+    write(path, bytes, Pending::commit)
+}
+
+/// As [`write_durably`], but a file that already has the name stays. So of several hosts, the first decides.
+pub fn write_if_first(path: &Path, bytes: &[u8]) -> Result<()> {
+    write(path, bytes, Pending::commit_if_first)
 }
 
 /// Replaces the file at `path` in one step, without waiting for the disk: for files that can be rebuilt.
 pub(crate) fn write_lazily(path: &Path, bytes: &[u8]) -> Result<()> {
-    let mut file = Pending::create(path)?;
-    file.write(bytes)?;
-    arrived(file.file.persist(path).map_err(io::Error::from), path).map_err(Error::writing(path))
+    write(path, bytes, |file| file.close_and_rename(true))
+}
+
+fn write(path: &Path, bytes: &[u8], commit: fn(Pending) -> Result<()>) -> Result<()> {
+    rewriting(|| {
+        let mut file = Pending::create(path)?;
+        file.write(bytes)?;
+        commit(file)
+    })
 }
 
 /// A file that is written beside its target. Dropping it leaves nothing behind.
 pub(crate) struct Pending {
-    file: NamedTempFile,
+    file: File,
+    name: TempPath,
     target: PathBuf,
 }
 
 impl Pending {
     pub fn create(target: &Path) -> Result<Self> {
         let directory = directory_of(target);
+        disk::make_directory(directory)?;
         let mut builder = tempfile::Builder::new();
         builder.prefix(TEMPORARY).rand_bytes(12);
         let open = |path: &Path| File::options().write(true).create_new(true).open(path);
-        let file = fs::create_dir_all(directory).and_then(|()| builder.make_in(directory, open));
-        Ok(Pending { file: file.map_err(Error::writing(directory))?, target: target.into() })
+        let made = disk::at(directory, || builder.make_in(directory, open));
+        let (file, name) = made.map_err(Error::writing(directory))?.into_parts();
+        Ok(Pending { file, name, target: target.into() })
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.as_file_mut().write_all(bytes).map_err(Error::writing(&self.target))
+        self.file.write_all(bytes).map_err(Error::writing(&self.target))
     }
 
     /// Makes the file durable under its name, replacing any other.
     pub fn commit(self) -> Result<()> {
-        self.commit_by(|file, target| Ok(file.persist(target)?))
+        self.commit_durably(true)
     }
 
     /// As [`Pending::commit`], but a file that already has the name stays.
     pub fn commit_if_first(self) -> Result<()> {
-        self.commit_by(|file, target| match file.persist_noclobber(target) {
-            Err(lost) if lost.error.kind() == io::ErrorKind::AlreadyExists => File::open(target),
-            other => Ok(other?),
-        })
+        self.commit_durably(false)
     }
 
-    fn commit_by(self, rename: impl FnOnce(NamedTempFile, &Path) -> io::Result<File>) -> Result<()> {
-        let Pending { file, target } = self;
-        let synced = file.as_file().sync_all();
-        synced.and_then(|()| arrived(rename(file, &target), &target)).map_err(Error::writing(&target))?;
+    fn commit_durably(self, replaces: bool) -> Result<()> {
+        let directory = directory_of(&self.target).to_owned();
+        self.file.sync_all().map_err(Error::writing(&self.target))?;
+        self.close_and_rename(replaces)?;
         // Not every file system can sync a directory; at worst the shard is done again.
-        let _ = File::open(directory_of(&target)).and_then(|directory| directory.sync_all());
+        let _ = File::open(directory).and_then(|directory| directory.sync_all());
         Ok(())
     }
-}
 
-/// NFS may deny a rename that happened, and a worker that found the stage complete may have swept our
-/// file away. Either way the target is there.
-fn arrived(renamed: io::Result<File>, target: &Path) -> io::Result<()> {
-    match renamed {
-        Err(error) if error.kind() == io::ErrorKind::NotFound && target.exists() => Ok(()),
-        other => other.map(drop),
+    fn close_and_rename(self, replaces: bool) -> Result<()> {
+        let Pending { file, name, target } = self;
+        // Dropping the file would lose the error of a full disk or quota, which NFS reports only now.
+        nix::unistd::close(file).map_err(io::Error::from).map_err(Error::writing(&target))?;
+        let mut name = Some(name);
+        let mut rename = || {
+            let own = name.take().expect("a failed rename gives the name back");
+            let renamed = if replaces { own.persist(&target) } else { own.persist_noclobber(&target) };
+            renamed.map_err(|failure| {
+                name = Some(failure.path);
+                failure.error
+            })
+        };
+        let renamed = match despite_stale(&mut rename) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists && !replaces => Ok(()),
+            // NFS may deny a rename that happened, and a worker that found the stage complete may have swept our
+            // file away. Either way the target is there.
+            Err(error) if error.kind() == ErrorKind::NotFound && disk::exists(&target) => Ok(()),
+            result => result,
+        };
+        renamed.map_err(Error::writing(&target))
     }
-}
-
-fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

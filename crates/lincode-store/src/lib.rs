@@ -7,6 +7,7 @@ mod blocks;
 mod codec;
 mod counts;
 mod digest;
+pub mod disk;
 mod error;
 mod fields;
 mod output;
@@ -21,7 +22,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-pub use atomic::{is_temporary, write_durably};
+pub use atomic::{is_temporary, write_durably, write_if_first};
 pub use counts::{Counts, Tally};
 pub use digest::Digest;
 pub use error::{Defect, Error, Result};

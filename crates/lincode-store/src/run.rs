@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use lincode_core::Problem;
 use lincode_tree::{Certificate, Strategy};
 
-use crate::atomic::{Pending, write_lazily};
+use crate::atomic::{Pending, write_durably, write_if_first, write_lazily};
 use crate::blocks::Unpacker;
 use crate::plan::PlanFile;
 use crate::sealed::{Body, Kind, MAX_RECORD, Sealed};
 use crate::shard::ShardFile;
 use crate::{
-    Defect, Digest, Draft, Error, FORMAT_VERSION, Piece, Result, Settings, ShardId, Stage, Task, is_temporary,
+    Defect, Digest, Draft, Error, FORMAT_VERSION, Piece, Result, Settings, ShardId, Stage, Task, disk,
+    is_temporary,
 };
 
 const SHARDS_PER_DIRECTORY: u32 = 1000;
@@ -33,15 +34,17 @@ pub struct Run {
 impl Run {
     /// Whether `directory` has a plan, sound or not.
     pub fn exists(directory: &Path) -> bool {
-        plan_paths(directory, 0).iter().any(|path| path.exists())
+        plan_paths(directory, 0).iter().any(|path| disk::exists(path))
     }
 
     /// Reads the plan of each stage, or its copy if the plan's header is damaged. The stages end before
     /// the first that has neither: it can be planned again.
     pub fn open(directory: &Path) -> Result<Run> {
-        if !Run::exists(directory) && !directory.join("stage-0").exists() {
-            let (state, shown) =
-                (if directory.exists() { "holds no run" } else { "does not exist" }, directory.display());
+        if !Run::exists(directory) && !disk::exists(&directory.join("stage-0")) {
+            let (state, shown) = (
+                if disk::exists(directory) { "holds no run" } else { "does not exist" },
+                directory.display(),
+            );
             return Err(Error::Refused(format!(
                 "{shown} {state}; make one with `lincode plan PROBLEM --out DIR`"
             )));
@@ -68,11 +71,11 @@ impl Run {
         }
     }
 
-    /// Makes `directory` if need be, and fails unless it can be written to and is empty but for `slurm/`.
+    /// Makes `directory` if need be, and fails unless it can be written to and is empty but for `slurm/` and
+    /// hidden files.
     pub fn prepare(directory: &Path) -> Result<()> {
-        fs::create_dir_all(directory).map_err(Error::writing(directory))?;
-        let mut entries = fs::read_dir(directory).map_err(Error::reading(directory))?.flatten();
-        let occupied = entries.any(|entry| !is_temporary(&entry.path()) && entry.file_name() != "slurm");
+        disk::make_directory(directory)?;
+        let occupied = disk::list(directory)?.iter().any(|entry| !entry.ends_with("slurm"));
         if occupied && !Run::exists(directory) {
             let shown = directory.display();
             return Err(Error::Refused(format!(
@@ -90,16 +93,9 @@ impl Run {
         settings: &Settings,
         draft: &Draft,
     ) -> Result<Run> {
-        let mut file = Pending::create(&plan_paths(directory, 0)[0])?;
-        file.write(&PlanFile::seal(
-            FORMAT_VERSION,
-            (problem, strategy),
-            settings,
-            0,
-            Digest::default(),
-            draft,
-        )?)?;
-        file.commit_if_first()?;
+        let plan =
+            PlanFile::seal(FORMAT_VERSION, (problem, strategy), settings, 0, Digest::default(), draft)?;
+        write_if_first(&plan_paths(directory, 0)[0], &plan)?;
         let run = Run::open(directory)?;
         run.restore(0)?;
         Ok(run)
@@ -108,10 +104,9 @@ impl Run {
     /// Writes the next stage. Its plan is a function of `basis`, so writing it twice is harmless.
     pub fn add_stage(&mut self, basis: Digest, draft: &Draft) -> Result<()> {
         let stage = self.stages.len() as u32;
-        let mut file = Pending::create(&self.plan_paths(stage)[0])?;
         let search = (&self.problem, &self.strategy);
-        file.write(&PlanFile::seal(self.format_version, search, &self.settings, stage, basis, draft)?)?;
-        file.commit()?;
+        let bytes = PlanFile::seal(self.format_version, search, &self.settings, stage, basis, draft)?;
+        write_durably(&self.plan_paths(stage)[0], &bytes)?;
         let plan = open_plan(&self.directory, stage)?;
         self.stages.push(plan.into());
         self.restore(stage).map(drop)
@@ -237,17 +232,14 @@ impl Run {
         let mut restored = Vec::new();
         for path in paths {
             if path != plan.body.path && self.check_plan(stage, &path).is_err() {
-                let mut file = Pending::create(&path)?;
-                file.write(&fs::read(&plan.body.path).map_err(Error::reading(&plan.body.path))?)?;
-                file.commit()?;
+                write_durably(&path, &disk::read(&plan.body.path)?)?;
                 restored.push(path);
             }
         }
         let (mut unpacker, mut bytes) = (Unpacker::default(), Vec::new());
         for path in self.shards_of(stage).map(|id| self.shard_path(id)) {
             unpacker.read_frame(&mut plan.body, MAX_RECORD, &mut bytes)?;
-            let same_size = fs::metadata(&path).is_ok_and(|found| found.len() == bytes.len() as u64);
-            if !(same_size && fs::read(&path).is_ok_and(|found| found == bytes)) {
+            if !disk::read_start(&path, bytes.len() as u64 + 1).is_ok_and(|found| found == bytes) {
                 write_lazily(&path, &bytes)?;
                 restored.push(path);
             }
@@ -258,21 +250,21 @@ impl Run {
     /// Moves a file or directory of the run into `quarantine/`, under a name that is not yet taken.
     pub fn quarantine(&self, path: &Path) -> Result<PathBuf> {
         let directory = self.directory.join("quarantine");
-        fs::create_dir_all(&directory).map_err(Error::writing(&directory))?;
+        disk::make_directory(&directory)?;
         let name = path.strip_prefix(&self.directory).unwrap_or(path).to_string_lossy().replace('/', "_");
         let mut names = (1..).map(|number| directory.join(format!("{name}.{number}")));
-        let target = names.find(|target| !target.exists()).expect("the numbers do not end");
-        fs::rename(path, &target).map_err(Error::writing(&target))?;
+        let target = names.find(|target| !disk::exists(target)).expect("the numbers do not end");
+        disk::at(path, || fs::rename(path, &target)).map_err(Error::writing(&target))?;
         Ok(target)
     }
 
     /// Removes what killed workers left in a stage. Call it once the stage is complete.
     pub fn sweep(&self, stage: u32) {
-        let list =
-            |directory: PathBuf| fs::read_dir(directory).into_iter().flatten().flatten().map(|e| e.path());
-        for path in list(self.stage_path(stage)).flat_map(list).filter(|path| is_temporary(path)) {
+        let list = |directory: PathBuf| disk::list_all(&directory).unwrap_or_default();
+        for path in list(self.stage_path(stage)).into_iter().flat_map(list).filter(|path| is_temporary(path))
+        {
             // Another sweep may have been quicker, and a file that stays does no harm.
-            let _ = fs::remove_file(path);
+            let _ = disk::remove(&path);
         }
     }
 }

@@ -4,7 +4,6 @@
 //! digest. The seal is the digest of everything but the body. So reading the header alone checks it and
 //! notices truncation, and the seal names the whole file. From version 2 on, the header ends with named [`Fields`].
 
-use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
@@ -13,6 +12,7 @@ use serde::de::DeserializeOwned;
 
 use crate::atomic::Pending;
 use crate::digest::Hasher;
+use crate::disk::Reader;
 use crate::fields::Fields;
 use crate::{Defect, Digest, Error, FORMAT_VERSION, Result};
 
@@ -117,17 +117,6 @@ impl SealedWriter {
     }
 }
 
-/// A file and its size. Opening a pipe would wait for ever.
-fn open_regular(path: &Path) -> Result<(File, u64)> {
-    let failed = Error::reading(path);
-    if !std::fs::metadata(path).map_err(&failed)?.is_file() {
-        return Err(Defect::corrupt("it is not a regular file").at(path));
-    }
-    let file = File::open(path).map_err(&failed)?;
-    let size = file.metadata().map_err(&failed)?.len();
-    Ok((file, size))
-}
-
 /// An open file whose header has passed its check.
 pub(crate) struct Sealed<H> {
     pub header: H,
@@ -140,7 +129,8 @@ pub(crate) struct Sealed<H> {
 impl<H: DeserializeOwned> Sealed<H> {
     pub fn open(kind: Kind, path: &Path) -> Result<Self> {
         let failed = Error::reading(path);
-        let (mut file, size) = open_regular(path)?;
+        let mut file = Reader::open(path)?;
+        let size = file.size;
         let room = size.checked_sub(OPENING + CLOSING).ok_or_else(|| Defect::Truncated.at(path))?;
         let mut read = |start: u64, length: u64| {
             let mut bytes = vec![0; length as usize];
@@ -186,7 +176,7 @@ impl<H: DeserializeOwned> Sealed<H> {
 
 /// Reads a body from its start, and checks it at its end.
 pub(crate) struct Body {
-    file: BufReader<File>,
+    file: BufReader<Reader>,
     pub path: PathBuf,
     length: u64,
     left: u64,
@@ -198,7 +188,8 @@ impl Body {
     /// The body of a file from `offset` on, with no look at its header. The caller checks what it reads.
     pub fn at(path: &Path, offset: u64) -> Result<Body> {
         let failed = Error::reading(path);
-        let (mut file, size) = open_regular(path)?;
+        let mut file = Reader::open(path)?;
+        let size = file.size;
         let left = size.saturating_sub(OPENING + CLOSING).checked_sub(offset);
         let left = left.ok_or_else(|| Defect::Truncated.at(path))?;
         file.seek(SeekFrom::Start(OPENING + offset)).map_err(failed)?;

@@ -1,15 +1,13 @@
 //! How far a run has got. Its files alone say so.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use lincode_tree::Family;
 
 use crate::atomic::write_lazily;
-use crate::{Counts, Defect, Digest, Error, Header, PackedNode, Piece, Result, Run, ShardId, sealed};
+use crate::{Counts, Defect, Digest, Error, Header, PackedNode, Piece, Result, Run, ShardId, disk, sealed};
 
 /// How much of each output to check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -173,13 +171,12 @@ impl Run {
     /// Leaves or removes the note, if the disk allows: it may be what failed.
     pub fn note_failure(&self, id: ShardId, failure: Option<&Failure>) {
         let path = self.failure_path(id);
-        let Some(Failure { host, cause }) = failure else { return drop(fs::remove_file(path)) };
+        let Some(Failure { host, cause }) = failure else { return drop(disk::remove(&path)) };
         let _ = write_lazily(&path, format!("{host}\n{cause}\n").as_bytes());
     }
 
     pub fn failure(&self, id: ShardId) -> Option<Failure> {
-        let mut text = String::new();
-        File::open(self.failure_path(id)).ok()?.take(4096).read_to_string(&mut text).ok()?;
+        let text = String::from_utf8(disk::read_start(&self.failure_path(id), 4096).ok()?).ok()?;
         let (host, cause) = text.trim_end().split_once('\n')?;
         Some(Failure { host: host.into(), cause: cause.into() })
     }

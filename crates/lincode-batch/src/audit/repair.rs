@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use lincode_store::{Check, Result, Run};
+use lincode_store::{Check, Result, Run, disk};
 
 use super::{Audit, Auditor, Finding, Kind};
 use crate::{Monitor, advance, pending, work_on};
@@ -104,7 +104,7 @@ fn set_aside_stages(run: &Run, first: u32) -> Result<()> {
 }
 
 fn set_aside(run: &Run, path: &Path) -> Result<()> {
-    let is_there = || path.symlink_metadata().is_ok();
+    let is_there = || disk::exists(path);
     if is_there() {
         match run.quarantine(path) {
             Ok(kept) => tracing::info!("{} is kept as {}", path.display(), kept.display()),

@@ -1,6 +1,6 @@
 //! The checks that tie the outputs to each other. They fail without naming a shard, so reruns find it.
 
-use lincode_store::{Check, Defect, Origin, Piece, Result, Run};
+use lincode_store::{Check, Defect, Origin, Piece, Result, Run, disk};
 use lincode_tree::Certificate;
 
 use super::contradiction::{doubled_class, explain, is_involved};
@@ -31,7 +31,7 @@ impl Auditor<'_> {
             }
         } else if survey.needs_stage {
             for path in run.plan_paths(run.last_stage() + 1) {
-                pass.findings.push(match path.exists() {
+                pass.findings.push(match disk::exists(&path) {
                     true => Finding::new(Kind::Corrupt, path, "is damaged"),
                     false => Finding::new(Kind::Missing, path, Defect::Missing),
                 });

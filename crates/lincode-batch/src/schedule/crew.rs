@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::thread;
 
-use lincode_store::{Destination, Error, Failure, Header, Piece, Result, Run};
+use lincode_store::{Destination, Error, Failure, Header, Piece, Result, Run, disk};
 
 use super::pool::Source;
 use crate::monitor::interrupted;
@@ -66,7 +66,7 @@ impl<'a> Crew<'a> {
 
     /// Sees to it that `piece` has an output, and returns the pieces which that leaves.
     fn do_piece(&self, piece: Piece, source: &dyn Source) -> Result<Vec<Piece>> {
-        match self.output(piece, source) {
+        match disk::rewriting(|| self.output(piece, source)) {
             Ok(header) => {
                 let rest = header.rest();
                 self.run.note_failure(piece.shard, None);
@@ -92,10 +92,14 @@ impl<'a> Crew<'a> {
             Err(error @ Error::Damaged { .. }) => set_aside(run, &error),
             found => return found,
         }
-        let tasks = run.read_shard(piece).or_else(|error| {
-            set_aside(run, &error);
-            if piece.remnant.is_some() { Err(error) } else { run.restore_shard(piece.shard) }
-        })?;
+        let tasks = match piece.remnant {
+            // They are in the output that was cut, which another host may have written.
+            Some(_) => disk::awaiting(|| run.read_shard(piece)).inspect_err(|error| set_aside(run, error)),
+            None => run.read_shard(piece).or_else(|error| {
+                set_aside(run, &error);
+                run.restore_shard(piece.shard)
+            }),
+        }?;
         let idle = || source.idle();
         let until = match run.allows_cuts() {
             true => Until::Due(self.pace.timer(piece, self.monitor, &idle)),
@@ -106,7 +110,7 @@ impl<'a> Crew<'a> {
         let (codes, left) = (own.findings.codes(), own.places.len());
         tracing::info!("{piece}: {codes} codes in {:.2?}, and {left} pieces left", own.provenance.cpu);
         // Another worker may have been quicker, and have cut elsewhere. The output that is there decides.
-        run.read_header(piece)
+        disk::awaiting(|| run.read_header(piece))
     }
 }
 

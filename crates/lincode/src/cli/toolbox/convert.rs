@@ -47,7 +47,7 @@ impl Export {
         let shown = self.directory.display();
         ensure!(!self.directory.is_file(), "{shown} is a file, not a run; `lincode convert` reads files");
         ensure!(
-            self.directory.is_dir(),
+            lincode_store::disk::is_directory(&self.directory),
             "{shown} does not exist; `lincode classify PROBLEM --out DIR` makes a run"
         );
         let mut reading = Reading::default();

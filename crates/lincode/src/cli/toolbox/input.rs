@@ -120,7 +120,7 @@ impl Reading {
         let field = self.q.map(Field::new).transpose()?;
         let (mut sources, mut of_runs) = (Vec::new(), None);
         for path in paths.iter().map(AsRef::as_ref) {
-            if !path.is_dir() {
+            if !lincode_store::disk::is_directory(path) {
                 ensure!(path == "-" || path.exists(), "{} does not exist", path.display());
                 sources.push(Source::File(path.into()));
                 continue;
