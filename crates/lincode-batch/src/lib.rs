@@ -24,7 +24,7 @@ pub use coordinator::{Forecast, advance, check_request, gauge, plan, suggested_t
 pub use first::{Existence, first};
 pub use launcher::Launcher;
 #[cfg(feature = "mpi")]
-pub use launcher::mpi;
+pub use launcher::{mpi, ranks::Ranks};
 pub use memory::{Sink, classify};
 pub use monitor::Monitor;
 pub use outlook::Outlook;

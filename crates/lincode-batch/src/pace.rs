@@ -42,7 +42,7 @@ pub(crate) struct Pace {
 impl Pace {
     pub fn new(run: &Run, processes: u32) -> Result<Self> {
         let expected = Outlook::planned(run).left() / 1.3;
-        let fixed = std::env::var_os("LINCODE_SLICE").map(|text| {
+        let fixed = lincode_core::environment::setting("LINCODE_SLICE").map(|text| {
             let slice = text.to_str().and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
             slice.ok_or_else(|| {
                 Error::Refused(format!("LINCODE_SLICE must be a number of seconds, not {text:?}"))

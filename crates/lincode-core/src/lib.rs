@@ -5,6 +5,7 @@
 mod code;
 pub mod costs;
 mod derived;
+pub mod environment;
 mod equivalence;
 mod error;
 mod field;

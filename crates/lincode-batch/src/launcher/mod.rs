@@ -5,6 +5,8 @@
 
 #[cfg(feature = "mpi")]
 pub mod mpi;
+#[cfg(feature = "mpi")]
+pub mod ranks;
 
 use std::{env, fs, process};
 
@@ -54,7 +56,7 @@ impl Launcher {
     pub fn offers_mpi(self) -> bool {
         match self.link {
             #[cfg(feature = "mpi")]
-            Link::Pmi2 => mpi::understands_pmi2(),
+            Link::Pmi2 => ranks::understands_pmi2(),
             link => cfg!(feature = "mpi") && link == Link::Mpi,
         }
     }
@@ -95,6 +97,24 @@ fn is_alone(step: Share) -> bool {
     let task = Task::current();
     let is_shell = task.as_ref().is_none_or(|task| task.has_terminal && !task.is_this_process);
     step.index == 0 && (is_set("SLURM_PTY_PORT") && is_shell || task.is_some_and(|task| task.is_batch_script))
+}
+
+/// Has Slurm cancel this process's job step shortly, if the step serves only to start the ranks. `mpirun` and `srun`
+/// wait for ever for a host that they cannot reach, but end with their step.
+#[cfg(feature = "mpi")]
+fn cancel_step_soon() {
+    use std::os::unix::process::CommandExt;
+    use std::process::{Command, Stdio};
+
+    const MPI_DAEMONS: [&str; 3] = ["orted", "prted", "hydra_pmi_proxy"];
+    let (Some((job, step)), Some(task)) = (own_step(), number("SLURM_TASK_PID")) else { return };
+    let name = fs::read_to_string(format!("/proc/{task}/comm")).unwrap_or_default();
+    if task == process::id() || MPI_DAEMONS.contains(&name.trim()) {
+        // The delay lets the launcher learn the exit codes of the ranks that it can reach.
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("sleep 3; exec scancel {job}.{step}")]).process_group(0);
+        let _ = shell.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+    }
 }
 
 /// The process that Slurm started: this one, or one from which it descends.

@@ -2,31 +2,20 @@
 //!
 //! Rank 0 plans, and hands out pieces on demand while it works on them like any other rank. Only the
 //! tickets of pieces are sent: all else goes through the run's directory. Nothing recovers from a lost
-//! rank. The launcher ends the job, and the next one resumes from the stored pieces.
+//! rank. The job ends, and the next one resumes from the stored pieces.
 
 use std::path::Path;
-use std::process::{self, Command};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{LazyLock, Mutex};
+use std::sync::Mutex;
+use std::thread;
 use std::time::Duration;
-use std::{env, thread};
 
-use lincode_store::{Error, Piece, Result, Run};
-use mpi::Threading;
-use mpi::environment::{Universe, library_version};
-use mpi::point_to_point::MatchedReceiveVec;
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, Source as _};
+use lincode_store::{Defect, Error, Piece, Result, Run, disk};
 
 use crate::monitor::interrupted;
 use crate::pace::Pace;
 use crate::schedule::pool::{Pool, Source};
 use crate::schedule::{Crew, through_stages};
-use crate::{Launcher, Monitor};
-
-/// How long the ranks wait for each other at the start.
-const START_SECONDS: u64 = 300;
-const ADVICE: &str = "use the mpirun of the MPI that lincode was built with, or srun --mpi=pmix";
+use crate::{Monitor, Ranks, host};
 
 // A message is one of these kinds, and some text.
 /// From rank 0: a round of work begins, and the run's last stage is this.
@@ -46,88 +35,31 @@ const CLOSE: u8 = 6;
 /// To rank 0: this rank has stored all that it will.
 const FINISHED: u8 = 7;
 
-/// Does a whole run. Rank 0 alone calls `open`, which may plan the run, and gets the run back. An error on
-/// any rank ends them all, with the exit code that `explain` gives once it has told the user.
+/// Does a whole run. Rank 0 alone calls `open`, which may plan the run, and gets the run back.
 pub fn work<E: From<Error>>(
-    launcher: Launcher,
+    ranks: &Ranks,
     directory: &Path,
     open: impl FnOnce() -> std::result::Result<Run, E>,
     threads: usize,
     monitor: &Monitor,
-    explain: impl FnOnce(E) -> u8,
-) -> Option<Run> {
-    let (universe, threading) = start();
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        report(panic);
-        abort(101);
-    }));
-    let world = universe.world();
-    let work = || {
-        if world.size() as u32 != launcher.share.count || threading < Threading::Serialized {
-            let cause =
-                format!("the ranks cannot reach each other, or this MPI does not allow threads; {ADVICE}");
-            return Err(Error::Refused(cause).into());
-        }
-        if world.rank() > 0 {
-            return Ok(follow(&world, directory, threads, monitor).map(|()| None)?);
-        }
-        let mut run = open()?;
-        through_stages(&mut run, monitor, |run, pieces| lead(&world, run, pieces, threads, monitor))?;
-        (1..world.size()).for_each(|rank| send(rank, NOTHING, ""));
-        Ok(Some(run))
-    };
-    work().unwrap_or_else(|error| abort(explain(error)))
+) -> std::result::Result<Option<Run>, E> {
+    if ranks.share.index > 0 {
+        return Ok(follow(ranks, directory, threads, monitor).map(|()| None)?);
+    }
+    let mut run = open()?;
+    through_stages(&mut run, monitor, |run, pieces| lead(ranks, run, pieces, threads, monitor))?;
+    ranks.send_to_all(NOTHING, "");
+    Ok(Some(run))
 }
 
-/// Open MPI does only if it was built with Slurm's library, and otherwise dies or hangs as it starts.
-pub(super) fn understands_pmi2() -> bool {
-    static ANSWER: LazyLock<bool> = LazyLock::new(|| {
-        let has_component = || {
-            let info = Command::new("ompi_info").arg("--parsable").output().ok()?;
-            info.status.success().then(|| String::from_utf8_lossy(&info.stdout).contains("mca:pmix:s2:"))
-        };
-        !library_version().is_ok_and(|name| name.contains("Open MPI")) || has_component().unwrap_or(true)
-    });
-    *ANSWER
-}
-
-/// Starts MPI. That waits for every rank, and for ever if one has died or the launcher is of another kind.
-fn start() -> (Universe, Threading) {
-    let seconds =
-        env::var("LINCODE_MPI_TIMEOUT").ok().and_then(|text| text.parse().ok()).unwrap_or(START_SECONDS);
-    let (_starting, started) = mpsc::channel::<()>();
-    thread::spawn(move || {
-        if started.recv_timeout(Duration::from_secs(seconds)) == Err(RecvTimeoutError::Timeout) {
-            tracing::error!(
-                "MPI did not start within {seconds} s, which LINCODE_MPI_TIMEOUT sets. If no rank has died, {ADVICE}"
-            );
-            process::exit(2);
-        }
-    });
-    mpi::initialize_with_threading(Threading::Serialized).expect("a process does one run")
-}
-
-/// Ends every rank. Dropping the universe would wait for them all, and after a mere exit `srun` leaves them
-/// waiting for this one.
-fn abort(code: u8) -> ! {
-    SimpleCommunicator::world().abort(code.into())
-}
-
-fn lead(
-    world: &SimpleCommunicator,
-    run: &Run,
-    pieces: &[Piece],
-    threads: usize,
-    monitor: &Monitor,
-) -> Result<()> {
-    let (pool, pace) = (Pool::new(run, pieces), Pace::new(run, world.size() as u32)?);
-    (1..world.size()).for_each(|rank| send(rank, ROUND, &run.last_stage().to_string()));
+fn lead(ranks: &Ranks, run: &Run, pieces: &[Piece], threads: usize, monitor: &Monitor) -> Result<()> {
+    let (pool, pace) = (Pool::new(run, pieces), Pace::new(run, ranks.share.count)?);
+    ranks.send_to_all(ROUND, &run.last_stage().to_string());
     thread::scope(|scope| {
         let own = scope.spawn(|| Crew::new(run, &pace, threads, monitor)?.work(&pool));
-        let mut working = world.size() - 1;
+        let mut working = ranks.share.count - 1;
         while working > 0 {
-            match receive() {
+            match ranks.receive() {
                 (_, FINISHED, _) => working -= 1,
                 (_, CLOSE, _) => pool.close(),
                 (_, DONE, tickets) => {
@@ -136,8 +68,8 @@ fn lead(
                 (rank, ..) => {
                     let mut state = pool.lock();
                     match state.take() {
-                        Some(piece) => send(rank, PIECE, &piece.ticket()),
-                        None => send(rank, if state.must_wait() { WAIT } else { NOTHING }, ""),
+                        Some(piece) => ranks.send(rank, PIECE, &piece.ticket()),
+                        None => ranks.send(rank, if state.must_wait() { WAIT } else { NOTHING }, ""),
                     }
                 }
             }
@@ -147,8 +79,8 @@ fn lead(
     if pool.lock().is_closed {
         return Err(interrupted());
     }
-    // A shared file system may be slow to show what other machines wrote.
-    run.walk(pieces.iter().copied(), |piece| Ok(patiently(|| run.read_header(piece))?.rest()))
+    // A rank that sees another directory under this name has stored its outputs there.
+    run.walk(pieces.iter().copied(), |piece| Ok(disk::awaiting(|| run.read_header(piece))?.rest()))
 }
 
 fn piece(run: &Run, ticket: &str) -> Piece {
@@ -156,20 +88,21 @@ fn piece(run: &Run, ticket: &str) -> Piece {
 }
 
 /// Rank 0's pool, as another rank reaches it.
-struct Line<'a> {
+struct RemotePool<'a> {
+    ranks: &'a Ranks,
     run: &'a Run,
     pace: &'a Pace,
-    /// One thread at a time may call MPI.
+    /// One thread at a time asks for a piece, so that it gets its own answer.
     turn: Mutex<()>,
 }
 
-impl Source for Line<'_> {
+impl Source for RemotePool<'_> {
     fn next(&self) -> Option<Piece> {
         let mut pause = Duration::from_millis(1);
         loop {
             let turn = self.turn.lock().ok()?;
-            send(0, FREE, "");
-            match receive() {
+            self.ranks.send(0, FREE, "");
+            match self.ranks.receive() {
                 (_, PIECE, ticket) => return Some(piece(self.run, &ticket)),
                 (_, WAIT, _) => drop(turn),
                 _ => return None,
@@ -181,63 +114,37 @@ impl Source for Line<'_> {
     }
 
     fn done(&self, rest: Vec<Piece>) {
-        let _turn = self.turn.lock();
-        send(0, DONE, &Vec::from_iter(rest.iter().map(Piece::ticket)).join(" "));
+        self.ranks.send(0, DONE, &Vec::from_iter(rest.iter().map(Piece::ticket)).join(" "));
     }
 
     fn close(&self) {
-        let _turn = self.turn.lock();
-        send(0, CLOSE, "");
+        self.ranks.send(0, CLOSE, "");
     }
 }
 
-fn follow(world: &SimpleCommunicator, directory: &Path, threads: usize, monitor: &Monitor) -> Result<()> {
-    while let (_, ROUND, stage) = receive() {
-        let run = patiently(|| match Run::open(directory)? {
-            run if stage.parse().is_ok_and(|stage: u32| run.last_stage() >= stage) => Ok(run),
-            _ => {
-                Err(Error::Refused(format!("this rank cannot see stage {stage} in {}", directory.display())))
-            }
+fn follow(ranks: &Ranks, directory: &Path, threads: usize, monitor: &Monitor) -> Result<()> {
+    while let (_, ROUND, stage) = ranks.receive() {
+        let plan = directory.join(format!("plan-{stage}"));
+        let run =
+            disk::awaiting(|| match Run::exists(directory).then(|| Run::open(directory)).transpose()? {
+                Some(run) if stage.parse().is_ok_and(|stage: u32| run.last_stage() >= stage) => Ok(run),
+                _ => Err(Defect::Missing.at(&plan)),
+            });
+        let run = run.map_err(|error| match error.is_missing() {
+            true => Error::Refused(format!(
+                "{} cannot see {}, which rank 0 sees; is the file system mounted there?",
+                host(),
+                plan.display()
+            )),
+            false => error,
         })?;
-        let pace = Pace::new(&run, world.size() as u32)?;
-        let line = Line { run: &run, pace: &pace, turn: Mutex::new(()) };
-        match Crew::new(&run, &pace, threads, monitor)?.work(&line) {
+        let pace = Pace::new(&run, ranks.share.count)?;
+        let pool = RemotePool { ranks, run: &run, pace: &pace, turn: Mutex::new(()) };
+        match Crew::new(&run, &pace, threads, monitor)?.work(&pool) {
             // Rank 0 ends the job, once every rank has stored its work.
-            Ok(()) | Err(Error::Incomplete(_)) => send(0, FINISHED, ""),
+            Ok(()) | Err(Error::Incomplete(_)) => ranks.send(0, FINISHED, ""),
             error => return error,
         }
     }
     Ok(())
-}
-
-/// Tries for as long as NFS commonly remembers that a file is absent.
-fn patiently<T>(attempt: impl Fn() -> Result<T>) -> Result<T> {
-    for seconds in [1, 2, 4, 8, 16, 32] {
-        match attempt() {
-            Err(error) if error.is_missing() || matches!(error, Error::Refused(_)) => {
-                tracing::warn!("{error}; waiting for the file system, which all ranks must share");
-                thread::sleep(Duration::from_secs(seconds));
-            }
-            other => return other,
-        }
-    }
-    attempt()
-}
-
-fn send(rank: i32, kind: u8, text: &str) {
-    let message = [&[kind], text.as_bytes()].concat();
-    SimpleCommunicator::world().process_at_rank(rank).send(&message[..]);
-}
-
-/// The sender, kind and text of the next message. It polls, as a blocking receive would spin on a core.
-fn receive() -> (i32, u8, String) {
-    let (world, mut pause) = (SimpleCommunicator::world(), Duration::from_micros(50));
-    loop {
-        if let Some(arrived) = world.any_process().immediate_matched_probe() {
-            let (message, status) = arrived.matched_receive_vec::<u8>();
-            return (status.source_rank(), message[0], String::from_utf8_lossy(&message[1..]).into());
-        }
-        thread::sleep(pause);
-        pause = (pause * 2).min(Duration::from_millis(2));
-    }
 }

@@ -146,7 +146,7 @@ impl Isa {
         let choose = || {
             let sound: Vec<Isa> =
                 Isa::available().into_iter().filter(|isa| isa.agrees_with_portable(4)).collect();
-            let wish = std::env::var("LINCODE_ISA").unwrap_or_default();
+            let wish = crate::environment::setting("LINCODE_ISA").unwrap_or_default();
             let names = sound.iter().map(|isa| isa.name()).collect::<Vec<_>>().join(", ");
             let isa = sound.into_iter().rfind(|isa| wish.is_empty() || isa.name() == wish);
             isa.ok_or_else(|| invalid!("LINCODE_ISA is {wish:?}, but this processor offers: {names}"))

@@ -138,14 +138,9 @@ pub fn complete(
         #[cfg(feature = "mpi")]
         Some(launcher) if launcher.offers_mpi() => {
             let explain = |error| crate::cli::exit_status(super::outcome_of(Err(error)));
-            Ok(lincode_batch::mpi::work(
-                launcher,
-                directory,
-                open,
-                threads.start(Method::Fast),
-                monitor,
-                explain,
-            ))
+            let threads = threads.start(Method::Fast);
+            let work = |ranks: &_| lincode_batch::mpi::work(ranks, directory, open, threads, monitor);
+            Ok(lincode_batch::Ranks::run(launcher, monitor, explain, work))
         }
         Some(_) => bail!(
             "{}, so every rank would do all the work; without MPI, run `lincode plan` once and then \
