@@ -8,7 +8,7 @@
 #
 # The jobs that follow keep this one's partition, account, time, cores and memory, and append to its
 # output file, which ends with the table or with the cause of giving up. Submitting again does only
-# what is missing. They all run this script, so `module load` lines may go below.
+# what is missing. They all run this script, so `module load` lines may go where it says.
 #
 # Ask for cores with --cpus-per-task and for more processes with --array, not with -n or -N. Slurm
 # must allow you four jobs at once, pending or running.
@@ -20,12 +20,35 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 
+# An understudy is a task that takes the place of a failed job. Slurm would not start it on a node that
+# lacks its log, so it opens the log itself. If it fails too, the next one is to start on another node.
+if [[ ${1:-} == --understudy ]]; then
+    output=$2 errors=$3 settings=() status=0
+    shift 3
+    while [[ $1 != --role ]]; do
+        settings+=("$1")
+        shift
+    done
+    "$BASH" "$0" "$@" >>"$output" 2>>"$errors" || status=$?
+    if ((status != 0)); then
+        excluded=$(squeue --noheader --all --jobs="${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID" --format=%x)
+        excluded=${excluded:+$excluded,}$SLURMD_NODENAME
+        sbatch --test-only "${settings[@]}" --exclude="$excluded" "$0" &&
+            scontrol update JobId="$SLURM_ARRAY_JOB_ID" ExcNodeList="$excluded"
+    fi
+    exit "$status"
+fi
+
+# `module load` lines go here.
+
 if [[ -z ${LINCODE:-} ]] && ! LINCODE=$(command -v lincode); then
     # Slurm runs a copy of this script, so only the controller knows where the original lies.
     original=$0
     if [[ -n ${SLURM_JOB_ID:-} ]]; then
         # It gives that path and the arguments in one line, and either may hold blanks and slashes.
-        original=$(squeue --noheader --all --jobs="$SLURM_JOB_ID" --format=%o | sed -n 1p)
+        until original=$(squeue --noheader --all --jobs="$SLURM_JOB_ID" --format=%o | sed -n 1p); do
+            sleep 30
+        done
         while [[ $original == *' '* && ! -f $original ]]; do
             original=${original% *}
         done

@@ -1,14 +1,22 @@
 #!/usr/bin/env bash
-# Stands in for sbatch, squeue, scontrol and scancel, by the name it is called under. Its files lie in $MOCK.
+# Stands in for sbatch, squeue, scontrol, scancel, sinfo and srun, by the name it is called under. Its files lie in $MOCK.
 #
-#   answers   a line for each call of sbatch: `ok`, `lost` (accepted, but the answer times out), or an error
-#   calls     each call, with the binary that it names
-#   jobs      the accepted jobs and their options; their partition is hidden
+#   answers   a line for each submission: `ok`, `lost` (accepted, but the answer times out), or an error
+#   calls     each call but those with --test-only, with the credentials and the binary that it has
+#   jobs      the accepted jobs and their options; they are pending, and their partition is hidden
+#   others    further lines for squeue
+#   nodes     the names of the nodes, if there are several
 #   hook      a script that scontrol runs first
 set -euo pipefail
 name=${0##*/}
 cd "$MOCK"
-echo "$name $* LINCODE=${LINCODE:-}" >>calls
+touch others nodes
+
+if [[ " $* " == *" --test-only "* ]]; then
+    [[ $* =~ --exclude=([^ ]*) ]]
+    exec grep -qvxF "${BASH_REMATCH[1]//,/$'\n'}" nodes
+fi
+echo "$name $* ${SLURM_JWT:-}${SLURM_SACK_SOCKET:-} LINCODE=${LINCODE:-}" >>calls
 
 refuse() {
     echo "sbatch: error: Batch job submission failed: $1" >&2
@@ -26,14 +34,17 @@ sbatch)
     ;;
 squeue)
     [[ " $* " == *" --all "* ]] || exit 0
-    case $* in
-    *%k*) sed -E 's/ .*--comment=([^ ]*) .*/ \1/' jobs ;;
-    *%E*) sed -nE 's/.*--dependency=(afterany:[0-9]+) .*/\1_*(unfulfilled) lincode/p' jobs ;;
-    esac
+    option() { if [[ $job =~ --$1=([^ ]*) ]]; then echo "${BASH_REMATCH[1]}"; fi; }
+    while read -r job; do
+        echo "${job%% *}|$(option array)|PENDING|n/a|$(option dependency)|None|$(option comment)"
+    done <./jobs
+    cat others
     ;;
 scontrol)
     [[ ! -f hook ]] || bash hook
     printf 'JobId=1 JobName=lincode\n   Partition=hidden\nMaxArraySize = 1001\n'
     ;;
-scancel) sed -i "/^$1 /d" jobs ;;
+scancel) for job; do sed -i "/^${job//[][]/.} /d" jobs; done ;;
+sinfo) sed 's/.*/& &.example/' nodes ;;
+srun) echo hidden ;;
 esac

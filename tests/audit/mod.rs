@@ -6,8 +6,12 @@ mod fixture;
 mod forge;
 mod levels;
 mod narrowing;
+#[cfg(feature = "slurm-tests")]
+mod nodes;
 mod report;
 mod results;
+#[cfg(feature = "slurm-tests")]
+mod sandbox;
 mod self_dual;
 #[cfg(feature = "slurm-tests")]
 mod slurm;

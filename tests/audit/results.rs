@@ -122,14 +122,15 @@ fn one_mismatch_has_all_shards_of_that_host_rerun() {
     let named = fixture.verify(1, "--suspect-host node7");
     assert_eq!(named["findings"].as_array().unwrap().len(), 2);
     assert_eq!(named["checked"]["shards_rerun"], 3);
-    // A sample of one shard, drawn until it meets a wrong one.
+    // A sample of one shard of each host, drawn until it meets a wrong one.
     let sample = |seed| format!("--sample 0.001 --seed {seed}");
     let hit =
         (0..100).map(sample).find(|options| !fixture.verifier(options).output().unwrap().status.success());
     let sampled = fixture.verify(1, hit.as_ref().unwrap());
-    for key in ["findings", "checked", "suspect_hosts"] {
+    for key in ["findings", "suspect_hosts"] {
         assert_eq!(sampled[key], named[key]);
     }
+    assert_eq!(sampled["checked"]["shards_rerun"], 3 + 1);
     fixture.repair(&hit.unwrap());
 }
 

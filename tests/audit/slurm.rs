@@ -1,129 +1,14 @@
-//! `slurm/extend.sh` under a real controller and node. Each test has a cluster of its own.
+//! `slurm/extend.sh` under a real controller and one node. Each test has a cluster of its own.
 
+use std::collections::BTreeSet;
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::thread::sleep;
-use std::time::{Duration, Instant};
 
 use lincode_store::Run;
-use tempfile::TempDir;
 
 use super::fixture::{BINARY, Fixture, STAGED, findings, snapshot};
-use crate::support::{LINCODE, VERIFY, exits, lincode, repository};
-
-struct Cluster {
-    home: TempDir,
-}
-
-impl Cluster {
-    fn start(max_array_size: u32) -> Self {
-        // munged wants a short path that all may search.
-        let home = TempDir::new_in("/tmp").unwrap();
-        fs::set_permissions(home.path(), fs::Permissions::from_mode(0o755)).unwrap();
-        let cluster = Cluster { home };
-        exits(0, cluster.sandbox("start").env("SANDBOX_MAX_ARRAY_SIZE", max_array_size.to_string()));
-        cluster
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.home.path().join(name)
-    }
-
-    fn sandbox(&self, action: &str) -> Command {
-        let mut command = Command::new(repository("scripts/slurm-sandbox.sh"));
-        command.arg(action).arg(self.path("cluster"));
-        command
-    }
-
-    fn command(&self, words: &str) -> Command {
-        let mut words = words.split_whitespace();
-        let mut command = Command::new(words.next().unwrap());
-        command.args(words).env("SLURM_CONF", self.path("cluster/slurm.conf")).env("LINCODE", LINCODE);
-        command.current_dir(self.home.path());
-        command
-    }
-
-    /// Runs `words`, which start an `srun`, and fails if they hang.
-    #[track_caller]
-    fn launch(&self, code: i32, words: &str, arguments: &[&str]) -> String {
-        let mut command = self.command(&format!("timeout 120 {words}"));
-        command
-            .args(arguments)
-            .env("VERIFY", VERIFY)
-            .envs([("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader")]);
-        let (stdout, stderr) = exits(code, &mut command);
-        stdout + &stderr
-    }
-
-    fn ask(&self, words: &str) -> String {
-        exits(0, &mut self.command(words)).0
-    }
-
-    /// `sbatch`, up to the script's last argument. All steps write to `chain.log`.
-    fn sbatch(&self, options: &str, arguments: &str) -> Command {
-        let mut command = self.command(&format!("sbatch --parsable --output=chain.log {options}"));
-        command.arg(repository("slurm/extend.sh")).args(arguments.split_whitespace());
-        command
-    }
-
-    fn submit(&self, options: &str, arguments: &str, directory: &Path) -> String {
-        exits(0, self.sbatch(options, arguments).arg(directory)).0.trim().into()
-    }
-
-    fn log(&self) -> String {
-        fs::read_to_string(self.path("chain.log")).unwrap_or_default()
-    }
-
-    #[track_caller]
-    fn wait_until(&self, is_reached: impl Fn() -> bool) {
-        let start = Instant::now();
-        while !is_reached() {
-            assert!(start.elapsed().as_secs() < 600, "{}\n{}", self.ask("squeue"), self.log());
-            sleep(Duration::from_millis(300));
-        }
-    }
-
-    /// Waits for the end of the chain, and returns its log.
-    #[track_caller]
-    fn finish(&self) -> String {
-        self.wait_until(|| self.ask("squeue --noheader --all").is_empty());
-        self.log()
-    }
-
-    /// Asserts that the chain ends with the table and the digests that threads give.
-    #[track_caller]
-    fn assert_ends_as(&self, threads: &Fixture, directory: &Path) -> String {
-        let log = self.finish();
-        assert_eq!(
-            fs::read_to_string(directory.join("slurm/table.tsv")).ok().as_ref(),
-            Some(&threads.table),
-            "{log}"
-        );
-        assert!(findings(directory) == findings(&threads.path));
-        assert!(log.contains(&exits(0, &mut threads.lincode("collect")).0), "{log}");
-        log
-    }
-
-    fn plan(&self, options: &str) -> PathBuf {
-        exits(0, lincode(&format!("plan {options} --out")).arg(self.path("run")));
-        self.path("run")
-    }
-
-    /// `sbatch` on a copy of the script that runs `line` first, to imitate a troubled node.
-    fn submit_troubled(&self, options: &str, line: &str, directory: &Path) {
-        let script = exits(0, &mut lincode("slurm-script")).0.replace("\nexec ", &format!("\n{line}\nexec "));
-        fs::write(self.path("troubled.sh"), script).unwrap();
-        exits(0, self.command(&format!("sbatch --output=chain.log {options} troubled.sh")).arg(directory));
-    }
-}
-
-impl Drop for Cluster {
-    fn drop(&mut self) {
-        let _ = self.sandbox("stop").output();
-    }
-}
+use super::sandbox::Cluster;
+use crate::support::{LINCODE, exits, repository};
 
 #[test]
 fn from_nothing_through_stages_in_an_odd_path() {
@@ -163,7 +48,9 @@ fn a_cancelled_task_is_made_up_for_with_the_users_settings() {
         ] {
             assert!(job.contains(setting), "{setting} is not in {job}");
         }
-        assert_eq!(job.contains("ArrayJobId"), job.contains("ArrayTaskThrottle=2"), "{job}");
+        // The understudies of a step run one at a time.
+        let is_work = job.contains("ArrayJobId") && !job.contains("ArrayTaskThrottle=1");
+        assert_eq!(is_work, job.contains("ArrayTaskThrottle=2"), "{job}");
     }
 }
 
@@ -214,12 +101,13 @@ fn a_requeue_and_a_time_limit_are_survived() {
 #[test]
 fn a_step_that_is_killed_is_replaced_a_bounded_number_of_times() {
     let cluster = Cluster::start(1001);
-    // Reading the job file blocks for ever, after each step has submitted its understudy.
+    // Reading the job file blocks for ever, after the first job has submitted its understudies.
     exits(0, Command::new("mkfifo").arg(cluster.path("job.toml")));
     cluster.submit("", "--job job.toml --out", &cluster.path("run"));
-    for step in 1..=3 {
+    for step in ["1", "2_0", "2_1"] {
         cluster.wait_until(|| {
-            cluster.ask("squeue --noheader --format=%E").contains(&format!("afternotok:{step}"))
+            let jobs = cluster.ask("squeue --noheader --format=%i=%T");
+            jobs.contains(&format!("{step}=RUNNING")) && jobs.contains("PENDING")
         });
         cluster.ask(&format!("scancel {step}"));
     }
@@ -268,9 +156,11 @@ fn answers_that_are_lost_submit_no_job_twice() {
     cluster.ask("install -D lossy bin/sbatch");
     cluster.submit_troubled("", "PATH=$PWD/bin:$PATH", &run);
     let log = cluster.assert_ends_as(&Fixture::new(BINARY), &run);
-    // Three steps, their understudies and two arrays.
-    let jobs = cluster.ask("squeue --noheader --states=all --format=%F");
-    assert_eq!(jobs.lines().collect::<std::collections::BTreeSet<_>>().len(), 8, "{log}");
+    // All tries of one submission have the same comment.
+    let lines = cluster.ask("squeue --noheader --states=all --format=%F=%k");
+    let jobs = BTreeSet::from_iter(lines.lines());
+    let comments = BTreeSet::from_iter(jobs.iter().map(|job| job.split_once('=').unwrap().1));
+    assert!(jobs.len() >= 8 && comments.len() == jobs.len(), "{lines}{log}");
 }
 
 #[test]

@@ -153,6 +153,48 @@ mod mpirun {
     }
 
     #[test]
+    fn the_settings_of_rank_0_reach_the_others() {
+        let place = Place::after("plan -q 2 -d 3 -n ..11 --shards 6");
+        let mut rank = Command::new("sh");
+        let line = r#"[ "$OMPI_COMM_WORLD_RANK" != 0 ] || export LINCODE_SLICE=0; exec "$@""#;
+        rank.args(["-c", line, "sh", crate::support::LINCODE, "work"]).arg(&place.path);
+        exits(0, &mut mpirun(3, &place, &rank));
+        // Left to itself, no rank cuts a piece that takes under 40 ms.
+        let survey =
+            lincode_store::Run::open(&place.path).unwrap().survey(lincode_store::Check::Headers).unwrap();
+        let mut cuts = survey.done.into_iter().filter(|header| header.findings.cut.is_some());
+        assert!(cuts.any(|header| header.provenance.host != "rank0"));
+    }
+
+    #[test]
+    fn the_ranks_of_an_audit_give_one_verdict_on_the_whole_run() {
+        let place = Place::new();
+        let mut classify =
+            place.command(&format!("classify {SMALL} --certify --shards 16 --threads 1 --out"));
+        exits(0, classify.env("LINCODE_SLICE", "60"));
+        let audit = |code, options: &str| -> Value {
+            let verifier = verifier(&place, &format!("--format json --sample 1 {options}"));
+            serde_json::from_str(&exits(code, &mut mpirun(4, &place, &verifier)).0).unwrap()
+        };
+        let (digest, outputs) = (place.digest(), place.outputs());
+        let sound = audit(0, "--deep --replan");
+        assert_eq!([&sound["state"], &sound["certificate"], &sound["digest"]], ["sound", "holds", &digest]);
+        assert_eq!(sound["checked"]["shards_rerun"], 16);
+        assert_eq!(sound["checked"]["codes_inspected"], place.counts().values().sum::<u64>());
+        for damaged in [outputs.first(), outputs.last()] {
+            fs::write(damaged.unwrap(), "?").unwrap();
+        }
+        let damaged = audit(1, "");
+        assert!(
+            damaged["state"] == "damaged" && damaged["findings"].as_array().unwrap().len() == 2,
+            "{damaged}"
+        );
+        assert_eq!(damaged["checked"]["shards_rerun"], 14);
+        let mended = audit(0, "--repair");
+        assert!(mended["digest"] == digest && mended["mended"].as_array().unwrap().len() == 2, "{mended}");
+    }
+
+    #[test]
     fn an_error_on_one_rank_ends_them_all() {
         let place = Place::new();
         let (_, log) = exits(2, &mut mpirun(3, &place, &place.command("classify -q 6 -n 4 --out")));

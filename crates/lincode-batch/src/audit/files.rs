@@ -2,13 +2,13 @@
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
-use std::fs;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use lincode_store::{Defect, Error, Header, Piece, Result, Run, ShardId};
+use lincode_store::{Defect, Error, Header, Piece, Result, Run, ShardId, disk};
 use rayon::prelude::*;
 
+use super::shares::Reported;
 use super::{Checks, Finding, Kind, Pass};
 
 const PLAN_AGAIN: &str = "and its copy is of no use. The same `lincode plan` command with another --out \
@@ -65,14 +65,9 @@ pub fn check_plans(run: &Run) -> Vec<Finding> {
     findings
 }
 
-fn entries(directory: &Path) -> Result<Vec<PathBuf>> {
-    let paths = fs::read_dir(directory).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    paths.map_err(|source| Error::Io { action: "list", path: directory.into(), source })
-}
-
 /// The files that the plan does not name: any among the shards, and outputs beside the plan. The user's
-/// other files may stay there. Hidden files are temporary ones, ours or the file system's. The output of a
-/// piece is checked if a cut names it, and otherwise means nothing.
+/// other files may stay there. The output of a piece is
+/// checked if a cut names it, and otherwise means nothing.
 pub fn strays(run: &Run) -> Result<Vec<Finding>> {
     let named = |id| [run.shard_path(id), run.output_path(id), run.failure_path(id)];
     let known: HashSet<PathBuf> = run.shards().flat_map(named).collect();
@@ -88,18 +83,17 @@ pub fn strays(run: &Run) -> Result<Vec<Finding>> {
         }
     };
     let mut findings = Vec::new();
-    for path in entries(run.directory())? {
+    for path in disk::list(run.directory())? {
         findings.extend(as_output(&path).map(|(kind, cause)| Finding::new(kind, path, cause)));
     }
     let mut folders: Vec<_> =
-        (0..=run.last_stage()).map(|s| run.stage_path(s)).filter(|p| p.is_dir()).collect();
+        (0..=run.last_stage()).map(|s| run.stage_path(s)).filter(|p| disk::is_directory(p)).collect();
     let parents: HashSet<&Path> = known.iter().filter_map(|path| path.parent()).collect();
     while let Some(folder) = folders.pop() {
-        for path in entries(&folder)? {
-            let hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-            if parents.contains(path.as_path()) && path.is_dir() {
+        for path in disk::list(&folder)? {
+            if parents.contains(path.as_path()) && disk::is_directory(&path) {
                 folders.push(path);
-            } else if !hidden && !known.contains(Run::shard_path_of_piece(&path).as_ref().unwrap_or(&path)) {
+            } else if !known.contains(Run::shard_path_of_piece(&path).as_ref().unwrap_or(&path)) {
                 let (kind, cause) =
                     as_output(&path).unwrap_or((Kind::Foreign, "is no part of this run".into()));
                 findings.push(Finding::new(kind, path, cause));
@@ -133,11 +127,17 @@ fn check_output(run: &Run, id: Piece) -> Result<std::result::Result<Header, Find
 
 impl Pass<'_> {
     /// Checks `shards`, and each piece that a sound output leaves of them.
-    pub(super) fn check_files(&mut self, shards: &[Piece], checks: &Checks) -> Result<()> {
-        let mut open = shards.to_vec();
+    pub(super) fn check_files(
+        &mut self,
+        shards: &[Piece],
+        checks: &Checks,
+        reported: Option<&Reported>,
+    ) -> Result<()> {
+        let (mut open, may_be_checked) = (shards.to_vec(), checks.headers_only || reported.is_some());
+        let is_checked = |header: &Header| reported.is_none_or(|reported| reported.has_passed(header));
         while !open.is_empty() {
-            let check = |&id: &Piece| match checks.headers_only.then(|| self.run.read_header(id)) {
-                Some(Ok(header)) => (id, None, Ok(Ok(header))),
+            let check = |&id: &Piece| match may_be_checked.then(|| self.run.read_header(id)) {
+                Some(Ok(header)) if is_checked(&header) => (id, None, Ok(Ok(header))),
                 _ => (id, self.run.read_shard(id).err(), check_output(self.run, id)),
             };
             let checked: Vec<_> = open.par_iter().map(check).collect();

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use lincode_core::Code;
 use lincode_store::{Defect, Error, Header, Piece, Result, Run};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
     Missing,
@@ -106,7 +106,7 @@ pub enum Identity {
 }
 
 /// How much was looked at.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Coverage {
     pub shards: usize,
     /// The shards, and what cuts have left of them.

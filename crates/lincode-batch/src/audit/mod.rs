@@ -14,6 +14,8 @@ mod plan;
 mod repair;
 mod rerun;
 mod rule;
+mod sample;
+mod shares;
 mod whole;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -23,6 +25,8 @@ pub use finding::{Audit, Coverage, Finding, Identity, Kind};
 use lincode_store::{Cut, Digest, Error, Findings, Header, Piece, Result, Run};
 use rayon::prelude::*;
 pub use repair::{Mending, set_aside_stale_stages};
+pub use sample::draw_sample;
+pub use shares::ShareReport;
 
 use crate::Share;
 use crate::worker::follows_rule;
@@ -49,8 +53,8 @@ pub struct Checks {
     pub share: Option<Share>,
     /// The pieces that make up the share, in place of some shards with all their pieces.
     pub listed: Option<Vec<Piece>>,
-    /// Sample the outputs of this host only once there are no others.
-    pub avoided_host: Option<String>,
+    /// The pieces to rerun, if the sample has been drawn for all shares together.
+    pub drawn: Option<Vec<Piece>>,
     /// Take the planner's steps again. Of several shares, the first does that.
     pub replan: bool,
     /// Leave the stored codes unread, as shares have just checked them.
@@ -72,6 +76,8 @@ pub struct Auditor<'a> {
     retraced: HashMap<Digest, Cut>,
     /// By the digest of the piece: what the reference method objected to.
     opinions: HashMap<Digest, String>,
+    /// What the shares have found, if this auditor joins them.
+    reported: Option<shares::Reported>,
 }
 
 /// One pass over a run.
@@ -95,6 +101,7 @@ impl<'a> Auditor<'a> {
             agreed: HashMap::new(),
             retraced: HashMap::new(),
             opinions: HashMap::new(),
+            reported: None,
         }
     }
 
@@ -117,7 +124,8 @@ impl<'a> Auditor<'a> {
                 self.coverage.plans_retraced = plans;
             }
         }
-        pass.check_files(&shards, self.checks)?;
+        pass.check_files(&shards, self.checks, self.reported.as_ref())?;
+        self.adopt_reports(&mut pass);
         // A piece that was made anew may have been cut elsewhere.
         for &piece in &pass.pieces {
             let (digest, cut) = (
@@ -173,22 +181,6 @@ impl<'a> Auditor<'a> {
             Some(share) => (0..=run.last_stage()).flat_map(|s| share.select(run, run.shards_of(s))).collect(),
             None => run.shards().map(Piece::from).collect(),
         }
-    }
-
-    /// Rounds up, so that no positive fraction gives an empty sample.
-    fn sample(&self, pass: &Pass) -> Vec<Piece> {
-        let size = (self.checks.sample * pass.pieces.len() as f64).ceil() as usize;
-        let is_avoided = |piece: &Piece| {
-            let host = pass.standing.get(piece).map(|header| &header.provenance.host);
-            self.checks.avoided_host.as_ref().is_some_and(|avoided| host == Some(avoided))
-        };
-        let (last, first): (Vec<Piece>, Vec<Piece>) = pass.pieces.iter().copied().partition(is_avoided);
-        let (mut rng, mut sample) = (fastrand::Rng::with_seed(self.checks.seed), Vec::new());
-        for pieces in [first, last] {
-            let wanted = (size - sample.len()).min(pieces.len());
-            sample.extend(rng.choose_multiple(pieces, wanted));
-        }
-        sample
     }
 
     fn inspect(&mut self, pass: &mut Pass) -> Result<()> {

@@ -4,13 +4,14 @@
 //! and whoever removes one does that piece. These are hints and not locks: a piece that is taken twice is done
 //! twice, one whose taker dies is missing like any other, and no error here is passed on.
 
-use std::fs::{self, File};
+use std::collections::HashSet;
+use std::fs;
 use std::path::PathBuf;
 use std::sync::Mutex;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use lincode_store::{Piece, Run};
+use lincode_store::{Piece, Run, disk};
 
 use super::pool::{Pool, Source};
 use crate::Monitor;
@@ -31,50 +32,49 @@ pub(super) struct Board<'a> {
     run: &'a Run,
     directory: PathBuf,
     /// This process's file among the busy ones.
-    badge: PathBuf,
+    own_file: PathBuf,
     standing: Mutex<Vec<PathBuf>>,
 }
 
 /// Removes what killed processes have left on the board. Call it while none is working.
 pub fn clear_board(run: &Run) {
-    let _ = fs::remove_dir_all(run.directory().join("board"));
+    let _ = disk::remove_all(&run.directory().join("board"));
 }
 
 impl<'a> Board<'a> {
     /// A process that is started again should have the same `name`.
     pub fn new(run: &'a Run, name: &str) -> Self {
         let directory = run.directory().join("board");
-        Board { run, badge: directory.join(BUSY).join(name), directory, standing: Mutex::default() }
+        Board { run, own_file: directory.join(BUSY).join(name), directory, standing: Mutex::default() }
     }
 
     pub fn set_busy(&self, is_busy: bool) {
         let _ = match is_busy {
-            true => self.post(&self.badge),
-            false => fs::remove_file(&self.badge),
+            true => disk::touch(&self.own_file),
+            false => disk::remove(&self.own_file),
         };
     }
 
-    fn post(&self, path: &PathBuf) -> std::io::Result<()> {
-        let again = |_| fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| File::create(path));
-        File::create(path).or_else(again).map(drop)
-    }
-
-    fn list(&self, folder: &str) -> impl Iterator<Item = fs::DirEntry> + use<> {
-        fs::read_dir(self.directory.join(folder)).into_iter().flatten().flatten()
+    fn list(&self, folder: &str) -> Vec<PathBuf> {
+        disk::list(&self.directory.join(folder)).unwrap_or_default()
     }
 
     /// If some process is idle, offers what `pool` has beyond a piece for each of its `threads`.
     fn offer(&self, pool: &Pool, threads: usize) {
         let Ok(mut standing) = self.standing.try_lock() else { return };
-        if !self.directory.join(WANTED).exists() {
+        if !disk::exists(&self.directory.join(WANTED)) {
             return;
         }
-        standing.retain(|offer| offer.exists());
+        if !standing.is_empty() {
+            // Asked for one file, NFS may not know that another host has removed it.
+            let listed: HashSet<PathBuf> = self.list(OFFERS).into_iter().collect();
+            standing.retain(|offer| listed.contains(offer));
+        }
         while standing.len() < STANDING
             && let Some(piece) = pool.spare(threads)
         {
             let offer = self.directory.join(OFFERS).join(piece.ticket());
-            if self.post(&offer).is_err() {
+            if disk::touch(&offer).is_err() {
                 return pool.done(vec![piece]);
             }
             pool.done(Vec::new());
@@ -84,12 +84,12 @@ impl<'a> Board<'a> {
 
     /// Takes up to `most` offers. `None` means that there were none to try.
     fn take(&self, most: usize) -> Option<Vec<Piece>> {
-        let piece = |entry: &fs::DirEntry| Piece::from_ticket(self.run, entry.file_name().to_str()?);
-        let listed = self.list(OFFERS).filter_map(|entry| Some((piece(&entry)?, entry.path())));
+        let offer = |path: PathBuf| Some((Piece::from_ticket(self.run, path.file_name()?.to_str()?)?, path));
+        let listed = self.list(OFFERS).into_iter().filter_map(offer);
         let (mut offers, mut taken, mut misses) = (Vec::from_iter(listed.take(LISTED)), Vec::new(), 0);
         fastrand::shuffle(&mut offers);
         for (piece, path) in &offers {
-            match fs::remove_file(path) {
+            match disk::remove(path) {
                 Ok(()) => taken.push(*piece),
                 Err(_) => misses += 1,
             }
@@ -101,23 +101,34 @@ impl<'a> Board<'a> {
     }
 
     /// Takes up to `most` offers, and waits for some while other processes are busy. They make theirs about once a
-    /// `slice`, after setting up their search. One that makes none for far longer is taken to be dead.
-    pub fn wait(&self, most: usize, slice: Duration, monitor: &Monitor) -> Vec<Piece> {
+    /// `slice`, after setting up their search. One that makes none for far longer is taken to be dead. While none is
+    /// busy, it waits only if one `is_expected` to start.
+    pub fn wait(
+        &self,
+        most: usize,
+        slice: Duration,
+        is_expected: &dyn Fn() -> bool,
+        monitor: &Monitor,
+    ) -> Vec<Piece> {
         let patience = slice.saturating_mul(4).clamp(Duration::from_secs(10), Duration::from_secs(60));
-        let (start, mut pause, mut has_asked) = (Instant::now(), Duration::from_millis(10), false);
+        let (start, mut pause, wanted) =
+            (Instant::now(), Duration::from_millis(10), self.directory.join(WANTED));
+        let mut is_idle = false;
         while start.elapsed() < patience && !monitor.is_stopped() {
             match self.take(most) {
                 Some(taken) if !taken.is_empty() => return taken,
                 Some(_) => {}
-                None if has_asked && self.list(BUSY).next().is_some() => {}
                 None => {
-                    self.set_busy(false);
-                    if self.list(BUSY).next().is_none() {
+                    if !std::mem::replace(&mut is_idle, true) {
+                        self.set_busy(false);
+                    }
+                    if self.list(BUSY).is_empty() && !is_expected() {
                         self.tidy();
                         break;
                     }
-                    has_asked = true;
-                    let _ = self.post(&self.directory.join(WANTED));
+                    if !disk::exists(&wanted) {
+                        let _ = disk::touch(&wanted);
+                    }
                 }
             }
             sleep(pause);
@@ -129,7 +140,7 @@ impl<'a> Board<'a> {
 
     /// The last process takes the board down. A directory that is in use again stays.
     fn tidy(&self) {
-        let _ = fs::remove_file(self.directory.join(WANTED));
+        let _ = disk::remove(&self.directory.join(WANTED));
         for folder in [OFFERS, BUSY, ""] {
             let _ = fs::remove_dir(self.directory.join(folder));
         }

@@ -6,6 +6,7 @@ pub(crate) mod pool;
 mod share;
 
 use std::convert::Infallible;
+use std::time::Instant;
 
 pub use board::clear_board;
 use board::{Board, Offering};
@@ -18,6 +19,11 @@ use crate::monitor::interrupted;
 use crate::pace::Pace;
 use crate::worker::check_rule;
 use crate::{Monitor, Outlook, advance};
+
+/// Where there are more processes than pieces, they wait at least this many seconds for each other to start, unless
+/// the work would be over sooner even if it took `UNDERESTIMATE` times as long as planned.
+const START_DELAY: f64 = 5.0;
+const UNDERESTIMATE: f64 = 30.0;
 
 /// What is open of `shards`: they, or the pieces that cuts have left of them, if they lack an output with a sound
 /// header. The largest come first.
@@ -77,16 +83,18 @@ pub fn work_share(run: &mut Run, shares: &[Share], threads: usize, monitor: &Mon
         };
         let pieces = pending(run, (0..=run.last_stage()).flat_map(own));
         if !pieces.is_empty() || !advance(run, monitor)? {
-            return work_among(run, &pieces, shares, threads, monitor);
+            let all: Vec<Piece> = run.shards_of(run.last_stage()).map(Piece::from).collect();
+            return work_among(run, &pieces, &all, shares, threads, monitor);
         }
     }
 }
 
-/// Does `pieces` as the process that has `shares`. It passes some on to others that have run out of work, and
+/// Does `pieces` as the process that has `shares` of `all`. It passes some on to others that have run out of work, and
 /// then helps those that have not.
 pub fn work_among(
     run: &Run,
     pieces: &[Piece],
+    all: &[Piece],
     shares: &[Share],
     threads: usize,
     monitor: &Monitor,
@@ -95,7 +103,15 @@ pub fn work_among(
         shares.iter().map(|share| format!("{}-of-{}", share.index, share.count)).collect();
     let processes = shares.iter().fold(1u32, |processes, share| processes.saturating_mul(share.count));
     let (board, pace) = (Board::new(run, &name.join("-in-")), Pace::new(run, processes)?);
-    let offered = || board.wait(threads, pace.slice(), monitor);
+    // Processes on different hosts start at different times. So one that ends sooner than an even share should take
+    // waits for the process that has the largest piece.
+    let (start, largest) = (Instant::now(), all.iter().copied().max_by_key(|&piece| run.entry(piece).cost));
+    let seconds = Outlook::before(run, all.iter().copied()).left();
+    let least = if all.len() < processes as usize { START_DELAY.min(UNDERESTIMATE * seconds) } else { 0.0 };
+    let delay = least.max(seconds / f64::from(processes));
+    let largest = largest.filter(|largest| processes > 1 && !pieces.contains(largest));
+    let is_expected = || start.elapsed().as_secs_f64() < delay && !pending(run, largest).is_empty();
+    let offered = || board.wait(threads, pace.slice(), &is_expected, monitor);
     let work = || {
         let (mut pieces, mut crew) = (if pieces.is_empty() { offered() } else { pieces.to_vec() }, None);
         while !pieces.is_empty() {

@@ -43,7 +43,7 @@ impl Kind {
     /// Slurm's commands have one exit code for all faults, so only their words tell.
     fn of_words(words: &str) -> Kind {
         const LIMITS: [&str; 3] = ["maxsubmit", "grpsubmit", "invalid job array specification"];
-        const PASSING: [&str; 14] = [
+        const PASSING: [&str; 22] = [
             "timed out",
             "unable to contact",
             "temporarily",
@@ -51,7 +51,15 @@ impl Kind {
             "queue full",
             "standby mode",
             "zero bytes",
-            "connection re",
+            "connection",
+            "connect failure",
+            "socket",
+            "no route to host",
+            "network is",
+            "broken pipe",
+            "insane message",
+            "munge",
+            "unable to establish control machine",
             "communication ",
             "transport endpoint",
             "unexpected message",
@@ -67,7 +75,7 @@ impl Kind {
             // A line before this one may name another limit, such as QOSMaxWallDurationPerJobLimit.
             let is_named = has(&["qosm", "qosgrp", "assocm", "assocgrp", "peraccount"]);
             if is_named { Kind::Permanent } else { Kind::Limit }
-        } else if has(&PASSING) && !has(&["failed: invalid "]) {
+        } else if has(&PASSING) && !has(&["failed: invalid ", "configuration is not available"]) {
             Kind::Passing
         } else {
             Kind::Permanent
@@ -104,11 +112,14 @@ fn binary() -> Result<PathBuf> {
 pub fn run(program: &str, arguments: &[impl AsRef<OsStr>]) -> Result<String> {
     let mut command = Command::new(program);
     // What Slurm set for this job would leak into the next, and defaults for the user's own queries
-    // would change ours. The way to the controller must stay.
+    // would change ours. The way to the controller, and the credentials for it, must stay.
     for (name, _) in env::vars_os() {
         let text = name.to_string_lossy();
-        let leaks = ["SLURM_", "SQUEUE_", "SCANCEL_", "SBATCH_ARRAY", "SBATCH_WAIT", "SBATCH_MEM"];
-        if leaks.iter().any(|start| text.starts_with(start)) && !text.starts_with("SLURM_CONF") {
+        let leaks =
+            ["SLURM_", "SQUEUE_", "SCANCEL_", "SINFO_", "SRUN_", "SBATCH_ARRAY", "SBATCH_WAIT", "SBATCH_MEM"];
+        let stays = ["SLURM_CONF", "SLURM_JWT", "SLURM_SACK_"];
+        let is_among = |starts: &[&str]| starts.iter().any(|start| text.starts_with(start));
+        if is_among(&leaks) && !is_among(&stays) {
             command.env_remove(name);
         }
     }
@@ -126,13 +137,23 @@ pub fn run(program: &str, arguments: &[impl AsRef<OsStr>]) -> Result<String> {
 }
 
 /// As [`run`], for a command that may be repeated while its fault is a passing one.
-pub fn ask(program: &str, arguments: &[&str]) -> Result<String> {
+pub fn ask(program: &str, arguments: &[impl AsRef<OsStr>]) -> Result<String> {
     patiently(|| run(program, arguments))
 }
 
 /// Repeats `action`, ever more slowly, while it meets a passing fault.
 pub fn patiently<T>(action: impl FnMut() -> Result<T>) -> Result<T> {
     repeat(&PAUSES, |error| Kind::of(error) == Kind::Passing, action)
+}
+
+/// As [`patiently`], but for as long as this job lives.
+pub fn persistently<T>(mut action: impl FnMut() -> Result<T>) -> Result<T> {
+    loop {
+        match patiently(&mut action) {
+            Err(error) if Kind::of(&error) == Kind::Passing => {}
+            result => return result,
+        }
+    }
 }
 
 /// Tries `action`, and again after each of the `pauses` in seconds, while its error `may_pass`.
@@ -182,6 +203,9 @@ mod tests {
             ("", "Socket timed out on send/recv operation", Kind::Passing),
             ("", "Unable to contact slurm controller (connect failure)", Kind::Passing),
             ("", "Resource temporarily unavailable", Kind::Passing),
+            ("", "Unexpected missing socket error", Kind::Passing),
+            ("", "No route to host", Kind::Passing),
+            ("", "Insane message length", Kind::Passing),
             ("", "Zero Bytes were transmitted or received", Kind::Passing),
         ];
         for (reason, failure, kind) in faults {

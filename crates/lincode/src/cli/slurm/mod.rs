@@ -3,27 +3,37 @@
 //! A *step* plans, audits and looks at what is missing. If anything is, it submits an *array* of workers,
 //! and another step to follow the array however that ends. Only the run's files say what is done, so any
 //! job may be killed, requeued or run twice. If the user submits an array, that is the first of them.
-//! Once nothing is missing, a last array reads all outputs and reruns a sample.
+//! Once nothing is missing, further arrays read all outputs and rerun a sample.
 
 mod array;
+mod attempt;
 mod audit;
 mod command;
+mod dispatch;
+mod nodes;
+mod queue;
 mod scheduler;
 mod step;
+mod submitter;
+mod succession;
 
 use std::ffi::OsString;
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::{Args, Parser};
 use lincode_batch::Monitor;
-use lincode_store::Run;
+use lincode_store::{Run, disk};
 use serde::{Deserialize, Serialize};
 
 use self::audit::Brief;
-use self::scheduler::{Job, Submitter};
+use self::nodes::Complaints;
+use self::queue::Entry;
+use self::scheduler::Job;
+use self::submitter::Origin;
 use crate::cli::Outcome;
 use crate::cli::run::{Plan, outcome_of, say};
 use crate::cli::verify::checks::fraction;
@@ -105,17 +115,37 @@ struct Ending {
 #[derive(Serialize, Deserialize)]
 enum Role {
     Step(Chain),
+    /// One of the tasks that take a step in turn if its own job fails.
+    Understudy(Chain),
     /// A worker on the list of shards that this step wrote.
     Worker {
         step: u64,
     },
     Auditor(Brief),
+    Watch(Watch),
+}
+
+/// For a job that looks for held tasks in the user's array.
+#[derive(Serialize, Deserialize)]
+struct Watch {
+    origin: Origin,
+    /// How long it has waited to start.
+    seconds: u64,
 }
 
 /// What a step hands on to the next.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 struct Chain {
+    /// The first job sets these two. The id is random, and tells this chain's files from those of earlier ones.
+    origin: Option<Origin>,
+    id: u64,
+    /// The number of steps before this one.
+    turn: u32,
+    /// The arrays that this step follows, and the jobs and arrays that have tried to take it.
+    arrays: Vec<u64>,
+    attempts: Vec<u64>,
+    complaints: Complaints,
     /// The size of the user's array, and the most tasks of it that may run at once.
     tasks: Option<usize>,
     throttle: Option<usize>,
@@ -123,7 +153,7 @@ struct Chain {
     last: Option<(u64, usize)>,
     /// The arrays in a row that finished no piece.
     idle_arrays: u32,
-    /// The steps in a row that were killed, or could not reach the controller.
+    /// The jobs that have tried to take this step, and were killed or failed.
     killed_steps: u32,
     /// The audits that found something to repair.
     repairs: u32,
@@ -133,6 +163,28 @@ struct Chain {
     killed_audits: u32,
     /// The hosts that made a wrong output. Each later audit reruns all of theirs.
     suspects: Vec<String>,
+}
+
+impl Chain {
+    /// The chain's origin, which is `first` if the chain begins with this job.
+    fn begin(&mut self, first: impl FnOnce() -> Origin) -> Origin {
+        if self.origin.is_none() {
+            self.restart();
+        }
+        self.origin.get_or_insert_with(first).clone()
+    }
+
+    /// Makes this step the first, so that the turns which earlier jobs have given do not count.
+    fn restart(&mut self) {
+        (self.id, self.turn) = (RandomState::new().hash_one(0), 0);
+    }
+
+    /// Counts the failures among the last arrays' tasks and the `earlier` attempts at this step. Says whether
+    /// a further node is now avoided.
+    fn note_failures(&mut self, queue: &[Entry], earlier: &[&Entry]) -> bool {
+        let tasks = queue.iter().filter(|task| self.arrays.contains(&task.job));
+        self.complaints.note_failures(tasks.chain(earlier.iter().copied()))
+    }
 }
 
 /// What the user asked for.
@@ -159,9 +211,9 @@ impl Order {
     }
 
     /// Opens the run, after planning it if need be.
-    fn open(&self) -> Result<Run> {
+    fn open(&self, monitor: &Monitor) -> Result<Run> {
         match &self.plan {
-            Some(plan) => plan.request.plan(&self.directory, &Monitor::default()),
+            Some(plan) => plan.request.plan(&self.directory, monitor),
             None => Ok(Run::open(&self.directory)?),
         }
     }
@@ -188,10 +240,12 @@ impl SlurmJob {
             (Some(Role::Auditor(brief)), _) => audit::audit_share(&job, &order, brief),
             (Some(Role::Worker { step }), _) => array::work_on_list(&job, &order, step),
             // An `#SBATCH --array` line in the script makes an array of every step.
-            (Some(Role::Step(_)), Some(task)) if task.share.index > 0 => Ok(Outcome::Done),
-            (Some(Role::Step(chain)), _) => step::take(&job, &order, chain),
+            (Some(Role::Step(_) | Role::Watch(_)), Some(task)) if task.share.index > 0 => Ok(Outcome::Done),
+            (Some(Role::Step(chain)), _) => attempt::take_step(&job, &order, chain, false),
+            (Some(Role::Understudy(chain)), _) => attempt::take_step(&job, &order, chain, true),
+            (Some(Role::Watch(watch)), _) => array::watch(&job, &order, watch),
             (None, Some(task)) => array::work_for_user(&job, task, &order),
-            (None, None) => step::take(&job, &order, Chain::default()),
+            (None, None) => attempt::take_step(&job, &order, Chain::default(), false),
         }
     }
 }
@@ -203,29 +257,26 @@ impl Role {
     }
 }
 
-/// Submits a step that waits for `dependency`, and writes where this job does.
-fn submit_step(submitter: &Submitter, order: &Order, chain: Chain, dependency: &str) -> Result<u64> {
-    let mut options = vec![format!("--dependency={dependency}").into(), "--kill-on-invalid-dep=yes".into()];
-    for (option, stream) in [("--output=", "/proc/self/fd/1"), ("--error=", "/proc/self/fd/2")] {
-        if let Some(file) = std::fs::read_link(stream).ok().filter(|file| file.exists()) {
-            options.push(file_option(option, &file, ""));
-        }
-    }
-    submitter.submit(options, Role::Step(chain).arguments(&order.arguments))
-}
-
-/// An option whose value Slurm expands to `path` and then what `pattern` stands for. A backslash anywhere
-/// turns all expansion off, so below such a path the tasks of an array share one log.
-fn file_option(option: &str, path: &Path, pattern: &str) -> OsString {
-    let bytes = path.as_os_str().as_bytes();
-    let special = if bytes.contains(&b'\\') { b'\\' } else { b'%' };
-    let escaped = bytes.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == special)));
-    OsString::from_vec(option.bytes().chain(escaped).chain(pattern.bytes()).collect())
-}
-
 /// Where the arrays' logs and lists of shards go, below the run's directory.
 const FOLDER: &str = "slurm";
 
-fn list_path(directory: &Path, step: u64) -> PathBuf {
-    directory.join(FOLDER).join(format!("{step}.shards"))
+/// Begins the names of the files of one of the arrays that `step` submits, which have `part` as their number.
+fn array_name(step: u64, part: u32) -> String {
+    if part == 0 { step.to_string() } else { format!("{step}_part{part}") }
+}
+
+fn list_path(directory: &Path, step: u64, part: u32) -> PathBuf {
+    directory.join(FOLDER).join(format!("{}.shards", array_name(step, part)))
+}
+
+/// The files with `extension` that the arrays of `step` have left.
+fn files_of(directory: &Path, step: u64, extension: &str) -> Result<Vec<PathBuf>> {
+    let mut files = disk::list(&directory.join(FOLDER))?;
+    files.retain(|path| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.split(['.', '_']).next() == Some(&step.to_string())
+            && path.extension() == Some(extension.as_ref())
+    });
+    files.sort();
+    Ok(files)
 }

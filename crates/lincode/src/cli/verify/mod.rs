@@ -1,6 +1,8 @@
 //! `lincode-verify`.
 
 pub(in crate::cli) mod checks;
+#[cfg(feature = "mpi")]
+mod ranks;
 pub(in crate::cli) mod verdict;
 
 use std::io::{self, BufWriter, Write};
@@ -8,7 +10,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum};
-use lincode_batch::audit::{Auditor, Checks, Mending};
+use lincode_batch::audit::{Audit, Auditor, Checks, Mending};
 use lincode_batch::{Launcher, Share};
 
 use self::checks::CheckArgs;
@@ -24,7 +26,7 @@ Examples:
   mpirun -n 8 lincode-verify run --sample 1 --repair    each rank takes a share of the shards
 
 Exit codes: 0 sound, or repaired; 1 something is wrong or missing; 2 bad usage; 3 --quarantine left work.
-With --task, or on several ranks, they speak only of that share.";
+With --task, or on ranks without MPI, they speak only of that share.";
 
 /// Checks a classification run, and names each bad shard. Without --repair or --quarantine it writes nothing.
 #[derive(Parser)]
@@ -60,16 +62,33 @@ enum Form {
 
 impl Verify {
     pub fn run(self) -> Result<Outcome> {
-        let rank = Launcher::detect().map(|launcher| launcher.share);
-        ensure!(rank.and(self.task).is_none(), "each rank takes its own share, so leave out --task");
-        let checks = Checks { share: self.task.or(rank), ..self.checks.start() };
-        let mut auditor = Auditor::new(&self.directory, &checks);
-        let audit = match (self.repair, self.quarantine) {
+        let launcher = Launcher::detect();
+        ensure!(launcher.and(self.task).is_none(), "each rank takes its own share, so leave out --task");
+        let checks = self.checks.start();
+        #[cfg(feature = "mpi")]
+        if let Some(launcher) = launcher.filter(|launcher| launcher.offers_mpi()) {
+            // Rank 0 prints before any rank exits, as mpirun then kills the others.
+            let work = |ranks: &_| match self.audit_on(ranks, &checks)? {
+                Some(audit) => self.print(&audit, &checks),
+                None => Ok(Outcome::Done),
+            };
+            let explain = |error| super::exit_status(Err(error));
+            return Ok(lincode_batch::Ranks::run(launcher, &Default::default(), explain, work));
+        }
+        let checks = Checks { share: self.task.or(launcher.map(|launcher| launcher.share)), ..checks };
+        self.print(&self.audit(&mut Auditor::new(&self.directory, &checks))?, &checks)
+    }
+
+    fn audit(&self, auditor: &mut Auditor) -> Result<Audit> {
+        Ok(match (self.repair, self.quarantine) {
             (true, _) => auditor.repair(Mending::Rerun),
             (_, true) => auditor.repair(Mending::Quarantine),
             _ => auditor.audit(),
-        }?;
-        let verdict = Verdict::new(&audit, &checks, self.quarantine);
+        }?)
+    }
+
+    fn print(&self, audit: &Audit, checks: &Checks) -> Result<Outcome> {
+        let verdict = Verdict::new(audit, checks, self.quarantine);
         verdict.warn_of_unknown_hosts();
         let mut out = BufWriter::new(io::stdout().lock());
         let printed = match self.format {
