@@ -8,7 +8,7 @@
 # which keeps the logs. AT_ONCE (4) sandboxes run at the same time.
 #
 # A run passes if it ends with the digest of one thread, or stops with an error and ends with that digest when it is
-# submitted again after the fault has ended. A chain must also print its table only once.
+# submitted again after the fault has ended. A chain must also have its table in its log, exactly once.
 set -euo pipefail
 sandbox=$(dirname "$(realpath "$0")")/cluster-sandbox.sh
 extend=$(dirname "$sandbox")/../slurm/extend.sh
@@ -92,7 +92,7 @@ run_chain() {
     await_chain || { outcome="FAILED: hangs" && return; }
     if [[ -f $dir/export/run/slurm/table.tsv ]]; then
         outcome=finished
-        (($(grep -c '^digest [0-9a-f]' "$dir/export/first.log") <= 1)) || outcome="FAILED: two tables"
+        (($(grep -cE '^n.k .* total$' "$dir/export/first.log") == 1)) || outcome="FAILED: the log lacks the table, or has two"
     elif grep -qs '^error' "$dir/export/first.log"; then
         end_fault
         submit_chain second

@@ -45,6 +45,6 @@ scontrol)
     printf 'JobId=1 JobName=lincode\n   Partition=hidden\nMaxArraySize = 1001\n'
     ;;
 scancel) for job; do sed -i "/^${job//[][]/.} /d" jobs; done ;;
-sinfo) sed 's/.*/& &.example/' nodes ;;
+sinfo) sed 's/.*/idle & &.example/' nodes ;;
 srun) echo hidden ;;
 esac

@@ -285,6 +285,15 @@ fn a_task_that_waits_for_the_plan_does_not_poll_slurm() {
 }
 
 #[test]
+fn a_log_that_is_replaced_under_a_step_keeps_its_name() {
+    let mock = Mock::new(&[]);
+    let log = mock.home.path().canonicalize().unwrap().join("log");
+    fs::write(mock.path("hook"), "touch new && mv new log").unwrap();
+    exits(0, mock.job(&STEP).stdout(fs::File::create(&log).unwrap()));
+    assert_eq!(value(&mock.jobs("Step")[0].1, "--output="), log.to_str().unwrap());
+}
+
+#[test]
 fn cores_that_stay_idle_are_named() {
     let mock = Mock::new(&[]);
     assert!(!exits(0, mock.job(&[]).env("SLURM_NTASKS", "1")).1.contains("idle"));

@@ -101,11 +101,11 @@ pub fn after_waiting(mut error: anyhow::Error, waited: Duration) -> anyhow::Erro
     error
 }
 
-/// The path of this program. Once the file has been replaced, Linux adds ` (deleted)` to it.
-fn binary() -> Result<PathBuf> {
-    let path = env::current_exe()?;
+/// The name of a file that this process has open, from its `path` under /proc. Linux adds ` (deleted)` to that once
+/// the file has been replaced, or after ESTALE.
+pub fn without_deleted(path: PathBuf) -> PathBuf {
     let replaced = path.as_os_str().as_bytes().strip_suffix(b" (deleted)").filter(|_| !path.exists());
-    Ok(replaced.map_or(path.as_os_str(), OsStr::from_bytes).into())
+    replaced.map_or(path.as_os_str(), OsStr::from_bytes).into()
 }
 
 /// Runs one of Slurm's commands once, and returns what it prints.
@@ -123,7 +123,7 @@ pub fn run(program: &str, arguments: &[impl AsRef<OsStr>]) -> Result<String> {
             command.env_remove(name);
         }
     }
-    command.args(arguments).env("LINCODE", binary()?).stdin(Stdio::null());
+    command.args(arguments).env("LINCODE", without_deleted(env::current_exe()?)).stdin(Stdio::null());
     let output = command.output().with_context(|| format!("cannot run {program}; is it on the PATH?"))?;
     if output.status.success() {
         return Ok(String::from_utf8_lossy(&output.stdout).into_owned());

@@ -4,6 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+use std::thread::sleep;
+use std::time::Duration;
 
 use lincode_store::disk;
 use serde::{Deserialize, Serialize};
@@ -107,11 +109,21 @@ fn worst_first(counts: impl Iterator<Item = (String, u32)>) -> Vec<String> {
 pub struct NodeNames(HashMap<String, String>);
 
 impl NodeNames {
-    /// If Slurm does not say, no host is known to be a node.
+    /// If Slurm does not say, no host is known to be a node. A controller that has just started offers no node that
+    /// it has not heard from yet, so this waits a little for those.
     pub fn ask() -> Self {
-        let lines = ask("sinfo", &["--noheader", "--all", "--Node", "--format=%N %n"]);
-        let lines = lines.inspect_err(|error| tracing::warn!("{error:#}")).unwrap_or_default();
-        let pairs = lines.lines().filter_map(|line| line.trim().split_once(' '));
+        let list = || {
+            let lines = ask("sinfo", &["--noheader", "--all", "--Node", "--format=%T %N %n"]);
+            lines.inspect_err(|error| tracing::warn!("{error:#}")).unwrap_or_default()
+        };
+        let mut lines = list();
+        for seconds in [2, 4, 8, 16] {
+            if lines.lines().any(|line| line.starts_with("unknown")) {
+                sleep(Duration::from_secs(seconds));
+                lines = list();
+            }
+        }
+        let pairs = lines.lines().filter_map(|line| line.trim().split_once(' ')?.1.split_once(' '));
         let both = pairs.flat_map(|(node, host)| [node, host].map(|name| (short(name).into(), node.into())));
         NodeNames(both.collect())
     }

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use lincode_store::{disk, write_if_first};
 
-use super::command::ask;
+use super::command::{ask, without_deleted};
 use super::queue::Entry;
 use super::scheduler::{Job, max_array_size};
 use super::submitter::{Submitter, cancel, file_option, insist, is_limit};
@@ -28,7 +28,7 @@ const UNDERSTUDY: &str = "--understudy";
 /// The files to which this job writes its stdout and stderr.
 fn logs() -> [Option<PathBuf>; 2] {
     ["/proc/self/fd/1", "/proc/self/fd/2"]
-        .map(|stream| std::fs::read_link(stream).ok().filter(|file| disk::exists(file)))
+        .map(|stream| std::fs::read_link(stream).ok().map(without_deleted).filter(|file| disk::exists(file)))
 }
 
 /// Submits a job that has `role`, and writes where this job does.
