@@ -33,7 +33,7 @@ pub fn snapshot(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 
 /// The digest and the certificate of a complete run, which do not depend on its cuts.
 pub fn findings(directory: &Path) -> (Option<Digest>, Certificate) {
-    let summary = lincode_batch::collect(&Run::open(directory).unwrap(), Check::EveryByte).unwrap();
+    let summary = lincode_workers::collect(&Run::open(directory).unwrap(), Check::EveryByte).unwrap();
     (summary.digest, summary.certificate)
 }
 

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
-use lincode_batch::{Monitor, collect, work};
+use lincode_coordinator::Monitor;
 use lincode_store::{Check, Draft, Run, ShardId, Task};
 use lincode_tree::Certificate;
+use lincode_workers::{collect, work};
 use tempfile::TempDir;
 
 use super::fixture::Fixture;

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use lincode_batch::{Monitor, work};
 use lincode_canon::Labeller;
+use lincode_coordinator::Monitor;
 use lincode_core::{Code, Equivalence, Field, Systematic};
 use lincode_store::{Digest, Draft, Origin, Reach, Run, Settings, Task};
 use lincode_tree::{Node, Part};
+use lincode_workers::work;
 use serde_json::Value;
 use tempfile::TempDir;
 

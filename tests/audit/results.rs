@@ -3,8 +3,9 @@
 use std::fs;
 
 use fastrand::Rng;
-use lincode_batch::{Monitor, advance, work};
+use lincode_coordinator::{Monitor, advance};
 use lincode_store::Check;
+use lincode_workers::work;
 use serde_json::Value;
 
 use super::fixture::{BINARY, Fixture, STAGED};

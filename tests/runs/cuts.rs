@@ -2,8 +2,9 @@
 
 use std::process::Stdio;
 
-use lincode_batch::{Monitor, Worker, pending};
+use lincode_coordinator::{Monitor, pending};
 use lincode_store::{Check, Cut, Destination, Run};
+use lincode_workers::Worker;
 
 use super::*;
 use crate::support::{LINCODE, repository};

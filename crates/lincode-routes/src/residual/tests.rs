@@ -76,9 +76,10 @@ fn slabs_find_just_the_splits_whose_weights_are_allowed() {
             rng.choice(suited).or(rng.choice(open)).map(|weight| weight as u16)
         };
         let Some(weights) = (0..q.pow(depth)).map(weight).collect::<Option<Vec<_>>>() else { continue };
-        let leads = |split: &Vec<u16>| split[..q].iter().all(|&size| size <= split[0]);
+        let is_first_largest = |split: &Vec<u16>| split[..q].iter().all(|&size| size <= split[0]);
         let meets = |split: &Vec<u16>| (0..weights.len()).all(|u| allows(split, u, weights[u].into()));
-        let expected = Vec::from_iter(all.iter().filter(|split| is_canonical_deletion(split) && meets(split)).cloned());
+        let expected =
+            Vec::from_iter(all.iter().filter(|split| is_first_largest(split) && meets(split)).cloned());
         found += expected.len();
         let (mut slabs, mut listed) = (Slabs::default(), Vec::new());
         slabs.load(q, &weights, &windows);

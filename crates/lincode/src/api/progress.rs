@@ -1,7 +1,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use lincode_batch::Monitor;
+use lincode_coordinator::Monitor;
 use lincode_core::{Patience, Watch};
 
 /// A handle on one [`Search`](crate::Search), by which another thread follows or stops it. Its clones are the

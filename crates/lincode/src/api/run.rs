@@ -29,7 +29,7 @@ impl Run {
 
     /// All that the run has found, after the checks of [`Run::counts`] and that of its certificate.
     pub fn summary(&self) -> Result<Summary> {
-        let found = lincode_batch::collect(&self.0, Check::EveryByte).map_err(Error::store)?;
+        let found = lincode_workers::collect(&self.0, Check::EveryByte).map_err(Error::store)?;
         Summary::new(self.0.problem(), self.0.settings(), found)
     }
 

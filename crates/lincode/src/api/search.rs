@@ -3,9 +3,10 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::thread;
 
-use lincode_batch::{Existence, Seeds, Sink};
+use lincode_coordinator::Seeds;
 use lincode_store::Settings;
 use lincode_tree::Family;
+use lincode_workers::{Existence, Sink};
 
 use crate::{Code, Codes, Error, ErrorKind, Problem, Progress, Result, Run, Summary};
 
@@ -191,7 +192,7 @@ impl Search {
     pub fn first(&self) -> Result<Option<Code>> {
         self.check_without_directory()?;
         self.carry_out(|settings, threads, progress| {
-            match lincode_batch::first(&self.problem, settings, threads, progress.monitor())
+            match lincode_workers::first(&self.problem, settings, threads, progress.monitor())
                 .map_err(Error::store)?
             {
                 Existence::Code(code) => Ok(Some(Code(code.to_code()))),
@@ -208,9 +209,9 @@ impl Search {
         self.carry_out(|settings, threads, progress| {
             let (seeds, monitor) = (self.seeds()?, progress.monitor());
             seeds.notes.iter().for_each(|note| tracing::warn!("{note}"));
-            let planned = lincode_batch::plan(directory, seeds, settings, monitor);
+            let planned = lincode_coordinator::plan(directory, seeds, settings, monitor);
             let done =
-                planned.and_then(|mut run| lincode_batch::work(&mut run, threads, monitor).map(|()| run));
+                planned.and_then(|mut run| lincode_workers::work(&mut run, threads, monitor).map(|()| run));
             done.map(Run).map_err(Error::store)
         })
     }
@@ -237,7 +238,7 @@ impl Search {
     fn in_memory(&self, sink: Option<&Sink>) -> Result<Option<Summary>> {
         self.check_without_directory()?;
         self.carry_out(|settings, threads, progress| {
-            let found = lincode_batch::classify(&self.problem, settings, threads, progress.monitor(), sink);
+            let found = lincode_workers::classify(&self.problem, settings, threads, progress.monitor(), sink);
             match found.map_err(Error::store)? {
                 Some(found) => Summary::new(&self.problem, settings, found).map(Some),
                 None if progress.is_stopped() => Err(interrupted()),
@@ -257,7 +258,7 @@ impl Search {
         }
         settings.statistics.sort_unstable();
         settings.statistics.dedup();
-        lincode_batch::check_request(&self.problem, &settings).map_err(Error::store)?;
+        lincode_coordinator::check_request(&self.problem, &settings).map_err(Error::store)?;
         let cores = || thread::available_parallelism().map_or(1, NonZero::get).min(MAX_THREADS);
         let threads = self.threads.unwrap_or_else(cores);
         if !(1..=MAX_THREADS).contains(&threads) {

@@ -4,8 +4,8 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 use std::{panic, vec};
 
-use lincode_batch::Sink;
 use lincode_tree::Family;
+use lincode_workers::Sink;
 
 use crate::{Code, Error, ErrorKind, Progress, Result, Summary};
 

@@ -24,7 +24,7 @@ impl Summary {
     pub(crate) fn new(
         problem: &lincode_core::Problem,
         settings: &Settings,
-        found: lincode_batch::Summary,
+        found: lincode_workers::Summary,
     ) -> Result<Self> {
         let is_partial = matches!(settings.origin, Origin::List { .. });
         let failures =

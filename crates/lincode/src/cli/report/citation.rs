@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use lincode_batch::Summary;
-use lincode_batch::audit::{Audit, Identity};
 use lincode_store::{Method, Origin, Run};
 use lincode_tree::Subsearch;
+use lincode_verifier::{Audit, Identity};
+use lincode_workers::Summary;
 use maud::{Markup, html};
 
 use crate::cli::run::caveat;

@@ -9,8 +9,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use lincode_batch::Summary;
-use lincode_batch::audit::Auditor;
+use lincode_verifier::Auditor;
+use lincode_workers::Summary;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::cli::Outcome;

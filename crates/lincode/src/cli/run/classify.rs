@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
-use lincode_batch::{Launcher, Monitor};
+use lincode_coordinator::Monitor;
 use lincode_formats::Format as CodeFormat;
 use lincode_store::Check;
+use lincode_workers::Launcher;
 
 use super::collect::report;
 use super::plan::Request;
@@ -66,7 +67,7 @@ impl Classify {
         let monitor = stoppable()?;
         match complete(directory, || self.request.plan(directory, &monitor), self.threads, &monitor)? {
             Some(run) => {
-                let summary = lincode_batch::collect(&run, Check::EveryByte)?;
+                let summary = lincode_workers::collect(&run, Check::EveryByte)?;
                 report(run.problem(), run.settings(), &summary, format)
             }
             None => Ok(Outcome::Done),
@@ -81,7 +82,7 @@ impl Classify {
         );
         let (problem, settings) = (self.request.problem()?, self.request.settings());
         let (monitor, threads) = (Monitor::default(), self.threads.start(settings.method));
-        let classify = || lincode_batch::classify(&problem, &settings, threads, &monitor, None);
+        let classify = || lincode_workers::classify(&problem, &settings, threads, &monitor, None);
         let summary = progress::with_bar(&monitor, Some((&problem, settings.forced)), classify)?;
         report(&problem, &settings, &summary.context("the search ended early")?, format)
     }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use lincode_batch::Summary;
 use lincode_core::Problem;
 use lincode_store::{Check, Run, Settings};
 use lincode_tree::MassCheck;
+use lincode_workers::Summary;
 
 use super::table::caveat;
 use super::{Format, print_table, say, units};
@@ -40,7 +40,7 @@ impl Collect {
     pub fn run(self) -> Result<Outcome> {
         let run = Run::open(&self.directory)?;
         let check = if self.headers_only { Check::Headers } else { Check::EveryByte };
-        report(run.problem(), run.settings(), &lincode_batch::collect(&run, check)?, self.format)
+        report(run.problem(), run.settings(), &lincode_workers::collect(&run, check)?, self.format)
     }
 }
 

@@ -4,8 +4,8 @@ use std::io;
 use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
-use lincode_batch::{Existence, Launcher};
 use lincode_formats::{Format, Writer};
+use lincode_workers::{Existence, Launcher};
 
 use super::collect::failures;
 use super::plan::Request;
@@ -21,7 +21,7 @@ pub fn run(request: &Request, threads: Threads, format: Format) -> Result<Outcom
     );
     let (problem, settings, start) = (request.problem()?, request.settings(), Instant::now());
     let (monitor, threads) = (stoppable()?, threads.start(settings.method));
-    let seek = || lincode_batch::first(&problem, &settings, threads, &monitor);
+    let seek = || lincode_workers::first(&problem, &settings, threads, &monitor);
     let existence = progress::with_search_spinner(&monitor, seek)?;
     let time = units::time(start.elapsed().as_secs_f64());
     match existence {

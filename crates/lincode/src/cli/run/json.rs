@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use lincode_batch::Summary;
 use lincode_core::Problem;
 use lincode_core::statistic::{Distribution, Extreme};
 use lincode_store::{Method, Origin, Settings};
 use lincode_tree::MassCheck;
+use lincode_workers::Summary;
 use num_bigint::BigUint;
 use serde_json::{Map, Value, json};
 

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueEnum};
-use lincode_batch::{Launcher, Monitor, Outlook, Seeds};
+use lincode_coordinator::{Monitor, Outlook, Seeds};
 use lincode_core::statistic::Property;
 use lincode_core::{Problem, Relation};
 use lincode_routes::{ROUTES, premises};
 use lincode_store::{Method, Run, Settings};
 use lincode_tree::{Route, RouteOverride, Side};
+use lincode_workers::Launcher;
 
 use super::{progress, say, units};
 use crate::cli::Outcome;
@@ -148,10 +149,12 @@ impl Request {
     /// Plans the run in `directory`, or opens it if it is there.
     pub fn plan(&self, directory: &Path, monitor: &Monitor) -> Result<Run> {
         let (problem, settings) = (self.problem()?, self.settings());
-        lincode_batch::check_request(&problem, &settings)?;
+        lincode_coordinator::check_request(&problem, &settings)?;
         let seeds = self.seeds(&problem)?;
         seeds.notes.iter().for_each(|note| say(format_args!("note: {note}")));
-        Ok(progress::with_spinner(monitor, || lincode_batch::plan(directory, seeds, &settings, monitor))?)
+        Ok(progress::with_spinner(monitor, || {
+            lincode_coordinator::plan(directory, seeds, &settings, monitor)
+        })?)
     }
 
     fn seeds(&self, problem: &Problem) -> Result<Seeds> {
@@ -177,7 +180,7 @@ impl Plan {
         let run = progress::with_lines(&monitor, || -> Result<Run> {
             let run = self.request.plan(&self.out, &monitor)?;
             run.restore(run.last_stage())?;
-            progress::with_spinner(&monitor, || lincode_batch::estimate_time(&run, &monitor))?;
+            progress::with_spinner(&monitor, || lincode_coordinator::estimate_time(&run, &monitor))?;
             Ok(run)
         })?;
         describe(&run)?;
@@ -221,7 +224,7 @@ pub fn describe(run: &Run) -> io::Result<()> {
         let about = if estimate.codes == 0 && !run.settings().count_only { "at least" } else { about };
         writeln!(out, "disk       {about} {}", units::bytes(bytes))?;
     }
-    let tasks = lincode_batch::suggested_tasks(run);
+    let tasks = lincode_coordinator::suggested_tasks(run);
     writeln!(out, "job array  {} suggested (--array=0-{})", units::counted(tasks.into(), "task"), tasks - 1)?;
     writeln!(out, "plan       {}", stage.digest)
 }

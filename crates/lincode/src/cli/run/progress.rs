@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use lincode_batch::{Forecast, Monitor, Outlook};
+use lincode_coordinator::{Forecast, Monitor, Outlook};
 use lincode_core::Problem;
 use lincode_tree::RouteOverride;
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use lincode_batch::{Outlook, PlanningTime};
+use lincode_coordinator::{Outlook, PlanningTime};
 use lincode_store::{Check, Defect, Run, ShardId, Survey};
 use serde::Serialize;
 

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use clap::ValueEnum;
-use lincode_batch::Summary;
 use lincode_core::Problem;
 use lincode_core::statistic::{Distribution, Statistics};
 use lincode_store::{Origin, Settings};
+use lincode_workers::Summary;
 
 use super::{json, units};
 

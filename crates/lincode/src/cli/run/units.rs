@@ -1,6 +1,6 @@
 //! Numbers as people read them.
 
-use lincode_batch::PlanningTime;
+use lincode_coordinator::PlanningTime;
 
 /// `8,539,395`.
 pub fn grouped(number: impl ToString) -> String {

@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use clap::Args;
-use lincode_batch::{Launcher, Monitor, Share};
+use lincode_coordinator::Monitor;
 use lincode_store::{Method, Run};
+use lincode_workers::{Launcher, Share};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook::flag;
 
@@ -71,7 +72,7 @@ impl Work {
         let (monitor, open) = (stoppable()?, || Ok(Run::open(&self.directory)?));
         if self.plan_only {
             let mut run = open()?;
-            if lincode_batch::advance(&mut run, &monitor)? {
+            if lincode_coordinator::advance(&mut run, &monitor)? {
                 super::plan::describe(&run)?;
             }
             return Ok(Outcome::Done);
@@ -94,7 +95,7 @@ impl Work {
         let mut run = open()?;
         let threads = self.threads.start(run.settings().method);
         progress::with_bar(&monitor, None, || {
-            lincode_batch::work_share(&mut run, &shares, threads, &monitor)
+            lincode_workers::work_share(&mut run, &shares, threads, &monitor)
         })?;
         let share = shares.iter().rev().map(Share::to_string).collect::<Vec<_>>().join(" of task ");
         let (kind, codes) =
@@ -139,8 +140,8 @@ pub fn complete(
         Some(launcher) if launcher.offers_mpi() => {
             let explain = |error| crate::cli::exit_status(super::outcome_of(Err(error)));
             let threads = threads.start(Method::Fast);
-            let work = |ranks: &_| lincode_batch::mpi::work(ranks, directory, open, threads, monitor);
-            Ok(lincode_batch::Ranks::run(launcher, monitor, explain, work))
+            let work = |ranks: &_| lincode_workers::mpi::work(ranks, directory, open, threads, monitor);
+            Ok(lincode_workers::Ranks::run(launcher, monitor, explain, work))
         }
         Some(_) => bail!(
             "{}, so every rank would do all the work; without MPI, run `lincode plan` once and then \
@@ -150,7 +151,7 @@ pub fn complete(
         None => {
             let mut run = open()?;
             let threads = threads.start(run.settings().method);
-            progress::with_bar(monitor, None, || lincode_batch::work(&mut run, threads, monitor))?;
+            progress::with_bar(monitor, None, || lincode_workers::work(&mut run, threads, monitor))?;
             Ok(Some(run))
         }
     }

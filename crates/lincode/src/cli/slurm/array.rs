@@ -6,8 +6,9 @@ use std::thread::{self, sleep};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use lincode_batch::{Monitor, work_among, work_share};
+use lincode_coordinator::Monitor;
 use lincode_store::{Piece, Run, disk};
+use lincode_workers::{work_among, work_share};
 
 use super::attempt::check_shared;
 use super::command::{Kind, patiently, persistently};

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 
 use anyhow::Result;
-use lincode_batch::audit::{Auditor, Checks, Kind, Mending, draw_sample};
-use lincode_batch::{Monitor, Share, host};
+use lincode_coordinator::Monitor;
 use lincode_store::{Header, Piece, disk, write_durably};
+use lincode_verifier::{Auditor, Checks, Kind, Mending, draw_sample};
+use lincode_workers::{Share, host};
 use serde::{Deserialize, Serialize};
 
 use super::array::read_list;

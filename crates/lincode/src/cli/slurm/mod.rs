@@ -25,7 +25,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::{Args, Parser};
-use lincode_batch::Monitor;
+use lincode_coordinator::Monitor;
 use lincode_store::{Run, disk};
 use serde::{Deserialize, Serialize};
 

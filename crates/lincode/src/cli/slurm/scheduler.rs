@@ -4,7 +4,7 @@ use std::env;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use lincode_batch::{Share, host};
+use lincode_workers::{Share, host};
 
 use super::command::{Kind, ask, patiently, repeat, run};
 use super::queue::is_mark;

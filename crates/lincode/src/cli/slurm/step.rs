@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use lincode_batch::audit::{Auditor, Checks, Mending, set_aside_stale_stages};
-use lincode_batch::{Monitor, Outlook, Summary, advance, clear_board, estimate_time, host, tasks_for};
+use lincode_coordinator::{Monitor, Outlook, advance, estimate_time, tasks_for};
 use lincode_store::{Check, Header, Piece, Run, Survey, disk, write_durably};
+use lincode_verifier::{Auditor, Checks, Mending, set_aside_stale_stages};
+use lincode_workers::{Summary, clear_board, host};
 
 use super::attempt::WrongNode;
 use super::audit::{Brief, Receipt, divide};

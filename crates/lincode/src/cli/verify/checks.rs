@@ -3,8 +3,8 @@
 use std::hash::{BuildHasher, RandomState};
 
 use clap::{Args, ValueEnum};
-use lincode_batch::audit::Checks;
 use lincode_store::Method;
+use lincode_verifier::Checks;
 
 use crate::cli::run::Threads;
 

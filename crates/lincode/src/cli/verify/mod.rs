@@ -10,8 +10,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum};
-use lincode_batch::audit::{Audit, Auditor, Checks, Mending};
-use lincode_batch::{Launcher, Share};
+use lincode_verifier::{Audit, Auditor, Checks, Mending};
+use lincode_workers::{Launcher, Share};
 
 use self::checks::CheckArgs;
 use self::verdict::Verdict;
@@ -73,7 +73,7 @@ impl Verify {
                 None => Ok(Outcome::Done),
             };
             let explain = |error| super::exit_status(Err(error));
-            return Ok(lincode_batch::Ranks::run(launcher, &Default::default(), explain, work));
+            return Ok(lincode_workers::Ranks::run(launcher, &Default::default(), explain, work));
         }
         let checks = Checks { share: self.task.or(launcher.map(|launcher| launcher.share)), ..checks };
         self.print(&self.audit(&mut Auditor::new(&self.directory, &checks))?, &checks)

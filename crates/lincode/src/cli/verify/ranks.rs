@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use anyhow::Result;
-use lincode_batch::Ranks;
-use lincode_batch::audit::{Audit, Auditor, Checks, ShareReport};
+use lincode_verifier::{Audit, Auditor, Checks, ShareReport};
+use lincode_workers::Ranks;
 
 use super::Verify;
 

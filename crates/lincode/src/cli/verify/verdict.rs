@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use lincode_batch::audit::{Audit, Checks, Finding, Identity};
 use lincode_core::Code;
 use lincode_store::{Digest, Survey};
+use lincode_verifier::{Audit, Checks, Finding, Identity};
 use serde_json::{Value, json};
 
 use crate::cli::Outcome;

@@ -1,0 +1,181 @@
+//! Planning: cutting the top of the search tree into shards of about equal cost.
+//!
+//! A plan depends on the problem and the settings alone. Its samples are seeded, and its costs are the
+//! search's counted units of work, never times. Only `timing`, which comes after the plan, reads the clock.
+
+mod cut;
+mod forecast;
+mod pack;
+mod step;
+mod timing;
+
+use std::path::Path;
+
+pub use forecast::Forecast;
+use lincode_core::{Problem, Systematic};
+use lincode_routes::{Options, choose};
+use lincode_search::Search;
+use lincode_store::{
+    Check, Defect, Draft, Error, FORMAT_VERSION, MAX_SHARDS, Method, Origin, Reach, Result, Run, Settings,
+    Task,
+};
+use lincode_tree::{Certificate, Node, Part, Route, RouteOverride, Side, Strategy};
+use rustix::time::ClockId::ProcessCPUTime;
+pub use timing::estimate_time;
+
+use crate::planning_time::Note;
+use crate::{Monitor, Outlook, Seeds, check_rule, cpu_time, interrupted, pending, search_of};
+
+/// Refuses at once what cannot be done.
+pub fn check_request(problem: &Problem, settings: &Settings) -> Result<()> {
+    settings
+        .statistics
+        .iter()
+        .try_for_each(|property| property.check(problem.field(), problem.equivalence()))?;
+    if settings.shards.is_some_and(|shards| !(1..=MAX_SHARDS).contains(&(shards as usize))) {
+        return Err(Error::Refused(format!("the number of shards must be from 1 to {MAX_SHARDS}")));
+    }
+    let is_plain = settings.forced.allows(Route::Lengthening, Side::Code);
+    if !is_plain && (settings.method == Method::Reference || settings.origin != Origin::Nothing) {
+        let cause =
+            "--from and the reference method lengthen the codes themselves; leave out --route and --side";
+        return Err(Error::Refused(cause.into()));
+    }
+    if settings.method == Method::Fast {
+        return Ok(());
+    }
+    if settings.certify
+        || settings.origin != Origin::Nothing
+        || settings.shards.is_some_and(|shards| shards > 1)
+    {
+        let cause = "the reference method is one shard from nothing, with no certificate; leave out --certify, \
+                     --from and --shards";
+        return Err(Error::Refused(cause.into()));
+    }
+    Ok(lincode_reference::check(problem)?)
+}
+
+/// Plans a run in `directory`, or opens the one that is there if it answers the same request.
+pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monitor) -> Result<Run> {
+    let Seeds { problem, origin, parents, .. } = seeds;
+    let settings = Settings { origin, ..settings.clone() };
+    check_request(&problem, &settings)?;
+    let run = if Run::exists(directory) {
+        Run::open(directory)?
+    } else {
+        // A problem past a limit must leave no directory behind.
+        let forced = if origin == Origin::Nothing { settings.forced } else { RouteOverride::PLAIN };
+        let options = Options::certifying(settings.certify);
+        let search = match settings.method {
+            Method::Fast => {
+                Some(monitor.watching(|| choose(&problem, forced, options))?.ok_or_else(interrupted)?)
+            }
+            Method::Reference => None,
+        };
+        Run::prepare(directory)?;
+        let (strategy, draft) = match search {
+            Some(search) => {
+                let parents = parents.unwrap_or_else(|| search.roots());
+                let (strategy, opening) =
+                    (search.strategy().clone(), settings.certify.then(|| Certificate::opening(&parents)));
+                (strategy, Draft { opening, ..draft(search, &settings, FORMAT_VERSION, parents, monitor)? })
+            }
+            None => (Strategy::lengthening(&problem), reference_draft(&problem)),
+        };
+        let run = Run::create(directory, &problem, &strategy, &settings, &draft)?;
+        // All that the process did before, such as choosing the seeds, was part of planning.
+        Note { cpu: cpu_time(ProcessCPUTime), timed: None }.write(&run);
+        run
+    };
+    match mismatch(&run, &problem, &settings) {
+        Some(cause) => {
+            Err(Error::Refused(format!("{} holds {cause}; choose another directory", directory.display())))
+        }
+        None => Ok(run),
+    }
+}
+
+/// Why `run` does not give all that is asked for. It may give more.
+fn mismatch(run: &Run, problem: &Problem, asked: &Settings) -> Option<String> {
+    let had = run.settings();
+    let is_list = |origin: Origin| matches!(origin, Origin::List { .. });
+    Some(if run.problem() != problem {
+        format!("a run of another problem ({})", run.problem())
+    } else if had.origin != asked.origin && (is_list(had.origin) || is_list(asked.origin)) {
+        "a run from other parents".into()
+    } else if had.method != asked.method {
+        "a run by the other method".into()
+    } else if !run.strategy().grants(problem, asked.forced) {
+        format!("a run by another route ({})", run.strategy())
+    } else if had.count_only && !asked.count_only {
+        "a run with --count-only, which stores no codes".into()
+    } else if asked.certify && !had.certify {
+        "a run without --certify".into()
+    } else if let Some(property) = asked.statistics.iter().find(|property| !had.statistics.contains(property))
+    {
+        format!("a run without --statistic {property}")
+    } else if asked
+        .shards
+        .is_some_and(|shards| had.shards != Some(shards) && shards as usize != run.stages()[0].shards.len())
+    {
+        format!("a plan of {} shards", run.stages()[0].shards.len())
+    } else {
+        return None;
+    })
+}
+
+/// Plans the next stage, if every shard so far is done and the last stage has left parents. Says whether
+/// it did.
+pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
+    let last = run.last_stage();
+    let defers = run.shards_of(last).any(|id| run.entry(id).defers);
+    if !defers || run.shards().any(|id| !pending(run, [id]).is_empty()) {
+        return Ok(false);
+    }
+    let survey = run.survey(Check::Headers)?;
+    if let Some(stage) = survey.stale_stage {
+        return Err(Defect::Stale.at(&run.plan_paths(stage)[0]));
+    }
+    let Some(basis) = survey.basis_after(run, last).filter(|_| survey.needs_stage) else { return Ok(false) };
+    check_rule(run)?;
+    let start = cpu_time(ProcessCPUTime);
+    let parents = survey.frontier(last).map(|code| code.unpack(run));
+    let parents =
+        parents.collect::<std::result::Result<_, _>>().map_err(|defect| defect.at(&run.stage_path(last)))?;
+    let search = search_of(run, run.settings().certify && run.strategy().rule > 1)?;
+    let draft = draft(search, run.settings(), run.format_version(), parents, monitor)?;
+    run.add_stage(basis, &draft)?;
+    Note { cpu: cpu_time(ProcessCPUTime).saturating_sub(start), timed: None }.write(run);
+    // If this stage's plan had been lost, those of later stages count again.
+    *run = Run::open(run.directory())?;
+    Ok(true)
+}
+
+/// One shard with one task.
+fn reference_draft(problem: &Problem) -> Draft {
+    let parent = Node { subsearch: 0, code: Systematic::empty(problem.field()) };
+    Draft { shards: vec![(vec![Task::new(parent, Part::WHOLE, Reach::Subtree)], 1)], ..Draft::default() }
+}
+
+fn draft(
+    search: Search,
+    settings: &Settings,
+    format: u32,
+    parents: Vec<Node>,
+    monitor: &Monitor,
+) -> Result<Draft> {
+    let cut = cut::cut(search, settings, format, parents, monitor)?;
+    Ok(Draft { estimate: cut.estimate, shards: pack::pack(cut.tasks, cut.shards), ..Draft::default() })
+}
+
+/// A size for a job array that is to take `seconds` of CPU time on `cores` a task: tasks of ten minutes or more,
+/// and no more than Slurm allows by default.
+pub fn tasks_for(seconds: f64, cores: usize) -> usize {
+    ((seconds / 600.0 / cores as f64).ceil() as usize).clamp(1, 1000)
+}
+
+/// [`tasks_for`] the last stage on single cores, with several shards each.
+pub fn suggested_tasks(run: &Run) -> u32 {
+    let stage = &run.stages()[run.last_stage() as usize];
+    tasks_for(Outlook::planned(run).left(), 1).min(stage.shards.len() / 4).max(1) as u32
+}

@@ -1,0 +1,171 @@
+//! Doing shards again, and comparing.
+
+use lincode_coordinator::{Monitor, search_of};
+use lincode_search::Search;
+use lincode_store::{Destination, Findings, Header, Method, Piece, Result, Run};
+use lincode_workers::{Until, Worker, host};
+use rayon::prelude::*;
+
+use super::opinion::{Bench, Hearing, Sampler, hear};
+use super::{Auditor, Checks, Kind, Pass};
+
+/// What a stored result and its reruns come to.
+#[derive(Debug, PartialEq, Eq)]
+enum Vote<T> {
+    /// Two runs gave this, and no run of this machine gave anything else.
+    Agreed(T),
+    /// This machine's two runs differ; one of them may have confirmed the stored result.
+    Unsteady { confirmed: bool },
+}
+
+/// One mismatch does not say who erred, so a third run breaks the tie.
+fn vote<T: PartialEq>(stored: &T, second: T, rerun: impl FnOnce() -> Result<T>) -> Result<Vote<T>> {
+    if second == *stored {
+        return Ok(Vote::Agreed(second));
+    }
+    let third = rerun()?;
+    Ok(if third == second { Vote::Agreed(third) } else { Vote::Unsteady { confirmed: third == *stored } })
+}
+
+fn difference(stored: &Findings, right: &Findings) -> String {
+    let count = |findings: &Findings, cell| findings.counts.get(cell).copied().unwrap_or(0);
+    let mut cells = stored.counts.keys().chain(right.counts.keys());
+    match cells.find(|cell| count(stored, cell) != count(right, cell)) {
+        Some(cell @ (n, k)) => {
+            format!(
+                "it has {} [{n},{k}] codes, and two reruns find {}",
+                count(stored, cell),
+                count(right, cell)
+            )
+        }
+        None if stored.cut != right.cut => "two reruns agree that its cut leaves other work".into(),
+        None if stored.payload != right.payload => "two reruns agree on other codes".into(),
+        None => "two reruns agree on another certificate, other statistics or other parents".into(),
+    }
+}
+
+/// Whether this build gives the output again. Making it anew would then mend nothing.
+pub(crate) fn repeats(run: &Run, header: &Header) -> Result<bool> {
+    let monitor = Monitor::default();
+    let (Ok(worker), Ok(_)) = (Worker::new(run, &monitor), run.read_shard(header.piece())) else {
+        return Ok(false);
+    };
+    Ok(worker.lengthen(header.piece(), header.findings.cut.as_ref(), Destination::Nowhere)?.findings
+        == header.findings)
+}
+
+fn try_again(
+    run: &Run,
+    worker: &Worker,
+    header: &Header,
+    checks: &Checks,
+    second: Option<(&Bench, &mut Search)>,
+) -> Result<(Vote<Findings>, Option<Hearing>)> {
+    let (id, cut) = (header.piece(), header.findings.cut.as_ref());
+    let (tasks, until) = (run.read_shard(id)?, cut.map_or(Until::End, Until::Cut));
+    let size = checks.reference_parents.filter(|_| run.settings().method == Method::Fast);
+    let seed = checks.seed ^ (u64::from(id.shard.stage) << 32 | u64::from(id.shard.index));
+    let mut sampler =
+        size.zip(second.as_ref()).map(|(size, (bench, _))| Sampler::new(bench, &tasks, size, seed));
+    let rerun = worker.lengthen_until(id, &tasks, until, Destination::Nowhere, &mut |task, family| {
+        sampler.iter_mut().for_each(|sampler| sampler.see(task, family));
+    })?;
+    let third = || Ok(worker.lengthen(id, cut, Destination::Nowhere)?.findings);
+    let vote = vote(&header.findings, rerun.findings, third)?;
+    tracing::info!("{id} has been rerun");
+    let hearing =
+        sampler.zip(second).map(|(sampler, (second, search))| hear(run, header, sampler, second, search));
+    Ok((vote, hearing.transpose()?))
+}
+
+impl Auditor<'_> {
+    /// Reruns `shards`, and all shards of each host that is or then becomes a suspect.
+    pub(crate) fn rerun(
+        &mut self,
+        pass: &mut Pass,
+        mut shards: Vec<Piece>,
+        second: Option<&Bench>,
+    ) -> Result<()> {
+        loop {
+            let caught = pass.findings.iter().filter(|finding| finding.kind == Kind::Wrong);
+            self.suspects.extend(caught.filter_map(|finding| finding.host.clone()));
+            shards.extend(pass.select(|header| self.suspects.contains(&header.provenance.host)));
+            shards.sort_unstable();
+            shards.dedup();
+            let found = pass.findings.len();
+            self.compare(pass, std::mem::take(&mut shards), second)?;
+            if pass.findings.len() == found {
+                return Ok(());
+            }
+        }
+    }
+
+    fn compare(&mut self, pass: &mut Pass, mut shards: Vec<Piece>, second: Option<&Bench>) -> Result<()> {
+        let run = pass.run;
+        shards.retain(|id| pass.standing.contains_key(id));
+        // A shard whose file is damaged has been reported, and is rerun once that is repaired.
+        let is_due =
+            |&id: &Piece| !self.agreed.contains_key(&run.entry(id).digest) && run.read_shard(id).is_ok();
+        let due: Vec<Piece> = shards.iter().copied().filter(is_due).collect();
+        if !due.is_empty() {
+            let monitor = Monitor::default();
+            let search = second.map(|_| search_of(run, false)).transpose()?;
+            let again = |(worker, search): &mut (Worker, Option<Search>), id| {
+                try_again(run, worker, &pass.standing[id], self.checks, second.zip(search.as_mut()))
+            };
+            let results =
+                due.par_iter().with_max_len(1).map_with((Worker::new(run, &monitor)?, search), again);
+            for (&id, (vote, hearing)) in due.iter().zip(results.collect::<Result<Vec<_>>>()?) {
+                self.record(pass, id, vote, hearing);
+            }
+        }
+        for id in shards {
+            let Some(header) = pass.standing.get(&id) else { continue };
+            let Some(right) = self.agreed.get(&header.shard) else { continue };
+            let objection = self.opinions.remove(&header.shard);
+            let said =
+                objection.as_ref().map(|objection| format!("the reference method objects: {objection}"));
+            if *right != header.findings {
+                let causes: Vec<_> = [difference(&header.findings, right)].into_iter().chain(said).collect();
+                pass.condemn(id, Kind::Wrong, format!("is wrong: {}", causes.join("; ")));
+            } else if let Some(said) = said {
+                self.opinions.extend(objection.map(|objection| (header.shard, objection)));
+                pass.condemn(id, Kind::Contradiction, format!("is what a rerun gives, but {said}"));
+            }
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, pass: &mut Pass, id: Piece, vote: Vote<Findings>, hearing: Option<Hearing>) {
+        let shard = pass.run.entry(id).digest;
+        self.coverage.shards_rerun += 1;
+        self.coverage.reruns_elsewhere += usize::from(pass.standing[&id].provenance.host != host());
+        if let Some(hearing) = hearing {
+            self.coverage.parents_judged += hearing.judged;
+            self.coverage.parents_skipped += hearing.skipped;
+            self.coverage.subtrees_open += hearing.open_subtrees;
+            self.opinions.extend(hearing.objection.map(|objection| (shard, objection)));
+        }
+        match vote {
+            Vote::Agreed(findings) => drop(self.agreed.insert(shard, findings)),
+            Vote::Unsteady { confirmed } => {
+                let state = if confirmed { "is confirmed by one rerun" } else { "cannot be judged" };
+                let cause = format!("{state}, but two reruns on {} differ; audit on another machine", host());
+                pass.condemn(id, Kind::Unsteady, cause);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_third_run_is_made_only_to_break_a_tie() {
+        assert_eq!(vote(&1, 1, || unreachable!()).unwrap(), Vote::Agreed(1));
+        assert_eq!(vote(&1, 2, || Ok(2)).unwrap(), Vote::Agreed(2));
+        assert_eq!(vote(&1, 2, || Ok(1)).unwrap(), Vote::Unsteady { confirmed: true });
+        assert_eq!(vote(&1, 2, || Ok(3)).unwrap(), Vote::Unsteady { confirmed: false });
+    }
+}

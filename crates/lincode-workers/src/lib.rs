@@ -1,0 +1,25 @@
+//! The workers: searches in memory, and threads, array tasks and MPI ranks that lengthen the shards of a run.
+//!
+//! An internal crate: the `lincode` crate re-exports the part that is stable.
+
+mod cursor;
+mod first;
+mod launcher;
+mod memory;
+mod observer;
+mod pace;
+mod recorder;
+mod schedule;
+mod sharing;
+mod summary;
+mod worker;
+
+pub use cursor::Until;
+pub use first::{Existence, first};
+pub use launcher::Launcher;
+#[cfg(feature = "mpi")]
+pub use launcher::{mpi, ranks::Ranks};
+pub use memory::{Sink, classify};
+pub use schedule::{Share, clear_board, work, work_among, work_on, work_share};
+pub use summary::{Summary, collect};
+pub use worker::{Worker, host};
