@@ -47,9 +47,20 @@ pub struct Workspace {
     pub branches_widely: bool,
     /// Whether the tree is cut short once the current watch fails. The caller must then check it too.
     pub watched: bool,
+    /// Whether the tree is cut short once [`Workspace::check_work`] fails. The caller must then call that too.
+    pub is_limited: bool,
     /// Whether to refine by all words where they are few, and otherwise also by the lightest words where refinement is
     /// poor. The canonical forms that users have stored are made without this.
     pub thorough: bool,
+}
+
+impl Workspace {
+    /// Fails if the work since it was last taken is past the limit of the current watch.
+    #[inline]
+    pub fn check_work(&self) -> lincode_core::Result<()> {
+        let is_long = self.is_limited && self.work > costs::sampling::ALWAYS_ALLOWED;
+        if is_long { Watch::check_work(self.work) } else { Ok(()) }
+    }
 }
 
 /// An order of the points, and the normal form of the matrix in that order.
@@ -153,8 +164,13 @@ impl<'a> Geometry<'a> {
         }
     }
 
+    /// See [`Workspace::check_work`].
+    pub fn check_work(&self) -> lincode_core::Result<()> {
+        self.memory.check_work()
+    }
+
     fn is_abandoned(&self) -> bool {
-        self.memory.watched && Watch::check_current().is_err()
+        self.memory.watched && Watch::check_current().is_err() || self.memory.check_work().is_err()
     }
 
     fn start(

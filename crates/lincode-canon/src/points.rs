@@ -54,7 +54,7 @@ impl PointLabeller {
         if !self.by_light_words {
             weights::check_size(f, m, k)?;
         }
-        self.on_dual = 2 * k > m;
+        (self.on_dual, self.workspace.is_limited) = (2 * k > m, true);
         if self.on_dual {
             let dual = columns.code().dual();
             self.dual.reset(f, m - k);
@@ -82,6 +82,7 @@ impl PointLabeller {
         geometry.refine(0);
         self.tree.group(&mut geometry);
         self.indices.extend(self.tree.indices().iter().map(|&index| index as usize));
+        geometry.check_work()?;
         geometry.add_kernel(self.tree.best(), &mut self.indices);
         if self.on_dual {
             self.indices.extend(self.twins.indices());
@@ -120,6 +121,7 @@ impl PointLabeller {
             Geometry::with_light_words(side, field_automorphisms, &mut self.workspace, light_words.as_ref());
         geometry.refine(0);
         self.tree.canonical(&mut geometry);
+        geometry.check_work()?;
         let mut map = geometry.map(self.tree.best());
         if self.on_dual {
             map = self.twins.lift_labelling(&map);
@@ -166,11 +168,9 @@ impl PointLabeller {
                 return Ok(true);
             }
             if !unstable {
-                return Ok(self.tree.is_canonical_deletion(
-                    &mut geometry,
-                    [own as u32].into_iter().chain(self.rivals.iter().copied()),
-                    false,
-                ));
+                let rivals = [own as u32].into_iter().chain(self.rivals.iter().copied());
+                let leads = self.tree.is_canonical_deletion(&mut geometry, rivals, false);
+                return geometry.check_work().map(|()| leads);
             }
         }
     }

@@ -131,8 +131,12 @@ pub mod general {
     /// If the parent has more words than this, a child is first compared with its images under the generators of the
     /// parent's group. That rejects it sooner than computing its weights does.
     pub const MANY_WORDS: usize = 1024;
+    /// The work of a node of backtracking includes that of normalising a split of at most this many portions.
+    pub const SHORT_SPLIT: usize = 3;
 
     work! {
+        /// Finding the least image of a longer split under this many `maps`.
+        least_image(portions, maps) = 12 * portions * maps;
         /// Updating the table of coset weights for one more row of the code.
         table_pass(q, cosets) = (q - 1) * (100 + cosets / 12);
         /// Listing the `far` cosets of a table, which are those whose minimum weight is high enough for a child.
@@ -520,6 +524,8 @@ pub mod orthogonal {
 
 /// Sampling a search.
 pub mod sampling {
+    /// A trial lets a labelling, or the walk of an orbit, take this much work before it asks whether to give it up.
+    pub const ALWAYS_ALLOWED: u64 = 300_000;
     /// The work for each stratum in the first pass: a few of the quickest steps.
     pub const FIRST_ALLOWANCE: f64 = 20_000.0;
     /// A trial asks its step to pause after this work, which is two of the meter's polls. Setting a step up again

@@ -5,8 +5,8 @@
 
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -49,21 +49,61 @@ struct State {
     stopped: Arc<AtomicBool>,
     /// One that ends the computation too.
     outer: Option<Watch>,
+    /// See [`Watch::with_work_limit`].
+    work_limit: u64,
+    charged: AtomicU64,
     bounds: Mutex<Option<RangeInclusive<usize>>>,
 }
 
 impl Watch {
     /// A watch whose time runs from now.
     pub fn new(patience: Patience) -> Self {
-        let (stopped, bounds) = Default::default();
-        Watch(Arc::new(State { patience, start: Instant::now(), stopped, outer: None, bounds }))
+        Watch::with(patience, Arc::default(), None, u64::MAX)
+    }
+
+    fn with(patience: Patience, stopped: Arc<AtomicBool>, outer: Option<Watch>, work_limit: u64) -> Self {
+        let (start, charged, bounds) = (Instant::now(), AtomicU64::new(0), Mutex::default());
+        Watch(Arc::new(State { patience, start, stopped, outer, work_limit, charged, bounds }))
     }
 
     /// Does `work` under the current watch, if there is one, and also until `stopped` is set.
     pub fn until<T>(stopped: Arc<AtomicBool>, work: impl FnOnce() -> T) -> T {
-        let (outer, patience) = (CURRENT.with_borrow(Clone::clone), Patience::USUAL);
-        Watch(Arc::new(State { patience, start: Instant::now(), stopped, outer, bounds: Mutex::default() }))
-            .run(work)
+        Watch::with(Patience::USUAL, stopped, CURRENT.with_borrow(Clone::clone), u64::MAX).run(work)
+    }
+
+    /// Does `work` under the current watch, and stops it once [`Watch::check_work`] finds more than `limit`. Returns
+    /// its result, unless it was so stopped, and the work that was [charged](Watch::charge) meanwhile.
+    #[doc(hidden)]
+    pub fn with_work_limit<T>(limit: u64, work: impl FnOnce() -> T) -> (Option<T>, u64) {
+        let watch = Watch::with(Patience::USUAL, Arc::default(), CURRENT.with_borrow(Clone::clone), limit);
+        let result = watch.run(work);
+        ((!watch.0.stopped.load(Relaxed)).then_some(result), watch.0.charged.load(Relaxed))
+    }
+
+    /// For a loop that has no meter at hand, and has taken this counted `work` so far. Fails, and stops the current
+    /// watch, if that and the charged work are past its limit.
+    #[doc(hidden)]
+    pub fn check_work(work: u64) -> Result<()> {
+        CURRENT.with_borrow(|watch| match watch {
+            Some(watch) if work + watch.0.charged.load(Relaxed) > watch.0.work_limit => {
+                watch.stop();
+                watch.check()
+            }
+            _ => Ok(()),
+        })
+    }
+
+    /// Counts `work` for a sample alone. The meter must not see it, as the choice of a solver goes by the meter, and
+    /// stored runs repeat that choice.
+    #[doc(hidden)]
+    pub fn charge(work: u64) {
+        CURRENT.with_borrow(|watch| {
+            for Watch(state) in watch.iter().filter(|watch| watch.0.work_limit < u64::MAX) {
+                if state.charged.fetch_add(work, Relaxed) > state.work_limit {
+                    state.stopped.store(true, Relaxed);
+                }
+            }
+        });
     }
 
     /// The watch that holds on this thread, or else a new one.

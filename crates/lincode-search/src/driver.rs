@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use lincode_core::{Result, Systematic};
+use lincode_core::{Result, Systematic, Watch};
 use lincode_tree::{Certificate, Family, Growth, Node, Part, Span, View};
 
 use crate::augmentation::{Augmentation, Step};
@@ -201,9 +201,13 @@ impl Driver {
         let birth = if let Origin::Child(birth) = origin { birth } else { None };
         let left = self.step(parent, birth, part, output, meter)?;
         let work = meter.work - start;
-        if let Some(span) =
-            asked.filter(|span| left.first() != Some(span) && self.kept.has_use_for(work, output))
-        {
+        // A step that has ended under a stopped watch may be incomplete.
+        let is_of_use = |span: &Span| {
+            left.first() != Some(span)
+                && self.kept.has_use_for(work, output)
+                && Watch::check_current().is_ok()
+        };
+        if let Some(span) = asked.filter(is_of_use) {
             let step = KeptStep { span, children: output.clone(), left: left.clone(), work };
             Arc::make_mut(&mut self.kept).keep(parent, step);
         }

@@ -48,6 +48,11 @@ impl Search {
         })
     }
 
+    /// Drops the tables of its routes, which a step that the watch has stopped may have left half made.
+    pub(crate) fn forget_tables(&mut self) {
+        self.drivers.iter_mut().for_each(|driver| driver.augmentation = driver.augmentation.fork());
+    }
+
     pub fn strategy(&self) -> &Strategy {
         &self.strategy
     }

@@ -235,10 +235,15 @@ impl Sampler {
         let mut recorder = Recorder::new(branch, *stratum, rank, self.clock.is_some(), &mut self.witnesses);
         let before = (self.search.work(), self.search.spared_work(), self.clock.map(|clock| clock()));
         self.search.set_work_limit(Some(limit));
-        let has_ended = self.search.grow(&branch.parent, branch.part, &mut recorder)?.is_continue();
+        let grow = || self.search.grow(&branch.parent, branch.part, &mut recorder);
+        let (flow, charged) = Watch::with_work_limit(limit, grow);
+        if flow.is_none() {
+            self.search.forget_tables();
+        }
+        let has_ended = flow.transpose()?.is_some_and(|flow| flow.is_continue());
         Watch::check_current()?;
         let (mut size, left) = recorder.finish();
-        let work = self.search.work() - before.0;
+        let work = (self.search.work() - before.0 + charged).max(if has_ended { 0 } else { limit });
         size.work = work as f64;
         self.spent += work - (self.search.spared_work() - before.1);
         if let Some((clock, start)) = self.clock.zip(before.2) {

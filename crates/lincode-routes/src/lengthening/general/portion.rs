@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use lincode_core::{Field, steering};
+use lincode_core::costs::general;
+use lincode_core::{Field, Watch, steering};
 use lincode_tree::Position;
 
 /// A point (P | a) of a child and its multiplicity, where P is a point of the parent.
@@ -78,7 +79,16 @@ struct Least<'a> {
     labels: u32,
 }
 
-impl Least<'_> {
+impl<'a> Least<'a> {
+    /// Before it considers at most so many `maps`.
+    #[inline(always)]
+    fn new(field: Field, split: &'a [Portion], maps: usize) -> Self {
+        if split.len() > general::SHORT_SPLIT {
+            Watch::charge(general::least_image(split.len(), maps));
+        }
+        Least { field, split, best: (1, 0), labels: 0 }
+    }
+
     /// Among the images of the portions under the map, the least that is above `floor`.
     #[inline(always)]
     fn next(&self, (factor, shift): (u8, u8), floor: Option<Portion>) -> Option<Portion> {
@@ -120,7 +130,7 @@ pub fn least_shifts(field: Field, split: &[Portion]) -> u32 {
     if leading.is_power_of_two() || leading.count_ones() as usize == field.q() {
         return leading;
     }
-    let mut least = Least { field, split, best: (1, 0), labels: 0 };
+    let mut least = Least::new(field, split, leading.count_ones() as usize);
     leading_shifts(field, split).for_each(|shift| least.consider((1, shift), shift));
     least.labels
 }
@@ -143,7 +153,7 @@ pub fn least_scalars(field: Field, split: &[Portion], basis: bool) -> u32 {
             | u32::from(first.count() <= second.count()) << field.neg(factor);
     }
     // A least image moves some portion to the value 1.
-    let mut least = Least { field, split, best: (1, 0), labels: 0 };
+    let mut least = Least::new(field, split, split.len() * if basis { split.len() } else { 1 });
     for shift in leading_shifts(field, split).filter(|_| basis).chain((!basis).then_some(0)) {
         for factor in split
             .iter()

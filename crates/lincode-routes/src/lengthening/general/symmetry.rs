@@ -247,6 +247,8 @@ impl Symmetry {
         let chain = &*transversals.get_or_insert_with(|| Transversals::new(chain));
         orbit.start(portions);
         let mut action = Action { parent, maps: &chain.maps, depth, length, images, work };
-        Ok(action.cover(orbit, (chain, 0), denominator).map(|numerator| OrbitSize { numerator, denominator }))
+        let numerator = action.cover(orbit, (chain, 0), denominator);
+        super::action::check_work(self.work)?;
+        Ok(numerator.map(|numerator| OrbitSize { numerator, denominator }))
     }
 }
