@@ -92,13 +92,13 @@ impl Goal {
             // The bounds hold for the code and for its dual, whose distance is no less with its zero columns filled.
             let may_exist = |n: usize| {
                 k < n
+                    && existence.may_exist(n, k)
                     && problem.distance(n) <= n - k + 1
                     && problem.dual_distance() <= k + 1
-                    && existence.may_exist(n, k)
                     && of_duals.may_exist(n, n - k)
             };
             let mut wanted: Vec<bool> =
-                (0..=longest).map(|n| problem.has_cell(n, k) && may_exist(n)).collect();
+                (0..=longest).map(|n| may_exist(n) && problem.has_cell(n, k)).collect();
             wanted.truncate(wanted.iter().rposition(|&wanted| wanted)? + 1);
             Some(Goal::new(problem, k, wanted, most_distance))
         };

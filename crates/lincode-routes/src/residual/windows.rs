@@ -26,8 +26,11 @@ impl Windows {
     /// For parents of this `length`.
     pub fn new(problem: &Problem, length: usize, shape: &Shape) -> Self {
         let (q, w) = (problem.field().q(), shape.n - length);
-        let allows = |weight: usize| weight >= shape.least && problem.allows_weight(weight);
-        let window = |weight: usize| shared_out(q, w, (0..=w).filter(|&h| allows(weight + w - h)).collect());
+        let allowed = Vec::from_iter(problem.weights().filter(|&weight| weight >= shape.least));
+        let window = |weight: usize| {
+            let [from, to] = [weight, weight + w + 1].map(|end| allowed.partition_point(|&own| own < end));
+            shared_out(q, w, allowed[from..to].iter().rev().map(|own| weight + w - own).collect())
+        };
         Windows { w, modulus: problem.divisor(), counts: (0..=length).map(window).collect() }
     }
 
