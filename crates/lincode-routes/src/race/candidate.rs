@@ -20,6 +20,8 @@ pub struct Standing {
     pub least: f64,
     /// With an allowance for that.
     pub likely: f64,
+    /// With an allowance for the opposite: one fertile parent can make a narrow sample far too high.
+    pub hopeful: f64,
     /// The part of `least` that bounds could save, as it does not go into wanted codes.
     pub stake: f64,
     /// What the sample has taken.
@@ -30,7 +32,7 @@ pub struct Standing {
 
 impl Standing {
     pub const NOTHING: Standing =
-        Standing { least: 0.0, likely: 0.0, stake: 0.0, spent: 0.0, is_settled: true };
+        Standing { least: 0.0, likely: 0.0, hopeful: 0.0, stake: 0.0, spent: 0.0, is_settled: true };
 }
 
 impl Add for Standing {
@@ -40,6 +42,7 @@ impl Add for Standing {
         Standing {
             least: self.least + other.least,
             likely: self.likely + other.likely,
+            hopeful: self.hopeful + other.hopeful,
             stake: self.stake + other.stake,
             spent: self.spent + other.spent,
             is_settled: self.is_settled && other.is_settled,
@@ -116,6 +119,7 @@ impl Candidate {
             State::Waiting => Some(Standing {
                 least: setup,
                 likely: costs::UNSEEN * setup,
+                hopeful: setup,
                 stake: 0.0,
                 spent,
                 is_settled: false,
@@ -270,19 +274,23 @@ impl Sample {
         let Some(seen) = &self.seen else {
             let sampled = self.floor.max(spent);
             let (least, likely) = (sampled.max(least_work), (costs::UNSEEN * sampled).max(least_work));
-            return Standing { least, likely, stake: least, spent, is_settled: false };
+            let hopeful = (self.floor / costs::SHORTFALL.sqrt()).max(spent).max(least_work);
+            return Standing { least, likely, hopeful, stake: least, spent, is_settled: false };
         };
         let shortfall = costs::SHORTFALL * costs::PER_MISSED_LEVEL.powi(seen.missed_levels.min(2) as i32);
         let (doubt, least_work) =
             seen.width.map_or((1.0, 0.0), |width| (1.0 + shortfall / width, least_work));
         let whole = seen.size.work.max(self.floor);
         let least = (whole.max(least_work) - kept).max(0.0);
+        let is_wide = seen.width.is_none_or(|width| width >= costs::NARROW);
         Standing {
             least,
             likely: ((whole * doubt.sqrt()).max(least_work) - kept).max(0.0),
+            hopeful: least / seen.width.map_or(1.0, |width| (1.0 + costs::SHORTFALL / width).sqrt()),
             stake: least - costs::WANTED_CODE * seen.size.codes,
             spent,
-            is_settled: spent >= costs::LEADER_SHARE * least * doubt,
+            is_settled: spent >= costs::LEADER_SHARE * least * doubt
+                && (is_wide || spent >= costs::NARROW_SAMPLE),
         }
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use lincode_bounds::Effort;
+use lincode_core::costs::sharpening::FEW_CELLS;
 use lincode_core::{Problem, Result, Systematic, Watch};
 
 use super::costs;
@@ -49,7 +50,8 @@ impl Context {
     /// ones have `used` such a share of their budgets.
     pub fn affords(&self, effort: Effort, cells: usize, used: f64, allowed: f64) -> bool {
         let expected = effort.budget() as f64 * cells as f64 * used.clamp(costs::LEAST_USE, 1.0);
-        expected <= allowed.min(costs::MOST_PROVING * self.longest as f64)
+        let most = if cells > FEW_CELLS { costs::MOST_PROVING_OF_TABLES } else { costs::MOST_PROVING };
+        expected <= allowed.min(most * self.longest as f64 - self.prover.proofs.work() as f64)
     }
 
     /// The next effort, if it is worth spending on every open cell when this work is at `stake`.

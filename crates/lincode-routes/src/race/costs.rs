@@ -1,7 +1,7 @@
 //! The constants of the race. Work is in units of roughly a nanosecond.
 //!
-//! They were set by `scripts/regret.sh`, which compares the winner with every route that can be forced. None of them has a
-//! bearing on a stored run.
+//! They were set by comparing the counted work of the race and of its winner, which `-vv` logs, on some forty problems of
+//! all routes. `scripts/regret.sh` checks them on other problems. None of them has a bearing on a stored run.
 
 /// The most work for all samples of one race; a candidate may have a quarter. It keeps `plan` within seconds.
 pub const LONGEST_RACE: u64 = 3_000_000_000;
@@ -12,18 +12,17 @@ pub const SHORTFALL: f64 = 100.0;
 /// That shortfall grows by this factor for each of the last two levels of the tree that the sample has died out before.
 pub const PER_MISSED_LEVEL: f64 = 8.0;
 /// The likely work of a search over what its sample has seen, if that has not come to the last steps.
-pub const UNSEEN: f64 = 30.0;
+pub const UNSEEN: f64 = 300.0;
 /// The leader's sample takes this share of its estimate, times the factor by which that may fall short.
-pub const LEADER_SHARE: f64 = 0.015;
-/// All its rivals take this share of its estimate, and besides as much again as that estimate up to
-/// `RIVALS_AT_LEAST`.
+pub const LEADER_SHARE: f64 = 0.01;
+/// A sample with fewer trials in a stratum than `NARROW` is not trusted until it has taken the work `NARROW_SAMPLE`.
+pub const NARROW: f64 = 32.0;
+pub const NARROW_SAMPLE: f64 = 30e6;
+/// For a leader with the estimate w, its rivals together may take the work
+/// `RIVALS_SHARE` w + min(`RIVALS_SHARE_OF_SHORT` w, `RIVALS_AT_LEAST`).
 pub const RIVALS_SHARE: f64 = 0.04;
+pub const RIVALS_SHARE_OF_SHORT: f64 = 0.4;
 pub const RIVALS_AT_LEAST: f64 = 30e6;
-/// A rival gets turns while its estimate is below so many times the leader's likely work, as one fertile parent
-/// can make a narrow sample too high.
-pub const CONTENDING: f64 = 2.0;
-/// Among rivals, one counts as costing at least so many times what it has spent.
-pub const PATIENCE: f64 = 8.0;
 /// The work that goes into a wanted code on any route, and that no bound can save.
 pub const WANTED_CODE: f64 = 3000.0;
 /// The shares of the work at stake for proofs about every open cell, and for the lemmas of the leader.
@@ -31,8 +30,10 @@ pub const PROVING_SHARE: f64 = 0.05;
 pub const LEMMAS_SHARE: f64 = 0.4;
 /// Proofs are expected to take the same share of their budget as the last ones did, but at least this.
 pub const LEAST_USE: f64 = 0.1;
-/// No round of proofs is to take more than so many times the longest race.
+/// All proofs together are to take at most this many times the longest race.
 pub const MOST_PROVING: f64 = 2.0;
+/// A round about more than a few cells is made only while all proofs stay within this share of the longest race.
+pub const MOST_PROVING_OF_TABLES: f64 = 0.25;
 
 /// The work of setting up a search whose tables have so many lengths and dimensions.
 pub fn setup(cells: usize) -> u64 {

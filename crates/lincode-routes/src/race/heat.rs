@@ -1,8 +1,8 @@
 //! Whose turn is next among entrants that answer the same cells.
 //!
 //! The *leader* has the least likely cost. It samples until its sample is a fair share of its estimate. A rival gets
-//! turns while it may yet be cheaper, as many as the leader has had, until the rivals together have spent their share of
-//! the leader's estimate.
+//! turns while it may yet be cheaper, until the rivals together have spent their share of the leader's estimate. Each
+//! gets work in inverse proportion to its own estimate, and no more than the leader while that is still sampling.
 
 use lincode_core::{Error, Result};
 
@@ -20,6 +20,8 @@ pub struct Heat {
     entrants: Vec<Entrant>,
     /// Its share of the work that rivals may spend however short the search is.
     share: f64,
+    /// The work of the turns that entrants have taken while another was the leader.
+    spent_on_rivals: u64,
 }
 
 impl Entrant {
@@ -36,7 +38,7 @@ impl Entrant {
 
 impl Heat {
     pub fn new(entrants: Vec<Entrant>, share: f64) -> Self {
-        Heat { entrants, share }
+        Heat { entrants, share, spent_on_rivals: 0 }
     }
 
     /// The leader, its standing, and the entrant whose turn it is, if the heat is not over. None if all have refused.
@@ -44,19 +46,19 @@ impl Heat {
         let standings = self.entrants.iter().enumerate();
         let standings = Vec::from_iter(standings.filter_map(|(at, own)| Some((at, own.standing(context)?))));
         let &(leader, best) = standings.iter().min_by(|a, b| a.1.likely.total_cmp(&b.1.likely))?;
-        let rivals = || standings.iter().filter(|own| own.0 != leader);
-        let spent: f64 = rivals().map(|own| own.1.spent).sum();
-        let allowed = best.least.min(self.share * costs::RIVALS_AT_LEAST) + costs::RIVALS_SHARE * best.least;
+        let rivals = standings.iter().filter(|own| own.0 != leader);
+        let allowed = (costs::RIVALS_SHARE_OF_SHORT * best.least).min(self.share * costs::RIVALS_AT_LEAST)
+            + costs::RIVALS_SHARE * best.least;
         let may_win = |(_, own): &&(usize, Standing)| {
-            !own.is_settled
-                && own.least < costs::CONTENDING * best.likely
-                && (best.is_settled || own.spent < best.spent)
+            !own.is_settled && own.hopeful < best.likely && (best.is_settled || own.spent < best.spent)
         };
-        let urgency = |own: &Standing| own.least.max(costs::PATIENCE * own.spent);
-        let rival = rivals().filter(may_win).min_by(|a, b| urgency(&a.1).total_cmp(&urgency(&b.1)));
-        let rival = rival.filter(|_| spent < allowed && !context.is_over()).map(|own| own.0);
+        let delay = |own: &Standing| own.hopeful * own.spent;
+        let rival = rivals.filter(may_win).min_by(|a, b| delay(&a.1).total_cmp(&delay(&b.1)));
+        let is_allowed = (self.spent_on_rivals as f64) < allowed && !context.is_over();
+        let rival = rival.filter(|_| is_allowed).map(|own| own.0);
+        let spent = standings.iter().map(|own| own.1.spent).sum();
         let next = rival.or((!best.is_settled).then_some(leader));
-        Some((leader, Standing { spent: spent + best.spent, is_settled: next.is_none(), ..best }, next))
+        Some((leader, Standing { spent, is_settled: next.is_none(), ..best }, next))
     }
 
     /// That of the leader, with the work of all entrants. It is settled once the heat is over.
@@ -68,7 +70,7 @@ impl Heat {
     pub fn take_turn(&mut self, context: &mut Context, is_leading: bool) -> Result<bool> {
         let Some((leader, _, Some(next))) = self.review(context) else { return Ok(false) };
         let is_unopposed = self.entrants.iter().filter(|own| own.standing(context).is_some()).count() == 1;
-        let is_leading = is_leading && next == leader;
+        let (is_leading, before) = (is_leading && next == leader, context.spent);
         match &mut self.entrants[next] {
             Entrant::Alone(candidate) => {
                 candidate.take_turn(context, is_leading, is_leading && is_unopposed)?
@@ -81,6 +83,7 @@ impl Heat {
                 }
             }
         }
+        self.spent_on_rivals += if next == leader { 0 } else { context.spent - before };
         Ok(true)
     }
 

@@ -118,19 +118,28 @@ fn ways(problem: &Problem, forced: RouteOverride) -> Result<Vec<(Route, Side)>> 
 fn entrants(problem: &Problem, ways: &[(Route, Side)], cells: &[(usize, usize)]) -> Heat {
     let mut by_dimension = BTreeMap::<usize, Vec<_>>::new();
     cells.iter().for_each(|&cell| by_dimension.entry(cell.1).or_default().push(cell));
+    let has_every_scalar = problem.equivalence().has_every_scalar(problem.field());
     let spans = |&&(route, _): &&(Route, Side)| descriptor(route).spans_dimensions();
     let of_dimension = |&(route, side): &(Route, Side), k: usize| {
         let subsearch = Subsearch { dimensions: k.into(), ..Subsearch::whole(problem, route, side) };
         Entrant::Alone(Candidate::new(subsearch, &by_dimension[&k]))
     };
     let whole = |&(route, side): &(Route, Side)| {
-        Entrant::Alone(Candidate::new(Subsearch::whole(problem, route, side), cells))
+        let mut subsearch = Subsearch::whole(problem, route, side);
+        // The cheapest bounds refute the dimensions above the open cells, which would only make the tables large.
+        if let Some(&k) = by_dimension
+            .keys()
+            .next_back()
+            .filter(|_| has_every_scalar && problem.given().is_none() && !subsearch.is_plain())
+        {
+            subsearch.dimensions.max = k;
+        }
+        Entrant::Alone(Candidate::new(subsearch, cells))
     };
     let mut entrants = Vec::from_iter(ways.iter().filter(spans).map(whole));
     if let (1, Some(&k)) = (by_dimension.len(), by_dimension.keys().next()) {
         entrants.extend(ways.iter().filter(|way| !spans(way)).map(|way| of_dimension(way, k)));
-    } else if entrants.is_empty() || ways.len() > 1 && problem.equivalence().has_every_scalar(problem.field())
-    {
+    } else if entrants.is_empty() || ways.len() > 1 && has_every_scalar {
         let share = 1.0 / by_dimension.len() as f64;
         let heat = |&k: &usize| Heat::new(ways.iter().map(|way| of_dimension(way, k)).collect(), share);
         entrants.push(Entrant::ByDimension(by_dimension.keys().map(heat).collect()));
