@@ -1,8 +1,16 @@
 #!/usr/bin/env bash
 # Installs what the tests need, then runs the linters and all tests, those under real MPI and Slurm included.
 # It installs with apt, as root or through sudo. Elsewhere, install the counterparts of the packages below.
+# With --quick it installs nothing, and runs only the tests that need no Slurm, MPI, nauty, browser or Python.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+
+if [[ $* == --quick ]]; then
+    exec cargo test --locked --workspace --exclude lincode-python
+elif (($#)); then
+    echo "usage: $0 [--quick]" >&2
+    exit 2
+fi
 
 packages=(
     build-essential pkg-config libclang-dev                  # C code in zstd and nauty, and their bindings
