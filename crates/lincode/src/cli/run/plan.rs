@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueEnum};
+use lincode_bounds::open_cells;
 use lincode_coordinator::{Monitor, Outlook, Seeds};
 use lincode_core::statistic::Property;
 use lincode_core::{Problem, Relation};
@@ -212,7 +213,7 @@ pub fn describe(run: &Run) -> io::Result<()> {
         // Each shard has two files, of a disk block or more.
         let bytes = estimate.bytes as f64 + 8192.0 * stage.shards.len() as f64;
         match estimate.codes {
-            0 if run.problem().cells().all(|cell| run.strategy().refuted.contains(&cell)) => {
+            0 if open_cells(run.problem()).iter().all(|cell| run.strategy().refuted.contains(cell)) => {
                 writeln!(out, "codes      none")?
             }
             0 => writeln!(out, "codes      unknown: the sample of the search met none")?,
