@@ -198,8 +198,8 @@ fn catcher(fixture: &Fixture) -> usize {
 }
 
 fn runs() -> [Fixture; 3] {
-    [BINARY, STAGED, "-q 4 -d 3 -n ..6 --shards 4"]
-        .map(|problem| Fixture::new(&format!("{problem} {PLAIN} --certify")))
+    [BINARY, STAGED, &format!("-q 4 -d 3 -n ..6 --shards 4 {PLAIN}")]
+        .map(|problem| Fixture::new(&format!("{problem} --certify")))
 }
 
 fn runs_with_cuts() -> [Fixture; 3] {

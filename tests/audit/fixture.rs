@@ -12,9 +12,10 @@ use tempfile::TempDir;
 
 use crate::support::{VERIFY, exits, lincode};
 
-pub const BINARY: &str = "-q 2 -d 3 -n ..10 --shards 6";
+/// These two name the route whose outputs can be forged.
+pub const BINARY: &str = "-q 2 -d 3 -n ..10 --shards 6 --route lengthening --side code";
 /// Planning gives up on nearly every parent, so that each dimension is a stage.
-pub const STAGED: &str = "-q 3 -d 3 -n ..7 --shards 3 --step-limit 1";
+pub const STAGED: &str = "-q 3 -d 3 -n ..7 --shards 3 --step-limit 1 --route lengthening --side code";
 
 /// The content of each file below `directory`, by its relative path.
 pub fn snapshot(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {

@@ -48,7 +48,7 @@ fn no_lost_or_doubled_parent_hides_behind_a_count_of_zero() {
         "-q 2 -n 16 -k 6 -d 7",
         "-q 2 -n 14 -k 7 --weights 3,4,5,7,8,9 --route residual",
         "-q 2 -n 18 -k 8 -d 6 --self-orthogonal --route self-orthogonal",
-        "-q 5 -n 10 --self-dual -d 5",
+        "-q 5 -n 10 --self-dual -d 5 --route self-dual",
     ] {
         let fixture = Fixture::new(&format!("{problem} --shards 6 --certify"));
         let model = fixture.run();

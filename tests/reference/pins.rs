@@ -113,7 +113,9 @@ const PINS_OF_VERSION_2: &[(&str, Route, Side, &str)] = &[
 fn version_2_keeps_its_representatives_and_its_parts_on_every_route() {
     let of_pin = |&(job, route, side, _): &(&'static str, Route, Side, _)| {
         let problem = problem(job);
-        let subsearches = vec![Subsearch::whole(&problem, route, side)];
+        // Released runs leave the whole spaces to lengthening.
+        let ways = [(route, side), (Route::Lengthening, Side::Code)];
+        let subsearches = ways.map(|(route, side)| Subsearch::whole(&problem, route, side)).into();
         let strategy = Strategy { rule: 2, ..Strategy::new(&problem, subsearches) };
         (job, [1, 3].map(|parts| digest(&problem, &strategy, None, parts).unwrap()).join(" "))
     };

@@ -56,9 +56,15 @@ fn assert_route_agrees(problem: &Problem, route: Route, expected: &Classes, rng:
     };
     let mut strategy = search.strategy().clone();
     for subsearch in &mut strategy.subsearches {
-        if let Route::Puncturing { by_residuals, .. } = &mut subsearch.route {
-            *by_residuals = rng.bool();
+        if let Route::Puncturing { by_residuals, .. } = &mut subsearch.route
+            && rng.bool()
+        {
+            *by_residuals ^= true;
         }
+    }
+    // The lemmas are about the codes that the other variant lengthens.
+    if strategy != *search.strategy() {
+        strategy = Strategy::partial(problem, strategy.subsearches, strategy.refuted).completed(problem);
     }
     // Labelling a long code with a large group takes very long without hashes.
     let bits = if problem.lengths().max < 14 && rng.bool() { 2 } else { 64 };
@@ -164,17 +170,15 @@ fn reductions_keep_optimal_codes_and_their_neighbours() {
 #[test]
 fn a_forced_divisor_loses_no_class() {
     let (problem, rng) = (problem("q = 2; n = 40; k = 5; d = 20"), &mut Rng::with_seed(1));
-    let forced = RouteOverride { route: Some(Route::RESIDUAL), side: None };
-    let strategy = lincode_routes::choose(&problem, forced, Options::default()).unwrap().strategy().clone();
-    assert_eq!(strategy.subsearches[0].route, Route::Residual { divisor: 4 });
-    let named = lincode_routes::premises::reductions(&problem, &strategy).unwrap();
+    let strategies = [1, 4].map(|divisor| {
+        Strategy::new(&problem, vec![Subsearch::whole(&problem, Route::Residual { divisor }, Side::Code)])
+    });
+    let named = lincode_routes::premises::reductions(&problem, &strategies[1]).unwrap();
     assert!(named[0].to_string().contains("4 divides every weight (Ward"), "{}", named[0]);
-    let untold =
-        Strategy::new(&problem, vec![Subsearch::whole(&problem, Route::Residual { divisor: 1 }, Side::Code)]);
-    let expected =
-        classes_by(&problem, &|options| lincode_routes::search(&problem, &untold, options).ok(), 64, rng);
-    assert!(expected.as_ref().is_some_and(|classes| !classes.is_empty()));
-    assert!(classes(&problem, forced, 64, rng) == expected);
+    let [untold, told] = strategies.map(|own| {
+        classes_by(&problem, &|options| lincode_routes::search(&problem, &own, options).ok(), 64, rng)
+    });
+    assert!(untold.as_ref().is_some_and(|classes| !classes.is_empty()) && told == untold);
 }
 
 /// The canonical forms of all that `code` gives by the relation, straight from its definition.

@@ -82,12 +82,11 @@ fn the_self_dual_route_and_lengthening_find_the_same_classes() {
         "q = 27, n = 4, self-dual = true",
         "q = 49, n = 4, self-dual = true",
     ];
+    let forced = RouteOverride { route: Some(Route::SelfDual), side: None };
     for problem in jobs.map(problem) {
-        let search = lincode_routes::choose(&problem, RouteOverride::default(), Options::default()).unwrap();
-        assert_eq!(search.strategy().subsearches[0].route, Route::SelfDual, "{problem}");
+        let search = lincode_routes::choose(&problem, forced, Options::default()).unwrap();
         let (uncertified, _) = fast::classify_by(search, false, 7, 2).unwrap();
-        let [own, other] =
-            [RouteOverride::default(), RouteOverride::PLAIN].map(|forced| classify(&problem, forced).0);
+        let [own, other] = [forced, RouteOverride::PLAIN].map(|forced| classify(&problem, forced).0);
         assert!(!own.is_empty() && own.iter().all(|code| problem.admits(code).unwrap()), "{problem}");
         let other = classes(&problem, &other);
         assert!(classes(&problem, &own) == other && classes(&problem, &uncertified) == other, "{problem}");
@@ -120,16 +119,16 @@ fn the_self_orthogonal_route_and_lengthening_find_the_same_classes() {
 }
 
 #[test]
-fn a_hull_that_must_be_the_code_takes_the_routes_for_such_codes() {
+fn a_hull_that_must_be_the_code_may_take_the_routes_for_such_codes() {
     for (job, route, count) in [
         ("q = 2, n = 24, k = 12, hull = 12", Route::SelfDual, 55),
         ("q = 2, n = '..16', hull = 8", Route::SelfOrthogonal, 7),
         ("q = 4, n = 12, k = 6, where = 'hermitian-hull>5'", Route::SelfDual, 10),
     ] {
         let problem = problem(job);
-        let search = lincode_routes::choose(&problem, RouteOverride::default(), Options::default()).unwrap();
-        assert_eq!(search.strategy().subsearches[0].route, route, "{problem}");
-        assert_eq!(classify(&problem, RouteOverride::default()).0.len(), count, "{problem}");
+        for route in [None, Some(route)] {
+            assert_eq!(classify(&problem, RouteOverride { route, side: None }).0.len(), count, "{problem}");
+        }
     }
 }
 
@@ -223,9 +222,20 @@ fn these_routes_survive_collisions() {
         ("q = 4, n = '..4', equivalence = 'permutation'", 0),
     ];
     for (problem, bits) in jobs.map(|(job, bits)| (problem(job), bits)) {
-        let (codes, certificate) = classify(&problem, RouteOverride::default());
-        let (cut, own) =
-            lincode_core::steering::with_bits(bits, || classify(&problem, RouteOverride::default()));
+        // Collisions change the work, and so could change the winner of a race.
+        let takes = |&route: &Route| {
+            lincode_routes::choose(
+                &problem,
+                RouteOverride { route: Some(route), side: None },
+                Options::default(),
+            )
+            .is_ok()
+        };
+        let route = [Route::SelfDual, Route::SelfOrthogonal].into_iter().find(takes);
+        let forced =
+            route.map_or(RouteOverride::PLAIN, |route| RouteOverride { route: Some(route), side: None });
+        let (codes, certificate) = classify(&problem, forced);
+        let (cut, own) = lincode_core::steering::with_bits(bits, || classify(&problem, forced));
         assert!(classes(&problem, &cut) == classes(&problem, &codes) && own == certificate, "{problem}");
     }
 }

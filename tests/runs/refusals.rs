@@ -48,7 +48,7 @@ fn a_file_is_no_job_with_a_misspelt_key_and_no_directory() {
     let place = Place::new();
     fs::write(&place.path, "q = 2\nn = 8\ndivisble = 4\n").unwrap();
     refused(&mut place.command("classify --job"), "divisble");
-    refused(lincode("classify -q 2 -n ..30 --out").arg(place.path.join("run")), "cannot write");
+    refused(lincode("classify -q 2 -n ..12 --out").arg(place.path.join("run")), "cannot write");
 }
 
 #[test]

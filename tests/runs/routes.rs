@@ -13,7 +13,7 @@ const RUNS: [(&str, &str, &str); 14] = [
     ("-q 4 -k 3 -n ..9 --arc 3 --complete", "--route points --side code", "points"),
     ("-q 8 -k 4 -n 7 -d 4", "--route points --side dual", "points on the duals"),
     ("-q 2 -k 5 -n 9..10 --dual-distance 3", "--route lengthening --side dual", "lengthening on the duals"),
-    ("-q 3 -n ..7", "--route points", "points for -k ..3, points on the duals for -k 4..7"),
+    ("-q 3 -n ..7", "--route points --side dual", "points on the duals"),
     ("-q 5 -k 3 -n 7..9 --arc 3", "--route lengthening", "lengthening"),
     ("-q 2 -k 6 -n 14..15 -d 5", "--route residual", "residual"),
     ("-q 3 -k 3 -n 9 -d 5", "--route residual", "residual"),

@@ -14,7 +14,7 @@ use crate::shard::ShardFile;
 use crate::{Defect, Digest, MAX_SHARDS, Reach, Result, ShardId, Task};
 
 /// No strategy has more than a few subsearches for each length.
-const MAX_LEGS: usize = 4 * lincode_core::MAX_LENGTH;
+const MAX_SUBSEARCHES: usize = 4 * lincode_core::MAX_LENGTH;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Method {
@@ -210,7 +210,7 @@ impl PlanFile {
             refuted: fields.get(REFUTED)?.unwrap_or_default(),
             lemmas,
         };
-        match (1..=MAX_LEGS).contains(&strategy.subsearches.len()) && strategy.covers(problem) {
+        match (1..=MAX_SUBSEARCHES).contains(&strategy.subsearches.len()) && strategy.covers(problem) {
             true => Ok(strategy),
             false => Err(Defect::corrupt("its routes do not cover its problem")),
         }

@@ -60,7 +60,7 @@ fn every_way_to_search_gives_the_same_classes() {
 #[test]
 fn a_stopped_search_is_an_error_and_never_a_short_answer() {
     let progress = Progress::default();
-    let search = endless().search().threads(2).progress(&progress);
+    let search = endless().search().route(Route::Lengthening).side(Side::Code).threads(2).progress(&progress);
     let mut codes = search.clone().codes();
     codes.next().unwrap().unwrap();
     progress.stop();
@@ -68,7 +68,8 @@ fn a_stopped_search_is_an_error_and_never_a_short_answer() {
     assert!(codes.summary().is_none());
     assert_eq!(search.count().unwrap_err().kind(), ErrorKind::Interrupted);
     assert_eq!(search.write(tempfile::tempdir().unwrap()).unwrap_err().kind(), ErrorKind::Interrupted);
-    assert!(endless().search().for_each(|_| ControlFlow::Break(())).unwrap().is_none());
+    let search = endless().search().route(Route::Lengthening).side(Side::Code);
+    assert!(search.for_each(|_| ControlFlow::Break(())).unwrap().is_none());
 }
 
 #[test]

@@ -228,7 +228,7 @@ impl Targets {
         };
         let hereditary = Hereditary::new(&self.problem, allowed, limits.collect());
         Targets::with(&self.problem, self.rule, hereditary, spread, |n, k| {
-            cells.iter().any(|cell| (cell.n, cell.k) == (n, k))
+            self.cell(n, k).wanted && cells.iter().any(|cell| (cell.n, cell.k) == (n, k))
         })
     }
 
