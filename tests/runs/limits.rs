@@ -27,6 +27,8 @@ fn the_trivial_cells_are_answered_whatever_the_route_the_field_and_the_condition
         assert_eq!(place.counts(), Counts::from([((5, 1), 1)]), "{route}");
         audit(&place, "--deep --replan --sample 1");
     }
+    let refuted = "classify -q 7 -n 8 -k 4 --self-orthogonal --divisible 7 --route self-orthogonal";
+    assert!(Place::after(refuted).counts().is_empty());
     let spaces = Place::after("classify -q 9 -n ..5 -k 4..5 --side dual --certify --statistic aut");
     assert_eq!(spaces.counts(), Counts::from([((4, 4), 1), ((5, 4), 4), ((5, 5), 1)]));
     audit(&spaces, "--deep --replan --sample 1");

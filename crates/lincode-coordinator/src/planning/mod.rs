@@ -12,6 +12,7 @@ mod timing;
 use std::path::Path;
 
 pub use forecast::Forecast;
+use lincode_bounds::open_cells;
 use lincode_core::{Problem, Systematic};
 use lincode_routes::{Options, choose};
 use lincode_search::Search;
@@ -98,6 +99,7 @@ pub fn plan(directory: &Path, seeds: Seeds, settings: &Settings, monitor: &Monit
 /// Why `run` does not give all that is asked for. It may give more.
 fn mismatch(run: &Run, problem: &Problem, asked: &Settings) -> Option<String> {
     let had = run.settings();
+    let needs_route = || open_cells(&problem.unsifted()).into_iter().any(|(n, k)| 1 < k && k < n);
     let is_list = |origin: Origin| matches!(origin, Origin::List { .. });
     Some(if run.problem() != problem {
         format!("a run of another problem ({})", run.problem())
@@ -105,7 +107,7 @@ fn mismatch(run: &Run, problem: &Problem, asked: &Settings) -> Option<String> {
         "a run from other parents".into()
     } else if had.method != asked.method {
         "a run by the other method".into()
-    } else if !run.strategy().grants(problem, asked.forced) {
+    } else if !run.strategy().grants(problem, asked.forced) && needs_route() {
         format!("a run by another route ({})", run.strategy())
     } else if had.count_only && !asked.count_only {
         "a run with --count-only, which stores no codes".into()
