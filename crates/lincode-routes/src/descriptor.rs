@@ -15,6 +15,12 @@ pub trait Descriptor: Sync {
     /// The route as a plan stores it, in each form that enters the race. Its premises are not yet filled in.
     fn variants(&self) -> &'static [Route];
 
+    /// About the work of setting up its steps to these `cells` of `problem`, beyond a table of the cells. The race
+    /// cannot interrupt that, and so begins the route only if the search is worth it.
+    fn setup_work(&self, _problem: &Problem, _route: Route, _cells: &[(usize, usize)]) -> u64 {
+        0
+    }
+
     /// Its line in the help for `--route`; none if users cannot ask for it.
     fn summary(&self) -> Option<&'static str>;
 

@@ -61,6 +61,13 @@ impl Descriptor for PuncturingRoute {
         Ok(all.into_iter().flatten().collect())
     }
 
+    fn setup_work(&self, problem: &Problem, route: Route, cells: &[(usize, usize)]) -> u64 {
+        match route {
+            Route::Puncturing { by_residuals: true, .. } => ResidualRoute.setup_work(problem, route, cells),
+            _ => 0,
+        }
+    }
+
     fn stages(&self, question: &Problem, route: Route) -> Result<Vec<Stage>> {
         let steps = Puncturing::new(question)?;
         let rule = ParentRule::DivisibleExtension { copies: steps.copies(), keeps: !steps.adds_point() };

@@ -3,7 +3,7 @@
 use std::ops::Add;
 
 use lincode_bounds::Effort;
-use lincode_core::{Error, Result, Watch};
+use lincode_core::{Error, Problem, Result, Watch};
 use lincode_search::{Estimate, Sampler, Search};
 use lincode_tree::{Lemmas, Round, Side, Strategy, Subsearch};
 
@@ -92,9 +92,10 @@ struct Proving {
 
 impl Candidate {
     /// For a `subsearch` that takes these `cells`.
-    pub fn new(subsearch: Subsearch, cells: &[(usize, usize)]) -> Self {
+    pub fn new(problem: &Problem, subsearch: Subsearch, cells: &[(usize, usize)]) -> Self {
         let grown = |&(n, k): &(usize, usize)| n * if subsearch.side == Side::Code { k } else { n - k };
-        let setup = costs::setup(cells.iter().map(grown).max().unwrap_or(0));
+        let setup = costs::setup(cells.iter().map(grown).max().unwrap_or(0))
+            + descriptor(subsearch.route).setup_work(problem, subsearch.route, cells);
         Candidate { subsearch, setup, spent: 0, state: State::Waiting }
     }
 

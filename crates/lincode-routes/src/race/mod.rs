@@ -122,7 +122,7 @@ fn entrants(problem: &Problem, ways: &[(Route, Side)], cells: &[(usize, usize)])
     let spans = |&&(route, _): &&(Route, Side)| descriptor(route).spans_dimensions();
     let of_dimension = |&(route, side): &(Route, Side), k: usize| {
         let subsearch = Subsearch { dimensions: k.into(), ..Subsearch::whole(problem, route, side) };
-        Entrant::Alone(Candidate::new(subsearch, &by_dimension[&k]))
+        Entrant::Alone(Candidate::new(problem, subsearch, &by_dimension[&k]))
     };
     let whole = |&(route, side): &(Route, Side)| {
         let mut subsearch = Subsearch::whole(problem, route, side);
@@ -134,7 +134,7 @@ fn entrants(problem: &Problem, ways: &[(Route, Side)], cells: &[(usize, usize)])
         {
             subsearch.dimensions.max = k;
         }
-        Entrant::Alone(Candidate::new(subsearch, cells))
+        Entrant::Alone(Candidate::new(problem, subsearch, cells))
     };
     let mut entrants = Vec::from_iter(ways.iter().filter(spans).map(whole));
     if let (1, Some(&k)) = (by_dimension.len(), by_dimension.keys().next()) {

@@ -55,6 +55,16 @@ impl Descriptor for ResidualRoute {
         Ok(prover.common(question).map(|common| Route::Residual { divisor: common.divisor }))
     }
 
+    /// For each cell and least weight, there is a window for each weight of the residual code.
+    fn setup_work(&self, problem: &Problem, _: Route, cells: &[(usize, usize)]) -> u64 {
+        let weights = Vec::from_iter(problem.weights());
+        let of_cell = |&(n, k): &(usize, usize)| {
+            let count = weights.partition_point(|&weight| weight + k <= n + 1);
+            (count * count * n.saturating_sub(weights.first().copied().unwrap_or(n)) / 4) as u64
+        };
+        cells.iter().map(of_cell).sum()
+    }
+
     fn follows_from(&self, route: Route, proved: Route) -> bool {
         divisor(proved).is_multiple_of(divisor(route))
     }
