@@ -8,7 +8,7 @@ use lincode_core::{Error, Problem, Result, Systematic};
 
 use super::fill::Filler;
 use super::judge::Judge;
-use super::windows::{Shape, Windows};
+use super::windows::{Shape, window_of_weight};
 use crate::staged::{Reconstruction, plain};
 use lincode_search::Relatives;
 use lincode_search::augmentation::Step;
@@ -93,12 +93,13 @@ impl Residual {
 /// The problem of the residual codes. A residual code has no word whose window is empty. As a subset of the points, it
 /// has no higher multiplicity and no smaller dual distance.
 fn source(problem: &Problem, shapes: &BTreeMap<(usize, usize), Vec<Shape>>) -> Result<Option<Problem>> {
-    let mut weights = Vec::new();
+    let mut is_met = vec![false; problem.lengths().max + 1];
     for (&(length, _), shape) in shapes.iter().flat_map(|(cell, own)| own.iter().map(move |own| (cell, own)))
     {
-        let windows = Windows::new(problem, length, shape);
-        weights.extend((1..=length).filter(|&weight| !windows.of(weight).is_empty()));
+        let window = window_of_weight(problem, length, shape);
+        (1..=length).for_each(|weight| is_met[weight] = is_met[weight] || !window(weight).is_empty());
     }
+    let weights = Vec::from_iter((0..is_met.len()).filter(|&weight| is_met[weight]));
     let cells = Vec::from_iter(shapes.keys().copied());
     let spread = (problem.max_multiplicity(), Some(problem.dual_distance()));
     (!weights.is_empty()).then(|| plain(problem, &cells, weights, spread)).transpose()

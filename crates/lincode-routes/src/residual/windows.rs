@@ -25,13 +25,8 @@ pub struct Windows {
 impl Windows {
     /// For parents of this `length`.
     pub fn new(problem: &Problem, length: usize, shape: &Shape) -> Self {
-        let (q, w) = (problem.field().q(), shape.n - length);
-        let allowed = Vec::from_iter(problem.weights().filter(|&weight| weight >= shape.least));
-        let window = |weight: usize| {
-            let [from, to] = [weight, weight + w + 1].map(|end| allowed.partition_point(|&own| own < end));
-            shared_out(q, w, allowed[from..to].iter().rev().map(|own| weight + w - own).collect())
-        };
-        Windows { w, modulus: problem.divisor(), counts: (0..=length).map(window).collect() }
+        let counts = (0..=length).map(window_of_weight(problem, length, shape)).collect();
+        Windows { w: shape.n - length, modulus: problem.divisor(), counts }
     }
 
     #[inline]
@@ -50,6 +45,16 @@ impl Windows {
         let window = self.of(weight);
         let span = window.first().zip(window.last()).map_or(0, |(least, most)| usize::from(most - least));
         (4096 * self.w / (self.w + 8 * span * span)) as u64
+    }
+}
+
+/// The function from the weight of a word in a parent of this `length` to its window.
+pub fn window_of_weight(problem: &Problem, length: usize, shape: &Shape) -> impl Fn(usize) -> Vec<u16> {
+    let (q, w) = (problem.field().q(), shape.n - length);
+    let allowed = Vec::from_iter(problem.weights().filter(|&weight| weight >= shape.least));
+    move |weight| {
+        let [from, to] = [weight, weight + w + 1].map(|end| allowed.partition_point(|&own| own < end));
+        shared_out(q, w, allowed[from..to].iter().rev().map(|own| weight + w - own).collect())
     }
 }
 
