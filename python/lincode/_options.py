@@ -88,7 +88,10 @@ NOT_NUMBERS: dict[str, str] = {
 def check_keywords(keywords: Iterable[str]) -> None:
     """Refuses a keyword that is no option. A job file's spelling, with `-` for `_`, is one too."""
     for keyword in keywords:
-        if keyword not in Options.__optional_keys__ and keyword.replace("-", "_") not in Conditions.__optional_keys__:
+        if (
+            keyword not in Options.__optional_keys__
+            and keyword.replace("-", "_") not in Conditions.__optional_keys__
+        ):
             close = difflib.get_close_matches(keyword, Options.__optional_keys__, 1)
             hint = f"; did you mean {close[0]!r}?" if close else ""
             raise TypeError(f"unexpected keyword argument {keyword!r}{hint}")
