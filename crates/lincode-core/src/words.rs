@@ -42,25 +42,30 @@ fn translate<S: Simd>(s: S, field: Field, table: &mut [u8], size: usize, to: usi
 /// Writes u.`point` for all q^k messages u. The padding gets arbitrary elements.
 #[inline(always)]
 pub fn fill<S: Simd>(s: S, field: Field, point: &[u8], table: &mut [u8]) {
-    // The first vector is built in a register, since overlapping stores and loads stall.
-    let (mut first, mut size, mut rest) = (s.splat(0), 1, point);
-    for digits in field.low_digits() {
-        let Some((&coordinate, later)) = rest.split_first() else { break };
-        let term = vectors::mul(s, field, coordinate, s.load(digits));
-        first = if size == 1 { term } else { vectors::add(s, field, first, term) };
-        (size, rest) = (size * field.q(), later);
-    }
-    *table.first_chunk_mut().expect("tables are padded") = s.store(first);
-    // In a field of more than 32 elements, the first digit alone takes several vectors.
-    if size > 32 {
-        table[..size].copy_from_slice(&field.products(point[0])[..size]);
-    }
-    for &coordinate in rest {
-        for digit in 1..field.q() {
-            translate(s, field, table, size, digit * size, field.mul(digit as u8, coordinate));
-        }
-        size *= field.q();
-    }
+    s.run(
+        #[inline(always)]
+        || {
+            // The first vector is built in a register, since overlapping stores and loads stall.
+            let (mut first, mut size, mut rest) = (s.splat(0), 1, point);
+            for digits in field.low_digits() {
+                let Some((&coordinate, later)) = rest.split_first() else { break };
+                let term = vectors::mul(s, field, coordinate, s.load(digits));
+                first = if size == 1 { term } else { vectors::add(s, field, first, term) };
+                (size, rest) = (size * field.q(), later);
+            }
+            *table.first_chunk_mut().expect("tables are padded") = s.store(first);
+            // In a field of more than 32 elements, the first digit alone takes several vectors.
+            if size > 32 {
+                table[..size].copy_from_slice(&field.products(point[0])[..size]);
+            }
+            for &coordinate in rest {
+                for digit in 1..field.q() {
+                    translate(s, field, table, size, digit * size, field.mul(digit as u8, coordinate));
+                }
+                size *= field.q();
+            }
+        },
+    )
 }
 
 /// As [`fill`], for the messages whose last non-zero entry is 1, by ascending index. The table needs

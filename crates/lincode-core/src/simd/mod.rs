@@ -28,7 +28,8 @@ pub struct Lanes(pub [u8; 32]);
 pub trait Simd: Copy {
     type Vector: Copy;
 
-    /// Runs `work` compiled for these instructions. Mark the closure `#[inline(always)]`.
+    /// Runs `work` compiled for these instructions. Mark the closure `#[inline(always)]`. A long function
+    /// that wraps its body in this is compiled once for each instruction set, and not again at each use.
     fn run<T>(self, work: impl FnOnce() -> T) -> T;
     fn load(self, bytes: &[u8; 32]) -> Self::Vector;
     fn store(self, a: Self::Vector) -> [u8; 32];

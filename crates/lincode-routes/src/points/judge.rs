@@ -251,15 +251,20 @@ impl Judge {
     /// all their parents are in the tree. No other child has a wanted descendant.
     #[inline(always)]
     fn counted_as<S: Simd>(&mut self, s: S, code: &Systematic, point: Point) -> Result<Option<bool>> {
-        let n = code.n() + 1;
-        if !self.passes_sieve(code, point)? {
-            return Ok(None);
-        } else if self.goal.wants(n) {
-            let wanted = self.is_wanted(s, code, point)?;
-            return Ok((wanted || n < self.goal.longest()).then_some(wanted));
-        }
-        let more = self.goal.shortfall(n).expect("the greatest length is wanted");
-        Ok((self.solver.capacity_with(s, &self.goal, &self.parent, point) >= more).then_some(false))
+        s.run(
+            #[inline(always)]
+            || {
+                let n = code.n() + 1;
+                if !self.passes_sieve(code, point)? {
+                    return Ok(None);
+                } else if self.goal.wants(n) {
+                    let wanted = self.is_wanted(s, code, point)?;
+                    return Ok((wanted || n < self.goal.longest()).then_some(wanted));
+                }
+                let more = self.goal.shortfall(n).expect("the greatest length is wanted");
+                Ok((self.solver.capacity_with(s, &self.goal, &self.parent, point) >= more).then_some(false))
+            },
+        )
     }
 
     /// How many free points give an ancestor that the certificate counts, and how many give a wanted code. The

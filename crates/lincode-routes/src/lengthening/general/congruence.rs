@@ -68,66 +68,76 @@ impl Congruences {
         hereditary: &Hereditary,
         problem: &Problem,
     ) -> u64 {
-        let (p, q) = (parent.field.p(), parent.field.q());
-        let variables = parent.point_count() * (q - 1);
-        // A divisor of the modulus loses no child, and only prunes less. This one keeps products, and the search's
-        // sums, within 16 bits.
-        let mut modulus = hereditary.modulus;
-        while modulus > 128
-            || modulus * (hereditary.allowed.len() + 1) > 65535
-            || modulus > 1 && variables > 4096
-        {
-            modulus /= p;
-        }
-        (self.modulus, self.chunks, self.work) = (modulus as u16, 0, 0);
-        self.pivots.clear();
-        self.pivots.resize(variables, None);
-        self.first_chunks.clear();
-        self.first_chunks.resize(variables, 0);
-        if modulus == 1 {
-            return 0;
-        }
-        self.reciprocal = u32::MAX / modulus as u32 + 1;
-        self.width = (LEADING + variables).div_ceil(16);
-        self.rows.clear();
-        self.rows.resize((LEADING + variables) * self.width, [0; 16]);
-        self.list_messages(parent);
-        for at in 0..self.messages.len() {
-            let (u, row) = (self.messages[at].0, new_row(&mut self.pending, self.width));
-            // The weight is r, plus every portion but the one in the word's hyperplane. Negated:
-            let mut constant = modulus * parent.n - parent.n;
-            for (point, portions) in row[LEADING..][..variables].chunks_exact_mut(q - 1).enumerate() {
-                let (value, mass) = (parent.entries(point)[u], parent.multiplicities[point]);
-                constant +=
-                    congruences::write_terms(portions, value, q as u8 - 1, mass, [modulus as u16 - 1, 0, 1]);
-            }
-            (row[0], row[1]) = ((constant % modulus) as u16, modulus as u16 - 1);
-            self.absorb(s);
-        }
-        // A binary new row is orthogonal to a row of the parent if it has evenly many zeros on its support.
-        for i in (0..parent.k).filter(|_| hereditary.self_orthogonal && q == 2) {
-            let row = new_row(&mut self.pending, self.width);
-            (0..variables).for_each(|point| {
-                row[LEADING + point] = u16::from(parent.points.column(point)[i]) * self.modulus / 2
-            });
-            self.absorb(s);
-        }
-        // The ones of a binary new row at a point are its multiplicity less the portion of the value 0.
-        let checks = if q == 2 && problem.has_sieve() {
-            problem.row_checks(&parent.simple_code())
-        } else {
-            Vec::new()
-        };
-        for check in checks {
-            let (row, half) = (new_row(&mut self.pending, self.width), self.modulus / 2);
-            for (point, (&entry, mass)) in check.iter().zip(&parent.multiplicities).enumerate() {
-                row[LEADING + point] = u16::from(entry) * half;
-                row[0] ^= u16::from(entry) * (mass % 2) as u16 * half;
-            }
-            self.absorb(s);
-        }
-        self.transpose(variables);
-        self.work + general::congruences(self.messages.len(), variables, self.chunks)
+        s.run(
+            #[inline(always)]
+            || {
+                let (p, q) = (parent.field.p(), parent.field.q());
+                let variables = parent.point_count() * (q - 1);
+                // A divisor of the modulus loses no child, and only prunes less. This one keeps products, and the search's
+                // sums, within 16 bits.
+                let mut modulus = hereditary.modulus;
+                while modulus > 128
+                    || modulus * (hereditary.allowed.len() + 1) > 65535
+                    || modulus > 1 && variables > 4096
+                {
+                    modulus /= p;
+                }
+                (self.modulus, self.chunks, self.work) = (modulus as u16, 0, 0);
+                self.pivots.clear();
+                self.pivots.resize(variables, None);
+                self.first_chunks.clear();
+                self.first_chunks.resize(variables, 0);
+                if modulus == 1 {
+                    return 0;
+                }
+                self.reciprocal = u32::MAX / modulus as u32 + 1;
+                self.width = (LEADING + variables).div_ceil(16);
+                self.rows.clear();
+                self.rows.resize((LEADING + variables) * self.width, [0; 16]);
+                self.list_messages(parent);
+                for at in 0..self.messages.len() {
+                    let (u, row) = (self.messages[at].0, new_row(&mut self.pending, self.width));
+                    // The weight is r, plus every portion but the one in the word's hyperplane. Negated:
+                    let mut constant = modulus * parent.n - parent.n;
+                    for (point, portions) in row[LEADING..][..variables].chunks_exact_mut(q - 1).enumerate() {
+                        let (value, mass) = (parent.entries(point)[u], parent.multiplicities[point]);
+                        constant += congruences::write_terms(
+                            portions,
+                            value,
+                            q as u8 - 1,
+                            mass,
+                            [modulus as u16 - 1, 0, 1],
+                        );
+                    }
+                    (row[0], row[1]) = ((constant % modulus) as u16, modulus as u16 - 1);
+                    self.absorb(s);
+                }
+                // A binary new row is orthogonal to a row of the parent if it has evenly many zeros on its support.
+                for i in (0..parent.k).filter(|_| hereditary.self_orthogonal && q == 2) {
+                    let row = new_row(&mut self.pending, self.width);
+                    (0..variables).for_each(|point| {
+                        row[LEADING + point] = u16::from(parent.points.column(point)[i]) * self.modulus / 2
+                    });
+                    self.absorb(s);
+                }
+                // The ones of a binary new row at a point are its multiplicity less the portion of the value 0.
+                let checks = if q == 2 && problem.has_sieve() {
+                    problem.row_checks(&parent.simple_code())
+                } else {
+                    Vec::new()
+                };
+                for check in checks {
+                    let (row, half) = (new_row(&mut self.pending, self.width), self.modulus / 2);
+                    for (point, (&entry, mass)) in check.iter().zip(&parent.multiplicities).enumerate() {
+                        row[LEADING + point] = u16::from(entry) * half;
+                        row[0] ^= u16::from(entry) * (mass % 2) as u16 * half;
+                    }
+                    self.absorb(s);
+                }
+                self.transpose(variables);
+                self.work + general::congruences(self.messages.len(), variables, self.chunks)
+            },
+        )
     }
 
     /// Lists the messages whose congruences imply all others. Modulo p^e over GF(p^h), the weight of a new word is a

@@ -29,21 +29,26 @@ impl Solver {
     /// For the unit vectors.
     #[inline(always)]
     pub fn new<S: Simd>(s: S, goal: &Goal) -> Self {
-        let (space, words) = (goal.space(), goal.space().words());
-        let mut free = vec![u32::MAX; words];
-        free[words - 1] >>= 32 * words - space.size;
-        let mut hyperplanes = goal.counts_hyperplanes.then(|| Hyperplanes::new(space));
-        let mut ball = goal.dual_distance.map(|distance| Ball::new(goal.packing(), distance));
-        for (column, &unit) in space.units.iter().enumerate() {
-            free[unit as usize / 32] &= !(u32::from(goal.multiplicity == 1) << (unit % 32));
-            if let Some(hyperplanes) = &mut hyperplanes {
-                hyperplanes.add(s, goal, column, unit, &mut free);
-            }
-            if let Some(ball) = &mut ball {
-                ball.add(goal.packing(), column, unit, &mut free);
-            }
-        }
-        Solver { words, free, hyperplanes, ball, work: 0 }
+        s.run(
+            #[inline(always)]
+            || {
+                let (space, words) = (goal.space(), goal.space().words());
+                let mut free = vec![u32::MAX; words];
+                free[words - 1] >>= 32 * words - space.size;
+                let mut hyperplanes = goal.counts_hyperplanes.then(|| Hyperplanes::new(space));
+                let mut ball = goal.dual_distance.map(|distance| Ball::new(goal.packing(), distance));
+                for (column, &unit) in space.units.iter().enumerate() {
+                    free[unit as usize / 32] &= !(u32::from(goal.multiplicity == 1) << (unit % 32));
+                    if let Some(hyperplanes) = &mut hyperplanes {
+                        hyperplanes.add(s, goal, column, unit, &mut free);
+                    }
+                    if let Some(ball) = &mut ball {
+                        ball.add(goal.packing(), column, unit, &mut free);
+                    }
+                }
+                Solver { words, free, hyperplanes, ball, work: 0 }
+            },
+        )
     }
 
     #[inline(always)]
@@ -54,20 +59,25 @@ impl Solver {
     /// Finds the free points of `multiset` with `point` added, for the next depth.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, s: S, goal: &Goal, multiset: &Multiset, point: Point) {
-        let (start, column) = ((multiset.depth() + 1) * self.words, goal.k + multiset.depth());
-        self.free.truncate(start);
-        self.free.extend_from_within(start - self.words..);
-        let free = &mut self.free[start..];
-        if multiset.multiplicity(point) + 1 >= goal.multiplicity {
-            free[point as usize / 32] &= !(1 << (point % 32));
-        }
-        self.work += costs::free_points(self.words);
-        if let Some(hyperplanes) = &mut self.hyperplanes {
-            self.work += hyperplanes.add(s, goal, column, point, free);
-        }
-        if let Some(ball) = &mut self.ball {
-            self.work += ball.add(goal.packing(), column, point, free);
-        }
+        s.run(
+            #[inline(always)]
+            || {
+                let (start, column) = ((multiset.depth() + 1) * self.words, goal.k + multiset.depth());
+                self.free.truncate(start);
+                self.free.extend_from_within(start - self.words..);
+                let free = &mut self.free[start..];
+                if multiset.multiplicity(point) + 1 >= goal.multiplicity {
+                    free[point as usize / 32] &= !(1 << (point % 32));
+                }
+                self.work += costs::free_points(self.words);
+                if let Some(hyperplanes) = &mut self.hyperplanes {
+                    self.work += hyperplanes.add(s, goal, column, point, free);
+                }
+                if let Some(ball) = &mut self.ball {
+                    self.work += ball.add(goal.packing(), column, point, free);
+                }
+            },
+        )
     }
 
     /// Whether no point is free once `point` is added.

@@ -1,6 +1,8 @@
 //! The parent rule for binary self-dual codes: whether it picks the child's new pair of columns, or its new tetrad.
 
 use lincode_canon::tree::{Structure, Tree};
+use lincode_core::dispatch;
+use lincode_core::simd::Isa;
 use rustc_hash::FxHashSet;
 
 use super::label::{Colouring, Leaf};
@@ -29,11 +31,12 @@ pub struct Judge {
 }
 
 impl Judge {
-    #[inline(always)]
     pub fn load(&mut self, matrix: &Matrix) -> Lightest {
         self.matrix = *matrix;
-        matrix.load(&mut self.light);
-        self.light.lightest(Bits, 2, &mut self.words)
+        dispatch!(Isa::default(), {
+            matrix.load(&mut self.light);
+            self.light.lightest(Bits, 2, &mut self.words)
+        })
     }
 
     #[inline(always)]
@@ -51,10 +54,11 @@ impl Judge {
     }
 
     /// Finds the group, and returns its order.
-    #[inline(always)]
     pub fn group(&mut self) -> u128 {
-        self.colouring.load(&self.matrix, &mut self.light);
-        self.tree.group(&mut self.colouring);
+        dispatch!(Isa::default(), {
+            self.colouring.load(&self.matrix, &mut self.light);
+            self.tree.group(&mut self.colouring);
+        });
         self.order()
     }
 

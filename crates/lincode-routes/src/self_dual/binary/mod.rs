@@ -94,10 +94,8 @@ impl Binary {
 
     /// The order of the group of a self-dual `code`.
     pub fn group_order(&mut self, code: &Systematic) -> u128 {
-        dispatch!(self.isa, {
-            self.judge.load(&Matrix::new(code, None));
-            self.judge.group()
-        })
+        self.judge.load(&Matrix::new(code, None));
+        self.judge.group()
     }
 
     /// Adds the direct sum with a word of weight 2. All such words of a code lie in one orbit, so the sum is always

@@ -53,19 +53,24 @@ impl<S: Simd> Bytes<S> {
     /// Loads into `light` the self-dual code with the basis `rows`, which are changed by row operations.
     #[inline(always)]
     pub fn load(self, rows: &mut [Lanes], light: &mut Light<Lanes>) {
-        let mut columns = u32::MAX;
-        light.load(
-            rows.len(),
+        self.0.run(
             #[inline(always)]
-            |_, multiples| {
-                columns = !self.reduce(rows, columns);
-                for &row in &*rows {
-                    for a in self.1.units() {
-                        multiples.push(self.times(a, row));
-                    }
-                }
+            || {
+                let mut columns = u32::MAX;
+                light.load(
+                    rows.len(),
+                    #[inline(always)]
+                    |_, multiples| {
+                        columns = !self.reduce(rows, columns);
+                        for &row in &*rows {
+                            for a in self.1.units() {
+                                multiples.push(self.times(a, row));
+                            }
+                        }
+                    },
+                );
             },
-        );
+        )
     }
 }
 

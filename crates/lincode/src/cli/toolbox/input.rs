@@ -5,8 +5,8 @@ use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::{Arc, Mutex};
 use std::{fmt, thread};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -22,6 +22,15 @@ use crate::cli::problem::equivalence_parser;
 /// A batch is sent on when it has this many codes, or entries. At most three exist at a time.
 const BATCH_CODES: usize = 2048;
 const BATCH_ENTRIES: usize = 1 << 22;
+
+type BatchVisitor<'a> = dyn FnMut(&[Item], &rayon::ThreadPool) -> Result<ControlFlow<()>> + 'a;
+
+/// Calls `work` with each index below `count` on the threads of `pool`, each of which has a labeller.
+fn for_each_index(pool: &rayon::ThreadPool, count: usize, work: &(dyn Fn(usize, &mut Labeller) + Sync)) {
+    thread_local!(static LABELLER: RefCell<Labeller> = RefCell::default());
+    let work = |at: usize| LABELLER.with_borrow_mut(|labeller| work(at, labeller));
+    pool.install(|| (0..count).into_par_iter().for_each(work));
+}
 
 #[derive(Args)]
 pub struct Input {
@@ -274,18 +283,31 @@ impl Stream {
         work: impl Fn(&Item, &mut Labeller) -> Result<T> + Sync,
         mut take: impl FnMut(&Item, T) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        thread_local!(static LABELLER: RefCell<Labeller> = RefCell::default());
+        self.for_each_batch(&mut |batch, pool| {
+            let results = Vec::from_iter(batch.iter().map(|_| Mutex::new(None)));
+            for_each_index(pool, batch.len(), &|at, labeller| {
+                *results[at].lock().expect("one thread takes each item") = Some(work(&batch[at], labeller));
+            });
+            for (item, result) in batch.iter().zip(results) {
+                let result = result.into_inner().ok().flatten().expect("every item has been worked on");
+                if take(item, result.with_context(|| item.place.to_string())?)?.is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+            Ok(ControlFlow::Continue(()))
+        })
+    }
+
+    /// Gives `visit` each batch and the threads for it, while another thread reads ahead. It is not generic, so that the
+    /// threads' code is compiled once.
+    fn for_each_batch(self, visit: &mut BatchVisitor) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build()?;
         let (sender, batches) = sync_channel(1);
         // The reader is joined only at the end of the input, as it may wait on stdin for ever.
         let reader = thread::spawn(move || self.send_batches(&sender));
         for batch in batches {
-            let work = |item: &Item| LABELLER.with_borrow_mut(|labeller| work(item, labeller));
-            let results: Vec<Result<T>> = pool.install(|| batch.par_iter().map(work).collect());
-            for (item, result) in batch.iter().zip(results) {
-                if take(item, result.with_context(|| item.place.to_string())?)?.is_break() {
-                    return Ok(());
-                }
+            if visit(&batch, &pool)?.is_break() {
+                return Ok(());
             }
         }
         reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
