@@ -54,7 +54,8 @@ impl Orbits {
             }
         }
         if index.len() > before {
-            self.groups.push(group * spec.equivalence.twists(code.field()) / (index.len() - before));
+            self.groups
+                .push(group * spec.equivalence.field_automorphisms(code.field()) / (index.len() - before));
             classes.push(Class::new(code));
         }
     }

@@ -68,7 +68,8 @@ fn random_code(q: usize, n: usize, k: usize, rng: &mut fastrand::Rng) -> Code {
 /// A random equivalent code, with a random basis.
 fn scrambled(code: &Code, equivalence: Equivalence, rng: &mut fastrand::Rng) -> Code {
     let (field, k) = (code.field(), code.k());
-    let image = Isometry::random(field, code.n(), equivalence.twists(field), |m| rng.usize(..m)).apply(code);
+    let image = Isometry::random(field, code.n(), equivalence.field_automorphisms(field), |m| rng.usize(..m))
+        .apply(code);
     let mut rows: Vec<Vec<u8>> = image.rows().map(<[u8]>::to_vec).collect();
     for _ in 0..k * k {
         let (target, source) = (rng.usize(..k), rng.usize(..k));

@@ -55,7 +55,7 @@ struct State {
     is_over: bool,
 }
 
-struct Crew<'a> {
+struct Shared<'a> {
     state: Mutex<State>,
     turn_ended: Condvar,
     seed: u64,
@@ -80,13 +80,13 @@ pub fn best(question: &Question, options: &Options, status: &Status) -> Result<V
     let mut agenda = Agenda::new(question.goals.clone(), spent, threads);
     status.open.store(agenda.open(&knowledge), Relaxed);
     let state = State { knowledge, agenda, store, running: Vec::new(), result: Ok(()), is_over: false };
-    let crew = Crew { state: Mutex::new(state), turn_ended: Condvar::new(), seed: options.seed, status };
+    let shared = Shared { state: Mutex::new(state), turn_ended: Condvar::new(), seed: options.seed, status };
     thread::scope(|scope| {
         // Fewer threads do as well.
-        (1..threads).for_each(|_| _ = thread::Builder::new().spawn_scoped(scope, || crew.work()));
-        crew.work();
+        (1..threads).for_each(|_| _ = thread::Builder::new().spawn_scoped(scope, || shared.work()));
+        shared.work();
     });
-    let mut state = crew.state.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let mut state = shared.state.into_inner().unwrap_or_else(PoisonError::into_inner);
     std::mem::replace(&mut state.result, Ok(()))?;
     // A wrong table that was trusted has no part in what is stored.
     state.store.as_mut().map(|store| store.save(&state.knowledge, &state.agenda.spent)).transpose()?;
@@ -103,7 +103,7 @@ pub fn consult(question: &Question, directory: &Path) -> Result<Vec<Entry>> {
 }
 
 /// Ends the work of all threads when one of them ends, even by a panic.
-struct End<'a>(&'a Crew<'a>);
+struct End<'a>(&'a Shared<'a>);
 
 impl Drop for End<'_> {
     fn drop(&mut self) {
@@ -114,7 +114,7 @@ impl Drop for End<'_> {
     }
 }
 
-impl Crew<'_> {
+impl Shared<'_> {
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }

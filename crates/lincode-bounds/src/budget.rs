@@ -1,7 +1,5 @@
 //! A limit on work that is counted, not timed, so that every machine reaches the same conclusions.
 
-use crate::table::Strength;
-
 /// How hard to try. Less effort gives weaker conclusions, never wrong ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Effort {
@@ -88,4 +86,17 @@ impl Budget {
         self.0 += part.0;
         result
     }
+}
+
+/// The arguments that an attempt uses. Each strength includes the ones before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Strength {
+    /// Delsarte's linear program.
+    Program,
+    /// Branching on the counts, and on the form that the weights have modulo the next power of p.
+    Cases,
+    /// Split weight enumerators.
+    Splits,
+    /// Those in each case too, and with branching.
+    SplitsInCases,
 }

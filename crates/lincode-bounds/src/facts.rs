@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use lincode_core::{Problem, ProblemSpec, Range};
 use num_traits::ToPrimitive;
 
-use crate::budget::{Budget, Effort};
+use crate::budget::{Budget, Effort, Strength};
 use crate::cell::Cell;
 use crate::macwilliams::{Count, System};
 use crate::prover::Prover;
-use crate::table::{Strength, Table, Verdict};
+use crate::table::{Table, Verdict};
 
 /// The most branchings in the integer program for one upper limit.
 const BRANCHINGS: usize = 30;

@@ -26,13 +26,13 @@ mod table;
 mod tests;
 mod y1;
 
-pub use budget::Effort;
+pub use budget::{Effort, Strength};
 pub use existence::{Existence, griesmer, open_cells};
 pub use facts::{Facts, Proofs, facts, is_quickly_refuted};
 pub use macwilliams::Count;
 pub use reduction::{Extension, Reduction, filled_length};
 pub use study::{Interval, Solutions, Study, solutions, study};
-pub use table::{Divisibility, Parameters, Reason, Refutation, Strength, Table, Verdict};
+pub use table::{Divisibility, Parameters, Reason, Refutation, Table, Verdict};
 pub use y1::most_distance;
 
 /// Nothing is proved about all cells of a problem together if it has more than this many, as it would be too weak to

@@ -1,6 +1,7 @@
 //! Maps between equivalent codes.
 
 use lincode_core::{Code, Field};
+use num_bigint::BigUint;
 
 /// A semilinear isometry. It sends the word x to the word y with
 /// `y[permutation[j]] = scalars[j] * x[j]^(p^twist)`.
@@ -139,4 +140,24 @@ impl Isometry {
         }
         inverse
     }
+}
+
+/// The representative of a code's class, and an isometry to it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Canonical {
+    /// The representative, in reduced row echelon form. Equivalent codes have equal ones.
+    pub code: Code,
+    /// An isometry that sends the given code to the representative.
+    pub map: Isometry,
+}
+
+/// A code's stabiliser among the isometries, with scalars and swaps of repeated columns.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Group {
+    /// The order.
+    pub order: BigUint,
+    /// Isometries that generate it.
+    pub generators: Vec<Isometry>,
 }

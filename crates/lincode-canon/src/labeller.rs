@@ -3,29 +3,10 @@
 use lincode_core::{Code, Equivalence, Error, MAX_WORDS, Result, Watch};
 use num_bigint::BigUint;
 
+use crate::isometry::{Canonical, Group};
 use crate::scaled::Scaled;
 use crate::twins::Twins;
 use crate::{Columns, Isometry, PointLabeller};
-
-/// The representative of a code's class, and an isometry to it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Canonical {
-    /// The representative, in reduced row echelon form. Equivalent codes have equal ones.
-    pub code: Code,
-    /// An isometry that sends the given code to the representative.
-    pub map: Isometry,
-}
-
-/// A code's stabiliser among the isometries, with scalars and swaps of repeated columns.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Group {
-    /// The order.
-    pub order: BigUint,
-    /// Isometries that generate it.
-    pub generators: Vec<Isometry>,
-}
 
 /// Computes canonical forms and groups. Keep one for each thread: it reuses its memory.
 #[derive(Default)]
@@ -90,7 +71,7 @@ impl Labeller {
             return Ok(scaled.canonical());
         }
         self.load(code, choice)?;
-        let map = self.points.labelling(&self.twins.merged, equivalence.twists(code.field()))?;
+        let map = self.points.labelling(&self.twins.merged, equivalence.field_automorphisms(code.field()))?;
         Watch::check_current()?;
         let map = self.twins.lift_labelling(&map);
         Ok(Canonical { code: map.apply(code).echelon(), map })
@@ -117,7 +98,7 @@ impl Labeller {
             return Ok(scaled.merged_group().order);
         }
         self.load(code, Choice::Quickest)?;
-        self.points.find_group(&self.twins.merged, equivalence.twists(code.field()))?;
+        self.points.find_group(&self.twins.merged, equivalence.field_automorphisms(code.field()))?;
         Watch::check_current()?;
         Ok(self.twins.indices().fold(self.points.order(), |order, index| order * index))
     }
@@ -149,9 +130,12 @@ mod tests {
         let (mut rng, mut labeller) = (fastrand::Rng::with_seed(3), Labeller::default());
         for _ in 0..4000 {
             let (code, equivalence) = random_code(&mut rng, 14);
-            let mut map = Isometry::random(code.field(), code.n(), equivalence.twists(code.field()), |m| {
-                rng.usize(..m)
-            });
+            let mut map = Isometry::random(
+                code.field(),
+                code.n(),
+                equivalence.field_automorphisms(code.field()),
+                |m| rng.usize(..m),
+            );
             let scalars: Vec<u8> = equivalence.scalars(code.field()).collect();
             map.scalars.iter_mut().for_each(|a| *a = scalars[usize::from(*a) % scalars.len()]);
             let image = map.apply(&code).echelon();
@@ -189,7 +173,8 @@ mod tests {
 
     /// The form and the group's order, found from light words or from all words.
     fn labelled(code: &Code, equivalence: Equivalence, by_light_words: bool) -> (Code, BigUint) {
-        let (mut labeller, field_automorphisms) = (Labeller::default(), equivalence.twists(code.field()));
+        let (mut labeller, field_automorphisms) =
+            (Labeller::default(), equivalence.field_automorphisms(code.field()));
         labeller.load(code, Choice::Lasting).unwrap();
         labeller.points.prepare(by_light_words);
         let map = labeller.points.labelling(&labeller.twins.merged, field_automorphisms).unwrap();
@@ -216,7 +201,7 @@ mod tests {
                 0 => evaluation_code(&mut rng, longest.min(10)),
                 _ => random_code(&mut rng, longest),
             };
-            let field_automorphisms = equivalence.twists(code.field());
+            let field_automorphisms = equivalence.field_automorphisms(code.field());
             let image = Isometry::random(code.field(), code.n(), field_automorphisms, |m| rng.usize(..m))
                 .apply(&code)
                 .echelon();

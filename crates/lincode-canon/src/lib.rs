@@ -31,6 +31,7 @@ mod twins;
 
 pub use columns::Columns;
 pub use isometry::Isometry;
-pub use labeller::{Canonical, Group, Labeller};
+pub use isometry::{Canonical, Group};
+pub use labeller::Labeller;
 pub use pairs::{PairColours, PairLabeller};
 pub use points::PointLabeller;

@@ -169,8 +169,8 @@ impl PointLabeller {
             }
             if !unstable {
                 let rivals = [own as u32].into_iter().chain(self.rivals.iter().copied());
-                let leads = self.tree.is_canonical_deletion(&mut geometry, rivals, false);
-                return geometry.check_work().map(|()| leads);
+                let is_canonical = self.tree.is_canonical_deletion(&mut geometry, rivals, false);
+                return geometry.check_work().map(|()| is_canonical);
             }
         }
     }

@@ -7,7 +7,7 @@ use lincode_store::{Piece, Run, Survey};
 use crate::planning_time::Note;
 
 /// Samples mostly miss the few parents that have most of the work. So with nothing done, the middle of the range
-/// is this many times the figure of the planner's probes, or of the gauge.
+/// is this many times the figure of the planner's counted or timed sample.
 const PROBED_BIAS: f64 = 2.2;
 const TIMED_BIAS: f64 = 1.1;
 /// The upper end over the lower, at first and at last.

@@ -3,11 +3,9 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use num_bigint::BigUint;
-
 use crate::error::invalid;
 use crate::twins::Twins;
-use crate::{Field, Result, SparseMatrix, weights};
+use crate::{Field, Result, SparseMatrix};
 
 /// A linear code with a generator matrix of full rank. Zero and repeated columns are allowed.
 ///
@@ -179,28 +177,14 @@ impl Code {
         points.retain(|point| point.vector.iter().any(|&a| a != 0));
         points
     }
-
-    /// The numbers A_0, ..., A_n of words of each weight. Fails if the code and its dual both have
-    /// more than 2^24 words.
-    pub fn weight_enumerator(&self) -> Result<Vec<BigUint>> {
-        weights::check_size(self.field, self.n, self.k)?;
-        Ok(if 2 * self.k <= self.n {
-            weights::count(self).into_iter().map(BigUint::from).collect()
-        } else {
-            weights::macwilliams(self.field, &weights::count(&self.dual()))
-        })
-    }
-
-    /// The least non-zero weight; the zero code has none. Fails as [`Code::weight_enumerator`] does.
-    pub fn minimum_distance(&self) -> Result<Option<usize>> {
-        let enumerator = self.weight_enumerator()?;
-        Ok((1..=self.n).find(|&w| enumerator[w] != BigUint::ZERO))
-    }
 }
 
 #[cfg(test)]
 mod tests {
+    use num_bigint::BigUint;
+
     use super::*;
+    use crate::weights;
 
     #[test]
     fn duals_are_orthogonal_and_macwilliams_holds() {

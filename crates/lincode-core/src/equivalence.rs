@@ -60,7 +60,7 @@ impl Equivalence {
     }
 
     /// How many automorphisms of `field` may be applied.
-    pub fn twists(self, field: Field) -> usize {
+    pub fn field_automorphisms(self, field: Field) -> usize {
         if self.is_semilinear() { field.degree() } else { 1 }
     }
 
@@ -74,7 +74,7 @@ impl Equivalence {
 
     /// Its numbers of scalars and of automorphisms of `field`, which determine it over that field.
     pub fn size(self, field: Field) -> (usize, usize) {
-        (self.scalars(field).count(), self.twists(field))
+        (self.scalars(field).count(), self.field_automorphisms(field))
     }
 
     /// Whether every scalar is allowed, so that a code is no more than a multiset of points.
@@ -116,8 +116,9 @@ impl Equivalence {
             count if count == field.q() - 1 => ", scaling them".into(),
             count => format!(", scaling them by any a with a^{count} = 1"),
         };
-        let twists = if self.twists(field) > 1 { ", and field automorphisms" } else { "" };
-        format!("permuting columns{scalings}{twists}")
+        let field_automorphisms =
+            if self.field_automorphisms(field) > 1 { ", and field automorphisms" } else { "" };
+        format!("permuting columns{scalings}{field_automorphisms}")
     }
 }
 

@@ -4,8 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use crate::error::invalid;
-use crate::simd::Isa;
-use crate::{MAX_ORDER, Result, dispatch, vectors};
+use crate::{MAX_ORDER, Result};
 
 /// The field GF(q). Element `i` is the polynomial whose coefficients are the base-p digits of `i`,
 /// modulo the Conway polynomial.
@@ -235,26 +234,6 @@ impl Field {
     #[inline]
     pub fn dot(self, x: &[u8], y: &[u8]) -> u8 {
         x.iter().zip(y).fold(0, |sum, (&a, &b)| self.add(sum, self.mul(a, b)))
-    }
-
-    /// Adds `factor` times `source` to `target`.
-    #[inline]
-    pub fn add_multiple(self, target: &mut [u8], factor: u8, source: &[u8]) {
-        if factor == 1 && self.p() == 2 {
-            target.iter_mut().zip(source).for_each(|(t, s)| *t ^= s);
-        } else if factor != 0 {
-            let long = target.len().min(source.len()) >= 32;
-            let done = if long { self.add_vectors(target, factor, source) } else { 0 };
-            let pairs = target[done..].iter_mut().zip(&source[done..]);
-            pairs.for_each(|(t, &s)| *t = self.add(*t, self.mul(factor, s)));
-        }
-    }
-
-    /// As [`Field::add_multiple`] for the whole vectors at the start; how many entries they hold.
-    #[inline(never)]
-    fn add_vectors(self, target: &mut [u8], factor: u8, source: &[u8]) -> usize {
-        dispatch!(Isa::default(), s => vectors::add_multiple(s, self, target, factor, source));
-        target.len().min(source.len()) / 32 * 32
     }
 
     /// Scales `vector` so that its first non-zero entry is 1, and returns what that entry was.

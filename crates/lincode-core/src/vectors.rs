@@ -1,7 +1,7 @@
 //! Field arithmetic on 32 elements at once. Slices are taken in whole vectors, and the rest is left alone.
 
-use crate::Field;
-use crate::simd::Simd;
+use crate::simd::{Isa, Simd};
+use crate::{Field, dispatch};
 
 /// Lane j is `table[index[j]]`, for elements of `field`.
 #[inline(always)]
@@ -65,6 +65,28 @@ pub fn mul<S: Simd>(s: S, field: Field, factor: u8, a: S::Vector) -> S::Vector {
 pub fn add_multiple<S: Simd>(s: S, field: Field, target: &mut [u8], factor: u8, source: &[u8]) {
     for (target, source) in target.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
         *target = s.store(add(s, field, s.load(target), mul(s, field, factor, s.load(source))));
+    }
+}
+
+impl Field {
+    /// Adds `factor` times `source` to `target`.
+    #[inline]
+    pub fn add_multiple(self, target: &mut [u8], factor: u8, source: &[u8]) {
+        if factor == 1 && self.p() == 2 {
+            target.iter_mut().zip(source).for_each(|(t, s)| *t ^= s);
+        } else if factor != 0 {
+            let long = target.len().min(source.len()) >= 32;
+            let done = if long { self.add_vectors(target, factor, source) } else { 0 };
+            let pairs = target[done..].iter_mut().zip(&source[done..]);
+            pairs.for_each(|(t, &s)| *t = self.add(*t, self.mul(factor, s)));
+        }
+    }
+
+    /// As [`Field::add_multiple`] for the whole vectors at the start; how many entries they hold.
+    #[inline(never)]
+    fn add_vectors(self, target: &mut [u8], factor: u8, source: &[u8]) -> usize {
+        dispatch!(Isa::default(), s => add_multiple(s, self, target, factor, source));
+        target.len().min(source.len()) / 32 * 32
     }
 }
 

@@ -118,3 +118,22 @@ pub fn try_macwilliams<E>(
     let size: u64 = enumerator.iter().sum();
     Ok(sums.into_iter().map(|sum| sum.magnitude() / size).collect())
 }
+
+impl Code {
+    /// The numbers A_0, ..., A_n of words of each weight. Fails if the code and its dual both have
+    /// more than 2^24 words.
+    pub fn weight_enumerator(&self) -> Result<Vec<BigUint>> {
+        check_size(self.field(), self.n(), self.k())?;
+        Ok(if 2 * self.k() <= self.n() {
+            count(self).into_iter().map(BigUint::from).collect()
+        } else {
+            macwilliams(self.field(), &count(&self.dual()))
+        })
+    }
+
+    /// The least non-zero weight; the zero code has none. Fails as [`Code::weight_enumerator`] does.
+    pub fn minimum_distance(&self) -> Result<Option<usize>> {
+        let enumerator = self.weight_enumerator()?;
+        Ok((1..=self.n()).find(|&w| enumerator[w] != BigUint::ZERO))
+    }
+}

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use lincode_core::{Code, Result, SparseMatrix, Watch};
 
 use crate::collector::Goal;
+use crate::elimination::Elimination;
 use crate::questions;
 use crate::search::Search;
-use crate::sparse::elimination::Elimination;
 use crate::sparse::target::{Target, check_generator, generator};
 
 /// The length less the rank.

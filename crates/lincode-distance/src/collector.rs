@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lincode_core::{Code, Field, Watch};
 
-use crate::sparse::target::Logicals;
+use crate::lanes::{self, Block};
+use crate::logicals::Logicals;
 
 /// What a search is for. Each goal also has a greatest weight from the start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -266,6 +267,18 @@ impl WordCollector {
                 });
                 many.zip(collected.spanned).map_or(usize::MAX, |((&many, _), spanned)| many.max(spanned))
             }
+        }
+    }
+}
+
+/// Offers the non-zero words in the lanes of `columns`, the lightest first.
+pub fn offer_lanes(field: Field, columns: &[Block], collector: &WordCollector) {
+    let mut weights = Vec::from_iter((0..lanes::count(field)).map(|lane| (0, lane)));
+    columns.iter().for_each(|block| lanes::for_each_entry(field, block, |lane, _| weights[lane].0 += 1));
+    weights.sort_unstable();
+    for (weight, lane) in weights {
+        if (1..=collector.most()).contains(&weight) {
+            collector.offer(&lanes::word(field, columns, lane));
         }
     }
 }

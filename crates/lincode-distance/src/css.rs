@@ -9,10 +9,11 @@ use std::sync::Arc;
 use lincode_core::{Error, Result, SparseMatrix, Watch};
 
 use crate::collector::Goal;
+use crate::elimination::Elimination;
+use crate::logicals::Logicals;
 use crate::search::{SHARE, Search};
-use crate::sparse::elimination::Elimination;
 use crate::sparse::symmetry;
-use crate::sparse::target::{Logicals, Stabilisers, Target};
+use crate::sparse::target::{Stabilisers, Target};
 
 #[derive(Clone, Debug)]
 pub struct Parameters {

@@ -3,7 +3,8 @@
 use lincode_core::{Code, Condition, Error, Problem, Result, Watch, mix};
 
 use crate::goal::Goal;
-use crate::method::{Candidate, Effort, METHODS, Method, Turn};
+use crate::method::{Candidate, Effort, Method, Turn};
+use crate::{bch, classical, constituents, greedy_checks, greedy_columns, orbits};
 use crate::{check, costs};
 
 /// A code that meets the problem.
@@ -188,3 +189,16 @@ fn easiest(problem: &Problem, cells: &[(usize, usize)]) -> Vec<(usize, usize)> {
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     ranked.into_iter().take(costs::MOST_CELLS).map(|(_, cell)| cell).collect()
 }
+
+/// Begins a method, if it is valid for the goal. It leaves all costly preparation to its turns.
+pub type Start = fn(&Goal) -> Option<Box<dyn Method>>;
+
+/// Every method, in the order of their first turns.
+pub const METHODS: [Start; 6] = [
+    classical::start,
+    bch::start,
+    greedy_checks::start,
+    greedy_columns::start,
+    constituents::start,
+    orbits::start,
+];

@@ -3,9 +3,6 @@
 use fastrand::Rng;
 use lincode_core::{Code, Result};
 
-use crate::goal::Goal;
-use crate::{bch, classical, constituents, greedy_checks, greedy_columns, orbits};
-
 /// A code that a method proposes. It is yet to be checked.
 pub struct Candidate {
     pub code: Code,
@@ -69,16 +66,3 @@ pub trait Method: Send {
     /// Its share of the turns beside the other methods, once it has done this `work`.
     fn share(&self, work: u64) -> f64;
 }
-
-/// Begins a method, if it is valid for the goal. It leaves all costly preparation to its turns.
-pub type Start = fn(&Goal) -> Option<Box<dyn Method>>;
-
-/// Every method, in the order of their first turns.
-pub const METHODS: [Start; 6] = [
-    classical::start,
-    bch::start,
-    greedy_checks::start,
-    greedy_columns::start,
-    constituents::start,
-    orbits::start,
-];

@@ -3,8 +3,9 @@ use std::time::Duration;
 use fastrand::Rng;
 use lincode_core::{Code, Error, Field, Patience, Problem, ProblemSpec, Watch};
 
+use crate::finder::{METHODS, Start};
 use crate::goal::Goal;
-use crate::method::{Effort, METHODS, Start, Turn};
+use crate::method::{Effort, Turn};
 use crate::{Finder, Found, bch, classical, constituents, greedy_checks, greedy_columns, meets, orbits};
 
 /// `job` has the lines of a job file, with semicolons between them.

@@ -5,7 +5,7 @@ use lincode_core::Code;
 
 use crate::Record;
 use crate::error::{Result, quote};
-use crate::matrix::{check_entries, check_length, dual};
+use crate::limits::{check_entries, check_length, dual};
 
 /// Whether `text` makes a code from numbered ones, as `Puncturing of [1] at { 18 }` does.
 pub(crate) fn is_step(text: &str) -> bool {

@@ -48,3 +48,10 @@ fn too_large(checks: &SparseMatrix) -> String {
         checks.n()
     )
 }
+
+/// A code, and the line on which its matrix starts.
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub code: Code,
+    pub line: usize,
+}

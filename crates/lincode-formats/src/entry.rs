@@ -5,9 +5,11 @@ use regex::Captures;
 
 use crate::error::quote;
 use crate::hexadecimal::{integer, prefixed};
-use crate::matrix::Notes;
+use crate::notes::Binding;
+use crate::notes::Notes;
 use crate::polynomial::renumbered;
-use crate::row::is_digits;
+use crate::words::is_digits;
+use crate::words::order;
 
 /// The ways to name the generator of an extension field.
 const SYMBOL: &str = r"(?:[A-Za-z$]\w*\.1|\\?(?:omega|alpha|beta|gamma|zeta|xi)|z\d|[a-zωαβγζξ])";
@@ -36,21 +38,6 @@ pub(crate) fn subfield_element(field: Field, own: Field, a: u8) -> Option<u8> {
     }
     let exponent = (0..own.q() as u64).find(|&exponent| power(own, own.primitive(), exponent) == a)?;
     Some(power(field, subfield_generator(field, own.q())?, exponent))
-}
-
-/// What a script has bound a name to.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Binding {
-    Element(Field, u8),
-    Integer(i64),
-    Other,
-}
-
-/// The number written `9`, `3^2`, `3**2` or `3,2`.
-pub(crate) fn order(text: &str) -> Option<usize> {
-    let mut parts = text.split(['^', '*', ',']).map(str::trim).filter(|part| !part.is_empty());
-    let base: usize = parts.next()?.parse().ok()?;
-    base.checked_pow(parts.next().map_or(Some(1), |exponent| exponent.parse().ok())?)
 }
 
 /// The factors of an entry such as `2*a^2 + 1`, each with the operator before it.

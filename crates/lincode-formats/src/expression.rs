@@ -6,9 +6,10 @@ use lincode_core::Field;
 use crate::MAX_COLUMNS;
 use crate::entry::Evaluator;
 use crate::error::quote;
-use crate::matrix::Notes;
+use crate::notes::Notes;
 use crate::polynomial::with_carets;
-use crate::row::{RowReader, is_digits, is_row};
+use crate::row::{RowReader, is_row};
+use crate::words::is_digits;
 
 /// Deeper parentheses are not read, so that the stack is safe.
 const MAX_DEPTH: usize = 100;

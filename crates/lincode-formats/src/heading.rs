@@ -2,9 +2,9 @@
 
 use lincode_core::Field;
 
-use crate::entry::order;
 use crate::error::Result;
-use crate::row::words;
+use crate::words::order;
+use crate::words::words;
 
 /// The length and dimension that a file states for a code.
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,9 @@
 //! The identity block of a generator matrix `[I | A]`, where a file writes out only A.
 
 use crate::error::Result;
-use crate::latex::undecorated;
 use crate::polynomial::with_carets;
-use crate::prose::has_any;
+use crate::words::has_any;
+use crate::words::undecorated;
 
 /// The ways to write an identity matrix in a formula.
 pub(crate) const SYMBOL: &str = r"(?:(?:Id?|E|1)_[\w-]+|Id?\d*)\b";
@@ -21,7 +21,7 @@ impl Identity {
     pub fn join(self, entries: &[u8], n: usize, line: usize) -> Result<Vec<u8>> {
         let k = entries.len() / n;
         ensure!(self.size.unwrap_or(k) == k, line, "the identity block lacks the {k} rows of this matrix");
-        crate::matrix::check_entries(k * (n + k), line)?;
+        crate::limits::check_entries(k * (n + k), line)?;
         let mut joined = Vec::new();
         for (i, row) in entries.chunks_exact(n).enumerate() {
             let unit: Vec<u8> = (0..k).map(|j| u8::from(i == j)).collect();

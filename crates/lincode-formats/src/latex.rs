@@ -1,13 +1,12 @@
 //! A matrix in a LaTeX environment such as `pmatrix` or `array`.
 
-use std::borrow::Cow;
-
 use crate::collector::Collector;
 use crate::error::Result;
 use crate::identity;
 use crate::reader::counts_up;
-use crate::row::is_blank;
 use crate::text::{Lines, check_size, split_comment};
+use crate::words::is_blank;
+use crate::words::undecorated;
 
 const JOINED: &str = "the matrix is transposed, multiplied, or joined to an identity block or another matrix; \
                       write the result out";
@@ -18,22 +17,6 @@ pub(crate) fn after_begin(text: &str) -> Option<(&str, &str)> {
         r"\\begin\{(?:\w*matrix\*?\}(?:\[\w\])?|(?:array|tabular)\}(?:\[\w\])? *\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})"
     );
     begin.find(text).map(|found| (&text[..found.start()], &text[found.end()..]))
-}
-
-/// `text` without the commands for sizes, spaces and fonts, and with `|` for every bar between two blocks.
-pub(crate) fn undecorated(text: &str) -> Cow<'_, str> {
-    if !text.contains(['\\', '{']) {
-        return text.into();
-    }
-    let decoration = regex!(
-        r"\\(?:left|right) *(?:\\?\||\\[lr]?[vV]ert|\.)|\\(?:left|right|middle|[bB]igg?[lrm]?|math[a-z]+|text[a-z]*|bf|bm|rm|boldsymbol|operatorname|q?quad|[,;!: ])|[{}~]"
-    );
-    decoration
-        .replace_all(text, "")
-        .replace(r"\mid", "|")
-        .replace(r"\vert", "|")
-        .replace(r"\vrule", "|")
-        .into()
 }
 
 /// Refuses `text`, which stands before or after a matrix, if it makes that a part of a larger formula.

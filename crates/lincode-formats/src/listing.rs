@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use lincode_core::{Field, SparseMatrix};
 
 use crate::error::Result;
-use crate::matrix::{check_entries, check_length};
+use crate::limits::{check_entries, check_length};
 
 /// The entries of a matrix as a file lists them, in memory proportional to their number.
 pub(crate) struct Listing {

@@ -2,11 +2,9 @@
 
 use lincode_core::Field;
 
-use crate::error::Result;
-use crate::matrix::Notes;
+use crate::Polynomial;
 use crate::polynomial::with_carets;
-use crate::prose::has_any;
-use crate::{Options, Polynomial};
+use crate::words::has_any;
 
 /// The words that call a polynomial that of the field.
 const FIELD_POLYNOMIAL: &str = r"(?:primitive|field|defining|irreducible|reduc\w+|prim)[ _-]*poly\w*|modulus";
@@ -97,41 +95,4 @@ fn numeric(text: &str) -> Vec<(Polynomial, Certainty)> {
         _ => [numbers.iter().rev().copied().collect(), numbers].map(Polynomial::from_coefficients).into(),
     };
     polynomials.into_iter().map(|polynomial| (polynomial, Certainty::Doubtful)).collect()
-}
-
-/// The element that stands for x, if the file or the user says so. All who say must agree.
-pub(crate) fn root(notes: &Notes, given: &Options, field: Field, line: usize) -> Result<Option<u8>> {
-    if field.degree() == 1 {
-        let fits = |given: &Polynomial| *given == Polynomial::CONWAY || given.degree(field.p()) == 1;
-        let harmless = given.polynomial.as_ref().is_none_or(fits);
-        ensure!(harmless, line, "--polynomial is given, but {field:?} is a prime field; check the field");
-        return Ok(None);
-    }
-    let declared = notes.declared.as_ref().filter(|declared| declared.0 == field);
-    let defined = notes.polynomial.as_ref().or(declared.and_then(|declared| declared.1.as_ref()));
-    let counts = |stated: &&Stated| match stated.certainty {
-        // A script's own definition takes precedence over a remark that may be about another field.
-        Certainty::Sure if notes.polynomial.is_none() && stated.q.is_none_or(|q| q == field.q()) => true,
-        Certainty::Sure | Certainty::Likely => stated.polynomial.root(field).is_ok(),
-        Certainty::Doubtful => false,
-    };
-    let in_text = notes.stated.iter().filter(counts).map(|stated| (&stated.polynomial, stated.line));
-    let mut found: Option<(u8, &Polynomial)> = None;
-    let on_line = |polynomial| (polynomial, line);
-    for (polynomial, line) in
-        defined.map(on_line).into_iter().chain(in_text).chain(given.polynomial.iter().map(on_line))
-    {
-        let root = polynomial.root(field).map_err(|cause| fault!(line, "{cause}"))?;
-        if let Some((_, other)) = found.replace((root, polynomial)).filter(|other| other.0 != root) {
-            bail!(line, "both the polynomial {other} and {polynomial} are given for {field:?}; keep one");
-        }
-    }
-    match notes.stated.iter().find(|stated| stated.renumbers(field)) {
-        Some(Stated { polynomial, line, .. }) if found.is_none() => bail!(
-            *line,
-            "is {polynomial} the polynomial of the field, and for which matrices? Say so with --polynomial, or \
-             write 'field polynomial {polynomial}' above them"
-        ),
-        _ => Ok(found.map(|found| found.0)),
-    }
 }

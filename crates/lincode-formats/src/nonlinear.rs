@@ -4,7 +4,7 @@ use lincode_core::Field;
 
 use crate::error::{ReadError, Result};
 use crate::polynomial::with_carets;
-use crate::prose::has_any;
+use crate::words::has_any;
 
 pub(crate) fn additive(line: usize) -> ReadError {
     fault!(line, "this is an additive code; only codes that are linear over their field are read")

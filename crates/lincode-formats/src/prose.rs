@@ -2,8 +2,9 @@
 
 use lincode_core::Field;
 
-use crate::entry::order;
 use crate::polynomial::with_carets;
+use crate::words::has_any;
+use crate::words::order;
 
 /// The field that a title or comment names.
 #[derive(Clone, Copy, Debug)]
@@ -19,17 +20,6 @@ impl TitleField {
     pub fn field(self) -> Option<Field> {
         Field::new(self.q).ok().filter(|_| self.sure)
     }
-}
-
-/// Whether `text` holds one of the lower-case `parts`, in any case.
-pub(crate) fn has_any(text: &str, parts: &[&str]) -> bool {
-    let text = text.to_lowercase();
-    parts.iter().any(|part| text.contains(part))
-}
-
-/// Whether `name` is one of `names`, which spaces part.
-pub(crate) fn is_among(name: &str, names: &str) -> bool {
-    names.split(' ').any(|known| known == name)
 }
 
 /// The field in a title such as `Code 2 over GF(3)`, `A ternary code`, `q = 3` or `[7, 3, 4]_3`.

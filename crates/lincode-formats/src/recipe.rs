@@ -108,7 +108,7 @@ impl<'a> Recipe<'a> {
         let code = code.map_err(|error| error.to_string())?;
         Ok(match (self.text("extended"), self.text("dual")) {
             (Some(_), _) => code.extended(),
-            (_, Some(_)) => crate::matrix::dual(&code, 0).map_err(|error| error.cause)?,
+            (_, Some(_)) => crate::limits::dual(&code, 0).map_err(|error| error.cause)?,
             _ => code,
         })
     }

@@ -5,16 +5,7 @@ use std::borrow::Cow;
 use crate::entry::{Evaluator, is_entry};
 use crate::error::quote;
 use crate::hexadecimal::prefixed;
-
-const DELIMITERS: [char; 4] = [',', ';', '&', '\t'];
-
-fn is_separator(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '|' | '"' | '\'') || DELIMITERS.contains(&c)
-}
-
-pub(crate) fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
+use crate::words::{DELIMITERS, is_blank, is_digits, is_separator, words};
 
 /// Whether `word` is packed digits, and too long for one element of GF(`q`).
 fn is_too_long(word: &str, q: usize) -> bool {
@@ -30,15 +21,6 @@ fn close_gaps(row: &str) -> Cow<'_, str> {
         return row.into();
     }
     regex!(r" *([+*^]) *| +(-) +|(\\bar|\\overline) +").replace_all(row, "$1$2$3")
-}
-
-pub(crate) fn words(row: &str) -> impl Iterator<Item = &str> {
-    row.split(is_separator).filter(|word| !word.is_empty())
-}
-
-/// Whether `text` has no entry, like the empty row of a spreadsheet.
-pub(crate) fn is_blank(text: &str) -> bool {
-    words(text).next().is_none()
 }
 
 /// The number of words in a row; packed digits count as one.

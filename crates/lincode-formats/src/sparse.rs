@@ -6,15 +6,16 @@ use crate::collector::Collector;
 use crate::entry::power;
 use crate::error::{Result, quote};
 use crate::heading::{field, named_field};
+use crate::limits::check_entries;
 use crate::listing::Listing;
-use crate::matrix::check_entries;
 use crate::polynomial::renumbered;
-use crate::prose::{TitleField, is_among};
+use crate::prose::TitleField;
 use crate::text::{Lines, split_comment};
-use crate::{MAX_ENTRIES, Polynomial, row};
+use crate::words::is_among;
+use crate::{MAX_ENTRIES, Polynomial};
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
-    row::words(split_comment(line).0)
+    crate::words::words(split_comment(line).0)
 }
 
 /// The integers of a line; `1.000e+00` is one too.
@@ -57,7 +58,7 @@ fn take_comments(lines: &mut Lines, codes: &mut Collector) -> Result<Option<Stri
 /// Reads the MatrixMarket file that starts with `banner`.
 pub(crate) fn matrix_market(banner: &str, lines: &mut Lines, codes: &mut Collector) -> Result<()> {
     let (first_line, banner) = (lines.number, banner.to_lowercase());
-    let kinds: Vec<&str> = row::words(&banner).collect();
+    let kinds: Vec<&str> = crate::words::words(&banner).collect();
     let (sparse, kind, symmetry) = match kinds[1..kinds.len().min(5)] {
         [_, _, "complex", _] => {
             bail!(

@@ -78,7 +78,7 @@ impl Lines {
     pub fn peek_filled(&mut self, mut skip: usize) -> Result<Option<(String, usize)>> {
         for i in 0..64 {
             let Some(line) = self.peek(i)?.filter(|line| !line.starts_with("%%M")) else { break };
-            match (crate::row::is_blank(split_comment(line).0), skip) {
+            match (crate::words::is_blank(split_comment(line).0), skip) {
                 (true, _) => {}
                 (false, 0) => return Ok(Some(self.ahead[i].clone())),
                 (false, _) => skip -= 1,

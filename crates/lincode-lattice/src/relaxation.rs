@@ -8,7 +8,7 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
 use crate::experience::Score;
 use crate::model::Model;
-use crate::search::NodeCounts;
+use crate::node_counts::NodeCounts;
 
 /// The greatest multiplier.
 const SCALE: f64 = (1 << 24) as f64;

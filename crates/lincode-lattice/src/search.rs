@@ -8,6 +8,7 @@ use lincode_tree::{Overlap, Position, Span};
 
 use crate::kernel::Kernel;
 use crate::model::Model;
+use crate::node_counts::NodeCounts;
 use crate::relaxation::Relaxation;
 use crate::stage::Stage;
 use crate::thinning::Thinning;
@@ -18,28 +19,6 @@ pub(crate) type Found<'a> = &'a mut dyn FnMut(&[u16], &mut u64) -> ControlFlow<(
 
 /// Takes the position of the node that is next, with the counter of work.
 pub(crate) type Poll<'a> = &'a mut dyn FnMut(&[u32], &mut u64) -> ControlFlow<()>;
-
-/// How many nodes of one depth were met, how many of them were entered, and the work below those.
-#[derive(Clone, Copy, Default)]
-pub struct NodeCounts {
-    pub visits: u64,
-    pub descents: u64,
-    pub work_below: u64,
-}
-
-impl NodeCounts {
-    /// One more node was entered, and took this much `work`.
-    #[inline(always)]
-    pub fn add_descent(&mut self, work: u64) {
-        (self.descents, self.work_below) = (self.descents + 1, self.work_below.saturating_add(work));
-    }
-
-    /// The mean work below a node, if any was entered.
-    #[inline(always)]
-    pub fn mean(&self) -> Option<u64> {
-        self.work_below.checked_div(self.descents)
-    }
-}
 
 /// Takes the splits of the points of a subspace, and says whether to search for the solutions that begin with them.
 pub(crate) type Screen<'a> = &'a mut dyn FnMut(&[u16], &NodeCounts) -> ControlFlow<(), bool>;

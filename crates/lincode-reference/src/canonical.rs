@@ -26,7 +26,7 @@ pub fn canonical_form(code: &Code, equivalence: Equivalence) -> Result<Code> {
 pub(crate) fn canonical(code: &Multiset, equivalence: Equivalence) -> Result<Code> {
     let scalars: Vec<u8> = equivalence.scalars(code.field).collect();
     let mut least = monomial_form(code, &scalars)?;
-    for twist in 1..equivalence.twists(code.field) {
+    for twist in 1..equivalence.field_automorphisms(code.field) {
         let vectors = code.vectors.iter().map(|&a| code.field.frobenius(a, twist)).collect();
         let form = monomial_form(&Multiset { vectors, ..code.clone() }, &scalars)?;
         if form.rows().lt(least.rows()) {

@@ -26,6 +26,7 @@ pub mod orbits;
 mod polytope;
 mod second_opinion;
 pub mod self_dual;
+mod solvers;
 mod target;
 mod work;
 

@@ -66,7 +66,12 @@ pub trait Descriptor: Sync {
     }
 
     /// The theorems on which `subsearch` rests, with these `lemmas`.
-    fn reductions(&self, _question: &Problem, _leg: Subsearch, _lemmas: &[Round]) -> Result<Vec<Reduction>> {
+    fn reductions(
+        &self,
+        _question: &Problem,
+        _subsearch: Subsearch,
+        _lemmas: &[Round],
+    ) -> Result<Vec<Reduction>> {
         Ok(Vec::new())
     }
 

@@ -46,15 +46,15 @@ pub fn accepts(mut child: impl Contender, cell_sums: Option<&mut CellSums>) -> F
     if child.rivals() == 0 && !certifies {
         return Ok(true);
     }
-    let leads = child.is_canonical_deletion(certifies)?;
+    let is_canonical = child.is_canonical_deletion(certifies)?;
     if let Some(cell_sums) = cell_sums {
         let (size, order) = child.orbit_term()?;
         cell_sums.add(Sum::Parents, size, order);
-        if leads {
+        if is_canonical {
             cell_sums.add(Sum::Children, child.ties()?, child.order()?);
         }
     }
-    Ok(leads)
+    Ok(is_canonical)
 }
 
 /// A candidate that has one parent only, and so no rival.

@@ -39,7 +39,7 @@ impl Clone for MarkedJudge {
 impl MarkedJudge {
     pub fn new(problem: &Problem, relatives: Option<Relatives>) -> Self {
         let (field_automorphisms, (labeller, columns)) =
-            (problem.equivalence().twists(problem.field()), Default::default());
+            (problem.equivalence().field_automorphisms(problem.field()), Default::default());
         MarkedJudge { field_automorphisms, relatives, labeller, columns }
     }
 
@@ -58,9 +58,10 @@ impl MarkedJudge {
         let colours = colours(child)?;
         let key = |at: usize| (std::cmp::Reverse(points[at].columns.len()), colours[points[at].columns[0]]);
         let ranks = (0..points.len()).map(|at| key(at).cmp(&key(own))).collect();
-        let leads = judge::accepts(Child { judge: self, code: child, points, own, ranks, meter }, cell_sums)?;
+        let is_canonical =
+            judge::accepts(Child { judge: self, code: child, points, own, ranks, meter }, cell_sums)?;
         meter.spend(self.labeller.take_work())?;
-        Ok(leads)
+        Ok(is_canonical)
     }
 
     fn competes(&mut self, child: &Code, point: &Point, meter: &mut Meter) -> Flow<bool> {

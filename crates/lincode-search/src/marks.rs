@@ -114,7 +114,7 @@ impl CanonicalFormJudge {
     /// The order of the group of `code`, and generators of it.
     pub fn group(&mut self, code: &Code, meter: &mut Meter) -> Flow<(BigUint, Vec<Isometry>)> {
         if code.n() == 0 {
-            return Ok((self.equivalence.twists(code.field()).into(), Vec::new()));
+            return Ok((self.equivalence.field_automorphisms(code.field()).into(), Vec::new()));
         }
         let group = self.labeller.group(code, meter)?;
         Ok((group.order, group.generators))

@@ -102,7 +102,7 @@ impl MeteredLabeller {
     pub fn stabiliser(&mut self, code: &Code, dimension: usize) -> Result<BigUint> {
         let (field, (labeller, equivalence)) = (code.field(), self.count(code));
         let own = match code.k() {
-            0 => equivalence.twists(field).into(),
+            0 => equivalence.field_automorphisms(field).into(),
             _ => labeller.group_order(code, equivalence)?,
         };
         let swaps: BigUint = code.points().iter().flat_map(|point| 2..=point.columns.len()).product();

@@ -6,8 +6,9 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::encoding;
 use crate::packing::Decoded;
-use crate::{Error, Result, sealed};
+use crate::{Error, Result};
 
 /// In a plan: the subsearches of the strategy.
 pub(crate) const SUBSEARCHES: &str = "legs";
@@ -64,11 +65,11 @@ pub(crate) struct Fields(BTreeMap<String, Vec<u8>>);
 
 impl Fields {
     pub fn set(&mut self, name: &str, value: &impl Serialize) {
-        self.0.insert(name.into(), sealed::encode(value));
+        self.0.insert(name.into(), encoding::encode(value));
     }
 
     pub fn get<T: DeserializeOwned>(&self, name: &str) -> Decoded<Option<T>> {
-        self.0.get(name).map(|bytes| sealed::decode(bytes)).transpose()
+        self.0.get(name).map(|bytes| encoding::decode(bytes)).transpose()
     }
 
     pub fn check_known(&self, path: &Path) -> Result<()> {

@@ -9,6 +9,7 @@ mod codes;
 mod counts;
 mod digest;
 pub mod disk;
+mod encoding;
 mod error;
 mod fields;
 mod output;
@@ -18,8 +19,10 @@ mod plan;
 mod run;
 mod sealed;
 mod shard;
+mod shard_id;
 mod sum;
 mod survey;
+mod tasks;
 #[cfg(test)]
 mod tests;
 
@@ -32,7 +35,8 @@ pub use output::{Destination, Findings, Header, OutputWriter, Provenance};
 pub use piece::{Cut, Piece, Remnant};
 pub use plan::{Draft, Estimate, Method, Origin, Settings, ShardEntry, Stage};
 pub use run::Run;
-pub use shard::{PackedNode, Reach, ShardId, Task};
+pub use shard::{PackedNode, Reach, Task};
+pub use shard_id::ShardId;
 pub use sum::of as sum_of;
 pub use survey::{Check, Failure, Survey};
 

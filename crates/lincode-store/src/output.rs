@@ -332,6 +332,6 @@ impl Run {
         if !certificate.codes_met.keys().all(is_level) {
             return Err(Defect::corrupt("it counts codes on a level that its run does not have"));
         }
-        frontier.iter().try_for_each(|code| code.unpack(self).map(drop))
+        frontier.iter().try_for_each(|code| self.unpack(code).map(drop))
     }
 }

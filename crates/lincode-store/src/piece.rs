@@ -5,14 +5,12 @@
 //! is named by the one that left it and by its tasks, and is reached from there alone.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
 
-use lincode_tree::{Part, Position, Span};
+use lincode_tree::{Position, Span};
 use serde::{Deserialize, Serialize};
 
-use crate::blocks::Unpacker;
-use crate::sealed::{self, Body, MAX_RECORD};
-use crate::{Defect, Digest, PackedNode, Reach, Result, Run, ShardEntry, ShardId, Task};
+use crate::encoding;
+use crate::{Digest, PackedNode, Reach, ShardId, Task};
 
 /// Work that has one output. Pieces are ordered by their shards first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -29,8 +27,8 @@ pub struct Piece {
 pub struct Remnant {
     pub(crate) digest: Digest,
     /// The digest of the piece that was cut, and which of its remnants this is.
-    source: Digest,
-    index: u32,
+    pub(crate) source: Digest,
+    pub(crate) index: u32,
     /// In the body of that piece's output.
     pub(crate) offset: u64,
     /// In nanoseconds, as the worker that left it guessed.
@@ -48,13 +46,13 @@ pub struct Cut {
     pub rest: Vec<Digest>,
 }
 
-type PackedTask = (PackedNode, u32, u32, Option<u16>, Reach, Span);
+pub(crate) type PackedTask = (PackedNode, u32, u32, Option<u16>, Reach, Span);
 
 pub(crate) fn pack(tasks: &[Task]) -> Vec<u8> {
     let pack = |Task { parent, part, reach, span }: &Task| -> PackedTask {
         (PackedNode::new(parent), part.index, part.count, part.stored_depth(), *reach, span.clone())
     };
-    sealed::encode(&Vec::from_iter(tasks.iter().map(pack)))
+    encoding::encode(&Vec::from_iter(tasks.iter().map(pack)))
 }
 
 impl Remnant {
@@ -82,79 +80,6 @@ impl fmt::Display for Piece {
 impl Piece {
     /// All that another process needs to take the piece up, as a word that is fit to name a file.
     pub fn ticket(&self) -> String {
-        sealed::encode(&(self.shard, self.remnant)).iter().map(|byte| format!("{byte:02x}")).collect()
-    }
-
-    /// The piece of `run` that has this ticket.
-    pub fn from_ticket(run: &Run, ticket: &str) -> Option<Piece> {
-        let byte = |at: usize| u8::from_str_radix(ticket.get(at..at + 2)?, 16).ok();
-        let bytes: Option<Vec<u8>> = (0..ticket.len()).step_by(2).map(byte).collect();
-        let (shard, remnant) = sealed::decode(&bytes?).ok()?;
-        run.has_shard(shard).then_some(Piece { shard, remnant })
-    }
-}
-
-impl Run {
-    pub fn has_shard(&self, id: ShardId) -> bool {
-        self.stages().get(id.stage as usize).is_some_and(|stage| (id.index as usize) < stage.shards.len())
-    }
-
-    /// Whether its workers may stop within a shard and keep their work. Format 1 has no place for that.
-    pub fn allows_cuts(&self) -> bool {
-        self.format_version() > 1 && self.settings().method == crate::Method::Fast
-    }
-
-    pub fn entry(&self, piece: impl Into<Piece>) -> ShardEntry {
-        let Piece { shard, remnant } = piece.into();
-        let planned = self.stages()[shard.stage as usize].shards[shard.index as usize];
-        remnant.map_or(planned, |Remnant { digest, cost, .. }| ShardEntry { digest, cost, ..planned })
-    }
-
-    pub fn output_path(&self, piece: impl Into<Piece>) -> PathBuf {
-        let piece = piece.into();
-        self.output_named(piece.shard, self.entry(piece).digest)
-    }
-
-    fn output_named(&self, shard: ShardId, digest: Digest) -> PathBuf {
-        match digest == self.entry(shard).digest {
-            true => self.shard_path(shard).with_extension("out"),
-            false => self.shard_path(shard).with_extension(format!("{:.16}.out", digest.to_string())),
-        }
-    }
-
-    /// The shard file that `path` belongs to, if it is named as the output of a piece that a cut has left.
-    pub fn shard_path_of_piece(path: &Path) -> Option<PathBuf> {
-        let (shard, digest) = path.file_name()?.to_str()?.strip_suffix(".out")?.split_once('.')?;
-        let is_digest = digest.len() == 16 && digest.bytes().all(|byte| byte.is_ascii_hexdigit());
-        is_digest.then(|| path.with_file_name(format!("{shard}.shard")))
-    }
-
-    pub(crate) fn read_remnant(&self, shard: ShardId, remnant: Remnant) -> Result<Vec<Task>> {
-        let Remnant { source, index, offset, cost, .. } = remnant;
-        let (path, mut bytes) = (self.output_named(shard, source), Vec::new());
-        Unpacker::default().read_frame(&mut Body::at(&path, offset)?, MAX_RECORD, &mut bytes)?;
-        if Remnant::new(source, index, Digest::of([&bytes]), (offset, cost)) != remnant {
-            return Err(Defect::corrupt("the tasks that it leaves do not match their digest").at(&path));
-        }
-        let unpack = |(parent, index, count, depth, reach, span): PackedTask| {
-            Ok(Task { span, ..Task::unpack(self, &parent, Part::from_stored(index, count, depth), reach)? })
-        };
-        let tasks = sealed::decode::<Vec<PackedTask>>(&bytes);
-        tasks.and_then(|tasks| tasks.into_iter().map(unpack).collect()).map_err(|defect| defect.at(&path))
-    }
-
-    /// Visits `pieces` in order, each followed by those that `visit` gives for it: what its cut has left.
-    pub fn walk<E>(
-        &self,
-        pieces: impl IntoIterator<Item = impl Into<Piece>>,
-        mut visit: impl FnMut(Piece) -> std::result::Result<Vec<Piece>, E>,
-    ) -> std::result::Result<(), E> {
-        for first in pieces {
-            let mut open = vec![first.into()];
-            while let Some(piece) = open.pop() {
-                open.extend(visit(piece)?.into_iter().rev());
-            }
-        }
-        Ok(())
+        encoding::encode(&(self.shard, self.remnant)).iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }

@@ -8,13 +8,12 @@ use lincode_tree::{Certificate, Strategy};
 
 use crate::atomic::{Pending, write_durably, write_if_first, write_lazily};
 use crate::blocks::Unpacker;
+use crate::encoding::MAX_RECORD;
 use crate::fields::RECORDS_LEVELS;
 use crate::plan::PlanFile;
-use crate::sealed::{Body, Kind, MAX_RECORD, Sealed};
-use crate::shard::ShardFile;
+use crate::sealed::{Body, Sealed};
 use crate::{
-    Defect, Digest, Draft, Error, FORMAT_VERSION, Piece, Result, Settings, ShardId, Stage, Task, disk,
-    is_temporary,
+    Defect, Digest, Draft, Error, FORMAT_VERSION, Result, Settings, ShardId, Stage, Task, disk, is_temporary,
 };
 
 const SHARDS_PER_DIRECTORY: u32 = 1000;
@@ -194,20 +193,6 @@ impl Run {
         }
         plan.body.check()?;
         Ok(plan)
-    }
-
-    /// The tasks of a piece: those of a shard file, or those that a cut has left. Either are checked.
-    pub fn read_shard(&self, piece: impl Into<Piece>) -> Result<Vec<Task>> {
-        let Piece { shard: id, remnant } = piece.into();
-        if let Some(remnant) = remnant {
-            return self.read_remnant(id, remnant);
-        }
-        let path = self.shard_path(id);
-        let Sealed { header, fields, seal, .. } = Sealed::<ShardFile>::open(Kind::Shard, &path)?;
-        if seal != self.entry(id).digest {
-            return Err(if header.id == id { Defect::Foreign } else { Defect::Swapped(header.id) }.at(&path));
-        }
-        header.tasks(self, &fields).map_err(|defect| defect.at(&path))
     }
 
     /// Rewrites one shard file and returns its tasks. Where the plan says where its copy is, no other is touched.

@@ -1,7 +1,5 @@
 //! Shards: lists of parents to lengthen.
 
-use std::fmt;
-
 use lincode_core::{MAX_LENGTH, Systematic};
 use lincode_tree::{Node, Part, Span};
 use serde::{Deserialize, Serialize};
@@ -9,20 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::fields::{DEPTHS, Fields};
 use crate::packing::{Cursor, Decoded, put_elements};
 use crate::sealed::{self, Kind};
-use crate::{Defect, Digest, Result, Run};
-
-/// Names a shard and its output. Both numbers count from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct ShardId {
-    pub stage: u32,
-    pub index: u32,
-}
-
-impl fmt::Display for ShardId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "shard {} of stage {}", self.index, self.stage)
-    }
-}
+use crate::shard_id::ShardId;
+use crate::{Defect, Digest, Result};
+use lincode_core::Field;
 
 /// How far below its parent a task goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,43 +37,32 @@ impl Task {
     pub fn new(parent: Node, part: Part, reach: Reach) -> Self {
         Task { parent, part, reach, span: Span::WHOLE }
     }
-
-    pub(crate) fn unpack(run: &Run, parent: &PackedNode, mut part: Part, reach: Reach) -> Decoded<Self> {
-        if part.index >= part.count {
-            return Err(Defect::corrupt("a task names a part that does not exist"));
-        }
-        let parent = parent.unpack(run)?;
-        if run.format_version() == 1 && part.count > 1 {
-            // The format has no place for the depth, so it is half of the parent's points.
-            part.depth = parent.code.to_code().points().len().div_ceil(2) as u16;
-        }
-        Ok(Task::new(parent, part, reach))
-    }
 }
 
 /// A node as a header holds it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct PackedNode {
-    /// The length, plus `LEG` times the index of the subsearch.
+    /// The length, plus `PER_SUBSEARCH` times the index of the subsearch.
     place: usize,
     k: usize,
     /// The elements of R, and then the bytes of the tag.
     entries: Vec<u8>,
 }
 
-const LEG: usize = 1 << 16;
+const PER_SUBSEARCH: usize = 1 << 16;
 
 impl PackedNode {
     pub fn new(Node { subsearch, code }: &Node) -> Self {
         let mut entries = Vec::new();
         put_elements(&mut entries, code.field(), code.entries());
         entries.extend(code.tag());
-        PackedNode { place: code.n() + LEG * subsearch, k: code.k(), entries }
+        PackedNode { place: code.n() + PER_SUBSEARCH * subsearch, k: code.k(), entries }
     }
 
-    pub fn unpack(&self, run: &Run) -> Decoded<Node> {
-        let (field, subsearch, n) = (run.problem().field(), self.place / LEG, self.place % LEG);
-        if n > MAX_LENGTH || self.k > n || subsearch >= run.strategy().subsearches.len() {
+    /// The node, in a run over `field` with so many `subsearches`.
+    pub(crate) fn unpack(&self, field: Field, subsearches: usize) -> Decoded<Node> {
+        let (subsearch, n) = (self.place / PER_SUBSEARCH, self.place % PER_SUBSEARCH);
+        if n > MAX_LENGTH || self.k > n || subsearch >= subsearches {
             return Err(Defect::corrupt("a code has impossible parameters"));
         }
         let (mut bytes, mut entries) = (Cursor(&self.entries), Vec::new());
@@ -95,6 +71,9 @@ impl PackedNode {
         Ok(Node { subsearch, code: code.tagged(bytes.0.iter().copied()) })
     }
 }
+
+/// A task of a shard file, with its parent still packed.
+pub(crate) type PlannedTask<'a> = (&'a PackedNode, Part, Reach);
 
 /// The header of a shard file, which has no body.
 #[derive(Serialize, Deserialize)]
@@ -116,14 +95,16 @@ impl ShardFile {
         sealed::seal(&envelope, &[], &ShardFile { id, tasks: tasks.iter().map(pack).collect() })
     }
 
-    pub fn tasks(&self, run: &Run, fields: &Fields) -> Decoded<Vec<Task>> {
+    pub fn tasks(&self, fields: &Fields) -> Decoded<Vec<PlannedTask<'_>>> {
         let depths = fields.get(DEPTHS)?.unwrap_or_else(|| vec![None; self.tasks.len()]);
         if depths.len() != self.tasks.len() {
             return Err(Defect::corrupt("its depths do not match its tasks"));
         }
-        let unpack = |(&(ref parent, index, count, reach), depth): (&(PackedNode, u32, u32, Reach), _)| {
-            Task::unpack(run, parent, Part::from_stored(index, count, depth), reach)
-        };
-        self.tasks.iter().zip(depths).map(unpack).collect()
+        let tasks = self.tasks.iter().zip(depths);
+        Ok(tasks
+            .map(|(&(ref parent, index, count, reach), depth)| {
+                (parent, Part::from_stored(index, count, depth), reach)
+            })
+            .collect())
     }
 }

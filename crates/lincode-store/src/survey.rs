@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use crate::atomic::write_lazily;
-use crate::{Counts, Defect, Digest, Error, Header, PackedNode, Piece, Result, Run, ShardId, disk, sealed};
+use crate::encoding;
+use crate::{Counts, Defect, Digest, Error, Header, PackedNode, Piece, Result, Run, ShardId, disk};
 
 /// How much of each output to check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +65,7 @@ impl Survey {
     /// work. In format 1 it is that of all shards and payloads, and so depends on the plan.
     pub fn digest(&self) -> Digest {
         match self.done.iter().try_fold(0u64, |sum, header| Some(sum.wrapping_add(header.findings.sum?))) {
-            Some(sum) => Digest::of([sealed::encode(&(self.counts(), sum))]),
+            Some(sum) => Digest::of([encoding::encode(&(self.counts(), sum))]),
             None => {
                 Digest::of(self.done.iter().flat_map(|header| [header.shard.0, header.findings.payload.0]))
             }
@@ -79,7 +80,7 @@ impl Survey {
     /// The basis that the stage after `stage` must have, if `stage` is done.
     pub fn basis_after(&self, run: &Run, stage: u32) -> Option<Digest> {
         let plan = &run.stages()[stage as usize];
-        let parts = std::iter::once(plan.digest.0.to_vec()).chain(self.frontier(stage).map(sealed::encode));
+        let parts = std::iter::once(plan.digest.0.to_vec()).chain(self.frontier(stage).map(encoding::encode));
         self.open().all(|piece| piece.shard.stage != stage).then(|| Digest::of(parts))
     }
 

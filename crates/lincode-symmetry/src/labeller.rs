@@ -37,7 +37,7 @@ pub struct Labelled {
 
 impl Labelled {
     /// Whether an automorphism sends one of the columns `own` to the first of the `rivals` in the canonical order.
-    pub fn leads(&self, own: &[usize], rivals: &[usize]) -> bool {
+    pub fn is_canonical_deletion(&self, own: &[usize], rivals: &[usize]) -> bool {
         let first = rivals.iter().min_by_key(|&&column| self.map.permutation()[column]);
         let maps = self.commuting.iter().chain(self.normalising.iter().map(|own| &own.map));
         let orbits = orbits(self.map.permutation().len(), &Vec::from_iter(maps.map(Isometry::permutation)));

@@ -214,7 +214,7 @@ impl Instances<'_> {
         if let Symmetry::Group(matrices) = symmetry {
             let commuting = Intertwiners::commuting_with(matrices).dimension();
             // A conjugate under a semilinear map is a linear conjugate for the image under its field automorphism.
-            for twist in 0..equivalence.twists(*field) {
+            for twist in 0..equivalence.field_automorphisms(*field) {
                 let code = &Isometry::uniform(*field, self.code.n(), 1, twist).apply(self.code);
                 let merged = &Merged::new(code, *equivalence);
                 let group = merged.group(code, equivalence.untwisted(), labeller)?;

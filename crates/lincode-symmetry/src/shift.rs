@@ -45,8 +45,9 @@ impl Shift {
     /// Kinds with this `order`, so that each isometry of the equivalence whose `order`-th power is a scalar has a variant
     /// of just one of them. Those with full cycles are linear.
     pub fn kinds(field: Field, equivalence: Equivalence, order: usize, has_full_cycles: bool) -> Vec<Shift> {
-        let twists = equivalence.twists(field);
-        let semilinear = (!has_full_cycles && twists.is_multiple_of(order)).then(|| twists / order);
+        let field_automorphisms = equivalence.field_automorphisms(field);
+        let semilinear = (!has_full_cycles && field_automorphisms.is_multiple_of(order))
+            .then(|| field_automorphisms / order);
         let mut kinds = Vec::new();
         for twist in [0].into_iter().chain(semilinear) {
             let mut is_met = vec![false; field.q()];
@@ -93,7 +94,7 @@ impl Shift {
             let is_kept = move |&(_, own): &(Variant, u8)| field.frobenius(own, twist) == self.constant;
             self.generators(field, equivalence).filter(is_kept).map(move |(own, _)| Variant { twist, ..own })
         };
-        (0..equivalence.twists(field)).flat_map(of_twist).collect()
+        (0..equivalence.field_automorphisms(field)).flat_map(of_twist).collect()
     }
 
     /// The powers of a variant below the order, each as (λ, i) for λσ^i with i below the order.

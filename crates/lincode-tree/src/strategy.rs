@@ -41,7 +41,7 @@ pub enum Route {
 }
 
 impl Route {
-    // For a wish, in which the numbers mean nothing.
+    // For a forced route, in which the numbers mean nothing.
     pub const RESIDUAL: Route = Route::Residual { divisor: 1 };
     pub const PUNCTURING: Route = Route::Puncturing { by_residuals: false, divisor: 1 };
     pub const COMPLEMENT: Route = Route::Complement { most: 1 };

@@ -115,7 +115,7 @@ impl<'a> Auditor<'a> {
             Ok(run) => run,
             Err(finding) => return Ok(Audit { findings: vec![finding], ..Audit::default() }),
         };
-        let second = self.checks.reference_parents.map(|_| opinion::Bench::new(&run)).transpose()?;
+        let second = self.checks.reference_parents.map(|_| opinion::Judges::new(&run)).transpose()?;
         let shards = self.shards(&run);
         let mut pass =
             Pass { run: &run, pieces: Vec::new(), standing: BTreeMap::new(), findings: Vec::new() };

@@ -231,7 +231,7 @@ impl Narrower<'_> {
             let is_own = |child: &&PackedNode| reach == Reach::Subtree || !self.frontier.contains(child);
             if reach != Reach::Children && distances.iter().any(|&steps| steps > 1) {
                 for child in self.take(&step, &mut |_| {})?.frontier.iter().filter(is_own).rev() {
-                    let parent = child.unpack(self.run);
+                    let parent = self.run.unpack(child);
                     let parent = parent.map_err(|defect| defect.at(&self.run.shard_path(shard)))?;
                     open.push(Task::new(parent, Part::WHOLE, Reach::Subtree));
                 }

@@ -14,7 +14,7 @@ use lincode_tree::{Family, Growth, Node, Part, Route, Subsearch, View};
 use crate::parents::{Drawn, Sampler};
 use crate::symmetric::SymmetricJudge;
 
-pub struct Bench {
+pub struct Judges {
     /// For each subsearch of a run: the parent rule of its wanted codes, and the judges of its stages.
     subsearches: Vec<(ParentRule, Vec<Judge>)>,
     /// The judges of the subsearches by the symmetric route.
@@ -60,7 +60,7 @@ impl Judge {
     }
 
     /// Whether its stage takes a step from codes of dimension `k`.
-    fn hears(&self, k: usize) -> bool {
+    fn has_step_from(&self, k: usize) -> bool {
         match self.moves {
             Moves::Lengthening => k < self.top,
             Moves::Residual => k + 1 == self.top,
@@ -80,7 +80,7 @@ impl Judge {
     }
 }
 
-impl Bench {
+impl Judges {
     pub fn new(run: &Run) -> Result<Self> {
         let (problem, strategy) = (run.problem(), run.strategy());
         let of_subsearch = |subsearch: usize| {
@@ -97,17 +97,17 @@ impl Bench {
             _ => None,
         };
         let symmetric = strategy.subsearches.iter().enumerate().filter_map(is_symmetric).collect();
-        Ok(Bench { subsearches, symmetric, verdicts: Mutex::default() })
+        Ok(Judges { subsearches, symmetric, verdicts: Mutex::default() })
     }
 
-    /// The number of steps from a root to `parent` of `subsearch`; none if no judge hears its step.
+    /// The number of steps from a root to `parent` of `subsearch`; none if no judge has a step from it.
     pub fn level(&self, subsearch: usize, parent: &Systematic) -> Option<usize> {
         if let Some(judge) = self.symmetric.get(&subsearch) {
-            return judge.hears(parent).then_some(parent.n());
+            return judge.has_step_from(parent).then_some(parent.n());
         }
         let judges = &self.subsearches[subsearch].1;
         let level = if judges.first()?.moves.adds_points() { parent.redundancy() } else { parent.k() };
-        judges.iter().any(|judge| judge.hears(parent.k())).then_some(level)
+        judges.iter().any(|judge| judge.has_step_from(parent.k())).then_some(level)
     }
 
     /// Judges the `stored` children of `parent`, or with none those that `search` gives.
@@ -127,7 +127,8 @@ impl Bench {
             });
         }
         let mut verdict = Verdict { is_complete: true, ..Verdict::default() };
-        for judge in self.subsearches[parent.subsearch].1.iter().filter(|judge| judge.hears(parent.code.k()))
+        for judge in
+            self.subsearches[parent.subsearch].1.iter().filter(|judge| judge.has_step_from(parent.code.k()))
         {
             let mut step = |code: &Systematic| {
                 one_step(run, search, &Node { subsearch: parent.subsearch, code: code.clone() }, judge)
@@ -144,8 +145,9 @@ impl Bench {
 
 /// What the reference method made of one piece. A parent counts in the first piece that has drawn it.
 #[derive(Default)]
-pub struct Hearing {
-    pub judged: usize,
+pub struct SampleVerdict {
+    /// The numbers of parents that were judged, and that were too costly.
+    pub complete: usize,
     pub skipped: usize,
     pub open_subtrees: usize,
     /// The share of the piece's counted work that went into the steps of judged parents.
@@ -156,17 +158,17 @@ pub struct Hearing {
 
 /// Judges the stored children of the sampled parents. Where the output does not hold them all, it judges
 /// those that the search gives; the rerun ties these to the output's digest.
-pub fn hear(
+pub fn judge_sample(
     run: &Run,
     header: &Header,
     sampler: Sampler,
-    bench: &Bench,
+    judges: &Judges,
     search: &mut Search,
-) -> Result<Hearing> {
+) -> Result<SampleVerdict> {
     let parents = sampler.finish();
     let is_stored = |Drawn { parent, is_local, .. }: &&Drawn| {
         *is_local
-            && !bench.subsearches[parent.subsearch].0.has_source()
+            && !judges.subsearches[parent.subsearch].0.has_source()
             && !run.settings().count_only
             && header.findings.cut.is_none()
             && run.format_version() > 1
@@ -187,24 +189,24 @@ pub fn hear(
         ControlFlow::Continue(())
     })?;
 
-    let mut hearing = Hearing::default();
-    let verdicts = || bench.verdicts.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut judged = SampleVerdict::default();
+    let verdicts = || judges.verdicts.lock().unwrap_or_else(PoisonError::into_inner);
     for Drawn { parent, share_of_work, .. } in parents {
         let children = stored.remove(&parent);
         let known = verdicts().get(&parent).filter(|_| children.is_none()).cloned();
-        let verdict = known.map_or_else(|| bench.judge(run, &parent, children, search), Ok)?;
+        let verdict = known.map_or_else(|| judges.judge(run, &parent, children, search), Ok)?;
         let (n, k) = (parent.code.n(), parent.code.k());
         if verdicts().insert(parent, verdict.clone()).is_none() {
             let outcome = if verdict.is_complete { "has been judged" } else { "is too costly to judge" };
             tracing::info!("a parent of length {n} and dimension {k} in {} {outcome}", header.piece());
-            hearing.judged += usize::from(verdict.is_complete);
-            hearing.skipped += usize::from(!verdict.is_complete);
-            hearing.open_subtrees += verdict.open_subtrees;
+            judged.complete += usize::from(verdict.is_complete);
+            judged.skipped += usize::from(!verdict.is_complete);
+            judged.open_subtrees += verdict.open_subtrees;
         }
-        hearing.share_of_work += if verdict.is_complete { share_of_work } else { 0.0 };
-        hearing.objection = hearing.objection.or(verdict.objection);
+        judged.share_of_work += if verdict.is_complete { share_of_work } else { 0.0 };
+        judged.objection = judged.objection.or(verdict.objection);
     }
-    Ok(hearing)
+    Ok(judged)
 }
 
 /// A member on the dual side comes once for each padding, also if the sieve rejects it.

@@ -10,11 +10,14 @@ use lincode_search::TakenStep;
 use lincode_store::{Reach, Task};
 use lincode_tree::{Node, Span};
 
-use crate::opinion::Bench;
 use crate::sample::arrival;
+use lincode_core::Systematic;
 
 /// One place in so many goes to the level that has had the fewest.
 const PLACES_PER_LEVEL_TURN: usize = 4;
+
+/// The number of steps from a root to a parent of a subsearch; none if its step cannot be judged.
+type Level<'a> = dyn Fn(usize, &Systematic) -> Option<usize> + 'a;
 
 pub struct Drawn {
     pub parent: Node,
@@ -26,7 +29,7 @@ pub struct Drawn {
 
 /// Draws from the steps that a rerun takes, childless ones too.
 pub struct Sampler<'a> {
-    bench: &'a Bench,
+    level: Box<Level<'a>>,
     size: usize,
     rng: Rng,
     /// The work of all steps so far. Until the end, the shares of the parents hold their work itself.
@@ -37,14 +40,14 @@ pub struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(bench: &'a Bench, size: usize, seed: u64) -> Self {
-        Sampler { bench, size, rng: Rng::with_seed(seed), work: 0.0, reservoirs: BTreeMap::new(), steps: 0 }
+    pub fn new(level: Box<Level<'a>>, size: usize, seed: u64) -> Self {
+        Sampler { level, size, rng: Rng::with_seed(seed), work: 0.0, reservoirs: BTreeMap::new(), steps: 0 }
     }
 
     pub fn see(&mut self, task: &Task, step: &TakenStep) {
         let (subsearch, work) = (task.parent.subsearch, step.work.max(1) as f64);
         (self.work, self.steps) = (self.work + work, self.steps + 1);
-        let Some(level) = self.bench.level(subsearch, step.parent) else { return };
+        let Some(level) = (self.level)(subsearch, step.parent) else { return };
         let (kept, key) = (
             self.reservoirs.entry((subsearch, level)).or_default(),
             (arrival(work, &mut self.rng), self.steps),

@@ -66,7 +66,7 @@ pub fn replan(run: &Run) -> Result<(Vec<Finding>, usize)> {
             (Some(last), Some(survey), _)
                 if survey.basis_after(run, last) == Some(run.stages()[stage as usize].basis) =>
             {
-                survey.frontier(last).filter_map(|node| node.unpack(run).ok()).collect()
+                survey.frontier(last).filter_map(|node| run.unpack(node).ok()).collect()
             }
             _ => continue,
         };

@@ -8,7 +8,7 @@ use lincode_store::{Findings, Header, Method, Piece, Result, Run};
 use lincode_workers::{Worker, host};
 use rayon::prelude::*;
 
-use super::opinion::{Bench, Hearing, hear};
+use super::opinion::{Judges, SampleVerdict, judge_sample};
 use super::parents::Sampler;
 use super::repeat::{is_group_right, repeat};
 use super::{Auditor, Checks, Kind, Pass};
@@ -62,21 +62,24 @@ fn try_again(
     worker: &Worker,
     header: &Header,
     checks: &Checks,
-    second: Option<(&Bench, &mut Search)>,
-) -> Result<(Vote<Findings>, Option<Hearing>)> {
+    second: Option<(&Judges, &mut Search)>,
+) -> Result<(Vote<Findings>, Option<SampleVerdict>)> {
     let (id, tasks) = (header.piece(), run.read_shard(header.piece())?);
     let size = checks.reference_parents.filter(|_| run.settings().method == Method::Fast);
     let seed =
         header.shard.0.iter().fold(checks.seed, |seed, &byte| lincode_core::mix(seed ^ u64::from(byte)));
-    let mut sampler = size.zip(second.as_ref()).map(|(size, (bench, _))| Sampler::new(bench, size, seed));
+    let mut sampler = size.zip(second.as_ref()).map(|(size, (judges, _))| {
+        Sampler::new(Box::new(|subsearch, parent| judges.level(subsearch, parent)), size, seed)
+    });
     let rerun = repeat(run, worker, header, &tasks, &mut |task, step| {
         sampler.iter_mut().for_each(|sampler| sampler.see(task, step));
     })?;
     let vote = vote(&header.findings, rerun, || repeat(run, worker, header, &tasks, &mut |_, _| {}))?;
     tracing::info!("{id} has been rerun");
-    let hearing =
-        sampler.zip(second).map(|(sampler, (second, search))| hear(run, header, sampler, second, search));
-    Ok((vote, hearing.transpose()?))
+    let judged = sampler
+        .zip(second)
+        .map(|(sampler, (second, search))| judge_sample(run, header, sampler, second, search));
+    Ok((vote, judged.transpose()?))
 }
 
 impl Auditor<'_> {
@@ -85,7 +88,7 @@ impl Auditor<'_> {
         &mut self,
         pass: &mut Pass,
         mut shards: Vec<Piece>,
-        second: Option<&Bench>,
+        second: Option<&Judges>,
     ) -> Result<()> {
         loop {
             let caught = pass.findings.iter().filter(|finding| finding.kind == Kind::Wrong);
@@ -101,7 +104,7 @@ impl Auditor<'_> {
         }
     }
 
-    fn compare(&mut self, pass: &mut Pass, mut shards: Vec<Piece>, second: Option<&Bench>) -> Result<()> {
+    fn compare(&mut self, pass: &mut Pass, mut shards: Vec<Piece>, second: Option<&Judges>) -> Result<()> {
         let run = pass.run;
         shards.retain(|id| pass.standing.contains_key(id));
         // A shard whose file is damaged has been reported, and is rerun once that is repaired.
@@ -117,8 +120,8 @@ impl Auditor<'_> {
                 try_again(run, worker, &pass.standing[id], self.checks, second.zip(search.as_mut()))
             };
             let results = due.par_iter().with_max_len(1).map_with((worker, search), again);
-            for (&id, (vote, hearing)) in due.iter().zip(results.collect::<Result<Vec<_>>>()?) {
-                self.record(pass, id, vote, hearing);
+            for (&id, (vote, judged)) in due.iter().zip(results.collect::<Result<Vec<_>>>()?) {
+                self.record(pass, id, vote, judged);
             }
         }
         for id in shards {
@@ -165,17 +168,17 @@ impl Auditor<'_> {
         Ok(())
     }
 
-    fn record(&mut self, pass: &mut Pass, id: Piece, vote: Vote<Findings>, hearing: Option<Hearing>) {
+    fn record(&mut self, pass: &mut Pass, id: Piece, vote: Vote<Findings>, judged: Option<SampleVerdict>) {
         let shard = pass.run.entry(id).digest;
         self.coverage.shards_rerun += 1;
         self.coverage.reruns_elsewhere += usize::from(pass.standing[&id].provenance.host != host());
-        if let Some(hearing) = hearing {
-            self.coverage.parents_judged += hearing.judged;
-            self.coverage.parents_skipped += hearing.skipped;
-            self.coverage.subtrees_open += hearing.open_subtrees;
+        if let Some(judged) = judged {
+            self.coverage.parents_judged += judged.complete;
+            self.coverage.parents_skipped += judged.skipped;
+            self.coverage.subtrees_open += judged.open_subtrees;
             self.coverage.cpu_seconds_judged +=
-                hearing.share_of_work * pass.standing[&id].provenance.cpu.as_secs_f64();
-            self.opinions.extend(hearing.objection.map(|objection| (shard, objection)));
+                judged.share_of_work * pass.standing[&id].provenance.cpu.as_secs_f64();
+            self.opinions.extend(judged.objection.map(|objection| (shard, objection)));
         }
         match vote {
             Vote::Agreed(findings) => drop(self.agreed.insert(shard, findings)),

@@ -65,7 +65,7 @@ impl SymmetricJudge {
     }
 
     /// Whether gluing, or one more orbit of columns with no further row, may make a wanted code of `parent`.
-    pub fn hears(&self, parent: &Systematic) -> bool {
+    pub fn has_step_from(&self, parent: &Systematic) -> bool {
         let Some((_, pair)) = pair_of_node(parent) else { return false };
         let (n, k) = (pair.code.n(), pair.code.k());
         if let Some(period) = self.period.filter(|_| self.glues) {

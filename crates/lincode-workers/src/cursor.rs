@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
-use lincode_store::{Cut, Reach, Task};
-use lincode_tree::{Node, Part, Position, Span};
+use lincode_store::{Cut, Task};
+use lincode_tree::{Position, Span};
 
 use crate::LeftWork;
 use crate::pace::Timer;
@@ -158,9 +158,4 @@ impl<'a> Cursor<'a> {
         };
         self.rest.iter().map(|&(_, level)| cost(level)).collect()
     }
-}
-
-/// The task for all that descends from `node`.
-pub(crate) fn subtree(node: Node) -> Task {
-    Task::new(node, Part::WHOLE, Reach::Subtree)
 }

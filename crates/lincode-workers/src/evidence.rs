@@ -103,6 +103,6 @@ fn normal_form(problem: &Problem) -> String {
         spec.max_multiplicity = Some(problem.max_multiplicity());
         spec.dual_distance = Some(problem.dual_distance());
     }
-    let (scalars, twists) = problem.equivalence().size(problem.field());
-    format!("{}equivalence {scalars} {twists}\n", spec.to_toml())
+    let (scalars, field_automorphisms) = problem.equivalence().size(problem.field());
+    format!("{}equivalence {scalars} {field_automorphisms}\n", spec.to_toml())
 }

@@ -7,9 +7,7 @@
 use std::collections::HashMap;
 
 use lincode_store::{Header, Reach, Result, Run, Task};
-use lincode_tree::{Node, Span};
-
-use crate::cursor::subtree;
+use lincode_tree::{Node, Part, Span};
 
 #[derive(Default)]
 pub struct LeftWork(HashMap<Node, Vec<Task>>);
@@ -25,7 +23,7 @@ impl LeftWork {
             }
             for node in &header.findings.frontier {
                 tasks.push(subtree(
-                    node.unpack(run).map_err(|defect| defect.at(&run.output_path(header.piece())))?,
+                    run.unpack(node).map_err(|defect| defect.at(&run.output_path(header.piece())))?,
                 ));
             }
             tasks.into_iter().for_each(|task| left.0.entry(task.parent.clone()).or_default().push(task));
@@ -55,4 +53,9 @@ impl LeftWork {
     pub fn into_unmet(self) -> Vec<Task> {
         self.0.into_values().flatten().collect()
     }
+}
+
+/// The task for all that descends from `node`.
+pub(crate) fn subtree(node: Node) -> Task {
+    Task::new(node, Part::WHOLE, Reach::Subtree)
 }

@@ -28,7 +28,7 @@ const HANDOVER: u32 = 2048;
 pub type Sink<'a> = dyn Fn(&Family) -> ControlFlow<()> + Sync + 'a;
 
 /// Classifies on `threads` threads, of which the caller's is one. Of the settings it heeds the method, the
-/// wish, `certify` and the statistics. `None` means that the sink or the monitor ended it early.
+/// forced route, `certify` and the statistics. `None` means that the sink or the monitor ended it early.
 pub fn classify(
     problem: &Problem,
     settings: &Settings,

@@ -8,7 +8,8 @@ use lincode_store::{Error, OutputWriter, PackedNode, Reach, Task};
 use lincode_tree::{Family, Node, Part, Span};
 
 use crate::best::alone;
-use crate::cursor::{Cursor, Until, subtree};
+use crate::cursor::{Cursor, Until};
+use crate::left_work::subtree;
 use crate::observer::Observer;
 
 pub(crate) struct Recorder<'a, 'b> {

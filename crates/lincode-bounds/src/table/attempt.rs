@@ -7,6 +7,7 @@ use super::linear::UNBOUNDED;
 use super::split::Split;
 use super::{Divisibility, LEVELS, Parameters, Reason, Table, cosets, forms};
 use crate::budget::Budget;
+use crate::budget::Strength;
 use crate::cell::Cell;
 
 /// The most branchings on the integrality of counts, in one program.
@@ -14,19 +15,6 @@ const BRANCHINGS: usize = 24;
 
 /// A smaller count in a solution is taken for a rounding error.
 const LEAST_COUNT: f64 = 1e-6;
-
-/// The arguments that an attempt uses. Each strength includes the ones before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Strength {
-    /// Delsarte's linear program.
-    Program,
-    /// Branching on the counts, and on the form that the weights have modulo the next power of p.
-    Cases,
-    /// Split weight enumerators.
-    Splits,
-    /// Those in each case too, and with branching.
-    SplitsInCases,
-}
 
 pub(super) struct Attempt<'a> {
     pub table: &'a mut Table,

@@ -22,10 +22,10 @@ use std::collections::{BTreeSet, HashMap};
 use lincode_core::{Field, Problem};
 
 use self::attempt::Attempt;
-pub use self::attempt::Strength;
 use self::hypothesis::Hypothesis;
 pub use self::refutation::{Parameters, Reason, Refutation};
 use crate::budget::Budget;
+use crate::budget::Strength;
 use crate::cell::Cell;
 use crate::existence::{GRIESMER, HAMMING, griesmer};
 

@@ -1,9 +1,10 @@
 //! What the settled cells say of a larger code, by way of the smaller codes that it would give.
 
-use super::attempt::{Attempt, Strength, listed};
+use super::attempt::{Attempt, listed};
 use super::hypothesis::Hypothesis;
 use super::numbers::size;
 use super::{LEVELS, Parameters};
+use crate::budget::Strength;
 use crate::cell::Cell;
 
 /// The splits are tried on a smaller cell only if cheaper arguments refute the same code when it is this much shorter.

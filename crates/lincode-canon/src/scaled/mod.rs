@@ -65,7 +65,7 @@ impl<'a> Scaled<'a> {
             merged.colours[class] += 1;
             classes[class].push((j, s));
         }
-        let field_automorphisms = equivalence.twists(field);
+        let field_automorphisms = equivalence.field_automorphisms(field);
         Ok(Some(Scaled { code, field, field_automorphisms, scalars, on_dual, classes, zeros, merged }))
     }
 

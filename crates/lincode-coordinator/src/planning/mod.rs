@@ -139,7 +139,7 @@ pub fn advance(run: &mut Run, monitor: &Monitor) -> Result<bool> {
     let Some(basis) = survey.basis_after(run, last).filter(|_| survey.needs_stage) else { return Ok(false) };
     check_rule(run)?;
     let start = cpu_time(ProcessCPUTime);
-    let parents = survey.frontier(last).map(|code| code.unpack(run));
+    let parents = survey.frontier(last).map(|code| run.unpack(code));
     let parents = parents
         .collect::<std::result::Result<Vec<_>, _>>()
         .map_err(|defect| defect.at(&run.stage_path(last)))?;

@@ -147,10 +147,10 @@ impl Isa {
         let choose = || {
             let sound: Vec<Isa> =
                 Isa::available().into_iter().filter(|isa| isa.agrees_with_portable(4)).collect();
-            let wish = crate::environment::setting("LINCODE_ISA").unwrap_or_default();
+            let asked = crate::environment::setting("LINCODE_ISA").unwrap_or_default();
             let names = sound.iter().map(|isa| isa.name()).collect::<Vec<_>>().join(", ");
-            let isa = sound.into_iter().rfind(|isa| wish.is_empty() || isa.name() == wish);
-            isa.ok_or_else(|| invalid!("LINCODE_ISA is {wish:?}, but this processor offers: {names}"))
+            let isa = sound.into_iter().rfind(|isa| asked.is_empty() || isa.name() == asked);
+            isa.ok_or_else(|| invalid!("LINCODE_ISA is {asked:?}, but this processor offers: {names}"))
         };
         CHOSEN.get_or_init(choose).clone()
     }

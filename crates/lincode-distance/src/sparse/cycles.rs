@@ -5,8 +5,8 @@
 
 use lincode_core::{Result, SparseMatrix, Watch};
 
-use super::lanes::{Block, ZERO};
 use crate::collector::WordCollector;
+use crate::lanes::{Block, ZERO};
 use crate::parallel;
 
 /// The depth of a vertex that the search has not reached.

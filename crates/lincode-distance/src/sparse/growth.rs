@@ -11,11 +11,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use lincode_core::{Result, SparseMatrix, Watch};
 
-use super::elimination::Elimination;
-use super::lanes;
 use super::symmetry::Orbits;
 use super::walk::{Flow, Level, Walk};
 use crate::collector::WordCollector;
+use crate::collector::offer_lanes;
+use crate::elimination::Elimination;
 use crate::parallel;
 
 /// The greatest weight. The walk recurses once for each column of a support.
@@ -128,7 +128,7 @@ impl<'a> Growth<'a> {
                 let mut rng = fastrand::Rng::with_seed(seed ^ task as u64);
                 let set = Elimination::within(rows, (0..rows.n()).collect(), &mut rng)?;
                 for number in 0..set.batches() {
-                    lanes::offer(rows.field(), &set.batch(number)?, collector);
+                    offer_lanes(rows.field(), &set.batch(number)?, collector);
                 }
             }
             Ok(())

@@ -5,9 +5,7 @@
 //! a basis and random information sets without a dense matrix, and computes on the `lanes` of many words at once.
 
 pub mod cycles;
-pub mod elimination;
 pub mod growth;
-pub mod lanes;
 pub mod symmetry;
 pub mod target;
 #[cfg(test)]

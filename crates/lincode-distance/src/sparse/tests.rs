@@ -6,12 +6,13 @@ use std::time::Duration;
 use fastrand::Rng;
 use lincode_core::{Code, Field, Patience, SparseMatrix, Watch, weights};
 
-use super::elimination::Elimination;
 use super::growth::Growth;
 use super::symmetry::{Orbits, exchange};
-use super::target::{Logicals, Stabilisers};
+use super::target::Stabilisers;
 use super::walk::{Flow, Level, Walk};
 use crate::collector::{Goal, WordCollector, weight};
+use crate::elimination::Elimination;
+use crate::logicals::Logicals;
 use crate::search::Search;
 use crate::{checks, css, lightest_words, minimum_distance};
 

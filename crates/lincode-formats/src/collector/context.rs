@@ -5,7 +5,9 @@ use lincode_core::Field;
 use super::{Collector, State};
 use crate::error::Result;
 use crate::modulus::{self, Certainty, Stated};
-use crate::prose::{self, TitleField, has_any};
+use crate::notes;
+use crate::prose::{self, TitleField};
+use crate::words::has_any;
 use crate::{Polynomial, heading, identity, nonlinear};
 
 impl Collector {
@@ -106,7 +108,7 @@ impl Collector {
     /// The field of the latest matrix, and the element that stands for x.
     pub fn field_and_root(&mut self, line: usize) -> Result<(Field, u8)> {
         let field = self.field(line)?;
-        let root = modulus::root(&self.matrix.notes, &self.given, field, line)?;
+        let root = notes::root(&self.matrix.notes, &self.given, field, line)?;
         Ok((field, root.unwrap_or(field.primitive())))
     }
 

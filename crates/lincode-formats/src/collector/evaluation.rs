@@ -2,11 +2,13 @@
 
 use lincode_core::Code;
 
-use super::{Asked, Collector, State};
+use super::{Collector, State};
 use crate::error::{Result, quote};
 use crate::matrix::SYSTEM;
-use crate::modulus::{self, Certainty, Stated};
-use crate::script::Output;
+use crate::modulus::{Certainty, Stated};
+use crate::notes;
+use crate::notes::Asked;
+use crate::notes::Output;
 use crate::{Definition, Record, prose};
 
 const ANSWER: &str = "is this answer a code? If so, give it without its command; if not, remove it";
@@ -71,7 +73,7 @@ impl Collector {
         }
         ensure!(!(may_answer && is_lone && unannounced), line, "{ANSWER}");
         let field = self.field(line)?;
-        let root = modulus::root(&self.matrix.notes, &self.given, field, line)?
+        let root = notes::root(&self.matrix.notes, &self.given, field, line)?
             .or(earlier.as_ref().map(|earlier| earlier.1));
         if root.is_none() && field.degree() > 1 && !self.assumed.contains(&field) {
             self.assumed.push(field);

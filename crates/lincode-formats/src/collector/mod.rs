@@ -8,13 +8,15 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use lincode_core::{Code, Field};
 
-use crate::entry::Binding;
 use crate::error::Result;
 use crate::heading::{Heading, Size};
-use crate::matrix::{Matrix, Notes};
+use crate::matrix::Matrix;
 use crate::modulus::Stated;
+use crate::notes::Asked;
+use crate::notes::Binding;
+use crate::notes::Notes;
+use crate::notes::Output;
 use crate::prose::TitleField;
-use crate::script::Output;
 use crate::{Definition, Options, Polynomial, ReadError, Record};
 
 #[derive(Default)]
@@ -71,17 +73,6 @@ pub(crate) struct Collector {
     /// How many matrices have become codes.
     pub count: usize,
     warned: HashSet<&'static str>,
-}
-
-/// What a worksheet, which is a script with its answers but without prompts, has last asked for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Asked {
-    /// To show a matrix; the next rows are that matrix.
-    Matrix,
-    /// Anything else; the rows before the next blank line are the answer.
-    Question,
-    /// No answer is due, but a lone row may still be one.
-    Earlier,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -2,9 +2,10 @@
 
 use lincode_core::Field;
 
-use super::{Matrix, check_entries, check_length, renumber_gf9};
+use super::{Matrix, renumber_gf9};
 use crate::entry::{Evaluator, subfield_generator};
 use crate::error::Result;
+use crate::limits::{check_entries, check_length};
 use crate::row::{self, RowReader};
 use crate::{Options, hexadecimal};
 

@@ -1,20 +1,19 @@
 //! The text of one matrix, kept until its field is known.
 
 mod entries;
-mod notes;
 mod span;
 
-use lincode_core::{Code, Field, SparseMatrix};
+use lincode_core::{Field, SparseMatrix};
 
-pub(crate) use self::notes::{Block, Notes};
-
-use crate::entry::{Binding, order, subfield_generator};
+use crate::entry::subfield_generator;
 use crate::error::Result;
 use crate::heading::agree;
 use crate::nonlinear::prime_field;
+use crate::notes::Binding;
+use crate::notes::Notes;
 use crate::row::has_symbols;
 use crate::text::check_size;
-use crate::{MAX_COLUMNS, MAX_ENTRIES};
+use crate::words::order;
 
 pub(crate) const SYSTEM: &str = "this is a system of equations for solvediophant, not a generator matrix";
 
@@ -145,23 +144,4 @@ impl Matrix {
             _ => false,
         }
     }
-}
-
-pub(crate) fn check_length(n: usize, line: usize) -> Result<()> {
-    ensure!(n > 0, line, "the matrix has no columns");
-    ensure!(n <= MAX_COLUMNS, line, "the matrix is past the limit of {MAX_COLUMNS} columns");
-    Ok(())
-}
-
-pub(crate) fn check_entries(count: usize, line: usize) -> Result<()> {
-    ensure!(count <= MAX_ENTRIES, line, "the matrix is past the limit of {MAX_ENTRIES} entries");
-    Ok(())
-}
-
-pub(crate) fn dual(code: &Code, line: usize) -> Result<Code> {
-    let (n, k) = (code.n(), code.n() - code.k());
-    if n.saturating_mul(k) > MAX_ENTRIES {
-        bail!(line, "a generator matrix of the [{n},{k}] code is past the limit of {MAX_ENTRIES} entries");
-    }
-    Ok(code.dual())
 }

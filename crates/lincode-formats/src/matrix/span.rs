@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use lincode_core::{Code, Field, SparseMatrix};
 
-use super::{Matrix, check_length};
+use super::Matrix;
 use crate::error::Result;
+use crate::limits::check_length;
 use crate::{Definition, MAX_ENTRIES, Options, identity, prose};
 
 const NUMBERED: &str = "the first column is read as entries, though it may number the rows";

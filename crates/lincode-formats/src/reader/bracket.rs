@@ -3,8 +3,9 @@
 use super::Reader;
 use crate::error::Result;
 use crate::heading;
-use crate::row::{entry_count, is_blank, is_row};
+use crate::row::{entry_count, is_row};
 use crate::text::{check_size, split_comment};
+use crate::words::is_blank;
 
 impl Reader {
     /// A row, a heading or the label of a step.

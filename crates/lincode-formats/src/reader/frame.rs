@@ -1,10 +1,11 @@
 //! What stands around a row on its line: brackets, its number, or the name of its matrix.
 
 use super::Reader;
-use super::lookalike::fits_field;
 use crate::error::Result;
-use crate::row::{entry_count, is_blank, is_row, length};
+use crate::row::{entry_count, is_row, length};
 use crate::text::split_comment;
+use crate::words::fits_field;
+use crate::words::is_blank;
 
 /// The brackets that are typed or drawn at the ends of a row. The first few are those of a top row.
 const LEFT: [char; 11] = ['⎡', '⎛', '⌈', '/', '(', '[', '|', '⎣', '⎝', '⌊', '\\'];

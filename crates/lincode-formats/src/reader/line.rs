@@ -3,8 +3,9 @@
 use super::Reader;
 use super::frame::is_rule;
 use crate::error::Result;
-use crate::row::{is_blank, is_row, whole_rows};
+use crate::row::{is_row, whole_rows};
 use crate::text::{split_comment, strip_prompt};
+use crate::words::is_blank;
 use crate::{Polynomial, heading, identity, latex, modulus, script, sparse};
 
 impl Reader {
@@ -130,7 +131,7 @@ impl Reader {
             sparse::matrix_market(line, &mut self.lines, &mut self.codes)?;
         } else if let Some(found) = regex!(r"^(?:(\w+) = )?GF\(([\d^]+)\) array\b").captures(line) {
             self.codes.flush()?;
-            let field = heading::field(crate::entry::order(&found[2]).unwrap_or(usize::MAX), number)?;
+            let field = heading::field(crate::words::order(&found[2]).unwrap_or(usize::MAX), number)?;
             let stated = modulus::stated(line, None, number).pop().map(|stated| stated.polynomial);
             ensure!(stated.is_some() || field.degree() == 1, number, "the banner lacks its polynomial");
             let notes = &mut self.codes.upcoming;

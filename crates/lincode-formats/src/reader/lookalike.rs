@@ -4,12 +4,14 @@ use std::collections::HashSet;
 
 use super::Reader;
 use super::frame::unframed;
-use super::table::counts_up;
 use crate::Polynomial;
 use crate::error::{Result, quote};
-use crate::prose::is_among;
-use crate::row::{entry_count, is_blank, is_row, length, words};
+use crate::row::{entry_count, is_row, length};
 use crate::text::split_comment;
+use crate::words::counts_up;
+use crate::words::is_among;
+use crate::words::{fits_field, longest_run};
+use crate::words::{is_blank, words};
 
 /// Whether `text` is mostly digits, or leaves out rows.
 fn is_damaged_row(text: &str) -> bool {
@@ -22,18 +24,6 @@ fn is_damaged_row(text: &str) -> bool {
     let cells =
         regex!(r"^\d(?:[ ,;\t&]+\d){2}|^[^ ,;\t&]+(?:[,;\t&]\d+){2,}$|^\S+(?: +\d){3,}$").is_match(text);
     dots || !date && (cells || digits >= 2 && digits > 2 * letters)
-}
-
-/// The longest run of digits in `text`, across separators.
-pub(super) fn longest_run(text: &str) -> Vec<u8> {
-    let runs = text.split(|c: char| !c.is_ascii_digit() && !" ,;\t&".contains(c));
-    let digits = |run: &str| run.bytes().filter(u8::is_ascii_digit).map(|digit| digit - b'0').collect();
-    runs.map(digits).max_by_key(Vec::len).unwrap_or_default()
-}
-
-/// Whether each digit in the longest run of `text` is an element of GF(`q`).
-pub(super) fn fits_field(text: &str, q: usize) -> bool {
-    longest_run(text).iter().all(|&a| usize::from(a) < q)
 }
 
 /// Whether `letters` is a word of a title. Entries in any notation draw on few letters, or are hexadecimal.

@@ -19,19 +19,13 @@ use lincode_core::{Code, SparseMatrix};
 
 use self::frame::Frames;
 use self::session::Session;
-pub(crate) use self::table::counts_up;
 use crate::collector::Collector;
+use crate::definition::Record;
 use crate::error::Result;
 use crate::script::Script;
 use crate::text::Lines;
+pub(crate) use crate::words::counts_up;
 use crate::{Definition, Options, ReadError};
-
-/// A code, and the line on which its matrix starts.
-#[derive(Clone, Debug)]
-pub struct Record {
-    pub code: Code,
-    pub line: usize,
-}
 
 /// The codes of a file in any known format, one at a time. It ends after the first error.
 pub struct Reader {

@@ -2,11 +2,11 @@
 
 use super::Reader;
 use super::frame::Frames;
-use super::lookalike::{fits_field, longest_run};
-use crate::collector::Asked;
 use crate::error::Result;
 use crate::hexadecimal;
+use crate::notes::Asked;
 use crate::row::{is_row, split_rows, whole_rows};
+use crate::words::{fits_field, longest_run};
 
 impl Reader {
     pub(super) fn take_blank(&mut self) -> Result<()> {

@@ -1,13 +1,13 @@
 //! Pasted sessions. What a command prints is a code only if the command asks for a matrix.
 
 use super::Reader;
-use crate::collector::Asked;
 use crate::error::Result;
 use crate::heading::Size;
-use crate::prose::has_any;
-use crate::row::is_blank;
-use crate::script::Output;
+use crate::notes::Asked;
+use crate::notes::Output;
 use crate::text::{split_comment, strip_prompt};
+use crate::words::has_any;
+use crate::words::is_blank;
 
 #[derive(Default)]
 pub(super) struct Session {

@@ -2,9 +2,11 @@
 
 use super::Reader;
 use crate::error::Result;
-use crate::matrix::Block;
-use crate::row::{entry_count, is_blank, is_digits, is_row, words};
+use crate::notes::Block;
+use crate::row::{entry_count, is_row};
 use crate::text::column_numbers;
+use crate::words::counts_up;
+use crate::words::{is_blank, is_digits, words};
 use crate::{shifts, sparse};
 
 /// The cells of a line, empty ones included, and whether a delimiter parts them.
@@ -26,21 +28,6 @@ fn cells(line: &str) -> (Vec<&str>, bool) {
 fn whole(cell: &str) -> &str {
     let number = &cell[..cell.find(['.', 'e', 'E']).unwrap_or(0)];
     if is_digits(number) && cell.parse::<f64>().ok() == number.parse().ok() { number } else { cell }
-}
-
-/// Whether the labels count up from 0 or 1, as `0 1 2`, `V1 V2 V3` and `[,1] [,2]` do, or run `a b c` or `x y
-/// z`.
-pub(crate) fn counts_up(labels: &[&str]) -> bool {
-    let Some(first) = labels.first() else { return false };
-    let named = |start: usize| {
-        let (before, after) = first.rsplit_once(&start.to_string())?;
-        labels.iter().zip(start..).all(|(label, i)| *label == format!("{before}{i}{after}")).then_some(())
-    };
-    let run = |alphabet: &str| {
-        labels.iter().all(|label| label.len() == 1) && alphabet.starts_with(&labels.concat())
-    };
-    let alphabets = ["abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ", "xyzw"];
-    labels.len() > 1 && named(0).or(named(1)).is_some() || labels.len() > 2 && alphabets.into_iter().any(run)
 }
 
 /// Whether `cell` is what tables put above the labels of their rows.

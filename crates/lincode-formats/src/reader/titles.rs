@@ -3,7 +3,7 @@
 use super::Reader;
 use crate::error::Result;
 use crate::matrix::{SYSTEM, gap_orders};
-use crate::row::{is_blank, is_digits};
+use crate::words::{is_blank, is_digits};
 use crate::{construction, heading, latex};
 
 impl Reader {

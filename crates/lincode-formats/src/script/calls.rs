@@ -7,7 +7,7 @@ use super::value::{Held, LOOP, Source, Value, changes_code};
 use crate::error::{Result, quote};
 use crate::json;
 use crate::nonlinear::{additive, over_a_ring};
-use crate::prose::{has_any, is_among};
+use crate::words::{has_any, is_among};
 
 impl Statement<'_> {
     pub(super) fn evaluate(&mut self, node: &Node) -> Result<Value> {

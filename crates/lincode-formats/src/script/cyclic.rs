@@ -8,14 +8,15 @@ use std::collections::HashMap;
 use lincode_constructions::Polynomial;
 use lincode_core::Field;
 
+use super::Statement;
 use super::roles::{Role, role};
 use super::syntax::parse;
 use super::value::{Value, changes_code};
-use super::{Output, Statement};
 use crate::collector::Collector;
 use crate::entry::subfield_element;
 use crate::error::{Result, quote};
 use crate::expression::{self, Terms, members};
+use crate::notes::Output;
 use crate::text::{Lines, strip_prompt};
 use crate::{ReadError, Record, recipe};
 

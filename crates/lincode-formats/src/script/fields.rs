@@ -9,7 +9,7 @@ use super::value::{Domain, Held, Source, Value};
 use crate::entry::{power, subfield_element};
 use crate::error::{ReadError, Result, quote};
 use crate::nonlinear::prime_field;
-use crate::prose::is_among;
+use crate::words::is_among;
 use crate::{Polynomial, heading};
 
 impl Statement<'_> {

@@ -7,7 +7,7 @@ use super::value::{Domain, Held, Source, Value};
 use crate::Polynomial;
 use crate::error::Result;
 use crate::identity::Identity;
-use crate::prose::is_among;
+use crate::words::is_among;
 
 /// The polynomials that MATLAB's and Octave's `gf` take by default, by degree from 1.
 const MATLAB_DEFAULTS: [u64; 8] = [3, 7, 11, 19, 37, 67, 137, 285];

@@ -17,8 +17,9 @@ use self::syntax::{opens_string, string_end, takes_angles};
 use self::value::{Held, Source, Value};
 use crate::collector::Collector;
 use crate::error::Result;
-use crate::prose::is_among;
+use crate::notes::Output;
 use crate::text::{Lines, check_size, split_comment, strip_prompt};
+use crate::words::is_among;
 
 /// An outer list of codes that is longer than this is cut at its commas, so that it is never held whole.
 const PIECE: usize = 1 << 16;
@@ -33,19 +34,6 @@ pub(crate) fn surely_starts(text: &str) -> bool {
 pub(crate) fn may_start(text: &str) -> bool {
     regex!(r#"^(?:[A-Za-z_][\w.<>, ]*?(?:\[.*\]|\(.*\)|\{.*\})? *[-+*/^%@|]?= *\S|[A-Za-z_$][\w.]*[(\[']|[A-Za-z_]\w*\.\w+;?$|(?:printf?|assert|return|for|while|if|elif|else|del|time|def|function)\b|\[[\w, ~]+\] *=)"#)
         .is_match(text)
-}
-
-/// What a command prints in a session.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Output {
-    /// Nothing, or nothing that could be taken for a matrix.
-    Silent,
-    /// The answer to a question, which is no code whatever it looks like.
-    Answer,
-    /// A matrix of the code with this number; with `checks`, a parity-check matrix.
-    Matrix { of: usize, checks: bool },
-    /// It may or may not be a matrix.
-    Unknown(usize),
 }
 
 /// Finds where statements end.

@@ -1,6 +1,6 @@
 //! What the functions of the algebra systems do, by name.
 
-use crate::prose::is_among;
+use crate::words::is_among;
 
 /// What a function does.
 #[derive(Clone, Copy, PartialEq)]

@@ -4,9 +4,10 @@ use super::fields::unknown_field;
 use super::roles::{may_derive, names_generator};
 use super::syntax::{Node, parse};
 use super::value::{Held, LOOP, Source, Value, changes_code};
-use super::{Output, Statement, surely_starts};
-use crate::entry::Binding;
+use super::{Statement, surely_starts};
 use crate::error::{Result, quote};
+use crate::notes::Binding;
+use crate::notes::Output;
 
 impl Statement<'_> {
     /// Where `part` of the statement starts in its text.

@@ -2,12 +2,14 @@
 
 use lincode_core::Field;
 
-use super::{Output, Statement};
+use super::Statement;
 use crate::Polynomial;
 use crate::error::{ReadError, Result, quote};
 use crate::heading::{self, Size};
 use crate::identity::Identity;
-use crate::row::{is_blank, is_row, whole_rows};
+use crate::notes::Output;
+use crate::row::{is_row, whole_rows};
+use crate::words::is_blank;
 
 /// The origin of a loop's variable, in [`Value::Derived`]. In Python, changing the variable
 /// may change the matrix that it runs through.

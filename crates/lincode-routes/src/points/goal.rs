@@ -9,9 +9,9 @@ use lincode_bounds::Existence;
 use lincode_core::costs::points as costs;
 use lincode_core::{Condition, Error, Field, Problem, Result};
 
-use super::lightest;
 use super::packing::Packing;
 use super::plane::Plane;
+use super::space::MAX_SUPPORT;
 use super::space::Space;
 
 /// The most points that a space may have.
@@ -119,11 +119,8 @@ impl Goal {
             return Err(Error::Invalid(
                 "the y1 route grows projective codes, and the duals of codes with -d 3 or more".into(),
             ));
-        } else if most_distance.is_some() && longest > lightest::MAX_LENGTH {
-            return Err(too_large(&format!(
-                "by Construction Y1, n must be at most {}",
-                lightest::MAX_LENGTH
-            )));
+        } else if most_distance.is_some() && longest > MAX_SUPPORT {
+            return Err(too_large(&format!("by Construction Y1, n must be at most {}", MAX_SUPPORT)));
         }
         // A distance of 2 only asks that the points still span without any one of them. `Multiset::covered` decides
         // that without counting hyperplanes.
@@ -183,8 +180,8 @@ impl Goal {
         costs::setup(points, tables)
     }
 
-    pub fn twists(&self) -> usize {
-        self.problem.equivalence().twists(self.problem.field())
+    pub fn field_automorphisms(&self) -> usize {
+        self.problem.equivalence().field_automorphisms(self.problem.field())
     }
 
     #[inline]

@@ -15,9 +15,10 @@ use num_bigint::BigUint;
 
 use super::goal::Goal;
 use super::invariant::Candidate;
-use super::lightest::{Lightest, Support};
+use super::lightest::Lightest;
 use super::multiset::Multiset;
 use super::solver::Solver;
+use super::space::Support;
 use super::space::{Point, count, for_each_member, has_member};
 use super::subject::{Order, Subject};
 use super::symmetry::Symmetry;
@@ -413,14 +414,14 @@ impl Contender for Child<'_> {
         if self.contested || with_group {
             self.subject.focus(self.parent, Some(self.point));
         }
-        let leads = !self.contested
+        let is_canonical = !self.contested
             || self.subject.is_canonical_deletion(self.parent, |i| {
                 self.rivals.is_none_or(|rivals| rivals >> i & 1 == 1)
             })?;
-        if leads && with_group {
+        if is_canonical && with_group {
             self.subject.find_group(self.parent)?;
         }
-        Ok(leads)
+        Ok(is_canonical)
     }
 
     #[inline(always)]

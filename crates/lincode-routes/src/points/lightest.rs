@@ -10,13 +10,8 @@ use lincode_core::simd::Simd;
 use super::goal::Goal;
 use super::multiset::Multiset;
 use super::solver::Solver;
+use super::space::Support;
 use super::space::{Point, Space};
-
-/// A set of a code's points, as bits.
-pub type Support = u128;
-
-/// The longest code whose points fit such a set.
-pub const MAX_LENGTH: usize = Support::BITS as usize;
 
 /// What a parent's lightest words say about its children.
 #[derive(Default)]

@@ -25,7 +25,7 @@ pub fn work(goal: &Goal) -> u64 {
 pub fn least_nodes<S: Simd>(s: S, goal: &Goal) -> f64 {
     let (space, mut nodes, mut free) = (goal.space(), 0.0, Vec::new());
     let (mut solver, mut multiset) = (Solver::new(s, goal), Multiset::new(space));
-    let scalings = ((space.field.q() - 1) as f64).powi(goal.k as i32 - 1) * goal.twists() as f64;
+    let scalings = ((space.field.q() - 1) as f64).powi(goal.k as i32 - 1) * goal.field_automorphisms() as f64;
     for seed in 0..SEQUENCES {
         multiset.truncate(0);
         let mut classes =

@@ -100,3 +100,9 @@ pub fn count(set: &[u32]) -> usize {
 pub fn has_member(set: &[u32], point: Point) -> bool {
     set[point as usize / 32] >> (point % 32) & 1 == 1
 }
+
+/// A set of a code's points, as bits.
+pub type Support = u128;
+
+/// The longest code whose points fit such a set.
+pub const MAX_SUPPORT: usize = Support::BITS as usize;

@@ -182,7 +182,12 @@ impl Subject {
             return self.by_words.is_canonical_deletion(&self.columns, 1, own);
         }
         let mut pairs = Pairs { invariant: &mut *self.invariant, parent, rows: &mut self.rows };
-        Ok(self.by_pairs.is_canonical_deletion(&self.columns, self.goal.twists(), &mut pairs, rivals))
+        Ok(self.by_pairs.is_canonical_deletion(
+            &self.columns,
+            self.goal.field_automorphisms(),
+            &mut pairs,
+            rivals,
+        ))
     }
 
     fn write_columns(&mut self, parent: &Multiset) {
@@ -219,8 +224,8 @@ impl Subject {
     pub fn find_group(&mut self, parent: &Multiset) -> Result<()> {
         let space = self.goal.space();
         // A linear map that fixes every point is a scalar on each direct summand.
-        let is_linear =
-            self.goal.twists() == 1 && (space.field.q() == 2 || parent.is_connected(space, self.new));
+        let is_linear = self.goal.field_automorphisms() == 1
+            && (space.field.q() == 2 || parent.is_connected(space, self.new));
         self.is_rigid = is_linear && self.is_discrete(parent);
         if self.is_rigid { Ok(()) } else { self.find_group_by_labelling(parent, is_linear) }
     }
@@ -232,7 +237,7 @@ impl Subject {
             return self.by_words.find_group(&self.columns, 1);
         }
         let mut pairs = Pairs { invariant: &mut *self.invariant, parent, rows: &mut self.rows };
-        self.by_pairs.find_group(&self.columns, self.goal.twists(), is_linear, &mut pairs);
+        self.by_pairs.find_group(&self.columns, self.goal.field_automorphisms(), is_linear, &mut pairs);
         Ok(())
     }
 

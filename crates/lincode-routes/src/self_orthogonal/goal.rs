@@ -84,7 +84,7 @@ impl Goal {
             problem: problem.clone(),
             field,
             form,
-            may_conjugate: problem.equivalence().twists(field) > 1,
+            may_conjugate: problem.equivalence().field_automorphisms(field) > 1,
             divisor,
             gaps: (divisor..=longest).step_by(divisor).filter(|&w| !allowed[w]).collect(),
             cells,

@@ -92,7 +92,7 @@ impl Contender for Child<'_, '_> {
         }
         let best =
             Vec::from_iter(self.tied.iter().filter(|&orbit| colour(orbit) == colour(own)).flatten().copied());
-        Ok(best.len() == own.len() || self.subject.labelled(self.labeller)?.leads(own, &best))
+        Ok(best.len() == own.len() || self.subject.labelled(self.labeller)?.is_canonical_deletion(own, &best))
     }
 
     fn order(&mut self) -> Flow<BigUint> {

@@ -81,8 +81,9 @@ pub fn stands_for_its_code(
         }
     }
     if let Some(sums) = sums.filter(|_| instances.are_countable()) {
-        let twists = goal.problem.equivalence().twists(goal.problem.field());
-        let variants = subject.kind.variants().map_or(1, |(_, variants)| variants.len() / twists);
+        let field_automorphisms = goal.problem.equivalence().field_automorphisms(goal.problem.field());
+        let variants =
+            subject.kind.variants().map_or(1, |(_, variants)| variants.len() / field_automorphisms);
         let order = &subject.labelled(pairs)?.order / instances.commuting_swaps(&wanted.generators);
         sums.add(Sum::Parents, variants as u64, order);
         if is_kept {

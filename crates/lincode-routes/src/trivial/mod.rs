@@ -83,7 +83,7 @@ impl Augmentation for Trivial {
                 continue;
             }
             let linear: BigUint = (1..=k).map(|i| i * (field.q() - 1)).product();
-            let parent_order = &(linear * self.problem.equivalence().twists(field));
+            let parent_order = &(linear * self.problem.equivalence().field_automorphisms(field));
             let cell_sums = step.certificate.as_mut().map(|certificate| certificate.of_cell((n, k)));
             if accepts(
                 Uncontested { orbit: 1, parent_order, child: &code, labeller: &mut self.labeller },

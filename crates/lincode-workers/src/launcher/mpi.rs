@@ -14,7 +14,7 @@ use lincode_store::{Defect, Error, Piece, Result, Run, disk};
 
 use crate::pace::Pace;
 use crate::schedule::pool::{Pool, Source};
-use crate::schedule::{Crew, through_stages};
+use crate::schedule::{WorkerThreads, through_stages};
 use crate::{Ranks, host};
 
 // A message is one of these kinds, and some text.
@@ -56,7 +56,7 @@ fn lead(ranks: &Ranks, run: &Run, pieces: &[Piece], threads: usize, monitor: &Mo
     let (pool, pace) = (Pool::of(run, pieces, threads), Pace::new(run, ranks.share.count)?);
     ranks.send_to_all(ROUND, &run.last_stage().to_string());
     thread::scope(|scope| {
-        let own = scope.spawn(|| Crew::new(run, &pace, threads, monitor)?.work(&pool));
+        let own = scope.spawn(|| WorkerThreads::new(run, &pace, threads, monitor)?.work(&pool));
         let mut working = ranks.share.count - 1;
         while working > 0 {
             match ranks.receive() {
@@ -81,7 +81,7 @@ fn lead(ranks: &Ranks, run: &Run, pieces: &[Piece], threads: usize, monitor: &Mo
 }
 
 fn piece(run: &Run, ticket: &str) -> Piece {
-    Piece::from_ticket(run, ticket).expect("all ranks have one run")
+    run.piece_of_ticket(ticket).expect("all ranks have one run")
 }
 
 /// Rank 0's pool, as another rank reaches it.
@@ -137,7 +137,7 @@ fn follow(ranks: &Ranks, directory: &Path, threads: usize, monitor: &Monitor) ->
         })?;
         let pace = Pace::new(&run, ranks.share.count)?;
         let pool = RemotePool { ranks, run: &run, pace: &pace, turn: Mutex::new(()) };
-        match Crew::new(&run, &pace, threads, monitor)?.work(&pool) {
+        match WorkerThreads::new(&run, &pace, threads, monitor)?.work(&pool) {
             // Rank 0 ends the job, once every rank has stored its work.
             Ok(()) | Err(Error::Incomplete(_)) => ranks.send(0, FINISHED, ""),
             error => return error,

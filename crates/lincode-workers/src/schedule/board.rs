@@ -84,7 +84,7 @@ impl<'a> Board<'a> {
 
     /// Takes up to `most` offers. `None` means that there were none to try.
     fn take(&self, most: usize) -> Option<Vec<Piece>> {
-        let offer = |path: PathBuf| Some((Piece::from_ticket(self.run, path.file_name()?.to_str()?)?, path));
+        let offer = |path: PathBuf| Some((self.run.piece_of_ticket(path.file_name()?.to_str()?)?, path));
         let listed = self.list(OFFERS).into_iter().filter_map(offer);
         let (mut offers, mut taken, mut misses) = (Vec::from_iter(listed.take(LISTED)), Vec::new(), 0);
         fastrand::shuffle(&mut offers);

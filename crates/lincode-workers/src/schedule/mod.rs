@@ -1,19 +1,19 @@
 //! Which pieces a process does, and on which threads.
 
 mod board;
-mod crew;
 pub(crate) mod pool;
 mod share;
+mod threads;
 
 use std::time::Instant;
 
 pub use board::clear_board;
 use board::{Board, Offering};
-pub(crate) use crew::Crew;
 use lincode_coordinator::{Monitor, Outlook, advance, check_rule, interrupted, pending};
 use lincode_store::{Piece, Result, Run};
 use pool::Pool;
 pub use share::Share;
+pub(crate) use threads::WorkerThreads;
 
 use crate::pace::Pace;
 
@@ -53,7 +53,7 @@ pub(crate) fn through_stages(
 pub fn work_on(run: &Run, pieces: &[Piece], threads: usize, monitor: &Monitor) -> Result<()> {
     *monitor.outlook_mut() = Outlook::before(run, pieces.iter().copied());
     let threads = if run.allows_cuts() { threads } else { threads.min(pieces.len()) };
-    Crew::new(run, &Pace::new(run, 1)?, threads, monitor)?.work(&Pool::of(run, pieces, threads))
+    WorkerThreads::new(run, &Pace::new(run, 1)?, threads, monitor)?.work(&Pool::of(run, pieces, threads))
 }
 
 /// Does one share of each planned stage; a second of `shares` divides the first again, and so on. If there
@@ -96,15 +96,15 @@ pub fn work_among(
     let is_expected = || start.elapsed().as_secs_f64() < delay && !pending(run, largest).is_empty();
     let offered = || board.wait(threads, pace.slice(), &is_expected, monitor);
     let work = || {
-        let (mut pieces, mut crew) = (if pieces.is_empty() { offered() } else { pieces.to_vec() }, None);
+        let (mut pieces, mut workers) = (if pieces.is_empty() { offered() } else { pieces.to_vec() }, None);
         while !pieces.is_empty() {
             board.set_busy(true);
             *monitor.outlook_mut() = Outlook::before(run, pieces.iter().copied());
-            let crew = match &mut crew {
-                Some(crew) => crew,
-                none => none.insert(Crew::new(run, &pace, threads, monitor)?),
+            let workers = match &mut workers {
+                Some(workers) => workers,
+                none => none.insert(WorkerThreads::new(run, &pace, threads, monitor)?),
             };
-            crew.work(&Offering { pool: Pool::of(run, &pieces, threads), board: &board, threads })?;
+            workers.work(&Offering { pool: Pool::of(run, &pieces, threads), board: &board, threads })?;
             pieces = offered();
         }
         // Its own offers may still stand.

@@ -1,11 +1,6 @@
-use std::cell::RefCell;
-
-use lincode_canon::Labeller;
 use lincode_core::{Field, properties};
 
-use crate::{BigUint, Error, Group, Isometry, Result};
-
-thread_local!(static LABELLER: RefCell<Labeller> = RefCell::default());
+use crate::{BigUint, Error, Result};
 
 /// Which codes count as the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -203,36 +198,5 @@ impl Code {
     pub fn hull_dimension(&self) -> usize {
         properties::hull_dimension(&self.0, lincode_core::Form::Euclidean)
             .expect("every field has the Euclidean form")
-    }
-
-    /// The representative of the code's class, and an isometry onto it. Two codes are equivalent if
-    /// and only if their representatives are `==`. Another version of this crate may choose others.
-    pub fn canonical(&self, equivalence: Equivalence) -> Result<(Code, Isometry)> {
-        let canonical = LABELLER.with_borrow_mut(|labeller| labeller.canonical(&self.0, equivalence.inner()));
-        canonical
-            .map(|canonical| (Code(canonical.code), Isometry::new(canonical.map, self)))
-            .map_err(Error::core)
-    }
-
-    /// An isometry that maps this code onto `other`. `None` is a proof that they are inequivalent.
-    pub fn isometry_to(&self, other: &Code, equivalence: Equivalence) -> Result<Option<Isometry>> {
-        if (self.q(), self.n(), self.k()) != (other.q(), other.n(), other.k()) {
-            return Ok(None);
-        }
-        let label = |code: &Code| {
-            LABELLER
-                .with_borrow_mut(|labeller| labeller.comparable(&code.0, equivalence.inner()))
-                .map_err(Error::core)
-        };
-        let (ours, theirs) = (label(self)?, label(other)?);
-        Ok((ours.code == theirs.code).then(|| Isometry::new(ours.map.then(&theirs.map.inverse()), self)))
-    }
-
-    /// The automorphism group.
-    pub fn group(&self, equivalence: Equivalence) -> Result<Group> {
-        let group = LABELLER.with_borrow_mut(|labeller| labeller.group(&self.0, equivalence.inner()));
-        let group = group.map_err(Error::core)?;
-        let generators = group.generators.into_iter().map(|map| Isometry::new(map, self)).collect();
-        Ok(Group { order: group.order, generators })
     }
 }

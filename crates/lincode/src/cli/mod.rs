@@ -1,6 +1,7 @@
 //! The command lines of `lincode` and `lincode-verify`. Not part of the library's interface.
 
 mod conditions;
+mod notation;
 mod problem;
 mod report;
 mod run;

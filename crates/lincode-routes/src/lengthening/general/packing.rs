@@ -10,7 +10,7 @@ use lincode_core::costs::packing;
 use lincode_core::simd::Simd;
 use lincode_lattice::Progression;
 
-use super::context::Context;
+use super::judge::context::Context;
 use super::parent::Parent;
 use super::portion::Portion;
 use super::subspaces;

@@ -4,7 +4,7 @@
 use lincode_core::costs::general;
 use lincode_lattice::NodeCounts;
 
-use super::context::Context;
+use super::judge::context::Context;
 use super::portion::Portion;
 use lincode_search::meter::Flow;
 

@@ -5,12 +5,12 @@ use lincode_core::dispatch;
 use lincode_core::simd::Simd;
 
 use super::checks::Checks;
-use super::context::Context;
 use super::cosets::{self, FarCosets};
+use super::judge::context::Context;
 use super::parent;
-use super::portfolio::{StepSolver, Turn};
 use super::portion::Portion;
 use super::solver_span::{SYNDROME, SolverSpan};
+use super::step_solver::{StepSolver, Turn};
 use lincode_search::meter::{Flow, Meter};
 use lincode_search::resume::MAX_SPANS;
 

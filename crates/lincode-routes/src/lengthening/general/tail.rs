@@ -12,7 +12,7 @@ use lincode_core::simd::{Lanes, Simd};
 use lincode_core::steering;
 
 use super::congruence::Congruences;
-use super::context::Context;
+use super::judge::context::Context;
 use super::portion::{self, Portion};
 
 /// A key is read eight bytes at a time, and may reach past the last row.

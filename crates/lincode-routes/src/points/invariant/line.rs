@@ -29,7 +29,7 @@ pub struct Line {
 impl Line {
     pub fn new(goal: Arc<Goal>) -> Self {
         let (labels, parents, sums, colours, work) = Default::default();
-        let ratios = Ratios::new(goal.problem.field(), goal.twists());
+        let ratios = Ratios::new(goal.problem.field(), goal.field_automorphisms());
         Line { goal, isa: Isa::default(), ratios, labels, parents, sums, colours, work }
     }
 

@@ -79,7 +79,7 @@ impl<const WORDS: usize> Pencil<WORDS> {
 impl<const WORDS: usize> Pencils<WORDS> {
     pub fn new(goal: Arc<Goal>) -> Self {
         let (projections, images, parents, subjects, colours, work) = Default::default();
-        let patterns = Patterns::new(goal.problem.field(), goal.twists());
+        let patterns = Patterns::new(goal.problem.field(), goal.field_automorphisms());
         Pencils { goal, isa: Isa::default(), patterns, projections, images, parents, subjects, colours, work }
     }
 

@@ -40,7 +40,7 @@ struct ByLightWords<const Q: usize> {
 /// A judge with the quickest labelling that serves `goal`.
 pub fn form_judge(goal: &Goal) -> CanonicalFormJudge {
     let (f, equivalence) = (goal.field, goal.equivalence);
-    let may_conjugate = equivalence.twists(f) > 1;
+    let may_conjugate = equivalence.field_automorphisms(f) > 1;
     match (f.q(), goal.divisor()) {
         _ if !equivalence.has_every_scalar(f) => CanonicalFormJudge::new(equivalence),
         (3, 3) => CanonicalFormJudge::by(equivalence, Box::new(ByLightWords::<3>::default())),

@@ -6,11 +6,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use lincode_core::{Error, Form, ProblemSpec, Systematic};
 use lincode_search::meter::{Flow, Meter};
-use lincode_search::{POLL_INTERVAL, Visitor};
+use lincode_search::{POLL_INTERVAL, Search, Visitor};
 use lincode_tree::{Family, Route, Side, Strategy, Subsearch};
 
-use crate::descriptor::Options;
-use crate::registry::search;
+use crate::descriptor::{Descriptor, Setup};
+use crate::self_dual::SelfDualRoute;
 
 /// Each process holds all those codes. At this length they are 24,147, and at the next 519,492.
 pub const LONGEST: usize = 34;
@@ -73,8 +73,13 @@ impl FixedCodes {
         (spec.self_dual, spec.d) = (Some(Form::Euclidean), Some(self.distance.min(length)));
         let problem = spec.build()?;
         let strategy = Strategy::new(&problem, vec![Subsearch::whole(&problem, Route::SelfDual, Side::Code)]);
+        let steps = SelfDualRoute.build(
+            &problem,
+            Route::SelfDual,
+            Setup { rule: self.rule, lemmas: &[], solver: None },
+        )?;
         let mut search =
-            search(&problem, &Strategy { rule: self.rule, ..strategy }, Options::certifying(certifies))?;
+            Search::new(&problem, &Strategy { rule: self.rule, ..strategy }, vec![steps], certifies)?;
         let mut collector = Collector { codes: Vec::new(), meter, flow: Ok(()) };
         _ = search.run(&mut collector)?;
         collector.flow?;

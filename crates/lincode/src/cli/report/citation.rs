@@ -44,7 +44,8 @@ fn result(run: &Run, summary: &Summary) -> Vec<String> {
     let codes = if problem.spec().best_by.is_empty() || count == 0 { codes } else { format!("best {codes}") };
     let (field, group) = (problem.field(), problem.equivalence());
     let maps = group.in_words(field);
-    let maps = if group.twists(field) > 1 { maps } else { maps.replace(", scaling", " and scaling") };
+    let maps =
+        if group.field_automorphisms(field) > 1 { maps } else { maps.replace(", scaling", " and scaling") };
     let equivalence = format!("Two codes are equivalent if one arises from the other by {maps}.");
     let claim = match (caveat(run.settings()), count) {
         (Some(caveat), 0) => format!("A search of {caveat}, found no {codes}."),

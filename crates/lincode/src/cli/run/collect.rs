@@ -7,10 +7,10 @@ use anyhow::Result;
 use clap::Args;
 use lincode_core::Problem;
 use lincode_store::{Check, Run, Settings};
-use lincode_tree::MassCheck;
 use lincode_workers::Summary;
 
-use super::table::caveat;
+use super::certificate::caveat;
+use super::certificate::{failures, mass_checks};
 use super::{Format, print_table, say, units};
 use crate::cli::Outcome;
 
@@ -41,21 +41,6 @@ impl Collect {
         let run = Run::open(&self.directory)?;
         let check = if self.headers_only { Check::Headers } else { Check::EveryByte };
         report(run.problem(), run.settings(), &lincode_workers::collect(&run, check)?, self.format)
-    }
-}
-
-/// A search from a list of parents need not have the whole mass.
-pub fn mass_checks(problem: &Problem, settings: &Settings, summary: &Summary) -> Vec<MassCheck> {
-    if caveat(settings).is_some() { Vec::new() } else { summary.certificate.mass_checks(problem) }
-}
-
-/// The (n, k) where the certificate does not balance.
-pub fn failures(problem: &Problem, settings: &Settings, summary: &Summary) -> Vec<(usize, usize)> {
-    let certificate = &summary.certificate;
-    if caveat(settings).is_some() {
-        certificate.unbalanced().collect()
-    } else {
-        certificate.failures(problem)
     }
 }
 

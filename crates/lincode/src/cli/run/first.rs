@@ -9,7 +9,8 @@ use lincode_coordinator::Monitor;
 use lincode_formats::{Format, Writer};
 use lincode_workers::{Existence, Found, Launcher};
 
-use super::collect::{failures, say_evidence};
+use super::certificate::failures;
+use super::collect::say_evidence;
 use super::plan::Request;
 use super::work::{Threads, no_mpi};
 use super::{progress, say, units};

@@ -13,7 +13,7 @@ use lincode_workers::{Evidence, Level, Summary};
 use num_bigint::BigUint;
 use serde_json::{Map, Value, json};
 
-use super::collect::{failures, mass_checks};
+use super::certificate::{failures, mass_checks};
 
 pub fn print(value: &Value, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{value:#}")

@@ -1,5 +1,6 @@
 //! The commands that make and read runs: `classify`, `plan`, `work`, `status` and `collect`.
 
+mod certificate;
 mod classify;
 mod collect;
 mod first;
@@ -15,12 +16,13 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anyhow::Result;
+pub(in crate::cli) use certificate::caveat;
 pub(in crate::cli) use classify::seconds;
 pub(in crate::cli) use collect::report;
 use lincode_store::Error;
 pub(in crate::cli) use plan::{Plan, describe};
 pub(in crate::cli) use progress::spinning;
-pub(in crate::cli) use table::{Format, Grid, caveat, print_table};
+pub(in crate::cli) use table::{Format, Grid, print_table};
 pub(in crate::cli) use work::{Threads, stoppable};
 
 use super::Outcome;

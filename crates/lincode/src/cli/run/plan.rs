@@ -207,7 +207,7 @@ pub fn describe(run: &Run) -> io::Result<()> {
     for reduction in premises::reductions(run.problem(), run.strategy()).map_err(io::Error::other)? {
         writeln!(out, "uses       {reduction}")?;
     }
-    if let Some(caveat) = super::table::caveat(run.settings()) {
+    if let Some(caveat) = super::caveat(run.settings()) {
         writeln!(out, "partial    {caveat}")?;
     }
     let more =

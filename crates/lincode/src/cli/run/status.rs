@@ -10,7 +10,8 @@ use lincode_coordinator::{Outlook, PlanningTime};
 use lincode_store::{Check, Defect, Run, ShardId, Survey};
 use serde::Serialize;
 
-use super::table::{caveat, print_columns};
+use super::certificate::caveat;
+use super::table::print_columns;
 use super::{json, units};
 use crate::cli::Outcome;
 

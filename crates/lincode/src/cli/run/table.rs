@@ -6,9 +6,10 @@ use std::io::{self, Write};
 use clap::ValueEnum;
 use lincode_core::Problem;
 use lincode_core::statistic::{Distribution, Statistics};
-use lincode_store::{Origin, Settings};
+use lincode_store::Settings;
 use lincode_workers::Summary;
 
+use super::certificate::caveat;
 use super::{json, units};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -21,15 +22,6 @@ pub enum Format {
     Json,
     /// A tabular environment
     Latex,
-}
-
-/// What must be said wherever the counts of a partial search appear.
-pub fn caveat(settings: &Settings) -> Option<String> {
-    let Origin::List { k, parents, .. } = settings.origin else { return None };
-    let parents = units::counted(parents, "given parent");
-    Some(format!(
-        "only the descendants of {parents} of dimension {k}, which need not be a full classification"
-    ))
 }
 
 pub fn print_table(

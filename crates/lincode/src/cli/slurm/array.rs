@@ -7,17 +7,18 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use lincode_coordinator::Monitor;
-use lincode_store::{Piece, Run, disk};
+use lincode_store::Run;
 use lincode_workers::{work_among, work_share};
 
 use super::attempt::check_shared;
+use super::audit::read_list;
 use super::command::{Kind, patiently, persistently};
 use super::nodes::is_on_local_disk;
 use super::queue::{Entry, read_queue};
 use super::scheduler::{ArrayTask, Job};
 use super::submitter::{Origin, Submitter, cancel, insist};
 use super::succession::{Understudies, submit_in_log, submit_step};
-use super::{Chain, Order, Role, Watch, list_path};
+use super::{Chain, Order, Role, Watch};
 use crate::cli::Outcome;
 use crate::cli::run::{say, stoppable};
 
@@ -28,14 +29,6 @@ const PLANNING_DELAY: Duration = Duration::from_secs(10);
 const LONGEST_PLANNING_DELAY: Duration = Duration::from_secs(120);
 /// The seconds until the first look for held tasks. They double from look to look, up to the second figure.
 const WATCH_SECONDS: [u64; 2] = [30, 3600];
-
-/// The pieces that `step` has listed for the array with the number `part`.
-pub fn read_list(run: &Run, step: u64, part: u32) -> Result<Vec<Piece>> {
-    let path = list_path(run.directory(), step, part);
-    let mut pieces: Vec<Piece> = serde_json::from_slice(&disk::awaiting(|| disk::read(&path))?)?;
-    pieces.retain(|piece| run.has_shard(piece.shard));
-    Ok(pieces)
-}
 
 /// Does a share of the pieces that a step found missing.
 pub fn work_on_list(job: &Job, order: &Order, step: u64) -> Result<Outcome> {

@@ -9,24 +9,13 @@ use super::command::{Kind, persistently};
 use super::nodes::is_on_local_disk;
 use super::queue::{Entry, read_queue};
 use super::scheduler::Job;
+use super::step::WrongNode;
 use super::step::{Step, TRIES, give_up};
 use super::submitter::{Origin, Submitter, cancel};
 use super::succession::{ATTEMPTS, Turn, Understudies};
 use super::{Chain, Order};
 use crate::cli::Outcome;
 use crate::cli::run::say;
-
-/// A reason to leave the step to another node.
-#[derive(Debug)]
-pub struct WrongNode(pub String);
-
-impl std::fmt::Display for WrongNode {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for WrongNode {}
 
 pub fn take_step(job: &Job, order: &Order, mut chain: Chain, is_understudy: bool) -> Result<Outcome> {
     // This job may have no understudy yet, so nothing else would outlast a controller that is away.

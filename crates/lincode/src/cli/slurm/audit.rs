@@ -10,13 +10,14 @@ use lincode_verifier::{Auditor, Checks, Kind, Mending, draw_sample};
 use lincode_workers::{Share, host};
 use serde::{Deserialize, Serialize};
 
-use super::array::read_list;
+use super::list_path;
 use super::nodes::NodeNames;
 use super::scheduler::Job;
 use super::{FOLDER, Order, array_name, files_of};
 use crate::cli::Outcome;
 use crate::cli::run::units::{counted, grouped};
 use crate::cli::verify::verdict::printable;
+use lincode_store::Run;
 
 /// What the tasks of one array are to check.
 #[derive(Clone, Serialize, Deserialize)]
@@ -163,4 +164,12 @@ impl Receipt {
             grouped(self.reruns_elsewhere)
         )])
     }
+}
+
+/// The pieces that `step` has listed for the array with the number `part`.
+pub fn read_list(run: &Run, step: u64, part: u32) -> Result<Vec<Piece>> {
+    let path = list_path(run.directory(), step, part);
+    let mut pieces: Vec<Piece> = serde_json::from_slice(&disk::awaiting(|| disk::read(&path))?)?;
+    pieces.retain(|piece| run.has_shard(piece.shard));
+    Ok(pieces)
 }

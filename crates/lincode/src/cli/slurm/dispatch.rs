@@ -1,24 +1,15 @@
 //! Submitting the arrays of a step, and the step that follows them, within Slurm's limits.
 
 use anyhow::Result;
-use lincode_store::{Piece, Survey, write_durably};
+use lincode_store::{Survey, write_durably};
 
 use super::scheduler::max_array_size;
+use super::step::Array;
 use super::step::Step;
 use super::submitter::{cancel, file_option, insist, is_limit};
 use super::succession::{Understudies, submit_step};
 use super::{Chain, FOLDER, Role, array_name, list_path};
 use crate::cli::run::units::counted;
-
-/// An array that is to be submitted.
-pub struct Array {
-    pub pieces: Vec<Piece>,
-    /// The most tasks that it should have.
-    pub tasks: usize,
-    pub role: Role,
-    /// The nodes on which it should run only if there are no others.
-    pub unwanted: Vec<String>,
-}
 
 impl Step<'_> {
     /// Submits `arrays` and the next step, and returns words on them. `None` means that another job has taken this

@@ -10,9 +10,7 @@ use lincode_store::{Check, Header, Piece, Run, Survey, disk, write_durably};
 use lincode_verifier::{Auditor, Checks, Mending, set_aside_stale_stages};
 use lincode_workers::{Summary, clear_board, host};
 
-use super::attempt::WrongNode;
 use super::audit::{Brief, Receipt, divide};
-use super::dispatch::Array;
 use super::scheduler::Job;
 use super::submitter::{Submitter, is_limit};
 use super::succession::{Turn, Understudies};
@@ -261,4 +259,26 @@ fn causes(run: &Run, shards: &[Piece], logs: &[PathBuf]) -> String {
         causes.is_empty().then_some("The tasks left no message: they were cancelled, could not start, or ran on a node that lacks the file system.")
     };
     causes.iter().map(printable).chain(advice.map(String::from)).collect::<Vec<_>>().join("\n")
+}
+
+/// A reason to leave the step to another node.
+#[derive(Debug)]
+pub struct WrongNode(pub String);
+
+impl std::fmt::Display for WrongNode {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for WrongNode {}
+
+/// An array that is to be submitted.
+pub struct Array {
+    pub pieces: Vec<Piece>,
+    /// The most tasks that it should have.
+    pub tasks: usize,
+    pub role: Role,
+    /// The nodes on which it should run only if there are no others.
+    pub unwanted: Vec<String>,
 }

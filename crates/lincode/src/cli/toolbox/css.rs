@@ -10,12 +10,13 @@ use lincode_core::{Error, Field, Patience, Watch};
 use lincode_distance::css;
 
 use super::info::{NAMED, seconds};
-use super::input::{Notation, thread_count};
+use super::input::thread_count;
 use super::layout::{Layout, Table};
 use super::output::stdout;
 use super::reporter::ProgressReporter;
 use super::value::Value;
 use crate::cli::Outcome;
+use crate::cli::notation::Notation;
 
 pub const EXAMPLES: &str = "\
 dx is the least weight of a word that passes the checks of HZ and is outside the span of the rows of HX. For dz the

@@ -21,9 +21,9 @@ mod witness;
 
 use anyhow::Result;
 
-pub use self::input::Notation;
 pub use self::output::format_parser;
 use super::Outcome;
+pub use super::notation::Notation;
 use super::run::outcome_of;
 
 #[derive(clap::Subcommand)]

@@ -12,13 +12,13 @@ use lincode_tree::{Overlap, Position};
 pub use self::probe::Forecast;
 pub use self::solver::Backtracking;
 use super::congruence::Congruences;
-use super::context::Context;
-use super::lattice;
+use super::enumeration;
+use super::judge::context::Context;
 use super::packing::Packing;
-use super::portfolio::Turn;
 use super::portion::{self, Portion};
 use super::pruning_stats::PruningStats;
 use super::reservoir::Reservoir;
+use super::step_solver::Turn;
 use super::tail::{Blocking, Tail};
 use super::zeros;
 use lincode_search::meter::{Flow, Stop};
@@ -413,7 +413,7 @@ impl Backtrack {
         }
         let before = context.meter.work;
         if self.lattice_depth != 0 && depth >= self.lattice_depth.max(self.edge) {
-            lattice::complete(&self.portions, context)?;
+            enumeration::complete(&self.portions, context)?;
             context.judge.zeros.changed_at(0);
         } else {
             self.enter(s, context, depth, at.squares, at.sums)?;

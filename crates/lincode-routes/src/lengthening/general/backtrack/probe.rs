@@ -4,8 +4,8 @@ use lincode_core::costs::general;
 use lincode_core::simd::Simd;
 
 use super::Backtrack;
-use crate::lengthening::general::context::Context;
 use crate::lengthening::general::judge::Judge;
+use crate::lengthening::general::judge::context::Context;
 use crate::lengthening::general::reservoir::{Branch, Reservoir};
 use lincode_search::meter::Flow;
 

@@ -6,10 +6,10 @@ use lincode_search::meter::Flow;
 use rustc_hash::FxHashSet;
 
 use super::{Backtrack, Forecast};
-use crate::lengthening::general::context::{Context, Kind};
+use crate::lengthening::general::judge::context::{Context, Kind};
 use crate::lengthening::general::parent;
-use crate::lengthening::general::portfolio::{StepSolver, Turn};
 use crate::lengthening::general::solver_span::SolverSpan;
+use crate::lengthening::general::step_solver::{StepSolver, Turn};
 
 /// How far the estimates of the present step have come.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -8,8 +8,8 @@ use lincode_search::meter::{Flow, Meter};
 use lincode_search::sums::{CellSums, Terms};
 use lincode_tree::Part;
 
-use super::judge::Judge;
-use super::window::Window;
+use super::Judge;
+use crate::lengthening::general::window::Window;
 use crate::lengthening::job::Job;
 use crate::lengthening::targets::Demand;
 

@@ -6,7 +6,7 @@
 
 use lincode_core::{Error, Field, Result, SparseMatrix, Watch};
 
-use super::lanes::{self, Block, ZERO};
+use crate::lanes::{self, Block, ZERO};
 
 /// The most bytes in the combinations of the gap's rows.
 const MAX_GAP_BYTES: usize = 1 << 30;

@@ -12,7 +12,7 @@ use crate::pace::Pace;
 use crate::queue::on_threads;
 use crate::{Worker, host};
 
-pub(crate) struct Crew<'a> {
+pub(crate) struct WorkerThreads<'a> {
     run: &'a Run,
     worker: Worker<'a>,
     divided: DividedShards,
@@ -32,10 +32,10 @@ impl Drop for CloseOnPanic<'_> {
     }
 }
 
-impl<'a> Crew<'a> {
+impl<'a> WorkerThreads<'a> {
     pub fn new(run: &'a Run, pace: &'a Pace, threads: usize, monitor: &'a Monitor) -> Result<Self> {
         let divided = DividedShards::of(run, |shard| shard_tasks(run, shard))?;
-        Ok(Crew { run, worker: Worker::new(run, monitor)?, divided, pace, threads, monitor })
+        Ok(WorkerThreads { run, worker: Worker::new(run, monitor)?, divided, pace, threads, monitor })
     }
 
     /// Does the pieces that `source` hands out. One that fails leaves a note, and its error is returned once the

@@ -2,8 +2,6 @@
 
 use lincode_core::Field;
 
-use crate::collector::WordCollector;
-
 /// One entry of each of several words. The entries of one word form a *lane*.
 pub type Block = [u8; 32];
 
@@ -59,16 +57,4 @@ pub fn combine(field: Field, blocks: &[Block], terms: impl Iterator<Item = (usiz
 /// The word in one lane of `columns`, which has a block for each column.
 pub fn word(field: Field, columns: &[Block], lane: usize) -> Vec<u8> {
     columns.iter().map(|block| entry(field, block, lane)).collect()
-}
-
-/// Offers the non-zero words in the lanes of `columns`, the lightest first.
-pub fn offer(field: Field, columns: &[Block], collector: &WordCollector) {
-    let mut weights = Vec::from_iter((0..count(field)).map(|lane| (0, lane)));
-    columns.iter().for_each(|block| for_each_entry(field, block, |lane, _| weights[lane].0 += 1));
-    weights.sort_unstable();
-    for (weight, lane) in weights {
-        if (1..=collector.most()).contains(&weight) {
-            collector.offer(&word(field, columns, lane));
-        }
-    }
 }
