@@ -20,7 +20,7 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 
-# An understudy is a task that takes the place of a failed job. Slurm would not start it on a node that
+# A standby (--understudy) is a task that takes the place of a failed job. Slurm would not start it on a node that
 # lacks its log, so it opens the log itself. If it fails too, the next one is to start on another node.
 if [[ ${1:-} == --understudy ]]; then
     output=$2 errors=$3 settings=() status=0

@@ -48,7 +48,7 @@ fn a_cancelled_task_is_made_up_for_with_the_users_settings() {
         ] {
             assert!(job.contains(setting), "{setting} is not in {job}");
         }
-        // The understudies of a step run one at a time.
+        // The standbys of a step run one at a time.
         let is_work = job.contains("ArrayJobId") && !job.contains("ArrayTaskThrottle=1");
         assert_eq!(is_work, job.contains("ArrayTaskThrottle=2"), "{job}");
     }
@@ -101,7 +101,7 @@ fn a_requeue_and_a_time_limit_are_survived() {
 #[test]
 fn a_step_that_is_killed_is_replaced_a_bounded_number_of_times() {
     let cluster = Cluster::start(1001);
-    // Reading the job file blocks for ever, after the first job has submitted its understudies.
+    // Reading the job file blocks for ever, after the first job has submitted its standbys.
     exits(0, Command::new("mkfifo").arg(cluster.path("job.toml")));
     cluster.submit("", "--job job.toml --out", &cluster.path("run"));
     for step in ["1", "2_0", "2_1"] {

@@ -35,8 +35,8 @@ struct Mock {
 }
 
 impl Mock {
-    /// A planned run, and an sbatch with these first answers. A step submits its understudies unless it has them,
-    /// the array, the next step and that step's understudies, in that order.
+    /// A planned run, and an sbatch with these first answers. A step submits its standbys unless it has them,
+    /// the array, the next step and that step's standbys, in that order.
     fn new(answers: &[&str]) -> Self {
         let mock = Mock { home: TempDir::new().unwrap() };
         for name in ["sbatch", "squeue", "scontrol", "scancel", "sinfo", "srun"] {
@@ -216,8 +216,8 @@ fn credentials_reach_every_command() {
 fn a_step_that_two_jobs_take_has_one_successor() {
     let mock = Mock::new(&[]);
     exits(0, &mut mock.job(&STEP));
-    let (step, understudies) = (mock.jobs("Step").remove(0), mock.jobs("Understudy").remove(0));
-    // The step stands still before it submits, as behind a partition, while its understudy takes over.
+    let (step, standbys) = (mock.jobs("Step").remove(0), mock.jobs("Understudy").remove(0));
+    // The step stands still before it submits, as behind a partition, while its standby takes over.
     let hook = "[[ $(tail -n 1 calls) == *config* && ! -e held ]] || exit 0
         touch held; until [[ -e healed ]]; do sleep 0.1; done";
     fs::write(mock.path("hook"), hook).unwrap();
@@ -226,7 +226,7 @@ fn a_step_that_two_jobs_take_has_one_successor() {
         assert!(cut_off.try_wait().unwrap().is_none());
         sleep(Duration::from_millis(20));
     }
-    let taken_over = as_task(mock.submitted(&understudies), &understudies.0, 0, 4).output().unwrap();
+    let taken_over = as_task(mock.submitted(&standbys), &standbys.0, 0, 4).output().unwrap();
     fs::write(mock.path("healed"), "").unwrap();
     assert!(cut_off.wait().unwrap().success() && taken_over.status.success());
     exits(0, &mut mock.submitted(&step));

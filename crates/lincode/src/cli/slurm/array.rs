@@ -17,7 +17,7 @@ use super::nodes::is_on_local_disk;
 use super::queue::{Entry, read_queue};
 use super::scheduler::{ArrayTask, Job};
 use super::submitter::{Origin, Submitter, cancel, insist};
-use super::succession::{Understudies, submit_in_log, submit_step};
+use super::succession::{Standbys, submit_in_log, submit_step};
 use super::{Chain, Order, Role, Watch};
 use crate::cli::Outcome;
 use crate::cli::run::{say, stoppable};
@@ -121,7 +121,7 @@ fn ensure_step(job: &Job, task: &ArrayTask, order: &Order) -> Result<()> {
         return Ok(());
     }
     say(format_args!("job {next} follows this array, and goes on in this file"));
-    Understudies::submit_ahead(&submitter, &[], order, &chain, next);
+    Standbys::submit_ahead(&submitter, &[], order, &chain, next);
     submit_watch(&submitter, order, WATCH_SECONDS[0]);
     Ok(())
 }

@@ -12,13 +12,13 @@ use super::scheduler::Job;
 use super::step::WrongNode;
 use super::step::{Step, TRIES, give_up};
 use super::submitter::{Origin, Submitter, cancel};
-use super::succession::{ATTEMPTS, Turn, Understudies};
+use super::succession::{ATTEMPTS, Standbys, Turn};
 use super::{Chain, Order};
 use crate::cli::Outcome;
 use crate::cli::run::say;
 
-pub fn take_step(job: &Job, order: &Order, mut chain: Chain, is_understudy: bool) -> Result<Outcome> {
-    // This job may have no understudy yet, so nothing else would outlast a controller that is away.
+pub fn take_step(job: &Job, order: &Order, mut chain: Chain, is_standby: bool) -> Result<Outcome> {
+    // This job may have no standby yet, so nothing else would outlast a controller that is away.
     let (description, mut queue) = persistently(|| Ok((job.describe()?, read_queue()?)))?;
     let own = job.array_or_number();
     if chain.origin.is_none()
@@ -29,12 +29,12 @@ pub fn take_step(job: &Job, order: &Order, mut chain: Chain, is_understudy: bool
         return Ok(Outcome::Incomplete);
     }
     let submitter = Submitter::new(job, &description, chain.begin(|| Origin::of(job, &description)));
-    if is_understudy {
+    if is_standby {
         chain.killed_steps += job.share().index;
         chain.attempts.push(own);
     }
     for _ in 1..TRIES {
-        let outcome = attempt(job, order, &submitter, chain.clone(), &queue, is_understudy);
+        let outcome = attempt(job, order, &submitter, chain.clone(), &queue, is_standby);
         // A controller that crashes forgets the jobs of its last seconds.
         let has_lost_array =
             outcome.as_ref().is_err_and(|error| error.to_string().contains("Job dependency problem"));
@@ -59,7 +59,7 @@ pub fn take_step(job: &Job, order: &Order, mut chain: Chain, is_understudy: bool
         ));
         chain.restart();
     }
-    attempt(job, order, &submitter, chain, &queue, is_understudy)
+    attempt(job, order, &submitter, chain, &queue, is_standby)
 }
 
 fn attempt(
@@ -68,27 +68,27 @@ fn attempt(
     submitter: &Submitter,
     mut chain: Chain,
     queue: &[Entry],
-    is_understudy: bool,
+    is_standby: bool,
 ) -> Result<Outcome> {
-    let mut understudies = Understudies::find(queue, job, is_understudy);
+    let mut standbys = Standbys::find(queue, job, is_standby);
     if Turn::of(&order.directory, &chain, chain.turn + 1).is_taken() {
-        understudies.cancel();
+        standbys.cancel();
         return Ok(Outcome::Done);
     }
     let is_earlier = |other: &&Entry| chain.attempts.contains(&other.job) && other.has_ended();
     let earlier = Vec::from_iter(queue.iter().filter(is_earlier));
     if let Some(cause) = reason_to_give_up(job, &chain, &earlier) {
-        understudies.cancel();
+        standbys.cancel();
         return give_up(cause);
     }
-    if understudies.is_empty() {
+    if standbys.is_empty() {
         let excluded = [chain.complaints.excluded(submitter, &[]), nodes_of(&earlier)].concat();
         let excluded = Some(excluded)
             .filter(|nodes| !nodes.is_empty() && submitter.can_exclude(nodes))
             .unwrap_or_default();
-        understudies = persistently(|| Understudies::submit_own(submitter, &excluded, order, &chain, job))?;
+        standbys = persistently(|| Standbys::submit_own(submitter, &excluded, order, &chain, job))?;
         if job.is_replaced() {
-            understudies.cancel();
+            standbys.cancel();
             return Ok(Outcome::Incomplete);
         }
     }
@@ -108,10 +108,10 @@ fn attempt(
         ([nodes_of(&earlier), vec![job.node.clone()]].concat(), chain.last.is_some());
     let has_avoided_more = chain.note_failures(queue, &earlier);
     let complaints = chain.complaints.clone();
-    let mut step = Step { job, order, submitter, understudies: &mut understudies, chain, has_avoided_more };
+    let mut step = Step { job, order, submitter, standbys: &mut standbys, chain, has_avoided_more };
     let outcome = step.check_place().and_then(|is_own| if is_own { step.take() } else { Ok(Outcome::Done) });
     let Err(error) = outcome else {
-        understudies.cancel();
+        standbys.cancel();
         return outcome;
     };
     if Kind::of(&error) == Kind::Passing {
@@ -122,7 +122,7 @@ fn attempt(
     if cause.is_some() || is_unseen || error.is::<WrongNode>() {
         let excluded = complaints.excluded(submitter, &failed_here);
         if excluded.contains(&job.node) {
-            understudies.exclude(submitter, &excluded);
+            standbys.exclude(submitter, &excluded);
             say(format_args!("error: on {}: {error:#}; another node takes over", job.node));
             return Ok(Outcome::Incomplete);
         }
@@ -130,7 +130,7 @@ fn attempt(
             return Err(error);
         }
     }
-    understudies.cancel();
+    standbys.cancel();
     Err(error)
 }
 

@@ -7,7 +7,7 @@ use super::scheduler::max_array_size;
 use super::step::Array;
 use super::step::Step;
 use super::submitter::{cancel, file_option, insist, is_limit};
-use super::succession::{Understudies, submit_step};
+use super::succession::{Standbys, submit_step};
 use super::{Chain, FOLDER, Role, array_name, list_path};
 use crate::cli::run::units::counted;
 
@@ -29,10 +29,10 @@ impl Step<'_> {
             }
             self.remove_table();
             let attempt = || self.submit(arrays, &by_array, most, &avoided, survey);
-            let has_spare_jobs = self.understudies.are_several();
+            let has_spare_jobs = self.standbys.are_several();
             match if most > 1 || has_spare_jobs || arrays.len() > 1 { attempt() } else { insist(attempt) } {
                 // Limits on the jobs of a user or an account show only when they are met.
-                Err(error) if is_limit(&error) && has_spare_jobs => self.understudies.keep_one(),
+                Err(error) if is_limit(&error) && has_spare_jobs => self.standbys.keep_one(),
                 Err(error) if is_limit(&error) && most > 1 => {
                     tracing::warn!("{error:#}; trying an array of half the size");
                     most /= 2;
@@ -40,10 +40,10 @@ impl Step<'_> {
                 jobs => break jobs?,
             }
         };
-        let understudies = Understudies::submit_ahead(self.submitter, &avoided, self.order, &chain, next);
+        let standbys = Standbys::submit_ahead(self.submitter, &avoided, self.order, &chain, next);
         // If this fails, the next step takes the turn when it starts, unless another has it by then.
         if !self.next_turn().give(next)? {
-            understudies.cancel();
+            standbys.cancel();
             cancel([next].iter().chain(&chain.arrays));
             return Ok(None);
         }

@@ -115,8 +115,10 @@ struct Ending {
 #[derive(Serialize, Deserialize)]
 enum Role {
     Step(Chain),
-    /// One of the tasks that take a step in turn if its own job fails.
-    Understudy(Chain),
+    /// One of the tasks that take a step in turn if its own job fails. Jobs that an earlier release has queued
+    /// have it in their arguments, so its stored name is fixed.
+    #[serde(rename = "Understudy")]
+    Standby(Chain),
     /// A worker on the list of shards that this step wrote.
     Worker {
         step: u64,
@@ -242,7 +244,7 @@ impl SlurmJob {
             // An `#SBATCH --array` line in the script makes an array of every step.
             (Some(Role::Step(_) | Role::Watch(_)), Some(task)) if task.share.index > 0 => Ok(Outcome::Done),
             (Some(Role::Step(chain)), _) => attempt::take_step(&job, &order, chain, false),
-            (Some(Role::Understudy(chain)), _) => attempt::take_step(&job, &order, chain, true),
+            (Some(Role::Standby(chain)), _) => attempt::take_step(&job, &order, chain, true),
             (Some(Role::Watch(watch)), _) => array::watch(&job, &order, watch),
             (None, Some(task)) => array::work_for_user(&job, task, &order),
             (None, None) => attempt::take_step(&job, &order, Chain::default(), false),

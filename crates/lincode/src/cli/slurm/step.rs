@@ -13,7 +13,7 @@ use lincode_workers::{Summary, clear_board, host};
 use super::audit::{Brief, Receipt, divide};
 use super::scheduler::Job;
 use super::submitter::{Submitter, is_limit};
-use super::succession::{Turn, Understudies};
+use super::succession::{Standbys, Turn};
 use super::{Chain, FOLDER, Order, Role, files_of};
 use crate::cli::Outcome;
 use crate::cli::run::units::counted;
@@ -36,7 +36,7 @@ pub struct Step<'a> {
     pub job: &'a Job,
     pub order: &'a Order,
     pub submitter: &'a Submitter,
-    pub understudies: &'a mut Understudies,
+    pub standbys: &'a mut Standbys,
     pub chain: Chain,
     /// The last arrays have shown a node to keep away from, so their failure does not count towards giving up.
     pub has_avoided_more: bool,

@@ -134,7 +134,7 @@ pub fn is_limit(error: &anyhow::Error) -> bool {
 pub fn insist<T>(submit: impl FnMut() -> Result<T>) -> Result<T> {
     repeat(&[1, 4, 15], is_limit, submit).map_err(|error| match is_limit(&error) {
         true => error.context(
-            "the chain needs room for four jobs at once: a step, its understudy, an array task and the next \
+            "the chain needs room for four jobs at once: a step, its standby, an array task and the next \
              step. Submit again once Slurm allows you that many",
         ),
         false => error,

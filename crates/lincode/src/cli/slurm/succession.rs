@@ -1,6 +1,6 @@
 //! How a chain gets from one step to the next, so that it neither breaks off nor forks.
 //!
-//! Each step has *understudies*: an array whose tasks start one at a time if the step fails, until one has done
+//! Each step has *standbys*: an array whose tasks start one at a time if the step fails, until one has done
 //! the step's work. They are submitted together with the step, as that may fail before it can do anything.
 //!
 //! Slurm may also give up on a job that is still running, behind a network partition. Then two jobs do the same step.
@@ -22,8 +22,9 @@ use super::{Chain, FOLDER, Order, Role};
 /// The most jobs in a row that try one step. One more then reports that the chain gives up.
 pub const ATTEMPTS: u32 = 5;
 
-/// The script's first argument in an understudy. A script from an earlier release does not know it.
-const UNDERSTUDY: &str = "--understudy";
+/// The script's first argument in a standby. Users keep copies of the script, so its spelling is fixed. The oldest
+/// copies do not know it.
+const STANDBY_FLAG: &str = "--understudy";
 
 /// The files to which this job writes its stdout and stderr.
 fn logs() -> [Option<PathBuf>; 2] {
@@ -41,17 +42,18 @@ pub fn submit_in_log(
 ) -> Result<u64> {
     let mut arguments = role.arguments(&order.arguments);
     let opens_logs = || {
-        std::fs::read(&submitter.script).is_ok_and(|text| String::from_utf8_lossy(&text).contains(UNDERSTUDY))
+        std::fs::read(&submitter.script)
+            .is_ok_and(|text| String::from_utf8_lossy(&text).contains(STANDBY_FLAG))
     };
     let mut logs = logs();
     // Slurm cannot start a job on a node that lacks its log. So the script opens that, and can steer the other
-    // understudies away from the node.
-    if let (Role::Understudy(_), [Some(output), Some(errors)]) = (&role, &mut logs)
+    // standbys away from the node.
+    if let (Role::Standby(_), [Some(output), Some(errors)]) = (&role, &mut logs)
         && opens_logs()
     {
         let logs = [output, errors].map(|log| std::mem::replace(log, "/dev/null".into()).into());
         let settings = submitter.options.iter().map(OsString::from);
-        arguments = [UNDERSTUDY.into()].into_iter().chain(logs).chain(settings).chain(arguments).collect();
+        arguments = [STANDBY_FLAG.into()].into_iter().chain(logs).chain(settings).chain(arguments).collect();
     }
     for (option, log) in ["--output=", "--error="].into_iter().zip(logs) {
         options.extend(log.map(|log| file_option(option, &log, "")));
@@ -75,19 +77,19 @@ pub fn submit_step(
     submit_in_log(submitter, excluded, after(&dependency), Role::Step(chain.clone()), order)
 }
 
-/// The pending understudies of a step: by array, the indices of the tasks. A plain job has `0..1`.
+/// The pending standbys of a step: by array, the indices of the tasks. A plain job has `0..1`.
 #[derive(Default)]
-pub struct Understudies(Vec<(u64, Range<usize>)>);
+pub struct Standbys(Vec<(u64, Range<usize>)>);
 
-impl Understudies {
-    /// Those of the current job. If that is an understudy itself, they are the later tasks of its array.
-    pub fn find(queue: &[Entry], job: &Job, is_understudy: bool) -> Self {
+impl Standbys {
+    /// Those of the current job. If that is a standby itself, they are the later tasks of its array.
+    pub fn find(queue: &[Entry], job: &Job, is_standby: bool) -> Self {
         let own = job.array_or_number();
-        let is_one = |entry: &&Entry| match is_understudy {
+        let is_one = |entry: &&Entry| match is_standby {
             true => entry.job == own && entry.is_pending(),
             false => entry.awaits("afternotok", own),
         };
-        Understudies(
+        Standbys(
             queue
                 .iter()
                 .filter(is_one)
@@ -110,8 +112,8 @@ impl Understudies {
         let submit = |tasks: usize| {
             let mut options = after(&format!("afternotok:{step}"));
             options.extend((tasks > 1).then(|| format!("--array=0-{}%1", tasks - 1).into()));
-            let role = if tasks > 1 { Role::Understudy(chain.clone()) } else { Role::Step(chain.clone()) };
-            Ok(Understudies(vec![(submit_in_log(submitter, excluded, options, role, order)?, 0..tasks)]))
+            let role = if tasks > 1 { Role::Standby(chain.clone()) } else { Role::Step(chain.clone()) };
+            Ok(Standbys(vec![(submit_in_log(submitter, excluded, options, role, order)?, 0..tasks)]))
         };
         match max_array_size()?.min((ATTEMPTS + 1).saturating_sub(chain.killed_steps) as usize) {
             0 | 1 => submit(1),
@@ -119,7 +121,7 @@ impl Understudies {
         }
     }
 
-    /// As [`Understudies::submit`], for a step that has just been submitted. If that fails, the step submits them itself.
+    /// As [`Standbys::submit`], for a step that has just been submitted. If that fails, the step submits them itself.
     pub fn submit_ahead(
         submitter: &Submitter,
         excluded: &[String],
@@ -127,11 +129,11 @@ impl Understudies {
         chain: &Chain,
         step: u64,
     ) -> Self {
-        let submitted = Understudies::submit(submitter, excluded, order, chain, (&step.to_string(), step));
+        let submitted = Standbys::submit(submitter, excluded, order, chain, (&step.to_string(), step));
         submitted.inspect_err(|error| tracing::info!("{error:#}")).unwrap_or_default()
     }
 
-    /// As [`Understudies::submit`], for the current job.
+    /// As [`Standbys::submit`], for the current job.
     pub fn submit_own(
         submitter: &Submitter,
         excluded: &[String],
@@ -139,7 +141,7 @@ impl Understudies {
         chain: &Chain,
         job: &Job,
     ) -> Result<Self> {
-        insist(|| Understudies::submit(submitter, excluded, order, chain, (&job.id, job.array_or_number())))
+        insist(|| Standbys::submit(submitter, excluded, order, chain, (&job.id, job.array_or_number())))
     }
 
     pub fn is_empty(&self) -> bool {
