@@ -31,6 +31,7 @@ compute() {
     read -ra words <<<"$1"
     run=$runs/${1//[^A-Za-z0-9.]/}
     { time "$LINCODE" classify "${words[@]}" --out "$run" --format json >"$scratch/json" 2>&3; } 3>&2 2>"$scratch/time"
+    echo "# version: $("$LINCODE" --version | cut -d ' ' -f 2)"
     # A resumed run has spent more than this last process has.
     awk -v shards="$(field cpu_seconds)" '{ printf "# CPU seconds: %.2f\n", ($1 + $2 > shards ? $1 + $2 : shards) }' "$scratch/time"
     echo "# digest: $(field digest)"
@@ -49,7 +50,7 @@ for table in "$@"; do
     while IFS= read -r line <&4; do
         case $line in
             '# command: lincode classify '*) echo "$line" && compute "${line#'# command: lincode classify '}" ;;
-            '# CPU seconds: '* | '# digest: '* | '# evidence digest: '* | '# certificate balances: '*) ;;
+            '# version: '* | '# CPU seconds: '* | '# digest: '* | '# evidence digest: '* | '# certificate balances: '*) ;;
             '# second opinion: '*) [[ -n ${SAMPLE:-} ]] || echo "$line" ;;
             '#'* | '') echo "$line" ;;
         esac

@@ -110,15 +110,19 @@ impl Context {
         let is_known =
             self.problem.equivalence().has_every_scalar(self.problem.field()) && !self.open.is_empty();
         // The premises of routes are proved only for a few cells, so for more, proofs can only refute.
-        if self.open.len() > FEW_CELLS && self.open.iter().all(|cell| self.witnessed.contains(cell)) {
+        let may_refute = self.open.iter().any(|cell| !self.witnessed.contains(cell));
+        if self.open.len() > FEW_CELLS && !may_refute {
             return None;
         }
         let next = Effort::ALL.into_iter().find(|&effort| Some(effort) > self.prover.effort)?;
         let left_after_outrun = costs::LEMMAS_SHARE * self.outrun_work() - self.prover.proofs.work() as f64;
         let (spent, worth) = (self.spent as f64, (costs::PROVING_SHARE * stake).max(left_after_outrun));
+        let beside_samples = spent / costs::SAMPLES_BEFORE_PROOFS;
+        let worth_now = if spent < costs::LONGEST_WAIT { worth.min(beside_samples) } else { worth };
         let allowed = match next {
             Effort::Low => worth.max(costs::FIRST_PROOFS_SHARE * spent),
-            _ if is_open && spent < costs::LONGEST_WAIT => worth.min(spent / costs::SAMPLES_BEFORE_PROOFS),
+            _ if is_open && may_refute => worth_now.max(beside_samples),
+            _ if is_open => worth_now,
             _ => worth,
         };
         (is_known && self.affords(next, self.open.len(), self.used, allowed)).then_some(next)

@@ -1,12 +1,14 @@
 //! The constants of the race. Work is in units of roughly a nanosecond.
 //!
-//! They were set by comparing the counted work of the race and of its winner, which `-vv` logs, on some forty problems of
+//! They were set by comparing the counted work of the race and of its winner, which `-vv` logs, on some two hundred problems of
 //! all routes. `scripts/regret.sh` checks them on other problems. None of them has a bearing on a stored run.
 
 /// The most work for all samples of one race; a candidate may have a quarter. It keeps `plan` within seconds.
 pub const LONGEST_RACE: u64 = 3_000_000_000;
 /// The least work of a turn.
 pub const LEAST_TURN: u64 = 300_000;
+/// A turn widens a sample by this share of the work that it has taken. A smaller share passes the end of the race by less.
+pub const TURN_SHARE: f64 = 0.25;
 /// The work that a turn counts if it finds nothing to do.
 pub const IDLE_TURN: u64 = 10_000;
 /// A sample with w trials in a stratum may fall short by the factor 1 + `SHORTFALL` / w.
@@ -61,6 +63,7 @@ pub const LEMMAS_SHARE: f64 = 0.4;
 pub const FIRST_PROOFS_SHARE: f64 = 0.25;
 /// An early estimate is often that of a poor route, and every entrant may follow a proof with its own. So while the race is
 /// open, stronger proofs wait until the samples have taken `SAMPLES_BEFORE_PROOFS` times their work, or `LONGEST_WAIT`.
+/// After the former they are made whatever the estimate is, if they may refute a cell, as that can end the race.
 pub const SAMPLES_BEFORE_PROOFS: f64 = 3.0;
 pub const LONGEST_WAIT: f64 = 150e6;
 /// Proofs are expected to take the same share of their budget as the last ones did, but at least this.
