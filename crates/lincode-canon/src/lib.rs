@@ -30,8 +30,7 @@ pub mod tree;
 mod twins;
 
 pub use columns::Columns;
-pub use isometry::Isometry;
-pub use isometry::{Canonical, Group};
+pub use isometry::{Canonical, Group, Isometry};
 pub use labeller::Labeller;
 pub use pairs::{PairColours, PairLabeller};
 pub use points::PointLabeller;

@@ -4,8 +4,7 @@ use lincode_core::{Code, Condition, Error, Problem, Result, Watch, mix};
 
 use crate::goal::Goal;
 use crate::method::{Candidate, Effort, Method, Turn};
-use crate::{bch, classical, constituents, greedy_checks, greedy_columns, orbits};
-use crate::{check, costs};
+use crate::{bch, check, classical, constituents, costs, greedy_checks, greedy_columns, orbits};
 
 /// A code that meets the problem.
 #[derive(Clone, Debug)]

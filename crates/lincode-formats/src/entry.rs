@@ -5,11 +5,9 @@ use regex::Captures;
 
 use crate::error::quote;
 use crate::hexadecimal::{integer, prefixed};
-use crate::notes::Binding;
-use crate::notes::Notes;
+use crate::notes::{Binding, Notes};
 use crate::polynomial::renumbered;
-use crate::words::is_digits;
-use crate::words::order;
+use crate::words::{is_digits, order};
 
 /// The ways to name the generator of an extension field.
 const SYMBOL: &str = r"(?:[A-Za-z$]\w*\.1|\\?(?:omega|alpha|beta|gamma|zeta|xi)|z\d|[a-zωαβγζξ])";

@@ -3,8 +3,7 @@
 use lincode_core::Field;
 
 use crate::error::Result;
-use crate::words::order;
-use crate::words::words;
+use crate::words::{order, words};
 
 /// The length and dimension that a file states for a code.
 #[derive(Clone, Copy, Debug)]

@@ -2,8 +2,7 @@
 
 use crate::error::Result;
 use crate::polynomial::with_carets;
-use crate::words::has_any;
-use crate::words::undecorated;
+use crate::words::{has_any, undecorated};
 
 /// The ways to write an identity matrix in a formula.
 pub(crate) const SYMBOL: &str = r"(?:(?:Id?|E|1)_[\w-]+|Id?\d*)\b";

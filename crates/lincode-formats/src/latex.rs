@@ -5,8 +5,7 @@ use crate::error::Result;
 use crate::identity;
 use crate::reader::counts_up;
 use crate::text::{Lines, check_size, split_comment};
-use crate::words::is_blank;
-use crate::words::undecorated;
+use crate::words::{is_blank, undecorated};
 
 const JOINED: &str = "the matrix is transposed, multiplied, or joined to an identity block or another matrix; \
                       write the result out";

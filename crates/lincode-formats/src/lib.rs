@@ -52,17 +52,15 @@ mod text;
 mod words;
 mod writer;
 
-pub use definition::Definition;
-pub use definition::Record;
+pub use definition::{Definition, Record};
 pub use error::ReadError;
 pub use expression::PolynomialReader;
+use lincode_constructions::{MAX_COLUMNS, MAX_ENTRIES};
 pub use options::Options;
 pub use polynomial::Polynomial;
 pub use reader::{Reader, read_all, read_checks, read_matrices};
 pub use text::read_text;
 pub use writer::{Format, Writer};
-
-use lincode_constructions::{MAX_COLUMNS, MAX_ENTRIES};
 
 /// The most bytes in one line, statement or matrix.
 const MAX_TEXT: usize = 1 << 25;

@@ -4,14 +4,12 @@ use std::collections::HashMap;
 
 use lincode_core::Field;
 
-use crate::Options;
-use crate::Polynomial;
 use crate::error::Result;
 use crate::heading::Size;
 use crate::identity::Identity;
-use crate::modulus::Certainty;
-use crate::modulus::Stated;
+use crate::modulus::{Certainty, Stated};
 use crate::prose::TitleField;
+use crate::{Options, Polynomial};
 
 /// Some columns of a matrix that MATLAB or Octave has cut up to fit the screen.
 #[derive(Clone, Copy, Debug)]

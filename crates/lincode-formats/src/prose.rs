@@ -3,8 +3,7 @@
 use lincode_core::Field;
 
 use crate::polynomial::with_carets;
-use crate::words::has_any;
-use crate::words::order;
+use crate::words::{has_any, order};
 
 /// The field that a title or comment names.
 #[derive(Clone, Copy, Debug)]

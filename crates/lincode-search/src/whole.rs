@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use lincode_canon::{Canonical, Isometry, Labeller};
+use lincode_core::costs::whole;
 use lincode_core::{Code, Equivalence, Field, MAX_WORDS, Problem, Result, Systematic};
 use lincode_tree::Growth;
 use num_bigint::BigUint;
 
 use crate::children::{Children, Unsorted};
 use crate::meter::{Flow, Meter};
-use lincode_core::costs::whole;
 
 /// The children of one step, by length and dimension.
 #[derive(Default)]

@@ -6,9 +6,8 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::encoding;
 use crate::packing::Decoded;
-use crate::{Error, Result};
+use crate::{Error, Result, encoding};
 
 /// In a plan: the subsearches of the strategy.
 pub(crate) const SUBSEARCHES: &str = "legs";

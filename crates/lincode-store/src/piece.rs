@@ -9,8 +9,7 @@ use std::fmt;
 use lincode_tree::{Position, Span};
 use serde::{Deserialize, Serialize};
 
-use crate::encoding;
-use crate::{Digest, PackedNode, Reach, ShardId, Task};
+use crate::{Digest, PackedNode, Reach, ShardId, Task, encoding};
 
 /// Work that has one output. Pieces are ordered by their shards first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

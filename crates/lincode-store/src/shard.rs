@@ -1,6 +1,6 @@
 //! Shards: lists of parents to lengthen.
 
-use lincode_core::{MAX_LENGTH, Systematic};
+use lincode_core::{Field, MAX_LENGTH, Systematic};
 use lincode_tree::{Node, Part, Span};
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +9,6 @@ use crate::packing::{Cursor, Decoded, put_elements};
 use crate::sealed::{self, Kind};
 use crate::shard_id::ShardId;
 use crate::{Defect, Digest, Result};
-use lincode_core::Field;
 
 /// How far below its parent a task goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,8 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use crate::atomic::write_lazily;
-use crate::encoding;
-use crate::{Counts, Defect, Digest, Error, Header, PackedNode, Piece, Result, Run, ShardId, disk};
+use crate::{Counts, Defect, Digest, Error, Header, PackedNode, Piece, Result, Run, ShardId, disk, encoding};
 
 /// How much of each output to check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,18 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use lincode_tree::Part;
+use lincode_tree::{Node, Part};
 
 use crate::blocks::Unpacker;
-use crate::encoding;
 use crate::encoding::MAX_RECORD;
 use crate::packing::Decoded;
 use crate::piece::{PackedTask, Piece, Remnant};
-use crate::sealed::Body;
-use crate::sealed::{Kind, Sealed};
+use crate::sealed::{Body, Kind, Sealed};
 use crate::shard::{PlannedTask, ShardFile};
-use crate::{Defect, Digest, PackedNode, Reach, Result, Run, ShardEntry, ShardId, Task};
-use lincode_tree::Node;
+use crate::{Defect, Digest, PackedNode, Reach, Result, Run, ShardEntry, ShardId, Task, encoding};
 
 impl Run {
     pub fn has_shard(&self, id: ShardId) -> bool {

@@ -6,12 +6,12 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
+use lincode_core::Systematic;
 use lincode_search::TakenStep;
 use lincode_store::{Reach, Task};
 use lincode_tree::{Node, Span};
 
 use crate::sample::arrival;
-use lincode_core::Systematic;
 
 /// One place in so many goes to the level that has had the fewest.
 const PLACES_PER_LEVEL_TURN: usize = 4;

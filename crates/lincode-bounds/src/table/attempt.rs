@@ -6,8 +6,7 @@ use super::hypothesis::Hypothesis;
 use super::linear::UNBOUNDED;
 use super::split::Split;
 use super::{Divisibility, LEVELS, Parameters, Reason, Table, cosets, forms};
-use crate::budget::Budget;
-use crate::budget::Strength;
+use crate::budget::{Budget, Strength};
 use crate::cell::Cell;
 
 /// The most branchings on the integrality of counts, in one program.

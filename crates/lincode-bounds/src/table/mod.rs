@@ -24,8 +24,7 @@ use lincode_core::{Field, Problem};
 use self::attempt::Attempt;
 use self::hypothesis::Hypothesis;
 pub use self::refutation::{Parameters, Reason, Refutation};
-use crate::budget::Budget;
-use crate::budget::Strength;
+use crate::budget::{Budget, Strength};
 use crate::cell::Cell;
 use crate::existence::{GRIESMER, HAMMING, griesmer};
 

@@ -13,8 +13,7 @@ use lincode_core::{Result, SparseMatrix, Watch};
 
 use super::symmetry::Orbits;
 use super::walk::{Flow, Level, Walk};
-use crate::collector::WordCollector;
-use crate::collector::offer_lanes;
+use crate::collector::{WordCollector, offer_lanes};
 use crate::elimination::Elimination;
 use crate::parallel;
 

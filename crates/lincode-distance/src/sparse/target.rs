@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use lincode_core::{Code, Error, Result, SparseMatrix};
 
-use crate::collector::WordCollector;
-use crate::collector::offer_lanes;
+use crate::collector::{WordCollector, offer_lanes};
 use crate::divisor;
 use crate::elimination::Elimination;
 use crate::lanes::{self, Block};

@@ -5,10 +5,9 @@ use lincode_core::Field;
 use super::{Collector, State};
 use crate::error::Result;
 use crate::modulus::{self, Certainty, Stated};
-use crate::notes;
 use crate::prose::{self, TitleField};
 use crate::words::has_any;
-use crate::{Polynomial, heading, identity, nonlinear};
+use crate::{Polynomial, heading, identity, nonlinear, notes};
 
 impl Collector {
     /// The field of the matrix to come, as far as it is known.

@@ -6,10 +6,8 @@ use super::{Collector, State};
 use crate::error::{Result, quote};
 use crate::matrix::SYSTEM;
 use crate::modulus::{Certainty, Stated};
-use crate::notes;
-use crate::notes::Asked;
-use crate::notes::Output;
-use crate::{Definition, Record, prose};
+use crate::notes::{Asked, Output};
+use crate::{Definition, Record, notes, prose};
 
 const ANSWER: &str = "is this answer a code? If so, give it without its command; if not, remove it";
 

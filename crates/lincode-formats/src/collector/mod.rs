@@ -12,10 +12,7 @@ use crate::error::Result;
 use crate::heading::{Heading, Size};
 use crate::matrix::Matrix;
 use crate::modulus::Stated;
-use crate::notes::Asked;
-use crate::notes::Binding;
-use crate::notes::Notes;
-use crate::notes::Output;
+use crate::notes::{Asked, Binding, Notes, Output};
 use crate::prose::TitleField;
 use crate::{Definition, Options, Polynomial, ReadError, Record};
 

@@ -4,8 +4,7 @@ use super::Reader;
 use crate::error::Result;
 use crate::row::{entry_count, is_row, length};
 use crate::text::split_comment;
-use crate::words::fits_field;
-use crate::words::is_blank;
+use crate::words::{fits_field, is_blank};
 
 /// The brackets that are typed or drawn at the ends of a row. The first few are those of a top row.
 const LEFT: [char; 11] = ['⎡', '⎛', '⌈', '/', '(', '[', '|', '⎣', '⎝', '⌊', '\\'];

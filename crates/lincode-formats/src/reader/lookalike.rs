@@ -8,10 +8,7 @@ use crate::Polynomial;
 use crate::error::{Result, quote};
 use crate::row::{entry_count, is_row, length};
 use crate::text::split_comment;
-use crate::words::counts_up;
-use crate::words::is_among;
-use crate::words::{fits_field, longest_run};
-use crate::words::{is_blank, words};
+use crate::words::{counts_up, fits_field, is_among, is_blank, longest_run, words};
 
 /// Whether `text` is mostly digits, or leaves out rows.
 fn is_damaged_row(text: &str) -> bool {

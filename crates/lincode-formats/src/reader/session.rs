@@ -3,11 +3,9 @@
 use super::Reader;
 use crate::error::Result;
 use crate::heading::Size;
-use crate::notes::Asked;
-use crate::notes::Output;
+use crate::notes::{Asked, Output};
 use crate::text::{split_comment, strip_prompt};
-use crate::words::has_any;
-use crate::words::is_blank;
+use crate::words::{has_any, is_blank};
 
 #[derive(Default)]
 pub(super) struct Session {

@@ -5,8 +5,7 @@ use crate::error::Result;
 use crate::notes::Block;
 use crate::row::{entry_count, is_row};
 use crate::text::column_numbers;
-use crate::words::counts_up;
-use crate::words::{is_blank, is_digits, words};
+use crate::words::{counts_up, is_blank, is_digits, words};
 use crate::{shifts, sparse};
 
 /// The cells of a line, empty ones included, and whether a delimiter parts them.

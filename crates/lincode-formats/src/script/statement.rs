@@ -6,8 +6,7 @@ use super::syntax::{Node, parse};
 use super::value::{Held, LOOP, Source, Value, changes_code};
 use super::{Statement, surely_starts};
 use crate::error::{Result, quote};
-use crate::notes::Binding;
-use crate::notes::Output;
+use crate::notes::{Binding, Output};
 
 impl Statement<'_> {
     /// Where `part` of the statement starts in its text.

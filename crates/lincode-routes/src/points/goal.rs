@@ -11,8 +11,7 @@ use lincode_core::{Condition, Error, Field, Problem, Result};
 
 use super::packing::Packing;
 use super::plane::Plane;
-use super::space::MAX_SUPPORT;
-use super::space::Space;
+use super::space::{MAX_SUPPORT, Space};
 
 /// The most points that a space may have.
 pub const MAX_POINTS: u64 = 1 << 18;

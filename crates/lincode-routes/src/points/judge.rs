@@ -10,6 +10,13 @@ use lincode_canon::Isometry;
 use lincode_core::costs::points as costs;
 use lincode_core::simd::Simd;
 use lincode_core::{Result, Systematic};
+use lincode_search::augmentation::Step;
+use lincode_search::children::Children;
+use lincode_search::judge::{Contender, accepts};
+use lincode_search::meter::{Flow, Meter};
+use lincode_search::promise::Promise;
+use lincode_search::sums::{CellSums, Denominator, Sum};
+use lincode_search::whole::admits_ancestor;
 use lincode_tree::{Family, Growth, Part};
 use num_bigint::BigUint;
 
@@ -18,17 +25,9 @@ use super::invariant::Candidate;
 use super::lightest::Lightest;
 use super::multiset::Multiset;
 use super::solver::Solver;
-use super::space::Support;
-use super::space::{Point, count, for_each_member, has_member};
+use super::space::{Point, Support, count, for_each_member, has_member};
 use super::subject::{Order, Subject};
 use super::symmetry::Symmetry;
-use lincode_search::augmentation::Step;
-use lincode_search::children::Children;
-use lincode_search::judge::{Contender, accepts};
-use lincode_search::meter::{Flow, Meter};
-use lincode_search::promise::Promise;
-use lincode_search::sums::{CellSums, Denominator, Sum};
-use lincode_search::whole::admits_ancestor;
 
 /// The free points are filtered in batches of this many words of 32, which keeps them in the cache and lets the search
 /// be interrupted.

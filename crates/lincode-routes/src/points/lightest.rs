@@ -10,8 +10,7 @@ use lincode_core::simd::Simd;
 use super::goal::Goal;
 use super::multiset::Multiset;
 use super::solver::Solver;
-use super::space::Support;
-use super::space::{Point, Space};
+use super::space::{Point, Space, Support};
 
 /// What a parent's lightest words say about its children.
 #[derive(Default)]

@@ -6,13 +6,13 @@ use lincode_canon::pairs::spread;
 use lincode_canon::{Columns, Isometry, PairColours, PairLabeller, PointLabeller};
 use lincode_core::Result;
 use lincode_core::costs::points as costs;
+use lincode_search::sums::Denominator;
 use num_bigint::BigUint;
 
 use super::goal::Goal;
 use super::invariant::{self, PointInvariant};
 use super::multiset::Multiset;
 use super::space::Point;
-use lincode_search::sums::Denominator;
 
 pub struct Subject {
     goal: Arc<Goal>,

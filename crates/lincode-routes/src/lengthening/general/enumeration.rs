@@ -6,13 +6,13 @@ use std::ops::ControlFlow;
 use lincode_core::dispatch;
 use lincode_core::simd::Simd;
 use lincode_lattice::{Extension, Lattice, NodeCounts};
+use lincode_search::meter::Flow;
 use lincode_tree::{Position, Span};
 
 use super::judge::context::Context;
 use super::portion::Portion;
 use super::pruning_stats::PruningStats;
 use super::step_solver::Turn;
-use lincode_search::meter::Flow;
 
 /// Why an enumeration has ended.
 pub enum End {

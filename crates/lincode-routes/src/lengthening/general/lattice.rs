@@ -3,6 +3,8 @@
 use lincode_core::costs::portfolio as costs;
 use lincode_core::dispatch;
 use lincode_lattice::{Experience, Lattice, Layout};
+use lincode_search::meter::Flow;
+use lincode_search::resume::MAX_SPANS;
 use lincode_tree::Span;
 use rustc_hash::FxHashMap;
 
@@ -12,8 +14,6 @@ use super::judge::context::{Context, Kind};
 use super::parent;
 use super::solver_span::{LATTICE, SolverSpan};
 use super::step_solver::{StepSolver, Turn};
-use lincode_search::meter::Flow;
-use lincode_search::resume::MAX_SPANS;
 
 /// Roughly the work of setting up a lattice; infinite if the step is too large.
 fn setup_cost(context: &Context) -> f64 {

@@ -40,6 +40,8 @@ mod zeros;
 
 use lincode_core::simd::Isa;
 use lincode_core::{Condition, Error, Problem, Result, weights};
+use lincode_search::children::Children;
+use lincode_search::meter::{Flow, Meter};
 
 pub use self::backtrack::Forecast;
 use self::judge::Judge;
@@ -48,8 +50,6 @@ use self::portfolio::Portfolio;
 use crate::descriptor::Solver;
 use crate::lengthening::job::Job;
 use crate::lengthening::targets::Targets;
-use lincode_search::children::Children;
-use lincode_search::meter::{Flow, Meter};
 
 /// The conditions that the judge tests. A solver may offer children that break them, so all three solvers honour the
 /// same conditions.

@@ -3,10 +3,10 @@
 
 use lincode_core::costs::general;
 use lincode_lattice::NodeCounts;
+use lincode_search::meter::Flow;
 
 use super::judge::context::Context;
 use super::portion::Portion;
-use lincode_search::meter::Flow;
 
 /// How often one kind of check was made at one depth, how often it pruned, and the work that it took.
 #[derive(Clone, Copy, Default)]

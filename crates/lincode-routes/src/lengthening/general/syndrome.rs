@@ -3,6 +3,8 @@
 use lincode_core::costs::general;
 use lincode_core::dispatch;
 use lincode_core::simd::Simd;
+use lincode_search::meter::{Flow, Meter};
+use lincode_search::resume::MAX_SPANS;
 
 use super::checks::Checks;
 use super::cosets::{self, FarCosets};
@@ -11,8 +13,6 @@ use super::parent;
 use super::portion::Portion;
 use super::solver_span::{SYNDROME, SolverSpan};
 use super::step_solver::{StepSolver, Turn};
-use lincode_search::meter::{Flow, Meter};
-use lincode_search::resume::MAX_SPANS;
 
 #[derive(Default)]
 pub struct Syndromes {

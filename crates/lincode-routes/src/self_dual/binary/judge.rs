@@ -3,14 +3,14 @@
 use lincode_canon::tree::{Structure, Tree};
 use lincode_core::dispatch;
 use lincode_core::simd::Isa;
+use lincode_search::judge::Contender;
+use lincode_search::meter::Flow;
 use rustc_hash::FxHashSet;
 
 use super::label::{Colouring, Leaf};
 use super::matrix::{Bits, MOST, Matrix, ones};
 use crate::self_dual::goal::{Goal, Lightest};
 use crate::self_dual::light::Light;
-use lincode_search::judge::Contender;
-use lincode_search::meter::Flow;
 
 /// Two columns, ascending.
 type Pair = (usize, usize);

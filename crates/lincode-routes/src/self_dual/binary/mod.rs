@@ -12,16 +12,16 @@ mod tetrads;
 use judge::{Child, Judge};
 use lincode_core::simd::Isa;
 use lincode_core::{Form, Systematic, dispatch};
-use lincode_tree::Growth;
-use matrix::{Matrix, ones};
-
-use super::goal::{Goal, Lightest};
 use lincode_search::augmentation::Step;
 use lincode_search::children::{Children, Unsorted};
 use lincode_search::cosets::Action;
 use lincode_search::judge::accepts;
 use lincode_search::meter::{Flow, Meter};
 use lincode_search::sums::Sum;
+use lincode_tree::Growth;
+use matrix::{Matrix, ones};
+
+use super::goal::{Goal, Lightest};
 
 pub struct Binary {
     isa: Isa,

@@ -5,11 +5,11 @@ use lincode_canon::{Canonical, Group};
 use lincode_core::planes::{LENGTH, Planes, TwoPlanes, places, reduce, transpose};
 use lincode_core::simd::Isa;
 use lincode_core::{Code, dispatch};
+use lincode_search::marks::{CanonicalFormJudge, Labelling};
+use lincode_search::meter::{Flow, Meter};
 
 use crate::self_dual::goal::Goal;
 use crate::self_dual::light::{Arithmetic, Light, MOST_WORDS};
-use lincode_search::marks::{CanonicalFormJudge, Labelling};
-use lincode_search::meter::{Flow, Meter};
 
 #[derive(Clone, Copy)]
 struct Bitwise<const Q: usize>;

@@ -9,8 +9,7 @@ use lincode_core::Problem;
 use lincode_store::{Check, Run, Settings};
 use lincode_workers::Summary;
 
-use super::certificate::caveat;
-use super::certificate::{failures, mass_checks};
+use super::certificate::{caveat, failures, mass_checks};
 use super::{Format, print_table, say, units};
 use crate::cli::Outcome;
 

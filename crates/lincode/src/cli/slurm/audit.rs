@@ -5,19 +5,17 @@ use std::path::Path;
 
 use anyhow::Result;
 use lincode_coordinator::Monitor;
-use lincode_store::{Header, Piece, disk, write_durably};
+use lincode_store::{Header, Piece, Run, disk, write_durably};
 use lincode_verifier::{Auditor, Checks, Kind, Mending, draw_sample};
 use lincode_workers::{Share, host};
 use serde::{Deserialize, Serialize};
 
-use super::list_path;
 use super::nodes::NodeNames;
 use super::scheduler::Job;
-use super::{FOLDER, Order, array_name, files_of};
+use super::{FOLDER, Order, array_name, files_of, list_path};
 use crate::cli::Outcome;
 use crate::cli::run::units::{counted, grouped};
 use crate::cli::verify::verdict::printable;
-use lincode_store::Run;
 
 /// What the tasks of one array are to check.
 #[derive(Clone, Serialize, Deserialize)]

@@ -4,8 +4,7 @@ use anyhow::Result;
 use lincode_store::{Survey, write_durably};
 
 use super::scheduler::max_array_size;
-use super::step::Array;
-use super::step::Step;
+use super::step::{Array, Step};
 use super::submitter::{cancel, file_option, insist, is_limit};
 use super::succession::{Standbys, submit_step};
 use super::{Chain, FOLDER, Role, array_name, list_path};

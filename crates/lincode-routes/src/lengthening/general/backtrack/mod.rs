@@ -7,12 +7,12 @@ use lincode_core::costs::{general, tail};
 use lincode_core::dispatch;
 use lincode_core::simd::Simd;
 use lincode_lattice::{NodeCounts, moments};
+use lincode_search::meter::{Flow, Stop};
 use lincode_tree::{Overlap, Position};
 
 pub use self::probe::Forecast;
 pub use self::solver::Backtracking;
 use super::congruence::Congruences;
-use super::enumeration;
 use super::judge::context::Context;
 use super::packing::Packing;
 use super::portion::{self, Portion};
@@ -20,8 +20,7 @@ use super::pruning_stats::PruningStats;
 use super::reservoir::Reservoir;
 use super::step_solver::Turn;
 use super::tail::{Blocking, Tail};
-use super::zeros;
-use lincode_search::meter::{Flow, Stop};
+use super::{enumeration, zeros};
 
 /// For one point: the bounds on a prefix that ends with it, and the statistics of the checks made there.
 #[derive(Clone, Copy, Default)]

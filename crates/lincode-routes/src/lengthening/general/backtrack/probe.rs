@@ -2,12 +2,12 @@
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
+use lincode_search::meter::Flow;
 
 use super::Backtrack;
 use crate::lengthening::general::judge::Judge;
 use crate::lengthening::general::judge::context::Context;
 use crate::lengthening::general::reservoir::{Branch, Reservoir};
-use lincode_search::meter::Flow;
 
 /// The estimated work of backtracking in one step, and the number of points whose splits assign a child to a part.
 #[derive(Clone, Copy)]

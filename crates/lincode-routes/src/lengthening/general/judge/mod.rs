@@ -6,6 +6,9 @@ mod offer;
 use lincode_canon::{Columns, PointLabeller};
 use lincode_core::simd::Simd;
 use lincode_core::{Problem, Systematic};
+use lincode_search::children::{Children, Unsorted};
+use lincode_search::judge::Contender;
+use lincode_search::meter::{Flow, Meter};
 use lincode_tree::Growth;
 use num_bigint::BigUint;
 
@@ -17,9 +20,6 @@ use super::symmetry::{OrbitSize, Symmetry};
 use super::window::Window;
 use super::zeros::Zeros;
 use crate::lengthening::targets::{Hereditary, Targets};
-use lincode_search::children::{Children, Unsorted};
-use lincode_search::judge::Contender;
-use lincode_search::meter::{Flow, Meter};
 
 /// All that is known of the current parent, and the children kept so far.
 pub struct Judge {

@@ -2,16 +2,16 @@
 
 use lincode_core::costs::general;
 use lincode_core::simd::Simd;
+use lincode_search::judge::{self, Contender};
+use lincode_search::meter::Flow;
+use lincode_search::sums::Sum;
+use lincode_search::whole::{admits, admits_ancestor};
 
 use super::context::Context;
 use super::{Child, Judge};
 use crate::lengthening::general::portion::{self, Portion};
 use crate::lengthening::general::zeros::{self};
 use crate::lengthening::targets::ColumnConditions;
-use lincode_search::judge::{self, Contender};
-use lincode_search::meter::Flow;
-use lincode_search::sums::Sum;
-use lincode_search::whole::{admits, admits_ancestor};
 
 impl Context<'_, '_> {
     /// The order of the parent's group, rounded up to a power of two.
