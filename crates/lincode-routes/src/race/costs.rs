@@ -7,8 +7,6 @@
 pub const LONGEST_RACE: u64 = 3_000_000_000;
 /// The least work of a turn.
 pub const LEAST_TURN: u64 = 300_000;
-/// A turn widens a sample by this share of the work that it has taken. A smaller share passes the end of the race by less.
-pub const TURN_SHARE: f64 = 0.25;
 /// The work that a turn counts if it finds nothing to do.
 pub const IDLE_TURN: u64 = 10_000;
 /// A sample with w trials in a stratum may fall short by the factor 1 + `SHORTFALL` / w.
