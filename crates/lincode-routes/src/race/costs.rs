@@ -7,6 +7,8 @@
 pub const LONGEST_RACE: u64 = 3_000_000_000;
 /// The least work of a turn.
 pub const LEAST_TURN: u64 = 300_000;
+/// A turn widens a sample by this share of the work that it has taken. A smaller share passes the end of the race by less.
+pub const TURN_SHARE: f64 = 0.25;
 /// The work that a turn counts if it finds nothing to do.
 pub const IDLE_TURN: u64 = 10_000;
 /// A sample with w trials in a stratum may fall short by the factor 1 + `SHORTFALL` / w.
@@ -41,6 +43,9 @@ pub const OWN_SHARE_OF_OUTRUN: f64 = 0.15;
 /// A narrow sample can be forty times too high. So a rival whose hopeful estimate is r times the leader's likely one still
 /// gets this share, divided by r, of the leader's estimate.
 pub const SECOND_LOOK: f64 = 0.005;
+/// A rival that has missed the wanted codes may take this share of the settled leader's likely work to meet them. Half of it was enough
+/// for the points route on the binary [32,7] codes of dual distance 4, where lengthening on the duals foresees one code of 1.5 million.
+pub const CENSUS_SHARE: f64 = 0.01;
 /// The leader's sample takes this share of its estimate, times the factor by which that may fall short.
 pub const LEADER_SHARE: f64 = 0.01;
 /// A sample with fewer trials in a stratum than `NARROW` is not trusted until it has taken the work `NARROW_SAMPLE`.

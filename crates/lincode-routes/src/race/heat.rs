@@ -2,11 +2,11 @@
 //!
 //! The *leader* has the least likely cost. It samples until its sample is a fair share of its estimate. A rival gets
 //! turns while it may yet be cheaper or has hardly been sampled, until the rivals together have spent their share of the
-//! leader's estimate. Each gets work in inverse proportion to its own estimate, and no more than the leader while that is
-//! still sampling.
+//! leader's estimate. Among those that want a turn, the leader included, each gets work in inverse proportion to its hopeful
+//! estimate.
 //!
-//! A rival that wants a turn goes before the leader. Otherwise a leader whose estimate is far too low could end the race before
-//! its rivals have met the codes that correct that estimate.
+//! The leader may have missed the few parents with nearly all wanted codes, and only the `census` of the other samples can show
+//! that. So before the heat ends, each rival that has missed the codes gets a small share, however high its own estimate is.
 
 use lincode_core::{Error, Result};
 
@@ -60,17 +60,18 @@ impl Heat {
                 best.is_settled && own.is_at_last_steps && costs::LAST_STEPS_LEAD * own.hopeful < best.likely;
             let allowed = allowed + if is_close { costs::LAST_STEPS_SHARE * best.least } else { 0.0 };
             let is_too_narrow = own.spent * own.hopeful < costs::SECOND_LOOK * best.least * best.likely;
-            let is_due = best.is_settled || own.spent + own.setup < best.spent;
+            let is_affordable = self.spent_on_rivals as f64 + own.setup < allowed;
+            let may_correct_leader = best.is_settled
+                && own.has_missed_codes
+                && own.spent + own.setup < costs::CENSUS_SHARE * best.likely;
             !own.is_settled
-                && (own.hopeful < best.likely || is_too_narrow)
-                && is_due
-                && self.spent_on_rivals as f64 + own.setup < allowed
+                && (is_affordable && (own.hopeful < best.likely || is_too_narrow) || may_correct_leader)
         };
-        let delay = |own: &Standing| own.hopeful * own.spent;
-        let rival = rivals.filter(may_win).min_by(|a, b| delay(&a.1).total_cmp(&delay(&b.1)));
-        let rival = rival.filter(|_| !context.is_over()).map(|own| own.0);
+        let rivals = rivals.filter(|_| !context.is_over()).filter(may_win).copied();
+        let waiting = (!best.is_settled).then_some((leader, best)).into_iter().chain(rivals);
+        let delay = |own: &Standing| own.hopeful * (own.spent + own.setup);
+        let next = waiting.min_by(|a, b| delay(&a.1).total_cmp(&delay(&b.1))).map(|own| own.0);
         let spent = standings.iter().map(|own| own.1.spent).sum();
-        let next = rival.or((!best.is_settled).then_some(leader));
         Some((leader, Standing { spent, is_settled: next.is_none(), ..best }, next))
     }
 

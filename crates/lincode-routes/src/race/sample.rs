@@ -115,6 +115,7 @@ impl Sample {
                 spent,
                 setup,
                 is_at_last_steps: self.is_at_last_steps,
+                has_missed_codes: false,
                 is_settled: false,
             };
         };
@@ -136,6 +137,7 @@ impl Sample {
             spent,
             setup,
             is_at_last_steps: false,
+            has_missed_codes: codes > 0.0 && seen.size.codes == 0.0 && seen.missed_levels.unwrap_or(0) == 0,
             is_settled: spent >= costs::LEADER_SHARE * least * doubt
                 && (is_wide || spent >= costs::NARROW_SAMPLE),
         }
@@ -180,11 +182,11 @@ impl Sample {
         Ok(())
     }
 
-    /// Goes on with the sample for half as long again. A step that cannot pause gets at least the work `limit`,
+    /// Goes on with the sample for one turn. A step that cannot pause gets at least the work `limit`,
     /// and after it has been given up, `growth` times as much.
     pub fn widen(&mut self, limit: u64, growth: u64, context: &mut Context) -> Result<()> {
         let start = self.sampler.spent();
-        let until = start + costs::LEAST_TURN.max(start / 2);
+        let until = start + costs::LEAST_TURN.max((costs::TURN_SHARE * start as f64) as u64);
         self.limit = self.limit.max(limit).min(context.longest / 4);
         let limit = self.limit;
         self.least_work = self.least_work.or_else(|| self.sampler.search().least_work(until));

@@ -20,6 +20,8 @@ pub struct Standing {
     pub setup: f64,
     /// Whether its sample has come to the last steps of the tree, but not yet through them.
     pub is_at_last_steps: bool,
+    /// Whether its sample has come through its tree without meeting a wanted code, although another sample has met one.
+    pub has_missed_codes: bool,
     /// Whether it needs no further turn.
     pub is_settled: bool,
 }
@@ -33,6 +35,7 @@ impl Standing {
         spent: 0.0,
         setup: 0.0,
         is_at_last_steps: false,
+        has_missed_codes: false,
         is_settled: true,
     };
 }
