@@ -147,3 +147,16 @@ fn each_point_invariant_agrees_with_lengthening_even_without_hashes() {
         }
     }
 }
+
+/// Up to length 6 these weights are just a distance of 2. But no point can be added if that gives a word of weight 7.
+#[test]
+fn a_list_of_weights_limits_the_completion_of_the_longest_codes() {
+    let job = "q = 3\nn = '..6'\nk = '3..4'\nweights = [2, 3, 4, 5, 6]\nprojective = true\ncomplete = true";
+    let (problem, rng) = (ProblemSpec::from_toml(job).unwrap().build().unwrap(), &mut Rng::with_seed(1));
+    let expected = classes(&problem, RouteOverride::PLAIN, 64, rng);
+    assert_eq!(expected.len(), 2);
+    for route in [Route::Points, Route::Y1] {
+        let forced = RouteOverride { route: Some(route), side: Some(Side::Code) };
+        assert!(classes(&problem, forced, 64, rng) == expected, "{route:?}");
+    }
+}

@@ -61,7 +61,10 @@ impl Problem {
         } = self.spec();
         let (lengths, most) = (self.lengths(), self.max_multiplicity());
         let least = self.weights().next().unwrap_or(lengths.max + 1);
-        let has_every = |step: usize| self.weights().eq((least..=lengths.max).step_by(step));
+        // Completeness asks about codes with one more column, so their greatest weight counts too.
+        let heaviest = lengths.max + usize::from(*complete);
+        let further = (*complete && self.spec().allows_weight(self.field(), heaviest)).then_some(heaviest);
+        let has_every = |step: usize| self.weights().chain(further).eq((least..=heaviest).step_by(step));
         let even = self.divisor() == 2 && has_every(2);
         let present = [
             (Condition::Distance, least > 1),
