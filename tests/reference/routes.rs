@@ -154,7 +154,7 @@ fn a_list_of_weights_limits_the_completion_of_the_longest_codes() {
     let job = "q = 3\nn = '..6'\nk = '3..4'\nweights = [2, 3, 4, 5, 6]\nprojective = true\ncomplete = true";
     let (problem, rng) = (ProblemSpec::from_toml(job).unwrap().build().unwrap(), &mut Rng::with_seed(1));
     let expected = classes(&problem, RouteOverride::PLAIN, 64, rng);
-    assert_eq!(expected.len(), 2);
+    assert_eq!(expected.as_ref().map(BTreeSet::len), Some(2));
     for route in [Route::Points, Route::Y1] {
         let forced = RouteOverride { route: Some(route), side: Some(Side::Code) };
         assert!(classes(&problem, forced, 64, rng) == expected, "{route:?}");
